@@ -1,0 +1,53 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from reldc_neo4j.cli.progress import StderrProgress
+
+Callback = Callable[..., None]
+EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+_CONNECTION_OPTIONS = [
+    click.option("--uri", help="Neo4j address. Default: NEO4J_URI, else the local Neo4j."),
+    click.option("--username", help="Default: NEO4J_USERNAME, else neo4j."),
+    click.option("--password", help="Default: NEO4J_PASSWORD, which keeps it out of the process list."),
+    click.option("--database", help="Default: NEO4J_DATABASE, else the user's home database."),
+    click.option("--credentials", type=EXISTING_FILE, help="An Aura credentials file."),
+]
+
+
+def with_database(callback: Callback) -> Callback:
+    """Adds the connection options, and passes the open `database` and a `progress`."""
+
+    @wraps(callback)
+    def connected(**arguments: Any) -> None:
+        from reldc_neo4j.connection import connect
+
+        progress = StderrProgress()
+        settings = {key: arguments.pop(key) for key in ("uri", "username", "password", "database", "credentials")}
+        with connect(**settings, progress=progress) as database:
+            callback(database=database, progress=progress, **arguments)
+
+    for option in reversed(_CONNECTION_OPTIONS):
+        connected = option(connected)
+    return connected
+
+
+def with_config(callback: Callback) -> Callback:
+    """Adds `--config`, and passes the loaded `config`. Put it above `with_database`, to fail early."""
+
+    @click.option("--config", type=EXISTING_FILE, help="Default: ./reldc.toml, if there is one.")
+    @wraps(callback)
+    def configured(config: Path | None, **arguments: Any) -> None:
+        from reldc_neo4j.config import load_config
+
+        callback(config=load_config(config), **arguments)
+
+    return configured

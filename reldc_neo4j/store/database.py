@@ -1,0 +1,99 @@
+"""One Neo4j database: retried reads and writes, and the driver's errors in plain words."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j import exceptions
+
+from reldc_neo4j.errors import DatabaseError
+from reldc_neo4j.store.templates import Statement
+
+BATCH_SIZE = 10_000
+T = TypeVar("T")
+Row = neo4j.Record
+
+
+class Transaction:
+    def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
+        self._transaction = transaction
+
+    def run(self, statement: Statement, /, **parameters: object) -> list[Row]:
+        return list(self._transaction.run(statement.text, parameters))
+
+
+class Database:
+    """A driver and the name of a database on its server (`None` for the user's home database)."""
+
+    def __init__(self, driver: neo4j.Driver, name: str | None = None) -> None:
+        self.driver = driver
+        self.name = name
+
+    def read(self, statement: Statement, /, **parameters: object) -> list[Row]:
+        with self._session(neo4j.READ_ACCESS) as session:
+            return session.execute_read(lambda tx: Transaction(tx).run(statement, **parameters))
+
+    def stream(self, statement: Statement, /, **parameters: object) -> Iterator[Row]:
+        """Rows as they arrive, for results too large to hold twice. Not retried."""
+        with self._session(neo4j.READ_ACCESS, fetch_size=1000) as session:
+            yield from session.run(statement.text, parameters)
+
+    def write(self, statement: Statement, /, **parameters: object) -> list[Row]:
+        return self.atomically(lambda transaction: transaction.run(statement, **parameters))
+
+    def atomically(self, work: Callable[[Transaction], T]) -> T:
+        """Runs `work` in one write transaction. It is run again after a passing fault."""
+        with self._session(neo4j.WRITE_ACCESS) as session:
+            return session.execute_write(lambda tx: work(Transaction(tx)))
+
+    @contextmanager
+    def _session(self, access: str, fetch_size: int = -1) -> Iterator[neo4j.Session]:
+        with (
+            plain_errors(),
+            self.driver.session(
+                database=self.name,
+                default_access_mode=access,
+                fetch_size=fetch_size,
+                # On a cluster, a read must see the writes before it.
+                bookmark_manager=self.driver.execute_query_bookmark_manager,
+                notifications_min_severity="OFF",
+            ) as session,
+        ):
+            yield session
+
+
+Connection = Database | neo4j.Driver
+
+
+def as_database(connection: Connection) -> Database:
+    return connection if isinstance(connection, Database) else Database(connection)
+
+
+def batches(items: Sequence[T], size: int = BATCH_SIZE) -> Iterator[Sequence[T]]:
+    for start in range(0, len(items), size):
+        yield items[start : start + size]
+
+
+def column_batches(columns: Mapping[str, Sequence[Any]], size: int = BATCH_SIZE) -> Iterator[dict[str, Any]]:
+    """Slices of equally long columns, which cross Bolt several times as fast as a list of maps."""
+    for start in range(0, len(next(iter(columns.values()))), size):
+        yield {name: column[start : start + size] for name, column in columns.items()}
+
+
+@contextmanager
+def plain_errors(server: str = "Neo4j") -> Iterator[None]:
+    try:
+        yield
+    except exceptions.AuthError as error:
+        raise DatabaseError(
+            f"{server} refused the user name or password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
+        ) from error
+    except (exceptions.ServiceUnavailable, exceptions.SessionExpired) as error:
+        raise DatabaseError(
+            f"Cannot reach {server}. Check that the server is running and that the address is right."
+        ) from error
+    except exceptions.Neo4jError as error:
+        raise DatabaseError(f"{server} refused the request: {error.message}") from error
+    except exceptions.DriverError as error:
+        raise DatabaseError(f"The connection to {server} failed: {error}") from error
