@@ -1,32 +1,26 @@
 """The `reldc` group."""
 
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import click
 
+from reldc_neo4j.cli import commands
 from reldc_neo4j.errors import ReldcError
 
-# Command name and the module of this package that defines `command`, in the order of `--help`.
-COMMANDS = {
-    "demo": "demo",
-    "db": "db",
-    "import": "import_files",
-    "resolve": "resolve",
-    "evaluate": "evaluate",
-    "status": "status",
-    "export": "export",
-}
+# A trailing underscore lets a module be named after a keyword.
+_MODULES = {module.name.rstrip("_"): module.name for module in iter_modules(commands.__path__)}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return sorted(_MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
+        if cmd_name not in _MODULES:
             return None
-        command: click.Command = import_module(f"reldc_neo4j.cli.{COMMANDS[cmd_name]}").command
+        command: click.Command = import_module(f"{commands.__name__}.{_MODULES[cmd_name]}").command
         return command
 
     def invoke(self, ctx: click.Context) -> Any:

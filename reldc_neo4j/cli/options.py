@@ -31,7 +31,9 @@ def with_database(callback: Callback) -> Callback:
         from reldc_neo4j.connection import connect
 
         progress = StderrProgress()
-        settings = {key: arguments.pop(key) for key in ("uri", "username", "password", "database", "credentials")}
+        settings = {
+            key: arguments.pop(key) for key in ("uri", "username", "password", "database", "credentials")
+        }
         with connect(**settings, progress=progress) as database:
             callback(database=database, progress=progress, **arguments)
 
