@@ -1,0 +1,8 @@
+MATCH (node) WHERE elementId(node) IN $nodes
+MATCH (node)-[link:{{types}}]->()
+WITH link WHERE elementId(endNode(link)) IN $nodes
+WITH type(link) AS type, collect(link) AS links
+CALL (links) {
+{{columns}}
+}
+RETURN type, sources, targets, weights, guessed

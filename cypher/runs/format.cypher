@@ -1,0 +1,2 @@
+MATCH (meta:ReldcMeta)
+RETURN max(meta.format) AS format

@@ -1,0 +1,1 @@
+RETURN EXISTS { MATCH (node{{labels}}) WHERE node.{{property}} IS NOT NULL } AS found

@@ -1,0 +1,1 @@
+RETURN EXISTS { MATCH ()-[link]->() WHERE link.{{property}} IS NOT NULL } AS found

@@ -1,0 +1,74 @@
+"""The sections of `reldc.toml`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+from reldc_neo4j.errors import suggestion
+from reldc_neo4j.matching.kinds import Kind
+
+Name = Annotated[str, StringConstraints(min_length=1, strict=True)]
+Match = Annotated[dict[Name, Kind], Field(min_length=1)]
+Direction = Literal["from_target", "to_target"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: object) -> object:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                hint = suggestion(str(key), cls.model_fields) or f" Known: {', '.join(cls.model_fields)}."
+                raise ValueError(f"unknown key {key!r}.{hint}")
+        return given
+
+
+class GraphSettings(Section):
+    key: Name | None = None
+    weight: Name | None = None
+    relationships: list[Name] | None = None
+
+
+class ReferenceRule(Section):
+    """Text on `context` nodes that should be a link to a `target` node."""
+
+    context: Name
+    property: Name
+    target: Name
+    match: Match
+    # Further fields of a reference: target property = context property.
+    fields: dict[Name, Name] = {}
+    # A read-only query that proposes options in place of the name index.
+    options: Name | None = None
+    relationship: Name | None = None
+    direction: Direction | None = None
+
+    @model_validator(mode="after")
+    def _check_fields(self) -> Self:
+        for name in self.fields:
+            if name not in self.match:
+                raise ValueError(f"the field {name!r} needs a kind in 'match'.")
+        if not self.name_properties():
+            raise ValueError("'match' needs a target property that is not in 'fields', for the text itself.")
+        return self
+
+    def name_properties(self) -> list[str]:
+        """The target properties that the text is compared with."""
+        return [name for name in self.match if name not in self.fields]
+
+
+class DuplicateRule(Section):
+    """Nodes of one label that should be one node."""
+
+    label: Name
+    match: Match
+    distinct_within: list[Name] = []
+    unique_per: Name | None = None
+
+
+class Config(Section):
+    graph: GraphSettings = GraphSettings()
+    references: dict[Name, ReferenceRule] = {}
+    duplicates: dict[Name, DuplicateRule] = {}

@@ -1,0 +1,76 @@
+"""Collects pages of nodes and relationships into a `Graph`."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reldc_neo4j.arrays import Floats, Ints
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.graph.graph import Graph, number_values
+
+
+class GraphBuilder:
+    def __init__(self, type_names: Iterable[str], weight_property: str | None = None) -> None:
+        self.type_names = sorted(type_names)
+        self.element_ids: list[str] = []
+        self._weight_property = weight_property
+        self._numbers: dict[str, int] = {}
+        self._label_runs: list[tuple[tuple[str, ...], int]] = []
+        nothing = np.zeros(0, np.int64)
+        self._pages: list[tuple[NDArray[Any], ...]] = [(nothing, nothing, nothing, np.zeros(0), nothing > 0)]
+
+    def add_nodes(self, labels: Iterable[str], element_ids: Sequence[str]) -> None:
+        first = len(self.element_ids)
+        self._numbers.update(zip(element_ids, range(first, first + len(element_ids)), strict=True))
+        self.element_ids += element_ids
+        self._label_runs.append((tuple(sorted(labels)), len(element_ids)))
+
+    def add_relationships(
+        self,
+        name: str,
+        sources: Sequence[str],
+        targets: Sequence[str],
+        weights: Sequence[Any] | None = None,
+        guessed: Sequence[int] = (),
+    ) -> None:
+        """Leaves out those that touch an unknown node. `guessed` holds places in the page."""
+        starts, ends = self._number(sources), self._number(targets)
+        checked = np.ones(len(starts)) if weights is None else self._check(name, weights)
+        flags = np.zeros(len(starts), np.bool_)
+        flags[list(guessed)] = True
+        types = np.full(len(starts), self.type_names.index(name))
+        known = (starts >= 0) & (ends >= 0)
+        self._pages.append(tuple(column[known] for column in (starts, ends, types, checked, flags)))
+
+    def add_border(
+        self, name: str, outgoing: bool, element_ids: Sequence[str], weights: Sequence[Any], counts: Ints
+    ) -> None:
+        """Relationships that leave a subgraph. Each ends at a nameless leaf: it adds degree, and no path."""
+        inside = np.repeat(self._number(element_ids), counts)
+        leaves = len(self.element_ids) + np.arange(len(inside))
+        self.element_ids += [""] * len(leaves)
+        self._label_runs.append(((), len(leaves)))
+        ends = (inside, leaves) if outgoing else (leaves, inside)
+        types = np.full(len(leaves), self.type_names.index(name))
+        self._pages.append((*ends, types, np.repeat(self._check(name, weights), counts), leaves < 0))
+
+    def build(self) -> Graph:
+        label_sets, runs = number_values([labels for labels, _ in self._label_runs])
+        node_labels = np.repeat(runs, np.array([size for _, size in self._label_runs], np.int64))
+        columns = (np.concatenate(pages) for pages in zip(*self._pages, strict=True))
+        return Graph(self.element_ids, label_sets, node_labels, self.type_names, *columns)
+
+    def _number(self, element_ids: Sequence[str]) -> Ints:
+        known = self._numbers
+        return np.array([known.get(element_id, -1) for element_id in element_ids], np.int64)
+
+    def _check(self, name: str, weights: Sequence[Any]) -> Floats:
+        for weight in weights:
+            if weight is not None and (type(weight) not in (int, float) or not 0 <= weight <= 1):
+                raise DataError(
+                    f"A {name} relationship has {self._weight_property} = {weight!r}."
+                    " A weight must be a number in [0, 1]. Mend it, or remove 'weight' from [graph]."
+                )
+        return np.array([1.0 if weight is None else weight for weight in weights], np.float64)

@@ -1,0 +1,73 @@
+"""The user's nodes and the relationships that count as evidence."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class NodeTable:
+    """Some nodes, and a column for each property that was asked for. A missing value is None."""
+
+    element_ids: list[str]
+    columns: dict[str, list[Any]]
+
+    def __len__(self) -> int:
+        return len(self.element_ids)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes are numbered from 0. Relationship `i` runs from `sources[i]` to `targets[i]`."""
+
+    element_ids: Sequence[str]
+    label_sets: Sequence[tuple[str, ...]]
+    node_labels: Ints  # index into `label_sets`
+    type_names: Sequence[str]
+    sources: Ints
+    targets: Ints
+    types: Ints  # index into `type_names`
+    weights: Floats
+    guessed: Bools  # made by `apply` and confirmed by nobody, so no training data
+
+    @property
+    def node_count(self) -> int:
+        return len(self.node_labels)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {element_id: number for number, element_id in enumerate(self.element_ids)}
+
+    def numbers(self, element_ids: Iterable[str]) -> Ints:
+        """The number of each node; -1 for one that is not in the graph."""
+        known = self._numbers
+        return np.array([known.get(element_id, -1) for element_id in element_ids], np.int64)
+
+    def has_label(self, label: str) -> Bools:
+        return np.array([label in labels for labels in self.label_sets], np.bool_)[self.node_labels]
+
+    def has_type(self, name: str) -> Bools:
+        return np.array([known == name for known in self.type_names], np.bool_)[self.types]
+
+    def keeping(self, relationships: Bools) -> "Graph":
+        """The same nodes with only the given relationships."""
+        return replace(
+            self,
+            sources=self.sources[relationships],
+            targets=self.targets[relationships],
+            types=self.types[relationships],
+            weights=self.weights[relationships],
+            guessed=self.guessed[relationships],
+        )
+
+
+def number_values(values: Sequence[Any]) -> tuple[list[Any], Ints]:
+    """The distinct values in sorted order, which no row order changes, and each value's place in it."""
+    distinct = sorted(set(values))
+    places = {value: place for place, value in enumerate(distinct)}
+    return distinct, np.array([places[value] for value in values], np.int64)
