@@ -1,0 +1,75 @@
+"""Loads a labelled set from its CSV files into a problem, without Neo4j, and scores a result."""
+
+import csv
+import os
+import random
+from pathlib import Path
+from typing import Any
+
+from reldc_neo4j.clustering.partition import Clustering
+from reldc_neo4j.clustering.problem import Problem, make_problem, rule_properties
+from reldc_neo4j.config import Config, load_config
+from reldc_neo4j.evaluation.cluster_metrics import ClusterMetrics, cluster_metrics
+from reldc_neo4j.graph import NodeTable
+from reldc_neo4j.graph.builder import GraphBuilder
+
+HERE = Path(__file__).resolve().parent
+DATA = Path(os.environ.get("RELDC_DATA", HERE.parents[1] / "shared" / "data"))
+# The rule whose nodes the truth lists.
+SCORED_RULES = {"citeseer": "authors", "cora": "papers", "dblp-acm": "papers", "aminer": "authors"}
+
+Rows = list[dict[str, Any]]
+
+
+def read_rows(path: Path) -> Rows:
+    """Rows by property name (`id`, `year`) or role (`:LABEL`). An empty cell is None."""
+    with path.open(encoding="utf-8", newline="") as file:
+        return [
+            {header.split(":")[0] or header: _typed(header, cell) for header, cell in row.items()}
+            for row in csv.DictReader(file)
+        ]
+
+
+def _typed(header: str, cell: str) -> Any:
+    return None if not cell else int(cell) if header.endswith(":int") else cell
+
+
+def read_set(name: str) -> tuple[dict[str, Rows], dict[str, Rows]]:
+    """The nodes by label, and the relationships by type."""
+    files = {path.stem: read_rows(path) for path in sorted((DATA / name / "graph").glob("*.csv"))}
+    nodes = {label: rows for label, rows in files.items() if ":LABEL" in rows[0]}
+    return nodes, {kind: rows for kind, rows in files.items() if kind not in nodes}
+
+
+def set_config(name: str) -> Config:
+    return load_config(HERE / "configs" / f"{name}.toml")
+
+
+def load_problem(name: str, config: Config | None = None, shuffle: int | None = None) -> Problem:
+    """The files' ids serve as element ids. `shuffle` seeds another row order."""
+    config = config or set_config(name)
+    nodes, links = read_set(name)
+    if shuffle is not None:
+        for rows in (*nodes.values(), *links.values()):
+            random.Random(shuffle).shuffle(rows)
+    builder = GraphBuilder(links)
+    for label, rows in nodes.items():
+        builder.add_nodes([label], [row["id"] for row in rows])
+    for kind, rows in links.items():
+        builder.add_relationships(kind, [row[":START_ID"] for row in rows], [row[":END_ID"] for row in rows])
+    tables = {}
+    for rule_name, rule in config.duplicates.items():
+        rows = nodes[rule.label]
+        columns = {column: [row.get(column) for row in rows] for column in ["id", *rule_properties(rule)]}
+        tables[rule_name] = NodeTable(columns["id"], columns)
+    return make_problem(builder.build(), config, tables)
+
+
+def read_truth(name: str) -> dict[str, str]:
+    return {row["node"]: row["entity"] for row in read_rows(DATA / name / "truth.csv")}
+
+
+def score(name: str, problem: Problem, clustering: Clustering) -> ClusterMetrics:
+    nodes, truth = problem.rule(SCORED_RULES[name]), read_truth(name)
+    places = nodes.places(problem.graph.numbers(truth))
+    return cluster_metrics(clustering[nodes.name].labels[places], list(truth.values()))

@@ -1,0 +1,1 @@
+"""Duplicate detection. Every method takes a `Problem` and returns a `Partition` for each rule."""
