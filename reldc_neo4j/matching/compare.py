@@ -1,0 +1,38 @@
+"""The similarity of two raw property values."""
+
+from functools import lru_cache
+from typing import Any
+
+from reldc_neo4j.matching.comparer import Comparer
+from reldc_neo4j.matching.kinds import Kind
+from reldc_neo4j.matching.normalize import texts_of
+from reldc_neo4j.matching.person import PERSON
+from reldc_neo4j.matching.phrase import ORGANIZATION, TEXT
+from reldc_neo4j.matching.scalars import CODE, DATE, EMAIL, NUMBER, YEAR
+
+COMPARERS: dict[Kind, Comparer[Any]] = {
+    "person": PERSON,
+    "organization": ORGANIZATION,
+    "text": TEXT,
+    "email": EMAIL,
+    "year": YEAR,
+    "date": DATE,
+    "number": NUMBER,
+    "code": CODE,
+}
+
+
+@lru_cache(maxsize=1 << 16)
+def _read(kind: Kind, text: str) -> tuple[Any, ...]:
+    return COMPARERS[kind].read(text)
+
+
+def forms_of(kind: Kind, value: object) -> tuple[Any, ...]:
+    """The hashable normal forms of a raw value; none if it is missing."""
+    return tuple(form for text in texts_of(value) for form in _read(kind, text))
+
+
+def similarity(kind: Kind, a: object, b: object) -> float | None:
+    """From 0 to 1 (equal), or None if either value is missing. Of lists, the closest items count."""
+    these, those = forms_of(kind, a), forms_of(kind, b)
+    return COMPARERS[kind].best(these, those) if these and those else None

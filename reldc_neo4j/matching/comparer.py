@@ -1,0 +1,30 @@
+"""What every kind of value provides."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+Form = TypeVar("Form")
+
+
+@dataclass(frozen=True)
+class Tier(Generic[Form]):
+    """One attempt to find options: the targets that share a key with the text and reach the floor."""
+
+    text_keys: Callable[[Form], Iterable[str]]
+    target_keys: Callable[[Form], Iterable[str]]
+    floor: float
+    shortlist: bool = False
+    """The keys are loose, so only the rarest are followed and only the closest spellings compared."""
+
+
+@dataclass(frozen=True)
+class Comparer(Generic[Form]):
+    read: Callable[[str], tuple[Form, ...]]
+    """The normal forms of a text: none if it says nothing, several if it can be read in several ways."""
+    compare: Callable[[Form, Form], float]
+    tiers: tuple[Tier[Form], ...]
+    """The first tier that finds any option gives them all."""
+
+    def best(self, these: Iterable[Form], those: tuple[Form, ...]) -> float:
+        return max(self.compare(this, that) for this in these for that in those)

@@ -1,0 +1,6 @@
+"""The kinds of value that can be compared."""
+
+from typing import Literal, get_args
+
+Kind = Literal["person", "organization", "text", "email", "year", "date", "number", "code"]
+KINDS: tuple[Kind, ...] = get_args(Kind)

@@ -1,0 +1,76 @@
+"""From a raw property value to folded words."""
+
+import html
+import math
+import re
+import unicodedata
+from functools import cache
+
+_PLACEHOLDERS = frozenset(
+    {"unknown", "n/a", "n.a", "na", "nan", "none", "null", "nil", "tbd", "tba", "undefined", "unspecified"}
+    | {"unnamed", "untitled", "anonymous", "missing", "no name", "no data", "not available", "not applicable"}
+    | {"not known", "not specified", "not provided", "not given", "not mentioned", "not stated"}
+)
+_NAMES_LIKE_PLACEHOLDERS = frozenset({"Na", "Nan", "Nil"})
+_WITHOUT_DECOMPOSITION = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"}
+_ASCII_WORD = re.compile(r"[a-z0-9]+(?:\+\+?|#)?(?![a-z0-9])")
+_ALPHANUMERIC = re.compile(r"[^\W_]")
+
+
+def texts_of(value: object) -> tuple[str, ...]:
+    """The texts in a property value: several in a list, none in a missing value or a placeholder."""
+    if isinstance(value, str):
+        text = html.unescape(value).strip()
+        return () if _is_placeholder(text) else (text,)
+    if isinstance(value, list | tuple):
+        return tuple(dict.fromkeys(text for item in value for text in texts_of(item)))
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return ()
+    if isinstance(value, float) and value.is_integer():
+        return (str(int(value)),)
+    return (str(value),)
+
+
+def _is_placeholder(text: str) -> bool:
+    if not _ALPHANUMERIC.search(text):
+        return True
+    return text.strip("<>[]().#? ").lower() in _PLACEHOLDERS and text not in _NAMES_LIKE_PLACEHOLDERS
+
+
+def fold(text: str) -> str:
+    """Lower case, and Latin letters without their accents. Other scripts keep their marks."""
+    if text.isascii():
+        return text.lower()
+    folded: list[str] = []
+    for character in unicodedata.normalize("NFKC", text).casefold():
+        if not (unicodedata.combining(character) and folded and folded[-1].isascii()):
+            folded.append(_fold_character(character))
+    return "".join(folded)
+
+
+@cache
+def _fold_character(character: str) -> str:
+    if character in "’‘ʼ":
+        return "'"
+    if unicodedata.category(character) == "Cf":
+        return ""
+    base = unicodedata.normalize("NFD", character)[0]
+    return _WITHOUT_DECOMPOSITION.get(base, base) if _is_latin_letter(base) else character
+
+
+@cache
+def _is_latin_letter(character: str) -> bool:
+    return unicodedata.name(character, "").startswith("LATIN")
+
+
+def is_latin(word: str) -> bool:
+    return word.isascii() or all(_is_latin_letter(letter) for letter in word if letter.isalpha())
+
+
+def words_of(text: str) -> list[str]:
+    """The folded words of a text. `C++` and `C#` keep their signs."""
+    folded = fold(text).replace("'", "")
+    if folded.isascii():
+        return _ASCII_WORD.findall(folded)
+    # `\w` would cut the words of Indic scripts at every vowel sign.
+    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in folded).split()

@@ -1,0 +1,119 @@
+"""Reading a person's name into its parts."""
+
+import re
+from typing import NamedTuple
+
+from reldc_neo4j.matching.normalize import is_latin, words_of
+
+PARTICLES = frozenset(
+    {"al", "bin", "da", "das", "de", "del", "della", "den", "der", "des", "di", "dos", "du", "el", "ibn"}
+    | {"la", "le", "st", "ten", "ter", "van", "vande", "vander", "von", "zu"}
+)
+_TITLES = frozenset(
+    {"mr", "mrs", "ms", "miss", "dr", "prof", "professor", "sir", "dame", "rev", "president", "senator"}
+)
+_DEGREES = re.compile(r"[, ]\s*(?:ph\.? ?d|esq|mba)\b\.?|(?<=\w\w),\s*(?-i:MD)$", re.IGNORECASE)
+_GENERATIONS = {"jr": "jr", "junior": "jr", "sr": "sr", "senior": "sr"} | {
+    numeral: numeral for numeral in ("ii", "iii", "iv", "vii", "viii")
+}
+_ASIDE = re.compile(r"\(([^()]*)\)|[\"“]([^\"“”]*)[\"”]|(?<=\s)'([^']+)'(?=\s)")
+_ADDRESS = re.compile(r"<[^<>]*@[^<>]*>")
+_PIECE = re.compile(r"[^\s.,]+")
+
+
+class PersonName(NamedTuple):
+    given: tuple[str, ...]
+    family: tuple[str, ...]
+    """The last word, cut at its hyphens; or all that stands before the comma. No leading particles."""
+    marks: tuple[str, ...] = ()
+    """What tells namesakes apart: Jr., a number, the name in another script."""
+    joined_given: bool = False
+    """The first two given names are one, as in Jean-Paul."""
+
+    @property
+    def is_abbreviated(self) -> bool:
+        return not self.given or is_initial(self.given[0])
+
+
+def is_initial(word: str) -> bool:
+    # One Chinese or Korean character is a whole name.
+    return len(word) == 1 and word != word.upper()
+
+
+def read_person(text: str) -> tuple[PersonName, ...]:
+    """The ways to read a name, the likeliest first."""
+    asides = [words_of("".join(groups)) for groups in _ASIDE.findall(text)]
+    plain = _DEGREES.sub("", _ADDRESS.sub(" ", _ASIDE.sub(" ", text)))
+    if not words_of(plain):
+        plain, asides = text, []
+    sections, marks = _split(plain, [word for aside in asides for word in aside])
+    if not sections:
+        return (PersonName((), tuple(marks)),) if marks else ()
+    if len(sections) > 1:
+        family = [word for piece in sections[0] for word in piece]
+        given = [piece for section in sections[1:] for piece in section]
+        readings = [_assemble(given, family, marks)]
+    else:
+        readings = _read_in_order(sections[0], marks)
+    nicknames = [aside[0] for aside in asides if len(aside) == 1 and aside[0] not in marks]
+    return (*readings, *(readings[0]._replace(given=(name,), joined_given=False) for name in nicknames))
+
+
+def _split(text: str, aside: list[str]) -> tuple[list[list[list[str]]], list[str]]:
+    """Sections between commas, of pieces between spaces, of words between hyphens; and the marks."""
+    has_latin = text.isascii() or any(word.isalpha() and is_latin(word) for word in words_of(text))
+    has_lower = text != text.upper()
+    marks = [word for word in aside if word.isdigit() or is_latin(word) != has_latin]
+    sections: list[list[list[str]]] = []
+    for section in text.split(","):
+        pieces: list[list[str]] = []
+        written = _PIECE.findall(section)
+        for position, piece in enumerate(written):
+            words = words_of(piece)
+            if not words:
+                continue
+            word = "".join(words)
+            is_last = position == len(written) - 1
+            if word in _GENERATIONS and _is_suffix(piece, len(pieces), bool(sections) and is_last):
+                marks.append(_GENERATIONS[word])
+            elif word.isdigit() or (has_latin and not is_latin(word)):
+                marks.append(word)
+            elif has_lower and piece.isupper() and piece.isalpha() and _are_initials(word):
+                pieces.extend([letter] for letter in word)
+            elif not (word in _TITLES and not pieces and not is_last):
+                pieces.append(words)
+        if pieces:
+            sections.append(pieces)
+    return sections, sorted(marks)
+
+
+def _is_suffix(piece: str, pieces_before: int, ends_later_section: bool) -> bool:
+    """In "Smith JR" the capitals are initials, and "Ii" after one given name is a family name."""
+    return pieces_before > 1 or ends_later_section or (pieces_before == 1 and piece[:2] in ("Jr", "Sr", "II"))
+
+
+def _are_initials(capitals: str) -> bool:
+    """`JA` and `JRR` are initials; `LEE` and `LI` are family names in capitals."""
+    if not capitals.isascii() or len(capitals) > 3:
+        return False
+    return capitals[1:] not in ("i", "u") and (len(capitals) < 3 or not set(capitals) & set("aeiou"))
+
+
+def _read_in_order(pieces: list[list[str]], marks: list[str]) -> list[PersonName]:
+    as_written = _assemble(pieces[:-1], pieces[-1], marks)
+    end = len(pieces)
+    while end and all(map(is_initial, pieces[end - 1])):
+        end -= 1
+    if end in (0, len(pieces)):
+        return [as_written]
+    # "Smith J. A." most often puts the family name first, but "Anna K." cuts it short.
+    family = [word for piece in pieces[:end] for word in piece]
+    return [_assemble(pieces[end:], family, marks), as_written]
+
+
+def _assemble(pieces: list[list[str]], family: list[str], marks: list[str]) -> PersonName:
+    given = [word for piece in pieces for word in piece]
+    while len(family) > 1 and family[0] in PARTICLES:
+        given, family = [*given, family[0]], family[1:]
+    joined = bool(pieces) and len(pieces[0]) > 1 and not is_initial(pieces[0][1])
+    return PersonName(tuple(given), tuple(family), tuple(marks), joined)

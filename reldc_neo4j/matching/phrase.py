@@ -1,0 +1,198 @@
+"""Comparing and blocking values of several words: titles, and the names of organizations and things."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.normalize import is_latin, words_of
+from reldc_neo4j.matching.spelling import abbreviates, is_inflexible, is_number, is_typo, typo_keys
+
+RESPACED = 0.98
+NO_LEGAL_FORM = 0.95
+OTHER_LEGAL_FORM = 0.8
+ACRONYM = 0.75
+NEAR = 0.6
+
+FUNCTION_WORDS = frozenset(
+    {
+        "the",
+        "of",
+        "and",
+        "for",
+        "in",
+        "on",
+        "at",
+        "to",
+        "an",
+        "de",
+        "la",
+        "du",
+        "des",
+        "et",
+        "der",
+        "und",
+        "fur",
+    }
+)
+_SHORT_LEGAL_FORMS = """
+inc corp co ltd llc llp lp plc gmbh ag kg se sa sas sarl srl bv nv ab oy oyj asa pty pvt pte kk ltda
+ооо оао зао пао ао 주식회사 株式会社 有限公司
+"""
+LEGAL_FORMS = {form: form for form in _SHORT_LEGAL_FORMS.split()} | {
+    "incorporated": "inc",
+    "corporation": "corp",
+    "company": "co",
+    "limited": "ltd",
+}
+
+_DOTTED = re.compile(r"\b(?:[^\W\d_]\.){2,}(?:[^\W\d_]\b)?")
+_BRACKETED = re.compile(r"(.+?)\s*\(([^\W\d_]{2,8})\)")
+_ATTACHED_LEGAL_FORM = re.compile("(주식회사|株式会社|有限公司)")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
+_LONGEST_ALIGNED = 60
+
+
+class Phrase(NamedTuple):
+    words: tuple[str, ...]
+    legal_form: tuple[str, ...] = ()
+
+    @property
+    def content(self) -> tuple[str, ...]:
+        return tuple(word for word in self.words if word not in FUNCTION_WORDS) or self.words
+
+    @property
+    def spelled(self) -> str:
+        # The stop keeps "1 12" apart from "11 2".
+        return "".join(word + "." if word.isdigit() else word for word in self.content)
+
+
+def phrase_words(text: str) -> tuple[str, ...]:
+    undotted = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", text)
+    return tuple(words_of(_ORDINAL.sub("", undotted.replace("&", " and "))))
+
+
+def read_text(text: str) -> tuple[Phrase, ...]:
+    """A name followed by its acronym in brackets reads as either."""
+    if match := _BRACKETED.fullmatch(text):
+        name, acronym = Phrase(phrase_words(match[1])), Phrase(phrase_words(match[2]))
+        if acronym.spelled in acronyms_of(name):
+            return name, acronym
+    words = phrase_words(text)
+    return (Phrase(words),) if words else ()
+
+
+def read_organization(text: str) -> tuple[Phrase, ...]:
+    spaced = text if text.isascii() else _ATTACHED_LEGAL_FORM.sub(r" \1 ", text).strip()
+    return tuple(_split_legal_form(phrase.words) for phrase in read_text(spaced))
+
+
+def _split_legal_form(words: tuple[str, ...]) -> Phrase:
+    forms = []
+    while len(words) > 1 and words[-1] in LEGAL_FORMS:
+        forms.append(LEGAL_FORMS[words[-1]])
+        words = words[:-2] if len(words) > 2 and words[-2] == "and" else words[:-1]
+    if len(words) > 1 and words[0] in LEGAL_FORMS and not is_latin(words[0]):
+        forms, words = [*forms, words[0]], words[1:]
+    return Phrase(words, tuple(reversed(forms)))
+
+
+def acronyms_of(phrase: Phrase) -> list[str]:
+    """With and without function words and the legal form; the usual one first."""
+    if len(phrase.content) < 2 or len(phrase.words) > 12 or any(map(is_number, phrase.words)):
+        return []
+    inner = phrase.words[1:] if phrase.words[0] == "the" else phrase.words
+    choices = (phrase.content, inner, phrase.content + phrase.legal_form[:1])
+    acronyms = ("".join(word[0] for word in words) for words in choices)
+    return [acronym for acronym in dict.fromkeys(acronyms) if acronym != acronym.upper()]
+
+
+def compare_phrases(a: Phrase, b: Phrase) -> float:
+    if a == b:
+        return 1.0
+    score = 1.0 if a.words == b.words else _compare_words(a, b)
+    if a.legal_form == b.legal_form or score == ACRONYM:
+        return score
+    forms_a, forms_b = set(a.legal_form), set(b.legal_form)
+    return score * (NO_LEGAL_FORM if forms_a <= forms_b or forms_b <= forms_a else OTHER_LEGAL_FORM)
+
+
+def _compare_words(a: Phrase, b: Phrase) -> float:
+    if a.spelled == b.spelled:
+        return RESPACED
+    for short, long in ((a, b), (b, a)):
+        if len(short.words) == 1 and short.words[0] in acronyms_of(long):
+            return ACRONYM
+    # A fixed order makes the greedy alignment symmetric.
+    these, those = sorted((a.content, b.content))
+    shared, only_these, only_those = _align(these, those)
+    score = 0.95 * shared / (sum(map(_weight, these)) + sum(map(_weight, those)))
+    left_over = only_these + only_those
+    both_inflexible = any(map(_tells_apart, only_these)) and any(map(_tells_apart, only_those))
+    return score / 2 if both_inflexible or (left_over and all(map(is_number, left_over))) else score
+
+
+def _tells_apart(word: str) -> bool:
+    return len(word) == 1 or is_inflexible(word)
+
+
+def _weight(word: str) -> float:
+    return min(len(word), 4)
+
+
+def _align(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[float, list[str], list[str]]:
+    """The weight of the words that have a counterpart, and each side's words that have none."""
+    shared, unequal, free = 0.0, [], list(those)
+    for word in these:
+        if word in free:
+            free.remove(word)
+            shared += 2 * _weight(word)
+        else:
+            unequal.append(word)
+    if len(unequal) > _LONGEST_ALIGNED:
+        return shared, unequal, free
+    several = len(these) > 1 and len(those) > 1
+    unmatched = []
+    for word in unequal:
+        for other in free:
+            if is_typo(word, other) or (several and (abbreviates(word, other) or abbreviates(other, word))):
+                free.remove(other)
+                shared += 0.85 * (_weight(word) + _weight(other))
+                break
+        else:
+            unmatched.append(word)
+    return shared, unmatched, free
+
+
+def _whole(phrase: Phrase) -> Iterator[str]:
+    yield phrase.spelled
+
+
+def _whole_if_full(phrase: Phrase) -> Iterator[str]:
+    if phrase.legal_form:
+        yield phrase.spelled
+
+
+def _whole_and_acronyms(phrase: Phrase) -> Iterator[str]:
+    yield phrase.spelled
+    yield from acronyms_of(phrase)
+
+
+def near_keys(phrase: Phrase) -> Iterator[str]:
+    """Phrases that share a word, an outline or an acronym, or differ by a typo, share one of these."""
+    content = phrase.content
+    yield from _whole_and_acronyms(phrase)
+    yield from content
+    if len(content) > 1:
+        yield " ".join(word[:2] for word in content)
+    if len(content) <= 2:
+        yield from (key for word in content for key in typo_keys(word))
+
+
+_NEAR_TIER = Tier(near_keys, near_keys, NEAR, shortlist=True)
+TEXT = Comparer(read_text, compare_phrases, (Tier(_whole, _whole, RESPACED), _NEAR_TIER))
+ORGANIZATION = Comparer(
+    read_organization,
+    compare_phrases,
+    (Tier(_whole_if_full, _whole, RESPACED), Tier(_whole, _whole_and_acronyms, ACRONYM), _NEAR_TIER),
+)

@@ -1,0 +1,128 @@
+"""Comparing and blocking emails, years, dates, numbers and codes."""
+
+import re
+from collections.abc import Iterator
+from decimal import Context, Decimal
+from typing import Any, NamedTuple
+
+from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.normalize import fold, words_of
+
+_ADDRESS = re.compile(r"(?<![^\s<>:,;()\"])([^\s<>:,;()\"@]+)@([^\s<>:,;()\"@]+)")
+_YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?(?!\d)|(\d\d)(\d\d)$)")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
+_DAY = re.compile(r"(?<![\d:])\d\d?(?![\d:])")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_THOUSANDS = re.compile(r"(?<=\d)[, '](?=\d{3}(?!\d))")
+_NUMBER = re.compile(r"-?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d{1,3}(?!\d))?")
+
+
+def _itself(form: Any) -> Iterator[str]:
+    yield str(form)
+
+
+class Email(NamedTuple):
+    mailbox: str
+    domain: str
+    tag: str
+
+
+def read_email(text: str) -> tuple[Email, ...]:
+    lower = text.casefold()
+    found = _ADDRESS.findall(lower) or [(lower, "")]
+    return tuple(
+        Email(local.partition("+")[0], host.rstrip("."), local.partition("+")[2]) for local, host in found
+    )
+
+
+def compare_emails(a: Email, b: Email) -> float:
+    if a.mailbox != b.mailbox:
+        return 0.0
+    if a.domain != b.domain:
+        return 0.4
+    return 1.0 if a.tag == b.tag else 0.95
+
+
+def _untagged(email: Email) -> Iterator[str]:
+    yield f"{email.mailbox}@{email.domain}"
+
+
+def read_year(text: str) -> tuple[int, ...]:
+    if text.isdecimal() and len(text) <= 4:
+        return (int(text),) if int(text) else ()
+    return tuple(map(int, _YEAR.findall(text)[:1])) or tuple(date[0] for date in read_date(text)[:1])
+
+
+def compare_years(a: int, b: int) -> float:
+    return {0: 1.0, 1: 0.5}.get(abs(a - b), 0.0)
+
+
+def read_date(text: str) -> tuple[tuple[int, ...], ...]:
+    """Year, month and day, as far as they are given. 03/04/2020 has two readings."""
+    readings: list[tuple[int, ...]] = []
+    if match := _YEAR_FIRST.match(text):
+        readings = [tuple(int(part) for part in match.groups() if part)]
+    elif match := _YEAR_LAST.match(text):
+        first, second, year = map(int, match.groups())
+        readings = [(year, second, first), (year, first, second)]
+    elif match := _YEAR.search(text):
+        months = [_MONTHS.index(word[:3]) + 1 for word in words_of(text) if word[:3] in _MONTHS]
+        days = _DAY.findall(text) if months else []
+        readings = [(int(match[0]), *months[:1], *map(int, days[:1]))]
+    limits = (9999, 12, 31)
+    valid = (
+        date for date in readings if all(1 <= part <= top for part, top in zip(date, limits, strict=False))
+    )
+    return tuple(dict.fromkeys(valid))
+
+
+def compare_dates(a: tuple[int, ...], b: tuple[int, ...]) -> float:
+    if a == b:
+        return 1.0
+    known = min(len(a), len(b))
+    if a[:known] == b[:known]:
+        return 0.6 + 0.1 * known
+    return 0.5 if known == 3 and a == (b[0], b[2], b[1]) else 0.0
+
+
+def _periods_around(date: tuple[int, ...]) -> Iterator[str]:
+    yield from (str(date[:known]) for known in range(1, len(date) + 1))
+    yield f"within {date}"
+
+
+def _periods_of(date: tuple[int, ...]) -> Iterator[str]:
+    yield str(date)
+    yield from (f"within {date[:known]}" for known in range(1, len(date)))
+
+
+def read_number(text: str) -> tuple[Decimal, ...]:
+    match = _NUMBER.search(_THOUSANDS.sub("", fold(text)).replace(",", ".").replace("−", "-"))
+    # Adding zero drops the sign of -0.
+    exact = Context(prec=60)
+    return (exact.add(Decimal(match[0]), 0).normalize(exact),) if match else ()
+
+
+def compare_numbers(a: Decimal, b: Decimal) -> float:
+    """Falls from 0.9 to nothing as the difference grows to a tenth."""
+    if a == b:
+        return 1.0
+    return 0.9 * max(0.0, 1 - 10 * float(abs(a - b) / max(abs(a), abs(b))))
+
+
+def read_code(text: str) -> tuple[str, ...]:
+    code = "".join(words_of(text))
+    return (code,) if code else ()
+
+
+def compare_codes(a: str, b: str) -> float:
+    return float(a == b)
+
+
+EMAIL = Comparer(read_email, compare_emails, (Tier(_itself, _itself, 1.0), Tier(_untagged, _untagged, 0.9)))
+YEAR = Comparer(read_year, compare_years, (Tier(_itself, _itself, 1.0),))
+DATE = Comparer(
+    read_date, compare_dates, (Tier(_itself, _itself, 1.0), Tier(_periods_around, _periods_of, 0.6))
+)
+NUMBER = Comparer(read_number, compare_numbers, (Tier(_itself, _itself, 1.0),))
+CODE = Comparer(read_code, compare_codes, (Tier(_itself, _itself, 1.0),))

@@ -1,0 +1,44 @@
+"""How two single words can be the same word: a typo or an abbreviation."""
+
+import re
+
+from rapidfuzz.distance import OSA, LCSseq
+
+from reldc_neo4j.matching.normalize import is_latin
+
+_ROMAN_NUMERAL = re.compile(r"(?=..)x{0,3}(?:ix|iv|v?i{0,3})")
+
+
+def is_number(word: str) -> bool:
+    """Whether the word holds a digit, or is a Roman numeral of two letters or more."""
+    return (not word.isalpha() and any(map(str.isdigit, word))) or bool(_ROMAN_NUMERAL.fullmatch(word))
+
+
+def is_inflexible(word: str) -> bool:
+    """Numbers and other scripts are compared as written: one character makes another name."""
+    return is_number(word) or not is_latin(word)
+
+
+def is_typo(a: str, b: str) -> bool:
+    """One slip in a word of five letters or more, two from ten letters on, or two letters swapped."""
+    length = max(len(a), len(b))
+    allowed = 2 if length >= 10 else 1
+    if length < 4 or OSA.distance(a, b, score_cutoff=allowed) > allowed:
+        return False
+    return (length >= 5 or sorted(a) == sorted(b)) and not is_inflexible(a) and not is_inflexible(b)
+
+
+def abbreviates(short: str, long: str) -> bool:
+    """`univ` for `university`, or `intl` for `international`."""
+    if len(short) + 2 > len(long) or short[0] != long[0] or is_inflexible(short) or is_inflexible(long):
+        return False
+    if long.startswith(short):
+        return True
+    return 3 <= len(short) <= 4 and short[-1] == long[-1] and LCSseq.similarity(short, long) == len(short)
+
+
+def typo_keys(word: str) -> list[str]:
+    """The word, and the word less each letter: two words that are one slip apart share one of these."""
+    if len(word) < 4 or len(word) > 40 or is_inflexible(word):
+        return [word]
+    return [word, *(word[:i] + word[i + 1 :] for i in range(len(word)))]

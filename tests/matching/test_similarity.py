@@ -1,0 +1,114 @@
+import datetime
+
+import neo4j.time
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from reldc_neo4j.matching import KINDS, similarity
+
+EQUAL = [
+    ("person", "White, Don", "Don White"),
+    ("person", "Dr. José Müller", "jose muller"),
+    ("person", "van der Berg, Anna", "Anna van der Berg"),
+    ("person", "Berg, Anna van der", "Anna van der Berg"),
+    ("person", "King, Martin Luther, Jr.", "Martin Luther King Junior"),
+    ("person", "Smith JA", "J.A. Smith"),
+    ("person", "Ren&#233; O’Neil, PhD", "Rene O'Neil"),
+    ("person", 'Edwin "Buzz" Aldrin', "Buzz Aldrin"),
+    ("person", ["Ann Lee", "Ann Park"], "Ann Park"),
+    ("person", "Пушкин, Александр", "Александр Пушкин"),
+    ("organization", "Acme, Incorporated", "ACME Inc."),
+    ("organization", "I.B.M.", "IBM"),
+    ("organization", "Johnson & Johnson", "Johnson and Johnson"),
+    ("organization", "World Health Organization (WHO)", "WHO"),
+    ("text", "Learning to rank.", "learning  to Rank"),
+    ("email", "Ann <Ann@Example.org>", "ann@example.org"),
+    ("year", 1997, "(1997a)."),
+    ("year", datetime.date(1997, 5, 1), 1997.0),
+    ("date", neo4j.time.DateTime(2020, 3, 14, 10, 30), "March 14th, 2020"),
+    ("date", "14/03/2020", datetime.date(2020, 3, 14)),
+    ("number", "$1,200.50", 1200.5),
+    ("code", "AB-123", "ab 123"),
+    ("code", 123.0, "123"),
+]
+FITTING = [
+    ("person", "D. White", "Don White"),
+    ("person", "Don A. White", "Don White"),
+    ("person", "Bob Stone", "Robert Stone"),
+    ("person", "Alex Stone", "Alexander Stone"),
+    ("person", "Xiao Ming Li", "Xiaoming Li"),
+    ("person", "H. Garcia Molina", "Hector Garcia-Molina"),
+    ("person", "White", "Don White"),
+    ("person", "А. С. Пушкин", "Александр Сергеевич Пушкин"),
+    ("person", "王 伟", "王伟"),
+    ("organization", "Acme", "Acme GmbH"),
+    ("organization", "IBM Corp.", "International Business Machines"),
+    ("organization", "Univ. of Utah", "University of Utah"),
+    ("organization", "삼성전자 주식회사", "삼성전자"),
+    ("text", "Intl. Conf. on Data Engineering", "International Conference on Data Engineering"),
+    ("text", "query optimisation", "query optimization"),
+    ("email", "ann+news@example.org", "ann@example.org"),
+    ("date", "2020-03", "2020-03-14"),
+]
+NEAR = [("Jhon Smith", "John Smith"), ("Wang Wei", "Wei Wang"), ("W. Bruce Croft", "Bruce Croft")]
+DIFFERENT = [
+    ("person", "Don White", "Dan White"),
+    ("person", "Don A. White", "Don B. White"),
+    ("person", "Don White Jr.", "Don White Sr."),
+    ("person", "Agent 1", "Agent 2"),
+    ("person", "김철수", "김철호"),
+    ("person", "Wei Wang (王伟)", "Wei Wang (王威)"),
+    ("person", "किरण", "करण"),
+    ("organization", "Growth Fund II", "Growth Fund III"),
+    ("organization", "Samsung 전자", "Samsung 물산"),
+    ("text", "Apollo 11 mission report", "Apollo 12 mission report"),
+    ("text", "Apollo", "Apollo 11"),
+    ("text", "C++", "C#"),
+    ("email", "ann1@example.org", "ann2@example.org"),
+    ("year", 1990, 1995),
+    ("number", 100, -100),
+    ("code", "AB-123", "AB-124"),
+]
+
+
+@pytest.mark.parametrize(("kind", "a", "b"), EQUAL)
+def test_equal(kind, a, b):
+    assert similarity(kind, a, b) == 1
+
+
+@pytest.mark.parametrize(("kind", "a", "b"), FITTING)
+def test_fitting(kind, a, b):
+    assert 0.7 <= similarity(kind, a, b) < 1
+
+
+@pytest.mark.parametrize(("a", "b"), NEAR)
+def test_near_names(a, b):
+    assert 0.4 <= similarity("person", a, b) < 0.7
+
+
+@pytest.mark.parametrize(("kind", "a", "b"), DIFFERENT)
+def test_different(kind, a, b):
+    assert similarity(kind, a, b) < 0.45
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("missing", [None, "", " - ", "Unknown", "N/A", "<null>", [], ["none"], float("nan")])
+def test_missing(kind, missing):
+    assert similarity(kind, missing, "2020") is None
+
+
+PIECES = st.sampled_from([*"aJ.,-()\"' 1王й", "Jr", "van", "Inc", "Dr", " Ann ", " Lee ", "2020", "@"])
+VALUES = st.one_of(
+    st.text(max_size=12), st.lists(PIECES).map("".join), st.integers(), st.floats(), st.dates()
+)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(derandomize=True, deadline=None, max_examples=300, database=None)
+@given(VALUES, VALUES)
+def test_any_values_compare_symmetrically(kind, a, b):
+    score = similarity(kind, a, b)
+    assert score == similarity(kind, b, a)
+    assert score is None or 0 <= score <= 1
+    assert similarity(kind, a, a) in (None, 1)
