@@ -1,0 +1,7 @@
+"""Neo4j Community as a local process, for those who have no server."""
+
+from reldc_neo4j.localdb.home import default_home
+from reldc_neo4j.localdb.releases import DEFAULT_VERSION, VERSIONS
+from reldc_neo4j.localdb.server import Address, LocalServer, Status
+
+__all__ = ["DEFAULT_VERSION", "VERSIONS", "Address", "LocalServer", "Status", "default_home"]

@@ -1,0 +1,163 @@
+"""Starts, stops and describes the local Neo4j."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+
+from reldc_neo4j.errors import LocalServerError
+from reldc_neo4j.localdb.home import ServerFiles, default_home, read_value, write_private
+from reldc_neo4j.localdb.jars import install
+from reldc_neo4j.localdb.java import find_java
+from reldc_neo4j.localdb.locking import exclusively
+from reldc_neo4j.localdb.process import Launcher, end, find_server
+from reldc_neo4j.localdb.readiness import PortTakenError, wait_until_ready
+from reldc_neo4j.localdb.releases import choose_release
+from reldc_neo4j.localdb.settings import LOOPBACK, Memory, choose_memory, configuration, free_port
+from reldc_neo4j.progress import SILENT, Progress
+
+_USERNAME = "neo4j"
+_WAITING = "Waiting for another start or stop of the local Neo4j"
+
+
+@dataclass(frozen=True)
+class Address:
+    uri: str
+    username: str
+    password: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Status:
+    """`version` is `None` before the first start; `pid` and `address` are `None` unless it is running."""
+
+    home: Path
+    version: str | None
+    pid: int | None = None
+    address: Address | None = None
+
+    @property
+    def running(self) -> bool:
+        return self.pid is not None
+
+
+class LocalServer:
+    """The Neo4j whose data is in `home`. It keeps running until it is stopped.
+
+    `version` defaults to the one that last ran there. `heap` and `page_cache` are sizes such as "4g", and
+    `mirror` is a Maven repository. These three apply when the server is launched.
+    """
+
+    def __init__(
+        self,
+        home: Path | None = None,
+        version: str | None = None,
+        *,
+        heap: str | None = None,
+        page_cache: str | None = None,
+        mirror: str | None = None,
+    ) -> None:
+        self.home = (home or default_home()).resolve()
+        self._files = ServerFiles(self.home)
+        self._version = version
+        self._heap = heap
+        self._page_cache = page_cache
+        self._mirror = mirror
+
+    def start(self, progress: Progress = SILENT) -> Address:
+        """Returns once the server answers queries. One that is already running is left as it is."""
+        with _plain_file_errors():
+            self._files.create_folders()
+            with exclusively(self._files.lock, _WAITING, progress):
+                process = find_server(self._files)
+                if process is None:
+                    return self._launch(progress)
+                if self._version not in (None, self._last_version()):
+                    raise LocalServerError(
+                        f"The local Neo4j is running as version {self._last_version()}. "
+                        "Stop it first with `reldc db stop`."
+                    )
+                return self._when_ready(process)
+
+    def stop(self, progress: Progress = SILENT) -> bool:
+        """Stops the server and keeps its data. Returns whether it was running."""
+        if not self._files.root.is_dir():
+            return False
+        with _plain_file_errors(), exclusively(self._files.lock, _WAITING, progress):
+            process = find_server(self._files)
+            if process:
+                with progress.step("Stopping the local Neo4j"):
+                    end(process)
+            self._files.pid.unlink(missing_ok=True)
+            return process is not None
+
+    def status(self) -> Status:
+        with _plain_file_errors():
+            if process := find_server(self._files):
+                return Status(self.home, self._last_version(), process.pid, self._address())
+            return Status(self.home, self._last_version())
+
+    def _launch(self, progress: Progress) -> Address:
+        # What can be refused at once comes before the download.
+        release = choose_release(self._version, self._last_version())
+        memory = choose_memory(self._heap, self._page_cache)
+        java = find_java(release.java)
+        launcher = Launcher(java, release, install(release, self._mirror, progress), self._files)
+        with progress.step(f"Starting Neo4j {release.version}"):
+            with suppress(PortTakenError):
+                return self._boot(launcher, memory, free_port(self._last_port()))
+            return self._boot(launcher, memory, free_port())
+
+    def _boot(self, launcher: Launcher, memory: Memory, port: int) -> Address:
+        write_private(self._files.config, configuration(launcher.release, port, memory))
+        write_private(self._files.port, str(port))
+        if not self._files.databases.exists():
+            password = secrets.token_hex(16)
+            launcher.set_initial_password(password)
+            write_private(self._files.password, password)
+        write_private(self._files.version, launcher.release.version)
+        process = launcher.launch(memory.heap)
+        try:
+            return self._when_ready(process)
+        except BaseException:
+            end(process)
+            raise
+
+    def _when_ready(self, process: psutil.Process) -> Address:
+        address = self._address()
+        wait_until_ready(process, address.uri, (address.username, address.password), self._files)
+        return address
+
+    def _address(self) -> Address:
+        port, password = self._last_port(), read_value(self._files.password)
+        if password is None:
+            raise LocalServerError(
+                f"The password of the local Neo4j is missing from {self._files.password}. Put it back, "
+                f"or stop the server and move {self._files.root} away to begin with an empty database."
+            )
+        if port is None:
+            raise LocalServerError(
+                "The port of the local Neo4j is unknown. Run `reldc db stop`, then start it."
+            )
+        return Address(f"bolt://{LOOPBACK}:{port}", _USERNAME, password)
+
+    def _last_port(self) -> int | None:
+        port = read_value(self._files.port, r"\d{1,5}")
+        return int(port) if port else None
+
+    def _last_version(self) -> str | None:
+        return read_value(self._files.version, r"\d+(\.\d+)+")
+
+
+@contextmanager
+def _plain_file_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise LocalServerError(
+            f"The local Neo4j cannot use {error.filename or 'its files'}: {error.strerror or error}. "
+            "RELDC_HOME sets the folder for its data, and RELDC_CACHE the one for its jars."
+        ) from error
