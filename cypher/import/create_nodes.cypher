@@ -1,0 +1,5 @@
+// One node for each row of the columns. A null cell sets no property.
+UNWIND range(0, $count - 1) AS row
+CREATE (node{{labels}})
+FOREACH (column IN range(0, size($names) - 1) | SET node[$names[column]] = $columns[column][row])
+RETURN collect(row) AS rows, collect(elementId(node)) AS ids
