@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Int32s = NDArray[np.int32]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
@@ -35,3 +36,19 @@ def row_maxima(starts: Ints, values: Floats, empty: float = 0.0) -> Floats:
     filled = np.diff(starts) > 0
     maxima[filled] = np.maximum.reduceat(values, starts[:-1][filled])
     return maxima
+
+
+def row_shares(starts: Ints, values: Floats) -> Floats:
+    """Each value over its row's sum; equal shares where that sum is 0."""
+    rows = rows_of(starts)
+    sums = row_sums(starts, values)[rows]
+    shares: Floats = np.divide(values, sums, out=1 / np.diff(starts)[rows], where=sums > 0)
+    return shares
+
+
+def scramble(values: Ints) -> Ints:
+    """A well-mixed hash of each value (SplitMix64's finaliser). Sums of these hash a set."""
+    mixed = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return (mixed ^ (mixed >> np.uint64(31))).astype(np.int64)

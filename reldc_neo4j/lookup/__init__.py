@@ -1,0 +1,1 @@
+"""Reference disambiguation: from text to options, and from strengths to decisions."""

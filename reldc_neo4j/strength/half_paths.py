@@ -1,0 +1,136 @@
+"""Trees of legal half-paths, grown from a context or from its options.
+
+A tree is an array with a row for each half-path, which extends its parent's by one arc.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.arrays import Int32s
+from reldc_neo4j.compiled import inlined, kernel
+from reldc_neo4j.strength.network import Adjacency
+
+NODE, ARC, PARENT, DEPTH, LEVEL, EXPANDED, NEXT, ROOT = range(8)
+COLUMNS = 8
+NONE = -1
+# A half-path's level is -log2 of its strength in quarter steps. Those of one level are treated alike,
+# so that a budget never prefers one of two equal paths because of the order of rows.
+LEVELS_PER_HALVING = 4
+LAST_LEVEL = 255
+
+
+class Levels(NamedTuple):
+    """What leaving a node, and taking an edge, add to a level."""
+
+    nodes: Int32s
+    edges: Int32s
+
+
+@kernel
+def plant(tree: Int32s, adjacency: Adjacency, first_edge: int, count: int) -> int:
+    """Starts a tree at the far ends of a choice's context edge, or of its option edges."""
+    for root in range(count):
+        arc = 2 * (first_edge + root)
+        _set_row(tree, root, adjacency.heads[arc], arc, NONE, 0, 0, root)
+    return count
+
+
+@kernel
+def grow_depth_first(tree: Int32s, size: int, adjacency: Adjacency, depth: int, absent: int) -> int:
+    """Adds every half-path up to `depth` that avoids the node `absent`. Returns the new size."""
+    for root in range(size if depth > 0 else 0):
+        tree[root, NEXT] = root - 1
+    top = size - 1 if depth > 0 else NONE
+    while top != NONE:
+        row, top = top, tree[top, NEXT]
+        first, size = size, _expand(tree, size, row, adjacency, absent)
+        if tree[row, DEPTH] + 1 < depth:
+            for child in range(first, size):
+                tree[child, NEXT], top = top, child
+    return size
+
+
+@kernel
+def grow_best_first(
+    tree: Int32s,
+    size: int,
+    adjacency: Adjacency,
+    depth: int,
+    absent: int,
+    levels: Levels,
+    half_paths: int,
+    expansions: int,
+) -> tuple[int, int]:
+    """Adds the strongest half-paths within the two budgets.
+
+    Returns the new size, and the depth of the shortest half-path that is left unexpanded.
+    """
+    queues = np.full(LAST_LEVEL + 1, NONE, np.int32)
+    limit, queued, level = size + half_paths, 0, 0
+    while level <= LAST_LEVEL:
+        for row in range(queued, size):
+            if tree[row, DEPTH] < depth:
+                due = min(tree[row, LEVEL] + levels.nodes[tree[row, NODE]], LAST_LEVEL)
+                tree[row, NEXT], queues[due] = queues[due], row
+        queued, row, needed = size, queues[level], 0
+        if row == NONE:
+            level += 1
+            continue
+        while row != NONE:
+            first, end = _ways_on(tree, row, adjacency)
+            needed, expansions, row = needed + end - first, expansions - 1, tree[row, NEXT]
+        if size + needed > limit or expansions < 0:
+            break
+        row, queues[level] = queues[level], NONE
+        while row != NONE:
+            first, size = size, _expand(tree, size, row, adjacency, absent)
+            for child in range(first, size):
+                tree[child, LEVEL] = min(level + levels.edges[tree[child, ARC] >> 1], LAST_LEVEL)
+            row = tree[row, NEXT]
+    for row in range(size):
+        if not tree[row, EXPANDED]:
+            depth = min(depth, tree[row, DEPTH])
+    return size, depth
+
+
+@inlined
+def _set_row(
+    tree: Int32s, row: int, node: int, arc: int, parent: int, depth: int, level: int, root: int
+) -> None:
+    tree[row, NODE] = node
+    tree[row, ARC] = arc
+    tree[row, PARENT] = parent
+    tree[row, DEPTH] = depth
+    tree[row, LEVEL] = level
+    tree[row, EXPANDED] = 0
+    tree[row, ROOT] = root
+
+
+@inlined
+def _ways_on(tree: Int32s, row: int, adjacency: Adjacency) -> tuple[int, int]:
+    """The range of arcs that may extend a half-path. It is (-1, 0) where only a context edge may."""
+    node = tree[row, NODE]
+    if node >= adjacency.first_choice_node and tree[row, ARC] >> 1 >= adjacency.first_option_edge:
+        return -1, 0
+    return adjacency.starts[node], adjacency.starts[node + 1]
+
+
+@inlined
+def _expand(tree: Int32s, size: int, row: int, adjacency: Adjacency, absent: int) -> int:
+    tree[row, EXPANDED] = 1
+    depth, root = tree[row, DEPTH] + 1, tree[row, ROOT]
+    first, end = _ways_on(tree, row, adjacency)
+    for place in range(first, end):
+        if place < 0:
+            arc = 2 * (adjacency.first_context_edge + tree[row, NODE] - adjacency.first_choice_node)
+            node = adjacency.heads[arc]
+        else:
+            arc, node = adjacency.arcs[place], adjacency.neighbours[place]
+        earlier = tree[row, PARENT]
+        while earlier != NONE and tree[earlier, NODE] != node:
+            earlier = tree[earlier, PARENT]
+        if earlier == NONE and node != absent:
+            _set_row(tree, size, node, arc, row, depth, 0, root)
+            size += 1
+    return size

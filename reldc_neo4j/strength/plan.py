@@ -1,0 +1,113 @@
+"""Decides, from counts of walks, where each choice's search meets and whether it fits the budget."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.arrays import Floats, Ints, row_sums, scramble
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.strength.half_paths import LAST_LEVEL, LEVELS_PER_HALVING, Levels
+from reldc_neo4j.strength.network import Adjacency, Network
+from reldc_neo4j.strength.records import MAX_LENGTH
+
+SearchKind = Literal["auto", "exact", "greedy"]
+GREEDY = -1
+# Beyond this, one choice would need gigabytes.
+EXACT_LIMIT = 20_000_000
+_SHARED_LIMIT = 1_000_000
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """The budgets hold for each choice. `half_paths` and `expansions` hold at each end of a greedy search."""
+
+    max_length: int = 5
+    kind: SearchKind = "auto"
+    exact_budget: int = 50_000  # `auto` is exact up to this many half-paths, and as many paths
+    half_paths: int = 2_000
+    expansions: int = 2_000
+    paths: int = 2_000
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.max_length <= MAX_LENGTH:
+            raise ConfigError(f"The path length must be between 1 and {MAX_LENGTH}, not {self.max_length}.")
+        if self.kind not in ("auto", "exact", "greedy"):
+            raise ConfigError(f"The search must be auto, exact or greedy, not {self.kind!r}.")
+        budgets = (self.exact_budget, self.half_paths, self.expansions, self.paths)
+        if not all(1 <= budget <= EXACT_LIMIT for budget in budgets):
+            raise ConfigError(f"A search budget must be between 1 and {EXACT_LIMIT:,}.")
+
+
+class Plan(NamedTuple):
+    """For each open choice."""
+
+    depths: Ints  # of the context's tree in an exact search, or GREEDY
+    groups: Ints  # equal for choices that can share the options' tree
+    ahead_rows: Ints  # upper bounds of the two trees
+    behind_rows: Ints
+
+
+def plan_search(network: Network, settings: SearchSettings) -> tuple[Plan, Floats]:
+    """The plan, and an estimate of each choice's work."""
+    adjacency, length = network.adjacency, settings.max_length
+    starts, sizes = adjacency.option_starts, np.diff(adjacency.option_starts)
+    contexts = network.choices.contexts[network.open_choices]
+    options = network.choices.options[network.open_options]
+    # Options in another order make another group, as a shared tree numbers its roots by place.
+    places = np.arange(len(options)) - np.repeat(starts[:-1], sizes)
+    hashes = np.add.reduceat(scramble(scramble(options) + places), starts[:-1]) if len(sizes) else sizes
+    _, groups, sharers = np.unique(hashes, return_inverse=True, return_counts=True)
+
+    reach = _reach(adjacency, length)
+    ahead = np.array([counts[contexts] for counts in reach])
+    behind = np.array([row_sums(starts, counts[options]) for counts in reversed(reach)])
+    costs = ahead + behind / np.where(behind <= _SHARED_LIMIT, sharers[groups], 1)
+    depths, each = costs.argmin(axis=0), np.arange(len(contexts))
+    work = costs[depths, each]
+    if settings.kind == "exact" and (work > EXACT_LIMIT).any():
+        raise too_many_paths(length)
+    greedy = (
+        (work > settings.exact_budget)
+        if settings.kind == "auto"
+        else np.full(len(work), settings.kind == "greedy")
+    )
+    ahead_rows, behind_rows = (
+        np.where(greedy, 0, rows[depths, each]).astype(np.int64) for rows in (ahead, behind)
+    )
+    plan = Plan(np.where(greedy, GREEDY, depths), groups * (length + 1) + depths, ahead_rows, behind_rows)
+    return plan, np.where(greedy, settings.half_paths + settings.paths, work)
+
+
+def too_many_paths(length: int) -> ConfigError:
+    return ConfigError(
+        f"An exact search of length {length} would list over {EXACT_LIMIT:,} paths for one choice."
+        " Lower --max-length, or use --search auto."
+    )
+
+
+def strength_levels(network: Network) -> Levels:
+    """From the starting weights, so that every iteration sees the same paths."""
+    weights = network.edge_weights(network.choices.uniform_weights())
+    ways_on = np.maximum(network.degrees(weights) - 1, 1)
+    ways_on[network.adjacency.first_choice_node :] = 1
+    nodes, edges = (np.rint(LEVELS_PER_HALVING * np.log2(odds)) for odds in (ways_on, 1 / weights))
+    return Levels(
+        np.minimum(nodes, LAST_LEVEL).astype(np.int32), np.minimum(edges, LAST_LEVEL).astype(np.int32)
+    )
+
+
+def _reach(adjacency: Adjacency, length: int) -> list[Floats]:
+    """For each depth, a bound on each node's half-paths: its walks that never turn back or swap options."""
+    heads, node_count = adjacency.heads, len(adjacency.starts) - 1
+    tails = heads.reshape(-1, 2)[:, ::-1].ravel()
+    into_choice = np.arange(2 * adjacency.first_option_edge + 1, len(heads), 2)
+    to_context = 2 * (adjacency.first_context_edge + heads[into_choice] - adjacency.first_choice_node)
+    reach, by_first_arc = [np.ones(node_count)], np.ones(len(heads))
+    for _ in range(length):
+        by_node = np.bincount(tails, by_first_arc, node_count)
+        reach.append(reach[-1] + by_node)
+        longer = np.maximum(by_node[heads] - by_first_arc.reshape(-1, 2)[:, ::-1].ravel(), 0)
+        longer[into_choice] = by_first_arc[to_context]
+        by_first_arc = longer
+    return reach
