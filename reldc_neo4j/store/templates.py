@@ -26,7 +26,8 @@ def quote(name: str) -> str:
     if not name or "\0" in name:
         raise DataError(f"{name!r} cannot name a label, relationship type or property in Neo4j.")
     # Neo4j decodes \uXXXX before it parses, so a backslash could otherwise spell a backtick.
-    return "`" + name.replace("`", "``").replace("\\u", "\\u005Cu") + "`"
+    # Every backslash is escaped, because a bare one would disarm the escape that follows it.
+    return "`" + name.replace("`", "``").replace("\\", "\\u005C") + "`"
 
 
 def all_labels(labels: Iterable[str]) -> Statement:
