@@ -1,6 +1,7 @@
 """Opens the user's Neo4j, or the local one, and checks that it can be used."""
 
 import codecs
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -20,6 +21,9 @@ from reldc_neo4j.store.templates import statement
 OLDEST_VERSION = (5, 26)
 _SCHEMES = ("neo4j", "neo4j+s", "neo4j+ssc", "bolt", "bolt+s", "bolt+ssc")
 _CONNECT_SECONDS = 10
+
+# With no handler, Python prints the driver's log beside our own message about the same fault.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ def connect(
     With no URI, the local Neo4j is used. It is started if need be, and left running.
     """
     settings = choose_settings(Settings(uri, username, password, database), credentials)
+    if (settings.database or "").lower() == "system":
+        raise ConfigError("The database 'system' holds no graph. Set NEO4J_DATABASE to another.")
     if settings.uri is None:
         settings = _local_settings(settings, progress)
     with _driver(settings) as driver:
@@ -144,7 +150,23 @@ def _explain(error: DatabaseError, settings: Settings) -> str:
             return f"{server} needs a password. Set NEO4J_PASSWORD."
         return f"{server} refused the user name or password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
     if isinstance(cause, exceptions.Neo4jError) and str(cause.code).endswith("DatabaseNotFound"):
-        return f"{server} has no database {settings.database!r}. Check NEO4J_DATABASE."
+        wanted = f"database {settings.database!r}" if settings.database else "home database for this user"
+        return f"{server} has no {wanted}. Check NEO4J_DATABASE."
+    # The driver refuses an old server before its version can be asked.
+    if isinstance(cause, exceptions.ConfigurationError):
+        return f"{server} is too old. Version 5.26 or later is needed."
     if isinstance(cause, exceptions.DriverError):
-        return f"Cannot reach {server}. Check that the server is running and that the address is right."
+        return (
+            f"Cannot reach {server}. Check that the server is running, and that this is its Bolt address "
+            f"(port 7687 by default). {_encryption_hint(parts.scheme)}"
+        )
     return str(error)
+
+
+def _encryption_hint(scheme: str) -> str:
+    plain, _, encryption = scheme.partition("+")
+    if encryption:
+        return (
+            f"A server without TLS needs {plain}://, and one with a self-signed certificate {plain}+ssc://."
+        )
+    return f"A server with TLS, such as Aura, needs {plain}+s://."

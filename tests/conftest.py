@@ -56,7 +56,7 @@ def cypher(database):
 
 @pytest.fixture
 def reldc(server, database, tmp_path, monkeypatch):
-    """`reldc("resolve", "--json")` runs the command in `tmp_path` on the test server; gives click's Result."""
+    """`reldc("resolve", "--json")` runs in `tmp_path` on the test server, and gives click's Result."""
     monkeypatch.chdir(tmp_path)
     connection = {
         "NEO4J_URI": server.uri,

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -17,6 +18,7 @@ from reldc_neo4j.progress import SILENT, Progress
 
 _PARALLEL_DOWNLOADS = 12
 _ATTEMPTS = 3
+_STAGING = "part-"
 _TIMEOUT_SECONDS = 20
 
 
@@ -41,15 +43,18 @@ def fetch(
     title: str = "Downloading",
 ) -> None:
     """Downloads those of `jars` that are missing from `folder`, or damaged there."""
-    folder.mkdir(parents=True, exist_ok=True)
+    pinned = {folder / jar.filename: jar for jar in jars}
+    # A complete folder needs no lock, so it may be read-only.
+    if set(folder.glob("*.jar")) == set(pinned) and all(_intact(path, jar) for path, jar in pinned.items()):
+        return
+    repository = _Repository(mirror or os.environ.get("RELDC_MAVEN_MIRROR"))
     with exclusively(folder / "lock", "Waiting for another download of Neo4j", progress):
         # Java loads every jar in the folder, so one from an earlier list must not stay.
-        for unpinned in set(folder.glob("*.jar")) - {folder / jar.filename for jar in jars}:
+        for unpinned in set(folder.glob("*.jar")) - set(pinned):
             unpinned.unlink()
-        missing = [jar for jar in jars if not _intact(folder / jar.filename, jar)]
-        if not missing:
-            return
-        repository = _Repository(mirror or os.environ.get("RELDC_MAVEN_MIRROR"))
+        for abandoned in folder.glob(f"{_STAGING}*"):
+            shutil.rmtree(abandoned)
+        missing = [jar for path, jar in pinned.items() if not _intact(path, jar)]
         with progress.step(title, len(missing)) as advance, ThreadPoolExecutor(_PARALLEL_DOWNLOADS) as pool:
             try:
                 for download in as_completed(pool.submit(repository.save, jar, folder) for jar in missing):
@@ -86,7 +91,7 @@ class _Repository:
 
     def _save_once(self, jar: Jar, folder: Path) -> None:
         # A jar gets its final name only when whole, so an interrupted download leaves nothing to trust.
-        with tempfile.TemporaryDirectory(dir=folder) as staging:
+        with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
             downloaded = self._download(jar, Path(staging))
             if not _intact(downloaded, jar):
                 raise _PassingFault(

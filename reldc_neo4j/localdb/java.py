@@ -46,7 +46,8 @@ def _candidates() -> Iterator[str]:
 
 
 def _java_in(home: Path) -> str | None:
-    return shutil.which("java", path=home / "bin")
+    executable = home / "bin" / ("java.exe" if os.name == "nt" else "java")
+    return str(executable) if executable.is_file() else None
 
 
 def _inspect(executable: str) -> Java | None:

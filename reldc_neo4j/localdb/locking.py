@@ -11,6 +11,7 @@ from reldc_neo4j.progress import Progress
 
 @contextmanager
 def exclusively(lock_file: Path, waiting: str, progress: Progress) -> Iterator[None]:
+    lock_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     lock = FileLock(lock_file)
     try:
         lock.acquire(timeout=1)

@@ -64,6 +64,8 @@ class Launcher:
             self.release.main_class,
             _home_argument(self.files),
             f"--config-dir={self.files.config.parent}",
+            # Otherwise the reason for a failed start does not reach the console log.
+            "--console-mode",
         )
         flags = 0
         if sys.platform == "win32":

@@ -14,7 +14,7 @@ from reldc_neo4j.localdb.jars import install
 from reldc_neo4j.localdb.java import find_java
 from reldc_neo4j.localdb.locking import exclusively
 from reldc_neo4j.localdb.process import Launcher, end, find_server
-from reldc_neo4j.localdb.readiness import PortTakenError, wait_until_ready
+from reldc_neo4j.localdb.readiness import PortTakenError, failure, wait_for_answer, wait_for_boot
 from reldc_neo4j.localdb.releases import choose_release
 from reldc_neo4j.localdb.settings import LOOPBACK, Memory, choose_memory, configuration, free_port
 from reldc_neo4j.progress import SILENT, Progress
@@ -72,19 +72,12 @@ class LocalServer:
         with _plain_file_errors():
             self._files.create_folders()
             with exclusively(self._files.lock, _WAITING, progress):
-                process = find_server(self._files)
-                if process is None:
-                    return self._launch(progress)
-                if self._version not in (None, self._last_version()):
-                    raise LocalServerError(
-                        f"The local Neo4j is running as version {self._last_version()}. "
-                        "Stop it first with `reldc db stop`."
-                    )
-                return self._when_ready(process)
+                return self._running_address() or self._launch(progress)
 
     def stop(self, progress: Progress = SILENT) -> bool:
         """Stops the server and keeps its data. Returns whether it was running."""
-        if not self._files.root.is_dir():
+        # A server can outlive the deletion of its folder.
+        if not self._files.root.is_dir() and not find_server(self._files):
             return False
         with _plain_file_errors(), exclusively(self._files.lock, _WAITING, progress):
             process = find_server(self._files)
@@ -99,6 +92,18 @@ class LocalServer:
             if process := find_server(self._files):
                 return Status(self.home, self._last_version(), process.pid, self._address())
             return Status(self.home, self._last_version())
+
+    def _running_address(self) -> Address | None:
+        process = find_server(self._files)
+        if process is None:
+            return None
+        if self._version not in (None, self._last_version()):
+            raise LocalServerError(
+                f"The local Neo4j is running as version {self._last_version()}. "
+                "Stop it first with `reldc db stop`."
+            )
+        address = self._address()
+        return address if self._answers(process, address) else None
 
     def _launch(self, progress: Progress) -> Address:
         # What can be refused at once comes before the download.
@@ -118,25 +123,27 @@ class LocalServer:
             password = secrets.token_hex(16)
             launcher.set_initial_password(password)
             write_private(self._files.password, password)
+        address = self._address()
         write_private(self._files.version, launcher.release.version)
         process = launcher.launch(memory.heap)
         try:
-            return self._when_ready(process)
+            wait_for_boot(process, self._files)
+            if self._answers(process, address):
+                return address
+            raise failure(self._files)
         except BaseException:
             end(process)
             raise
 
-    def _when_ready(self, process: psutil.Process) -> Address:
-        address = self._address()
-        wait_until_ready(process, address.uri, (address.username, address.password), self._files)
-        return address
+    def _answers(self, process: psutil.Process, address: Address) -> bool:
+        return wait_for_answer(process, address.uri, (address.username, address.password), self._files)
 
     def _address(self) -> Address:
         port, password = self._last_port(), read_value(self._files.password)
         if password is None:
             raise LocalServerError(
                 f"The password of the local Neo4j is missing from {self._files.password}. Put it back, "
-                f"or stop the server and move {self._files.root} away to begin with an empty database."
+                f"or run `reldc db stop` and delete {self._files.root} to begin with an empty database."
             )
         if port is None:
             raise LocalServerError(

@@ -12,11 +12,11 @@ from reldc_neo4j.errors import LocalServerError
 from reldc_neo4j.localdb.releases import Release
 
 LOOPBACK = "127.0.0.1"
+REPORTING = ("dbms.usage_report.enabled", "server.bolt.telemetry.enabled", "client.allow_telemetry")
 _SWITCHED_OFF = (
     "server.http.enabled",
     "server.https.enabled",
-    "server.bolt.telemetry.enabled",
-    "dbms.usage_report.enabled",
+    *REPORTING,
     # Would claim 256 MB of disk for each database at once.
     "db.tx_log.preallocate",
 )
@@ -71,6 +71,8 @@ def configuration(release: Release, port: int, memory: Memory) -> str:
         "dbms.security.auth_enabled": "true",
         # Old transaction logs serve only clusters and online backups.
         "db.tx_log.rotation.retention_policy": "keep_none",
+        # By default a shutdown idles for ten seconds.
+        "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
         **dict.fromkeys(_SWITCHED_OFF + release.switched_off, "false"),
     }
     lines = (f"{name}={value}" for name, value in settings.items())

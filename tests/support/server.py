@@ -8,13 +8,15 @@ import pytest
 
 from reldc_neo4j.localdb import DEFAULT_VERSION, Address, LocalServer
 from reldc_neo4j.localdb.releases import choose_release
+from reldc_neo4j.localdb.settings import REPORTING
 
 VERSION = os.environ.get("RELDC_TEST_NEO4J") or DEFAULT_VERSION
 BACKEND = os.environ.get("RELDC_TEST_BACKEND") or "local"
+_HEAP, _PAGE_CACHE = "1g", "256m"
 
 
 def small_server(home):
-    return LocalServer(home, VERSION, heap="1g", page_cache="256m")
+    return LocalServer(home, VERSION, heap=_HEAP, page_cache=_PAGE_CACHE)
 
 
 def running_server(home):
@@ -33,30 +35,25 @@ def _as_process(home):
         server.stop()
 
 
-def container_environment(version):
-    """The image reads `a.b_c` from the variable `NEO4J_a_b__c`."""
-    off = (
-        "dbms.usage_report.enabled",
-        "server.bolt.telemetry.enabled",
-        *choose_release(version).switched_off,
-    )
+def neo4j_container():
+    from testcontainers.community.neo4j import Neo4jContainer
+
+    container = Neo4jContainer(f"neo4j:{VERSION}-community", username="neo4j", password=secrets.token_hex(16))
     settings = {
-        "server.memory.heap.max_size": "1g",
-        "server.memory.pagecache.size": "256m",
-        **dict.fromkeys(off, "false"),
+        "server.memory.heap.max_size": _HEAP,
+        "server.memory.pagecache.size": _PAGE_CACHE,
+        **dict.fromkeys(REPORTING + choose_release(VERSION).switched_off, "false"),
     }
-    return {"NEO4J_" + name.replace("_", "__").replace(".", "_"): value for name, value in settings.items()}
+    for name, value in settings.items():
+        container.with_env("NEO4J_" + name.replace("_", "__").replace(".", "_"), value)
+    # A free port on loopback. `with_bind_ports` can only publish on every interface.
+    container.ports = {f"{container.port}/tcp": ("127.0.0.1", None)}
+    return container
 
 
 @contextmanager
 def _in_container():
-    from testcontainers.community.neo4j import Neo4jContainer
-
-    container = Neo4jContainer(f"neo4j:{VERSION}-community", username="neo4j", password=secrets.token_hex(16))
-    container.with_envs(**container_environment(VERSION))
-    # A free port on loopback; the default is every interface.
-    container.with_bind_ports(container.port, ("127.0.0.1", None))
-    with container:
+    with neo4j_container() as container:
         yield Address(container.get_connection_url(), container.username, container.password)
 
 
