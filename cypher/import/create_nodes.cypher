@@ -2,4 +2,5 @@
 UNWIND range(0, $count - 1) AS row
 CREATE (node{{labels}})
 FOREACH (column IN range(0, size($names) - 1) | SET node[$names[column]] = $columns[column][row])
-RETURN collect(row) AS rows, collect(elementId(node)) AS ids
+WITH node ORDER BY row
+RETURN collect(elementId(node)) AS ids

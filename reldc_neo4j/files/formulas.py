@@ -2,12 +2,14 @@
 
 import re
 
-# Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
-_CELL_START = r"(?:^|(?<=;))"
+_SIGN = r"[=+\-@＝＋－＠]"
 # Text that already looks guarded is guarded again, so that unguarding is exact.
-_FORMULA = r"""(?=['"\s]*[=+\-@＝＋－＠])"""
-_UNGUARDED = re.compile(_CELL_START + _FORMULA)
-_GUARDED = re.compile(_CELL_START + "'" + _FORMULA)
+_AT_START = rf"""(?=['"\s]*{_SIGN}|'*[\t\r]\s*\S)"""
+_INSIDE = rf"""(?=['" ]*{_SIGN})"""
+# A spreadsheet that expects another separator ignores the quotes, and starts a cell after each of these.
+_BREAK = r"(?<=[;\t\r\n])"
+_UNGUARDED = re.compile(f"^{_AT_START}|{_BREAK}{_INSIDE}")
+_GUARDED = re.compile(f"^'{_AT_START}|{_BREAK}'{_INSIDE}")
 
 
 def guard(text: str) -> str:

@@ -14,6 +14,8 @@ from reldc_neo4j.files.sheets import Sheet, find_sheet
 from reldc_neo4j.files.values import list_items
 from reldc_neo4j.progress import SILENT, Progress
 
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
+
 
 @dataclass(slots=True)
 class Node:
@@ -75,7 +77,10 @@ def read_graph(
         for sheet, header in sorted(sheets, key=lambda opened: not opened[1].having("id")):
             (reader.read_nodes if header.having("id") else reader.read_relationships)(sheet, header)
             advance(len(sheet.body))
-    return reader.graph
+    graph = reader.graph
+    if bare := [node for node in graph.nodes if node.properties and not node.labels]:
+        progress.note(f"Nodes with no label: {len(bare):,}, the first in {bare[0].origin}.")
+    return graph
 
 
 def _open(path: Path, encoding: str | None, progress: Progress) -> tuple[Sheet, Header]:
@@ -110,6 +115,8 @@ class _Reader:
             if key.name not in properties:
                 raise sheet.fault(line, "the id is empty.")
             labels = labels_of(";".join([cells[column.index] for column in label_columns]))
+            if not labels and cells[key.index].lower().rstrip(":") in _TOTALS:
+                raise sheet.fault(line, "this row has no label and looks like a total. Remove it.")
             node = Node(labels, properties, key.name, place(sheet.path, line))
             position = self._positions.setdefault((key.space, str(properties[key.name])), len(nodes))
             if position == len(nodes):

@@ -31,18 +31,22 @@ class Sheet:
         """The first line and the stripped cells of each row, one cell for each column."""
         width = len(self.header)
         for line, cells in self._records():
-            if not any(cells) or cells[:width] == self.header:
-                continue
-            if max(map(len, cells)) > MAX_CELL_LENGTH:
+            length = len("".join(cells))
+            if length > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
                 raise self.fault(line, _TOO_LONG)
-            if len(cells) < width or any(cells[width:]):
-                remedy = (
-                    "Is the row cut short?"
-                    if len(cells) < width
-                    else f"Put quotes around a value that holds {self.separator!r}."
-                )
-                raise self.fault(line, f"the header has {width} columns and this row {len(cells)}. {remedy}")
-            yield line, cells[:width]
+            if length and len(cells) != width:
+                cells = self._trimmed(line, cells)
+            if length and cells != self.header:
+                yield line, cells
+
+    def _trimmed(self, line: int, cells: list[str]) -> list[str]:
+        width = len(self.header)
+        counts = f"the header has {width} columns and this row {len(cells)}."
+        if len(cells) < width:
+            raise self.fault(line, f"{counts} Complete the row, or remove it if it is a note.")
+        if any(cells[width:]):
+            raise self.fault(line, f"{counts} Put quotes around a value that holds {self.separator!r}.")
+        return cells[:width]
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
         stream = io.StringIO(self.body, newline="")
@@ -50,7 +54,7 @@ class Sheet:
         line = self.header_line + 1
         try:
             for cells in reader:
-                yield line, [cell.strip() for cell in cells]
+                yield line, list(map(str.strip, cells))
                 line = self.header_line + reader.line_num + 1
         except csv.Error as error:
             if "field limit" in str(error):

@@ -46,12 +46,17 @@ def _iso(parse: Parser, example: str) -> Parser:
     return parsed
 
 
-def _zoned(kind: type[datetime] | type[time]) -> Parser:
-    def parsed(text: str) -> datetime | time:
-        moment = kind.fromisoformat(text)
-        return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+def _zoned_datetime(text: str) -> datetime:
+    moment = datetime.fromisoformat(text)
+    return moment.replace(tzinfo=moment.tzinfo or UTC)
 
-    return parsed
+
+def _zoned_time(text: str) -> object:
+    # The driver cannot send a time whose zone is of the standard library's class.
+    from neo4j.time import Time
+
+    moment = time.fromisoformat(text)
+    return Time.from_iso_format(moment.replace(tzinfo=moment.tzinfo or UTC).isoformat())
 
 
 def _local(kind: type[datetime] | type[time]) -> Parser:
@@ -89,9 +94,9 @@ PARSERS: dict[str, Parser] = {
     **dict.fromkeys(("float", "double"), _decimal),
     "boolean": _boolean,
     "date": _iso(date.fromisoformat, "2024-12-31"),
-    "datetime": _iso(_zoned(datetime), "2024-12-31T23:59:00+01:00"),
+    "datetime": _iso(_zoned_datetime, "2024-12-31T23:59:00+01:00"),
     "localdatetime": _iso(_local(datetime), "2024-12-31T23:59:00"),
-    "time": _iso(_zoned(time), "23:59:00+01:00"),
+    "time": _iso(_zoned_time, "23:59:00+01:00"),
     "localtime": _iso(_local(time), "23:59:00"),
     "duration": _iso(_duration, "P1DT2H"),
     "point": _point,

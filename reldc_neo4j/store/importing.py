@@ -61,9 +61,7 @@ class Writer:
         first = len(self._nodes)
         for part in _slices(rows):
             [created] = self._database.write(create, count=len(rows[part]), **_as_columns(rows[part]))
-            self._nodes += [
-                element for _, element in sorted(zip(created["rows"], created["ids"], strict=True))
-            ]
+            self._nodes += created["ids"]
             advance(len(created["ids"]))
         return self._nodes[first:]
 
