@@ -6,7 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar, cast
 
 import numba
+import numpy as np
 
+# A kernel is compiled anew for each literal that another passes to it, so constants go as np.int64.
+Int = int | np.int64
 F = TypeVar("F", bound=Callable[..., object])
 T = TypeVar("T")
 R = TypeVar("R")

@@ -29,6 +29,9 @@ class GraphSettings(Section):
     key: Name | None = None
     weight: Name | None = None
     relationships: list[Name] | None = None
+    # Path types, as "Paper-WROTE-Author" or as a list of labels and types in turn.
+    paths: list[Name | list[Name]] | None = None
+    exclude_paths: list[Name | list[Name]] = []
 
 
 class ReferenceRule(Section):

@@ -70,3 +70,10 @@ def find_node(database: Database, config: Config, key: str) -> str:
         )
         raise DataError(f"{key!r} fits several nodes ({', '.join(labels)}). {remedy}")
     return str(next(iter(found)))
+
+
+def unknown_keys(database: Database, key: str, values: Iterable[str]) -> set[str]:
+    """The values that no node has for the key property."""
+    wanted = set(values)
+    query = statement("graph/known_keys", key=key)
+    return wanted - set(database.read(query, values=list(wanted))[0]["known"]) if wanted else wanted

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.arrays import Int32s
-from reldc_neo4j.compiled import inlined, kernel
+from reldc_neo4j.compiled import Int, inlined, kernel
 from reldc_neo4j.strength.network import Adjacency
 
 NODE, ARC, PARENT, DEPTH, LEVEL, EXPANDED, NEXT, ROOT = range(8)
@@ -28,16 +28,16 @@ class Levels(NamedTuple):
 
 
 @kernel
-def plant(tree: Int32s, adjacency: Adjacency, first_edge: int, count: int) -> int:
+def plant(tree: Int32s, adjacency: Adjacency, first_edge: int, count: Int) -> int:
     """Starts a tree at the far ends of a choice's context edge, or of its option edges."""
     for root in range(count):
         arc = 2 * (first_edge + root)
         _set_row(tree, root, adjacency.heads[arc], arc, NONE, 0, 0, root)
-    return count
+    return int(count)
 
 
 @kernel
-def grow_depth_first(tree: Int32s, size: int, adjacency: Adjacency, depth: int, absent: int) -> int:
+def grow_depth_first(tree: Int32s, size: int, adjacency: Adjacency, depth: int, absent: Int) -> int:
     """Adds every half-path up to `depth` that avoids the node `absent`. Returns the new size."""
     for root in range(size if depth > 0 else 0):
         tree[root, NEXT] = root - 1
@@ -57,7 +57,7 @@ def grow_best_first(
     size: int,
     adjacency: Adjacency,
     depth: int,
-    absent: int,
+    absent: Int,
     levels: Levels,
     half_paths: int,
     expansions: int,
@@ -117,7 +117,7 @@ def _ways_on(tree: Int32s, row: int, adjacency: Adjacency) -> tuple[int, int]:
 
 
 @inlined
-def _expand(tree: Int32s, size: int, row: int, adjacency: Adjacency, absent: int) -> int:
+def _expand(tree: Int32s, size: int, row: int, adjacency: Adjacency, absent: Int) -> int:
     tree[row, EXPANDED] = 1
     depth, root = tree[row, DEPTH] + 1, tree[row, ROOT]
     first, end = _ways_on(tree, row, adjacency)

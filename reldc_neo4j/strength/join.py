@@ -6,7 +6,7 @@ Every path has exactly one split: at the first of its prefixes that the context'
 import numpy as np
 
 from reldc_neo4j.arrays import Int32s
-from reldc_neo4j.compiled import inlined, kernel
+from reldc_neo4j.compiled import Int, inlined, kernel
 from reldc_neo4j.strength.half_paths import (
     ARC,
     DEPTH,
@@ -21,18 +21,22 @@ from reldc_neo4j.strength.half_paths import (
     Levels,
 )
 from reldc_neo4j.strength.network import Adjacency, pair_bit
-from reldc_neo4j.strength.records import HEADER, MAX_LENGTH, STEP_BITS
+from reldc_neo4j.strength.records import HEADER, STEP_BITS
+from reldc_neo4j.strength.settings import MAX_LENGTH
 
 ANY_LEVEL = 4 * LAST_LEVEL
 
 
 @kernel
-def index_ends(behind: Int32s, ends: Int32s, by_level: bool) -> None:
-    """Chains the half-paths that end at each node from `ends[node]`, strongest first."""
-    if not by_level:
-        for row in range(len(behind) - 1, -1, -1):
-            behind[row, NEXT], ends[behind[row, NODE]] = ends[behind[row, NODE]], row
-        return
+def index_ends(behind: Int32s, ends: Int32s) -> None:
+    """Chains the half-paths that end at each node from `ends[node]`, an option itself first."""
+    for row in range(len(behind) - 1, -1, -1):
+        behind[row, NEXT], ends[behind[row, NODE]] = ends[behind[row, NODE]], row
+
+
+@kernel
+def index_ends_by_level(behind: Int32s, ends: Int32s) -> None:
+    """As `index_ends`, with the strongest first."""
     queues = np.full(LAST_LEVEL + 1, NONE, np.int32)
     for row in range(len(behind)):
         behind[row, NEXT], queues[behind[row, LEVEL]] = queues[behind[row, LEVEL]], row
@@ -52,7 +56,7 @@ def clear_ends(behind: Int32s, ends: Int32s) -> None:
 
 @kernel
 def count_meetings(
-    ahead: Int32s, behind: Int32s, ends: Int32s, levels: Levels, length: int, last_level: int, enough: int
+    ahead: Int32s, behind: Int32s, ends: Int32s, levels: Levels, length: int, last_level: Int, enough: int
 ) -> int:
     """How many pairs of half-paths `join` would try. Stops counting above `enough`."""
     count = 0
@@ -75,7 +79,7 @@ def join(
     levels: Levels,
     choice: int,
     length: int,
-    last_level: int,
+    last_level: Int,
     records: Int32s,
     used: int,
 ) -> int:
@@ -142,7 +146,7 @@ def join(
 
 @inlined
 def _may_meet(
-    ahead: Int32s, row: int, behind: Int32s, other: int, node_levels: Int32s, last_level: int
+    ahead: Int32s, row: int, behind: Int32s, other: int, node_levels: Int32s, last_level: Int
 ) -> bool:
     """Once false, it stays false for the rest of a node's chain."""
     if behind[other, DEPTH] == 0:

@@ -11,14 +11,9 @@ from reldc_neo4j.compiled import in_threads
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.strength.half_paths import NONE
 from reldc_neo4j.strength.network import Network
-from reldc_neo4j.strength.plan import (
-    EXACT_LIMIT,
-    SearchSettings,
-    plan_search,
-    strength_levels,
-    too_many_paths,
-)
+from reldc_neo4j.strength.plan import plan_search, strength_levels, too_many_paths
 from reldc_neo4j.strength.search import Budget, search_batch
+from reldc_neo4j.strength.settings import EXACT_LIMIT, SearchSettings
 
 PATH_MEMORY = 512 * 2**20
 _WORK_PER_BATCH = 200_000

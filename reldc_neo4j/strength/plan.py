@@ -1,7 +1,6 @@
 """Decides, from counts of walks, where each choice's search meets and whether it fits the budget."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,34 +8,10 @@ from reldc_neo4j.arrays import Floats, Ints, row_sums, scramble
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.strength.half_paths import LAST_LEVEL, LEVELS_PER_HALVING, Levels
 from reldc_neo4j.strength.network import Adjacency, Network
-from reldc_neo4j.strength.records import MAX_LENGTH
+from reldc_neo4j.strength.settings import EXACT_LIMIT, SearchSettings
 
-SearchKind = Literal["auto", "exact", "greedy"]
 GREEDY = -1
-# Beyond this, one choice would need gigabytes.
-EXACT_LIMIT = 20_000_000
 _SHARED_LIMIT = 1_000_000
-
-
-@dataclass(frozen=True)
-class SearchSettings:
-    """The budgets hold for each choice. `half_paths` and `expansions` hold at each end of a greedy search."""
-
-    max_length: int = 5
-    kind: SearchKind = "auto"
-    exact_budget: int = 50_000  # `auto` is exact up to this many half-paths, and as many paths
-    half_paths: int = 2_000
-    expansions: int = 2_000
-    paths: int = 2_000
-
-    def __post_init__(self) -> None:
-        if not 1 <= self.max_length <= MAX_LENGTH:
-            raise ConfigError(f"The path length must be between 1 and {MAX_LENGTH}, not {self.max_length}.")
-        if self.kind not in ("auto", "exact", "greedy"):
-            raise ConfigError(f"The search must be auto, exact or greedy, not {self.kind!r}.")
-        budgets = (self.exact_budget, self.half_paths, self.expansions, self.paths)
-        if not all(1 <= budget <= EXACT_LIMIT for budget in budgets):
-            raise ConfigError(f"A search budget must be between 1 and {EXACT_LIMIT:,}.")
 
 
 class Plan(NamedTuple):

@@ -13,7 +13,6 @@ from reldc_neo4j.compiled import inlined
 
 HEADER = 2
 STEP_BITS = 5
-MAX_LENGTH = 20
 
 
 @inlined

@@ -7,7 +7,14 @@ import numpy as np
 from reldc_neo4j.arrays import Bools, Int32s, Ints
 from reldc_neo4j.compiled import kernel
 from reldc_neo4j.strength.half_paths import COLUMNS, NONE, Levels, grow_best_first, grow_depth_first, plant
-from reldc_neo4j.strength.join import ANY_LEVEL, clear_ends, count_meetings, index_ends, join
+from reldc_neo4j.strength.join import (
+    ANY_LEVEL,
+    clear_ends,
+    count_meetings,
+    index_ends,
+    index_ends_by_level,
+    join,
+)
 from reldc_neo4j.strength.network import Adjacency
 from reldc_neo4j.strength.plan import GREEDY, Plan
 
@@ -48,7 +55,7 @@ def search_batch(
                 clear_ends(behind[:behind_size], ends)
                 behind_size = _plant_options(behind, adjacency, choice)
                 behind_size = grow_depth_first(behind, behind_size, adjacency, length - depth, np.int64(NONE))
-                index_ends(behind[:behind_size], ends, np.bool_(False))
+                index_ends(behind[:behind_size], ends)
                 grown = plan.groups[choice]
             size = plant(ahead, adjacency, adjacency.first_context_edge + choice, np.int64(1))
             size = grow_depth_first(ahead, size, adjacency, depth, adjacency.first_choice_node + choice)
@@ -110,7 +117,7 @@ def _search_greedily(
         shares * budget.expansions,
     )
     behind = behind[:size]
-    index_ends(behind, ends, np.bool_(True))
+    index_ends_by_level(behind, ends)
     level, too_weak = np.int64(ANY_LEVEL), np.int64(ANY_LEVEL)
     if count_meetings(ahead, behind, ends, levels, length, level, budget.paths) > budget.paths:
         level = np.int64(-1)

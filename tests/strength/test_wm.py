@@ -7,7 +7,7 @@ from reldc_neo4j.lookup.iterate import measure_strengths
 from reldc_neo4j.strength import paths as paths_module
 from reldc_neo4j.strength.network import build_network
 from reldc_neo4j.strength.paths import PathStore
-from reldc_neo4j.strength.plan import SearchSettings
+from reldc_neo4j.strength.settings import SearchSettings
 from reldc_neo4j.strength.wm import wm_measure
 from tests.support.brute_force import as_arrays, random_case, wm_strengths
 

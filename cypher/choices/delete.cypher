@@ -1,0 +1,2 @@
+MATCH (choice:ReldcChoice {generated: true}) WHERE elementId(choice) IN $ids
+DETACH DELETE choice

@@ -1,0 +1,1 @@
+MATCH (choice:ReldcChoice) WHERE elementId(choice) IN $only

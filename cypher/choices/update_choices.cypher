@@ -1,0 +1,3 @@
+UNWIND range(0, size($ids) - 1) AS row
+MATCH (choice:ReldcChoice) WHERE elementId(choice) = $ids[row]
+SET choice.status = $statuses[row], choice.none_weight = $none_weights[row], choice.exact = $exact[row]

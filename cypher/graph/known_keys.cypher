@@ -1,0 +1,3 @@
+MATCH (node)
+WITH toStringOrNull(node.{{key}}) AS value WHERE value IN $values
+RETURN collect(DISTINCT value) AS known

@@ -1,0 +1,53 @@
+"""`reldc export`."""
+
+from __future__ import annotations
+
+import dataclasses
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from reldc_neo4j.cli.options import json_option, with_config, with_database
+from reldc_neo4j.cli.output import print_json, say
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+
+
+@click.command("export")
+@click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), help="Default: stdout.")
+@click.option(
+    "--format", "form", type=click.Choice(["csv", "jsonl"]), help="Default: by the file's suffix, else csv."
+)
+@click.option("--options", is_flag=True, help="A row for every option, not only for the answer.")
+@with_config
+@json_option
+@with_database
+def command(
+    database: Database,
+    progress: Progress,
+    config: Config,
+    output: Path | None,
+    form: str | None,
+    options: bool,
+    as_json: bool,
+) -> None:
+    """Write the results as CSV or JSON Lines."""
+    from reldc_neo4j.files.export import write_rows
+    from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
+
+    columns = [field.name for field in dataclasses.fields(ChoiceRow)]
+    rows = map(vars, choice_rows(database, config, options=options))
+    if as_json and not output:
+        print_json(list(rows))
+        return
+    form = form or ("jsonl" if output and output.suffix.lower() in (".jsonl", ".ndjson") else "csv")
+    count = write_rows(output or sys.stdout, columns, rows, form)
+    if as_json:
+        print_json({"output": output, "rows": count})
+    elif output:
+        say(f"Wrote {count:,} rows to {output}.")

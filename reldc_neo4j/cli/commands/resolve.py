@@ -1,0 +1,47 @@
+"""`reldc resolve`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from reldc_neo4j.cli.options import json_option, with_config, with_database
+from reldc_neo4j.cli.output import print_json, say
+from reldc_neo4j.cli.resolve_options import with_resolve_settings
+from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+
+
+@click.command("resolve")
+@with_config
+@with_resolve_settings
+@json_option
+@with_database
+def command(
+    database: Database, progress: Progress, config: Config, settings: ResolveSettings, as_json: bool
+) -> None:
+    """Find which node each reference means, and write the weights.
+
+    It adds ReldcChoice nodes and RELDC_* relationships, and changes nothing of yours.
+    """
+    from reldc_neo4j.workflows.resolve import resolve
+
+    result = resolve(database, config, settings, progress=progress)
+    if as_json:
+        print_json(result)
+        return
+    say(
+        f"{result.references:,} references: {result.resolved:,} resolved, {result.uncertain:,} uncertain,"
+        f" {result.unmatched:,} unmatched."
+    )
+    ending = "settled" if result.converged else f"still moving by up to {result.changes[-1]:.3f}"
+    say(f"Model {result.model}; weights {ending} after iteration {result.iterations}.")
+    if result.inexact:
+        say(f"{result.inexact:,} choices had too many paths for an exact search. They have exact = false.")
+    if result.removed:
+        say(f"Removed {result.removed:,} choices whose text, options or rule changed.")

@@ -1,0 +1,19 @@
+"""`status`: what the tool has stored, and its runs."""
+
+from dataclasses import dataclass
+
+from reldc_neo4j.store.choices import ChoiceCount, count_choices
+from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.runs import Run, check_format, read_runs
+
+
+@dataclass(frozen=True)
+class Status:
+    choices: list[ChoiceCount]
+    runs: list[Run]  # newest first
+
+
+def status(connection: Connection) -> Status:
+    database = as_database(connection)
+    check_format(database)
+    return Status(count_choices(database), read_runs(database))
