@@ -8,6 +8,7 @@ from reldc_neo4j.files.graph_files import GraphFiles, read_graph
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, as_database
 from reldc_neo4j.store.importing import Writer
+from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.import_plan import ImportPlan, plan_import
 
 _RUN_AGAIN = "Part of the import may be written. Run it again to finish; nothing will be added twice."
@@ -50,6 +51,7 @@ def import_graph(
     overwrite those of stored nodes; without it, a difference is an error.
     """
     database = as_database(connection)
+    check_format(database)
     with progress.step("Comparing with the database"):
         plan = plan_import(database, graph, key=key, update=update)
     nodes = sum(map(len, plan.new_nodes.values()))

@@ -216,3 +216,9 @@ def test_the_command(reldc, files, tmp_path):
         "relationships_created": 0,
         "relationships_unchanged": 4,
     }
+
+
+def test_a_store_of_a_newer_format_is_refused(load, cypher):
+    cypher("CREATE (:ReldcMeta {format: 99})")
+    with pytest.raises(DataError, match="format 99"):
+        load(NODES)
