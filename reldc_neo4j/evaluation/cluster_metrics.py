@@ -23,6 +23,8 @@ class ClusterMetrics:
     diversity: float  # entities in each cluster; ideally 1
     entity_entropy: float  # bits; ideally 0
     cluster_entropy: float
+    weighted_entity_entropy: float  # each entity counts by its size
+    weighted_cluster_entropy: float
 
 
 def cluster_metrics(clusters: ArrayLike, entities: ArrayLike) -> ClusterMetrics:
@@ -50,6 +52,8 @@ def cluster_metrics(clusters: ArrayLike, entities: ArrayLike) -> ClusterMetrics:
         diversity=len(cells) / len(cluster_sizes),
         entity_entropy=_entropy(of_entity) / len(entity_sizes),
         cluster_entropy=_entropy(of_cluster) / len(cluster_sizes),
+        weighted_entity_entropy=float(overlaps @ np.log2(1 / of_entity)) / nodes,
+        weighted_cluster_entropy=float(overlaps @ np.log2(1 / of_cluster)) / nodes,
     )
 
 

@@ -1,0 +1,3 @@
+UNWIND $uids AS uid
+CREATE (cluster:ReldcCluster {uid: uid, rule: $rule})
+RETURN uid, elementId(cluster) AS id

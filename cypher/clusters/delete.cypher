@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH (cluster) WHERE elementId(cluster) = id AND cluster:ReldcCluster
+DETACH DELETE cluster

@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH ()-[doubt]->() WHERE elementId(doubt) = id AND type(doubt) = 'RELDC_MAYBE_SAME'
+DELETE doubt

@@ -1,0 +1,2 @@
+MATCH (a)-[doubt:RELDC_MAYBE_SAME]->(b)
+RETURN elementId(doubt) AS id, doubt.rule AS rule, elementId(a) AS a, elementId(b) AS b, doubt.score AS score

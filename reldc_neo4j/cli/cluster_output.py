@@ -1,0 +1,116 @@
+"""Clusters, their scores against a truth, and explanations, for people to read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from reldc_neo4j.cli.output import print_table, say
+
+if TYPE_CHECKING:
+    from reldc_neo4j.store.clusters import ClusterCounts
+    from reldc_neo4j.workflows.dedupe import DedupeResult
+    from reldc_neo4j.workflows.evaluate_clusters import ClusterEvaluation
+    from reldc_neo4j.workflows.explained_clusters import (
+        Constraint,
+        Membership,
+        PairExplanation,
+        RuleExplanation,
+    )
+
+_COUNTS = ["clusters", "resolved", "uncertain", "members", "doubtful pairs"]
+
+
+def print_dedupe(result: DedupeResult) -> None:
+    rows = [
+        (r.rule, r.nodes, r.clusters, r.resolved, r.uncertain, r.members, r.doubtful_pairs)
+        for r in result.rules
+    ]
+    print_table(["rule", "nodes", *_COUNTS], rows)
+    created, updated, removed = (
+        sum(getattr(rule, name) for rule in result.rules) for name in ("created", "updated", "removed")
+    )
+    say(f"\nClusters: {created:,} created, {updated:,} updated, {removed:,} removed. Run {result.run}.")
+
+
+def print_cluster_counts(counts: Sequence[ClusterCounts]) -> None:
+    """Prints nothing if there are none."""
+    if counts:
+        rows = [(c.rule, c.clusters, c.resolved, c.uncertain, c.members, c.doubtful_pairs) for c in counts]
+        print_table(["duplicates", *_COUNTS], rows)
+
+
+def print_cluster_evaluation(evaluation: ClusterEvaluation) -> None:
+    for number, rule in enumerate(evaluation.rules):
+        m = rule.metrics
+        if number:
+            say()
+        say(f"{rule.rule}: {m.nodes:,} nodes of {m.entities:,} entities, in {m.clusters:,} clusters\n")
+        print_table(
+            ["", "precision", "recall", "F1"],
+            [
+                ("pairs", m.precision, m.recall, m.f1),
+                ("pairs in resolved clusters", rule.resolved_precision, rule.resolved_recall, None),
+                ("B-cubed", m.bcubed_precision, m.bcubed_recall, m.bcubed_f1),
+            ],
+        )
+        say()
+        print_table(
+            ["", "mean (best 1)", "entropy (best 0)", "weighted entropy"],
+            [
+                ("dispersion of entities", m.dispersion, m.entity_entropy, m.weighted_entity_entropy),
+                ("diversity of clusters", m.diversity, m.cluster_entropy, m.weighted_cluster_entropy),
+            ],
+        )
+
+
+def print_pair_explanation(explanation: PairExplanation) -> None:
+    if explanation.method is None:
+        say("No run of 'reldc dedupe' has finished, so this shows only the evidence.\n")
+    for number, rule in enumerate(explanation.rules):
+        if number:
+            say()
+        verdict = "in one cluster" if rule.together else "not in one cluster"
+        say(f"{explanation.a} and {explanation.b} are {verdict} under the rule {rule.rule}.")
+        say(f"  {explanation.a.key}: {_membership(rule.cluster_a)}")
+        say(f"  {explanation.b.key}: {_membership(rule.cluster_b)}")
+        if rule.doubt is not None:
+            say(f"  They may be the same, with a score of {rule.doubt:.2f}.")
+        for constraint in rule.constraints:
+            say(f"  Kept apart: {_constraint(constraint)}")
+        _print_evidence(explanation, rule)
+
+
+def _print_evidence(explanation: PairExplanation, rule: RuleExplanation) -> None:
+    say()
+    rows = [(p.property, _text(p.a), _text(p.b), p.similarity) for p in rule.properties]
+    print_table(["property", explanation.a.key, explanation.b.key, "similarity"], rows)
+    say("\nNeighbours in common:" if rule.neighbours else "\nThey have no neighbour in common.")
+    for shared in rule.neighbours:
+        how = f"{shared.relationship}, with" if shared.indirect else shared.relationship
+        other = "" if shared.beside_a == shared.beside_b else f" = {shared.beside_b}"
+        say(f"  {how} {shared.beside_a}{other}")
+    if len(rule.chain) > 1:
+        say(f"\nA chain of similar members joins them:\n  {explanation.a}")
+        for step in rule.chain:
+            why = "a verdict" if step.similarity is None else f"similarity {step.similarity:.2f}"
+            say(f"  {step.node}, by {why}")
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _membership(member: Membership | None) -> str:
+    if member is None:
+        return "in no cluster"
+    return f"score {member.score:.2f} in cluster {member.uid} ({member.size:,} members, {member.status})"
+
+
+def _constraint(constraint: Constraint) -> str:
+    both = f"{constraint.a} and {constraint.b}"
+    if constraint.kind == "distinct_within":
+        return f"{both} share {constraint.shared} by {constraint.name} (distinct_within)."
+    if constraint.kind == "unique_per":
+        return f"{both} both have {constraint.name} = {constraint.shared} (unique_per)."
+    return f"a verdict says that {both} are different."

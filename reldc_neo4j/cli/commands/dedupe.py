@@ -1,0 +1,59 @@
+"""`reldc dedupe`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from reldc_neo4j.cli.options import json_option, with_config, with_database
+from reldc_neo4j.cli.output import print_json
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+
+
+@click.command("dedupe")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "collective", "partition", "propagate"]),
+    default="auto",
+    show_default=True,
+    help="auto needs no thresholds. The others are published methods.",
+)
+@click.option("--attributes-only", is_flag=True, help="With auto: relationships are no evidence.")
+@click.option(
+    "--set",
+    "assignments",
+    metavar="NAME=VALUE",
+    multiple=True,
+    help="A parameter of the method, such as threshold=0.6. May be repeated.",
+)
+@json_option
+@with_config
+@with_database
+def command(
+    database: Database,
+    progress: Progress,
+    config: Config,
+    method: str,
+    attributes_only: bool,
+    assignments: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Find duplicate nodes, and store them as clusters.
+
+    Your own nodes and relationships are not changed. The [duplicates] sections of the configuration tell
+    which labels to look at.
+    """
+    from reldc_neo4j.cli.cluster_output import print_dedupe
+    from reldc_neo4j.clustering.settings import parse_settings
+    from reldc_neo4j.workflows.dedupe import dedupe
+
+    if attributes_only and method != "auto":
+        raise click.UsageError("--attributes-only goes with --method auto.")
+    settings = parse_settings(method, [*assignments, *["attributes_only=true"] * attributes_only])
+    result = dedupe(database, config, settings=settings, progress=progress)
+    (print_json if as_json else print_dedupe)(result)

@@ -1,0 +1,1 @@
+"""What the three published methods share: attributes, blocking, neighbours and scores."""

@@ -1,0 +1,25 @@
+"""Runs the method that some settings belong to."""
+
+from reldc_neo4j.clustering.partition import Clustering
+from reldc_neo4j.clustering.problem import Problem
+from reldc_neo4j.clustering.settings import CollectiveSettings, PartitionSettings, PropagateSettings, Settings
+from reldc_neo4j.progress import SILENT, Progress
+
+
+def cluster(problem: Problem, settings: Settings, progress: Progress = SILENT) -> Clustering:
+    # Imported here, so that a run loads only the libraries of its own method.
+    if isinstance(settings, CollectiveSettings):
+        from reldc_neo4j.clustering.collective import cluster_collective
+
+        return cluster_collective(problem, settings, progress)
+    if isinstance(settings, PartitionSettings):
+        from reldc_neo4j.clustering.consolidation import cluster_partition
+
+        return cluster_partition(problem, settings, progress)
+    if isinstance(settings, PropagateSettings):
+        from reldc_neo4j.clustering.propagation import cluster_propagate
+
+        return cluster_propagate(problem, settings, progress)
+    from reldc_neo4j.clustering.auto.solve import cluster_auto
+
+    return cluster_auto(problem, progress, relationships=not settings.attributes_only)

@@ -1,0 +1,89 @@
+"""What speaks for and against two nodes being one, given a partition that any method made."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from reldc_neo4j.arrays import Ints
+from reldc_neo4j.clustering.common.attributes import combine, read_attributes
+from reldc_neo4j.clustering.common.candidates import Blocker
+from reldc_neo4j.clustering.common.records import Records
+from reldc_neo4j.clustering.constraints import Mark, find_marks
+from reldc_neo4j.clustering.problem import Problem, RuleNodes
+
+_NAME_WEIGHT = 0.75
+_LEAST_SIMILARITY = 0.4
+# A detour must be clearly better than a direct step.
+_COST_OF_A_STEP = 0.1
+
+
+@dataclass(frozen=True)
+class SharedNeighbour:
+    """Graph numbers: one node next to both, or one for each that are in one cluster."""
+
+    relationship: str
+    beside_a: int
+    beside_b: int
+    indirect: bool  # it shares a neighbour with the node, as a co-author does
+
+
+def shared_neighbours(problem: Problem, standing_for: Ints, a: int, b: int) -> list[SharedNeighbour]:
+    """`standing_for` maps each graph node to one member of its cluster."""
+    records = Records(replace(problem, rules=()))
+
+    def around(node: int) -> Iterator[tuple[tuple[int, bool, int], int]]:
+        for role, neighbour, fellows in records.groups(node):
+            yield (role, False, int(standing_for[neighbour])), neighbour
+            yield from (((role, True, int(standing_for[other])), other) for other in fellows)
+
+    these, those = dict(around(a)), dict(around(b))
+    return [
+        SharedNeighbour(records.type_names[key[0] // 2], these[key], those[key], key[1])
+        for key in sorted(these.keys() & those.keys())
+        # The others at a neighbour that both have are no news.
+        if not (key[1] and these[key] == those[key])
+    ]
+
+
+def parting_marks(
+    problem: Problem, nodes: RuleNodes, these: set[int], those: set[int]
+) -> Iterator[tuple[Mark, int, int]]:
+    """Each constraint that parts two sets of places, with a place of each that it holds for."""
+    for mark in find_marks(problem, nodes):
+        here, there = these.intersection(mark.places), those.intersection(mark.places)
+        if here and there:
+            yield mark, min(here), min(there)
+
+
+def chain(nodes: RuleNodes, members: Sequence[int], a: int, b: int) -> list[tuple[int, float | None]]:
+    """The steps from `a` to `b` over the most alike members: each place, and its likeness to the one before.
+
+    A step that a verdict made has no likeness.
+    """
+    columns = {name: [column[place] for place in members] for name, column in nodes.columns.items()}
+    attributes = read_attributes(replace(nodes, nodes=nodes.nodes[list(members)], columns=columns))
+    pairs = Blocker(attributes, lambda _: ()).pairs(_LEAST_SIMILARITY) | {
+        (members.index(a), members.index(b))
+    }
+    steps: dict[int, dict[int, float | None]] = defaultdict(dict)
+    for x, y in pairs:
+        likeness = combine([attribute.between(x, y) for attribute in attributes], _NAME_WEIGHT)
+        steps[members[x]][members[y]] = steps[members[y]][members[x]] = likeness
+    for x, y in nodes.must_link.tolist():
+        steps[x][y] = steps[y][x] = None
+    before: dict[int, int] = {}
+    heap = [(0.0, a, a)]
+    while b not in before:
+        cost, place, previous = heapq.heappop(heap)
+        if place not in before:
+            before[place] = previous
+            for other, step in steps[place].items():
+                # Squared, so that two fair steps beat one poor one.
+                added = 0.0 if step is None else _COST_OF_A_STEP + (2 * math.log(max(step, 1e-6))) ** 2
+                heapq.heappush(heap, (cost + added, other, place))
+    path = [b]
+    while path[-1] != a:
+        path.append(before[path[-1]])
+    return [(place, steps[before[place]][place]) for place in reversed(path[:-1])]

@@ -1,0 +1,137 @@
+"""Why two nodes are, or are not, in one cluster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from reldc_neo4j.arrays import Ints
+from reldc_neo4j.clustering import reasons
+from reldc_neo4j.clustering.changes import Cluster, Doubt
+from reldc_neo4j.clustering.problem import Problem, RuleNodes
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.matching import similarity
+from reldc_neo4j.store.clusters import read_clusters, read_doubts
+from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.nodes import IMPORTED_KEY, NodeName, describe_nodes, find_node
+from reldc_neo4j.store.runs import check_format, read_runs
+from reldc_neo4j.workflows.explained_clusters import (
+    ChainStep,
+    Constraint,
+    Membership,
+    NeighbourEvidence,
+    PairExplanation,
+    PropertyEvidence,
+    RuleExplanation,
+)
+from reldc_neo4j.workflows.fetch_clusters import check_rules, fetch_problem
+
+_MOST_NEIGHBOURS = 20
+_MOST_CONSTRAINTS = 3
+Namer = Callable[[int], NodeName]
+
+
+def explain_pair(connection: Connection, config: Config, key_a: str, key_b: str) -> PairExplanation:
+    """Tells the stored decision, and the evidence as the graph has it now."""
+    database = as_database(connection)
+    check_format(database)
+    schema = check_rules(database, config)
+    ids = [find_node(database, config, key) for key in (key_a, key_b)]
+    if ids[0] == ids[1]:
+        raise DataError(f"{key_a!r} and {key_b!r} name the same node.")
+    problem = fetch_problem(database, config, schema)
+    numbers = problem.graph.numbers(ids)
+    rules = [nodes for nodes in problem.rules if (nodes.places(numbers) >= 0).all()]
+    if not rules:
+        raise DataError(f"No [duplicates] section has a label that both {key_a!r} and {key_b!r} carry.")
+
+    def name(number: int) -> NodeName:
+        node = problem.graph.element_ids[number]
+        named = describe_nodes(database, config, [node], config.graph.key or IMPORTED_KEY)
+        return named.get(node, NodeName(node, None, None))
+
+    runs = [run for run in read_runs(database) if run.command == "dedupe" and run.state == "finished"]
+    explainer = _Explainer(problem, read_clusters(database), read_doubts(database), name)
+    return PairExplanation(
+        name(numbers[0]),
+        name(numbers[1]),
+        runs[0].settings.get("method") if runs else None,
+        [explainer.explain(nodes, *numbers.tolist()) for nodes in rules],
+    )
+
+
+@dataclass(frozen=True)
+class _Explainer:
+    problem: Problem
+    clusters: list[Cluster]
+    doubts: list[Doubt]
+    name: Namer
+
+    def explain(self, nodes: RuleNodes, first: int, second: int) -> RuleExplanation:
+        a, b = nodes.places(np.array([first, second])).tolist()
+        (cluster_a, these), (cluster_b, those) = self._cluster(nodes, a), self._cluster(nodes, b)
+        together, doubt, chain, constraints = b in these, None, [], []
+        if together:
+            steps = reasons.chain(nodes, sorted(these), a, b)
+            chain = [ChainStep(self.name(nodes.nodes[place]), likeness) for place, likeness in steps]
+        else:
+            doubt, constraints = self._doubt(nodes, these, those), self._constraints(nodes, these, those)
+        properties = [
+            PropertyEvidence(column, x, y, similarity(kind, x, y))
+            for column, kind in nodes.rule.match.items()
+            for x, y in [(nodes.columns[column][a], nodes.columns[column][b])]
+        ]
+        shared = reasons.shared_neighbours(self.problem, self._standing_for(), first, second)
+        neighbours = [
+            NeighbourEvidence(
+                one.relationship, self.name(one.beside_a), self.name(one.beside_b), one.indirect
+            )
+            for one in shared[:_MOST_NEIGHBOURS]
+        ]
+        return RuleExplanation(
+            nodes.name, together, cluster_a, cluster_b, doubt, properties, neighbours, chain, constraints
+        )
+
+    def _cluster(self, nodes: RuleNodes, place: int) -> tuple[Membership | None, set[int]]:
+        graph = self.problem.graph
+        node = graph.element_ids[nodes.nodes[place]]
+        for cluster in self.clusters:
+            if cluster.rule == nodes.name and node in cluster.members:
+                membership = Membership(
+                    cluster.uid, cluster.status, len(cluster.members), cluster.members[node]
+                )
+                return membership, set(nodes.places(graph.numbers(cluster.members)).tolist()) - {-1}
+        return None, {place}
+
+    def _doubt(self, nodes: RuleNodes, these: set[int], those: set[int]) -> float | None:
+        ids = self.problem.graph.element_ids
+        here, there = ({ids[nodes.nodes[place]] for place in places} for places in (these, those))
+        scores = [
+            doubt.score
+            for doubt in self.doubts
+            if doubt.rule == nodes.name and {doubt.a, doubt.b} & here and {doubt.a, doubt.b} & there
+        ]
+        return max(scores, default=None)
+
+    def _constraints(self, nodes: RuleNodes, these: set[int], those: set[int]) -> list[Constraint]:
+        return [
+            Constraint(
+                mark.kind,
+                mark.name,
+                str(self.name(mark.value)) if mark.kind == "distinct_within" else mark.value,
+                self.name(nodes.nodes[a]),
+                self.name(nodes.nodes[b]),
+            )
+            for mark, a, b in islice(
+                reasons.parting_marks(self.problem, nodes, these, those), _MOST_CONSTRAINTS
+            )
+        ]
+
+    def _standing_for(self) -> Ints:
+        standing_for = np.arange(self.problem.graph.node_count)
+        for cluster in self.clusters:
+            members = self.problem.graph.numbers(cluster.members)
+            standing_for[members[members >= 0]] = members.max(initial=0)
+        return standing_for
