@@ -54,13 +54,13 @@ class Targets:
     def names(self) -> list[tuple[Kind, list[Any]]]:
         return [(self.rule.match[name], self.table.columns[name]) for name in self.rule.name_properties()]
 
-    def options(self, contexts: Sequence[str], texts: Sequence[str]) -> Options:
-        """No node is an option of a reference that it makes itself."""
-        found = (
-            self._look_up(texts)
-            if self.proposer is None
-            else self._score(self.proposer(contexts, texts), texts)
-        )
+    def options(self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None = None) -> Options:
+        """Among the `present` targets. No node is an option of a reference that it makes itself."""
+        if self.proposer is None:
+            found = self._look_up(texts, present)
+        else:
+            found = self._score(self.proposer(contexts, texts), texts)
+            found = found if present is None else found.keeping(present[found.targets])
         own = np.array([self._rows.get(context, -1) for context in contexts], np.int64)
         return found.keeping(found.targets != own[rows_of(found.starts)])
 
@@ -68,11 +68,11 @@ class Targets:
     def _rows(self) -> dict[str, int]:
         return {element_id: row for row, element_id in enumerate(self.table.element_ids)}
 
-    def _look_up(self, texts: Sequence[str]) -> Options:
+    def _look_up(self, texts: Sequence[str], present: Bools | None) -> Options:
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
         distinct = list(numbers)
-        found = _best_of([Options(*index.find(distinct)) for index in self._indexes], len(self.table))
+        found = _best_of([Options(*index.find(distinct, present)) for index in self._indexes], len(self.table))
         _check_sizes(np.diff(found.starts)[rows], texts)
         return found.take(rows)
 

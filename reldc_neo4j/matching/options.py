@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from rapidfuzz import fuzz, process
 
-from reldc_neo4j.arrays import Floats, Ints, starts_of, take_rows
+from reldc_neo4j.arrays import Bools, Floats, Ints, starts_of, take_rows
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import fold, texts_of
@@ -31,17 +31,20 @@ class OptionIndex:
         self._forms = [self._comparer.read(name) for name in self._names]
         self._blocks: dict[int, dict[str, list[int]]] = {}
 
-    def find(self, texts: Sequence[str]) -> tuple[Ints, Ints, Floats]:
-        """Text i has the options `starts[i]:starts[i + 1]` of the targets (ascending) and similarities."""
+    def find(self, texts: Sequence[str], present: Bools | None = None) -> tuple[Ints, Ints, Floats]:
+        """Text i has the options `starts[i]:starts[i + 1]` of the targets (ascending) and similarities.
+
+        With `present`, the result is as if only those targets existed.
+        """
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
-        found = [sorted(self._options(text).items()) for text in numbers]
+        found = [sorted(self._options(text, present).items()) for text in numbers]
         starts, positions = take_rows(starts_of(np.array([len(row) for row in found], np.int64)), rows)
         targets = np.array([target for row in found for target, _ in row], np.int64)
         similarities = np.array([score for row in found for _, score in row], np.float64)
         return starts, targets[positions], similarities[positions]
 
-    def _options(self, text: str) -> dict[int, float]:
+    def _options(self, text: str, present: Bools | None) -> dict[int, float]:
         forms = [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
         options: dict[int, float] = {}
         for level, tier in enumerate(self._comparer.tiers):
@@ -49,7 +52,8 @@ class OptionIndex:
                 score = self._comparer.best(forms, self._forms[name])
                 if score >= tier.floor:
                     for target in self._owners[name]:
-                        options[target] = max(score, options.get(target, 0.0))
+                        if present is None or present[target]:
+                            options[target] = max(score, options.get(target, 0.0))
             if options:
                 break
         return options
