@@ -1,7 +1,7 @@
 """Comparing and blocking values of several words: titles, and the names of organizations and things."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
@@ -51,6 +51,10 @@ _BRACKETED = re.compile(r"(.+?)\s*\(([^\W\d_]{2,8})\)")
 _ATTACHED_LEGAL_FORM = re.compile("(주식회사|株式会社|有限公司)")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
 _LONGEST_ALIGNED = 60
+_SUBSTITUTED = 0.85
+_TELLING_LENGTH = 5
+
+WordWeight = Callable[[str], float]
 
 
 class Phrase(NamedTuple):
@@ -107,17 +111,21 @@ def acronyms_of(phrase: Phrase) -> list[str]:
     return [acronym for acronym in dict.fromkeys(acronyms) if acronym != acronym.upper()]
 
 
-def compare_phrases(a: Phrase, b: Phrase) -> float:
+def _by_length(word: str) -> float:
+    return min(len(word), 4)
+
+
+def compare_phrases(a: Phrase, b: Phrase, weight: WordWeight = _by_length) -> float:
     if a == b:
         return 1.0
-    score = 1.0 if a.words == b.words else _compare_words(a, b)
+    score = 1.0 if a.words == b.words else _compare_words(a, b, weight)
     if a.legal_form == b.legal_form or score == ACRONYM:
         return score
     forms_a, forms_b = set(a.legal_form), set(b.legal_form)
     return score * (NO_LEGAL_FORM if forms_a <= forms_b or forms_b <= forms_a else OTHER_LEGAL_FORM)
 
 
-def _compare_words(a: Phrase, b: Phrase) -> float:
+def _compare_words(a: Phrase, b: Phrase, weight: WordWeight) -> float:
     if a.spelled == b.spelled:
         return RESPACED
     for short, long in ((a, b), (b, a)):
@@ -125,28 +133,44 @@ def _compare_words(a: Phrase, b: Phrase) -> float:
             return ACRONYM
     # A fixed order makes the greedy alignment symmetric.
     these, those = sorted((a.content, b.content))
-    shared, only_these, only_those = _align(these, those)
-    score = 0.95 * shared / (sum(map(_weight, these)) + sum(map(_weight, those)))
-    left_over = only_these + only_those
-    both_inflexible = any(map(_tells_apart, only_these)) and any(map(_tells_apart, only_those))
-    return score / 2 if both_inflexible or (left_over and all(map(is_number, left_over))) else score
+    these, those = _rejoin(these, those), _rejoin(those, these)
+    shared, only_these, only_those = _align(these, those, weight)
+    score = 0.95 * shared / (sum(map(weight, these)) + sum(map(weight, those)))
+    only_marks = all(len(word) == 1 or is_inflexible(word) for word in only_these + only_those)
+    if only_these and only_those:
+        if only_marks or (any(map(is_inflexible, only_these)) and any(map(is_inflexible, only_those))):
+            return score / 2
+        # A word in place of another (North, South) speaks against more than a word left out.
+        return score * _SUBSTITUTED
+    if only_these or only_those:
+        words = min(len(these), len(those))
+        if only_marks:
+            return score / 2 if words < _TELLING_LENGTH else score * _SUBSTITUTED
+        # A long title stays recognisable without its subtitle.
+        return max(score, min(0.4 + 0.08 * words, 0.75))
+    return score
 
 
-def _tells_apart(word: str) -> bool:
-    return len(word) == 1 or is_inflexible(word)
+def _rejoin(words: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
+    """Joins two words that the other phrase writes as one."""
+    joined = [words[0]]
+    for word in words[1:]:
+        if joined[-1] + word in others and not (word.isdigit() and joined[-1].isdigit()):
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return tuple(joined)
 
 
-def _weight(word: str) -> float:
-    return min(len(word), 4)
-
-
-def _align(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[float, list[str], list[str]]:
+def _align(
+    these: tuple[str, ...], those: tuple[str, ...], weight: WordWeight
+) -> tuple[float, list[str], list[str]]:
     """The weight of the words that have a counterpart, and each side's words that have none."""
     shared, unequal, free = 0.0, [], list(those)
     for word in these:
         if word in free:
             free.remove(word)
-            shared += 2 * _weight(word)
+            shared += 2 * weight(word)
         else:
             unequal.append(word)
     if len(unequal) > _LONGEST_ALIGNED:
@@ -157,7 +181,7 @@ def _align(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[float, list[
         for other in free:
             if is_typo(word, other) or (several and (abbreviates(word, other) or abbreviates(other, word))):
                 free.remove(other)
-                shared += 0.85 * (_weight(word) + _weight(other))
+                shared += 0.85 * (weight(word) + weight(other))
                 break
         else:
             unmatched.append(word)

@@ -1,0 +1,118 @@
+"""What surrounds a node, as *channels* of *items*: its neighbours, theirs, and the words of long texts."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from reldc_neo4j.arrays import Ints
+from reldc_neo4j.clustering.auto.blocks import incidence, membership
+from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
+from reldc_neo4j.clustering.problem import Problem, RuleNodes
+
+TUNE = np.array([1.0, 5.0, 0, 0, 1.0, 0.7, 1, 0, 2, 1, 0, 0, 0, 0])
+# Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
+_HUB_DEGREE = 30
+_MOST_LABELS = 4
+_STEM = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    name: str
+    source: Literal["property", "neighbours", "words"]
+    items: sparse.csr_array
+    """The weight of each item for each place. The items of "neighbours" are nodes of the graph."""
+    words: list[str]
+    """The items of the other sources."""
+
+
+def word_channel(field: Field) -> Channel:
+    stems = (
+        (word[:_STEM] if word.isalpha() else word for form in v for word in form.content)
+        for v in field.values
+    )
+    of_value, words = incidence(stems)
+    # Common words are shared by strangers too. Squaring leaves the weight with the rare ones.
+    surprise = np.log((len(field.values) + 10) / np.maximum(of_value.sum(axis=0), 1)) ** TUNE[8]
+    of_value = of_value @ sparse.diags_array(surprise)
+    of_value = sparse.diags_array(1 / of_value.sum(axis=1)) @ of_value
+    return Channel(field.name, "property", membership(field.of_place, len(field.values)) @ of_value, words)
+
+
+def is_wordy(field: Field) -> bool:
+    """Long texts seldom agree as a whole, so their words are compared."""
+    if field.kind not in PHRASE_KINDS or not field.values:
+        return False
+    return bool(np.mean([len(value[0].content) for value in field.values]) > 3)
+
+
+class Surroundings:
+    """Channels go by the labels along a path, not by its types, which extractors choose freely."""
+
+    def __init__(self, problem: Problem, naming_fields: Mapping[str, Field]) -> None:
+        graph = problem.graph
+        links = (graph.sources != graph.targets) & (graph.weights > 0)
+        shape = (graph.node_count, graph.node_count)
+        directed = sparse.csr_array(
+            (graph.weights[links], (graph.sources[links], graph.targets[links])), shape
+        )
+        self._adjacent = sparse.csr_array(directed + directed.T)
+        np.minimum(self._adjacent.data, 1, out=self._adjacent.data)
+        self._labels = np.array([":".join(labels) or "unlabelled" for labels in graph.label_sets], object)
+        self._label_of = graph.node_labels.copy()
+        self._texts: list[tuple[RuleNodes, Channel]] = []
+        # A rule's nodes form one group, whatever other labels some of them have.
+        for nodes in problem.rules:
+            self._label_of[nodes.nodes] = len(self._labels)
+            self._labels = np.append(self._labels, nodes.rule.label)
+            if is_wordy(naming_fields[nodes.name]):
+                self._texts.append((nodes, word_channel(naming_fields[nodes.name])))
+
+    def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
+        near = self._adjacent[nodes.nodes]
+        is_small = np.diff(self._adjacent.indptr) <= _HUB_DEGREE
+        itself = membership(nodes.nodes, near.shape[1])
+        for label, items in self._by_label(near):
+            yield Channel(f"{label} neighbours", "neighbours", items, [])
+        far = (near @ sparse.diags_array(is_small.astype(np.float64))) @ self._adjacent
+        far = sparse.csr_array(far - far.multiply(itself))
+        np.minimum(far.data, 1, out=far.data)
+        for label, items in self._by_label(far):
+            yield Channel(f"{label} nodes two steps away", "neighbours", items, [])
+        for others, text in self._texts:
+            items = near[:, others.nodes] @ text.items
+            if items.nnz:
+                yield Channel(
+                    f"words in {text.name} of {others.rule.label} neighbours", "words", items, text.words
+                )
+
+    def _by_label(self, reached: sparse.csr_array) -> Iterator[tuple[str, sparse.csr_array]]:
+        reached.eliminate_zeros()
+        labels, counts = np.unique(self._label_of[reached.indices], return_counts=True)
+        ranked = sorted(zip((-counts).tolist(), self._labels[labels].tolist(), labels.tolist(), strict=True))
+        groups = [(name, [label]) for _, name, label in ranked[:_MOST_LABELS]]
+        if rest := [label for _, _, label in ranked[_MOST_LABELS:]]:
+            groups.append(("other", rest))
+        for name, group in groups:
+            items = reached.copy()
+            items.data *= np.isin(self._label_of[reached.indices], group)
+            items.eliminate_zeros()
+            yield name, items
+
+
+def stand_ins(field: Field, labels: Ints) -> Ints:
+    """For each place, the place that stands for it as an item: the first with its cluster's usual name.
+
+    Equal names are one item before they are known to be one entity, or no merge could start another.
+    """
+    named = np.flatnonzero(field.of_place >= 0)
+    codes, counts = np.unique(labels[named] << 32 | field.of_place[named], return_counts=True)
+    order = np.lexsort((-counts, codes >> 32))
+    clusters, first = np.unique(codes[order] >> 32, return_index=True)
+    first_with_value = named[np.unique(field.of_place[named], return_index=True)[1]]
+    of_cluster = np.arange(len(labels))
+    of_cluster[clusters] = first_with_value[codes[order][first] & 0xFFFFFFFF]
+    return of_cluster[labels]

@@ -1,0 +1,140 @@
+"""What it says when two nodes have two given values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from reldc_neo4j.arrays import Floats, Ints, row_sums, rows_of
+from reldc_neo4j.clustering.auto.rarity import expected_namesakes
+from reldc_neo4j.clustering.auto.similar import similar_values
+from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
+from reldc_neo4j.matching.person import FITS
+
+# The log-odds that two nodes are one, by the similarity of their names, if the names are very rare.
+_PERSON_CEILINGS = ([0.4, 0.55, 0.68, 0.699, FITS, 0.8, 1.0], [-2.5, -0.5, 1.0, 1.0, 2.0, 3.5, 5.0])
+_PHRASE_CEILINGS = ([0.4, 0.6, 0.75, 0.85, 0.9, 0.95, 1.0], [-7.0, -4.5, -2.5, -0.8, 0.7, 3.0, 5.0])
+FITTING = 1.5
+"""The ceiling from which nothing in one name speaks against the other."""
+_CHANCE_OF_EQUAL = {"year": 0.05, "number": 0.01, "date": 0.002, "code": 0.001, "email": 1e-4}
+_KEY_SHARED_BY_OTHERS = 0.001
+
+
+class ValuePairs(NamedTuple):
+    """Value `v` resembles `others[starts[v]:starts[v + 1]]`, ascending, and is among them itself."""
+
+    starts: Ints
+    others: Ints
+    similarity: Floats
+
+    @property
+    def owners(self) -> Ints:
+        return rows_of(self.starts)
+
+    def matrix(self) -> sparse.csr_array:
+        count = len(self.starts) - 1
+        return sparse.csr_array((self.similarity, self.others, self.starts), shape=(count, count))
+
+
+def value_pairs(field: Field) -> ValuePairs:
+    pairs, similarity = similar_values(field)
+    itself = np.arange(len(field.values))
+    rows, columns = (np.concatenate([pairs[:, end], pairs[:, 1 - end], itself]) for end in (0, 1))
+    order = np.lexsort((columns, rows))
+    starts = np.searchsorted(rows[order], np.arange(len(itself) + 1))
+    return ValuePairs(
+        starts, columns[order], np.concatenate([similarity, similarity, np.ones(len(itself))])[order]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Names:
+    field: Field
+    pairs: ValuePairs
+    ceilings: Floats
+    """For each pair of names."""
+    namesakes: Floats
+    """For each name: other entities that would bear it by chance."""
+    rivals: Floats
+    """For each name: the different fuller names that it fits, beyond the first."""
+    detail: Floats
+    """For each name: how much it counts among the names of a cluster."""
+
+    @cached_property
+    def crowds(self) -> Floats:
+        """For each name: the nodes whose names fit it."""
+        fitting = self.field.counts[self.pairs.others] * (self.ceilings >= FITTING)
+        return row_sums(self.pairs.starts, fitting.astype(np.float64))
+
+
+def read_names(field: Field) -> Names:
+    pairs = value_pairs(field)
+    ceilings = np.interp(
+        pairs.similarity, *(_PERSON_CEILINGS if field.kind == "person" else _PHRASE_CEILINGS)
+    )
+    namesakes = expected_namesakes(field)
+    vague = np.array([field.kind == "person" and value[0].is_abbreviated for value in field.values], np.bool_)
+    return Names(field, pairs, ceilings, namesakes, _rivals(field, pairs), np.where(vague, 0.25, 1.0))
+
+
+def _rivals(field: Field, pairs: ValuePairs) -> Floats:
+    rivals = np.zeros(len(field.values))
+    if field.kind == "person":
+        lengths, floor = [len("".join(value[0].given)) for value in field.values], FITS
+    elif field.kind in PHRASE_KINDS:
+        lengths, floor = [len(value[0].words + value[0].legal_form) for value in field.values], 0.9
+    else:
+        return rivals
+    length, owners = np.array(lengths, np.int64), pairs.owners
+    fuller = (pairs.similarity >= floor) & (pairs.similarity < 0.98) & (length[pairs.others] > length[owners])
+    for name in np.flatnonzero(np.bincount(owners[fuller], minlength=len(rivals)) > 1).tolist():
+        row = slice(pairs.starts[name], pairs.starts[name + 1])
+        covered: set[int] = set()
+        for other in sorted(pairs.others[row][fuller[row]].tolist(), key=lambda fit: -lengths[fit]):
+            if other not in covered:
+                rivals[name] += bool(covered)
+                alike = slice(pairs.starts[other], pairs.starts[other + 1])
+                covered.update(pairs.others[alike][pairs.similarity[alike] >= floor - 0.1].tolist())
+    return rivals
+
+
+@dataclass(frozen=True, eq=False)
+class Attribute:
+    """A field other than the name, whose values are compared whole."""
+
+    field: Field
+    pairs: ValuePairs
+    ratios: Floats
+    """For each pair of values: how much likelier it is in one entity than by chance."""
+    is_key: bool
+
+
+def read_attribute(field: Field, names: Names) -> Attribute:
+    pairs, is_key = value_pairs(field), _is_key(field, names)
+    owners, total = pairs.owners, field.counts.sum() + 3
+    alike = np.bincount(owners, field.counts[pairs.others], len(field.values))
+    holders = np.where(
+        pairs.similarity < 1, np.maximum(alike[owners], alike[pairs.others]), field.counts[owners]
+    )
+    unseen = min(_CHANCE_OF_EQUAL.get(field.kind, 0.01), (_KEY_SHARED_BY_OTHERS if is_key else 0.5) / total)
+    # The two nodes that are compared do not make their own value common.
+    chance = np.maximum(holders - 2, 0) / total + unseen
+    if is_key:
+        chance = np.where(holders <= 4, unseen, chance)
+    return Attribute(field, pairs, pairs.similarity**4 / chance, is_key)
+
+
+def _is_key(field: Field, names: Names) -> bool:
+    """An email or a code identifies an entity if the nodes that share one mostly have similar names."""
+    if field.kind not in ("email", "code"):
+        return False
+    known = np.flatnonzero((field.of_place >= 0) & (names.field.of_place >= 0))
+    known = known[np.argsort(field.of_place[known], kind="stable")]
+    shared = np.flatnonzero(np.diff(field.of_place[known]) == 0)
+    if not len(shared):
+        return True
+    name = names.field.of_place[known]
+    agreeing = np.count_nonzero(names.pairs.matrix()[name[shared], name[shared + 1]])
+    return bool(agreeing + 3 >= 0.75 * (len(shared) + 3))
