@@ -1,0 +1,174 @@
+"""A Splink model for each set, as a careful user would write it without labels.
+
+Splink gets our name parser and word splitting, and each node's neighbours as columns.
+"""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import splink.comparison_level_library as level
+import splink.comparison_library as compare
+from splink import block_on
+
+from benchmarks.dedupe_data import Rows, read_set
+from reldc_neo4j.matching.normalize import words_of
+from reldc_neo4j.matching.person_name import PersonName, read_person
+from reldc_neo4j.matching.phrase import FUNCTION_WORDS
+
+
+@dataclass(frozen=True)
+class Setup:
+    rows: Rows
+    comparisons: list
+    blocking: list
+    sure_matches: list  # rules from which the prior is estimated
+    training: list  # the blocks of each round of EM
+    sources: tuple[str, ...] = ()  # each holds no duplicates
+
+
+def _clean(text: object) -> str | None:
+    return " ".join(words_of(str(text or ""))) or None
+
+
+def _words(text: str | None) -> list[str] | None:
+    return sorted(set(words_of(text or "")) - FUNCTION_WORDS) or None
+
+
+def _digits(text: object, count: int) -> str | None:
+    return re.sub(r"\D", "", str(text or ""))[:count] or None
+
+
+def _person(text: str | None) -> PersonName:
+    return next(iter(read_person(text or "")), PersonName((), ()))
+
+
+def _short_name(text: str | None) -> str:
+    name = _person(text)
+    return f"{''.join(name.given)[:1]} {''.join(name.family)}"
+
+
+def _papers(name: str) -> Rows:
+    """Each paper with its author nodes and the name of its venue."""
+    nodes, links = read_set(name)
+    by_id = {row["id"]: row for rows in nodes.values() for row in rows}
+    authors, venues = defaultdict(list), {}
+    for link in links["WROTE"]:
+        authors[link[":END_ID"]].append(by_id[link[":START_ID"]])
+    for link in links.get("PUBLISHED_IN", ()):
+        venues[link[":START_ID"]] = by_id[link[":END_ID"]]["name"]
+    return [row | {"authors": authors[row["id"]], "venue": venues.get(row["id"])} for row in nodes["Paper"]]
+
+
+def paper_rows(name: str) -> Rows:
+    rows = []
+    for paper in _papers(name):
+        title, authors = _clean(paper["title"]), sorted({_short_name(a["name"]) for a in paper["authors"]})
+        rows.append(
+            {
+                "unique_id": paper["id"],
+                "source": paper.get("source"),
+                "title": title,
+                "title_start": title and title[:12],
+                "title_end": title and title[-12:],
+                "title_words": _words(title),
+                "authors": authors or None,
+                "one_author": authors[0] if authors else None,
+                "venue": _clean(paper["venue"]),
+                "venue_words": _words(paper["venue"]),
+                "year": _digits(paper["year"], 4),
+                "pages": _digits(paper.get("pages"), 3),
+                "volume": _digits(paper.get("volume"), 2),
+            }
+        )
+    return rows
+
+
+def author_rows(name: str) -> Rows:
+    rows = []
+    for paper in _papers(name):
+        for author in paper["authors"]:
+            person = _person(author["name"])
+            others = sorted({_short_name(other["name"]) for other in paper["authors"] if other is not author})
+            rows.append(
+                {
+                    "unique_id": author["id"],
+                    "paper": paper["id"],
+                    "name": " ".join(person.given + person.family) or None,
+                    "short_name": _short_name(author["name"]),
+                    "family": "".join(person.family) or None,
+                    "first": person.given[0] if person.given else None,
+                    "initial": "".join(person.given)[:1] or None,
+                    "organization": _clean(author.get("organization")),
+                    "organization_words": _words(author.get("organization")),
+                    "co_authors": others or None,
+                    "one_co_author": others[0] if others else None,
+                    "title": _clean(paper["title"]),
+                    "title_words": _words(paper["title"]),
+                    "venue": _clean(paper["venue"]),
+                }
+            )
+    return rows
+
+
+def _overlap(column: str, least: float) -> level.CustomLevel:
+    a, b = f"{column}_l", f"{column}_r"
+    return level.CustomLevel(f"2.0 * len(list_intersect({a}, {b})) / (len({a}) + len({b})) >= {least}")
+
+
+def _levels(column: str, *levels: object) -> compare.CustomComparison:
+    return compare.CustomComparison([level.NullLevel(column), *levels, level.ElseLevel()], column)
+
+
+def _exact(column: str) -> level.ExactMatchLevel:
+    return level.ExactMatchLevel(column, term_frequency_adjustments=True)
+
+
+def _phrase(column: str, *overlaps: float) -> compare.CustomComparison:
+    return _levels(column, _exact(column), *(_overlap(f"{column}_words", least) for least in overlaps))
+
+
+def _author_setup(name: str) -> Setup:
+    fitting = level.CustomLevel(
+        "short_name_l = short_name_r AND (starts_with(first_l, first_r) OR starts_with(first_r, first_l))"
+    )
+    typo = level.CustomLevel("initial_l = initial_r AND jaro_winkler_similarity(family_l, family_r) >= 0.92")
+    comparisons = [
+        _levels("name", _exact("name"), fitting, typo),
+        compare.ArrayIntersectAtSizes("co_authors", [2, 1]),
+        _levels(
+            "title", _overlap("title_words", 0.8), _overlap("title_words", 0.3), _overlap("title_words", 0.1)
+        ),
+    ]
+    training = [block_on("short_name"), block_on("one_co_author")]
+    if name == "aminer":
+        comparisons += [_phrase("organization", 0.7, 0.4), _levels("venue", _exact("venue"))]
+    other_paper = "l.paper <> r.paper AND l.initial = r.initial AND "
+    blocking = [other_paper + "l.family[:3] = r.family[:3]", other_paper + "l.family[-3:] = r.family[-3:]"]
+    sure = ["l.name = r.name AND len(list_intersect(l.co_authors, r.co_authors)) > 0"]
+    return Setup(author_rows(name), comparisons, blocking, sure, training)
+
+
+def _paper_setup(name: str) -> Setup:
+    comparisons = [
+        _levels(
+            "title",
+            level.ExactMatchLevel("title"),
+            level.JaroWinklerLevel("title", 0.97),
+            *(_overlap("title_words", least) for least in (0.8, 0.6)),
+        ),
+        _levels("authors", *(_overlap("authors", least) for least in (1, 0.6, 0.1))),
+        _levels("year", _exact("year")),
+        _levels("venue", *(_overlap("venue_words", least) for least in (0.8, 0.5, 0.2))),
+    ]
+    if name == "cora":
+        comparisons += [_levels("pages", _exact("pages")), _levels("volume", _exact("volume"))]
+    blocking = [block_on("title_start"), block_on("title_end"), block_on("one_author", "year")]
+    sure = ["l.title = r.title AND l.authors = r.authors"]
+    training = [block_on("title"), block_on("authors", "year")]
+    sources = ("acm", "dblp") if name == "dblp-acm" else ()
+    return Setup(paper_rows(name), comparisons, blocking, sure, training, sources)
+
+
+def setup_for(name: str) -> Setup:
+    return _author_setup(name) if name in ("citeseer", "aminer") else _paper_setup(name)
