@@ -1,18 +1,19 @@
 """Trees of legal half-paths, grown from a context or from its options.
 
 A tree is an array with a row for each half-path, which extends its parent's by one arc.
+`codes` and `moves` are those of a sieve: a half-path that it rules out is never made.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from reldc_neo4j.arrays import Int32s
-from reldc_neo4j.compiled import Int, inlined, kernel
+from reldc_neo4j.compiled import Int, inlined
+from reldc_neo4j.strength.compiling import piece
 from reldc_neo4j.strength.network import Adjacency
+from reldc_neo4j.strength.sieve import DEAD
 
-NODE, ARC, PARENT, DEPTH, LEVEL, EXPANDED, NEXT, ROOT = range(8)
-COLUMNS = 8
+NODE, ARC, PARENT, DEPTH, LEVEL, EXPANDED, NEXT, ROOT, STATE = range(9)
+COLUMNS = 9
 NONE = -1
 # A half-path's level is -log2 of its strength in quarter steps. Those of one level are treated alike,
 # so that a budget never prefers one of two equal paths because of the order of rows.
@@ -27,51 +28,57 @@ class Levels(NamedTuple):
     edges: Int32s
 
 
-@kernel
-def plant(tree: Int32s, adjacency: Adjacency, first_edge: int, count: Int) -> int:
+@piece
+def plant(tree: Int32s, heads: Int32s, first_edge: int, count: Int, state: Int) -> int:
     """Starts a tree at the far ends of a choice's context edge, or of its option edges."""
     for root in range(count):
         arc = 2 * (first_edge + root)
-        _set_row(tree, root, adjacency.heads[arc], arc, NONE, 0, 0, root)
+        _set_row(tree, root, heads[arc], arc, NONE, 0, root, state)
     return int(count)
 
 
-@kernel
-def grow_depth_first(tree: Int32s, size: int, adjacency: Adjacency, depth: int, absent: Int) -> int:
+@piece
+def grow_depth_first(
+    tree: Int32s, size: int, adjacency: Adjacency, codes: Int32s, moves: Int32s, depth: int, absent: Int
+) -> int:
     """Adds every half-path up to `depth` that avoids the node `absent`. Returns the new size."""
     for root in range(size if depth > 0 else 0):
         tree[root, NEXT] = root - 1
     top = size - 1 if depth > 0 else NONE
     while top != NONE:
         row, top = top, tree[top, NEXT]
-        first, size = size, _expand(tree, size, row, adjacency, absent)
+        first, size = size, _expand(tree, size, row, adjacency, codes, moves, absent)
         if tree[row, DEPTH] + 1 < depth:
             for child in range(first, size):
                 tree[child, NEXT], top = top, child
     return size
 
 
-@kernel
+@piece
 def grow_best_first(
     tree: Int32s,
     size: int,
     adjacency: Adjacency,
+    codes: Int32s,
+    moves: Int32s,
     depth: int,
     absent: Int,
     levels: Levels,
     half_paths: int,
     expansions: int,
+    queues: Int32s,
 ) -> tuple[int, int]:
     """Adds the strongest half-paths within the two budgets.
 
     Returns the new size, and the depth of the shortest half-path that is left unexpanded.
     """
-    queues = np.full(LAST_LEVEL + 1, NONE, np.int32)
+    for level in range(LAST_LEVEL + 1):
+        queues[level] = NONE
     limit, queued, level = size + half_paths, 0, 0
     while level <= LAST_LEVEL:
         for row in range(queued, size):
             if tree[row, DEPTH] < depth:
-                due = min(tree[row, LEVEL] + levels.nodes[tree[row, NODE]], LAST_LEVEL)
+                due = _capped(tree[row, LEVEL] + levels.nodes[tree[row, NODE]])
                 tree[row, NEXT], queues[due] = queues[due], row
         queued, row, needed = size, queues[level], 0
         if row == NONE:
@@ -84,31 +91,37 @@ def grow_best_first(
             break
         row, queues[level] = queues[level], NONE
         while row != NONE:
-            first, size = size, _expand(tree, size, row, adjacency, absent)
+            first, size = size, _expand(tree, size, row, adjacency, codes, moves, absent)
             for child in range(first, size):
-                tree[child, LEVEL] = min(level + levels.edges[tree[child, ARC] >> 1], LAST_LEVEL)
+                tree[child, LEVEL] = _capped(level + levels.edges[tree[child, ARC] >> 1])
             row = tree[row, NEXT]
     for row in range(size):
-        if not tree[row, EXPANDED]:
-            depth = min(depth, tree[row, DEPTH])
+        if not tree[row, EXPANDED] and tree[row, DEPTH] < depth:
+            depth = tree[row, DEPTH]
     return size, depth
 
 
 @inlined
+def _capped(level: int) -> int:
+    return level if level < LAST_LEVEL else LAST_LEVEL
+
+
+@inlined
 def _set_row(
-    tree: Int32s, row: int, node: int, arc: int, parent: int, depth: int, level: int, root: int
+    tree: Int32s, row: Int, node: int, arc: int, parent: Int, depth: int, root: int, state: Int
 ) -> None:
     tree[row, NODE] = node
     tree[row, ARC] = arc
     tree[row, PARENT] = parent
     tree[row, DEPTH] = depth
-    tree[row, LEVEL] = level
+    tree[row, LEVEL] = 0
     tree[row, EXPANDED] = 0
     tree[row, ROOT] = root
+    tree[row, STATE] = state
 
 
 @inlined
-def _ways_on(tree: Int32s, row: int, adjacency: Adjacency) -> tuple[int, int]:
+def _ways_on(tree: Int32s, row: Int, adjacency: Adjacency) -> tuple[int, int]:
     """The range of arcs that may extend a half-path. It is (-1, 0) where only a context edge may."""
     node = tree[row, NODE]
     if node >= adjacency.first_choice_node and tree[row, ARC] >> 1 >= adjacency.first_option_edge:
@@ -117,7 +130,9 @@ def _ways_on(tree: Int32s, row: int, adjacency: Adjacency) -> tuple[int, int]:
 
 
 @inlined
-def _expand(tree: Int32s, size: int, row: int, adjacency: Adjacency, absent: Int) -> int:
+def _expand(
+    tree: Int32s, size: int, row: Int, adjacency: Adjacency, codes: Int32s, moves: Int32s, absent: Int
+) -> int:
     tree[row, EXPANDED] = 1
     depth, root = tree[row, DEPTH] + 1, tree[row, ROOT]
     first, end = _ways_on(tree, row, adjacency)
@@ -127,10 +142,11 @@ def _expand(tree: Int32s, size: int, row: int, adjacency: Adjacency, absent: Int
             node = adjacency.heads[arc]
         else:
             arc, node = adjacency.arcs[place], adjacency.neighbours[place]
+        state = moves[tree[row, STATE], codes[arc]] if len(codes) else 0
         earlier = tree[row, PARENT]
         while earlier != NONE and tree[earlier, NODE] != node:
             earlier = tree[earlier, PARENT]
-        if earlier == NONE and node != absent:
-            _set_row(tree, size, node, arc, row, depth, 0, root)
+        if earlier == NONE and node != absent and state != DEAD:
+            _set_row(tree, size, node, arc, row, depth, root, state)
             size += 1
     return size

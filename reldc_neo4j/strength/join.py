@@ -3,10 +3,9 @@
 Every path has exactly one split: at the first of its prefixes that the context's tree did not expand.
 """
 
-import numpy as np
-
-from reldc_neo4j.arrays import Int32s
-from reldc_neo4j.compiled import Int, inlined, kernel
+from reldc_neo4j.arrays import Bools, Int32s, Ints
+from reldc_neo4j.compiled import Int, inlined
+from reldc_neo4j.strength.compiling import piece
 from reldc_neo4j.strength.half_paths import (
     ARC,
     DEPTH,
@@ -18,27 +17,31 @@ from reldc_neo4j.strength.half_paths import (
     NONE,
     PARENT,
     ROOT,
-    Levels,
+    STATE,
 )
 from reldc_neo4j.strength.network import Adjacency, pair_bit
 from reldc_neo4j.strength.records import HEADER, STEP_BITS
 from reldc_neo4j.strength.settings import MAX_LENGTH
 
 ANY_LEVEL = 4 * LAST_LEVEL
+TRAIL_CELLS = 2 * (MAX_LENGTH + 2)
+# This many meetings that the sieve rejects cost one path of a budget, so that they too are bounded.
+_REJECTED_PER_PATH = 16
 
 
-@kernel
-def index_ends(behind: Int32s, ends: Int32s) -> None:
+@piece
+def index_ends(behind: Int32s, size: Int, ends: Int32s) -> None:
     """Chains the half-paths that end at each node from `ends[node]`, an option itself first."""
-    for row in range(len(behind) - 1, -1, -1):
+    for row in range(size - 1, -1, -1):
         behind[row, NEXT], ends[behind[row, NODE]] = ends[behind[row, NODE]], row
 
 
-@kernel
-def index_ends_by_level(behind: Int32s, ends: Int32s) -> None:
+@piece
+def index_ends_by_level(behind: Int32s, size: Int, ends: Int32s, queues: Int32s) -> None:
     """As `index_ends`, with the strongest first."""
-    queues = np.full(LAST_LEVEL + 1, NONE, np.int32)
-    for row in range(len(behind)):
+    for level in range(LAST_LEVEL + 1):
+        queues[level] = NONE
+    for row in range(size):
         behind[row, NEXT], queues[behind[row, LEVEL]] = queues[behind[row, LEVEL]], row
     for level in range(LAST_LEVEL, -1, -1):
         row = queues[level]
@@ -48,38 +51,51 @@ def index_ends_by_level(behind: Int32s, ends: Int32s) -> None:
             row = later
 
 
-@kernel
-def clear_ends(behind: Int32s, ends: Int32s) -> None:
-    for row in range(len(behind)):
+@piece
+def clear_ends(behind: Int32s, size: Int, ends: Int32s) -> None:
+    for row in range(size):
         ends[behind[row, NODE]] = NONE
 
 
-@kernel
+@piece
 def count_meetings(
-    ahead: Int32s, behind: Int32s, ends: Int32s, levels: Levels, length: int, last_level: Int, enough: int
+    ahead: Int32s,
+    size: Int,
+    behind: Int32s,
+    ends: Int32s,
+    node_levels: Int32s,
+    joins: Bools,
+    length: int,
+    last_level: Int,
+    enough: int,
 ) -> int:
     """How many pairs of half-paths `join` would try. Stops counting above `enough`."""
     count = 0
-    for row in range(len(ahead)):
+    for row in range(size):
         other = ends[ahead[row, NODE]]
-        while other != NONE and _may_meet(ahead, row, behind, other, levels.nodes, last_level):
-            count += ahead[row, DEPTH] + behind[other, DEPTH] <= length
+        while other != NONE and _may_meet(ahead, row, behind, other, node_levels, last_level):
+            if ahead[row, DEPTH] + behind[other, DEPTH] <= length:
+                passes = not len(joins) or joins[ahead[row, STATE], behind[other, STATE]]
+                count += _REJECTED_PER_PATH if passes else 1
             other = behind[other, NEXT]
-        if count > enough:
+        if count // _REJECTED_PER_PATH > enough:
             break
-    return count
+    return count // _REJECTED_PER_PATH
 
 
-@kernel
+@piece
 def join(
     ahead: Int32s,
+    size: Int,
     behind: Int32s,
     ends: Int32s,
     adjacency: Adjacency,
-    levels: Levels,
+    node_levels: Int32s,
+    joins: Bools,
     choice: int,
     length: int,
     last_level: Int,
+    trail: Ints,
     records: Int32s,
     used: int,
 ) -> int:
@@ -91,11 +107,11 @@ def join(
         adjacency.pairs,
         adjacency.parallel,
     )
-    node_levels, all_arcs, capacity = levels.nodes, adjacency.arcs, len(records) - HEADER - MAX_LENGTH
+    all_arcs, capacity = adjacency.arcs, len(records) - HEADER - MAX_LENGTH
     # Position 0 is the choice's own node: its edges are barred like those to any earlier node.
-    nodes, arcs = np.empty(MAX_LENGTH + 2, np.int64), np.empty(MAX_LENGTH + 2, np.int64)
+    nodes, arcs = trail[: TRAIL_CELLS // 2], trail[TRAIL_CELLS // 2 :]
     nodes[0] = first_choice_node + choice
-    for row in range(len(ahead)):
+    for row in range(size):
         other = ends[ahead[row, NODE]]
         if other == NONE:
             continue
@@ -107,6 +123,8 @@ def join(
             step, other = other, behind[other, NEXT]
             last, option = middle + behind[step, DEPTH], adjacency.option_starts[choice] + behind[step, ROOT]
             legal = last <= length + 1 and not (by_option and behind[step, ARC] >> 1 >= first_option_edge)
+            if len(joins) and not joins[ahead[row, STATE], behind[step, STATE]]:
+                continue
             for position in range(middle + 1, last + 1 if legal else 0):
                 arcs[position], step = behind[step, ARC] ^ 1, behind[step, PARENT]
                 nodes[position] = behind[step, NODE]
@@ -152,11 +170,11 @@ def _may_meet(
     if behind[other, DEPTH] == 0:
         return bool(ahead[row, LEVEL] <= last_level)
     level = ahead[row, LEVEL] + node_levels[ahead[row, NODE]] + behind[other, LEVEL]
-    return bool(not ahead[row, EXPANDED] and level <= last_level)
+    return bool(ahead[row, EXPANDED] == 0 and level <= last_level)
 
 
 @inlined
-def _first_arc_to(starts: np.ndarray, neighbours: Int32s, node: int, neighbour: int) -> int:
+def _first_arc_to(starts: Ints, neighbours: Int32s, node: int, neighbour: int) -> int:
     low, high = starts[node], starts[node + 1]
     while low < high:
         half = (low + high) >> 1

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reldc_neo4j.arrays import Bools, Floats, Int32s, Ints, starts_of, take_rows
-from reldc_neo4j.compiled import inlined, kernel
+from reldc_neo4j.compiled import inlined
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 
@@ -56,9 +56,11 @@ class Network:
         return np.bincount(self.adjacency.heads, np.repeat(edge_weights, 2), node_count).astype(np.float64)
 
 
-def build_network(graph: Graph, choices: Choices) -> Network:
+def build_network(graph: Graph, choices: Choices, opened: int | None = None) -> Network:
+    """The choice `opened` gets a node, and so can be searched, even if it has only one option."""
     relationships = np.flatnonzero((graph.sources != graph.targets) & (graph.weights > 0))
-    sure, open_ = np.flatnonzero(choices.sizes == 1), np.flatnonzero(choices.sizes > 1)
+    is_open = choices.sizes > (np.arange(len(choices)) != opened)
+    sure, open_ = np.flatnonzero((choices.sizes == 1) & ~is_open), np.flatnonzero(is_open)
     option_starts, open_options = take_rows(choices.starts, open_)
     nodes = graph.node_count + np.arange(len(open_))
     tails = [
@@ -81,7 +83,8 @@ def build_network(graph: Graph, choices: Choices) -> Network:
     parallel = np.zeros(len(heads) // 2, np.bool_)
     parallel[arcs[repeats] // 2] = parallel[arcs[repeats + 1] // 2] = True
     pairs = np.zeros(1 << (len(parallel) * _PAIR_BITS_PER_EDGE // 8).bit_length(), np.uint8)
-    _mark_pairs(heads, pairs)
+    bits = _pair_bits(heads[0::2].astype(np.int64), heads[1::2].astype(np.int64), len(pairs))
+    np.bitwise_or.at(pairs, bits >> 3, (1 << (bits & 7)).astype(np.uint8))
     first_context_edge = len(relationships) + len(sure)
     adjacency = Adjacency(
         starts_of(np.bincount(heads, minlength=node_count)),
@@ -98,14 +101,9 @@ def build_network(graph: Graph, choices: Choices) -> Network:
     return Network(graph, choices, relationships, sure, open_, open_options, adjacency)
 
 
-@inlined
-def pair_bit(one: int, other: int, size: int) -> int:
+def _pair_bits(one: Ints, other: Ints, size: int) -> Ints:
     """The place of two nodes in a filter of `size` bytes, the same in either order."""
     return (((one * 0x1E3779B97F4A7C15 + 1) * (other * 0x1E3779B97F4A7C15 + 1)) >> 28) & (size * 8 - 1)
 
 
-@kernel
-def _mark_pairs(heads: Int32s, pairs: NDArray[np.uint8]) -> None:
-    for arc in range(0, len(heads), 2):
-        bit = pair_bit(heads[arc], heads[arc + 1], len(pairs))
-        pairs[bit >> 3] |= 1 << (bit & 7)
+pair_bit = inlined(_pair_bits)

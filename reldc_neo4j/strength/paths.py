@@ -6,14 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.arrays import Int32s, Ints
+from reldc_neo4j.arrays import Bools, Int32s, Ints
 from reldc_neo4j.compiled import in_threads
-from reldc_neo4j.progress import Advance
-from reldc_neo4j.strength.half_paths import NONE
+from reldc_neo4j.progress import Advance, Progress
+from reldc_neo4j.strength.compiling import compile_step
+from reldc_neo4j.strength.half_paths import COLUMNS, LAST_LEVEL, NONE
+from reldc_neo4j.strength.join import TRAIL_CELLS
 from reldc_neo4j.strength.network import Network
 from reldc_neo4j.strength.plan import plan_search, strength_levels, too_many_paths
-from reldc_neo4j.strength.search import Budget, search_batch
+from reldc_neo4j.strength.records import keep_options
+from reldc_neo4j.strength.search import Budget, Scratch, search_batch
 from reldc_neo4j.strength.settings import EXACT_LIMIT, SearchSettings
+from reldc_neo4j.strength.sieve import EVERY_PATH, Sieve, usable_arcs
 
 PATH_MEMORY = 512 * 2**20
 _WORK_PER_BATCH = 200_000
@@ -36,12 +40,13 @@ class PathStore:
         threads: int | None = None,
         memory: int = PATH_MEMORY,
         only: Ints | None = None,
+        sieve: Sieve = EVERY_PATH,
     ) -> None:
         """`only` names the open choices to search, by their place among the open ones. Default: all."""
-        self.network = network
+        self.network, self.sieve = network, sieve
         self.complete = np.ones(len(network.open_choices), np.bool_)
         self._settings, self._threads, self._free_memory = settings, threads, memory
-        self._plan, work = plan_search(network, settings)
+        self._plan, work = plan_search(network, settings, usable_arcs(sieve))
         self._levels = strength_levels(network)
         self._scratch = threading.local()
         self._memory_lock = threading.Lock()
@@ -50,6 +55,20 @@ class PathStore:
         cuts = np.flatnonzero(np.diff(np.cumsum(work[order]) // _WORK_PER_BATCH)) + 1
         self._batches = [_Batch(part, float(work[part].sum())) for part in np.split(order, cuts) if len(part)]
         self.work = sum(batch.work for batch in self._batches)
+
+    def compile(self, read: Callable[[Int32s], object], progress: Progress) -> None:
+        """Readies the search and the kernels of `read`, so that no step's time left includes the wait."""
+        if self._batches:
+            with compile_step(progress):
+                self._fill(self._batches[0].choices[:0])
+                read(np.zeros(0, np.int32))
+
+    def keep_only(self, options: Bools) -> None:
+        """Frees the kept paths that lead to or through another open option. Its weight must stay 0."""
+        first_edge = self.network.adjacency.first_option_edge
+        for batch in self._batches:
+            if batch.kept is not None:
+                batch.kept = [part[: keep_options(part, options, first_edge)].copy() for part in batch.kept]
 
     def visit(self, read: Callable[[Int32s], None], advance: Advance = lambda amount: None) -> None:
         """Calls `read` from several threads, with records that hold all the paths of some choices."""
@@ -63,25 +82,10 @@ class PathStore:
             advance(work)
 
     def _search(self, batch: _Batch) -> Iterator[Int32s]:
-        scratch, settings, adjacency = self._scratch, self._settings, self.network.adjacency
-        if not hasattr(scratch, "ends"):
-            scratch.ends = np.full(len(adjacency.starts) - 1, NONE, np.int32)
-            scratch.records = np.empty(_RECORD_CELLS, np.int32)
-        exact_paths = EXACT_LIMIT if settings.kind == "exact" else settings.exact_budget
-        budget = Budget(exact_paths, settings.half_paths, settings.expansions, settings.paths)
+        scratch, settings = self._scratch, self._settings
         left, kept, fits = batch.choices, [], True
         while len(left):
-            done, used = search_batch(
-                adjacency,
-                self._plan,
-                self._levels,
-                budget,
-                settings.max_length,
-                left,
-                scratch.ends,
-                scratch.records,
-                self.complete,
-            )
+            done, used = self._fill(left)
             if settings.kind == "exact" and not self.complete[left].all():
                 raise too_many_paths(settings.max_length)
             if not done:
@@ -96,6 +100,23 @@ class PathStore:
             yield records
         if fits:
             batch.kept = kept
+
+    def _fill(self, choices: Ints) -> tuple[int, int]:
+        own, settings, adjacency, plan = self._scratch, self._settings, self.network.adjacency, self._plan
+        if not hasattr(own, "ends"):
+            own.ends = np.full(len(adjacency.starts) - 1, NONE, np.int32)
+            own.records = np.empty(_RECORD_CELLS, np.int32)
+        ahead, behind = (
+            np.empty((rows[choices].max(initial=0) + 1, COLUMNS), np.int32)
+            for rows in (plan.ahead_rows, plan.behind_rows)
+        )
+        scratch = Scratch(
+            ahead, behind, own.ends, np.empty(LAST_LEVEL + 1, np.int32), np.empty(TRAIL_CELLS, np.int64)
+        )
+        exact_paths = EXACT_LIMIT if settings.kind == "exact" else settings.exact_budget
+        budget = Budget(exact_paths, settings.half_paths, settings.expansions, settings.paths)
+        search = (adjacency, plan, self._levels, self.sieve, budget, settings.max_length)
+        return search_batch(*search, choices, scratch, own.records, self.complete)
 
     def _reserve(self, size: int) -> bool:
         with self._memory_lock:

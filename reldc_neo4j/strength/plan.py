@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.arrays import Floats, Ints, row_sums, scramble
+from reldc_neo4j.arrays import Bools, Floats, Ints, row_sums, scramble
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.strength.half_paths import LAST_LEVEL, LEVELS_PER_HALVING, Levels
 from reldc_neo4j.strength.network import Adjacency, Network
@@ -12,6 +12,8 @@ from reldc_neo4j.strength.settings import EXACT_LIMIT, SearchSettings
 
 GREEDY = -1
 _SHARED_LIMIT = 1_000_000
+# A greedy search gives each group of this many options the budget of one end.
+_OPTIONS_PER_SHARE = 8
 
 
 class Plan(NamedTuple):
@@ -21,10 +23,13 @@ class Plan(NamedTuple):
     groups: Ints  # equal for choices that can share the options' tree
     ahead_rows: Ints  # upper bounds of the two trees
     behind_rows: Ints
+    shares: Ints  # how many budgets a greedy search gives the options' tree
 
 
-def plan_search(network: Network, settings: SearchSettings) -> tuple[Plan, Floats]:
-    """The plan, and an estimate of each choice's work."""
+def plan_search(
+    network: Network, settings: SearchSettings, usable: Bools | None = None
+) -> tuple[Plan, Floats]:
+    """The plan, and an estimate of each choice's work. `usable` marks the arcs that a sieve lets through."""
     adjacency, length = network.adjacency, settings.max_length
     starts, sizes = adjacency.option_starts, np.diff(adjacency.option_starts)
     contexts = network.choices.contexts[network.open_choices]
@@ -34,7 +39,7 @@ def plan_search(network: Network, settings: SearchSettings) -> tuple[Plan, Float
     hashes = np.add.reduceat(scramble(scramble(options) + places), starts[:-1]) if len(sizes) else sizes
     _, groups, sharers = np.unique(hashes, return_inverse=True, return_counts=True)
 
-    reach = _reach(adjacency, length)
+    reach = _reach(adjacency, length, np.ones(len(adjacency.heads), np.bool_) if usable is None else usable)
     ahead = np.array([counts[contexts] for counts in reach])
     behind = np.array([row_sums(starts, counts[options]) for counts in reversed(reach)])
     costs = ahead + behind / np.where(behind <= _SHARED_LIMIT, sharers[groups], 1)
@@ -50,7 +55,13 @@ def plan_search(network: Network, settings: SearchSettings) -> tuple[Plan, Float
     ahead_rows, behind_rows = (
         np.where(greedy, 0, rows[depths, each]).astype(np.int64) for rows in (ahead, behind)
     )
-    plan = Plan(np.where(greedy, GREEDY, depths), groups * (length + 1) + depths, ahead_rows, behind_rows)
+    shares = -(-sizes // _OPTIONS_PER_SHARE)
+    if settings.kind != "exact":
+        ahead_rows = np.maximum(ahead_rows, 1 + settings.half_paths)
+        behind_rows = np.maximum(behind_rows, sizes + shares * settings.half_paths)
+    plan = Plan(
+        np.where(greedy, GREEDY, depths), groups * (length + 1) + depths, ahead_rows, behind_rows, shares
+    )
     return plan, np.where(greedy, settings.half_paths + settings.paths, work)
 
 
@@ -72,17 +83,17 @@ def strength_levels(network: Network) -> Levels:
     )
 
 
-def _reach(adjacency: Adjacency, length: int) -> list[Floats]:
+def _reach(adjacency: Adjacency, length: int, usable: Bools) -> list[Floats]:
     """For each depth, a bound on each node's half-paths: its walks that never turn back or swap options."""
     heads, node_count = adjacency.heads, len(adjacency.starts) - 1
     tails = heads.reshape(-1, 2)[:, ::-1].ravel()
     into_choice = np.arange(2 * adjacency.first_option_edge + 1, len(heads), 2)
     to_context = 2 * (adjacency.first_context_edge + heads[into_choice] - adjacency.first_choice_node)
-    reach, by_first_arc = [np.ones(node_count)], np.ones(len(heads))
+    reach, by_first_arc = [np.ones(node_count)], usable.astype(np.float64)
     for _ in range(length):
         by_node = np.bincount(tails, by_first_arc, node_count)
         reach.append(reach[-1] + by_node)
         longer = np.maximum(by_node[heads] - by_first_arc.reshape(-1, 2)[:, ::-1].ravel(), 0)
         longer[into_choice] = by_first_arc[to_context]
-        by_first_arc = longer
+        by_first_arc = longer * usable
     return reach

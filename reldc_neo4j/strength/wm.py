@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from reldc_neo4j.arrays import Floats, Int32s
-from reldc_neo4j.compiled import inlined, kernel
-from reldc_neo4j.strength.network import Adjacency, Network
-from reldc_neo4j.strength.records import record_layout
+import numpy as np
+
+from reldc_neo4j.arrays import Floats, Int32s, Ints
+from reldc_neo4j.compiled import inlined
+from reldc_neo4j.strength.compiling import entry
+from reldc_neo4j.strength.network import Network
+from reldc_neo4j.strength.records import HEADER, record_layout
 
 # Adds the strength of each record's path to its option's place in the second argument.
 Measure = Callable[[Int32s, Floats], None]
@@ -14,14 +17,47 @@ Measure = Callable[[Int32s, Floats], None]
 
 def wm_measure(network: Network, option_weights: Floats) -> Measure:
     weights = network.edge_weights(option_weights)
-    return partial(_add_strengths, network.adjacency, weights, network.degrees(weights))
+    heads, first_choice_node = network.adjacency.heads, network.adjacency.first_choice_node
+    return partial(_add_strengths, heads, first_choice_node, weights, network.degrees(weights))
 
 
-@kernel
+def each_probability(network: Network, weights: Floats, records: Int32s) -> tuple[Ints, Floats]:
+    """Where each record starts, and its path's probability under the given weights of the edges."""
+    most, adjacency = len(records) // (HEADER + 1), network.adjacency
+    starts, probabilities = np.empty(most, np.int64), np.empty(most)
+    walk = (adjacency.heads, adjacency.first_choice_node, weights, network.degrees(weights))
+    count = _list_probabilities(*walk, records, starts, probabilities)
+    return starts[:count], probabilities[:count]
+
+
+@entry
+def _list_probabilities(
+    heads: Int32s,
+    first_choice_node: int,
+    weights: Floats,
+    degrees: Floats,
+    records: Int32s,
+    starts: Ints,
+    probabilities: Floats,
+) -> int:
+    start, count = 0, 0
+    while start < len(records):
+        starts[count] = start
+        probabilities[count] = path_probability(heads, first_choice_node, weights, degrees, records, start)
+        start, count = record_layout(records, start)[2], count + 1
+    return count
+
+
+@entry
 def _add_strengths(
-    adjacency: Adjacency, weights: Floats, degrees: Floats, records: Int32s, strengths: Floats
+    heads: Int32s,
+    first_choice_node: int,
+    weights: Floats,
+    degrees: Floats,
+    records: Int32s,
+    strengths: Floats,
 ) -> None:
-    heads, first_choice_node, start = adjacency.heads, adjacency.first_choice_node, 0
+    start = 0
     while start < len(records):
         strengths[records[start]] += path_probability(
             heads, first_choice_node, weights, degrees, records, start
