@@ -1,4 +1,10 @@
+// The caller holds the lock, so every other run that says it is running has died.
+CALL () {
+  MATCH (dead:ReldcRun {state: 'running'})
+  SET dead.state = 'interrupted'
+}
 MERGE (meta:ReldcMeta)
 ON CREATE SET meta.format = $format
 MERGE (run:ReldcRun {uid: $uid})
-SET run.command = $command, run.state = 'running', run.started = datetime(), run.settings = $settings
+ON CREATE SET run.started = datetime()
+SET run.command = $command, run.state = 'running', run.settings = $settings, run.lock = $lock, run.finished = null

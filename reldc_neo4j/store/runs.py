@@ -3,13 +3,15 @@
 import json
 import secrets
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from reldc_neo4j.errors import DataError, ReldcError
+from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.lock import if_reachable, live_holders
+from reldc_neo4j.store.lock import writer_lock as writer_lock
 from reldc_neo4j.store.templates import statement
 
 FORMAT = 1
@@ -21,7 +23,7 @@ class Run:
     command: str
     settings: dict[str, Any]
     summary: dict[str, Any] = field(default_factory=dict)
-    state: str = "running"  # or "finished", "failed"
+    state: str = "running"  # or "finished", "failed", "interrupted"
     started: datetime | None = None
     finished: datetime | None = None
 
@@ -36,39 +38,50 @@ def check_format(database: Database) -> None:
 
 
 @contextmanager
-def recorded_run(database: Database, command: str, settings: Mapping[str, Any]) -> Iterator[Run]:
-    """Surrounds every change to the database. What the caller puts into `summary` is stored at the end."""
+def recorded_run(
+    database: Database, command: str, settings: Mapping[str, Any], resume: str | None = None
+) -> Iterator[Run]:
+    """Surrounds every change to the database, and holds the writer's lock meanwhile.
+
+    What the caller puts into `summary` is stored at the end. `resume` names an unfinished run to go on with.
+    """
     check_format(database)
-    run = Run(f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", command, dict(settings))
-    database.write(
-        statement("runs/start"),
-        format=FORMAT,
-        uid=run.uid,
-        command=command,
-        settings=json.dumps(run.settings),
-    )
-    try:
-        yield run
-    except BaseException:
-        with suppress(ReldcError):
-            _finish(database, run, "failed")
-        raise
-    _finish(database, run, "finished")
+    run = Run(resume or f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", command, dict(settings))
+    with writer_lock(database, command) as lock:
+        database.write(
+            statement("runs/start"),
+            format=FORMAT,
+            uid=run.uid,
+            command=command,
+            settings=json.dumps(run.settings),
+            lock=lock.uid,
+        )
+        try:
+            yield run
+            lock.renew()
+        except BaseException as error:
+            state = "failed" if isinstance(error, Exception) else "interrupted"
+            if_reachable(database, lambda: _finish(database, run, state))
+            raise
+        _finish(database, run, "finished")
 
 
 def read_runs(database: Database) -> list[Run]:
     """Newest first."""
+    rows = database.read(statement("runs/list"))
+    running = any(row["state"] == "running" for row in rows)
+    live = {holder.uid for holder in live_holders(database)} if running else set()
     return [
         Run(
             row["uid"],
             row["command"],
             json.loads(row["settings"] or "{}"),
             json.loads(row["summary"] or "{}"),
-            row["state"],
+            "interrupted" if row["state"] == "running" and row["lock"] not in live else row["state"],
             row["started"] and row["started"].to_native(),
             row["finished"] and row["finished"].to_native(),
         )
-        for row in database.read(statement("runs/list"))
+        for row in rows
     ]
 
 

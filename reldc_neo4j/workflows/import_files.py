@@ -6,8 +6,9 @@ from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.files.folders import Paths
 from reldc_neo4j.files.graph_files import GraphFiles, read_graph
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.importing import Writer
+from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.import_plan import ImportPlan, plan_import
 
@@ -52,6 +53,13 @@ def import_graph(
     """
     database = as_database(connection)
     check_format(database)
+    with writer_lock(database, "import"):
+        return _import(database, graph, key, update, progress)
+
+
+def _import(
+    database: Database, graph: GraphFiles, key: str, update: bool, progress: Progress
+) -> ImportResult:
     with progress.step("Comparing with the database"):
         plan = plan_import(database, graph, key=key, update=update)
     nodes = sum(map(len, plan.new_nodes.values()))

@@ -1,0 +1,2 @@
+MATCH (lock:ReldcLock {uid: $uid})
+DELETE lock

@@ -1,0 +1,136 @@
+"""One writer at a time in a database.
+
+A writer commits a claim of its own and then looks for others. Of two that start together, at least one sees
+the other, so the lock needs no constraint and leaves nothing behind.
+"""
+
+import random
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from reldc_neo4j.errors import ReldcError
+from reldc_neo4j.store.database import Database, Row, Transaction
+from reldc_neo4j.store.lock_holder import OWN_CLAIMS, Holder, this_process
+from reldc_neo4j.store.templates import statement
+
+LEASE_SECONDS = 60
+_RENEWALS_PER_LEASE = 6
+_ATTEMPTS = 20
+T = TypeVar("T")
+
+# By driver, database and thread.
+_held: dict[tuple[int, str | None, int], "Lock"] = {}
+
+
+class LockError(ReldcError):
+    """Another process is writing, or took the lock over."""
+
+
+class Lock:
+    def __init__(self, database: Database, lease: float) -> None:
+        self.uid = secrets.token_hex(8)
+        self.database = database
+        self.lease = lease
+
+    def atomically(self, work: Callable[[Transaction], T]) -> T:
+        """A write transaction that commits only while the lock is held."""
+
+        def guarded(transaction: Transaction) -> T:
+            self._renew(transaction)
+            result = work(transaction)
+            self._renew(transaction)
+            return result
+
+        return self.database.atomically(guarded)
+
+    def renew(self) -> None:
+        self.database.atomically(self._renew)
+
+    def _renew(self, transaction: Transaction) -> None:
+        if not transaction.run(statement("lock/renew"), uid=self.uid, lease=self.lease):
+            raise LockError(
+                "The writer's lock expired while this command was stalled, and another writer took it."
+                " Run the command again."
+            )
+
+
+@contextmanager
+def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECONDS) -> Iterator[Lock]:
+    """Raises `LockError` if another writer is at work. The thread that holds the lock may enter again."""
+    key = (id(database.driver), database.name, threading.get_ident())
+    if key in _held:
+        yield _held[key]
+        return
+    lock, done = Lock(database, lease), threading.Event()
+    heartbeat = threading.Thread(target=_keep_alive, args=(lock, done), daemon=True)
+    OWN_CLAIMS.add(lock.uid)
+    try:
+        _acquire(lock, command)
+        _held[key] = lock
+        heartbeat.start()
+        yield lock
+    finally:
+        done.set()
+        _held.pop(key, None)
+        OWN_CLAIMS.discard(lock.uid)
+        if_reachable(database, lambda: database.write(statement("lock/release"), uid=lock.uid))
+
+
+def live_holders(database: Database) -> list[Holder]:
+    return [holder for holder in _holders(database.read(statement("lock/list"))) if not _is_dead(holder)]
+
+
+def if_reachable(database: Database, tidy: Callable[[], object]) -> None:
+    """Tidies up without hiding the first fault, and without waiting for a server that is down."""
+    # Ctrl-C can leave a connection in mid-message, and the driver then raises whatever it stumbles on.
+    with suppress(Exception):
+        list(database.stream(statement("server/version")))
+        tidy()
+
+
+def _acquire(lock: Lock, command: str) -> None:
+    database = lock.database
+    for attempt in range(1, _ATTEMPTS + 1):
+        database.write(
+            statement("lock/claim"), uid=lock.uid, command=command, lease=lock.lease, **this_process()
+        )
+        rivals = _rivals(lock)
+        if dead := [rival for rival in rivals if _is_dead(rival)]:
+            for rival in dead:
+                database.write(statement("lock/evict"), uid=rival.uid, gone=rival.gone)
+            rivals = _rivals(lock)
+        if not rivals:
+            lock.renew()
+            return
+        database.write(statement("lock/release"), uid=lock.uid)
+        if any(rival.held for rival in rivals):
+            break
+        # Each saw the other asking. Chance lets one go first.
+        time.sleep(random.SystemRandom().uniform(0, 0.03 * attempt))
+    raise LockError(
+        f"{max(rivals, key=lambda rival: rival.held)} is writing to this database. Wait until it ends."
+        f" If it has died, its lock expires within {LEASE_SECONDS} seconds."
+    )
+
+
+def _rivals(lock: Lock) -> list[Holder]:
+    # Run as a write, so that on a cluster the leader answers.
+    holders = _holders(lock.database.write(statement("lock/list")))
+    return [holder for holder in holders if holder.uid != lock.uid]
+
+
+def _holders(rows: list[Row]) -> list[Holder]:
+    return [Holder(**dict(row.items(), since=row["since"].to_native())) for row in rows]
+
+
+def _is_dead(holder: Holder) -> bool:
+    return holder.expired or holder.gone
+
+
+def _keep_alive(lock: Lock, done: threading.Event) -> None:
+    while not done.wait(lock.lease / _RENEWALS_PER_LEASE):
+        if_reachable(lock.database, lock.renew)
