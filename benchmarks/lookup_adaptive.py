@@ -47,12 +47,19 @@ COLUMNS: dict[str, Column] = {
 class Movies:
     graph: Graph  # with every director's link
     sizes: Ints  # the set's option counts
+    decoys: Ints  # who may be a wrong option
 
 
-def load_movies() -> Movies:
+def load_movies(decoys: str = "directors") -> Movies:
+    """Wrong options are directors, as in the set, or any people, as in RelDC's experiment 10."""
     case = load_case(SET)
     choices, directors = case.references.choices, true_targets(case, read_truth(SET))
-    return Movies(with_links(case.graph, LINK, directors, choices.contexts), choices.sizes)
+    graph = with_links(case.graph, LINK, directors, choices.contexts)
+    pools = {
+        "directors": np.unique(graph.sources[graph.has_type(LINK)]),
+        "people": np.flatnonzero(graph.has_label("Person")),
+    }
+    return Movies(graph, choices.sizes, pools[decoys])
 
 
 def with_links(graph: Graph, name: str, sources: Ints, targets: Ints) -> Graph:
@@ -76,13 +83,12 @@ def draw(movies: Movies, fraction: float, rng: np.random.Generator) -> tuple[Exe
 
 
 def make_uncertain(movies: Movies, links: Ints, rng: np.random.Generator) -> Exercise:
-    """As in the set, the wrong options are other directors, all equally likely."""
     graph, directed = movies.graph, movies.graph.has_type(LINK)
     people, films = graph.sources[directed], graph.targets[directed]
-    directors, sizes, options = np.unique(people), rng.choice(movies.sizes, len(links)), []
+    sizes, options = rng.choice(movies.sizes, len(links)), []
     for link, size in zip(links, sizes, strict=True):
         own = people[films == graph.targets[link]]
-        drawn = rng.choice(directors, size + len(own), replace=False)
+        drawn = rng.choice(movies.decoys, size + len(own), replace=False)
         wrong = [person for person in drawn if person not in own][: size - 1]
         options += sorted([graph.sources[link], *wrong])
     kinds = [ReferenceKind("directed", LINK, "from_target")]
@@ -111,12 +117,16 @@ def main() -> None:
     parser.add_argument("experiment", nargs="?", choices=["fractions", "noise", "both"], default="both")
     parser.add_argument("--repeats", type=int, default=10)
     parser.add_argument("--models", nargs="+", choices=list(COLUMNS), default=list(COLUMNS))
+    parser.add_argument("--decoys", choices=["directors", "people"], default="directors")
     parser.add_argument("--levels", nargs="+", type=int, default=NOISE_LEVELS)
     parser.add_argument("--noisy-share", type=float, default=1.0, help="of the choices")
     parser.add_argument("--max-length", type=int, default=ResolveSettings.max_length)
     parser.add_argument("--threads", type=int)
     given = parser.parse_args()
-    movies, settings = load_movies(), ResolveSettings(max_length=given.max_length, threads=given.threads)
+    movies, settings = (
+        load_movies(given.decoys),
+        ResolveSettings(max_length=given.max_length, threads=given.threads),
+    )
 
     def pair(repeat: int, fraction: float, level: int) -> list[Exercise]:
         rng = np.random.default_rng(repeat)

@@ -9,6 +9,7 @@ from scipy import sparse
 from reldc_neo4j.arrays import Floats, Ints, rows_of, scramble
 from reldc_neo4j.config.model import GraphSettings
 from reldc_neo4j.lookup.papers.patterns import path_sieve
+from reldc_neo4j.lookup.papers.screening import telling_types
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.training.exercise import Exercise
 from reldc_neo4j.progress import Progress
@@ -19,7 +20,6 @@ from reldc_neo4j.strength.typed import PathType, count_types, places_in
 
 MOST_REFERENCES = 4_000
 MOST_PAIRS = 15_000
-MOST_TYPES = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +58,13 @@ def gather_cases(
         return Cases(references, [], sparse.csr_array((0, 0)), sparse.csr_array((0, 0)), np.zeros(0))
     rows = np.concatenate([start + part.options for start, part in found])
     columns = np.concatenate([places_in(types, part.types)[part.columns] for _, part in found])
-    kept = np.sort(np.argsort(-np.bincount(columns), kind="stable")[:MOST_TYPES])
     values = np.concatenate([part.counts for _, part in found] + [part.probabilities for _, part in found])
     places = (np.tile(rows, 2), np.concatenate([columns, columns + len(types)]))
     evidence = sparse.csr_array((_rounded(values), places), shape=(first, 2 * len(types)))
-    evidence = evidence[:, np.concatenate([kept, kept + len(types)])]
-    gaps, repeats = _distinct(evidence[np.concatenate(trues)] - evidence[np.concatenate(wrongs)])
+    true = np.concatenate(trues)
+    gaps = evidence[true] - evidence[np.concatenate(wrongs)]
+    kept = telling_types(types, gaps, true)
+    gaps, repeats = _distinct(gaps[:, np.concatenate([kept, kept + len(types)])])
     return Cases(
         references, [types[column] for column in kept], gaps[:, : len(kept)], gaps[:, len(kept) :], repeats
     )

@@ -10,7 +10,6 @@ from reldc_neo4j.lookup.papers.path_type_model import PathTypeModel, WeightedTyp
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.training.exercise import Exercise
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.strength.typed import PathType
 
 
 def learn_path_types(
@@ -25,6 +24,7 @@ def learn_path_types(
 
     from reldc_neo4j.lookup.papers.cases import gather_cases
     from reldc_neo4j.lookup.papers.margins import solve_margins
+    from reldc_neo4j.lookup.papers.screening import prefix_pairs
 
     model = settings.model
     if model not in ("ptm", "hm1", "hm2"):
@@ -40,7 +40,7 @@ def learn_path_types(
         # Probabilities are too small to reach delta under a bound. Section 3.5 lets HM1 be scaled instead.
         bounded = np.arange(gaps.shape[1]) < (0 if model == "hm1" else count)
         with progress.step("Learning the weights of path types"):
-            found = solve_margins(gaps, cases.repeats, bounded, _prefixes(cases.types), settings.delta)
+            found = solve_margins(gaps, cases.repeats, bounded, prefix_pairs(cases.types), settings.delta)
         if model == "hm1" and found.any():
             found /= found.max()
         w, gamma = np.pad(found, (0, 2 * count - len(found))).reshape(2, count)
@@ -53,12 +53,3 @@ def learn_path_types(
     return PathTypeModel(
         model=model, max_length=settings.max_length, cases=cases.references, types=tuple(types)
     )
-
-
-def _prefixes(types: list[PathType]) -> list[tuple[int, int]]:
-    """The places of each type's longest prefix among the types, and of the type."""
-    places, pairs = {path_type: place for place, path_type in enumerate(types)}, []
-    for place, (reference, steps) in enumerate(types):
-        prefixes = ((reference, steps[:size]) for size in range(len(steps) - 1, 0, -1))
-        pairs += [(places[prefix], place) for prefix in prefixes if prefix in places][:1]
-    return pairs

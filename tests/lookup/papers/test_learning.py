@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from reldc_neo4j.config.model import GraphSettings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph.choices import ReferenceKind
-from reldc_neo4j.lookup.papers import PathTypeModel, cases, learn_path_types, weigh_by_paths
+from reldc_neo4j.lookup.papers import PathTypeModel, cases, learn_path_types, screening, weigh_by_paths
 from reldc_neo4j.lookup.papers.margins import solve_margins
 from reldc_neo4j.lookup.papers.path_type_model import WeightedType
 from reldc_neo4j.lookup.settings import ResolveSettings
@@ -162,15 +162,31 @@ def test_row_order_and_threads_change_nothing_under_the_caps(monkeypatch):
     nodes = [f"{'ab'[number % 2]}{number}" for number in range(120)]
     links = [(rng.choice(nodes), rng.choice("RS"), rng.choice(nodes)) for _ in range(260)]
     choices = [(picks[0], picks[1:]) for picks in (rng.sample(nodes, 4) for _ in range(90))]
-    for name, cap in (("MOST_REFERENCES", 50), ("MOST_PAIRS", 45), ("MOST_TYPES", 40)):
+    for name, cap in (("MOST_REFERENCES", 50), ("MOST_PAIRS", 45)):
         monkeypatch.setattr(cases, name, cap)
+    monkeypatch.setattr(screening, "MOST_TYPES", 40)
     gathered = cases.gather_cases(
         [exercise(links, choices)], ResolveSettings(max_length=4), GraphSettings(), SILENT
     )
-    assert (gathered.references, *gathered.counts.shape) == (50, 45, 40)
+    assert (gathered.references, len(gathered.repeats)) == (50, 45)
     plain = learn("hm2", exercise(links, choices), max_length=4, threads=1)
     assert plain.types
     assert learn("hm2", exercise(links, choices[::-1], 7), max_length=4, threads=3) == plain
+
+
+def test_among_many_references_a_type_must_beat_chance():
+    links = [(f"x{n}", "GOOD", f"y{n}") for n in range(100)]
+    # Nothing else reaches these options, so the program would gladly use a type that is right 11 times in 20.
+    links += [(f"x{n}", "LUCKY", f"y{n}" if n < 111 else f"y{n}wrong") for n in range(100, 120)]
+    choices = [(f"x{n}", [f"y{n}", f"y{n}wrong"]) for n in range(120)]
+    assert [words for words, _, _ in learn("ptm", exercise(links, choices)).describe()] == ["X-GOOD-Y"]
+    assert len(learn("ptm", exercise(links, choices[90:])).types) == 2
+
+
+def test_a_prefix_that_clearly_misleads_does_not_bind_its_extension():
+    links = [link for n in range(100) for link in [(f"x{n}", "R", f"y{n}m"), (f"y{n}m", "S", f"y{n}")]]
+    choices = [(f"x{n}", [f"y{n}", f"y{n}m" if n < 10 else "yother"]) for n in range(100)]
+    assert [words for words, _, _ in learn("ptm", exercise(links, choices)).describe()] == ["X-R-Y-S->Y"]
 
 
 def test_several_exercises_add_up():
