@@ -10,6 +10,7 @@ from reldc_neo4j.matching.kinds import Kind
 Name = Annotated[str, StringConstraints(min_length=1, strict=True)]
 Match = Annotated[dict[Name, Kind], Field(min_length=1)]
 Direction = Literal["from_target", "to_target"]
+KeepRule = Literal["survivor", "longest", "most_common", "min", "max", "all"]
 
 
 class Section(BaseModel):
@@ -69,6 +70,8 @@ class DuplicateRule(Section):
     match: Match
     distinct_within: list[Name] = []
     unique_per: Name | None = None
+    # Which value of a property the merged node gets.
+    keep: dict[Name, KeepRule] = {}
 
 
 class Config(Section):

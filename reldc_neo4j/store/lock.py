@@ -15,7 +15,7 @@ from typing import TypeVar
 from reldc_neo4j.errors import ReldcError
 from reldc_neo4j.store.database import Database, Row, Transaction
 from reldc_neo4j.store.lock_holder import OWN_CLAIMS, Holder, this_process
-from reldc_neo4j.store.templates import statement
+from reldc_neo4j.store.templates import Statement, statement
 
 LEASE_SECONDS = 60
 _RENEWALS_PER_LEASE = 6
@@ -46,6 +46,9 @@ class Lock:
             return result
 
         return self.database.atomically(guarded)
+
+    def write(self, query: Statement, /, **parameters: object) -> list[Row]:
+        return self.atomically(lambda transaction: transaction.run(query, **parameters))
 
     def renew(self) -> None:
         self.database.atomically(self._renew)
@@ -124,7 +127,7 @@ def _rivals(lock: Lock) -> list[Holder]:
 
 
 def _holders(rows: list[Row]) -> list[Holder]:
-    return [Holder(**dict(row.items(), since=row["since"].to_native())) for row in rows]
+    return [Holder(**(row.data() | {"since": row["since"].to_native()})) for row in rows]
 
 
 def _is_dead(holder: Holder) -> bool:

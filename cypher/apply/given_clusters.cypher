@@ -1,0 +1,2 @@
+UNWIND $only AS id
+MATCH (cluster) WHERE elementId(cluster) = id AND 'ReldcCluster' IN labels(cluster)

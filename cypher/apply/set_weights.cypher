@@ -1,0 +1,3 @@
+UNWIND keys($weights) AS id
+MATCH ()-[option]->() WHERE elementId(option) = id
+SET option.weight = $weights[id]

@@ -1,0 +1,4 @@
+UNWIND range(0, size($ids) - 1) AS row
+WITH $ids[row] AS id, $fingerprints[row] AS fingerprint
+MATCH (cluster) WHERE elementId(cluster) = id AND 'ReldcCluster' IN labels(cluster)
+SET cluster.fingerprint = fingerprint, cluster.judged_by = $names, cluster.label = $label

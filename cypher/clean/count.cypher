@@ -1,0 +1,2 @@
+{{found}}
+RETURN count(*) AS found

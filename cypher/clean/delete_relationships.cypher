@@ -1,0 +1,4 @@
+{{found}}
+WITH link LIMIT $limit
+DELETE link
+RETURN count(*) AS removed

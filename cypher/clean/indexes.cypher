@@ -1,0 +1,1 @@
+SHOW INDEXES YIELD name, owningConstraint WHERE name STARTS WITH 'reldc_' AND owningConstraint IS NULL RETURN name

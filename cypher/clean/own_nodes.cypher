@@ -1,0 +1,2 @@
+MATCH (node:{{label}})
+WHERE NOT (node:ReldcChoice AND NOT coalesce(node.generated = true, false)) AND NOT node:ReldcLock

@@ -1,0 +1,2 @@
+MATCH (node) WHERE elementId(node) = $value
+MATCH (merge:ReldcMerge)-[:RELDC_MERGED_INTO]->(node)

@@ -1,0 +1,2 @@
+UNWIND $value AS given
+MATCH (merge) WHERE elementId(merge) = given AND 'ReldcMerge' IN labels(merge)

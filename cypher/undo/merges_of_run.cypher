@@ -1,0 +1,1 @@
+MATCH (merge:ReldcMerge {run: $value})

@@ -1,0 +1,4 @@
+MATCH (choice:ReldcChoice {applied: $run})
+WITH choice LIMIT $limit
+REMOVE choice.applied
+RETURN count(*) AS reopened

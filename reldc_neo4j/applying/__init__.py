@@ -1,0 +1,1 @@
+"""What `apply` and `undo` change, worked out without a database."""

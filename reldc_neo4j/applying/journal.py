@@ -1,0 +1,69 @@
+"""How a relationship remembers where it was before a merge.
+
+It carries its own history, so that neither it nor the node at its far end needs a lasting id.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from reldc_neo4j.applying.values import identity
+
+SET_ASIDE = "RELDC_SET_ASIDE"
+OPTION = "RELDC_OPTION"
+CHOICE = "RELDC_CHOICE"
+MEMBER_OF = "RELDC_MEMBER_OF"
+
+
+def tag(side: str, merge: str, position: int) -> str:
+    """Says that the `start` or the `end` was at the member with this position in this merge."""
+    return f"{side}:{merge}:{position}"
+
+
+def merge_of(text: str) -> str:
+    return text.partition(":")[2].partition(":")[0]
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    """A relationship, with the type that it has when it is not set aside."""
+
+    id: str
+    type: str
+    start: str
+    end: str
+    tags: tuple[str, ...]
+    aside: bool
+    properties: dict[str, Any]
+
+    @classmethod
+    def read(cls, id: str, type: str, start: str, end: str, properties: dict[str, Any]) -> Self:
+        aside = type == SET_ASIDE
+        tags = tuple(properties.get("reldc_moved", ()))
+        return cls(id, properties["reldc_type"] if aside else type, start, end, tags, aside, properties)
+
+    def placed(self, start: str, end: str, tags: tuple[str, ...], aside: bool) -> "Edge":
+        return Edge(self.id, self.type, start, end, tags, aside, self.properties)
+
+    @property
+    def is_users(self) -> bool:
+        return not self.type.startswith("RELDC_")
+
+    @property
+    def weight(self) -> float:
+        weight = self.properties.get("reldc_weight" if self.is_users else "weight")
+        return weight if isinstance(weight, int | float) else 0.0
+
+    def meaning(self) -> tuple[object, ...]:
+        """Equal for relationships that say the same thing."""
+        if self.type in (OPTION, MEMBER_OF):
+            return (self.type, self.start, self.end)
+        if not self.is_users:
+            return (self.id,)
+        own = ((name, identity(value)) for name, value in self.properties.items() if name[:6] != "reldc_")
+        return (self.type, self.start, self.end, *sorted(own))
+
+    def was_loop(self) -> bool:
+        """Whether both ends were at one node before the merges in its tags."""
+        sides = [text.partition(":") for text in self.tags]
+        starts, ends = ({member for side, _, member in sides if side == name} for name in ("start", "end"))
+        return self.start == self.end and starts == ends

@@ -1,0 +1,84 @@
+"""What `apply` is going to do."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from reldc_neo4j.config.model import KeepRule
+from reldc_neo4j.errors import ConfigError
+
+
+@dataclass(frozen=True)
+class ApplySettings:
+    create_unmatched: bool = False  # makes a node for each reference that fits none
+    keep_parallel: bool = False  # leaves equal relationships side by side after a merge
+    batch_size: int = 5_000  # nodes and relationships in a transaction that several decisions share
+    max_moves: int = 250_000  # relationships that the transaction of one cluster may move
+
+    def __post_init__(self) -> None:
+        if min(self.batch_size, self.max_moves) < 1:
+            raise ConfigError("The batch size and the limit on moves must be 1 or more.")
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something that is left as it is. `node` is an element id, until a workflow puts the name there."""
+
+    reason: str
+    node: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    """Nodes by element id. With no `target`, a node with `label` and `properties` is made."""
+
+    choice: str
+    context: str
+    target: str | None
+    type: str
+    outgoing: bool  # from the context
+    weight: float
+    confirmed: bool
+    text: str
+    label: str | None = None
+    properties: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Merge:
+    members: list[str]  # element ids; the survivor is first
+    clusters: dict[str, frozenset[str]]  # the members of each cluster, by its element id
+    keep: dict[str, KeepRule]
+    moves: int  # the relationships of all but the survivor
+    survivor: str = ""  # its name
+
+
+@dataclass(frozen=True)
+class ApplyPlan:
+    settings: ApplySettings
+    links: list[Link] = field(repr=False)
+    merges: list[Merge] = field(repr=False)
+    skipped: list[Remark]
+    uncertain_choices: int
+    uncertain_clusters: int
+    resumes: str | None  # the unfinished run that this one goes on with
+
+    @property
+    def empty(self) -> bool:
+        return not (self.links or self.merges or self.resumes)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "links": dict(Counter(link.type for link in self.links)),
+            "nodes_to_create": sum(link.target is None for link in self.links),
+            "merges": [
+                {"survivor": merge.survivor, "members": len(merge.members), "moves": merge.moves}
+                for merge in self.merges
+            ],
+            "nodes_to_remove": sum(len(merge.members) - 1 for merge in self.merges),
+            "skipped": self.skipped,
+            "uncertain_choices": self.uncertain_choices,
+            "uncertain_clusters": self.uncertain_clusters,
+            "resumes": self.resumes,
+        }

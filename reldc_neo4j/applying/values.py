@@ -1,0 +1,80 @@
+"""Compares property values with their exact types, and picks those that a merged node keeps."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from reldc_neo4j.config.model import KeepRule
+
+Properties = Mapping[str, Any]
+
+
+def identity(value: Any) -> str:
+    """Equal for the same value of the same type: 1, 1.0 and true differ, and NaN equals itself."""
+    if isinstance(value, list):
+        return repr([identity(item) for item in value])
+    if hasattr(value, "iso_format"):
+        return f"{_kind(value)} {value.iso_format()} {_zone_name(value)}"
+    return f"{_kind(value)} {tuple(value) if isinstance(value, tuple) else value!r}"
+
+
+def identities(properties: Properties) -> dict[str, str]:
+    return {name: identity(value) for name, value in properties.items()}
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A new value for the survivor: that of the member at `source`, or else the list `joined`."""
+
+    name: str
+    source: int | None = None
+    joined: list[Any] | None = None
+
+
+def pick_values(members: Sequence[Properties], keep: Mapping[str, KeepRule]) -> tuple[list[Pick], list[str]]:
+    """The survivor comes first. Also returns a property's name for each of its values that is not kept."""
+    picks, set_aside = [], list[str]()
+    for name in sorted({name for member in members for name in member}):
+        values = {position: member[name] for position, member in enumerate(members) if name in member}
+        rule = keep.get(name, "survivor")
+        if rule == "all" and (joined := _joined(list(values.values()))) is not None:
+            if identity(joined) != identity(values.get(0)):
+                picks.append(Pick(name, joined=joined))
+            continue
+        if source := _source(values, rule):
+            picks.append(Pick(name, source))
+        set_aside += [name] * (len({identity(value) for value in values.values()}) - 1)
+    return picks, set_aside
+
+
+def _source(values: dict[int, Any], rule: KeepRule) -> int:
+    """Ties, and values that the rule cannot rank, go to the first member."""
+    if rule == "most_common":
+        counts = Counter(map(identity, values.values()))
+        return max(values, key=lambda position: counts[identity(values[position])])
+    with suppress(TypeError):
+        if rule == "longest":
+            return max(values, key=lambda position: len(values[position]))
+        if rule in ("min", "max"):
+            return (min if rule == "min" else max)(values, key=values.__getitem__)
+    return min(values)
+
+
+def _joined(values: list[Any]) -> list[Any] | None:
+    """None where Neo4j cannot store the items in one list."""
+    items = [item for value in values for item in (value if isinstance(value, list) else [value])]
+    kinds = {_kind(item) for item in items}
+    if len(kinds) > 1 or kinds & {"bytes", "Vector"}:
+        return None
+    return list({identity(item): item for item in items}.values())
+
+
+def _kind(value: Any) -> str:
+    zoned = "Zoned" if getattr(value, "tzinfo", None) else ""
+    return f"{zoned}{type(value).__name__}{getattr(value, 'srid', '')}"
+
+
+def _zone_name(value: Any) -> str:
+    return str(getattr(getattr(value, "tzinfo", None), "zone", None) or "")

@@ -1,0 +1,90 @@
+"""`reldc apply`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from reldc_neo4j.cli.confirm import Consent, counted, examples, remark_lines, with_consent
+from reldc_neo4j.cli.options import with_config, with_database
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.applying.plan import ApplyPlan
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+    from reldc_neo4j.workflows.apply import ApplyResult
+
+
+@click.command("apply")
+@click.option("--create-unmatched", is_flag=True, help="Make a node for each reference that fits none.")
+@click.option("--keep-parallel", is_flag=True, help="Leave equal relationships side by side after a merge.")
+@click.option(
+    "--batch-size",
+    type=click.IntRange(min=1),
+    help="Nodes and relationships in a transaction that several decisions share. Default: 5000.",
+)
+@click.option(
+    "--max-moves",
+    type=click.IntRange(min=1),
+    help="Skip a cluster whose transaction would move more relationships. Default: 250000.",
+)
+@with_consent
+@with_config
+@with_database
+def command(database: Database, progress: Progress, config: Config, consent: Consent, **options: Any) -> None:
+    """Create the relationships of resolved references, and merge resolved clusters.
+
+    Uncertain decisions are left alone. `reldc undo` reverses the run.
+    """
+    from reldc_neo4j.applying.plan import ApplySettings
+    from reldc_neo4j.workflows.apply import apply
+    from reldc_neo4j.workflows.apply_plan import plan_apply
+
+    settings = ApplySettings(**{name: value for name, value in options.items() if value is not None})
+    plan = plan_apply(database, config, settings=settings, progress=progress)
+    act = None if plan.empty else partial(apply, database, config, plan=plan, progress=progress)
+    consent.carry_out(plan.summary(), _plan_lines(plan), act, partial(_result_lines, plan))
+
+
+def _plan_lines(plan: ApplyPlan) -> list[str]:
+    lines = ["Nothing to apply."] if plan.empty else []
+    if plan.resumes:
+        lines.append(f"Go on with run {plan.resumes}, which was cut short.")
+    for label, count in Counter(link.label for link in plan.links if link.label).items():
+        lines.append(f"Create {counted(count, f'{label} node')} for unmatched references.")
+    for name, count in Counter(link.type for link in plan.links).items():
+        lines.append(f"Create {counted(count, f'{name} relationship')}.")
+    if plan.merges:
+        largest = sorted(plan.merges, key=lambda merge: -len(merge.members))
+        lines.append(f"Merge {sum(len(merge.members) for merge in largest):,} nodes into {len(largest):,}:")
+        lines += examples([f"{len(merge.members):,} into {merge.survivor}" for merge in largest])
+    if plan.uncertain_choices or plan.uncertain_clusters:
+        choices, clusters = (
+            counted(plan.uncertain_choices, "choice"),
+            counted(plan.uncertain_clusters, "cluster"),
+        )
+        lines.append(f"Left alone as uncertain: {choices} and {clusters}.")
+    return lines + remark_lines("Skipped", plan.skipped)
+
+
+def _result_lines(plan: ApplyPlan, result: ApplyResult) -> list[str]:
+    lines = []
+    if result.links_created:
+        nodes = f" and {counted(result.nodes_created, 'node')}" if result.nodes_created else ""
+        lines.append(f"Created {counted(result.links_created, 'relationship')}{nodes}.")
+    if result.merges:
+        lines.append(
+            f"Merged {result.nodes_removed + len(result.merges):,} nodes into {len(result.merges):,}."
+            f" Relationships: {result.relationships_moved:,} moved,"
+            f" {result.relationships_set_aside:,} set aside."
+        )
+    if result.values_set_aside:
+        values = ", ".join(f"{name} ({count:,})" for name, count in result.values_set_aside.items())
+        lines.append(f"Values that are now only in the journal: {values}.")
+    changed = bool(lines or plan.resumes)
+    lines += remark_lines("Skipped", result.skipped[len(plan.skipped) :])
+    return [*lines, f"`reldc undo {result.run}` reverses this." if changed else "Nothing was changed."]

@@ -1,0 +1,60 @@
+"""`reldc clean`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import click
+
+from reldc_neo4j.cli.confirm import Consent, counted, with_consent
+from reldc_neo4j.cli.options import with_config, with_database
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+    from reldc_neo4j.workflows.clean import CleanResult
+
+
+@click.command("clean")
+@with_consent
+@with_config
+@with_database
+def command(database: Database, progress: Progress, config: Config, consent: Consent) -> None:
+    """Remove all that reldc has stored, verdicts and the journal included.
+
+    Applied relationships and merges stay, and can no longer be undone.
+    """
+    from reldc_neo4j.workflows.clean import clean, plan_clean
+
+    plan = plan_clean(database, config, progress=progress)
+    act = None if plan.empty else partial(clean, database, config, progress=progress)
+    consent.carry_out(plan, _plan_lines(plan), act, _result_lines)
+
+
+def _plan_lines(plan: CleanResult) -> list[str]:
+    if plan.empty:
+        return ["Nothing to clean."]
+    lines = ["Remove:"]
+    lines += (f"  {counted(count, f'{label} node')}" for label, count in plan.nodes.items())
+    lines += (f"  {counted(count, f'{name} relationship')}" for name, count in plan.relationships.items())
+    lines += (f"  the index or constraint {name}" for name in plan.schema)
+    if plan.own_choices:
+        lines.append(f"  the weights on {counted(plan.own_choices, 'choice')} that you made")
+    if plan.moved_relationships:
+        lines.append(f"  the property reldc_moved from {counted(plan.moved_relationships, 'relationship')}")
+    lines.append("Verdicts and the journal go too. Applied relationships and merges stay.")
+    if plan.verdicts:
+        lines.append(f"Warning: {counted(plan.verdicts, 'verdict')} will be lost.")
+    if plan.undoable_runs:
+        lines.append(
+            f"Warning: {counted(len(plan.undoable_runs), 'run')} of `apply` can then no longer be undone,"
+            " and what merges set aside is lost."
+        )
+    return lines
+
+
+def _result_lines(result: CleanResult) -> list[str]:
+    nodes, relationships = sum(result.nodes.values()), sum(result.relationships.values())
+    return [f"Removed {counted(nodes, 'node')} and {counted(relationships, 'relationship')}."]

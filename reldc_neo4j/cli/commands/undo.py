@@ -1,0 +1,78 @@
+"""`reldc undo`."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import click
+
+from reldc_neo4j.cli.confirm import Consent, counted, remark_lines, with_consent
+from reldc_neo4j.cli.options import with_config, with_database
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.applying.undoing import UndoPlan
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+    from reldc_neo4j.workflows.undo import UndoResult
+
+
+@click.command("undo")
+@click.argument("run", required=False)
+@click.option("--merge", metavar="KEY", help="Undo one merge, named by the key of a member or by its uid.")
+@click.option(
+    "--batch-size",
+    type=click.IntRange(min=1),
+    default=5000,
+    show_default=True,
+    help="Nodes and relationships in a transaction that several decisions share.",
+)
+@with_consent
+@with_config
+@with_database
+def command(
+    database: Database,
+    progress: Progress,
+    config: Config,
+    consent: Consent,
+    run: str | None,
+    merge: str | None,
+    batch_size: int,
+) -> None:
+    """Reverse the latest `apply`, the one with the uid RUN, or one merge.
+
+    Edits made since are kept, or named as conflicts. `reldc status` lists the runs.
+    """
+    from reldc_neo4j.workflows.undo import undo
+    from reldc_neo4j.workflows.undo_plan import plan_undo
+
+    plan = plan_undo(database, config, run=run, merge=merge, progress=progress)
+    act = partial(undo, database, config, plan=plan, batch_size=batch_size, progress=progress)
+    consent.carry_out(
+        plan.summary(), _plan_lines(plan), None if plan.empty else act, partial(_result_lines, plan)
+    )
+
+
+def _plan_lines(plan: UndoPlan) -> list[str]:
+    if plan.empty:
+        return ["Nothing to undo."]
+    lines = [f"Undo merge {plan.merge} of run {plan.run}." if plan.merge else f"Undo run {plan.run}."]
+    if plan.merges:
+        nodes = sum(merge.members - 1 for merge in plan.merges)
+        lines.append(f"Restore {counted(nodes, 'node')} of {counted(len(plan.merges), 'merge')}.")
+    if plan.links:
+        lines.append(f"Delete {counted(plan.links, 'applied relationship')}.")
+    if plan.created_nodes:
+        lines.append(f"Delete {counted(plan.created_nodes, 'created node')}.")
+    return lines + remark_lines("Conflict", plan.conflicts)
+
+
+def _result_lines(plan: UndoPlan, result: UndoResult) -> list[str]:
+    shown = {(remark.reason, remark.detail) for remark in plan.conflicts}
+    new = [remark for remark in result.conflicts if (remark.reason, remark.detail) not in shown]
+    done = (
+        f"Restored {counted(result.nodes_restored, 'node')}. Deleted"
+        f" {counted(result.links_deleted, 'relationship')} and {counted(result.nodes_deleted, 'node')}."
+    )
+    return [done, *remark_lines("Conflict", new)]

@@ -1,0 +1,111 @@
+"""`undo`: reverses an `apply`, or one of its merges."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from reldc_neo4j.applying.plan import ApplySettings, Remark
+from reldc_neo4j.applying.undoing import UndoPlan, obstacles
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.store import undo as store
+from reldc_neo4j.store.apply_batches import in_transactions
+from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.journal import open_journals, read_created, read_links, read_merges
+from reldc_neo4j.store.lock import Lock, writer_lock
+from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
+from reldc_neo4j.workflows.apply import REFUSED
+from reldc_neo4j.workflows.apply_plan import named
+from reldc_neo4j.workflows.undo_plan import plan_undo
+
+
+@dataclass
+class UndoResult:
+    run: str | None = None  # None if there was nothing to do
+    undone: str | None = None  # the run of `apply`
+    merges_undone: int = 0
+    nodes_restored: int = 0
+    links_deleted: int = 0
+    nodes_deleted: int = 0
+    conflicts: list[Remark] = field(default_factory=list)
+
+
+def undo(
+    connection: Connection,
+    config: Config | None = None,
+    *,
+    run: str | None = None,
+    merge: str | None = None,
+    plan: UndoPlan | None = None,
+    batch_size: int = ApplySettings.batch_size,
+    progress: Progress = SILENT,
+) -> UndoResult:
+    """Reverses a `run`, a `merge`, what a `plan` from `plan_undo` names, or else the latest `apply`."""
+    database, config = as_database(connection), config or Config()
+    if plan and (run or merge):
+        raise ConfigError("A plan already names what to undo.")
+    if batch_size < 1:
+        raise ConfigError("The batch size must be 1 or more.")
+    check_format(database)
+    with writer_lock(database, "undo") as lock:
+        plan = plan or plan_undo(database, config, run=run, merge=merge, progress=progress)
+        result = UndoResult(undone=plan.run)
+        if plan.run is None:
+            return result
+        with recorded_run(database, "undo", {"run": plan.run, "merge": plan.merge}) as record:
+            result.run = record.uid
+            _unmerge(lock, plan.run, plan.merge, batch_size, result, progress)
+            if plan.merge is None:
+                _unlink(lock, plan.run, batch_size, result, progress)
+            store.close_journal(lock, plan.run, links_undone=plan.merge is None)
+            result.conflicts = named(database, config, result.conflicts)
+            counts = {name: value for name, value in vars(result).items() if isinstance(value, int)}
+            record.summary.update(counts, conflicts=len(result.conflicts))
+    return result
+
+
+def _unmerge(
+    lock: Lock, run: str, only: str | None, batch_size: int, result: UndoResult, progress: Progress
+) -> None:
+    read = lock.database.read
+    if not (merges := read_merges(read, "named", only) if only else read_merges(read, "of_run", run)):
+        return
+    work = partial(store.unmerge, _resolved_since(lock.database, run))
+    with progress.step("Restoring merged nodes", len(merges)) as advance:
+        done, refused = in_transactions(
+            lock, merges, lambda merge: merge.moved + merge.members, batch_size, work, advance
+        )
+    result.conflicts += (Remark(REFUSED, merge.survivor or "", reason) for merge, reason in refused)
+    for batch in done:
+        result.merges_undone += len(batch.merges)
+        result.nodes_restored += sum(merge.members - 1 for merge in batch.merges)
+        result.conflicts += batch.conflicts
+
+
+def _unlink(lock: Lock, run: str, batch_size: int, result: UndoResult, progress: Progress) -> None:
+    database = lock.database
+    links, created = (
+        read_links(database, run, open_journals(database).get(run, [])),
+        read_created(database.read, run),
+    )
+    result.conflicts += obstacles([*links, *created])
+    if links or created:
+        with progress.step("Deleting applied relationships", len(links) + len(created)) as advance:
+            work = partial(store.delete_links, run)
+            deleted, refused = in_transactions(lock, links, lambda _: 1, batch_size, work, advance)
+            result.links_deleted = sum(deleted)
+            result.conflicts += (Remark(REFUSED, link.start, reason) for link, reason in refused)
+            drop = partial(store.delete_created, run)
+            deleted, kept = in_transactions(lock, created, lambda _: 1, batch_size, drop, advance)
+            result.nodes_deleted = sum(deleted)
+            result.conflicts += (Remark(REFUSED, node.node, reason) for node, reason in kept)
+    store.forget_links(lock, run)
+
+
+def _resolved_since(database: Database, run: str) -> bool:
+    for later in read_runs(database):
+        if later.uid == run:
+            break
+        if later.command == "resolve":
+            return True
+    return False
