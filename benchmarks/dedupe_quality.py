@@ -6,9 +6,12 @@ python -m benchmarks.dedupe_quality [--sets SET ...] [--methods METHOD ...] [--s
 import argparse
 from dataclasses import replace
 
+import numpy as np
+
 from benchmarks.dedupe_data import SCORED_RULES, load_problem, score
 from reldc_neo4j.cli.output import print_json, print_table
 from reldc_neo4j.clustering.methods import cluster
+from reldc_neo4j.clustering.partition import CONFIDENT, Partition
 from reldc_neo4j.clustering.settings import (
     AutoSettings,
     CollectiveSettings,
@@ -31,13 +34,24 @@ THRESHOLDS = {
 }
 
 
+def only_resolved(partition: Partition) -> Partition:
+    labels = np.arange(len(partition.labels))
+    for members in partition.clusters():
+        if partition.scores[members].min() >= CONFIDENT:
+            labels[members] = members[0]
+    return replace(partition, labels=labels)
+
+
 def measure(name: str, methods: list[str], sweep: bool) -> list[dict[str, object]]:
     problem, rows = load_problem(name), []
     for method in methods:
         settings = METHODS[method]
-        metrics = score(name, problem, cluster(problem, settings))
+        found = cluster(problem, settings)
+        metrics = score(name, problem, found)
+        resolved = score(name, problem, {rule: only_resolved(partition) for rule, partition in found.items()})
         row = {"set": name, "method": method, "precision": metrics.precision, "recall": metrics.recall}
         row |= {"F1": metrics.f1, "B-cubed F1": metrics.bcubed_f1}
+        row |= {"resolved precision": resolved.precision, "resolved recall": resolved.recall}
         if sweep:
             tried = {getattr(settings, "threshold", None): metrics.f1}
             for threshold in THRESHOLDS.get(method, ()):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.arrays import Ints
-from reldc_neo4j.clustering.canonical import canonical_graph
+from reldc_neo4j.arrays import Ints, scramble
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
 
 ElementPairs = Mapping[str, Iterable[tuple[str, str]]]
 
@@ -76,7 +76,10 @@ def make_problem(
             if number >= 0:
                 contents[number] += repr([column[row] for column in columns])
                 keys[number] = repr(key_column[row]) if key_column else ""
-    whole = canonical_graph(graph, contents, keys)
+    by_content = content_colours(graph, contents)
+    whole = renumbered(
+        graph, np.lexsort((refine(graph, scramble(by_content) + text_hashes(keys)), by_content))
+    )
     rules = []
     for name, rule in sorted(config.duplicates.items()):
         nodes = _rule_nodes(whole, name, rule, tables[name])

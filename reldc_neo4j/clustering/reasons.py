@@ -48,13 +48,13 @@ def shared_neighbours(problem: Problem, standing_for: Ints, a: int, b: int) -> l
 
 
 def parting_marks(
-    problem: Problem, nodes: RuleNodes, these: set[int], those: set[int]
+    problem: Problem, nodes: RuleNodes, these: set[int], those: set[int], pair: set[int]
 ) -> Iterator[tuple[Mark, int, int]]:
-    """Each constraint that parts two sets of places, with a place of each that it holds for."""
-    for mark in find_marks(problem, nodes):
+    """Each constraint that parts two sets of places, with a place of each; those on `pair` come first."""
+    for mark in sorted(find_marks(problem, nodes), key=lambda mark: -len(pair.intersection(mark.places))):
         here, there = these.intersection(mark.places), those.intersection(mark.places)
         if here and there:
-            yield mark, min(here), min(there)
+            yield mark, min(here & pair or here), min(there & pair or there)
 
 
 def chain(nodes: RuleNodes, members: Sequence[int], a: int, b: int) -> list[tuple[int, float | None]]:

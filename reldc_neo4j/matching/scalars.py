@@ -14,6 +14,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?(?!\d)|(\d\d)(
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
 _DAY = re.compile(r"(?<![\d:])\d\d?(?![\d:])")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_LABEL = re.compile(r"\W*([a-z]+)(?:[.:#]\s*|\s+)[+(#]?\d")
 _THOUSANDS = re.compile(r"(?<=\d)[, '](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"-?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d{1,3}(?!\d))?")
 
@@ -110,13 +111,41 @@ def compare_numbers(a: Decimal, b: Decimal) -> float:
     return 0.9 * max(0.0, 1 - 10 * float(abs(a - b) / max(abs(a), abs(b))))
 
 
-def read_code(text: str) -> tuple[str, ...]:
-    code = "".join(words_of(text))
-    return (code,) if code else ()
+class Code(NamedTuple):
+    characters: str
+    label: str
+    """A word before the digits that may only say what they are: "pages", "ISBN", "tel."."""
+    head: str
+    """The first of several parts: the 82 of 82(3), the 12345 of 12345-6789."""
+
+    @property
+    def bare(self) -> str:
+        return self.characters.removeprefix(self.label)
 
 
-def compare_codes(a: str, b: str) -> float:
-    return float(a == b)
+def read_code(text: str) -> tuple[Code, ...]:
+    characters, label = "".join(words_of(text)), _LABEL.match(fold(text))
+    word, parts = label[1] if label else "", words_of(text)
+    head = parts[bool(word)] if len(parts) > bool(word) + 1 else ""
+    return (Code(characters, word, head),) if characters else ()
+
+
+def compare_codes(a: Code, b: Code) -> float:
+    if a.characters == b.characters:
+        return 1.0
+    if a.bare != b.bare:
+        return 0.6 if a.bare == b.head or a.head == b.bare else 0.0
+    short, long = sorted((a.label, b.label), key=len)
+    # "pp" and "pages" are one label; "ab" and "ac" start different codes.
+    return 0.95 if not short or (short[0] == long[0] and (len(long) > 3 or long.startswith(short))) else 0.0
+
+
+def _characters(code: Code) -> Iterator[str]:
+    yield code.characters
+
+
+def _with_and_without_label(code: Code) -> Iterator[str]:
+    yield from (code.characters, code.bare)
 
 
 EMAIL = Comparer(read_email, compare_emails, (Tier(_itself, _itself, 1.0), Tier(_untagged, _untagged, 0.9)))
@@ -125,4 +154,8 @@ DATE = Comparer(
     read_date, compare_dates, (Tier(_itself, _itself, 1.0), Tier(_periods_around, _periods_of, 0.6))
 )
 NUMBER = Comparer(read_number, compare_numbers, (Tier(_itself, _itself, 1.0),))
-CODE = Comparer(read_code, compare_codes, (Tier(_itself, _itself, 1.0),))
+CODE = Comparer(
+    read_code,
+    compare_codes,
+    (Tier(_characters, _characters, 1.0), Tier(_with_and_without_label, _with_and_without_label, 0.9)),
+)

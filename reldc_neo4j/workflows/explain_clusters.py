@@ -77,7 +77,10 @@ class _Explainer:
             steps = reasons.chain(nodes, sorted(these), a, b)
             chain = [ChainStep(self.name(nodes.nodes[place]), likeness) for place, likeness in steps]
         else:
-            doubt, constraints = self._doubt(nodes, these, those), self._constraints(nodes, these, those)
+            doubt, constraints = (
+                self._doubt(nodes, these, those),
+                self._constraints(nodes, these, those, {a, b}),
+            )
         properties = [
             PropertyEvidence(column, x, y, similarity(kind, x, y))
             for column, kind in nodes.rule.match.items()
@@ -115,7 +118,10 @@ class _Explainer:
         ]
         return max(scores, default=None)
 
-    def _constraints(self, nodes: RuleNodes, these: set[int], those: set[int]) -> list[Constraint]:
+    def _constraints(
+        self, nodes: RuleNodes, these: set[int], those: set[int], pair: set[int]
+    ) -> list[Constraint]:
+        marks = reasons.parting_marks(self.problem, nodes, these, those, pair)
         return [
             Constraint(
                 mark.kind,
@@ -124,9 +130,7 @@ class _Explainer:
                 self.name(nodes.nodes[a]),
                 self.name(nodes.nodes[b]),
             )
-            for mark, a, b in islice(
-                reasons.parting_marks(self.problem, nodes, these, those), _MOST_CONSTRAINTS
-            )
+            for mark, a, b in islice(marks, _MOST_CONSTRAINTS)
         ]
 
     def _standing_for(self) -> Ints:

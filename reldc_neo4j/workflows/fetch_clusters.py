@@ -8,6 +8,7 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph import read_properties, scan_graph
 from reldc_neo4j.store.nodes import IMPORTED_KEY
 from reldc_neo4j.store.schema import Schema, check_graph_settings, read_schema, require_properties
+from reldc_neo4j.store.verdicts import read_verdicts
 
 
 def require_rules(config: Config) -> None:
@@ -58,4 +59,11 @@ def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem
         for name, rule in config.duplicates.items()
     }
     keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
-    return make_problem(graph, keyed, tables)
+    pairs = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
+    same, different = (
+        dict.fromkeys(
+            tables, [(verdict.about[0], verdict.about[1]) for verdict in pairs if verdict.kind == kind]
+        )
+        for kind in ("same", "different")
+    )
+    return make_problem(graph, keyed, tables, same, different)

@@ -1,5 +1,6 @@
 import pytest
 
+from reldc_neo4j.clustering.partition import CONFIDENT
 from reldc_neo4j.clustering.propagation import cluster_propagate
 from reldc_neo4j.clustering.settings import PropagateSettings
 from tests.support.duplicates import groups, problem_of
@@ -104,3 +105,9 @@ def test_a_key_joins_whatever_else_differs():
 def test_a_person_has_one_account_on_a_server():
     assert found(people(("Ann Lee", "ann@x.org"), ("Ann Lee", "al@x.org"))) == set()
     assert found(people(("Ann Lee", "ann@x.org"), ("Ann Lee", "al@y.org"))) == {"p0 p1"}
+
+
+def test_a_name_alone_merges_people_without_confidence():
+    for email, confident in ((None, False), ("ann@x.org", True)):
+        partition = cluster_propagate(problem_of(CONFIG, people(*[("Ann Lee", email)] * 2)))["people"]
+        assert (len(partition.clusters()), partition.scores.min() >= CONFIDENT) == (1, confident)

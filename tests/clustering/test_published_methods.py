@@ -1,12 +1,14 @@
 """What holds for each of the three published methods."""
 
 import random
+from dataclasses import fields
+from pathlib import Path
 
 import pytest
 
 from reldc_neo4j.clustering.common.records import Records
 from reldc_neo4j.clustering.methods import cluster
-from reldc_neo4j.clustering.settings import PartitionSettings, PropagateSettings, parse_settings
+from reldc_neo4j.clustering.settings import METHODS, PartitionSettings, PropagateSettings, parse_settings
 from reldc_neo4j.errors import ConfigError
 from tests.support.duplicates import AUTHORS, groups, papers, problem_of, random_papers, record_of
 
@@ -116,3 +118,9 @@ def test_settings_are_read_from_text():
 def test_a_wrong_setting_is_named(assignment, message):
     with pytest.raises(ConfigError, match=message):
         parse_settings("partition", [assignment])
+
+
+def test_every_setting_is_documented():
+    page = (Path(__file__).parents[2] / "docs" / "duplicates.md").read_text()
+    names = {field.name for method, kind in METHODS.items() if method != "auto" for field in fields(kind)}
+    assert {name for name in names if f"`{name}" not in page} == set()

@@ -223,3 +223,11 @@ def test_the_command_takes_and_checks_settings(reldc, cypher, graph, tmp_path):
     refused = reldc("dedupe", "--method", "partition", "--set", "type_weights.WRITE=0.1")
     assert refused.exit_code == 1
     assert "Did you mean 'WROTE'" in refused.stderr
+
+
+def test_auto_is_the_default(reldc, cypher, graph, tmp_path):
+    (tmp_path / "reldc.toml").write_text(AUTHORS)
+    assert json.loads(reldc("dedupe", "--json").stdout)["method"] == "auto"
+    assert "r2 r4" in stored(cypher)
+    assert reldc("dedupe", "--attributes-only").exit_code == 0
+    assert reldc("dedupe", "--attributes-only", "--method", "partition").exit_code == 2

@@ -1,12 +1,9 @@
 """The pairs of clusters that are worth weighing."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from reldc_neo4j.arrays import Ints, rows_of, take_rows
 from reldc_neo4j.clustering.auto.blocks import distinct_pairs, membership, pairs_within, window_for
-from reldc_neo4j.clustering.auto.evidence import MARK
 from reldc_neo4j.clustering.auto.facts import Facts
 
 _RARE_VALUE = 10
@@ -51,12 +48,13 @@ def _across_names(facts: Facts, starts: Ints, roots: Ints, window: int) -> Ints:
 def _sharing_more(facts: Facts, labels: Ints, window: int, rank: Ints) -> Ints:
     """Clusters with names of one family that also share an item or the value of an attribute."""
     name = facts.values[:, 0]
-    families = connected_components(facts.names.pairs.matrix() >= 0.65, directed=False)[1].astype(np.int64)
+    families = facts.names.families
     named = np.flatnonzero(name >= 0)
     named = named[np.bincount(families[name[named]])[families[name[named]]] > 2]
     starts, entries = take_rows(facts.items.indptr.astype(np.int64), named)
     places, shared = named[rows_of(starts)], facts.items.indices[entries].astype(np.int64)
-    is_evidence = facts.model.item_channels[shared] != MARK
+    telling = [number for number, channel in enumerate(facts.channels) if channel.tells_of != "far"]
+    is_evidence = np.isin(facts.model.item_channels[shared], telling)
     parts = [(places[is_evidence], shared[is_evidence])]
     for column in facts.values[named, 1:].T:
         parts.append((named[column >= 0], facts.items.shape[1] + column[column >= 0]))
@@ -67,4 +65,4 @@ def _sharing_more(facts: Facts, labels: Ints, window: int, rank: Ints) -> Ints:
     is_new = (np.diff(keys, prepend=-1) != 0) | (np.diff(roots, prepend=-1) != 0)
     keys, roots = keys[is_new], roots[is_new]
     # Positions keep equal names next to each other.
-    return roots[pairs_within(keys, np.arange(len(keys)), window)]
+    return np.take(roots, pairs_within(keys, np.arange(len(keys)), window))

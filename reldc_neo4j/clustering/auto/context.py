@@ -12,7 +12,6 @@ from reldc_neo4j.clustering.auto.blocks import incidence, membership
 from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
 from reldc_neo4j.clustering.problem import Problem, RuleNodes
 
-TUNE = np.array([1.0, 5.0, 0, 0, 1.0, 0.7, 1, 0, 2, 1, 0, 0, 0, 0])
 # Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
 _HUB_DEGREE = 30
 _MOST_LABELS = 4
@@ -27,6 +26,8 @@ class Channel:
     """The weight of each item for each place. The items of "neighbours" are nodes of the graph."""
     words: list[str]
     """The items of the other sources."""
+    tells_of: Literal["all", "close", "far"] = "all"
+    """The kind of duplicates for which it is evidence."""
 
 
 def word_channel(field: Field) -> Channel:
@@ -36,7 +37,7 @@ def word_channel(field: Field) -> Channel:
     )
     of_value, words = incidence(stems)
     # Common words are shared by strangers too. Squaring leaves the weight with the rare ones.
-    surprise = np.log((len(field.values) + 10) / np.maximum(of_value.sum(axis=0), 1)) ** TUNE[8]
+    surprise = np.log((len(field.values) + 10) / np.maximum(of_value.sum(axis=0), 1)) ** 2
     of_value = of_value @ sparse.diags_array(surprise)
     of_value = sparse.diags_array(1 / of_value.sum(axis=1)) @ of_value
     return Channel(field.name, "property", membership(field.of_place, len(field.values)) @ of_value, words)

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import sparse
 
 from reldc_neo4j.arrays import Floats, Ints, starts_of
 from reldc_neo4j.clustering.auto.blocks import membership
+from reldc_neo4j.compiled import inlined
+from reldc_neo4j.strength.compiling import entry, piece
 
 KEPT_VALUES = 6
 FREE = -1
@@ -21,6 +22,7 @@ class Profiles(NamedTuple):
     values: NDArray[np.int32]  # by root, field and rank
     counts: NDArray[np.float32]
     presence: NDArray[np.float32]  # by root and channel: the members that have any item in it
+    novelty: Floats  # the members, with copies of one mention counted once
     first: Ints
     capacity: Ints
     filled: Ints
@@ -29,8 +31,10 @@ class Profiles(NamedTuple):
     used: Ints  # one number: the slots handed out so far
 
 
-def build_profiles(labels: Ints, values: Ints, items: sparse.csr_array, presence: Floats) -> Profiles:
-    """`labels` are the roots of the places; `values`, `items` and `presence` have a row for each place."""
+def build_profiles(
+    labels: Ints, values: Ints, items: sparse.csr_array, presence: Floats, novelty: Floats
+) -> Profiles:
+    """`labels` are the roots of the places; the others have a row for each place."""
     count, fields = values.shape
     members = membership(labels, count).T.tocsr()
     summed = members @ items
@@ -43,6 +47,7 @@ def build_profiles(labels: Ints, values: Ints, items: sparse.csr_array, presence
         np.full((count, fields, KEPT_VALUES), FREE, np.int32),
         np.zeros((count, fields, KEPT_VALUES), np.float32),
         (members @ presence).astype(np.float32),
+        members @ novelty,
         first[:-1],
         capacity,
         np.zeros(count, np.int64),
@@ -59,20 +64,20 @@ def build_profiles(labels: Ints, values: Ints, items: sparse.csr_array, presence
     return profiles
 
 
-@njit(cache=True)
+@entry
 def _fill_items(profiles: Profiles, starts: Ints, items: Ints, weights: Floats) -> None:
     for root in range(len(starts) - 1):
-        for entry in range(starts[root], starts[root + 1]):
-            _add_item(profiles, root, items[entry], weights[entry])
+        for at in range(starts[root], starts[root + 1]):
+            _add_item(profiles, root, items[at], weights[at])
 
 
-@njit(cache=True)
+@entry
 def _fill_values(profiles: Profiles, field: int, codes: Ints, counts: Ints) -> None:
-    for entry in range(len(codes)):
-        _add_value(profiles, codes[entry] >> 32, field, codes[entry] & 0xFFFFFFFF, counts[entry])
+    for at in range(len(codes)):
+        _add_value(profiles, codes[at] >> 32, field, codes[at] & 0xFFFFFFFF, counts[at])
 
 
-@njit(cache=True, inline="always")
+@inlined
 def find_slot(items: NDArray[np.int32], first: int, capacity: int, item: int) -> int:
     """The slot that holds the item, or the free one where it belongs."""
     offset = (item * 2654435761 >> 8) & (capacity - 1)
@@ -81,7 +86,7 @@ def find_slot(items: NDArray[np.int32], first: int, capacity: int, item: int) ->
     return first + offset
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _add_item(profiles: Profiles, root: int, item: int, weight: float) -> None:
     slot = find_slot(profiles.items, profiles.first[root], profiles.capacity[root], item)
     if profiles.items[slot] == FREE:
@@ -90,7 +95,7 @@ def _add_item(profiles: Profiles, root: int, item: int, weight: float) -> None:
     profiles.weights[slot] += weight
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _add_value(profiles: Profiles, root: int, field: int, value: int, count: float) -> None:
     rarest = 0
     for rank in range(KEPT_VALUES):
@@ -103,14 +108,14 @@ def _add_value(profiles: Profiles, root: int, field: int, value: int, count: flo
         profiles.values[root, field, rarest], profiles.counts[root, field, rarest] = value, count
 
 
-@njit(cache=True)
+@piece
 def _copy_items(profiles: Profiles, root: int, first: int, capacity: int) -> None:
     for slot in range(first, first + capacity):
         if profiles.items[slot] != FREE:
             _add_item(profiles, root, profiles.items[slot], profiles.weights[slot])
 
 
-@njit(cache=True)
+@piece
 def absorb(profiles: Profiles, root: int, other: int) -> bool:
     """Adds the other cluster to the root's. False, with nothing changed, if the slots have run out."""
     first, capacity = profiles.first[root], profiles.capacity[root]
@@ -134,5 +139,6 @@ def absorb(profiles: Profiles, root: int, other: int) -> bool:
                 _add_value(profiles, root, field, value, count)
     for channel in range(profiles.presence.shape[1]):
         profiles.presence[root, channel] += profiles.presence[other, channel]
+    profiles.novelty[root] += profiles.novelty[other]
     profiles.sizes[root] += profiles.sizes[other]
     return True

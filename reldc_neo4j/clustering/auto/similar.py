@@ -45,7 +45,9 @@ def similar_values(field: Field) -> Similar:
 def _sharing(field: Field, keys_of: Callable[[Any], Iterator[str]], rank: Ints | None = None) -> Ints:
     keys, _ = incidence((key for form in value for key in keys_of(form)) for value in field.values)
     window = window_for(8 * len(field.values))
-    return distinct_pairs(pairs_within(keys.indices.astype(np.int64), rows_of(keys.indptr), window, rank))
+    return distinct_pairs(
+        pairs_within(keys.indices.astype(np.int64), rows_of(keys.indptr.astype(np.int64)), window, rank)
+    )
 
 
 def _person_candidates(field: Field) -> Ints:
@@ -92,7 +94,10 @@ def _scalar_candidates(field: Field) -> Ints:
 
     def keys_of(form: Any) -> Iterator[str]:
         yield from tier.target_keys(form)
+        if field.kind == "code" and form.head:
+            yield form.head
         if field.kind in ("year", "number"):
             yield ""  # The values are sorted, so the near ones are neighbours in one block.
 
-    return _sharing(field, keys_of)
+    lengths = np.array([len(str(value[0])) for value in field.values], np.int64)
+    return _sharing(field, keys_of, lengths if field.kind in ("code", "date") else None)

@@ -1,40 +1,20 @@
 """Clusters all rules, each in the light of the others."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.special import expit
 
-from reldc_neo4j.arrays import Floats, Ints
-from reldc_neo4j.clustering.auto.candidates import candidate_pairs
+from reldc_neo4j.arrays import Ints
 from reldc_neo4j.clustering.auto.context import Surroundings, is_wordy, stand_ins, word_channel
 from reldc_neo4j.clustering.auto.estimate import estimate_model
-from reldc_neo4j.clustering.auto.evidence import Model, weigh_pairs
-from reldc_neo4j.clustering.auto.facts import Facts, gather_facts, mark_matrix
-from reldc_neo4j.clustering.auto.merge import merge_pairs
+from reldc_neo4j.clustering.auto.facts import gather_facts, mark_matrix
+from reldc_neo4j.clustering.auto.solution import Solution, merge_all
 from reldc_neo4j.clustering.auto.tables import read_attribute, read_names
 from reldc_neo4j.clustering.auto.values import Field, read_fields
 from reldc_neo4j.clustering.constraints import Clusters
-from reldc_neo4j.clustering.partition import Clustering, Partition
+from reldc_neo4j.clustering.partition import Clustering
 from reldc_neo4j.clustering.problem import Problem, RuleNodes
 from reldc_neo4j.progress import SILENT, Progress
 
 _PASSES = 2
-# Sure merges come first, so that the doubtful ones are judged between grown clusters.
-_FLOORS = (3.0, 1.0, *[0.0] * 6)
-_DOUBTFUL = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    facts: Facts
-    model: Model
-    start: Ints
-    """The roots as the verdicts leave them."""
-    merges: Ints
-    """In order: the root that stayed, and the root that joined it."""
-    merge_odds: Floats
-    labels: Ints
 
 
 class _Rule:
@@ -57,19 +37,7 @@ class _Rule:
         facts = gather_facts(
             self.names, self.attributes, self.channels, self.marks, self.nodes.nodes, stand_in
         )
-        model, labels = estimate_model(facts), self.start.copy()
-        merges, merge_odds = [], []
-        for floor in _FLOORS:
-            profiles, pairs = facts.profiles(labels), candidate_pairs(facts, labels)
-            odds = weigh_pairs(model, profiles, pairs)
-            done, done_odds = merge_pairs(
-                model, profiles, labels, pairs[odds > floor], odds[odds > floor], floor
-            )
-            merges.append(done)
-            merge_odds.append(done_odds)
-            if not len(done) and not floor:
-                break
-        return Solution(facts, model, self.start, np.concatenate(merges), np.concatenate(merge_odds), labels)
+        return merge_all(facts, estimate_model(facts), self.start)
 
 
 def solve(problem: Problem, relationships: bool = True, progress: Progress = SILENT) -> dict[str, Solution]:
@@ -102,20 +70,6 @@ def solve(problem: Problem, relationships: bool = True, progress: Progress = SIL
     return solutions
 
 
-def partition_of(solution: Solution) -> Partition:
-    labels = solution.labels
-    pairs = candidate_pairs(solution.facts, labels)
-    chances = expit(weigh_pairs(solution.model, solution.facts.profiles(labels), pairs))
-    scores = np.ones(len(labels))
-    for (root, other), chance in zip(
-        solution.merges[::-1].tolist(), expit(solution.merge_odds[::-1]), strict=True
-    ):
-        scores[other] = min(scores[root], chance)
-    return Partition(labels, scores, pairs[chances >= _DOUBTFUL], chances[chances >= _DOUBTFUL])
-
-
 def cluster_auto(problem: Problem, progress: Progress = SILENT, *, relationships: bool = True) -> Clustering:
     """With `relationships=False`, only properties are evidence; the constraints still hold."""
-    return {
-        name: partition_of(solution) for name, solution in solve(problem, relationships, progress).items()
-    }
+    return {name: solution.partition() for name, solution in solve(problem, relationships, progress).items()}

@@ -6,18 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from reldc_neo4j.arrays import Floats, Ints, row_sums, rows_of
+from reldc_neo4j.arrays import Floats, Ints, row_sums
 from reldc_neo4j.clustering.auto.rarity import expected_namesakes
 from reldc_neo4j.clustering.auto.similar import similar_values
 from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
 from reldc_neo4j.matching.person import FITS
+from reldc_neo4j.matching.phrase import ACRONYM
 
 # The log-odds that two nodes are one, by the similarity of their names, if the names are very rare.
-_PERSON_CEILINGS = ([0.4, 0.55, 0.68, 0.699, FITS, 0.8, 1.0], [-2.5, -0.5, 1.0, 1.0, 2.0, 3.5, 5.0])
-_PHRASE_CEILINGS = ([0.4, 0.6, 0.75, 0.85, 0.9, 0.95, 1.0], [-7.0, -4.5, -2.5, -0.8, 0.7, 3.0, 5.0])
+_PERSON_CEILINGS = ([0.4, 0.55, 0.68, 0.699, FITS, 0.8, 1.0], [-2.5, -0.5, 1.0, 1.0, 2.0, 4.0, 4.5])
+_PHRASE_CEILINGS = ([0.4, 0.68, 0.75, 0.85, 0.9, 0.95, 1.0], [-7.0, -4.8, -2.5, -0.8, 0.7, 3.0, 5.0])
 FITTING = 1.5
 """The ceiling from which nothing in one name speaks against the other."""
+_ONE_LETTER = 1 / 12
+_FAMILY = 0.65
 _CHANCE_OF_EQUAL = {"year": 0.05, "number": 0.01, "date": 0.002, "code": 0.001, "email": 1e-4}
 _KEY_SHARED_BY_OTHERS = 0.001
 
@@ -26,12 +30,9 @@ class ValuePairs(NamedTuple):
     """Value `v` resembles `others[starts[v]:starts[v + 1]]`, ascending, and is among them itself."""
 
     starts: Ints
+    owners: Ints
     others: Ints
     similarity: Floats
-
-    @property
-    def owners(self) -> Ints:
-        return rows_of(self.starts)
 
     def matrix(self) -> sparse.csr_array:
         count = len(self.starts) - 1
@@ -45,7 +46,10 @@ def value_pairs(field: Field) -> ValuePairs:
     order = np.lexsort((columns, rows))
     starts = np.searchsorted(rows[order], np.arange(len(itself) + 1))
     return ValuePairs(
-        starts, columns[order], np.concatenate([similarity, similarity, np.ones(len(itself))])[order]
+        starts,
+        rows[order],
+        columns[order],
+        np.concatenate([similarity, similarity, np.ones(len(itself))])[order],
     )
 
 
@@ -63,6 +67,11 @@ class Names:
     """For each name: how much it counts among the names of a cluster."""
 
     @cached_property
+    def families(self) -> Ints:
+        """For each name, a number that it shares with all that chains of similar names lead to."""
+        return connected_components(self.pairs.matrix() >= _FAMILY, directed=False)[1].astype(np.int64)
+
+    @cached_property
     def crowds(self) -> Floats:
         """For each name: the nodes whose names fit it."""
         fitting = self.field.counts[self.pairs.others] * (self.ceilings >= FITTING)
@@ -74,6 +83,14 @@ def read_names(field: Field) -> Names:
     ceilings = np.interp(
         pairs.similarity, *(_PERSON_CEILINGS if field.kind == "person" else _PHRASE_CEILINGS)
     )
+    if field.kind in PHRASE_KINDS:
+        letters = np.array(
+            [len(v[0].words[0]) if len(v[0].words) == 1 else 0 for v in field.values], np.int64
+        )
+        letters = np.maximum(letters[pairs.owners], letters[pairs.others])
+        # Among enough names, some have any given initials.
+        by_chance = len(field.values) * _ONE_LETTER**letters
+        ceilings = np.where((pairs.similarity == ACRONYM) & (letters > 0), -np.log(0.1 + by_chance), ceilings)
     namesakes = expected_namesakes(field)
     vague = np.array([field.kind == "person" and value[0].is_abbreviated for value in field.values], np.bool_)
     return Names(field, pairs, ceilings, namesakes, _rivals(field, pairs), np.where(vague, 0.25, 1.0))
@@ -88,7 +105,8 @@ def _rivals(field: Field, pairs: ValuePairs) -> Floats:
     else:
         return rivals
     length, owners = np.array(lengths, np.int64), pairs.owners
-    fuller = (pairs.similarity >= floor) & (pairs.similarity < 0.98) & (length[pairs.others] > length[owners])
+    fits = (pairs.similarity >= floor) | ((pairs.similarity == ACRONYM) & (length[owners] == 1))
+    fuller = fits & (pairs.similarity < 0.98) & (length[pairs.others] > length[owners])
     for name in np.flatnonzero(np.bincount(owners[fuller], minlength=len(rivals)) > 1).tolist():
         row = slice(pairs.starts[name], pairs.starts[name + 1])
         covered: set[int] = set()
@@ -123,7 +141,11 @@ def read_attribute(field: Field, names: Names) -> Attribute:
     chance = np.maximum(holders - 2, 0) / total + unseen
     if is_key:
         chance = np.where(holders <= 4, unseen, chance)
-    return Attribute(field, pairs, pairs.similarity**4 / chance, is_key)
+    ratios = pairs.similarity**4 / chance
+    if field.kind in ("email", "code"):
+        # Part of an identifier identifies nothing; it only fails to speak against.
+        ratios = np.where(pairs.similarity < 0.9, np.minimum(ratios, 1), ratios)
+    return Attribute(field, pairs, ratios, is_key)
 
 
 def _is_key(field: Field, names: Names) -> bool:

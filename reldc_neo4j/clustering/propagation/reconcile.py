@@ -21,6 +21,8 @@ from reldc_neo4j.progress import SILENT, Progress
 
 # A smaller rise wakes nobody, which makes the process end.
 _LEAST_RISE = 0.001
+# The paper merges people by an equal name. That is stored, but not as `resolved`.
+_NAME_ALONE = 0.75
 
 
 def cluster_propagate(
@@ -103,7 +105,8 @@ class _Reconciler:
         strong = self._pair_parts(rule, a, b) if settings.propagation else []
         if settings.propagation and rule in self._scorer.sole:
             strong += self._merge_names(rule, candidate)
-        affected = self.entities.merge(a, b, confidence(candidate.score, settings.threshold))
+        ceiling = _NAME_ALONE if self._scorer.rests_on_a_name(a, b) else 1.0
+        affected = self.entities.merge(a, b, min(confidence(candidate.score, settings.threshold), ceiling))
         root = self.entities.find(a)
         for other in affected:
             is_own = root in (self.entities.find(other.a), self.entities.find(other.b))

@@ -37,11 +37,12 @@ class Scorer:
         settings, rule = self._settings, self._records.rule_of[a]
         these, those = self._values(candidate.a), self._values(candidate.b)
         found = [column.best(x, y) for column, x, y in zip(rule.attributes, these, those, strict=True)]
-        for number, column in enumerate(rule.attributes):
-            if found[number] == 1 and (column.kind == "email" or column.name in settings.keys):
-                return 1.0
-            if column.kind == "email":
-                found[number] = None  # Two addresses do not make two people.
+        if self._share_a_key(rule, these, those):
+            return 1.0
+        # Two addresses do not make two people.
+        found = [
+            None if column.kind == "email" else x for column, x in zip(rule.attributes, found, strict=True)
+        ]
         if rule in self._people and settings.cross_attributes:
             found[0] = max(found[0] or 0.0, self._people[rule].name_with_email(these, those))
         if rule in self.sole and any((rule, x, y) in self.merged_names for x in these[0] for y in those[0]):
@@ -58,6 +59,21 @@ class Scorer:
             return real
         strong, weak = self._merged_neighbours(rule, candidate.a, candidate.b)
         return min(round(real + beta * strong + settings.gamma * weak, 12), 1.0)
+
+    def rests_on_a_name(self, a: int, b: int) -> bool:
+        """Whether two people have no key and no neighbour in common, so that they may be namesakes."""
+        rule = self._records.rule_of[a]
+        return (
+            rule in self._people
+            and not self._share_a_key(rule, self._values(a), self._values(b))
+            and not any(self._merged_neighbours(rule, a, b))
+        )
+
+    def _share_a_key(self, rule: RuleRecords, these: Pooled, those: Pooled) -> bool:
+        return any(
+            (column.kind == "email" or column.name in self._settings.keys) and column.best(x, y) == 1
+            for column, x, y in zip(rule.attributes, these, those, strict=True)
+        )
 
     def are_distinct(self, a: int, b: int) -> bool:
         people, values = self._people.get(self._records.rule_of[a]), self._entities.values
