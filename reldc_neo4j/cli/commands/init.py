@@ -1,0 +1,82 @@
+"""`reldc init`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from reldc_neo4j.cli.options import json_option, with_database
+from reldc_neo4j.cli.output import print_json, say
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.store.database import Database
+    from reldc_neo4j.workflows.init import InitResult
+
+
+@click.command("init")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, allow_dash=True),
+    default="reldc.toml",
+    show_default=True,
+    help="The file to write; - prints the text instead.",
+)
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@json_option
+@with_database
+def command(database: Database, progress: Progress, output: str, force: bool, as_json: bool) -> None:
+    """Look at the graph, and write a commented configuration.
+
+    It reads a sample, and changes nothing in the database.
+    """
+    from reldc_neo4j.workflows.init import init
+
+    result = init(database, None if output == "-" else output, force=force, progress=progress)
+    if as_json:
+        print_json(_document(result))
+    elif result.path is None:
+        click.echo(result.text, nl=False)
+    else:
+        say("\n".join(_lines(result, result.path)))
+
+
+def _document(result: InitResult) -> dict[str, Any]:
+    def listed(rules: list[Any]) -> list[dict[str, Any]]:
+        return [
+            {"name": one.name, "active": one.active, "reason": one.reason}
+            | one.rule.model_dump(exclude_defaults=True)
+            for one in rules
+        ]
+
+    return {
+        "path": result.path,
+        "config": result.config.model_dump(exclude_defaults=True),
+        "references": listed(result.proposal.references),
+        "duplicates": listed(result.proposal.duplicates),
+        "labels": result.labels,
+        "hubs": result.proposal.hubs,
+        "text": result.text,
+    }
+
+
+def _lines(result: InitResult, path: Path) -> list[str]:
+    config, lines = result.config, [f"Wrote {path}."]
+    lines += (
+        f"  references: {one.context}.{one.property} to {one.target}" for one in config.references.values()
+    )
+    lines += (f"  duplicates: {one.label} by {', '.join(one.match)}" for one in config.duplicates.values())
+    steps = ["resolve"] * bool(config.references or result.choices) + ["dedupe"] * bool(config.duplicates)
+    if not result.labels:
+        return [
+            *lines,
+            "The graph has no labelled nodes. Load some with `reldc import`, then run `init --force`.",
+        ]
+    if not steps:
+        return [*lines, "Nothing looks like a reference or a duplicate. The file shows how to name them."]
+    commands = " and ".join(f"`reldc {step}`" for step in steps)
+    option = "" if path == Path("reldc.toml") else f" with `--config {path}`"
+    return [*lines, f"Read it, then run {commands}{option}."]

@@ -1,0 +1,1 @@
+"""What `init` concludes from a sample of the graph, worked out without a database."""

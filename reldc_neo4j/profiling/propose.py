@@ -1,0 +1,97 @@
+"""Puts the findings on all labels together."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from reldc_neo4j.config import DuplicateRule, ReferenceRule
+from reldc_neo4j.profiling import hints
+from reldc_neo4j.profiling.duplicates import propose_duplicates
+from reldc_neo4j.profiling.proposal import Hub, Proposal, Proposed, Rule
+from reldc_neo4j.profiling.references import find_references
+from reldc_neo4j.profiling.sample import GraphSample, SampledLink
+from reldc_neo4j.profiling.survey import Survey, distinct_labels
+
+_HUB_DEGREE, _HUB_DEGREE_IN_A_SMALL_GRAPH = 1000, 100
+_HUBS_SHOWN = 5
+_WEIGHT = frozenset({"weight", "confidence", "probability", "score", "strength"})
+
+
+def propose(sample: GraphSample, surveys: Sequence[Survey]) -> Proposal:
+    kept = distinct_labels(surveys)
+    references = list(find_references(kept, surveys))
+    duplicates = _duplicates(
+        kept, surveys, [one.rule for one in references if one.active], sample.choices > 0
+    )
+    links = [link for survey in kept for links in survey.detail.links.values() for link in links]
+    weights = Counter(name for link in links for name in link.fractions if hints.hints_at(name, _WEIGHT))
+    return Proposal(
+        key=_key(kept),
+        weight=max(sorted(weights), key=weights.__getitem__, default=None),
+        references=_named_apart(references),
+        duplicates=_named_apart(duplicates),
+        hubs=_hubs(links, sample.node_count, {survey.label for survey in kept}),
+    )
+
+
+def _duplicates(
+    kept: Sequence[Survey], surveys: Sequence[Survey], references: Sequence[ReferenceRule], has_choices: bool
+) -> list[Proposed[DuplicateRule]]:
+    targets = {rule.target for rule in references}
+    texts = {(rule.context, rule.property) for rule in references}
+    entities = [survey.label for survey in surveys if hints.hints_at(survey.label, hints.EXTRACTED)]
+    proposed = []
+    for survey in kept:
+        if (name := survey.profile.name) is None or survey.profile.count < 2:
+            continue
+        is_mention = (survey.label, name.name) in texts
+        one = propose_duplicates(survey, name, survey.label in targets, is_mention)
+        extracted = any(survey.profile.share_with(label) >= 0.95 for label in entities)
+        if extracted and not (one.active or is_mention or survey.label in targets):
+            reason = f"{one.reason} Extraction often names one thing in several ways."
+            one = replace(one, active=True, reason=reason)
+        proposed.append(one)
+    if references or has_choices or any(one.active for one in proposed):
+        return proposed
+    why = "Nothing else was found, and a sample can miss rare duplicates."
+    return [replace(one, active=True, reason=f"{one.reason} {why}") for one in proposed]
+
+
+def _key(surveys: Sequence[Survey]) -> str | None:
+    """The key of the most labels, and of the most nodes among those."""
+    labels, nodes = Counter[str](), Counter[str]()
+    for survey in surveys:
+        for one in survey.profile.properties.values():
+            if one.is_key and one.filled >= 0.95:
+                labels[one.name] += 1
+                nodes[one.name] += survey.profile.count
+    return max(sorted(labels), key=lambda name: (labels[name], name == "id", nodes[name]), default=None)
+
+
+def _hubs(links: Iterable[SampledLink], node_count: int, labels: set[str]) -> list[Hub]:
+    """A hub is a neighbour of so many nodes that the sample meets it."""
+    least = min(_HUB_DEGREE, max(_HUB_DEGREE_IN_A_SMALL_GRAPH, node_count // 10))
+    hubs = {
+        link.other: Hub(
+            min(labels.intersection(link.labels) or link.labels, default=""),
+            next(iter(link.texts), None),
+            link.degree,
+            link.type,
+        )
+        for link in links
+        if link.degree >= least
+    }
+    return sorted(hubs.values(), key=lambda hub: (-hub.degree, hub.name or ""))[:_HUBS_SHOWN]
+
+
+def _named_apart(proposed: list[Proposed[Rule]]) -> list[Proposed[Rule]]:
+    """The active ones first, each with a section name of its own."""
+    named: dict[str, Proposed[Rule]] = {}
+    for one in sorted(proposed, key=lambda one: not one.active):
+        name = stem = "_".join(hints.name_words(one.name)) or "rule"
+        number = 1
+        while name in named:
+            number += 1
+            name = f"{stem}_{number}"
+        named[name] = replace(one, name=name)
+    return list(named.values())
