@@ -19,6 +19,8 @@ from reldc_neo4j.lookup.finding import Targets, find_references
 from reldc_neo4j.lookup.references import References, gather_references
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.stored import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
+from reldc_neo4j.lookup.trainer import Task, train
+from reldc_neo4j.lookup.training.facts import collect_facts, fact_labels, fact_properties
 from reldc_neo4j.lookup.truth import TRUTH_LAYOUTS
 from reldc_neo4j.lookup.weigh import weigh
 
@@ -32,9 +34,16 @@ class Case:
     """The files' ids serve as element ids."""
 
     files: GraphFiles
-    graph: Graph
-    references: References
+    task: Task
     stored: StoredChoices
+
+    @property
+    def graph(self) -> Graph:
+        return self.task.graph
+
+    @property
+    def references(self) -> References:
+        return self.task.references
 
 
 def set_config(name: str) -> Config:
@@ -64,11 +73,18 @@ def make_case(files: GraphFiles, config: Config) -> Case:
         find_references(name, Targets(rule, _table(files, rule.target)), _table(files, rule.context))
         for name, rule in config.references.items()
     ]
-    return Case(files, graph, gather_references(graph, found, stored)[0], stored)
+    references = gather_references(graph, found, stored)[0]
+    tables = {}
+    for label in fact_labels(graph, references):
+        table = _table(files, label)
+        names = fact_properties(config, label, table.columns)
+        tables[label] = NodeTable(table.element_ids, {name: table.columns[name] for name in names})
+    return Case(files, Task(graph, references, collect_facts(graph, tables), config.graph), stored)
 
 
 def run(case: Case, settings: ResolveSettings) -> Decisions:
-    *_, weighing = weigh(case.graph, case.references, settings)
+    model = train(case.task, settings).model if settings.learns else None
+    *_, weighing = weigh(case.task, settings, model)
     choices = case.references.choices
     return decide(choices, weighing, np.random.default_rng(0).random(len(choices.options)))
 

@@ -1,5 +1,7 @@
 """Array types, and helpers for ragged data: row `i` owns the items `starts[i]:starts[i + 1]`."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,18 +29,18 @@ def take_rows(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:
     return taken, np.arange(taken[-1]) + np.repeat(starts[rows] - taken[:-1], sizes)
 
 
-def row_sums(starts: Ints, values: Floats) -> Floats:
+def row_sums(starts: Ints, values: NDArray[Any]) -> Floats:
     return np.bincount(rows_of(starts), values, len(starts) - 1).astype(np.float64)
 
 
 def row_maxima(starts: Ints, values: Floats, empty: float = 0.0) -> Floats:
-    maxima = np.full(len(starts) - 1, empty)
+    maxima = np.full(len(starts) - 1, empty, np.float64)
     filled = np.diff(starts) > 0
     maxima[filled] = np.maximum.reduceat(values, starts[:-1][filled])
     return maxima
 
 
-def row_shares(starts: Ints, values: Floats) -> Floats:
+def row_shares(starts: Ints, values: NDArray[Any]) -> Floats:
     """Each value over its row's sum; equal shares where that sum is 0."""
     rows = rows_of(starts)
     sums = row_sums(starts, values)[rows]
@@ -51,4 +53,5 @@ def scramble(values: Ints) -> Ints:
     mixed = values.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return (mixed ^ (mixed >> np.uint64(31))).astype(np.int64)
+    hashes: Ints = (mixed ^ (mixed >> np.uint64(31))).astype(np.int64)
+    return hashes

@@ -2,8 +2,9 @@ UNWIND range(0, size($contexts) - 1) AS row
 MATCH (context) WHERE elementId(context) = $contexts[row]
 CREATE (context)-[:RELDC_CHOICE]->(choice:ReldcChoice {
   generated: true, reference: $reference, relationship: $relationship, direction: $direction,
-  text: $texts[row], position: $positions[row],
-  status: $statuses[row], none_weight: $none_weights[row], exact: $exact[row]
+  property: $property, text: $texts[row], position: $positions[row],
+  status: $statuses[row], none_weight: $none_weights[row], exact: $exact[row],
+  decided: CASE WHEN row IN $decided THEN true END
 })
 WITH row, choice
 CALL (row, choice) {

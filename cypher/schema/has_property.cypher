@@ -1,1 +1,1 @@
-RETURN EXISTS { MATCH (node{{labels}}) WHERE node.{{property}} IS NOT NULL } AS found
+RETURN EXISTS { MATCH (node{{labels}}) WHERE node.{{property}} IS NOT NULL AND none(label IN labels(node) WHERE label STARTS WITH 'Reldc') } AS found

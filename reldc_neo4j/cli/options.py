@@ -42,6 +42,12 @@ def with_database(callback: Callback) -> Callback:
     return connected
 
 
+def with_choice_options(callback: Callback) -> Callback:
+    """Adds the options that pick one of a node's references."""
+    position = click.option("--position", type=click.IntRange(0), help="Of the text in its list, from 0.")
+    return position(click.option("--reference", help="The name of the [references] section.")(callback))
+
+
 def with_config(callback: Callback) -> Callback:
     """Adds `--config`, and passes the loaded `config`. Put it above `with_database`, to fail early."""
 

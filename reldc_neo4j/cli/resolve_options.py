@@ -1,7 +1,9 @@
 """The options that make up `ResolveSettings`."""
 
+from collections.abc import Callable
 from dataclasses import fields
 from functools import wraps
+from pathlib import Path
 from typing import Any, get_args
 
 import click
@@ -11,7 +13,6 @@ from reldc_neo4j.lookup.settings import EdgeKind, FetchKind, ModelName, ResolveS
 from reldc_neo4j.strength.settings import SearchKind
 
 _OPTIONS: dict[str, tuple[Any, str]] = {
-    "model": (click.Choice(get_args(ModelName)), "How connection strength is measured."),
     "max_length": (int, "The longest path, in relationships."),
     "iterations": (int, "The most iterations to run."),
     "tolerance": (float, "Stop when no weight moves this far. 0 runs every iteration."),
@@ -32,22 +33,43 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "max_paths": (int, "Greedy search: paths kept for each choice."),
     "fetch": (click.Choice(get_args(FetchKind)), "Fetch the nodes near the references, or scan the graph."),
     "write": (click.Choice(get_args(WriteKind)), "Write weights after each iteration, or only at the end."),
+    "full": (bool, "Learn anew and rewrite every weight, whatever earlier runs stored."),
     "threads": (int, "Default: all cores."),
 }
 
 
-def with_resolve_settings(callback: Callback) -> Callback:
-    """Adds the options, and passes `settings`. Put it above `with_database`, to fail early."""
+def with_settings(*names: str) -> Callable[[Callback], Callback]:
+    """Adds the named options, or all, and passes `settings`. Put it above `with_database`, to fail early.
 
-    @wraps(callback)
-    def with_settings(**arguments: Any) -> None:
-        settings = ResolveSettings(**{name: arguments.pop(name) for name in _OPTIONS})
-        callback(settings=settings, **arguments)
-
+    The command declares `--model`. If that names a file, the loaded model is passed as `trained`.
+    """
+    options = {name: option for name, option in _OPTIONS.items() if not names or name in names}
     defaults = {field.name: field.default for field in fields(ResolveSettings)}
-    for name, (kind, text) in reversed(_OPTIONS.items()):
-        flag = "--" + name.replace("_", "-")
-        with_settings = click.option(flag, type=kind, default=defaults[name], show_default=True, help=text)(
-            with_settings
-        )
-    return with_settings
+
+    def decorate(callback: Callback) -> Callback:
+        @wraps(callback)
+        def settled(model: str, **arguments: Any) -> None:
+            given = {name: arguments.pop(name) for name in options}
+            if model in get_args(ModelName):
+                given["model"] = model
+            elif Path(model).is_file():
+                from reldc_neo4j.lookup.saved import load_model
+
+                arguments["trained"] = load_model(model)
+            else:
+                known = ", ".join(get_args(ModelName))
+                raise click.BadParameter(
+                    f"{model!r} is no file, and not one of {known}.", param_hint="--model"
+                )
+            callback(settings=ResolveSettings(**given), **arguments)
+
+        for name, (kind, text) in reversed(options.items()):
+            shape: dict[str, Any] = (
+                {"is_flag": True} if kind is bool else {"type": kind, "show_default": True}
+            )
+            settled = click.option("--" + name.replace("_", "-"), default=defaults[name], help=text, **shape)(
+                settled
+            )
+        return settled
+
+    return decorate

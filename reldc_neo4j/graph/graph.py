@@ -65,6 +65,19 @@ class Graph:
             guessed=self.guessed[relationships],
         )
 
+    def adding(self, name: str, sources: Ints, targets: Ints) -> "Graph":
+        """With further relationships of weight 1, after the present ones."""
+        names = list(self.type_names) + [name] * (name not in self.type_names)
+        return replace(
+            self,
+            type_names=names,
+            sources=np.append(self.sources, sources),
+            targets=np.append(self.targets, targets),
+            types=np.append(self.types, np.full(len(sources), names.index(name))),
+            weights=np.append(self.weights, np.ones(len(sources))),
+            guessed=np.append(self.guessed, np.zeros(len(sources), np.bool_)),
+        )
+
 
 def number_values(values: Sequence[Any]) -> tuple[list[Any], Ints]:
     """The distinct values in sorted order, which no row order changes, and each value's place in it."""

@@ -25,7 +25,7 @@ class Weighing:
     none_weights: Floats
     complete: Bools  # false where a budget cut the search short
 
-    confident: float  # the weight from which an answer is sure
+    confident: float | Floats  # the weight from which an answer is sure
     change: float  # the largest change of a weight
     last: bool
 

@@ -12,9 +12,11 @@ from reldc_neo4j.config import ReferenceRule
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.matching import Kind, OptionIndex, similarity
+from reldc_neo4j.matching.normalize import texts_of
 
 MAX_OPTIONS = 10_000
 MAX_OPTIONS_IN_ALL = 50_000_000
+_VARIANT = 0.9
 _AGREES, _DISAGREES = 0.8, 0.4
 
 # Given contexts' element ids and texts, the element ids of each reference's options.
@@ -61,23 +63,36 @@ class Targets:
         else:
             found = self._score(self.proposer(contexts, texts), texts)
             found = found if present is None else found.keeping(present[found.targets])
-        own = np.array([self._rows.get(context, -1) for context in contexts], np.int64)
+        own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
         return found.keeping(found.targets != own[rows_of(found.starts)])
 
     @cached_property
-    def _rows(self) -> dict[str, int]:
+    def rows(self) -> dict[str, int]:
         return {element_id: row for row, element_id in enumerate(self.table.element_ids)}
 
     def _look_up(self, texts: Sequence[str], present: Bools | None) -> Options:
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
         distinct = list(numbers)
-        found = _best_of([Options(*index.find(distinct, present)) for index in self._indexes], len(self.table))
+        found = _best_of(
+            [Options(*index.find(distinct, present)) for index in self._indexes], len(self.table)
+        )
+        found = self._prefer_own_spelling(found, distinct)
         _check_sizes(np.diff(found.starts)[rows], texts)
         return found.take(rows)
 
+    def _prefer_own_spelling(self, found: Options, texts: list[str]) -> Options:
+        """Among mere variants of one name, those that are spelled exactly like the text rule out the rest."""
+        owners = rows_of(found.starts)
+        variants = row_maxima(found.starts, -found.similarities) <= -_VARIANT
+        exact = np.zeros(len(owners), np.bool_)
+        for place in np.flatnonzero((variants & (np.diff(found.starts) > 1))[owners]).tolist():
+            text, target = texts[owners[place]].strip(), found.targets[place]
+            exact[place] = any(text in texts_of(names[target]) for _, names in self.names)
+        return found.keeping(exact | (np.bincount(owners, exact, len(texts)) == 0)[owners])
+
     def _score(self, proposed: list[list[str]], texts: Sequence[str]) -> Options:
-        rows = [sorted(self._rows[node] for node in nodes if node in self._rows) for nodes in proposed]
+        rows = [sorted(self.rows[node] for node in nodes if node in self.rows) for nodes in proposed]
         sizes = np.array([len(targets) for targets in rows], np.int64)
         _check_sizes(sizes, texts)
         scores = [

@@ -10,6 +10,7 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
 from reldc_neo4j.lookup.finding import FoundReferences, Targets
 from reldc_neo4j.lookup.stored import StoredChoices
+from reldc_neo4j.lookup.training.exercise import UNKNOWN
 
 NEW = -1
 
@@ -21,6 +22,7 @@ class References:
     texts: list[str | None]
     positions: Ints
     stored_rows: Ints  # the stored choice that each one is, or NEW
+    verdicts: Ints  # the node that a person named, NOBODY or UNKNOWN
     # For each option:
     similarities: Floats  # NaN where there is no text
     agreements: Floats
@@ -103,6 +105,7 @@ def gather_references(
         texts,
         whole.positions,
         whole.stored_rows,
+        np.full(len(texts), UNKNOWN),
         whole.similarities,
         whole.agreements,
         whole.stored_options,

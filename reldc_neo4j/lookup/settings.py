@@ -15,7 +15,7 @@ WriteKind = Literal["each", "final"]
 
 @dataclass(frozen=True)
 class ResolveSettings:
-    model: ModelName = "wm"
+    model: ModelName = "auto"
     max_length: int = SearchSettings.max_length
     iterations: int = 20
     tolerance: float = 0.01  # stop when no weight moves this far; 0 runs every iteration
@@ -33,7 +33,12 @@ class ResolveSettings:
     write: WriteKind = "each"
     min_weight: float = 0.75  # from which the best option counts as resolved
     precision: float = 0.97  # the same for `auto`, whose weights are probabilities
+    full: bool = False  # learn anew and rewrite every weight, whatever an earlier run stored
     threads: int | None = None
+
+    @property
+    def learns(self) -> bool:
+        return self.model in ("auto", "ptm", "hm1", "hm2")
 
     def search_settings(self) -> SearchSettings:
         budgets = (self.exact_budget, self.max_half_paths, self.max_expansions, self.max_paths)

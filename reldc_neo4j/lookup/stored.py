@@ -19,6 +19,7 @@ CHOICE_PROPERTIES = (
     "status",
     "none_weight",
     "exact",
+    "decided",
 )
 OPTION_PROPERTIES = ("weight", "strength", "similarity", "chosen")
 

@@ -33,7 +33,7 @@ def match_truth(truth: Table, names: Sequence[ChoiceName]) -> tuple[Ints, list[s
     seen: dict[tuple[object, ...], Row] = {}
     choices = []
     for row in truth.rows:
-        named = (row["choice"],) if by_choice else (row["context"], _position(truth, row))
+        named = (row["choice"],) if by_choice else (row["context"], read_position(truth, row))
         reference = row.get("reference")
         first = seen.setdefault((*named, reference), row)
         if first["target"] != row["target"]:
@@ -56,7 +56,7 @@ def match_truth(truth: Table, names: Sequence[ChoiceName]) -> tuple[Ints, list[s
     return np.array(choices, np.int64), [row["target"] for row in seen.values()]
 
 
-def _position(truth: Table, row: Row) -> int:
+def read_position(truth: Table, row: Row) -> int:
     # A spreadsheet may save 3 as 3.0.
     digits = row["position"].removesuffix(".0") or "0"
     if not (digits.isascii() and digits.isdigit() and len(digits) < 10):

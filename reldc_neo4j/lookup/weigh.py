@@ -1,31 +1,93 @@
-"""Runs the model that the settings name."""
+"""Runs the model that the settings name. People's verdicts bind every model."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from reldc_neo4j.graph import Graph
-from reldc_neo4j.lookup.decisions import Weighing
-from reldc_neo4j.lookup.iterate import iterate
-from reldc_neo4j.lookup.references import References
-from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.strength.network import build_network
-from reldc_neo4j.strength.paths import PathStore
-from reldc_neo4j.strength.wm import wm_measure
+import numpy as np
 
-# Below this, a text has a typo or a part left out: being the only option is then not enough.
-_FITS = 0.7
+from reldc_neo4j.arrays import Bools
+from reldc_neo4j.lookup.auto.weighing import AutoWeigher, uncovered
+from reldc_neo4j.lookup.decisions import Weighing
+from reldc_neo4j.lookup.papers import PathTypeModel, weigh_by_paths
+from reldc_neo4j.lookup.saved import TrainedModel
+from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.lookup.settled import FITS
+from reldc_neo4j.lookup.trainer import Task
+from reldc_neo4j.lookup.training.exercise import UNKNOWN
+from reldc_neo4j.progress import SILENT, Progress
 
 
 def weigh(
-    graph: Graph, references: References, settings: ResolveSettings, progress: Progress = SILENT
+    task: Task, settings: ResolveSettings, model: TrainedModel | None = None, progress: Progress = SILENT
 ) -> Iterator[Weighing]:
-    choices = references.choices
-    sure = (
+    """A weighing after each iteration. `model` is needed for those that learn."""
+    if model is None or model.path_types is not None:
+        yield from _by_paths(task, settings, model.path_types if model else None, progress)
+        return
+    by_wm = replace(settings, model="wm")
+    if not model.rankers:
+        yield from _by_paths(task, by_wm, None, progress)
+        return
+    weigher, fallback = AutoWeigher(task, settings, model.rankers), None
+    left_out = uncovered(task, model.rankers)
+    if left_out.any():
+        *_, fallback = _by_paths(task, by_wm, None, progress)
+    for weighing in weigher.weighings(progress):
+        yield weighing if fallback is None else _mixed(task, left_out, fallback, weighing)
+
+
+def fitted_settings(settings: ResolveSettings, model: TrainedModel | None) -> ResolveSettings:
+    """A given model names its own kind, and the path length that it was trained for."""
+    if model is None:
+        return settings
+    length = model.path_types.max_length if model.path_types else settings.max_length
+    return replace(settings, model=model.model, max_length=length)
+
+
+def left_to_wm(task: Task, model: TrainedModel | None) -> list[str]:
+    """In words, the kinds of reference that are in doubt and that `auto` has no ranker for."""
+    if model is None or model.model != "auto":
+        return []
+    choices = task.references.choices
+    kinds = np.unique(choices.kinds[uncovered(task, model.rankers)]).tolist()
+    names = (choices.reference_kinds[kind].name for kind in kinds)
+    return list(
+        dict.fromkeys(f"the {name!r} references" if name else "the ready-made choices" for name in names)
+    )
+
+
+def _by_paths(
+    task: Task, settings: ResolveSettings, learned: PathTypeModel | None, progress: Progress
+) -> Iterator[Weighing]:
+    references, choices = task.references, task.references.choices
+    verdicts = references.verdicts[choices.owners]
+    kept = (verdicts == UNKNOWN) | (choices.options == verdicts)
+    alone = (
         (choices.sizes[choices.owners] == 1)
-        & ~(references.similarities < _FITS)
+        & ~(references.similarities < FITS)
         & (references.agreements >= 0)
     )
-    paths = PathStore(build_network(graph, choices), settings.search_settings(), settings.threads)
-    for weighing in iterate(paths, wm_measure, settings, progress):
-        yield replace(weighing, supported=weighing.supported | sure)
+    for weighing in weigh_by_paths(
+        task.graph, choices.keeping(kept), settings, task.graph_settings, learned, progress
+    ):
+        weights, strengths, supported = (
+            np.zeros(len(kept)),
+            np.full(len(kept), np.nan),
+            alone | (choices.options == verdicts),
+        )
+        weights[kept], strengths[kept] = weighing.weights, weighing.strengths
+        supported[kept] |= weighing.supported
+        yield replace(weighing, weights=weights, strengths=strengths, supported=supported)
+
+
+def _mixed(task: Task, rows: Bools, these: Weighing, others: Weighing) -> Weighing:
+    places = rows[task.references.choices.owners]
+    return replace(
+        others,
+        weights=np.where(places, these.weights, others.weights),
+        strengths=np.where(places, these.strengths, others.strengths),
+        supported=np.where(places, these.supported, others.supported),
+        none_weights=np.where(rows, these.none_weights, others.none_weights),
+        complete=np.where(rows, these.complete, others.complete),
+        confident=np.where(rows, these.confident, others.confident),
+    )

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.arrays import Floats, Ints, take_rows
+from reldc_neo4j.arrays import Bools, Floats, Ints, take_rows
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.lookup.decisions import STATUSES, Decisions
 from reldc_neo4j.lookup.references import NEW, References
 from reldc_neo4j.lookup.stored import StoredChoices
+from reldc_neo4j.lookup.training.exercise import UNKNOWN
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction
 from reldc_neo4j.store.templates import statement
@@ -35,33 +36,41 @@ class ChoiceWriter:
         self.counts = WriteCounts()
         self._database, self._graph, self._references = database, graph, references
         rows, places = references.stored_rows, references.stored_options
-        self._new = rows == NEW
+        self._new, self._decided = rows == NEW, references.verdicts != UNKNOWN
         self._choice_ids = np.array([*stored.ids, None], object)[rows]
         self._option_ids = np.array([*stored.option_ids, None], object)[places]
         # What the database holds, as numbers: a row for each property, a column for each choice or option.
         statuses = [
             STATUSES.index(status) if status in STATUSES else np.nan for status in stored.texts("status")
         ]
-        on_choices = [np.array(statuses), stored.numbers("none_weight"), stored.numbers("exact")]
+        on_choices = [
+            np.array(statuses),
+            stored.numbers("none_weight"),
+            stored.numbers("exact"),
+            stored.numbers("decided") == 1,
+        ]
         on_options = [stored.numbers(name) for name in ("weight", "strength", "chosen")]
         self._on_choices = np.array([np.append(column, np.nan)[rows] for column in on_choices])
         self._on_options = np.array([np.append(column, np.nan)[places] for column in on_options])
 
     def write(self, decisions: Decisions, last: bool, tolerance: float, progress: Progress) -> None:
-        """Before the last write, a choice waits until one of its weights has moved by `tolerance`."""
+        """With a `tolerance`, a choice whose answer and status stand waits until a weight has moved that far."""
         choices = self._references.choices
-        on_choices = np.array([decisions.statuses, decisions.none_weights, decisions.exact], np.float64)
+        on_choices = np.array(
+            [decisions.statuses, decisions.none_weights, decisions.exact, self._decided], np.float64
+        )
         on_options = np.array([decisions.weights, decisions.strengths, decisions.chosen], np.float64)
         changed_choices, changed_options = (
             ~np.isclose(now, before, rtol=_NOISE, atol=0, equal_nan=True).all(axis=0)
             for now, before in ((on_choices, self._on_choices), (on_options, self._on_options))
         )
-        moved = (
-            changed_options
-            if last
-            else changed_options & ~(abs(on_options[0] - self._on_options[0]) < tolerance)
-        )
-        due = ~self._new & (changed_choices | (np.bincount(choices.owners, moved, len(choices)) > 0))
+        turned, moved = changed_choices, changed_options
+        if tolerance:
+            turned, moved = (
+                ~(abs(now - before) < tolerance).all(axis=0)
+                for now, before in ((on_choices, self._on_choices), (on_options[::2], self._on_options[::2]))
+            )
+        due = ~self._new & (turned | (np.bincount(choices.owners, moved, len(choices)) > 0))
         if not (written := due | self._new).any():
             return
         with progress.step("Writing weights", float((choices.sizes[written] + 1).sum())) as advance:
@@ -85,20 +94,22 @@ class ChoiceWriter:
     def _create(self, rows: Ints, places: Ints, decisions: Decisions, updates_follow: bool) -> None:
         references, choices, element_ids = self._references, self._references.choices, self._graph.element_ids
         kind = choices.reference_kinds[choices.kinds[rows[0]]]
-        nodes, targets = np.unique(choices.options[places], return_inverse=True)
+        targets = references.targets[choices.kinds[rows[0]]]
+        nodes, options = np.unique(choices.options[places], return_inverse=True)
         parameters = {
             "reference": kind.name,
             "relationship": kind.relationship,
             "direction": kind.direction,
+            "property": targets.rule.property if targets else None,
             "contexts": [element_ids[node] for node in choices.contexts[rows].tolist()],
             "texts": [references.texts[row] for row in rows.tolist()],
             "positions": references.positions[rows].tolist(),
             "starts": take_rows(choices.starts, rows)[0].tolist(),
             "nodes": [element_ids[node] for node in nodes.tolist()],
-            "targets": targets.tolist(),
+            "targets": options.tolist(),
             "similarities": _nullable(references.similarities[places]),
             "updates_follow": updates_follow,
-            **_choice_columns(decisions, rows),
+            **_choice_columns(decisions, self._decided, rows),
             **_option_columns(decisions, places),
         }
 
@@ -119,7 +130,9 @@ class ChoiceWriter:
         def update(transaction: Transaction) -> None:
             choice_ids, option_ids = self._choice_ids[rows].tolist(), self._option_ids[places].tolist()
             transaction.run(
-                statement("choices/update_choices"), ids=choice_ids, **_choice_columns(decisions, rows)
+                statement("choices/update_choices"),
+                ids=choice_ids,
+                **_choice_columns(decisions, self._decided, rows),
             )
             transaction.run(
                 statement("choices/update_options"), ids=option_ids, **_option_columns(decisions, places)
@@ -130,11 +143,12 @@ class ChoiceWriter:
         self.counts.options_updated += len(places)
 
 
-def _choice_columns(decisions: Decisions, rows: Ints) -> dict[str, list[Any]]:
+def _choice_columns(decisions: Decisions, decided: Bools, rows: Ints) -> dict[str, list[Any]]:
     return {
         "statuses": [STATUSES[status] for status in decisions.statuses[rows].tolist()],
         "none_weights": decisions.none_weights[rows].tolist(),
         "exact": decisions.exact[rows].tolist(),
+        "decided": np.flatnonzero(decided[rows]).tolist(),
     }
 
 

@@ -52,6 +52,11 @@ def read_choices(database: Database, only: Sequence[str] | None = None) -> Store
     return StoredChoices(ids, contexts, starts_of(np.array(sizes, np.int64)), option_ids, targets, columns)
 
 
+def choices_at(database: Database, nodes: Sequence[str], siblings: bool = False) -> list[str]:
+    """The choices that the nodes are, or make; with `siblings`, also the others of their contexts."""
+    return [row["id"] for row in database.read(statement("choices/of_node"), nodes=nodes, siblings=siblings)]
+
+
 def delete_choices(database: Database, ids: Sequence[str]) -> None:
     """Only those that the tool made."""
     for batch in batches(ids, 2000):

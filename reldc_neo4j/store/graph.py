@@ -1,7 +1,6 @@
 """Fetches the evidence graph: all of it, or the part near some nodes."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -57,14 +56,24 @@ def read_properties(
     database: Database, label: str, names: Iterable[str], required: str | None = None
 ) -> NodeTable:
     """The given properties of a label's nodes; only of those that have `required`, if it is given."""
-    columns: dict[str, list[Any]] = {name: [] for name in names}
-    element_ids: list[str] = []
-    query = statement("graph/properties", label=label)
-    for row in database.stream(query, names=list(columns), required=required, page=PAGE):
-        element_ids += row["ids"]
-        for column, values in zip(columns.values(), row["columns"], strict=True):
+    distinct, query = list(dict.fromkeys(names)), statement("graph/properties", label=label)
+    return _table(database.stream(query, names=distinct, required=required, page=PAGE), distinct)
+
+
+def read_facts(database: Database, label: str, names: Sequence[str], longest: int) -> NodeTable:
+    """Numbers, dates and the start of texts. Other values, such as embeddings, stay in the database."""
+    return _table(
+        database.stream(statement("graph/facts", label=label), names=names, longest=longest, page=PAGE), names
+    )
+
+
+def _table(pages: Iterable[Row], names: Sequence[str]) -> NodeTable:
+    table = NodeTable([], {name: [] for name in names})
+    for page in pages:
+        table.element_ids.extend(page["ids"])
+        for column, values in zip(table.columns.values(), page["columns"], strict=True):
             column += values
-    return NodeTable(element_ids, columns)
+    return table
 
 
 def _add_relationships(builder: GraphBuilder, name: str, row: Row) -> None:

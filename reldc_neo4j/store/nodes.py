@@ -72,6 +72,17 @@ def find_node(database: Database, config: Config, key: str) -> str:
     return str(next(iter(found)))
 
 
+def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:
+    """In one pass, the element ids of those keys that name exactly one node."""
+    query = statement("graph/find_by_keys", key=config.graph.key or IMPORTED_KEY)
+    return {row["value"]: row["id"] for row in database.read(query, values=dict.fromkeys(keys, True))}
+
+
+def has_label(database: Database, element_ids: list[str], label: str) -> bool:
+    """Whether all the nodes have it."""
+    return bool(database.read(statement("graph/has_label"), ids=element_ids, label=label)[0][0])
+
+
 def unknown_keys(database: Database, key: str, values: Iterable[str]) -> set[str]:
     """The values that no node has for the key property."""
     wanted = set(values)

@@ -11,7 +11,7 @@ from reldc_neo4j.evaluation.lookup_metrics import LookupMetrics, lookup_metrics
 from reldc_neo4j.files.tables import Table
 from reldc_neo4j.lookup.truth import MISSING, ChoiceName, match_truth
 from reldc_neo4j.store.choices import read_choices
-from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.nodes import describe_nodes, file_key, unknown_keys
 from reldc_neo4j.store.runs import check_format
 
@@ -38,12 +38,7 @@ def evaluate_choices(connection: Connection, config: Config, truth: Table) -> Ch
     positions = np.nan_to_num(stored.numbers("position")).astype(int).tolist()
     columns = (map(keys.get, stored.ids), map(keys.get, contexts), positions, stored.texts("reference"))
     choices, targets = match_truth(truth, [ChoiceName(*name) for name in zip(*columns, strict=True)])
-    unknown = unknown_keys(database, key, set(targets) - set(keys.values()) - {""})
-    for row in truth.rows:
-        if row["target"] in unknown:
-            raise truth.fault(
-                row, f"no node has {key} = {row['target']!r}. Leave the target empty for nobody."
-            )
+    check_targets(database, key, truth, set(targets) - set(keys.values()))
 
     found = choices != MISSING
     if (decisions.statuses[choices[found]] < 0).any():
@@ -53,3 +48,12 @@ def evaluate_choices(connection: Connection, config: Config, truth: Table) -> Ch
     right = np.array([keys.get(stored.targets[place]) for place in places], object) == wanted[rows_of(starts)]
     metrics = lookup_metrics(starts, decisions.take(stored.starts, choices[found]), right, wanted != "")
     return ChoiceEvaluation(**vars(metrics), not_found=int((~found).sum()))
+
+
+def check_targets(database: Database, key: str, truth: Table, doubtful: set[str]) -> None:
+    unknown = unknown_keys(database, key, doubtful - {""})
+    for row in truth.rows:
+        if row["target"] in unknown:
+            raise truth.fault(
+                row, f"no node has {key} = {row['target']!r}. Leave the target empty for nobody."
+            )

@@ -8,21 +8,28 @@ import numpy as np
 from reldc_neo4j.arrays import Floats
 from reldc_neo4j.config import Config
 from reldc_neo4j.lookup.decisions import decide
+from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.weigh import weigh
+from reldc_neo4j.lookup.weigh import fitted_settings, left_to_wm, weigh
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.choice_writer import ChoiceWriter, WriteCounts
 from reldc_neo4j.store.choices import delete_choices
 from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.store.models import StoredModel, write_model
 from reldc_neo4j.store.nodes import IMPORTED_KEY, describe_nodes
-from reldc_neo4j.store.runs import recorded_run
+from reldc_neo4j.store.runs import check_format, recorded_run
+from reldc_neo4j.workflows import resolve_model
 from reldc_neo4j.workflows.resolve_inputs import Inputs, read_inputs
 
 
 @dataclass(frozen=True)
 class ResolveResult:
     run: str
-    model: str
+    model: str  # "wm" if `auto` had nothing to learn from
+    trained: bool  # false if a stored or given model was used, or none is needed
+    fell_back: list[str]  # the kinds of reference that `auto` left to WM
+    incremental: bool  # only material changes were written
     references: int
     options: int
     resolved: int
@@ -42,50 +49,100 @@ def resolve(
     config: Config | None = None,
     settings: ResolveSettings | None = None,
     *,
+    model: TrainedModel | None = None,
     progress: Progress = SILENT,
 ) -> ResolveResult:
-    """Needs no configuration where choices already exist."""
-    database, config, settings = as_database(connection), config or Config(), settings or ResolveSettings()
-    inputs = read_inputs(database, config, settings.max_length, settings.fetch, progress)
-    references, choices = inputs.references, inputs.references.choices
-    tie_order = _tie_order(database, config, inputs)
-    with recorded_run(database, "resolve", asdict(settings)) as run:
-        writer, changes = ChoiceWriter(database, inputs.graph, references, inputs.stored), list[float]()
-        stale = [inputs.stored.ids[row] for row in inputs.stale]
-        for weighing in weigh(inputs.graph, references, settings, progress):
-            changes.append(weighing.change)
-            if weighing.last or settings.write == "each":
-                decisions = decide(choices, weighing, tie_order)
-                delete_choices(database, stale)
-                stale = []
-                writer.write(decisions, weighing.last, settings.tolerance, progress)
-        result = ResolveResult(
-            run=run.uid,
-            model=settings.model,
-            references=len(choices),
-            options=len(choices.options),
-            **decisions.counts(),
-            inexact=int((~decisions.exact).sum()),
-            iterations=len(changes),
-            converged=changes[-1] < settings.tolerance or changes[-1] == 0,
-            changes=changes,
-            fetched=inputs.fetched,
-            written=writer.counts,
-            removed=len(inputs.stale),
+    """Needs no configuration where choices already exist. A given `model` takes the place of training."""
+    database, config = as_database(connection), config or Config()
+    settings = fitted_settings(settings or ResolveSettings(), model)
+    check_format(database)
+    with writer_lock(database, "resolve"):
+        inputs = read_inputs(database, config, settings, progress)
+        signature = resolve_model.signature_of(config, settings, model)
+        incremental = not settings.full and resolve_model.follows_on(
+            resolve_model.latest_resolve(database), signature
         )
-        run.summary.update(asdict(result))
+        kept, trained = None, False
+        if settings.learns and model is None:
+            kept = resolve_model.still_fitting(database, inputs, signature) if incremental else None
+            model = (
+                kept.model
+                if kept
+                else resolve_model.trained_anew(database, inputs, settings, signature, progress)
+            )
+            incremental, trained = kept is not None, kept is None
+        recorded = asdict(settings) | {"signature": signature, "incremental": incremental}
+        with recorded_run(database, "resolve", recorded) as run:
+            if model and not kept:
+                write_model(database, StoredModel(model, signature, resolve_model.sizes_of(inputs)), run.uid)
+            result = _weigh_and_write(
+                database, config, settings, inputs, model, run.uid, trained, incremental, progress
+            )
+            run.summary.update(asdict(result))
     return result
+
+
+def _weigh_and_write(
+    database: Database,
+    config: Config,
+    settings: ResolveSettings,
+    inputs: Inputs,
+    model: TrainedModel | None,
+    run: str,
+    trained: bool,
+    incremental: bool,
+    progress: Progress,
+) -> ResolveResult:
+    task, choices = inputs.task, inputs.task.references.choices
+    fell_back = left_to_wm(task, model)
+    for name in fell_back:
+        progress.note(
+            f"Too few certain links to learn {name} from, so WM weighs them. Its weights are not"
+            " probabilities."
+        )
+    by_ranker = bool(model and model.rankers)
+    tie_order = _tie_order(database, config, inputs)
+    writer, changes = ChoiceWriter(database, task.graph, task.references, inputs.stored), list[float]()
+    stale = [inputs.stored.ids[row] for row in inputs.stale]
+    for weighing in weigh(task, settings, model, progress):
+        changes.append(weighing.change)
+        # An early iteration's weights are worse than those that an earlier run left.
+        if weighing.last or (settings.write == "each" and not incremental):
+            decisions = decide(choices, weighing, tie_order)
+            delete_choices(database, stale)
+            stale = []
+            writer.write(
+                decisions, weighing.last, settings.tolerance * (incremental or not weighing.last), progress
+            )
+    return ResolveResult(
+        run=run,
+        model="wm" if settings.model == "auto" and not by_ranker else settings.model,
+        trained=trained and (by_ranker or settings.model != "auto"),
+        fell_back=fell_back,
+        incremental=incremental,
+        references=len(choices),
+        options=len(choices.options),
+        **decisions.counts(),
+        inexact=int((~decisions.exact).sum()),
+        iterations=len(changes),
+        # A ranker is trained for its number of rounds.
+        converged=by_ranker or changes[-1] < settings.tolerance or changes[-1] == 0,
+        changes=changes,
+        fetched=inputs.fetched,
+        written=writer.counts,
+        removed=len(inputs.stale),
+    )
 
 
 def _tie_order(database: Database, config: Config, inputs: Inputs) -> Floats:
     """An arbitrary order of the options that the order of rows does not change."""
-    choices, element_ids = inputs.references.choices, inputs.graph.element_ids
+    graph, choices = inputs.task.graph, inputs.task.references.choices
     rivals = np.unique(choices.options[choices.sizes[choices.owners] > 1]).tolist()
     names = describe_nodes(
-        database, config, (element_ids[node] for node in rivals), config.graph.key or IMPORTED_KEY
+        database, config, (graph.element_ids[node] for node in rivals), config.graph.key or IMPORTED_KEY
     )
-    order = np.zeros(inputs.graph.node_count)
+    order = np.zeros(graph.node_count)
     for node in rivals:
-        if name := names.get(element_ids[node]):
+        if name := names.get(graph.element_ids[node]):
             order[node] = zlib.crc32(str(name.name).encode()) + zlib.crc32(name.key.encode()) / 2**32
     return order[choices.options]

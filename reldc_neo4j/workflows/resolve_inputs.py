@@ -8,17 +8,28 @@ from reldc_neo4j.arrays import Ints
 from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph import Graph
+from reldc_neo4j.lookup.bound import with_named_options, with_verdicts
 from reldc_neo4j.lookup.finding import MAX_OPTIONS, FoundReferences, Targets, find_references
 from reldc_neo4j.lookup.references import References, gather_references, ready_made_rows
-from reldc_neo4j.lookup.settings import FetchKind
+from reldc_neo4j.lookup.settings import FetchKind, ResolveSettings
 from reldc_neo4j.lookup.stored import StoredChoices
+from reldc_neo4j.lookup.trainer import Task
+from reldc_neo4j.lookup.training.facts import LONGEST_TEXT, Facts, collect_facts, fact_labels, fact_properties
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.choices import propose_options, read_choices
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph import fetch_near, read_properties, scan_graph
+from reldc_neo4j.store.graph import fetch_near, read_facts, read_properties, scan_graph
 from reldc_neo4j.store.nodes import IMPORTED_KEY, describe_nodes
 from reldc_neo4j.store.runs import check_format
-from reldc_neo4j.store.schema import Schema, check_graph_settings, read_schema, require_properties
+from reldc_neo4j.store.schema import (
+    Schema,
+    check_graph_settings,
+    property_names,
+    read_schema,
+    require_properties,
+)
+from reldc_neo4j.store.verdicts import read_verdicts
+from reldc_neo4j.verdicts import AnswerVerdicts
 
 # Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
 _NEAR_SHARE = 0.25
@@ -26,16 +37,13 @@ _NEAR_SHARE = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    graph: Graph
-    references: References
+    task: Task
     stored: StoredChoices
     stale: Ints  # rows of `stored`
     fetched: FetchKind
 
 
-def read_inputs(
-    database: Database, config: Config, max_length: int, fetch: FetchKind, progress: Progress
-) -> Inputs:
+def read_inputs(database: Database, config: Config, settings: ResolveSettings, progress: Progress) -> Inputs:
     check_format(database)
     schema = read_schema(database)
     check_graph_settings(
@@ -51,17 +59,30 @@ def read_inputs(
             " [references] section."
         )
     with progress.step("Finding options"):
-        found = [_find(database, name, rule) for name, rule in sorted(config.references.items())]
+        verdicts = AnswerVerdicts(read_verdicts(database))
+        found = [
+            with_named_options(_find(database, name, rule), verdicts)
+            for name, rule in sorted(config.references.items())
+        ]
     ready_made = ready_made_rows(stored, found).tolist()
     _check_choices(database, config, stored, ready_made)
 
     with progress.step("Fetching the graph"):
-        near = None
-        if fetch != "scan":
+        near, fetch = None, settings.fetch
+        if fetch == "near" and settings.learns:
+            progress.note(
+                f"The model {settings.model} learns from the whole graph, so --fetch near does not apply."
+            )
+        elif fetch != "scan" and not settings.learns:
             limit = schema.node_count if fetch == "near" else int(_NEAR_SHARE * schema.node_count)
             # Every node of a path is within half its length of a context or an option.
             near = fetch_near(
-                database, schema, config.graph, _seeds(found, stored, ready_made), max_length // 2, limit
+                database,
+                schema,
+                config.graph,
+                _seeds(found, stored, ready_made),
+                settings.max_length // 2,
+                limit,
             )
         graph = near or scan_graph(database, schema, config.graph)
         references, stale = gather_references(graph, found, stored)
@@ -71,7 +92,22 @@ def read_inputs(
     ].tolist():
         fault = "is linked to one of the tool's own nodes"
         raise _malformed(database, config, stored.ids[references.stored_rows[outside]], fault)
-    return Inputs(graph, references, stored, stale, "near" if near else "scan")
+    facts = Facts({}, {})
+    if settings.learns:
+        with progress.step("Reading properties"):
+            facts = _read_facts(database, config, graph, references)
+    task = Task(graph, with_verdicts(graph, references, stored, verdicts), facts, config.graph)
+    return Inputs(task, stored, stale, "near" if near else "scan")
+
+
+def _read_facts(database: Database, config: Config, graph: Graph, references: References) -> Facts:
+    names = {
+        label: fact_properties(config, label, property_names(database, label))
+        for label in fact_labels(graph, references)
+    }
+    return collect_facts(
+        graph, {label: read_facts(database, label, own, LONGEST_TEXT) for label, own in names.items() if own}
+    )
 
 
 def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:

@@ -3,17 +3,23 @@
 from dataclasses import dataclass
 
 from reldc_neo4j.store.choices import ChoiceCount, count_choices
+from reldc_neo4j.store.clusters import ClusterCounts, count_clusters
 from reldc_neo4j.store.database import Connection, as_database
 from reldc_neo4j.store.runs import Run, check_format, read_runs
+from reldc_neo4j.store.verdicts import read_verdicts
 
 
 @dataclass(frozen=True)
 class Status:
     choices: list[ChoiceCount]
+    clusters: list[ClusterCounts]
+    verdicts: int
     runs: list[Run]  # newest first
 
 
 def status(connection: Connection) -> Status:
     database = as_database(connection)
     check_format(database)
-    return Status(count_choices(database), read_runs(database))
+    return Status(
+        count_choices(database), count_clusters(database), len(read_verdicts(database)), read_runs(database)
+    )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database
-from reldc_neo4j.cli.output import print_json, print_table
+from reldc_neo4j.cli.output import print_json, print_table, say
 from reldc_neo4j.progress import Progress
 
 if TYPE_CHECKING:
@@ -20,20 +20,37 @@ if TYPE_CHECKING:
 @click.option(
     "--truth",
     type=EXISTING_FILE,
-    required=True,
-    help="Columns: context, position, target; or choice, target.",
+    help="Columns: context, position, target; or choice, target; or node, entity.",
 )
 @with_config
 @json_option
 @with_database
-def command(database: Database, progress: Progress, config: Config, truth: Path, as_json: bool) -> None:
-    """Score the stored results against a truth file."""
-    from reldc_neo4j.workflows.evaluate import evaluate
+def command(
+    database: Database, progress: Progress, config: Config, truth: Path | None, as_json: bool
+) -> None:
+    """Score the results against a truth file, or estimate accuracy.
 
-    metrics = evaluate(database, config, truth=truth, progress=progress)
+    With no file, it hides certain links in memory and tests how well each method finds them again.
+    """
+    from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
+    from reldc_neo4j.workflows.evaluate import Estimate, evaluate
+    from reldc_neo4j.workflows.evaluate_clusters import ClusterEvaluation
+
+    result = evaluate(database, config, truth=truth, progress=progress)
     if as_json:
-        print_json(metrics)
+        print_json(result)
+    elif isinstance(result, ClusterEvaluation):
+        print_cluster_evaluation(result)
+    elif isinstance(result, Estimate):
+        for kind in result.references:
+            say(f"{kind.reference}: {kind.cases:,} hidden links that would be in doubt as references\n")
+            print_table(
+                ("method", "accuracy", "contested accuracy"),
+                [tuple(vars(row).values()) for row in kind.methods],
+            )
+            say()
+        say("A text that fits one name exactly, or none at all, needs no model and is not counted.")
     else:
         print_table(
-            ("measure", "value"), [(name.replace("_", " "), value) for name, value in vars(metrics).items()]
+            ("measure", "value"), [(name.replace("_", " "), value) for name, value in vars(result).items()]
         )

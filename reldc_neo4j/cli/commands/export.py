@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import dataclasses
 import sys
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
 @click.option(
     "--format", "form", type=click.Choice(["csv", "jsonl"]), help="Default: by the file's suffix, else csv."
 )
+@click.option(
+    "--what",
+    type=click.Choice(["references", "clusters"]),
+    help="Default: references, unless only clusters are stored.",
+)
 @click.option("--options", is_flag=True, help="A row for every option, not only for the answer.")
 @with_config
 @json_option
@@ -33,15 +39,25 @@ def command(
     config: Config,
     output: Path | None,
     form: str | None,
+    what: str | None,
     options: bool,
     as_json: bool,
 ) -> None:
     """Write the results as CSV or JSON Lines."""
     from reldc_neo4j.files.export import write_rows
     from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
+    from reldc_neo4j.workflows.list_clusters import CLUSTER_COLUMNS, cluster_rows
+    from reldc_neo4j.workflows.status import status
 
-    columns = [field.name for field in dataclasses.fields(ChoiceRow)]
-    rows = map(vars, choice_rows(database, config, options=options))
+    stored = status(database)
+    rows: Iterator[dict[str, Any]]
+    if what == "clusters" or (what is None and not stored.choices and (stored.clusters or config.duplicates)):
+        columns, rows = list(CLUSTER_COLUMNS), (row._asdict() for row in cluster_rows(database, config))
+    else:
+        columns = [field.name for field in dataclasses.fields(ChoiceRow)]
+        rows = map(vars, choice_rows(database, config, options=options))
+        if what is None and stored.clusters:
+            progress.note("These are the references. --what clusters exports the clusters.")
     if as_json and not output:
         print_json(list(rows))
         return

@@ -24,6 +24,7 @@ _RUNS_SHOWN = 10
 @with_database
 def command(database: Database, progress: Progress, config: Config, as_json: bool) -> None:
     """Show the counts of what is stored, and the latest runs."""
+    from reldc_neo4j.cli.cluster_output import print_cluster_counts
     from reldc_neo4j.workflows.status import status
 
     stored = status(database)
@@ -39,6 +40,11 @@ def command(database: Database, progress: Progress, config: Config, as_json: boo
             ],
         )
         say()
+    if stored.clusters:
+        print_cluster_counts(stored.clusters)
+        say()
+    if stored.verdicts:
+        say(f"Verdicts: {stored.verdicts:,}. `reldc decide list` shows them.\n")
     if not stored.runs:
         say("No runs yet.")
         return

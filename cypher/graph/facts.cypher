@@ -1,0 +1,10 @@
+// Only what a model can use: no embeddings, and no more of a long text than it reads.
+MATCH (node:{{label}})
+WITH collect(node) AS nodes
+UNWIND range(0, size(nodes) - 1, $page) AS first
+WITH nodes[first..first + $page] AS nodes
+RETURN [node IN nodes | elementId(node)] AS ids,
+       [name IN $names | [value IN [node IN nodes | node[name]] | CASE
+         WHEN value IS :: STRING THEN left(value, $longest)
+         WHEN value IS :: INTEGER | FLOAT | BOOLEAN | DATE | LOCAL DATETIME | ZONED DATETIME | LIST<STRING> THEN value
+       END]] AS columns

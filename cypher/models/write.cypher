@@ -1,0 +1,2 @@
+MERGE (model:ReldcModel)
+SET model.json = $json, model.signature = $signature, model.sizes = $sizes, model.run = $run

@@ -1,0 +1,158 @@
+"""`reldc decide`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from reldc_neo4j.cli.options import (
+    EXISTING_FILE,
+    Callback,
+    json_option,
+    with_choice_options,
+    with_config,
+    with_database,
+)
+from reldc_neo4j.cli.output import print_json, print_table, say
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+    from reldc_neo4j.workflows.record_verdicts import Decided
+
+_SHOWN = 10
+_by_option = click.option("--by", help="Who decides. Default: your user name.")
+
+
+@click.group("decide")
+def command() -> None:
+    """Record a person's verdict, which binds every later run."""
+
+
+def _verdict_options(callback: Callback) -> Callback:
+    replace = click.option(
+        "--replace", is_flag=True, help="Take back an opposite verdict on the same pair or reference."
+    )
+    return _by_option(replace(with_config(json_option(with_database(callback)))))
+
+
+@command.command("same")
+@click.argument("keys", nargs=-1, required=True)
+@_verdict_options
+def same(
+    database: Database, progress: Progress, config: Config, keys: tuple[str, ...], as_json: bool, **how: Any
+) -> None:
+    """The nodes are one thing."""
+    from reldc_neo4j.workflows.decide import decide_same
+
+    _show(decide_same(database, config, keys, **how), as_json)
+
+
+@command.command("different")
+@click.argument("keys", nargs=-1, required=True)
+@_verdict_options
+def different(
+    database: Database, progress: Progress, config: Config, keys: tuple[str, ...], as_json: bool, **how: Any
+) -> None:
+    """The nodes are different things."""
+    from reldc_neo4j.workflows.decide import decide_different
+
+    _show(decide_different(database, config, keys, **how), as_json)
+
+
+@command.command("option")
+@click.argument("key")
+@click.argument("target")
+@with_choice_options
+@_verdict_options
+def option(
+    database: Database, progress: Progress, config: Config, key: str, target: str, as_json: bool, **how: Any
+) -> None:
+    """A reference means TARGET. KEY names the node that holds the text, or the choice."""
+    from reldc_neo4j.workflows.decide import decide_reference
+
+    _show(decide_reference(database, config, key, target, **how), as_json)
+
+
+@command.command("none")
+@click.argument("key")
+@with_choice_options
+@_verdict_options
+def none(database: Database, progress: Progress, config: Config, key: str, as_json: bool, **how: Any) -> None:
+    """A reference means none of its options."""
+    from reldc_neo4j.workflows.decide import decide_reference
+
+    _show(decide_reference(database, config, key, None, **how), as_json)
+
+
+@command.command("file")
+@click.argument("path", type=EXISTING_FILE)
+@_verdict_options
+def file(
+    database: Database, progress: Progress, config: Config, path: Path, as_json: bool, **how: Any
+) -> None:
+    """Record all the verdicts of a file, or none.
+
+    Columns: verdict, a, b; or context, position, target; or choice, target. An empty target means none.
+    """
+    from reldc_neo4j.workflows.decide import decide_file
+
+    _show(decide_file(database, config, path, progress=progress, **how), as_json)
+
+
+@command.command("withdraw")
+@click.argument("ids", nargs=-1, required=True)
+@_by_option
+@with_config
+@json_option
+@with_database
+def withdraw(
+    database: Database,
+    progress: Progress,
+    config: Config,
+    ids: tuple[str, ...],
+    by: str | None,
+    as_json: bool,
+) -> None:
+    """Take verdicts back."""
+    from reldc_neo4j.workflows import decide
+
+    _show(decide.withdraw(database, config, ids, by=by), as_json)
+
+
+@command.command("list")
+@with_config
+@json_option
+@with_database
+def list_(database: Database, progress: Progress, config: Config, as_json: bool) -> None:
+    """Show the verdicts that stand, with who and when."""
+    from reldc_neo4j.workflows.decide import list_verdicts
+
+    rows = list_verdicts(database, config)
+    if as_json:
+        print_json(rows)
+    elif rows:
+        print_table(
+            ("id", "verdict", "by", "at"),
+            [(row.uid, str(row), row.by, f"{row.at:%Y-%m-%d %H:%M %Z}") for row in rows],
+        )
+    else:
+        say("No verdicts yet.")
+
+
+def _show(decided: Decided, as_json: bool) -> None:
+    if as_json:
+        print_json(decided)
+        return
+    for verb, rows in (("Took back", decided.withdrawn), ("Recorded", decided.recorded)):
+        for row in rows[:_SHOWN]:
+            say(f"{verb} {row.uid}: {row}.")
+        if len(rows) > _SHOWN:
+            say(f"{verb} {len(rows) - _SHOWN:,} more.")
+    if decided.known:
+        say(f"Known already from earlier verdicts: {decided.known:,}.")
+    if any(row.verdict in ("same", "different") for row in (*decided.recorded, *decided.withdrawn)):
+        say("Run `reldc dedupe` to regroup the clusters.")

@@ -1,0 +1,96 @@
+"""Estimates accuracy with no truth file, on certain links that were hidden and posed as references."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reldc_neo4j.arrays import Floats, Ints, row_maxima, row_shares, row_sums, take_rows
+from reldc_neo4j.evaluation.lookup_metrics import top_credit
+from reldc_neo4j.lookup.auto.learn import HeldOut
+from reldc_neo4j.lookup.auto.ranker import probabilities
+from reldc_neo4j.lookup.auto.rounds import starting_weights
+from reldc_neo4j.lookup.papers import weigh_by_paths
+from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.lookup.trainer import Task, scenes_to_learn_from, train
+from reldc_neo4j.lookup.training.exercise import NOBODY, UNKNOWN
+from reldc_neo4j.lookup.training.scene import Scene
+from reldc_neo4j.progress import SILENT, Progress
+
+# Enough for an error of about half a point.
+_ENOUGH = 6000
+_WM_ITERATIONS = 3
+
+
+@dataclass(frozen=True)
+class MethodEstimate:
+    method: str
+    accuracy: float  # "nobody" included
+    contested_accuracy: float | None  # where the target is one of several options
+
+
+@dataclass(frozen=True)
+class KindEstimate:
+    """References whose text fits one name exactly, or no name at all, need no model and are left out."""
+
+    reference: str
+    cases: int
+    methods: list[MethodEstimate]
+
+
+def estimate(task: Task, settings: ResolveSettings, progress: Progress = SILENT) -> list[KindEstimate]:
+    """`auto` is scored by networks that did not train on the case."""
+    training, estimates = train(task, replace(settings, model="auto"), progress=progress), []
+    for kind, reference in enumerate(task.references.choices.reference_kinds):
+        held_out = training.held_out.get(kind)
+        posed = held_out or [
+            HeldOut(
+                scene, np.flatnonzero((scene.answers != UNKNOWN) & (scene.choices.sizes > 0)), np.zeros(0)
+            )
+            for scene in scenes_to_learn_from(task, task.lifted_stage, kind)
+        ]
+        marks: dict[str, list[Floats]] = {}
+        count = 0
+        for part in posed:
+            if count >= _ENOUGH or not len(part.rows):
+                continue
+            cases, count = part.scene.take(part.rows), count + len(part.rows)
+            with progress.step("Running the baselines"):
+                for method, weights in _methods(task, settings, part, learned=held_out is not None):
+                    marks.setdefault(method, []).append(_marks(cases, weights))
+        if count:
+            estimates.append(
+                KindEstimate(reference.name or "choices", count, [_summary(*item) for item in marks.items()])
+            )
+    return estimates
+
+
+def _methods(
+    task: Task, settings: ResolveSettings, part: HeldOut, learned: bool
+) -> Iterator[tuple[str, Floats]]:
+    scene = part.scene
+    starts, places = take_rows(scene.choices.starts, part.rows)
+    yield "guess", row_shares(starts, np.zeros(len(places)))
+    yield "most relationships", starting_weights(scene)[places]
+    by_wm = replace(settings, model="wm", iterations=min(settings.iterations, _WM_ITERATIONS))
+    *_, weighing = weigh_by_paths(scene.graph, scene.choices, by_wm, task.graph_settings)
+    yield "wm", weighing.weights[places]
+    if learned:
+        yield "auto", probabilities(starts, part.scores, part.none_possible)[0]
+
+
+def _marks(cases: Scene, weights: Floats) -> Floats:
+    """A row each: importance, credit for the answer, whether it is contested, and credit among the options."""
+    starts: Ints = cases.choices.starts
+    credit = top_credit(starts, weights, cases.right)
+    says_nobody = 1 - row_sums(starts, weights) > row_maxima(starts, weights)
+    contested = (row_sums(starts, 1.0 * cases.right) > 0) & (cases.choices.sizes > 1)
+    return np.array(
+        [cases.importance, np.where(says_nobody, cases.answers == NOBODY, credit), contested, credit]
+    )
+
+
+def _summary(method: str, marks: Sequence[Floats]) -> MethodEstimate:
+    importance, right, contested, credit = np.hstack(marks)
+    among = float(np.average(credit, weights=contested)) if contested.any() else None
+    return MethodEstimate(method, float(np.average(right, weights=importance)), among)

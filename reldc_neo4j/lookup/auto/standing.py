@@ -1,0 +1,156 @@
+"""Evidence that needs no walk: names, popularity, and what the other references say."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reldc_neo4j.arrays import Floats, Ints, row_maxima, row_sums
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.lookup.auto.plan import Plan
+from reldc_neo4j.lookup.finding import Targets
+from reldc_neo4j.lookup.training.facts import words_of
+from reldc_neo4j.lookup.training.scene import Scene
+from reldc_neo4j.lookup.training.stage import Links, Stage, oriented
+from reldc_neo4j.lookup.training.wording import verbatim_share
+from reldc_neo4j.matching.normalize import texts_of
+
+# The piece of evidence that a feature belongs to, its own name, and its value for every option.
+Column = tuple[str, str, NDArray[Any]]
+NAME, COMMON_NAME, POPULARITY, OFFERS = (
+    "name similarity",
+    "how common the name is",
+    "popularity",
+    "other references to it",
+)
+COMPANY, POSITION = "the other references here", "position in the list"
+
+
+class Names:
+    """How many targets share each word of a name."""
+
+    def __init__(self, graph: Graph, targets: Targets) -> None:
+        nodes, spellings = (
+            graph.numbers(targets.table.element_ids),
+            [" ".join(texts_of(name)) for name in targets.names[0][1]],
+        )
+        self._spellings = dict(zip(nodes.tolist(), spellings, strict=True))
+        self._verbatim: dict[tuple[str | None, bytes], list[float]] = {}
+        names = [_long_words(name) for name in spellings]
+        self._counts = Counter(word for words in names for word in words)
+        self._known: dict[str | None, tuple[float, float]] = {}
+        self.of_nodes = np.zeros((graph.node_count, 2))
+        self.of_nodes[nodes] = np.reshape([self._range(words) for words in names], (-1, 2))
+
+    def of_texts(self, texts: list[str | None]) -> Floats:
+        for text in set(texts) - self._known.keys():
+            self._known[text] = self._range(_long_words(text or ""))
+        return np.array([self._known[text] for text in texts]).reshape(-1, 2)
+
+    def verbatim(self, scene: Scene) -> Floats:
+        options, starts, shares = scene.choices.options, scene.choices.starts.tolist(), []
+        for text, first, end in zip(scene.texts, starts, starts[1:], strict=False):
+            if (key := (text, options[first:end].tobytes())) not in self._verbatim:
+                names = (self._spellings.get(node, "") for node in options[first:end].tolist())
+                self._verbatim[key] = [verbatim_share(text or "", name) for name in names]
+            shares += self._verbatim[key]
+        return np.array(shares)
+
+    def _range(self, words: set[str]) -> tuple[float, float]:
+        counts = [self._counts[word] for word in words] or [0]
+        return min(counts), max(counts)
+
+
+def fixed_columns(scene: Scene, stage: Stage, kind: int, plan: Plan, names: Names | None) -> Iterator[Column]:
+    """Those that no weight changes."""
+    graph, choices, owners = scene.graph, scene.choices, scene.choices.owners
+    size, contexts, options = graph.node_count, choices.contexts, choices.options
+    yield COMMON_NAME, "options", choices.sizes[owners]
+    if names is not None:
+        yield NAME, "similarity", np.nan_to_num(scene.similarities)
+        yield (
+            NAME,
+            "shortfall",
+            np.nan_to_num(row_maxima(choices.starts, scene.similarities)[owners] - scene.similarities),
+        )
+        yield NAME, "spelled otherwise", 1 - names.verbatim(scene)
+        for place, extreme in enumerate(("rarest", "commonest")):
+            yield COMMON_NAME, f"{extreme} word of the text", names.of_texts(scene.texts)[owners, place]
+            yield COMMON_NAME, f"{extreme} word of the option", names.of_nodes[options, place]
+    for step in plan.last_steps:
+        if not step.doubtful:
+            ends = (graph.sources if step.way == "out" else graph.targets)[graph.has_type(step.type)]
+            yield POPULARITY, f"{step.type} {step.way}", np.bincount(ends, minlength=size)[options]
+    near, far = oriented(graph, choices.reference_kinds[kind])
+    linked = graph.has_type(plan.last_steps[0].type)
+    degrees = np.bincount(far[linked], minlength=size)
+    yield POPULARITY, "of all options", row_sums(choices.starts, degrees[options])[owners]
+    yield OFFERS, "offers", np.bincount(options, minlength=size)[options] - 1
+    listed = np.bincount(contexts, minlength=size)
+    yield COMPANY, "references", (listed + np.bincount(near[linked], minlength=size))[contexts][owners]
+    unknown = np.bincount(contexts, choices.sizes == 0, size)
+    yield COMPANY, "without options", (unknown / np.maximum(listed - 1, 1))[contexts][owners]
+    yield COMPANY, "without options nearby", _nearby_share(graph, contexts, unknown, listed)[owners]
+    if plan.positions:
+        yield from _position_columns(scene, stage, stage.links[kind], (near * size + far)[linked])
+
+
+def changing_columns(scene: Scene, weights: Floats) -> Iterator[Column]:
+    """What the other references say, at their present weights."""
+    choices, owners, size = scene.choices, scene.choices.owners, scene.graph.node_count
+    contexts, options = choices.contexts, choices.options
+
+    def of_others(values: Floats) -> Floats:
+        others: Floats = np.maximum(np.bincount(options, values, size)[options] - values, 0)
+        return others
+
+    yield OFFERS, "expected", of_others(weights)
+    yield OFFERS, "confident", of_others(weights**3)
+    yield OFFERS, "unclaimed", np.exp(-of_others(-np.log1p(-0.999 * weights)))
+    yield OFFERS, "expected of all options", row_sums(choices.starts, of_others(weights))[owners]
+    others = np.maximum(np.bincount(contexts, minlength=size) - 1, 1)[contexts]
+    for name, values in (
+        ("nobody", 1 - row_sums(choices.starts, weights)),
+        ("best", row_maxima(choices.starts, weights)),
+    ):
+        yield (
+            COMPANY,
+            name,
+            (np.maximum(np.bincount(contexts, values, size)[contexts] - values, 0) / others)[owners],
+        )
+
+
+def _nearby_share(graph: Graph, contexts: Ints, parts: NDArray[Any], wholes: Ints) -> Floats:
+    """A share over the other contexts two relationships away, drawn towards the share over all."""
+    near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
+    part, whole = (
+        np.bincount(near, np.bincount(far, values[near], len(values))[far] - values[near], len(values))[
+            contexts
+        ]
+        for values in (parts, wholes)
+    )
+    overall = parts.sum() / max(wholes.sum(), 1)
+    shares: Floats = (part + 10 * overall) / (whole + 10) / max(overall, 1e-9)
+    return shares
+
+
+def _position_columns(scene: Scene, stage: Stage, links: Links, present: Ints) -> Iterator[Column]:
+    size, choices, real = scene.graph.node_count, scene.choices, stage.everything
+    last = np.zeros(size, np.int64)
+    np.maximum.at(last, real.choices.contexts, real.positions)
+    visible = np.isin(links.contexts * size + links.targets, present)
+    for name, places in (("first", np.zeros(size, np.int64)), ("last", last)):
+        here = (scene.positions == places[choices.contexts])[choices.owners]
+        there = links.positions == places[links.contexts]
+        same, other = (
+            np.bincount(links.targets, visible & flags, size)[choices.options] for flags in (there, ~there)
+        )
+        yield POSITION, name, 1.0 * here
+        yield POSITION, f"as often {name}", np.where(here, same, other)
+        yield POSITION, f"otherwise than {name}", np.where(here, other, same)
+
+
+def _long_words(text: str) -> set[str]:
+    return {word for word in words_of(text) if len(word) > 1}

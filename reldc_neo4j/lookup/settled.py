@@ -1,0 +1,79 @@
+"""References that need no weighing: a person decided, the link exists, or the text equals one name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldc_neo4j.arrays import Bools, Ints
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.lookup.references import References
+from reldc_neo4j.lookup.training.exercise import UNKNOWN
+
+EQUAL = 0.98
+# Below this, a text has a typo or a part left out.
+FITS = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    answers: Ints  # a node, NOBODY or UNKNOWN
+    linked: Bools  # the graph has the relationship already
+    sure: Bools
+
+
+def settle(graph: Graph, references: References) -> Settled:
+    choices, answers = references.choices, np.full(len(references.choices), UNKNOWN)
+    owners = choices.owners
+    alone = (choices.sizes[owners] == 1) & ~(references.similarities < EQUAL) & (references.agreements >= 0)
+    alone = _unrivalled(graph, references, alone)
+    answers[owners[alone]] = choices.options[alone]
+    sure = answers >= 0
+    has_link = _linked_options(graph, references)
+    only_link = _unrivalled(
+        graph, references, has_link & (np.bincount(owners, has_link, len(choices)) == 1)[owners]
+    )
+    answers[owners[only_link]] = choices.options[only_link]
+    decided = references.verdicts != UNKNOWN
+    answers[decided] = references.verdicts[decided]
+    linked = np.bincount(owners, has_link & (choices.options == answers[owners]), len(choices)) > 0
+    return Settled(answers, linked, sure & ~decided)
+
+
+def _unrivalled(graph: Graph, references: References, claims: Bools) -> Bools:
+    """A node that two references of one list claim settles neither."""
+    choices, places = references.choices, np.flatnonzero(claims)
+    lists = (choices.contexts * len(choices.reference_kinds) + choices.kinds)[choices.owners[places]]
+    _, which, counts = np.unique(
+        lists * graph.node_count + choices.options[places], return_inverse=True, return_counts=True
+    )
+    from_text = np.array([targets is not None for targets in references.targets], np.bool_)
+    unrivalled = claims.copy()
+    unrivalled[places] = (counts[which] == 1) | ~from_text[choices.kinds[choices.owners[places]]]
+    return unrivalled
+
+
+def _linked_options(graph: Graph, references: References) -> Bools:
+    """Only for kinds whose texts repeat their links: where texts list what is left to link, it proves
+    nothing.
+    """
+    choices, size = references.choices, graph.node_count
+    pairs = choices.contexts[choices.owners] * size + choices.options
+    linked = np.zeros(len(pairs), np.bool_)
+    for number, (kind, targets) in enumerate(zip(choices.reference_kinds, references.targets, strict=True)):
+        if targets is None or kind.relationship is None:
+            continue
+        fitting, own = graph.has_type(kind.relationship), choices.kinds[choices.owners] == number
+        forward, backward = (
+            (graph.sources[fitting], graph.targets[fitting]),
+            (graph.targets[fitting], graph.sources[fitting]),
+        )
+        ends = {"to_target": [forward], "from_target": [backward], None: [forward, backward]}[kind.direction]
+        near, far = (np.concatenate(column) for column in zip(*ends, strict=True))
+        at_texts = (
+            np.isin(near, choices.contexts[choices.kinds == number])
+            & graph.has_label(targets.rule.target)[far]
+        )
+        links = near[at_texts] * size + far[at_texts]
+        if len(links) and np.isin(links, pairs[own]).mean() >= 0.5:
+            linked |= own & np.isin(pairs, links)
+    return linked
