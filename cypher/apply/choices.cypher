@@ -14,4 +14,6 @@ RETURN elementId(choice), choice.status, choice.reference, choice.relationship, 
        CASE choice.status WHEN 'resolved' THEN head(chosen).weight ELSE choice.none_weight END AS weight,
        [node IN contexts | elementId(node)] AS context_ids, [option IN chosen | elementId(endNode(option))] AS targets,
        coalesce(labels(context), []) AS context_labels, coalesce(labels(target), []) AS target_labels,
-       CASE WHEN property IS NOT NULL THEN context[property] END AS value, outgoing, incoming
+       CASE WHEN property IS NOT NULL THEN context[property] END AS value, outgoing, incoming,
+       CASE WHEN choice.generated = true THEN toFloatOrNull(head(chosen).similarity) END AS similarity,
+       [name IN coalesce($names[coalesce(toStringOrNull(choice.reference), '')], []) | target[name]] AS names

@@ -6,6 +6,7 @@ from typing import Any
 
 from reldc_neo4j.applying.plan import Link, Remark
 from reldc_neo4j.config import Config, ReferenceRule
+from reldc_neo4j.matching import similarity
 
 # The labels at the start and at the end of some relationship of a type.
 Shape = tuple[Sequence[str], Sequence[str]]
@@ -33,6 +34,8 @@ class OpenChoice:
     value: Any  # of the context's property, now
     outgoing_types: list[str]  # of the relationships from the context to the target
     incoming_types: list[str]
+    similarity: float | None  # of the text to the target's name, when it was judged
+    names: list[Any]  # the target's values of the rule's name properties, now
 
 
 class _SkipError(Exception):
@@ -60,7 +63,7 @@ def plan_links(
 
 
 def _link(choice: OpenChoice, rule: ReferenceRule | None, shapes: Callable[[str], Sequence[Shape]]) -> Link:
-    if _has_changed(choice, rule):
+    if _has_changed(choice, rule) or (rule and _is_renamed(choice, rule)):
         raise _SkipError(CHANGED)
     kind = choice.relationship or (rule and rule.relationship)
     if not isinstance(kind, str) or not kind or kind.startswith("RELDC_"):
@@ -117,6 +120,17 @@ def _has_changed(choice: OpenChoice, rule: ReferenceRule | None) -> bool:
     if isinstance(choice.position, int):
         items = items[choice.position : choice.position + 1]
     return _text(choice) not in [str(item) for item in items if item is not None]
+
+
+def _is_renamed(choice: OpenChoice, rule: ReferenceRule) -> bool:
+    """Whether the text fits its target less than it did. A person's choice does not rest on the name."""
+    if choice.similarity is None or choice.decided is True or choice.text in choice.names:
+        return False
+    kinds = (rule.match[name] for name in rule.name_properties())
+    fits = (
+        similarity(kind, choice.text, name) or 0.0 for kind, name in zip(kinds, choice.names, strict=True)
+    )
+    return max(fits) < choice.similarity - 1e-6
 
 
 def _usual_direction(shapes: Sequence[Shape], context: Sequence[str], target: Sequence[str]) -> str:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from hashlib import blake2b
-from itertools import combinations
 from typing import Any
 
 from reldc_neo4j.applying.plan import Merge
@@ -63,15 +62,6 @@ def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedC
         if group:
             groups.append(group)
     return groups
-
-
-def joins_distinct(group: Sequence[ResolvedCluster], traits: Mapping[str, set[str]]) -> bool:
-    """Whether two nodes that no one cluster holds have a trait that the same thing cannot have twice."""
-    held = [set(cluster.members) for cluster in group]
-    return any(
-        traits[a] & traits[b] and not any({a, b} <= members for members in held)
-        for a, b in combinations(set().union(*held) & traits.keys(), 2)
-    )
 
 
 def plan_merge(group: Sequence[ResolvedCluster], members: Mapping[str, Member], config: Config) -> Merge:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from reldc_neo4j.applying.bars import Bars, Trait
 from reldc_neo4j.applying.merges import Member, ResolvedCluster, fingerprint
-from reldc_neo4j.applying.values import identity
 from reldc_neo4j.config import Config
 from reldc_neo4j.store.database import Database, Transaction, batches
 from reldc_neo4j.store.templates import statement
@@ -45,9 +45,21 @@ def read_members(database: Database, ids: Sequence[str], key: str, run: str | No
     }
 
 
-def read_traits(database: Database, config: Config, ids: Sequence[str]) -> dict[str, set[str]]:
-    """For each node, what `unique_per` and `distinct_within` forbid a duplicate of it to share."""
-    traits = defaultdict[str, set[str]](set)
+def read_bars(database: Database, config: Config, ids: Sequence[str], run: str | None) -> Bars:
+    different, vouched = defaultdict[str, set[str]](set), set[str]()
+    for kind, about in database.read(statement("apply/verdicts")):
+        for node in about:
+            if kind == "same":
+                vouched.add(node)
+            else:
+                different[node].update(about)
+    return Bars(_read_traits(database, config, ids, run), different, vouched)
+
+
+def _read_traits(
+    database: Database, config: Config, ids: Sequence[str], run: str | None
+) -> dict[str, set[Trait]]:
+    traits = defaultdict[str, set[Trait]](set)
     for name, rule in config.duplicates.items():
         for batch in batches(ids) if rule.unique_per or rule.distinct_within else ():
             for node, value, neighbours in database.read(
@@ -56,7 +68,9 @@ def read_traits(database: Database, config: Config, ids: Sequence[str]) -> dict[
                 label=rule.label,
                 unique_per=rule.unique_per,
                 types=rule.distinct_within,
+                run=run or "",
             ):
-                shared = neighbours if value is None else [*neighbours, identity(value)]
-                traits[node].update(f"{name} {trait}" for trait in shared)
-    return dict(traits)
+                items = value if isinstance(value, list) else [value]
+                sources = [str(item) for item in items if item not in (None, "")]
+                traits[node].update((name, trait) for trait in (*neighbours, *sources))
+    return traits

@@ -55,6 +55,7 @@ class Linker:
             only=only,
             statuses=self._statuses,
             properties=properties,
+            names={name: rule.name_properties() for name, rule in self._config.references.items()},
         )
         return plan_links((OpenChoice(*row) for row in rows), self._config, self._shapes)
 

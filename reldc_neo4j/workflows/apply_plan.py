@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from reldc_neo4j.applying.merges import CHANGED, join_overlapping, joins_distinct, plan_merge
+from reldc_neo4j.applying.merges import CHANGED, join_overlapping, plan_merge
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings, Merge, Remark
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.apply_clusters import read_members, read_resolved, read_traits
+from reldc_neo4j.store.apply_clusters import read_bars, read_members, read_resolved
 from reldc_neo4j.store.apply_links import Linker, count_uncertain
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.nodes import IMPORTED_KEY, describe_nodes
@@ -67,15 +67,14 @@ def _plan_merges(
     groups = join_overlapping(intact)
     ids = list({member for cluster in intact for member in cluster.members})
     members = read_members(database, ids, config.graph.key or IMPORTED_KEY, resumes)
-    joined = {member for group in groups if len(group) > 1 for cluster in group for member in cluster.members}
-    traits = read_traits(database, config, list(joined))
+    bars = read_bars(database, config, ids, resumes)
     merges = []
     for group in groups:
         first, uids = group[0].members[0], ", ".join(f"cluster {cluster.uid}" for cluster in group)
         if any(member not in members for cluster in group for member in cluster.members):
             skipped.append(Remark(CHANGED, first, uids))
-        elif len(group) > 1 and joins_distinct(group, traits):
-            skipped.append(Remark("overlapping clusters would join nodes that must differ", first, uids))
+        elif bar := bars.against(group):
+            skipped.append(Remark(bar, first, uids))
         elif (merge := plan_merge(group, members, config)).moves > settings.max_moves:
             reason = f"more than {settings.max_moves:,} relationships would move at once; raise --max-moves"
             skipped.append(Remark(reason, merge.members[0], f"{merge.moves:,}"))

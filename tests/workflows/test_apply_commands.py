@@ -57,6 +57,7 @@ def test_clean_takes_only_the_tools_properties_off_the_users_choices(database, c
     original = whole_graph(database)
     resolve(database, settings=ResolveSettings(model="wm"))
     cypher("MATCH (n {id: 'x'}) CREATE (n)<-[:RELDC_ABOUT]-(:ReldcVerdict), (n)-[:RELDC_MAYBE_SAME]->(n)")
+    cypher("CREATE (:ReldcModel {name: 'saved'})")
     cypher("CREATE INDEX reldc_text FOR (c:ReldcChoice) ON (c.text)")
     cypher("CREATE CONSTRAINT reldc_run FOR (r:ReldcRun) REQUIRE r.uid IS UNIQUE")
     result = clean(database)

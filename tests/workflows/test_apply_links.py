@@ -71,6 +71,16 @@ def test_a_choice_that_cannot_be_applied_is_reported(database, cypher, edit, rea
     assert whole_graph(database) == before
 
 
+def test_a_target_that_was_renamed_since_is_not_linked(database, cypher):
+    load_example(database)
+    resolve(database, CONFIG, WM)
+    planned = len(plan_apply(database, CONFIG).links)
+    cypher("MATCH (a {id: 'john'}) SET a.name = 'Jack Green'")
+    result = apply(database, CONFIG)
+    assert [(one.detail, "changed since" in one.reason) for one in result.skipped] == [("John Black", True)]
+    assert result.links_created == planned - 1
+
+
 def test_a_name_that_a_list_repeats_is_linked_once_in_the_usual_direction(database, cypher):
     cypher("CREATE (:Paper {id: 'p'}), (:Author {id: 'x'})-[:WROTE]->(:Paper {id: 'old'})")
     for position in range(2):

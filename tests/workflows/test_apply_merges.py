@@ -4,6 +4,7 @@ from pytest import approx
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.store.apply_clusters import stamp_clusters
 from reldc_neo4j.workflows.apply import apply
 from reldc_neo4j.workflows.apply_plan import plan_apply
 from reldc_neo4j.workflows.undo import undo
@@ -12,6 +13,7 @@ from tests.support.example import option_values
 from tests.support.snapshots import decided_graph, malformed_choices
 
 PEOPLE = '[duplicates.people]\nlabel = "P"\nmatch = { name = "person" }\n'
+VERDICT = "(a)<-[:RELDC_ABOUT]-(:ReldcVerdict {verdict: '%s'})-[:RELDC_ABOUT]->(b)"
 
 
 @pytest.fixture
@@ -160,11 +162,53 @@ def test_links_that_two_duplicates_get_become_one(cypher, applied):
     assert cypher("MATCH ()-[r:WROTE]->() RETURN r.reldc_weight AS weight") == [{"weight": 0.99}]
 
 
-def test_the_ties_of_a_verdict_move_like_any_other(cypher, applied):
-    cypher("CREATE (:P {id: 'a'})<-[:RELDC_ABOUT]-(:ReldcVerdict)-[:RELDC_ABOUT]->(:P {id: 'b'})")
+def test_the_ties_of_a_verdict_move_to_the_survivor_and_back(database, cypher):
+    cypher(
+        """CREATE (:P {id: 'a'})<-[:RELDC_ABOUT]-(:ReldcVerdict)-[:RELDC_ABOUT]->(b:P {id: 'b'}),
+        ({id: 'x'})<-[:RELDC_ABOUT]-(:ReldcVerdict)-[:RELDC_ANSWER]->(b)"""
+    )
     add_cluster(cypher, "a b")
-    applied()
-    assert cypher("MATCH (:ReldcVerdict)-[:RELDC_ABOUT]->(n) RETURN n.id AS id") == [{"id": "a"}] * 2
+
+    def ties():
+        rows = cypher("MATCH (:ReldcVerdict)-[r]->(n) RETURN substring(type(r), 6) + ' ' + n.id AS tie")
+        return sorted(row["tie"] for row in rows)
+
+    apply(database)
+    assert ties() == ["ABOUT a", "ABOUT a", "ABOUT x", "ANSWER a"]
+    undo(database)
+    assert ties() == ["ABOUT a", "ABOUT b", "ABOUT x", "ANSWER b"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "reason"),
+    [
+        ("SET b.name = 'Bo'", "changed since"),
+        ("REMOVE b:P", "changed since"),
+        ("SET b.source = [2, 1]", "changed since"),
+        ("CREATE (a)-[:WROTE]->()<-[:WROTE]-(b)", "changed since"),
+        (f"CREATE {VERDICT % 'different'}", "a verdict"),
+        (f"SET b.source = 1 CREATE {VERDICT % 'same'}", None),
+        ("SET b.note = 'no evidence'", None),
+    ],
+)
+def test_a_cluster_that_changed_since_it_was_judged_is_skipped(database, cypher, edit, reason):
+    made = cypher(
+        "UNWIND [1, 2] AS n CREATE (p:P {id: ['a', 'b'][n - 1], name: 'Ada', source: n}) RETURN"
+        " elementId(p) AS id"
+    )
+    add_cluster(cypher, "a b")
+    stamp_clusters(database, "people", "P", [row["id"] for row in made], {"name": ["Ada", "Ada"]})
+    cypher(f"MATCH (a {{id: 'a'}}), (b {{id: 'b'}}) {edit}")
+    result = apply(database, parse_config(PEOPLE + 'distinct_within = ["WROTE"]\nunique_per = "source"'))
+    assert [reason in one.reason for one in result.skipped] == [True] * bool(reason)
+    assert len(result.merges) == (reason is None)
+
+
+def test_a_neighbour_that_a_merge_made_common_parts_nobody(database, cypher):
+    cypher("CREATE (:P {id: 'a'})-[:WROTE]->({id: 'x'}), (:P {id: 'b'})-[:WROTE]->({id: 'y'})")
+    for members, rule in (("x y", "papers"), ("a b", "people")):
+        add_cluster(cypher, members, rule)
+        assert len(apply(database, parse_config(PEOPLE + 'distinct_within = ["WROTE"]')).merges) == 1
 
 
 def test_a_node_with_100_000_relationships_stays_in_place(database, cypher):
