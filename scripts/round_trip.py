@@ -35,6 +35,7 @@ def round_trip(database: Database, data_folder: Path, name: str) -> Trip:
     import_files(database, [data_folder / name / "graph"])
     original = whole_graph(database)
     if config.references:
+        # The quickest model will do: what is checked is the way back.
         resolve(database, config, ResolveSettings(model="wm", max_length=4, iterations=1))
     if config.duplicates:
         dedupe(database, config)

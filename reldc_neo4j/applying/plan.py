@@ -63,6 +63,7 @@ class ApplyPlan:
     uncertain_choices: int
     uncertain_clusters: int
     resumes: str | None  # the unfinished run that this one goes on with
+    unfinished: list[str]  # `resolve` or `dedupe`, if its latest run did not finish
 
     @property
     def empty(self) -> bool:
@@ -81,4 +82,5 @@ class ApplyPlan:
             "uncertain_choices": self.uncertain_choices,
             "uncertain_clusters": self.uncertain_clusters,
             "resumes": self.resumes,
+            "unfinished": self.unfinished,
         }

@@ -31,7 +31,9 @@ def plan_apply(
         names = node_names(database, config, [merge.members[0] for merge in merges])
         merges = [replace(merge, survivor=name) for merge, name in zip(merges, names, strict=True)]
         skipped = named(database, config, skipped_clusters + skipped_choices)
-    return ApplyPlan(settings, links, merges, skipped, *count_uncertain(database), resumes)
+    return ApplyPlan(
+        settings, links, merges, skipped, *count_uncertain(database), resumes, _unfinished(database)
+    )
 
 
 def unfinished_apply(database: Database) -> str | None:
@@ -50,6 +52,11 @@ def node_names(database: Database, config: Config, ids: Sequence[str]) -> list[s
 def named(database: Database, config: Config, remarks: Sequence[Remark]) -> list[Remark]:
     names = node_names(database, config, [remark.node for remark in remarks])
     return [replace(remark, node=name) for remark, name in zip(remarks, names, strict=True)]
+
+
+def _unfinished(database: Database) -> list[str]:
+    latest = {run.command: run.state for run in reversed(read_runs(database))}
+    return [command for command in ("resolve", "dedupe") if latest.get(command, "finished") != "finished"]
 
 
 def _plan_merges(

@@ -4,6 +4,7 @@ import pytest
 from click import testing
 
 from reldc_neo4j import ResolveSettings, resolve
+from reldc_neo4j.store.runs import recorded_run
 from reldc_neo4j.workflows.clean import clean
 from tests.support.decisions import add_cluster, node
 from tests.support.example import load_case
@@ -38,6 +39,15 @@ def test_a_terminal_is_asked_after_the_plan(reldc, cypher, original, monkeypatch
     assert (declined.exit_code, bool(node(cypher, "b"))) == (1, True)
     assert "only in the journal: id (1), name (1)" in reldc("apply", input="y\n").stdout
     assert "1 run of `apply` can then no longer be undone" in reldc("clean", input="n\n").stdout
+
+
+def test_the_plan_warns_of_decisions_whose_run_did_not_finish(reldc, database, original):
+    with pytest.raises(KeyboardInterrupt), recorded_run(database, "dedupe", {}):
+        raise KeyboardInterrupt
+    assert "`reldc dedupe` did not finish" in reldc("apply", "--dry-run").stdout
+    with recorded_run(database, "dedupe", {}):
+        pass
+    assert "did not finish" not in reldc("apply", "--dry-run").stdout
 
 
 def test_json_is_one_document_with_the_plan_and_the_result(reldc, original):

@@ -68,6 +68,8 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
             counted(plan.uncertain_clusters, "cluster"),
         )
         lines.append(f"Left alone as uncertain: {choices} and {clusters}.")
+    for name in plan.unfinished:
+        lines.append(f"Warning: the latest `reldc {name}` did not finish. Its decisions may be provisional.")
     return lines + remark_lines("Skipped", plan.skipped)
 
 
