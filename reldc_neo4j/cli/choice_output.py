@@ -1,17 +1,9 @@
 """The explanation of a choice, for a terminal."""
 
 from reldc_neo4j.cli.output import print_table, say
-from reldc_neo4j.workflows.explained_choices import ChoiceExplanation, ExplainedOption, ExplainedPath
+from reldc_neo4j.workflows.explained_choices import BASES, ChoiceExplanation, ExplainedOption, ExplainedPath
 
 _OPTIONS_LISTED, _OPTIONS_DETAILED, _PIECES = 10, 3, 8
-_BASES = {
-    "verdict": "A person decided it.",
-    "linked": "The graph already has this link.",
-    "name": "The text fits one name only.",
-    "no options": "No name fits the text.",
-    "applied": "It was applied, and is a relationship now.",
-    "outdated": "Its text, options or rule changed since. Run `reldc resolve`.",
-}
 _UNITS = {
     "log-odds": "What each piece of evidence added, in log-odds against a typical option",
     "strength": "Connection strength by path type",
@@ -22,7 +14,7 @@ def print_choice_explanation(explained: ChoiceExplanation) -> None:
     subject = repr(explained.text) if explained.text else "The choice"
     place = f", {explained.reference} {explained.position or 0}" if explained.reference else ""
     say(f"{subject} at {explained.context}{place}: {explained.status or 'not weighed'}.")
-    say(_BASES.get(explained.basis, f"Weighed by the model {explained.model}."))
+    say(BASES.get(explained.basis, f"Weighed by the model {explained.model}."))
     if not explained.options:
         return
     rows: list[tuple[object, ...]] = [
@@ -35,7 +27,7 @@ def print_choice_explanation(explained: ChoiceExplanation) -> None:
         rows.append(("none of these", explained.none_weight, None, not explained.options[0].chosen))
     say()
     print_table(("option", "weight", "similarity", "chosen"), rows)
-    if explained.basis not in ("name", "linked", "applied", "outdated"):
+    if explained.has_evidence:
         _print_evidence(explained, explained.options[:_OPTIONS_DETAILED])
 
 

@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from reldc_neo4j.workflows.dedupe import DedupeResult
     from reldc_neo4j.workflows.evaluate_clusters import ClusterEvaluation
     from reldc_neo4j.workflows.explained_clusters import (
-        Constraint,
         Membership,
         PairExplanation,
         RuleExplanation,
@@ -77,7 +76,7 @@ def print_pair_explanation(explanation: PairExplanation) -> None:
         if rule.doubt is not None:
             say(f"  They may be the same, with a score of {rule.doubt:.2f}.")
         for constraint in rule.constraints:
-            say(f"  Kept apart: {_constraint(constraint)}")
+            say(f"  Kept apart: {constraint}")
         _print_evidence(explanation, rule)
 
 
@@ -105,12 +104,3 @@ def _membership(member: Membership | None) -> str:
     if member is None:
         return "in no cluster"
     return f"score {member.score:.2f} in cluster {member.uid} ({member.size:,} members, {member.status})"
-
-
-def _constraint(constraint: Constraint) -> str:
-    both = f"{constraint.a} and {constraint.b}"
-    if constraint.kind == "distinct_within":
-        return f"{both} share {constraint.shared} by {constraint.name} (distinct_within)."
-    if constraint.kind == "unique_per":
-        return f"{both} both have {constraint.name} = {constraint.shared} (unique_per)."
-    return f"a verdict says that {both} are different."

@@ -8,6 +8,7 @@ import neo4j
 from neo4j import exceptions
 
 from reldc_neo4j.errors import DatabaseError
+from reldc_neo4j.store.py2neo_graphs import Py2neoGraph, driver_for
 from reldc_neo4j.store.templates import Statement
 
 BATCH_SIZE = 10_000
@@ -63,10 +64,12 @@ class Database:
             yield session
 
 
-Connection = Database | neo4j.Driver
+Connection = Database | neo4j.Driver | Py2neoGraph
 
 
 def as_database(connection: Connection) -> Database:
+    if isinstance(connection, Py2neoGraph):
+        return Database(driver_for(connection), connection.name)
     return connection if isinstance(connection, Database) else Database(connection)
 
 

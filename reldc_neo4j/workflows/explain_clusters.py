@@ -14,7 +14,7 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.matching import similarity
 from reldc_neo4j.store.clusters import read_clusters, read_doubts
-from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.nodes import IMPORTED_KEY, NodeName, describe_nodes, find_node
 from reldc_neo4j.store.runs import check_format, read_runs
 from reldc_neo4j.workflows.explained_clusters import (
@@ -26,7 +26,7 @@ from reldc_neo4j.workflows.explained_clusters import (
     PropertyEvidence,
     RuleExplanation,
 )
-from reldc_neo4j.workflows.fetch_clusters import check_rules, fetch_problem
+from reldc_neo4j.workflows.fetch_clusters import check_rules, fetch_problem, require_rules
 
 _MOST_NEIGHBOURS = 20
 _MOST_CONSTRAINTS = 3
@@ -37,29 +37,39 @@ def explain_pair(connection: Connection, config: Config, key_a: str, key_b: str)
     """Tells the stored decision, and the evidence as the graph has it now."""
     database = as_database(connection)
     check_format(database)
-    schema = check_rules(database, config)
+    require_rules(config)
     ids = [find_node(database, config, key) for key in (key_a, key_b)]
     if ids[0] == ids[1]:
         raise DataError(f"{key_a!r} and {key_b!r} name the same node.")
-    problem = fetch_problem(database, config, schema)
-    numbers = problem.graph.numbers(ids)
-    rules = [nodes for nodes in problem.rules if (nodes.places(numbers) >= 0).all()]
-    if not rules:
+    explained = PairExplainer(database, config).explain(*ids)
+    if not explained.rules:
         raise DataError(f"No [duplicates] section has a label that both {key_a!r} and {key_b!r} carry.")
+    return explained
 
-    def name(number: int) -> NodeName:
-        node = problem.graph.element_ids[number]
-        named = describe_nodes(database, config, [node], config.graph.key or IMPORTED_KEY)
+
+class PairExplainer:
+    """Reads the graph and the clusters once, for the many pairs of a review."""
+
+    def __init__(self, database: Database, config: Config) -> None:
+        self._database, self._config = database, config
+        self._problem = fetch_problem(database, config, check_rules(database, config))
+        runs = [run for run in read_runs(database) if run.command == "dedupe" and run.state == "finished"]
+        self._method = runs[0].settings.get("method") if runs else None
+        self._explainer = _Explainer(
+            self._problem, read_clusters(database), read_doubts(database), self._name
+        )
+
+    def explain(self, a: str, b: str) -> PairExplanation:
+        """Takes element ids. `rules` is empty if no rule holds both nodes."""
+        numbers = self._problem.graph.numbers([a, b])
+        rules = [nodes for nodes in self._problem.rules if (nodes.places(numbers) >= 0).all()]
+        explained = [self._explainer.explain(nodes, *numbers.tolist()) for nodes in rules]
+        return PairExplanation(self._name(numbers[0]), self._name(numbers[1]), self._method, explained)
+
+    def _name(self, number: int) -> NodeName:
+        node, config = self._problem.graph.element_ids[number], self._config
+        named = describe_nodes(self._database, config, [node], config.graph.key or IMPORTED_KEY)
         return named.get(node, NodeName(node, None, None))
-
-    runs = [run for run in read_runs(database) if run.command == "dedupe" and run.state == "finished"]
-    explainer = _Explainer(problem, read_clusters(database), read_doubts(database), name)
-    return PairExplanation(
-        name(numbers[0]),
-        name(numbers[1]),
-        runs[0].settings.get("method") if runs else None,
-        [explainer.explain(nodes, *numbers.tolist()) for nodes in rules],
-    )
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from reldc_neo4j.drawing.exhibit import Candidate, Exhibit, Hop, Route
+from reldc_neo4j.drawing.notebook import notebook_html
 from reldc_neo4j.store.nodes import NodeName
+
+_NEIGHBOURS_DRAWN = 6
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class NeighbourEvidence:
     beside_b: NodeName
     indirect: bool  # it shares a neighbour with the node, as a co-author does
 
+    def route(self, a: NodeName, b: NodeName) -> Route:
+        hop = Hop(self.relationship, indirect=self.indirect)
+        if self.beside_a == self.beside_b:
+            return Route([a, self.beside_a, b], [hop, hop])
+        return Route([a, self.beside_a, self.beside_b, b], [hop, Hop("one cluster"), hop])
+
 
 @dataclass(frozen=True)
 class ChainStep:
@@ -47,6 +57,14 @@ class Constraint:
     shared: str | None  # the neighbour, or the value
     a: NodeName
     b: NodeName
+
+    def __str__(self) -> str:
+        both = f"{self.a} and {self.b}"
+        if self.kind == "distinct_within":
+            return f"{both} share {self.shared} by {self.name} (distinct_within)."
+        if self.kind == "unique_per":
+            return f"{both} both have {self.name} = {self.shared} (unique_per)."
+        return f"a verdict says that {both} are different."
 
 
 @dataclass(frozen=True)
@@ -68,3 +86,24 @@ class PairExplanation:
     b: NodeName
     method: str | None  # of the last finished run
     rules: list[RuleExplanation]  # those that hold both nodes
+
+    def exhibit(self, rule: RuleExplanation) -> Exhibit:
+        routes = [shared.route(self.a, self.b) for shared in rule.neighbours[:_NEIGHBOURS_DRAWN]]
+        if len(rule.chain) > 1:
+            hops = [
+                Hop("verdict") if step.similarity is None else Hop("similar", weight=step.similarity)
+                for step in rule.chain
+            ]
+            routes.append(Route([self.a, *(step.node for step in rule.chain)], hops))
+        alike = {one.property: one.similarity for one in rule.properties if one.similarity is not None}
+        apart = "apart" if rule.doubt is None else "uncertain"
+        return Exhibit(
+            f"{self.a} and {self.b}",
+            rule.cluster_a.status if rule.together and rule.cluster_a else apart,
+            self.a,
+            [Candidate(self.b, routes, similarities=alike)],
+            [f"Kept apart: {constraint}" for constraint in rule.constraints],
+        )
+
+    def _repr_html_(self) -> str:
+        return notebook_html(map(self.exhibit, self.rules))

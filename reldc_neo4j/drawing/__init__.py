@@ -1,0 +1,1 @@
+"""Explanations as HTML and SVG, for the review page, the report and notebooks."""
