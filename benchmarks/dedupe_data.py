@@ -3,9 +3,11 @@
 import csv
 import os
 import random
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from reldc_neo4j.clustering.captions import CAPTION_PROPERTIES, captioned_labels
 from reldc_neo4j.clustering.partition import Clustering
 from reldc_neo4j.clustering.problem import Problem, make_problem, rule_properties
 from reldc_neo4j.config import Config, load_config
@@ -57,12 +59,17 @@ def load_problem(name: str, config: Config | None = None, shuffle: int | None = 
         builder.add_nodes([label], [row["id"] for row in rows])
     for kind, rows in links.items():
         builder.add_relationships(kind, [row[":START_ID"] for row in rows], [row[":END_ID"] for row in rows])
-    tables = {}
-    for rule_name, rule in config.duplicates.items():
-        rows = nodes[rule.label]
-        columns = {column: [row.get(column) for row in rows] for column in ["id", *rule_properties(rule)]}
-        tables[rule_name] = NodeTable(columns["id"], columns)
-    return make_problem(builder.build(), config, tables)
+    tables = {
+        name: _table(nodes[rule.label], ["id", *rule_properties(rule)])
+        for name, rule in config.duplicates.items()
+    }
+    graph = builder.build()
+    captions = {label: _table(nodes[label], CAPTION_PROPERTIES) for label in captioned_labels(graph, config)}
+    return make_problem(graph, config, tables, captions=captions)
+
+
+def _table(rows: Rows, names: Iterable[str]) -> NodeTable:
+    return NodeTable([row["id"] for row in rows], {name: [row.get(name) for row in rows] for name in names})
 
 
 def read_truth(name: str) -> dict[str, str]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         Membership,
         PairExplanation,
         RuleExplanation,
+        Weighing,
     )
 
 _COUNTS = ["clusters", "resolved", "uncertain", "members", "doubtful pairs"]
@@ -78,6 +79,23 @@ def print_pair_explanation(explanation: PairExplanation) -> None:
         for constraint in rule.constraints:
             say(f"  Kept apart: {constraint}")
         _print_evidence(explanation, rule)
+        if rule.weighing:
+            _print_weighing(rule.weighing, rule.together)
+
+
+def _print_weighing(weighing: Weighing, together: bool) -> None:
+    sides = (
+        "the two nodes"
+        if weighing.sizes == (1, 1)
+        else "their clusters, of {:,} and {:,}".format(*weighing.sizes)
+    )
+    say(f"\nThe evidence between {sides}:")
+    rows = [(piece.source, f"{piece.log_odds:+.2f}", ", ".join(piece.shared)) for piece in weighing.pieces]
+    print_table(["evidence", "log-odds", "shared"], rows)
+    total = sum(piece.log_odds for piece in weighing.pieces)
+    say(f"The sum is {total:+.2f}, a probability of {weighing.probability:.2f}. Outcome: {weighing.outcome}.")
+    if together != (weighing.outcome in ("merged", "same by verdict")):
+        say("The stored clusters differ from this. Run 'reldc dedupe' to bring them up to date.")
 
 
 def _print_evidence(explanation: PairExplanation, rule: RuleExplanation) -> None:

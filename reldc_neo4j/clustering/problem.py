@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from reldc_neo4j.arrays import Ints, scramble
+from reldc_neo4j.clustering.captions import Captions, read_captions
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
@@ -47,6 +48,7 @@ class Problem:
     graph: Graph  # the relationships that are evidence
     rules: tuple[RuleNodes, ...]  # in the order of their names
     whole_graph: Graph  # the same nodes, also with `distinct_within` relationships that are no evidence
+    captions: tuple[Captions, ...] = ()
 
     def rule(self, name: str) -> RuleNodes:
         return next(nodes for nodes in self.rules if nodes.name == name)
@@ -62,8 +64,9 @@ def make_problem(
     tables: Mapping[str, NodeTable],
     must_link: ElementPairs | None = None,
     cannot_link: ElementPairs | None = None,
+    captions: Mapping[str, NodeTable] | None = None,
 ) -> Problem:
-    """`tables` and the verdicts are by rule name; verdicts are pairs of element ids.
+    """`tables` and the verdicts are by rule name; verdicts are pairs of element ids. `captions` are by label.
 
     A table may hold the key property too. It only orders nodes that nothing else tells apart.
     """
@@ -76,6 +79,9 @@ def make_problem(
             if number >= 0:
                 contents[number] += repr([column[row] for column in columns])
                 keys[number] = repr(key_column[row]) if key_column else ""
+    for caption in read_captions(graph, captions or {}):
+        for number, text in zip(caption.nodes.tolist(), caption.texts, strict=True):
+            contents[number] += repr(text)
     by_content = content_colours(graph, contents)
     whole = renumbered(
         graph, np.lexsort((refine(graph, scramble(by_content) + text_hashes(keys)), by_content))
@@ -89,7 +95,8 @@ def make_problem(
         )
     wanted = config.graph.relationships
     evidence = np.array([wanted is None or name in wanted for name in whole.type_names], np.bool_)
-    return Problem(whole if evidence.all() else whole.keeping(evidence[whole.types]), tuple(rules), whole)
+    kept = whole if evidence.all() else whole.keeping(evidence[whole.types])
+    return Problem(kept, tuple(rules), whole, tuple(read_captions(whole, captions or {})))
 
 
 def _rule_nodes(graph: Graph, name: str, rule: DuplicateRule, table: NodeTable) -> RuleNodes:

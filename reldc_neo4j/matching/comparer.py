@@ -1,6 +1,6 @@
 """What every kind of value provides."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -26,5 +26,7 @@ class Comparer(Generic[Form]):
     tiers: tuple[Tier[Form], ...]
     """The first tier that finds any option gives them all."""
 
-    def best(self, these: Iterable[Form], those: tuple[Form, ...]) -> float:
+    def best(self, these: Sequence[Form], those: Sequence[Form]) -> float:
+        if len(these) == 1 == len(those):
+            return self.compare(these[0], those[0])
         return max(self.compare(this, that) for this in these for that in those)

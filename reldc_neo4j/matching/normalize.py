@@ -32,7 +32,7 @@ def texts_of(value: object) -> tuple[str, ...]:
 
 
 def _is_placeholder(text: str) -> bool:
-    if not _ALPHANUMERIC.search(text):
+    if not text[:1].isalnum() and not _ALPHANUMERIC.search(text):
         return True
     return text.strip("<>[]().#? ").lower() in _PLACEHOLDERS and text not in _NAMES_LIKE_PLACEHOLDERS
 

@@ -29,6 +29,8 @@ class OptionIndex:
         self._names = sorted(owners)
         self._owners = [owners[name] for name in self._names]
         self._forms = [self._comparer.read(name) for name in self._names]
+        # By text and tier. Training looks the same texts up again and again.
+        self._fits: dict[tuple[str, int], dict[int, float]] = {}
         self._blocks: dict[int, dict[str, list[int]]] = {}
 
     def find(self, texts: Sequence[str], present: Bools | None = None) -> tuple[Ints, Ints, Floats]:
@@ -45,17 +47,24 @@ class OptionIndex:
         return starts, targets[positions], similarities[positions]
 
     def _options(self, text: str, present: Bools | None) -> dict[int, float]:
-        forms = [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
-        options: dict[int, float] = {}
-        for level, tier in enumerate(self._comparer.tiers):
-            for name in self._candidates(level, text, forms):
-                score = self._comparer.best(forms, self._forms[name])
-                if score >= tier.floor:
-                    for target in self._owners[name]:
-                        if present is None or present[target]:
-                            options[target] = max(score, options.get(target, 0.0))
+        forms = None
+        for level in range(len(self._comparer.tiers)):
+            if (options := self._fits.get((text, level))) is None:
+                forms = forms or [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
+                options = self._fits[text, level] = self._fitting(level, text, forms)
+            if present is not None:
+                options = {target: score for target, score in options.items() if present[target]}
             if options:
-                break
+                return options
+        return {}
+
+    def _fitting(self, level: int, text: str, forms: list[Any]) -> dict[int, float]:
+        options: dict[int, float] = {}
+        best, floor = self._comparer.best, self._comparer.tiers[level].floor
+        for name in self._candidates(level, text, forms):
+            if (score := best(forms, self._forms[name])) >= floor:
+                for target in self._owners[name]:
+                    options[target] = max(score, options.get(target, 0.0))
         return options
 
     def _candidates(self, level: int, text: str, forms: list[Any]) -> set[int]:

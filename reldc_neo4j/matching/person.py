@@ -1,6 +1,7 @@
 """Comparing and blocking the names of people."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
 from reldc_neo4j.matching.nicknames import are_nicknames, initials_of
@@ -39,10 +40,12 @@ def compare_people(a: PersonName, b: PersonName) -> float:
 
 def _compare_in_order(a: PersonName, b: PersonName) -> float:
     words_a, words_b = a.given + a.family, b.given + b.family
-    if _spelled(a) == _spelled(b) and a.is_abbreviated == b.is_abbreviated:
+    if "".join(words_a) == "".join(words_b) and (
+        a.is_abbreviated == b.is_abbreviated or not is_latin(words_a[-1])
+    ):
         return RESPACED
-    if not is_latin(words_a[-1]) and _spelled(a) == _spelled(b):
-        return RESPACED
+    if a.family == b.family:
+        return _compare_given(a.given, b.given, a.joined_given or b.joined_given)
     # Where the family name starts is often a guess, so either side may lend it some given names.
     for start_a in range(len(a.given), max(len(a.given) - 4, -1), -1):
         family = "".join(words_a[start_a:])
@@ -55,6 +58,7 @@ def _compare_in_order(a: PersonName, b: PersonName) -> float:
     return 0.0
 
 
+@lru_cache(maxsize=1 << 16)
 def _compare_given(a: tuple[str, ...], b: tuple[str, ...], joined: bool) -> float:
     a, b = _without_particles(a), _without_particles(b)
     if not a or not b:
@@ -141,6 +145,8 @@ def _whole_if_full(name: PersonName) -> Iterator[str]:
 
 def _endings(name: PersonName) -> set[str]:
     """The family name, also with the particles or the word before it."""
+    if len(name.given) < 2:
+        return {"".join(name.family)}
     words = name.given + name.family
     starts = range(max(len(name.given) - 2, min(1, len(name.given))), len(name.given) + 1)
     return {"".join(words[start:]) for start in starts}
@@ -163,19 +169,18 @@ def _fitting_target_keys(name: PersonName) -> Iterator[str]:
     yield _spelled(name)
 
 
-def near_keys(name: PersonName) -> Iterator[str]:
+def near_keys(name: PersonName) -> list[str]:
     """Names with a typo, in another order or with a part left out share one of these."""
     family = "".join(name.family)
     initials = {word[0] for word in name.given[:2]} or {""}
-    for key in typo_keys(family):
-        yield from (f"{initial} {key}" for initial in initials)
+    keys = [f"{initial} {key}" for key in typo_keys(family) for initial in initials]
     if name.given:
         words = name.given + name.family
-        yield from (f"{words[0][0]} {word}" for word in words[1:] if len(word) > 1)
-        yield "".join(name.family + name.given)
-        yield _spelled(name)
+        keys += [f"{words[0][0]} {word}" for word in words[1:] if len(word) > 1]
+        keys += ["".join(name.family + name.given), "".join(words)]
         if not name.is_abbreviated:
-            yield f"{words[0]} {family[0]}."
+            keys.append(f"{words[0]} {family[0]}.")
+    return keys
 
 
 def _near_text_keys(name: PersonName) -> Iterator[str]:
@@ -183,10 +188,8 @@ def _near_text_keys(name: PersonName) -> Iterator[str]:
     yield f" {''.join(name.family)}" if name.given else f"{name.family[0]} *"
 
 
-def _near_target_keys(name: PersonName) -> Iterator[str]:
-    yield from near_keys(name)
-    if name.given:
-        yield f"{name.given[0]} *"
+def _near_target_keys(name: PersonName) -> list[str]:
+    return near_keys(name) + [f"{first} *" for first in name.given[:1]]
 
 
 PERSON = Comparer(

@@ -19,6 +19,8 @@ _GENERATIONS = {"jr": "jr", "junior": "jr", "sr": "sr", "senior": "sr"} | {
 _ASIDE = re.compile(r"\(([^()]*)\)|[\"“]([^\"“”]*)[\"”]|(?<=\s)'([^']+)'(?=\s)")
 _ADDRESS = re.compile(r"<[^<>]*@[^<>]*>")
 _PIECE = re.compile(r"[^\s.,]+")
+_PLAIN = re.compile(r"(?:[A-Z][a-z]*\.? )+[A-Z][a-z]+")
+_SPECIAL = _TITLES | set(_GENERATIONS) | {"ph", "phd", "esq", "mba"}
 
 
 class PersonName(NamedTuple):
@@ -42,6 +44,15 @@ def is_initial(word: str) -> bool:
 
 def read_person(text: str) -> tuple[PersonName, ...]:
     """The ways to read a name, the likeliest first."""
+    # Most names are this plain, and reading names is most of the time that finding options takes.
+    if _PLAIN.fullmatch(text):
+        words = text.lower().replace(".", "").split(" ")
+        if _SPECIAL.isdisjoint(words):
+            return (PersonName(tuple(words[:-1]), (words[-1],)),)
+    return _read_any(text)
+
+
+def _read_any(text: str) -> tuple[PersonName, ...]:
     asides = [words_of("".join(groups)) for groups in _ASIDE.findall(text)]
     plain = _DEGREES.sub("", _ADDRESS.sub(" ", _ASIDE.sub(" ", text)))
     if not words_of(plain):

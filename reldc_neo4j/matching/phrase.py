@@ -63,12 +63,14 @@ class Phrase(NamedTuple):
 
     @property
     def content(self) -> tuple[str, ...]:
-        return tuple(word for word in self.words if word not in FUNCTION_WORDS) or self.words
+        if FUNCTION_WORDS.isdisjoint(self.words):
+            return self.words
+        return tuple([word for word in self.words if word not in FUNCTION_WORDS]) or self.words
 
     @property
     def spelled(self) -> str:
         # The stop keeps "1 12" apart from "11 2".
-        return "".join(word + "." if word.isdigit() else word for word in self.content)
+        return "".join([word + "." if word.isdigit() else word for word in self.content])
 
 
 def phrase_words(text: str) -> tuple[str, ...]:

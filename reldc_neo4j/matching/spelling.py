@@ -1,6 +1,7 @@
 """How two single words can be the same word: a typo or an abbreviation."""
 
 import re
+from functools import lru_cache
 
 from rapidfuzz.distance import OSA, LCSseq
 
@@ -14,6 +15,7 @@ def is_number(word: str) -> bool:
     return (not word.isalpha() and any(map(str.isdigit, word))) or bool(_ROMAN_NUMERAL.fullmatch(word))
 
 
+@lru_cache(maxsize=1 << 16)
 def is_inflexible(word: str) -> bool:
     """Numbers and other scripts are compared as written: one character makes another name."""
     return is_number(word) or not is_latin(word)

@@ -1,7 +1,8 @@
 """Why two nodes are, or are not, in one cluster."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -27,6 +28,7 @@ from reldc_neo4j.workflows.explained_clusters import (
     RuleExplanation,
 )
 from reldc_neo4j.workflows.fetch_clusters import check_rules, fetch_problem, require_rules
+from reldc_neo4j.workflows.weigh_pair import PairWeigher
 
 _MOST_NEIGHBOURS = 20
 _MOST_CONSTRAINTS = 3
@@ -55,15 +57,28 @@ class PairExplainer:
         self._problem = fetch_problem(database, config, check_rules(database, config))
         runs = [run for run in read_runs(database) if run.command == "dedupe" and run.state == "finished"]
         self._method = runs[0].settings.get("method") if runs else None
+        self._attributes_only = bool(runs and runs[0].settings.get("attributes_only"))
         self._explainer = _Explainer(
             self._problem, read_clusters(database), read_doubts(database), self._name
         )
 
-    def explain(self, a: str, b: str) -> PairExplanation:
-        """Takes element ids. `rules` is empty if no rule holds both nodes."""
+    @cached_property
+    def _weigher(self) -> PairWeigher:
+        return PairWeigher(self._problem, not self._attributes_only, self._name)
+
+    def explain(self, a: str, b: str, *, weigh: bool = True) -> PairExplanation:
+        """Takes element ids. `rules` is empty if no rule holds both nodes.
+
+        With `weigh`, the first call takes as long as the computing of a `dedupe`.
+        """
         numbers = self._problem.graph.numbers([a, b])
         rules = [nodes for nodes in self._problem.rules if (nodes.places(numbers) >= 0).all()]
         explained = [self._explainer.explain(nodes, *numbers.tolist()) for nodes in rules]
+        if weigh and self._method in (None, "auto"):
+            explained = [
+                replace(rule, weighing=self._weigher.weigh(nodes, numbers))
+                for rule, nodes in zip(explained, rules, strict=True)
+            ]
         return PairExplanation(self._name(numbers[0]), self._name(numbers[1]), self._method, explained)
 
     def _name(self, number: int) -> NodeName:

@@ -68,6 +68,23 @@ class Constraint:
 
 
 @dataclass(frozen=True)
+class AddedEvidence:
+    source: str  # a property, or a part of the surroundings such as "Paper neighbours"
+    log_odds: float  # the first, that of the name, includes how rare duplicates are
+    shared: list[str]  # the rarest neighbours or words that both sides have
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """How `auto` judges the two nodes' clusters: as they were when they merged, or else as they ended."""
+
+    outcome: str  # "merged", "apart", "same by verdict" or "parted by a constraint"
+    sizes: tuple[int, int]
+    pieces: list[AddedEvidence]
+    probability: float  # from the sum of the pieces, whatever verdicts and constraints say
+
+
+@dataclass(frozen=True)
 class RuleExplanation:
     rule: str
     together: bool
@@ -78,6 +95,7 @@ class RuleExplanation:
     neighbours: list[NeighbourEvidence]
     chain: list[ChainStep]  # from the first node, which it leaves out, to the second
     constraints: list[Constraint]
+    weighing: Weighing | None = None  # None if the last run used a published method
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """Checks the duplicate rules against the graph, and fetches the input of a method."""
 
+from reldc_neo4j.clustering.captions import CAPTION_PROPERTIES, captioned_labels
 from reldc_neo4j.clustering.problem import Problem, make_problem, rule_properties
 from reldc_neo4j.clustering.settings import PartitionSettings, PropagateSettings, Settings
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, suggestion
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph import read_properties, scan_graph
+from reldc_neo4j.store.graph import read_facts, read_properties, scan_graph
 from reldc_neo4j.store.nodes import IMPORTED_KEY
 from reldc_neo4j.store.schema import Schema, check_graph_settings, read_schema, require_properties
 from reldc_neo4j.store.verdicts import read_verdicts
+
+_LONGEST_CAPTION = 300
 
 
 def require_rules(config: Config) -> None:
@@ -61,9 +64,11 @@ def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem
     keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
     pairs = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
     same, different = (
-        dict.fromkeys(
-            tables, [(verdict.about[0], verdict.about[1]) for verdict in pairs if verdict.kind == kind]
-        )
+        {name: [(v.about[0], v.about[1]) for v in pairs if v.kind == kind] for name in tables}
         for kind in ("same", "different")
     )
-    return make_problem(graph, keyed, tables, same, different)
+    captions = {
+        label: read_facts(database, label, CAPTION_PROPERTIES, _LONGEST_CAPTION)
+        for label in captioned_labels(graph, config)
+    }
+    return make_problem(graph, keyed, tables, same, different, captions)

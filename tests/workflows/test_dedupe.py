@@ -9,6 +9,7 @@ from reldc_neo4j.cli.cluster_output import (
     print_cluster_evaluation,
     print_pair_explanation,
 )
+from reldc_neo4j.clustering.settings import AutoSettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.files.tables import read_table
@@ -37,6 +38,7 @@ def graph(cypher):
         " CREATE (:Author {id: row[0], name: row[1]})-[:WROTE]->(p)",
         rows=[[author, nodes[author][1]["name"], paper] for author, _, paper in links],
     )
+    cypher("CREATE (c:College) WITH c MATCH (a {name: 'Charles Babbage'}) CREATE (a)-[:TAUGHT_AT]->(c)")
 
 
 def run(database, config=CONFIG, **options):
@@ -231,3 +233,31 @@ def test_auto_is_the_default(reldc, cypher, graph, tmp_path):
     assert "r2 r4" in stored(cypher)
     assert reldc("dedupe", "--attributes-only").exit_code == 0
     assert reldc("dedupe", "--attributes-only", "--method", "partition").exit_code == 2
+
+
+def test_auto_tells_what_each_piece_of_evidence_added(database, cypher, graph, capsys):
+    cypher("MATCH (p:Paper) SET p.title = 'Notes on the analytical engine, part ' + p.id")
+    dedupe(database, CONFIG)
+    explanation = explain_pair(database, CONFIG, "r1", "r3")
+    weighing = explanation.rules[0].weighing
+    pieces = {piece.source: piece for piece in weighing.pieces}
+    assert pieces["Author nodes two steps away"].shared == ["Charles Babbage"]
+    assert pieces["Author nodes two steps away"].log_odds > 0
+    assert "engine" in pieces["words in title of Paper neighbours"].shared
+    assert weighing.probability == approx(explanation.rules[0].cluster_a.score, abs=1e-3)
+    assert explain_pair(database, CONFIG, "r5", "r6").rules[0].weighing.outcome == "parted by a constraint"
+    print_pair_explanation(explanation)
+    assert "Outcome: merged" in capsys.readouterr().out
+    dedupe(database, CONFIG, settings=AutoSettings(attributes_only=True))
+    assert [p.source for p in explain_pair(database, CONFIG, "r1", "r3").rules[0].weighing.pieces] == ["name"]
+    cypher("MATCH (a {id: 'r3'}) SET a.name = 'Mary Somerville'")
+    print_pair_explanation(explain_pair(database, CONFIG, "r1", "r3"))
+    assert "stored clusters differ" in capsys.readouterr().out
+
+
+def test_a_second_run_of_auto_writes_nothing(database, cypher, graph):
+    dedupe(database, CONFIG)
+    before = snapshot(cypher)
+    [again] = dedupe(database, CONFIG).rules
+    assert (again.clusters, again.created, again.updated, again.removed) == (3, 0, 0, 0)
+    assert snapshot(cypher) == before

@@ -1,6 +1,5 @@
 """The default method: it learns from the graph how much each agreement says, and needs no thresholds."""
 
-from reldc_neo4j.clustering.auto.explain import PairEvidence, Piece, explain_auto
 from reldc_neo4j.clustering.auto.solve import cluster_auto
 
-__all__ = ["PairEvidence", "Piece", "cluster_auto", "explain_auto"]
+__all__ = ["cluster_auto"]

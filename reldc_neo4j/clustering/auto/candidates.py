@@ -5,6 +5,7 @@ import numpy as np
 from reldc_neo4j.arrays import Ints, rows_of, take_rows
 from reldc_neo4j.clustering.auto.blocks import distinct_pairs, membership, pairs_within, window_for
 from reldc_neo4j.clustering.auto.facts import Facts
+from reldc_neo4j.clustering.auto.model import MARK
 
 _RARE_VALUE = 10
 
@@ -53,8 +54,7 @@ def _sharing_more(facts: Facts, labels: Ints, window: int, rank: Ints) -> Ints:
     named = named[np.bincount(families[name[named]])[families[name[named]]] > 2]
     starts, entries = take_rows(facts.items.indptr.astype(np.int64), named)
     places, shared = named[rows_of(starts)], facts.items.indices[entries].astype(np.int64)
-    telling = [number for number, channel in enumerate(facts.channels) if channel.tells_of != "far"]
-    is_evidence = np.isin(facts.model.item_channels[shared], telling)
+    is_evidence = facts.model.item_channels[shared] != MARK
     parts = [(places[is_evidence], shared[is_evidence])]
     for column in facts.values[named, 1:].T:
         parts.append((named[column >= 0], facts.items.shape[1] + column[column >= 0]))

@@ -15,8 +15,8 @@ from reldc_neo4j.compiled import inlined
 from reldc_neo4j.strength.compiling import piece
 
 # Powers of cluster sizes. They are below 1 because a cluster's members are no independent draws.
-_COVERAGE = 0.7
-_FAR_DISAGREEMENT = 0.5
+_COVERAGE = 0.8
+_FAR_DISAGREEMENT = 0.6
 _FAR_AGREEMENT = 0.25
 _ALL_ELSEWHERE = 0.15
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from reldc_neo4j.arrays import Ints
 from reldc_neo4j.clustering.auto.blocks import incidence, membership
-from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
+from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field, read_field
 from reldc_neo4j.clustering.problem import Problem, RuleNodes
 
 # Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
@@ -26,8 +26,6 @@ class Channel:
     """The weight of each item for each place. The items of "neighbours" are nodes of the graph."""
     words: list[str]
     """The items of the other sources."""
-    tells_of: Literal["all", "close", "far"] = "all"
-    """The kind of duplicates for which it is evidence."""
 
 
 def word_channel(field: Field) -> Channel:
@@ -64,13 +62,20 @@ class Surroundings:
         np.minimum(self._adjacent.data, 1, out=self._adjacent.data)
         self._labels = np.array([":".join(labels) or "unlabelled" for labels in graph.label_sets], object)
         self._label_of = graph.node_labels.copy()
-        self._texts: list[tuple[RuleNodes, Channel]] = []
+        self._texts: list[tuple[str, Ints, Channel]] = []
         # A rule's nodes form one group, whatever other labels some of them have.
         for nodes in problem.rules:
             self._label_of[nodes.nodes] = len(self._labels)
             self._labels = np.append(self._labels, nodes.rule.label)
-            if is_wordy(naming_fields[nodes.name]):
-                self._texts.append((nodes, word_channel(naming_fields[nodes.name])))
+            self._add_text(nodes.rule.label, nodes.nodes, naming_fields[nodes.name])
+        for captions in problem.captions:
+            self._add_text(
+                captions.label, captions.nodes, read_field(captions.property, "text", captions.texts)
+            )
+
+    def _add_text(self, label: str, nodes: Ints, field: Field) -> None:
+        if is_wordy(field):
+            self._texts.append((label, nodes, word_channel(field)))
 
     def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
         near = self._adjacent[nodes.nodes]
@@ -83,12 +88,10 @@ class Surroundings:
         np.minimum(far.data, 1, out=far.data)
         for label, items in self._by_label(far):
             yield Channel(f"{label} nodes two steps away", "neighbours", items, [])
-        for others, text in self._texts:
-            items = near[:, others.nodes] @ text.items
+        for label, others, text in self._texts:
+            items = near[:, others] @ text.items
             if items.nnz:
-                yield Channel(
-                    f"words in {text.name} of {others.rule.label} neighbours", "words", items, text.words
-                )
+                yield Channel(f"words in {text.name} of {label} neighbours", "words", items, text.words)
 
     def _by_label(self, reached: sparse.csr_array) -> Iterator[tuple[str, sparse.csr_array]]:
         reached.eliminate_zeros()

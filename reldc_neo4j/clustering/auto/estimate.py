@@ -5,10 +5,9 @@ from scipy.special import softmax
 
 from reldc_neo4j.arrays import Floats
 from reldc_neo4j.clustering.auto.facts import Facts
-from reldc_neo4j.clustering.auto.model import Model
+from reldc_neo4j.clustering.auto.model import FITTING, Model
 from reldc_neo4j.clustering.auto.rates import SHIFT_SPREAD, Rates, fit_rates, support_of
 from reldc_neo4j.clustering.auto.sample import Sample, draw_sample
-from reldc_neo4j.clustering.auto.tables import FITTING
 
 _MOST_PAIRS = 20_000
 _SHIFTS = np.linspace(-5, 11, 17)

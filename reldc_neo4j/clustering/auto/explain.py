@@ -12,8 +12,6 @@ from reldc_neo4j.arrays import Bools, Ints
 from reldc_neo4j.clustering.auto.evidence import weigh_pairs
 from reldc_neo4j.clustering.auto.model import MARK, PIECE, RATIO
 from reldc_neo4j.clustering.auto.solution import Solution
-from reldc_neo4j.clustering.auto.solve import solve
-from reldc_neo4j.clustering.problem import Problem
 
 _MOST_SHARED = 5
 Outcome = Literal["merged", "same by verdict", "apart", "parted by a constraint"]
@@ -45,12 +43,8 @@ class PairEvidence:
         return float(expit(sum(piece.log_odds for piece in self.pieces)))
 
 
-def explain_auto(problem: Problem, rule: str, a: int, b: int, *, relationships: bool = True) -> PairEvidence:
-    """Clusters the problem again, and tells how it went for two different places of a rule."""
-    return explain_solution(solve(problem, relationships)[rule], a, b)
-
-
 def explain_solution(solution: Solution, a: int, b: int) -> PairEvidence:
+    """How it went for two different places."""
     facts, model = solution.facts, solution.model
     outcome, groups = _when_decided(solution, a, b)
     these, those = groups == groups[a], groups == groups[b]

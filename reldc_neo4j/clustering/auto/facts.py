@@ -11,7 +11,6 @@ from reldc_neo4j.clustering.auto.blocks import membership
 from reldc_neo4j.clustering.auto.context import Channel
 from reldc_neo4j.clustering.auto.model import MARK, Model
 from reldc_neo4j.clustering.auto.profiles import Profiles, build_profiles
-from reldc_neo4j.clustering.auto.related import spread_to_related
 from reldc_neo4j.clustering.auto.tables import Attribute, Names
 from reldc_neo4j.clustering.constraints import Mark
 
@@ -55,7 +54,7 @@ def _novelty(names: Names, fingerprints: Floats) -> Floats:
     return 1 / copies[copy]
 
 
-def _as_items(channels: list[Channel], names: Names, nodes: Ints, stand_in: Ints) -> Iterator[Channel]:
+def _as_items(channels: list[Channel], nodes: Ints, stand_in: Ints) -> Iterator[Channel]:
     merging = membership(stand_in, len(stand_in))
     for channel in channels:
         if channel.source != "neighbours":
@@ -63,11 +62,7 @@ def _as_items(channels: list[Channel], names: Names, nodes: Ints, stand_in: Ints
             continue
         items = channel.items @ merging
         # A namesake nearby would be an item of every bearer of the name.
-        items = sparse.csr_array(items - items.multiply(merging[nodes]))
-        spread = spread_to_related(items, names.field.of_place)
-        yield replace(channel, items=items, tells_of="all" if spread is None else "close")
-        if spread is not None:
-            yield replace(channel, name=f"{channel.name}, and related ones", items=spread, tells_of="far")
+        yield replace(channel, items=sparse.csr_array(items - items.multiply(merging[nodes])))
 
 
 def gather_facts(
@@ -79,7 +74,7 @@ def gather_facts(
     stand_in: Ints,
 ) -> Facts:
     """`stand_in` maps each node of the graph to the node that it counts as, when it is a neighbour."""
-    channels = list(_as_items(channels, names, nodes, stand_in))
+    channels = list(_as_items(channels, nodes, stand_in))
     blocks, columns = [marks], [np.arange(marks.shape[1])]
     presence = np.zeros((marks.shape[0], len(channels)))
     fingerprints, salt = np.zeros(len(nodes)), np.random.default_rng(0).random(len(stand_in))

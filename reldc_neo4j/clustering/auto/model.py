@@ -8,6 +8,8 @@ import numpy as np
 from reldc_neo4j.arrays import Bools, Floats, Ints
 from reldc_neo4j.compiled import inlined
 
+FITTING = 1.5
+"""The ceiling from which nothing in one name speaks against the other."""
 MARK = -1
 """The channel of the items that two clusters must not share."""
 

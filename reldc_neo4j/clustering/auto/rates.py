@@ -11,8 +11,9 @@ from scipy.special import expit, log_expit, softmax
 
 from reldc_neo4j.arrays import Floats, Ints
 from reldc_neo4j.clustering.auto.facts import Facts
+from reldc_neo4j.clustering.auto.model import FITTING
 from reldc_neo4j.clustering.auto.sample import Sample
-from reldc_neo4j.clustering.auto.tables import FITTING, Names
+from reldc_neo4j.clustering.auto.tables import Names
 
 SHIFT_SPREAD = 1.5
 """How far, in log-odds, the commonness of a name's words is expected to mislead."""
@@ -21,7 +22,7 @@ _ROUNDS = 25
 _PRIOR_PAIRS = 5.0
 _TRUSTED_PAIRS = 300
 _USUALLY_ELSEWHERE = 0.3
-_FAR_SHARE, _MOST_FAR = 0.05, 0.3
+_FAR_SHARE, _MOST_FAR = 0.05, 0.1
 
 
 class Rates(NamedTuple):
@@ -79,8 +80,7 @@ def fit_rates(facts: Facts, sample: Sample, stands_for: int) -> Rates:
     )
     seen, ratios = ~np.isnan(sample.ratios), np.nan_to_num(sample.ratios)
     is_around = np.arange(len(expected)) >= facts.model.own_columns
-    tells_of = np.array(["close"] * facts.values.shape[1] + [channel.tells_of for channel in facts.channels])
-    most, most_far = 0.99 * (tells_of != "far"), _MOST_FAR * (is_around & (tells_of != "close"))
+    most, most_far = 0.99, _MOST_FAR * is_around
     rates = Rates(np.minimum(expected, most), np.minimum(most_far, _FAR_SHARE), np.zeros(len(expected)))
     for _ in range(_ROUNDS):
         support = support_of(facts, rates, sample)

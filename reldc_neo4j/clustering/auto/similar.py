@@ -8,6 +8,7 @@ from rapidfuzz import fuzz, process
 
 from reldc_neo4j.arrays import Floats, Ints, rows_of
 from reldc_neo4j.clustering.auto.blocks import distinct_pairs, incidence, pairs_within, window_for
+from reldc_neo4j.clustering.auto.comparing import BlockMap, compare_pairs
 from reldc_neo4j.clustering.auto.rarity import word_information
 from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
 from reldc_neo4j.matching import person, phrase
@@ -16,6 +17,7 @@ from reldc_neo4j.matching.spelling import typo_keys
 
 FLOOR = 0.4
 _RAREST_WORDS = 3
+_TITLE_END = 20  # letters; titles that share as many may differ in a subtitle
 _LEAST_SHARED_SPELLING = 60
 
 
@@ -24,21 +26,13 @@ class Similar(NamedTuple):
     similarity: Floats
 
 
-def similar_values(field: Field) -> Similar:
-    compare = COMPARERS[field.kind].compare
+def similar_values(field: Field, map_blocks: BlockMap) -> Similar:
+    information = word_information(field) if field.kind in PHRASE_KINDS else {}
     if field.kind in PHRASE_KINDS:
-        information = word_information(field)
         pairs = _phrase_candidates(field, information)
-
-        def compare(a: Any, b: Any) -> float:
-            return phrase.compare_phrases(a, b, information.__getitem__)
-
-    elif field.kind == "person":
-        pairs = _person_candidates(field)
     else:
-        pairs = _scalar_candidates(field)
-    values = field.values
-    scores = np.array([max(compare(a, b) for a in values[v] for b in values[w]) for v, w in pairs.tolist()])
+        pairs = _person_candidates(field) if field.kind == "person" else _scalar_candidates(field)
+    scores = compare_pairs(field, pairs, information, map_blocks)
     return Similar(pairs[scores >= FLOOR], scores[scores >= FLOOR])
 
 
@@ -71,6 +65,8 @@ def _phrase_candidates(field: Field, information: dict[str, float]) -> Ints:
         yield from (acronym for acronym in phrase.acronyms_of(form) if acronym in information)
         if len(form.content) > 1:
             yield " ".join(word[:3] for word in form.content)
+        if field.kind == "text" and len(form.content) > 2:
+            yield from (f"{form.spelled[:_TITLE_END]}*", f"*{form.spelled[-_TITLE_END:]}")
 
     def loose_keys(form: Any) -> Iterator[str]:
         by_rarity = sorted(set(form.content), key=lambda word: (-information[word], word))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reldc_neo4j.arrays import Ints
+from reldc_neo4j.clustering.auto.comparing import BlockMap
 from reldc_neo4j.clustering.auto.context import Surroundings, is_wordy, stand_ins, word_channel
 from reldc_neo4j.clustering.auto.estimate import estimate_model
 from reldc_neo4j.clustering.auto.facts import gather_facts, mark_matrix
@@ -21,11 +22,18 @@ class _Rule:
     """What stays the same from pass to pass."""
 
     def __init__(
-        self, problem: Problem, nodes: RuleNodes, fields: list[Field], around: Surroundings | None
+        self,
+        problem: Problem,
+        nodes: RuleNodes,
+        fields: list[Field],
+        around: Surroundings | None,
+        map_blocks: BlockMap,
     ) -> None:
         self.nodes = nodes
-        self.names = read_names(fields[0])
-        self.attributes = [read_attribute(field, self.names) for field in fields[1:] if not is_wordy(field)]
+        self.names = read_names(fields[0], map_blocks)
+        self.attributes = [
+            read_attribute(field, self.names, map_blocks) for field in fields[1:] if not is_wordy(field)
+        ]
         self.channels = [word_channel(field) for field in fields[1:] if is_wordy(field)]
         self.channels += around.channels(nodes) if around else []
         clusters = Clusters(problem, nodes)
@@ -40,7 +48,9 @@ class _Rule:
         return merge_all(facts, estimate_model(facts), self.start)
 
 
-def solve(problem: Problem, relationships: bool = True, progress: Progress = SILENT) -> dict[str, Solution]:
+def solve(
+    problem: Problem, relationships: bool = True, progress: Progress = SILENT, map_blocks: BlockMap = map
+) -> dict[str, Solution]:
     fields = {nodes.name: read_fields(nodes) for nodes in problem.rules}
     around = (
         Surroundings(problem, {name: read[0] for name, read in fields.items()}) if relationships else None
@@ -48,7 +58,7 @@ def solve(problem: Problem, relationships: bool = True, progress: Progress = SIL
     rules = []
     with progress.step("Comparing values", sum(map(len, problem.rules))) as advance:
         for nodes in problem.rules:
-            rules.append(_Rule(problem, nodes, fields[nodes.name], around))
+            rules.append(_Rule(problem, nodes, fields[nodes.name], around, map_blocks))
             advance(len(nodes))
     stand_in = np.arange(problem.graph.node_count)
 
@@ -70,6 +80,9 @@ def solve(problem: Problem, relationships: bool = True, progress: Progress = SIL
     return solutions
 
 
-def cluster_auto(problem: Problem, progress: Progress = SILENT, *, relationships: bool = True) -> Clustering:
+def cluster_auto(
+    problem: Problem, progress: Progress = SILENT, *, relationships: bool = True, map_blocks: BlockMap = map
+) -> Clustering:
     """With `relationships=False`, only properties are evidence; the constraints still hold."""
-    return {name: solution.partition() for name, solution in solve(problem, relationships, progress).items()}
+    solutions = solve(problem, relationships, progress, map_blocks)
+    return {name: solution.partition() for name, solution in solutions.items()}

@@ -9,6 +9,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from reldc_neo4j.arrays import Floats, Ints, row_sums
+from reldc_neo4j.clustering.auto.comparing import BlockMap
+from reldc_neo4j.clustering.auto.model import FITTING
 from reldc_neo4j.clustering.auto.rarity import expected_namesakes
 from reldc_neo4j.clustering.auto.similar import similar_values
 from reldc_neo4j.clustering.auto.values import PHRASE_KINDS, Field
@@ -18,8 +20,6 @@ from reldc_neo4j.matching.phrase import ACRONYM
 # The log-odds that two nodes are one, by the similarity of their names, if the names are very rare.
 _PERSON_CEILINGS = ([0.4, 0.55, 0.68, 0.699, FITS, 0.8, 1.0], [-2.5, -0.5, 1.0, 1.0, 2.0, 4.0, 4.5])
 _PHRASE_CEILINGS = ([0.4, 0.68, 0.75, 0.85, 0.9, 0.95, 1.0], [-7.0, -4.8, -2.5, -0.8, 0.7, 3.0, 5.0])
-FITTING = 1.5
-"""The ceiling from which nothing in one name speaks against the other."""
 _ONE_LETTER = 1 / 12
 _FAMILY = 0.65
 _CHANCE_OF_EQUAL = {"year": 0.05, "number": 0.01, "date": 0.002, "code": 0.001, "email": 1e-4}
@@ -39,8 +39,8 @@ class ValuePairs(NamedTuple):
         return sparse.csr_array((self.similarity, self.others, self.starts), shape=(count, count))
 
 
-def value_pairs(field: Field) -> ValuePairs:
-    pairs, similarity = similar_values(field)
+def value_pairs(field: Field, map_blocks: BlockMap) -> ValuePairs:
+    pairs, similarity = similar_values(field, map_blocks)
     itself = np.arange(len(field.values))
     rows, columns = (np.concatenate([pairs[:, end], pairs[:, 1 - end], itself]) for end in (0, 1))
     order = np.lexsort((columns, rows))
@@ -78,8 +78,8 @@ class Names:
         return row_sums(self.pairs.starts, fitting.astype(np.float64))
 
 
-def read_names(field: Field) -> Names:
-    pairs = value_pairs(field)
+def read_names(field: Field, map_blocks: BlockMap) -> Names:
+    pairs = value_pairs(field, map_blocks)
     ceilings = np.interp(
         pairs.similarity, *(_PERSON_CEILINGS if field.kind == "person" else _PHRASE_CEILINGS)
     )
@@ -129,8 +129,8 @@ class Attribute:
     is_key: bool
 
 
-def read_attribute(field: Field, names: Names) -> Attribute:
-    pairs, is_key = value_pairs(field), _is_key(field, names)
+def read_attribute(field: Field, names: Names, map_blocks: BlockMap) -> Attribute:
+    pairs, is_key = value_pairs(field, map_blocks), _is_key(field, names)
     owners, total = pairs.owners, field.counts.sum() + 3
     alike = np.bincount(owners, field.counts[pairs.others], len(field.values))
     holders = np.where(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from reldc_neo4j.arrays import Floats, Ints
-from reldc_neo4j.clustering.auto.model import OVERLAP, PIECE, RATIO, Model, witnesses
+from reldc_neo4j.clustering.auto.model import FITTING, OVERLAP, PIECE, RATIO, Model, witnesses
 from reldc_neo4j.clustering.auto.profiles import FREE, KEPT_VALUES, Profiles
 from reldc_neo4j.compiled import inlined
 from reldc_neo4j.strength.compiling import piece
@@ -13,6 +13,7 @@ from reldc_neo4j.strength.compiling import piece
 # Ceilings, for names that are not alike and for a missing name.
 _DIFFERENT_NAMES = -9.0
 _NO_NAME = -2.5
+_INSISTENCE = 1.5
 # Enough to break a tie.
 _SAME_SPELLING = 0.01
 
@@ -30,11 +31,25 @@ def _entry(starts: Ints, others: Ints, value: int, other: int) -> int:
 
 
 @inlined
+def _weigh_two_names(model: Model, entry: int, times: float) -> tuple[float, float]:
+    """The log-odds and the ceiling. Two spellings that are both met many times are no slip of the pen."""
+    if entry < 0:
+        return _DIFFERENT_NAMES + model.any_pair, _DIFFERENT_NAMES
+    insisted = _INSISTENCE * math.log(times) if model.ceilings[entry] < FITTING else 0.0
+    return model.weights[entry] - insisted, model.ceilings[entry] - insisted
+
+
+@inlined
 def weigh_names(model: Model, profiles: Profiles, a: int, b: int) -> tuple[float, float, float]:
     """The log-odds, the ceiling and `elsewhere`, averaged over the clusters' names."""
     total = odds = ceiling = elsewhere = crowd = 0.0
     full_pairs = alike_full_pairs = 0
+    if profiles.sizes[a] > profiles.sizes[b]:
+        a, b = b, a
+    # One node may follow any of a cluster's names. Many must follow them all, or one stray name is a bridge.
+    choice = 1 / profiles.sizes[a]
     for i in range(KEPT_VALUES):
+        row = row_odds = row_ceiling = 0.0
         for j in range(KEPT_VALUES):
             v, w = profiles.values[a, 0, i], profiles.values[b, 0, j]
             if v == FREE or w == FREE:
@@ -43,12 +58,18 @@ def weigh_names(model: Model, profiles: Profiles, a: int, b: int) -> tuple[float
             detail = model.detail[v] * model.detail[w]
             if detail == 1:
                 full_pairs, alike_full_pairs = full_pairs + 1, alike_full_pairs + (entry >= 0)
-            share = detail * profiles.counts[a, 0, i] * profiles.counts[b, 0, j]
-            total += share
-            odds += share * (model.weights[entry] if entry >= 0 else _DIFFERENT_NAMES + model.any_pair)
-            ceiling += share * (model.ceilings[entry] if entry >= 0 else _DIFFERENT_NAMES)
+            these, those = profiles.counts[a, 0, i], profiles.counts[b, 0, j]
+            pair_odds, pair_ceiling = _weigh_two_names(model, entry, min(these, those))
+            share = detail * these * those
+            row += share
+            row_odds += share * math.exp(choice * pair_odds)
+            row_ceiling += share * math.exp(choice * pair_ceiling)
             elsewhere += share * max(model.elsewhere[v], model.elsewhere[w])
             crowd = max(crowd, model.crowds[v], model.crowds[w])
+        if row:
+            total += row
+            odds += row * math.log(row_odds / row) / choice
+            ceiling += row * math.log(row_ceiling / row) / choice
     if not total:
         return model.any_pair, _NO_NAME, 0.5
     if full_pairs and not alike_full_pairs:  # No number of "J. Smith" is a bridge from John to Jane.

@@ -1,4 +1,4 @@
-"""What holds for each of the three published methods."""
+"""What holds for every method."""
 
 import random
 from dataclasses import fields
@@ -12,7 +12,7 @@ from reldc_neo4j.clustering.settings import METHODS, PartitionSettings, Propagat
 from reldc_neo4j.errors import ConfigError
 from tests.support.duplicates import AUTHORS, groups, papers, problem_of, random_papers, record_of
 
-each_method = pytest.mark.parametrize("method", ["collective", "partition", "propagate"])
+each_method = pytest.mark.parametrize("method", METHODS)
 
 
 def found(method, problem):
@@ -51,7 +51,7 @@ def test_constraints_and_verdicts_hold_for_whole_clusters(method, seed):
     partition = result["authors"]
     labels = [partition.labels[record_of(problem, node)] for node in (a, stranger, b)]
     assert labels[0] == labels[1] != labels[2]
-    assert ((partition.scores >= 0.5) & (partition.scores <= 1)).all()
+    assert ((partition.scores > 0) & (partition.scores <= 1)).all()
     assert all(partition.labels[x] != partition.labels[y] for x, y in partition.doubtful)
 
 
