@@ -5,26 +5,19 @@ Splink gets our name parser and word splitting, and each node's neighbours as co
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
 
+import duckdb
+import pyarrow
 import splink.comparison_level_library as level
 import splink.comparison_library as compare
 from splink import block_on
 
 from benchmarks.dedupe_data import Rows, read_set
+from benchmarks.dedupe_mentions import Mentions
+from benchmarks.dedupe_splink_model import Setup
 from reldc_neo4j.matching.normalize import words_of
 from reldc_neo4j.matching.person_name import PersonName, read_person
 from reldc_neo4j.matching.phrase import FUNCTION_WORDS
-
-
-@dataclass(frozen=True)
-class Setup:
-    rows: Rows
-    comparisons: list
-    blocking: list
-    sure_matches: list  # rules from which the prior is estimated
-    training: list  # the blocks of each round of EM
-    sources: tuple[str, ...] = ()  # each holds no duplicates
 
 
 def _clean(text: object) -> str | None:
@@ -128,13 +121,17 @@ def _phrase(column: str, *overlaps: float) -> compare.CustomComparison:
     return _levels(column, _exact(column), *(_overlap(f"{column}_words", least) for least in overlaps))
 
 
-def _author_setup(name: str) -> Setup:
+def _names() -> compare.CustomComparison:
     fitting = level.CustomLevel(
         "short_name_l = short_name_r AND (starts_with(first_l, first_r) OR starts_with(first_r, first_l))"
     )
     typo = level.CustomLevel("initial_l = initial_r AND jaro_winkler_similarity(family_l, family_r) >= 0.92")
+    return _levels("name", _exact("name"), fitting, typo)
+
+
+def _author_setup(name: str) -> Setup:
     comparisons = [
-        _levels("name", _exact("name"), fitting, typo),
+        _names(),
         compare.ArrayIntersectAtSizes("co_authors", [2, 1]),
         _levels(
             "title", _overlap("title_words", 0.8), _overlap("title_words", 0.3), _overlap("title_words", 0.1)
@@ -146,7 +143,7 @@ def _author_setup(name: str) -> Setup:
     other_paper = "l.paper <> r.paper AND l.initial = r.initial AND "
     blocking = [other_paper + "l.family[:3] = r.family[:3]", other_paper + "l.family[-3:] = r.family[-3:]"]
     sure = ["l.name = r.name AND len(list_intersect(l.co_authors, r.co_authors)) > 0"]
-    return Setup(author_rows(name), comparisons, blocking, sure, training)
+    return Setup(pyarrow.Table.from_pylist(author_rows(name)), comparisons, blocking, sure, training)
 
 
 def _paper_setup(name: str) -> Setup:
@@ -167,8 +164,40 @@ def _paper_setup(name: str) -> Setup:
     sure = ["l.title = r.title AND l.authors = r.authors"]
     training = [block_on("title"), block_on("authors", "year")]
     sources = ("acm", "dblp") if name == "dblp-acm" else ()
-    return Setup(paper_rows(name), comparisons, blocking, sure, training, sources)
+    return Setup(pyarrow.Table.from_pylist(paper_rows(name)), comparisons, blocking, sure, training, sources)
 
 
 def setup_for(name: str) -> Setup:
     return _author_setup(name) if name in ("citeseer", "aminer") else _paper_setup(name)
+
+
+# Python would be too slow here, so DuckDB reads the names.
+_MENTION_COLUMNS = r"""
+WITH turned AS (
+    SELECT *, replace(lower(regexp_replace(written, '(.*), (.*)', '\2 \1')), '.', '') AS name FROM mentions
+), parsed AS (
+    SELECT unique_id, paper, name, split_part(name, ' ', 1) AS first, split_part(name, ' ', -1) AS family,
+        name[1] AS initial, initial || ' ' || family AS short_name,
+        regexp_replace(lower(organization), 'univ\S*|inst\S*| inc\.', '', 'g') AS organization
+    FROM turned
+), bylines AS (SELECT paper, list(short_name) AS byline FROM parsed GROUP BY paper)
+SELECT parsed.*, nullif(list_filter(byline, lambda other: other <> short_name), []) AS co_authors,
+    list_min(co_authors) AS one_co_author
+FROM parsed JOIN bylines USING (paper) ORDER BY unique_id
+"""
+
+
+def mention_setup(mentions: Mentions) -> Setup:
+    columns = {"unique_id": range(len(mentions.name)), "written": mentions.name, "paper": mentions.paper}
+    with duckdb.connect() as connection:
+        connection.register("mentions", pyarrow.table(columns | {"organization": mentions.organization}))
+        table = pyarrow.table(connection.sql(_MENTION_COLUMNS).arrow())
+    comparisons = [
+        _names(),
+        compare.ArrayIntersectAtSizes("co_authors", [2, 1]),
+        _levels("organization", _exact("organization")),
+    ]
+    blocking = [block_on("short_name"), block_on("first", "organization")]
+    sure = ["l.name = r.name AND len(list_intersect(l.co_authors, r.co_authors)) > 0"]
+    training = [block_on("name"), block_on("one_co_author", "organization")]
+    return Setup(table, comparisons, blocking, sure, training)
