@@ -110,9 +110,11 @@ def score(case: Case, truth: dict[object, str], decisions: Decisions) -> LookupM
     """Contested means ready-made, or fitting two authors by the data's own rule, not by our matching."""
     choices, targets = case.references.choices, true_targets(case, truth)
     names = [node.properties["name"] for node in case.files.nodes if node.labels == ("Author",)]
-    fits = Counter(names) + Counter(
-        short for name in names if (short := f"{name[0]}. {name.split()[-1]}") != name
+    endings = ((name[0], name.split()) for name in names)
+    fits = Counter(
+        f"{initial}. {' '.join(words[at:])}" for initial, words in endings for at in range(1, len(words))
     )
+    fits.update(name for name in names if name[1:3] != ". ")
     contested = np.array([text is None or fits[text] > 1 for text in case.references.texts]) & (targets >= 0)
     return lookup_metrics(
         choices.starts, decisions, choices.options == targets[choices.owners], targets >= 0, contested

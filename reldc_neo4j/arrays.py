@@ -29,6 +29,11 @@ def take_rows(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:
     return taken, np.arange(taken[-1]) + np.repeat(starts[rows] - taken[:-1], sizes)
 
 
+def group_order(keys: Ints) -> Ints:
+    """A stable argsort of keys below 2**31. Sorting values is several times as fast as sorting places."""
+    return np.sort((keys.astype(np.int64) << 32) | np.arange(len(keys))) & 0xFFFFFFFF
+
+
 def row_sums(starts: Ints, values: NDArray[Any]) -> Floats:
     return np.bincount(rows_of(starts), values, len(starts) - 1).astype(np.float64)
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import starmap
 
 import numpy as np
 
@@ -59,7 +61,7 @@ def gather_references(
     """Also returns the rows of the stored choices that the graph no longer bears out."""
     stored_targets = graph.numbers(stored.targets)
     names = zip(*(stored.texts(name) for name in ("reference", "relationship", "direction")), strict=True)
-    stored_kinds = [ReferenceKind(*kind) for kind in names]
+    stored_kinds = list(starmap(cache(ReferenceKind), names))
     kinds = [
         ReferenceKind(rule.name, rule.targets.rule.relationship, rule.targets.rule.direction)
         for rule in found
@@ -67,7 +69,7 @@ def gather_references(
     parts, texts = [], list[str | None]()
     kept = np.array([not generated for generated in stored.columns["generated"]], np.bool_)
     for number, rule in enumerate(found):
-        earlier = [row for row, kind in enumerate(stored_kinds) if kind == kinds[number] and not kept[row]]
+        earlier = [row for row in np.flatnonzero(~kept).tolist() if stored_kinds[row] == kinds[number]]
         part, rule_texts, applied = _from_rule(graph, rule, number, stored, earlier, stored_targets)
         parts.append(part)
         texts += rule_texts

@@ -41,6 +41,8 @@ class StoredChoices:
     def numbers(self, name: str) -> Floats:
         """NaN for whatever is not a number."""
         values = self.columns[name]
+        if set(map(type, values)) <= {int, float, bool, type(None)}:
+            return np.array(values, np.float64)
         return np.array([value if isinstance(value, int | float) else np.nan for value in values], np.float64)
 
     def texts(self, name: str) -> list[str | None]:

@@ -43,10 +43,11 @@ def read_choices(database: Database, only: Sequence[str] | None = None) -> Store
         sizes += page["sizes"]
         option_ids += page["option_ids"]
         targets += map(intern, page["targets"])
-        for column, values in zip(
-            columns.values(), page["choice_columns"] + page["option_columns"], strict=True
-        ):
-            column += (intern(value) if isinstance(value, str) else value for value in values)
+        for name, values in zip(columns, page["choice_columns"] + page["option_columns"], strict=True):
+            # A column with one value throughout the page comes as that one value.
+            columns[name] += (
+                values * len(page["ids"]) if len(values) == 1 and name in CHOICE_PROPERTIES else values
+            )
     if sum(sizes) != len(option_ids):
         raise DatabaseError("The choices changed while they were read. Run the command again.")
     return StoredChoices(ids, contexts, starts_of(np.array(sizes, np.int64)), option_ids, targets, columns)

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from reldc_neo4j.arrays import Floats
+from reldc_neo4j.arrays import Floats, row_maxima, row_sums
 from reldc_neo4j.config import Config
-from reldc_neo4j.lookup.decisions import decide
+from reldc_neo4j.garbage import fewer_collections
+from reldc_neo4j.lookup.decisions import TIE, Weighing, decide
 from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.weigh import fitted_settings, left_to_wm, weigh
@@ -56,7 +57,7 @@ def resolve(
     database, config = as_database(connection), config or Config()
     settings = fitted_settings(settings or ResolveSettings(), model)
     check_format(database)
-    with writer_lock(database, "resolve"):
+    with writer_lock(database, "resolve"), fewer_collections():
         inputs = read_inputs(database, config, settings, progress)
         signature = resolve_model.signature_of(config, settings, model)
         incremental = not settings.full and resolve_model.follows_on(
@@ -101,14 +102,13 @@ def _weigh_and_write(
             " probabilities."
         )
     by_ranker = bool(model and model.rankers)
-    tie_order = _tie_order(database, config, inputs)
     writer, changes = ChoiceWriter(database, task.graph, task.references, inputs.stored), list[float]()
     stale = [inputs.stored.ids[row] for row in inputs.stale]
     for weighing in weigh(task, settings, model, progress):
         changes.append(weighing.change)
         # An early iteration's weights are worse than those that an earlier run left.
         if weighing.last or (settings.write == "each" and not incremental):
-            decisions = decide(choices, weighing, tie_order)
+            decisions = decide(choices, weighing, _tie_order(database, config, inputs, weighing))
             delete_choices(database, stale)
             stale = []
             writer.write(
@@ -134,10 +134,13 @@ def _weigh_and_write(
     )
 
 
-def _tie_order(database: Database, config: Config, inputs: Inputs) -> Floats:
-    """An arbitrary order of the options that the order of rows does not change."""
+def _tie_order(database: Database, config: Config, inputs: Inputs, weighing: Weighing) -> Floats:
+    """An arbitrary order of the tied options that the order of rows does not change."""
     graph, choices = inputs.task.graph, inputs.task.references.choices
-    rivals = np.unique(choices.options[choices.sizes[choices.owners] > 1]).tolist()
+    leading = weighing.weights >= row_maxima(choices.starts, weighing.weights)[choices.owners] - TIE
+    rivals = np.unique(
+        choices.options[leading & (row_sums(choices.starts, leading) > 1)[choices.owners]]
+    ).tolist()
     names = describe_nodes(
         database, config, (graph.element_ids[node] for node in rivals), config.graph.key or IMPORTED_KEY
     )

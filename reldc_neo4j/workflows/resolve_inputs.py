@@ -1,6 +1,7 @@
 """Reads what `resolve` and its relatives work on: the references, and the graph around them."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -51,19 +52,19 @@ def read_inputs(database: Database, config: Config, settings: ResolveSettings, p
     )
     for name, rule in config.references.items():
         _check_rule(database, schema, f"references.{name}", rule)
-    with progress.step("Reading choices"):
-        stored = read_choices(database)
+    # The server collects the stored choices while this thread compares names.
+    with ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(read_choices, database)
+        with progress.step("Finding options"):
+            verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
+            found = [with_named_options(_find(database, name, rule), verdicts) for name, rule in rules]
+        with progress.step("Reading choices"):
+            stored = reading.result()
     if not config.references and not len(stored):
         raise ConfigError(
             "There is nothing to resolve: the graph has no ReldcChoice nodes, and the configuration has no"
-            " [references] section."
+            " [references] section. `reldc init` writes one."
         )
-    with progress.step("Finding options"):
-        verdicts = AnswerVerdicts(read_verdicts(database))
-        found = [
-            with_named_options(_find(database, name, rule), verdicts)
-            for name, rule in sorted(config.references.items())
-        ]
     ready_made = ready_made_rows(stored, found).tolist()
     _check_choices(database, config, stored, ready_made)
 

@@ -1,4 +1,5 @@
 import datetime
+import itertools
 
 import neo4j.time
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reldc_neo4j.matching import KINDS, similarity
+from reldc_neo4j.matching.person_name import _read_any, read_person
 
 EQUAL = [
     ("person", "White, Don", "Don White"),
@@ -112,3 +114,10 @@ def test_any_values_compare_symmetrically(kind, a, b):
     assert score == similarity(kind, b, a)
     assert score is None or 0 <= score <= 1
     assert similarity(kind, a, a) in (None, 1)
+
+
+def test_the_quick_reading_of_plain_names_equals_the_full_one():
+    words = ["A", "B.", "D", "Ann", "Li", "Van", "De", "Dr.", "Jr", "Ii", "Ph.", "Phd", "Esq", "Mba", "St."]
+    for size in (2, 3):
+        for text in map(" ".join, itertools.product(words, repeat=size)):
+            assert read_person(text) == _read_any(text), text

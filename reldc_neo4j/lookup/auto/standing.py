@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from reldc_neo4j.arrays import Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.lookup.auto.plan import Plan
 from reldc_neo4j.lookup.finding import Targets
 from reldc_neo4j.lookup.training.facts import words_of
@@ -37,26 +38,27 @@ class Names:
             [" ".join(texts_of(name)) for name in targets.names[0][1]],
         )
         self._spellings = dict(zip(nodes.tolist(), spellings, strict=True))
-        self._verbatim: dict[tuple[str | None, bytes], list[float]] = {}
         names = [_long_words(name) for name in spellings]
         self._counts = Counter(word for words in names for word in words)
-        self._known: dict[str | None, tuple[float, float]] = {}
         self.of_nodes = np.zeros((graph.node_count, 2))
         self.of_nodes[nodes] = np.reshape([self._range(words) for words in names], (-1, 2))
 
     def of_texts(self, texts: list[str | None]) -> Floats:
-        for text in set(texts) - self._known.keys():
-            self._known[text] = self._range(_long_words(text or ""))
-        return np.array([self._known[text] for text in texts]).reshape(-1, 2)
+        distinct, numbers = number_values([text or "" for text in texts])
+        return np.array([self._range(_long_words(text)) for text in distinct], np.float64).reshape(-1, 2)[
+            numbers
+        ]
 
     def verbatim(self, scene: Scene) -> Floats:
-        options, starts, shares = scene.choices.options, scene.choices.starts.tolist(), []
-        for text, first, end in zip(scene.texts, starts, starts[1:], strict=False):
-            if (key := (text, options[first:end].tobytes())) not in self._verbatim:
-                names = (self._spellings.get(node, "") for node in options[first:end].tolist())
-                self._verbatim[key] = [verbatim_share(text or "", name) for name in names]
-            shares += self._verbatim[key]
-        return np.array(shares)
+        """Worked out once for each distinct pair of a text and an option."""
+        texts, numbers = number_values([text or "" for text in scene.texts])
+        size = scene.graph.node_count
+        pairs, places = np.unique(
+            numbers[scene.choices.owners] * size + scene.choices.options, return_inverse=True
+        )
+        distinct = zip((pairs // size).tolist(), (pairs % size).tolist(), strict=True)
+        shares = [verbatim_share(texts[text], self._spellings.get(node, "")) for text, node in distinct]
+        return np.array(shares, np.float64)[places]
 
     def _range(self, words: set[str]) -> tuple[float, float]:
         counts = [self._counts[word] for word in words] or [0]
@@ -76,8 +78,9 @@ def fixed_columns(scene: Scene, stage: Stage, kind: int, plan: Plan, names: Name
             np.nan_to_num(row_maxima(choices.starts, scene.similarities)[owners] - scene.similarities),
         )
         yield NAME, "spelled otherwise", 1 - names.verbatim(scene)
+        of_texts = names.of_texts(scene.texts)
         for place, extreme in enumerate(("rarest", "commonest")):
-            yield COMMON_NAME, f"{extreme} word of the text", names.of_texts(scene.texts)[owners, place]
+            yield COMMON_NAME, f"{extreme} word of the text", of_texts[owners, place]
             yield COMMON_NAME, f"{extreme} word of the option", names.of_nodes[options, place]
     for step in plan.last_steps:
         if not step.doubtful:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reldc_neo4j.arrays import Bools, Floats, Int32s, Ints, starts_of
+from reldc_neo4j.arrays import Bools, Floats, Int32s, Ints, group_order, starts_of
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.lookup.auto.plan import Plan, Step
@@ -61,7 +61,7 @@ def weave(graph: Graph, choices: Choices, weights: Floats, plan: Plan) -> Web:
 
     def edges(kept: Bools, steps: list[Step], most: int) -> Edges:
         order = np.flatnonzero(kept)
-        order = order[np.argsort(tails[order].astype(np.int32), kind="stable")]
+        order = order[group_order(tails[order])]
         sizes = np.bincount(tails[order], minlength=graph.node_count)
         strides = np.repeat(-(-sizes // most), sizes)
         sampled = np.arange(len(order)) % strides == 0

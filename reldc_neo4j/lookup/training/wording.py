@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -86,8 +86,13 @@ def _shape(text: str) -> str:
 
 def verbatim_share(text: str, name: str) -> float:
     """The share of a text's words, initials aside, that the name spells exactly so."""
-    words = _WORDS.findall(text)
-    return sum(word in name for word in words) / len(words) if words else 1.0
+    words = _words(text)
+    return sum(map(name.__contains__, words)) / len(words) if words else 1.0
+
+
+@lru_cache(maxsize=1 << 10)
+def _words(text: str) -> list[str]:
+    return _WORDS.findall(text)
 
 
 def _respell(text: str, name: str) -> str:
