@@ -6,6 +6,8 @@ from reldc_neo4j.errors import ReldcError
 from reldc_neo4j.lookup.saved import TrainedModel, load_model
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.review.report_file import write_report
+from reldc_neo4j.review.server import serve_review
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.nodes import NodeName
 from reldc_neo4j.workflows.apply import apply
@@ -27,11 +29,15 @@ from reldc_neo4j.workflows.explain_clusters import explain_pair
 from reldc_neo4j.workflows.explained_choices import ChoiceExplanation
 from reldc_neo4j.workflows.explained_clusters import PairExplanation
 from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
+from reldc_neo4j.workflows.frames import choice_frame, cluster_frame, evidence_frame
 from reldc_neo4j.workflows.import_files import ImportResult, import_files
 from reldc_neo4j.workflows.list_clusters import ClusterRow, cluster_rows
+from reldc_neo4j.workflows.overview import Overview, overview
 from reldc_neo4j.workflows.record_verdicts import Decided, VerdictRow
+from reldc_neo4j.workflows.report import Report
 from reldc_neo4j.workflows.resolve import ResolveResult, resolve
 from reldc_neo4j.workflows.status import Status, status
+from reldc_neo4j.workflows.subgraph import explanation_subgraph
 from reldc_neo4j.workflows.train import train
 from reldc_neo4j.workflows.undo import undo
 
@@ -48,17 +54,21 @@ __all__ = [
     "Estimate",
     "ImportResult",
     "NodeName",
+    "Overview",
     "PairExplanation",
     "Progress",
     "ReldcError",
+    "Report",
     "ResolveResult",
     "ResolveSettings",
     "Status",
     "TrainedModel",
     "VerdictRow",
     "apply",
+    "choice_frame",
     "choice_rows",
     "clean",
+    "cluster_frame",
     "cluster_rows",
     "connect",
     "decide_different",
@@ -68,16 +78,21 @@ __all__ = [
     "dedupe",
     "estimate",
     "evaluate",
+    "evidence_frame",
     "explain_choices",
     "explain_pair",
+    "explanation_subgraph",
     "import_files",
     "list_verdicts",
     "load_config",
     "load_model",
+    "overview",
     "parse_config",
     "resolve",
+    "serve_review",
     "status",
     "train",
     "undo",
     "withdraw",
+    "write_report",
 ]

@@ -1,0 +1,52 @@
+"""`reldc review`."""
+
+from __future__ import annotations
+
+import threading
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import click
+
+from reldc_neo4j.cli.options import json_option, with_config, with_database
+from reldc_neo4j.cli.output import print_json, say
+from reldc_neo4j.progress import Progress
+
+if TYPE_CHECKING:
+    from reldc_neo4j.config import Config
+    from reldc_neo4j.store.database import Database
+
+
+@click.command("review")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="On 127.0.0.1. Default: a free one.")
+@click.option("--no-browser", is_flag=True, help="Only print the address, and serve.")
+@click.option("--by", help="Who decides. Default: your user name.")
+@with_config
+@json_option
+@with_database
+def command(
+    database: Database,
+    progress: Progress,
+    config: Config,
+    port: int,
+    no_browser: bool,
+    by: str | None,
+    as_json: bool,
+) -> None:
+    """Open a page on which to judge the doubtful decisions."""
+    import webbrowser
+
+    from reldc_neo4j.review.server import serve_review
+
+    with serve_review(database, config, port=port, by=by) as address, suppress(KeyboardInterrupt):
+        if as_json:
+            print_json({"url": address})
+        else:
+            say(address)
+        progress.note("The review page is at this address. Each verdict is saved at once. Ctrl-C ends it.")
+        if not no_browser:
+            # Some browsers return only when they are closed.
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        while True:
+            time.sleep(3600)

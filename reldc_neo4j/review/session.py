@@ -1,0 +1,49 @@
+"""What the server keeps from one run to the next."""
+
+import threading
+from contextlib import suppress
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.drawing.exhibit import Exhibit
+from reldc_neo4j.errors import ConfigError, DataError, ReldcError
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.review import Kind
+from reldc_neo4j.store.runs import Run
+from reldc_neo4j.workflows.review_cases import Case
+from reldc_neo4j.workflows.review_evidence import CaseExplainer
+from reldc_neo4j.workflows.review_queue import Queue
+
+_PATIENCE_SECONDS = 1.0
+_KINDS: dict[str, Kind] = {"resolve": "reference", "dedupe": "pair"}
+
+
+class Session:
+    """Reads the graph in the background, so that all but the evidence can be used at once."""
+
+    def __init__(self, database: Database, config: Config, runs: list[Run]) -> None:
+        self.runs = runs
+        self.queue = Queue(database, config)
+        self._explainer, self._lock = CaseExplainer(database, config), threading.Lock()
+        # A run that is still writing would make the reading void.
+        if not any(run.state == "running" for run in runs):
+            for command in _KINDS.keys() & {run.command for run in runs}:
+                threading.Thread(target=self._prepare, args=(_KINDS[command],), daemon=True).start()
+
+    def evidence(self, case: Case) -> Exhibit | str | None:
+        """Or why there is none.
+
+        None while the explainer is busy: waiting would use up the browser's connections.
+        """
+        if not self._lock.acquire(timeout=_PATIENCE_SECONDS):
+            return None
+        try:
+            return self._explainer.explain(case)
+        except (ConfigError, DataError) as error:
+            return str(error)
+        finally:
+            self._lock.release()
+
+    def _prepare(self, kind: Kind) -> None:
+        # The fault comes again, and is shown, when the evidence is asked for.
+        with self._lock, suppress(ReldcError):
+            self._explainer.prepare(kind)

@@ -1,0 +1,1 @@
+"""The HTML of the review page and the report. Each function takes results and gives markup."""

@@ -1,0 +1,43 @@
+"""The state of the results at a glance."""
+
+from dataclasses import dataclass
+
+from reldc_neo4j.lookup.lessons import Lessons, lessons_of
+from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.models import read_model
+from reldc_neo4j.store.review import count_open, read_histograms
+from reldc_neo4j.workflows.status import Status, status
+
+_BINS = 20
+
+
+@dataclass(frozen=True)
+class Convergence:
+    model: str
+    changes: list[float]  # the largest change of a weight in each iteration
+    converged: bool
+
+
+@dataclass(frozen=True)
+class Overview:
+    status: Status
+    open: int  # doubtful references, clusters and pairs that have no verdict
+    # For "references" and "duplicates", by status: the counts in equal spans of weight from 0 to 1.
+    weights: dict[str, dict[str, list[int]]]
+    convergence: Convergence | None  # of the latest finished `resolve`
+    lessons: list[Lessons]
+
+
+def overview(connection: Connection) -> Overview:
+    database = as_database(connection)
+    stored = status(database)
+    runs = (run for run in stored.runs if run.command == "resolve" and run.summary.get("changes"))
+    convergence = next(
+        (Convergence(*(run.summary[name] for name in ("model", "changes", "converged"))) for run in runs),
+        None,
+    )
+    # A model stays stored after a run that used another.
+    learned = read_model(database)
+    used = learned and convergence and learned.model.model == convergence.model
+    lessons = lessons_of(learned.model) if learned and used else []
+    return Overview(stored, count_open(database), read_histograms(database, _BINS), convergence, lessons)

@@ -1,0 +1,52 @@
+"""The doubtful decisions in the order in which they are worth a person's time."""
+
+import threading
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.review import Handle, most_doubtful
+from reldc_neo4j.workflows.review_entries import Entry, entries
+
+_FETCHED, _CHECKED = 500, 20
+_BEFORE, _AFTER = 4, 20
+
+
+class Queue:
+    """Keeps only the order, so that it stays put during a review. What is still open is read each time."""
+
+    def __init__(self, database: Database, config: Config) -> None:
+        self._database, self._config = database, config
+        self._order: list[Handle] = []
+        self._lock = threading.Lock()
+
+    def next_open(self, after: Handle | None = None) -> Entry | None:
+        """Past the end, it comes back to those that were skipped."""
+        start = position = self._order.index(after) + 1 if after in self._order else 0
+        while position < len(self._order) or self._extend():
+            ahead = self._order[position:]
+            if found := self._first_open(ahead):
+                return found
+            position += len(ahead)
+        return self._first_open(self._order[:start])
+
+    def around(self, handle: Handle) -> list[Entry]:
+        """The head of the queue, for a decision that is not in it."""
+        if not self._order:
+            self._extend()
+        place = self._order.index(handle) if handle in self._order else 0
+        return entries(self._database, self._config, self._order[max(place - _BEFORE, 0) : place + _AFTER])
+
+    def _first_open(self, handles: list[Handle]) -> Entry | None:
+        listed = (
+            entry
+            for some in batches(handles, _CHECKED)
+            for entry in entries(self._database, self._config, some)
+        )
+        return next((entry for entry in listed if entry.is_open), None)
+
+    def _extend(self) -> bool:
+        with self._lock:
+            known = set(self._order)
+            new = [one for one in most_doubtful(self._database, len(known) + _FETCHED) if one not in known]
+            self._order += new
+        return bool(new)
