@@ -27,8 +27,11 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     ),
     "delta": (float, "Models ptm, hm1 and hm2: the margin asked of the true option in training."),
     "search": (click.Choice(get_args(SearchKind)), "auto is exact where that fits the budget, else greedy."),
-    "exact_budget": (int, "Paths for each choice up to which auto is exact."),
-    "max_half_paths": (int, "Greedy search: partial paths from each end."),
+    "exact_budget": (int, "Auto is exact up to this many paths. Default: 50000, or 5000 above length 5."),
+    "max_half_paths": (
+        int,
+        "Greedy search: partial paths from each end. Default: 2000, or 1000 above length 5.",
+    ),
     "max_expansions": (int, "Greedy search: partial paths extended from each end."),
     "max_paths": (int, "Greedy search: paths kept for each choice."),
     "fetch": (click.Choice(get_args(FetchKind)), "Fetch the nodes near the references, or scan the graph."),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.strength.settings import SearchKind, SearchSettings
+from reldc_neo4j.strength.settings import SearchKind, SearchSettings, default_budgets
 
 ModelName = Literal["auto", "wm", "pm", "ptm", "hm1", "hm2", "dice"]
 SolverKind = Literal["iterative", "system"]
@@ -25,8 +25,8 @@ class ResolveSettings:
     pm_edges: EdgeKind = "dependent"
     delta: float = 0.1  # the margin that ptm, hm1 and hm2 ask of the true option
     search: SearchKind = "auto"
-    exact_budget: int = SearchSettings.exact_budget
-    max_half_paths: int = SearchSettings.half_paths
+    exact_budget: int | None = None  # these two default by `max_length`
+    max_half_paths: int | None = None
     max_expansions: int = SearchSettings.expansions
     max_paths: int = SearchSettings.paths
     fetch: FetchKind = "auto"
@@ -41,8 +41,15 @@ class ResolveSettings:
         return self.model in ("auto", "ptm", "hm1", "hm2")
 
     def search_settings(self) -> SearchSettings:
-        budgets = (self.exact_budget, self.max_half_paths, self.max_expansions, self.max_paths)
-        return SearchSettings(self.max_length, self.search, *budgets)
+        exact, half_paths = default_budgets(self.max_length)
+        return SearchSettings(
+            self.max_length,
+            self.search,
+            exact if self.exact_budget is None else self.exact_budget,
+            half_paths if self.max_half_paths is None else self.max_half_paths,
+            self.max_expansions,
+            self.max_paths,
+        )
 
     def __post_init__(self) -> None:
         self.search_settings()

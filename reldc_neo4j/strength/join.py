@@ -3,6 +3,9 @@
 Every path has exactly one split: at the first of its prefixes that the context's tree did not expand.
 """
 
+import numpy as np
+from numpy.typing import NDArray
+
 from reldc_neo4j.arrays import Bools, Int32s, Ints
 from reldc_neo4j.compiled import Int, inlined
 from reldc_neo4j.strength.compiling import piece
@@ -119,6 +122,12 @@ def join(
         for position in range(middle, 0, -1):
             nodes[position], arcs[position], step = ahead[step, NODE], ahead[step, ARC], ahead[step, PARENT]
         by_option = nodes[middle] >= first_choice_node and arcs[middle] >> 1 >= first_option_edge
+        # The first position of the context's half that may have a bar is found once for all its meetings.
+        first_barred = middle + 1
+        for later in range(middle, 1, -1):
+            for earlier in range(later):
+                if _may_bar(pairs, parallel, nodes, arcs, earlier, later):
+                    first_barred = later
         while other != NONE and _may_meet(ahead, row, behind, other, node_levels, last_level):
             step, other = other, behind[other, NEXT]
             last, option = middle + behind[step, DEPTH], adjacency.option_starts[choice] + behind[step, ROOT]
@@ -137,15 +146,10 @@ def join(
             start, used = used, used + HEADER + last - 1
             for position in range(2, last + 1):
                 records[start + position] = arcs[position]
-            for later in range(2, last):
+            for later in range(first_barred, last):
                 for earlier in range(later):
-                    if earlier == later - 1:
-                        if not parallel[arcs[later] >> 1]:
-                            continue
-                    else:
-                        bit = pair_bit(nodes[earlier], nodes[later], len(pairs))
-                        if not pairs[bit >> 3] >> (bit & 7) & 1:
-                            continue
+                    if not _may_bar(pairs, parallel, nodes, arcs, earlier, later):
+                        continue
                     place = _first_arc_to(starts, neighbours, nodes[later], nodes[earlier])
                     while place < starts[nodes[later] + 1] and neighbours[place] == nodes[earlier]:
                         edge, place = all_arcs[place] >> 1, place + 1
@@ -171,6 +175,17 @@ def _may_meet(
         return bool(ahead[row, LEVEL] <= last_level)
     level = ahead[row, LEVEL] + node_levels[ahead[row, NODE]] + behind[other, LEVEL]
     return bool(ahead[row, EXPANDED] == 0 and level <= last_level)
+
+
+@inlined
+def _may_bar(
+    pairs: NDArray[np.uint8], parallel: Bools, nodes: Ints, arcs: Ints, earlier: int, later: int
+) -> bool:
+    """False only if no edge off the path joins the two positions."""
+    if earlier == later - 1:
+        return bool(parallel[arcs[later] >> 1])
+    bit = pair_bit(nodes[earlier], nodes[later], len(pairs))
+    return bool(pairs[bit >> 3] >> (bit & 7) & 1)
 
 
 @inlined

@@ -21,7 +21,8 @@ from reldc_neo4j.strength.sieve import EVERY_PATH, Sieve, usable_arcs
 
 PATH_MEMORY = 512 * 2**20
 _WORK_PER_BATCH = 200_000
-_RECORD_CELLS = 1 << 21
+# Only the pages that are written take memory.
+_RECORD_CELLS = 1 << 24
 _MOST_RECORD_CELLS = 1 << 28
 
 
@@ -41,20 +42,27 @@ class PathStore:
         memory: int = PATH_MEMORY,
         only: Ints | None = None,
         sieve: Sieve = EVERY_PATH,
+        sharers: Ints | None = None,
     ) -> None:
         """`only` names the open choices to search, by their place among the open ones. Default: all."""
         self.network, self.sieve = network, sieve
         self.complete = np.ones(len(network.open_choices), np.bool_)
         self._settings, self._threads, self._free_memory = settings, threads, memory
-        self._plan, work = plan_search(network, settings, usable_arcs(sieve))
+        wanted = np.arange(len(network.open_choices)) if only is None else only
+        self._plan, work = plan_search(network, settings, wanted, usable_arcs(sieve), sharers)
         self._levels = strength_levels(network)
         self._scratch = threading.local()
         self._memory_lock = threading.Lock()
-        wanted = np.arange(len(work)) if only is None else only
         order = wanted[np.argsort(self._plan.groups[wanted], kind="stable")]
         cuts = np.flatnonzero(np.diff(np.cumsum(work[order]) // _WORK_PER_BATCH)) + 1
         self._batches = [_Batch(part, float(work[part].sum())) for part in np.split(order, cuts) if len(part)]
         self.work = sum(batch.work for batch in self._batches)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_scratch": None, "_memory_lock": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _scratch=threading.local(), _memory_lock=threading.Lock())
 
     def compile(self, read: Callable[[Int32s], object], progress: Progress) -> None:
         """Readies the search and the kernels of `read`, so that no step's time left includes the wait."""
@@ -91,7 +99,7 @@ class PathStore:
             if not done:
                 if len(scratch.records) >= _MOST_RECORD_CELLS:
                     raise too_many_paths(settings.max_length)
-                scratch.records = np.empty(2 * len(scratch.records), np.int32)
+                scratch.records = np.empty(4 * len(scratch.records), np.int32)
                 continue
             left, records = left[done:], scratch.records[:used]
             fits = fits and self._reserve(records.nbytes)
@@ -106,10 +114,11 @@ class PathStore:
         if not hasattr(own, "ends"):
             own.ends = np.full(len(adjacency.starts) - 1, NONE, np.int32)
             own.records = np.empty(_RECORD_CELLS, np.int32)
-        ahead, behind = (
-            np.empty((rows[choices].max(initial=0) + 1, COLUMNS), np.int32)
-            for rows in (plan.ahead_rows, plan.behind_rows)
-        )
+            own.trees = [np.empty((0, COLUMNS), np.int32)] * 2
+        for end, rows in enumerate((plan.ahead_rows, plan.behind_rows)):
+            if len(own.trees[end]) <= (most := rows[choices].max(initial=0)):
+                own.trees[end] = np.empty((2 * most + 1, COLUMNS), np.int32)
+        ahead, behind = own.trees
         scratch = Scratch(
             ahead, behind, own.ends, np.empty(LAST_LEVEL + 1, np.int32), np.empty(TRAIL_CELLS, np.int64)
         )

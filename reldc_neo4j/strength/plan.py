@@ -1,11 +1,16 @@
-"""Decides, from counts of walks, where each choice's search meets and whether it fits the budget."""
+"""Decides, from counts of walks, where each choice's search meets and whether it fits the budget.
+
+A search with a budget expands no node beyond the radius, so it finds the same paths in the whole graph
+as in any subgraph that holds those nodes with all their edges.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.arrays import Bools, Floats, Ints, row_sums, scramble
+from reldc_neo4j.arrays import Bools, Floats, Ints, row_sums, scramble, starts_of
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.strength.half_paths import LAST_LEVEL, LEVELS_PER_HALVING, Levels
 from reldc_neo4j.strength.network import Adjacency, Network
 from reldc_neo4j.strength.settings import EXACT_LIMIT, SearchSettings
@@ -26,26 +31,42 @@ class Plan(NamedTuple):
     shares: Ints  # how many budgets a greedy search gives the options' tree
 
 
-def plan_search(
-    network: Network, settings: SearchSettings, usable: Bools | None = None
-) -> tuple[Plan, Floats]:
-    """The plan, and an estimate of each choice's work. `usable` marks the arcs that a sieve lets through."""
-    adjacency, length = network.adjacency, settings.max_length
-    starts, sizes = adjacency.option_starts, np.diff(adjacency.option_starts)
-    contexts = network.choices.contexts[network.open_choices]
-    options = network.choices.options[network.open_options]
+def count_sharers(choices: Choices) -> tuple[Ints, Ints]:
+    """For each choice, a number for its list of options, and how many choices have that list."""
     # Options in another order make another group, as a shared tree numbers its roots by place.
-    places = np.arange(len(options)) - np.repeat(starts[:-1], sizes)
-    hashes = np.add.reduceat(scramble(scramble(options) + places), starts[:-1]) if len(sizes) else sizes
-    _, groups, sharers = np.unique(hashes, return_inverse=True, return_counts=True)
+    places = np.arange(len(choices.options)) - choices.starts[choices.owners]
+    hashes = np.diff(starts_of(scramble(scramble(choices.options) + places))[choices.starts])
+    _, groups, counts = np.unique(hashes, return_inverse=True, return_counts=True)
+    return groups, counts[groups]
+
+
+def plan_search(
+    network: Network,
+    settings: SearchSettings,
+    wanted: Ints,
+    usable: Bools | None = None,
+    sharers: Ints | None = None,
+) -> tuple[Plan, Floats]:
+    """The plan, and an estimate of each choice's work. `usable` marks the arcs that a sieve lets through.
+
+    A subgraph gives the `sharers` that its open choices have in the whole graph.
+    """
+    adjacency, length = network.adjacency, settings.max_length
+    choices = network.choices.take(network.open_choices)
+    starts, sizes, contexts, options = choices.starts, choices.sizes, choices.contexts, choices.options
+    groups, own_sharers = count_sharers(choices)
+    sharers = own_sharers if sharers is None else sharers
 
     reach = _reach(adjacency, length, np.ones(len(adjacency.heads), np.bool_) if usable is None else usable)
     ahead = np.array([counts[contexts] for counts in reach])
     behind = np.array([row_sums(starts, counts[options]) for counts in reversed(reach)])
-    costs = ahead + behind / np.where(behind <= _SHARED_LIMIT, sharers[groups], 1)
+    costs = ahead + behind / np.where(behind <= _SHARED_LIMIT, sharers, 1)
+    if settings.kind != "exact":
+        splits = np.arange(length + 1)
+        costs[np.maximum(splits, length - splits) > settings.radius + 1] = np.inf
     depths, each = costs.argmin(axis=0), np.arange(len(contexts))
     work = costs[depths, each]
-    if settings.kind == "exact" and (work > EXACT_LIMIT).any():
+    if settings.kind == "exact" and (work[wanted] > EXACT_LIMIT).any():
         raise too_many_paths(length)
     greedy = (
         (work > settings.exact_budget)

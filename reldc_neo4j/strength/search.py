@@ -19,6 +19,9 @@ from reldc_neo4j.strength.network import Adjacency
 from reldc_neo4j.strength.plan import GREEDY, Plan
 from reldc_neo4j.strength.sieve import Sieve
 
+# Records are read while the processor's cache still holds them.
+_ENOUGH_CELLS = 1 << 19
+
 
 class Budget(NamedTuple):
     exact_paths: int
@@ -50,7 +53,7 @@ def search_batch(
     records: Int32s,
     complete: Bools,
 ) -> tuple[int, int]:
-    """Fills `records` with the paths of as many choices as fit. Returns their number, and the cells used.
+    """Fills `records` with the paths of the first choices. Returns their number, and the cells used.
 
     `complete` is set for each choice that is done. This is one function because numba optimises
     a piece again for each level of calls above it.
@@ -99,8 +102,10 @@ def search_batch(
             )
             rows, expansions = rows * plan.shares[choice], expansions * plan.shares[choice]
             back = plant(behind, adjacency.heads, option_edge, options, zero)
+            # No deeper than one step past the radius, where a subgraph ends.
+            depth = length - reached if length - reached <= length // 2 else length // 2 + 1
             back, reached_behind = grow_best_first(
-                behind, back, adjacency, codes, moves, length - reached, own, levels, rows, expansions, queues
+                behind, back, adjacency, codes, moves, depth, own, levels, rows, expansions, queues
             )
             index_ends_by_level(behind, back, ends, queues)
             # Bisects for the weakest level that fits the budget, trying all of them first.
@@ -133,5 +138,7 @@ def search_batch(
         if end < 0:
             break
         used, complete[choice], done = end, exact, done + 1
+        if used > _ENOUGH_CELLS:
+            break
     clear_ends(behind, back, ends)
     return done, used

@@ -22,6 +22,11 @@ class SearchSettings:
     expansions: int = 2_000
     paths: int = 2_000
 
+    @property
+    def radius(self) -> int:
+        """Every node of a path is this near to its context or to its option."""
+        return self.max_length // 2
+
     def __post_init__(self) -> None:
         if not 1 <= self.max_length <= MAX_LENGTH:
             raise ConfigError(f"The path length must be between 1 and {MAX_LENGTH}, not {self.max_length}.")
@@ -30,3 +35,10 @@ class SearchSettings:
         budgets = (self.exact_budget, self.half_paths, self.expansions, self.paths)
         if not all(1 <= budget <= EXACT_LIMIT for budget in budgets):
             raise ConfigError(f"A search budget must be between 1 and {EXACT_LIMIT:,}.")
+
+
+def default_budgets(length: int) -> tuple[int, int]:
+    """`exact_budget` and `half_paths`. Beyond the default length, paths are far more and each adds less."""
+    if length <= SearchSettings.max_length:
+        return SearchSettings.exact_budget, SearchSettings.half_paths
+    return 5_000, 1_000
