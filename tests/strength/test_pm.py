@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from reldc_neo4j.arrays import row_shares
-from reldc_neo4j.lookup.papers.iterate import measure_strengths
+from reldc_neo4j.lookup.papers.strengths import measure_strengths
 from reldc_neo4j.strength.network import build_network
 from reldc_neo4j.strength.paths import PathStore
 from reldc_neo4j.strength.pm import pm_measure

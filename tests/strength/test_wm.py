@@ -3,7 +3,7 @@ import pytest
 
 from reldc_neo4j.arrays import row_shares
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.lookup.papers.iterate import measure_strengths
+from reldc_neo4j.lookup.papers.strengths import measure_strengths
 from reldc_neo4j.strength import paths as paths_module
 from reldc_neo4j.strength.network import build_network
 from reldc_neo4j.strength.paths import PathStore

@@ -9,10 +9,10 @@ from scipy.optimize import linprog
 from reldc_neo4j.arrays import Floats
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.lookup.decisions import Weighing
-from reldc_neo4j.lookup.papers.iterate import Model, as_weighing, iterate, measure_strengths, weights_from
+from reldc_neo4j.lookup.papers.iterate import as_weighing, iterate, weights_from
+from reldc_neo4j.lookup.papers.strengths import Strengths
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.strength.paths import PathStore
 
 # Each step measures every path once for each option.
 MOST_OPTIONS = 1_000
@@ -21,11 +21,10 @@ _NUDGE = 1e-7
 _SOLVED = 1e-9
 
 
-def solve_system(
-    paths: PathStore, model: Model, settings: ResolveSettings, progress: Progress = SILENT
-) -> Weighing:
+def solve_system(source: Strengths, settings: ResolveSettings, progress: Progress = SILENT) -> Weighing:
     """Starts from the iterative solution. `change` is the largest slack that is left."""
-    network, choices, free = paths.network, paths.network.choices, paths.network.open_options
+    choices = source.choices
+    free, live = np.flatnonzero(choices.sizes[choices.owners] > 1), np.ones(len(choices.options), np.bool_)
     if len(free) > MOST_OPTIONS:
         raise ConfigError(
             f"--solver system takes at most {MOST_OPTIONS:,} options in choices that have several,"
@@ -33,12 +32,12 @@ def solve_system(
         )
     if settings.cutoff:
         raise ConfigError("The weight cut-off works only with --solver iterative.")
-    *_, first = iterate(paths, model, settings, progress)
+    *_, first = iterate(source, settings, progress)
 
     def strengths_at(point: Floats) -> Floats:
         weights = first.weights.copy()
         weights[free] = point
-        return measure_strengths(paths, model, weights)
+        return source.measure(weights, live)
 
     def slacks_at(point: Floats) -> Floats:
         return point - weights_from(choices, strengths_at(point), settings.smoothing)[free]
@@ -48,7 +47,7 @@ def solve_system(
     strengths = strengths_at(point)
     weights = weights_from(choices, strengths, settings.smoothing)
     slack = float(np.abs(point - weights[free]).max(initial=0))
-    return as_weighing(network, paths.complete, weights, strengths, settings, slack, True)
+    return as_weighing(source, weights, strengths, settings, slack, True)
 
 
 def _least_slack(slacks_at: Callable[[Floats], Floats], point: Floats) -> Floats:

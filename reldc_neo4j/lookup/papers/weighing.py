@@ -1,28 +1,18 @@
 """Weighs choices by the paper's model that the settings name."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from reldc_neo4j.config.model import GraphSettings
-from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.lookup.decisions import Weighing
-from reldc_neo4j.lookup.papers.dice import dice_strengths
-from reldc_neo4j.lookup.papers.iterate import Model, as_weighing, iterate, weights_from
+from reldc_neo4j.lookup.papers.iterate import as_weighing, iterate, weights_from
 from reldc_neo4j.lookup.papers.path_type_model import PathTypeModel
-from reldc_neo4j.lookup.papers.patterns import path_sieve
+from reldc_neo4j.lookup.papers.strengths import GraphStrengths, MakeStrengths, PathJob
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.strength.network import Network, build_network
-from reldc_neo4j.strength.paths import PathStore
-from reldc_neo4j.strength.pm import pm_measure
-from reldc_neo4j.strength.sieve import DEAD, Pattern, Sieve
-from reldc_neo4j.strength.step_types import classify_steps
-from reldc_neo4j.strength.typed import typed_measure
-from reldc_neo4j.strength.wm import wm_measure
 
 
 def weigh_by_paths(
@@ -32,67 +22,22 @@ def weigh_by_paths(
     graph_settings: GraphSettings,
     learned: PathTypeModel | None = None,
     progress: Progress = SILENT,
+    make_strengths: MakeStrengths = GraphStrengths,
 ) -> Iterator[Weighing]:
     """A weighing after each iteration. `learned` is for ptm, hm1 and hm2."""
-    network = build_network(graph, choices)
+    source = make_strengths(graph, choices, PathJob(settings, graph_settings, learned))
     if settings.model == "dice":
-        strengths, complete = dice_strengths(network, progress), np.ones(len(network.open_choices), np.bool_)
-        weights = weights_from(choices, strengths, settings.smoothing)
-        yield as_weighing(network, complete, weights, strengths, settings, 0.0, True)
-        return
-    model: Model
-    if settings.model in ("wm", "pm"):
-        sieve = path_sieve(network, graph_settings, settings.max_length)
-        dependent = settings.pm_edges == "dependent"
-        model = wm_measure if settings.model == "wm" else partial(pm_measure, dependent=dependent)
-    else:
-        sieve, model = _learned_model(network, _checked(learned, settings), graph_settings)
-    paths = PathStore(network, settings.search_settings(), settings.threads, sieve=sieve)
-    if settings.solver == "system":
+        with progress.step("Comparing neighbourhoods", source.work) as advance:
+            strengths = source.measure(
+                choices.uniform_weights(), np.ones(len(choices.options), np.bool_), advance
+            )
+        yield as_weighing(
+            source, weights_from(choices, strengths, settings.smoothing), strengths, settings, 0.0, True
+        )
+    elif settings.solver == "system":
         # scipy takes long to import, and most runs need none of it.
         from reldc_neo4j.lookup.papers.system import solve_system
 
-        yield solve_system(paths, model, settings, progress)
+        yield solve_system(source, settings, progress)
     else:
-        yield from iterate(paths, model, settings, progress)
-
-
-def _checked(learned: PathTypeModel | None, settings: ResolveSettings) -> PathTypeModel:
-    if learned is None:
-        raise ConfigError(f"The model {settings.model} needs training before it can weigh.")
-    if (learned.model, learned.max_length) != (settings.model, settings.max_length):
-        raise ConfigError(
-            f"The path types were learned for --model {learned.model} --max-length {learned.max_length},"
-            f" not for --model {settings.model} --max-length {settings.max_length}."
-            " Use those settings, or train again."
-        )
-    return learned
-
-
-def _learned_model(
-    network: Network, learned: PathTypeModel, graph_settings: GraphSettings
-) -> tuple[Sieve, Model]:
-    """The sieve keeps the search to the types that weigh something and that this graph can have."""
-    steps = classify_steps(network)
-    codes = {step: code for code, step in steps.by_code.items()}
-    types = [
-        weighted
-        for weighted in learned.types
-        if (weighted.w or weighted.gamma)
-        and weighted.reference in steps.references
-        and all(step in codes for step in weighted.steps)
-    ]
-    patterns = [
-        Pattern([[codes[step]] for step in weighted.steps], steps.references.index(weighted.reference))
-        for weighted in types
-    ]
-    sieve = path_sieve(network, graph_settings, learned.max_length, steps, patterns)
-    by_count, by_probability = np.zeros((2, len(sieve.moves)))
-    for weighted in types:
-        state = sieve.starts[steps.references.index(weighted.reference)]
-        for step in weighted.steps:
-            state = DEAD if state == DEAD else sieve.moves[state, codes[step]]
-        if state != DEAD:
-            factors = (0, weighted.w) if learned.model == "hm1" else (weighted.w, weighted.gamma)
-            by_count[state], by_probability[state] = factors
-    return sieve, partial(typed_measure, sieve, by_count, by_probability)
+        yield from iterate(source, settings, progress)

@@ -1,0 +1,2 @@
+MATCH (choice:ReldcChoice)
+RETURN count(choice) AS count

@@ -1,0 +1,2 @@
+MATCH (node) WHERE elementId(node) IN $nodes
+RETURN sum(COUNT { (node)-[:{{types}}]-() }) AS degree

@@ -1,0 +1,63 @@
+"""Strengths gathered from shares: one in this process, or one on each worker."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reldc_neo4j.arrays import Bools, Floats, take_rows
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.lookup.papers.strengths import PathJob
+from reldc_neo4j.lookup.spread.share import Measured, OpenSource, Share
+from reldc_neo4j.lookup.spread.source import Outline
+from reldc_neo4j.lookup.spread.table import ChoiceTable
+from reldc_neo4j.progress import SILENT, Advance, Progress
+from reldc_neo4j.workers import Workers
+
+
+class SpreadStrengths:
+    """Of `graph` it needs only the contexts and options, with their labels."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        choices: Choices,
+        job: PathJob,
+        outline: Outline,
+        open_source: OpenSource,
+        memory: int | None,
+        workers: Workers | None = None,
+    ) -> None:
+        table = ChoiceTable(graph, choices, outline)
+        rows = table.open_rows()
+        self.choices, self.work, self.complete = choices, float(len(rows)), np.ones(len(choices), np.bool_)
+        self.parts, self._progress = 0, SILENT
+        threads = workers.threads() if workers else [None]
+        self._rows = np.array_split(rows, len(threads))
+        self._shares = [
+            Share(table, own, _with_threads(job, count), open_source, memory)
+            for own, count in zip(self._rows, threads, strict=True)
+        ]
+        self._remote = workers.keep(self._shares) if workers else None
+
+    def prepare(self, progress: Progress) -> None:
+        self._progress = progress
+
+    def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Floats:
+        strengths, self.parts = np.full(len(weights), np.nan), 0
+        results: list[Measured] = []
+        if self._remote is None:
+            results.append(self._shares[0].measure(weights, live, advance, self._progress))
+        else:
+            for result in self._remote.call(Share.measure, weights, live):
+                results.append(result)
+                advance(len(result.complete))
+        for rows, result in zip(self._rows, results, strict=True):
+            strengths[take_rows(self.choices.starts, rows)[1]] = result.strengths
+            self.complete[rows] = result.complete
+            self.parts += result.parts
+        return strengths
+
+
+def _with_threads(job: PathJob, threads: int | None) -> PathJob:
+    return replace(job, settings=replace(job.settings, threads=job.settings.threads or threads))
