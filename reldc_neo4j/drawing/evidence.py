@@ -79,6 +79,7 @@ def _table(
         tag("th", token(place), caption(candidate.node), scope="col")
         for place, candidate in enumerate(candidates, first)
     )
+    head = tag("thead", tag("tr", tag("td"), heads)) if len(candidates) > 1 else None
     body = (
         tag(
             "tr",
@@ -87,9 +88,7 @@ def _table(
         )
         for name, values in rows.items()
     )
-    return tag(
-        "div.scroll", tag("table.pieces", tag("thead", tag("tr", tag("td"), heads)), tag("tbody", body))
-    )
+    return tag("div.scroll", tag("table.pieces", head, tag("tbody", body)))
 
 
 def _signed(value: float) -> str:

@@ -23,7 +23,8 @@ class Session:
     def __init__(self, database: Database, config: Config, runs: list[Run]) -> None:
         self.runs = runs
         self.queue = Queue(database, config)
-        self._explainer, self._lock = CaseExplainer(database, config), threading.Lock()
+        self._explainer = CaseExplainer(database, config)
+        self._locks = {kind: threading.Lock() for kind in _KINDS.values()}
         # A run that is still writing would make the reading void.
         if not any(run.state == "running" for run in runs):
             for command in _KINDS.keys() & {run.command for run in runs}:
@@ -34,16 +35,17 @@ class Session:
 
         None while the explainer is busy: waiting would use up the browser's connections.
         """
-        if not self._lock.acquire(timeout=_PATIENCE_SECONDS):
+        lock = self._locks["reference" if case.context else "pair"]
+        if not lock.acquire(timeout=_PATIENCE_SECONDS):
             return None
         try:
             return self._explainer.explain(case)
         except (ConfigError, DataError) as error:
             return str(error)
         finally:
-            self._lock.release()
+            lock.release()
 
     def _prepare(self, kind: Kind) -> None:
         # The fault comes again, and is shown, when the evidence is asked for.
-        with self._lock, suppress(ReldcError):
+        with self._locks[kind], suppress(ReldcError):
             self._explainer.prepare(kind)

@@ -73,6 +73,9 @@ class AddedEvidence:
     log_odds: float  # the first, that of the name, includes how rare duplicates are
     shared: list[str]  # the rarest neighbours or words that both sides have
 
+    def __str__(self) -> str:
+        return f"{self.source}: {', '.join(self.shared[:3])}" if self.shared else self.source
+
 
 @dataclass(frozen=True)
 class Weighing:
@@ -114,12 +117,13 @@ class PairExplanation:
             ]
             routes.append(Route([self.a, *(step.node for step in rule.chain)], hops))
         alike = {one.property: one.similarity for one in rule.properties if one.similarity is not None}
+        added = {str(piece): piece.log_odds for piece in rule.weighing.pieces} if rule.weighing else {}
         apart = "apart" if rule.doubt is None else "uncertain"
         return Exhibit(
             f"{self.a} and {self.b}",
             rule.cluster_a.status if rule.together and rule.cluster_a else apart,
             self.a,
-            [Candidate(self.b, routes, similarities=alike)],
+            [Candidate(self.b, routes, evidence=added, similarities=alike)],
             [f"Kept apart: {constraint}" for constraint in rule.constraints],
         )
 

@@ -15,7 +15,7 @@ from reldc_neo4j.workflows.review_cases import Case
 
 
 class CaseExplainer:
-    """Holds until the next run. Only one thread may use it at a time."""
+    """Holds until the next run. One thread at a time may ask about references, and one about duplicates."""
 
     def __init__(self, database: Database, config: Config, progress: Progress = SILENT) -> None:
         self._database, self._config, self._progress = database, config, progress
