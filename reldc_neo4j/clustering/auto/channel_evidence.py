@@ -19,6 +19,8 @@ _COVERAGE = 0.8
 _FAR_DISAGREEMENT = 0.6
 _FAR_AGREEMENT = 0.25
 _ALL_ELSEWHERE = 0.15
+# A relationship mostly joins two different things, such as a firm and its product. It may also name an alias.
+_RELATED = -2.5
 
 
 @inlined
@@ -77,6 +79,10 @@ def _if_far(reliability: float, ratio: float, these: float, those: float) -> flo
 @inlined
 def weigh_channel(model: Model, profiles: Profiles, a: int, b: int, channel: int, ledger: Floats) -> None:
     column = profiles.values.shape[1] + channel
+    if column == model.between_column:
+        is_related = ledger[OVERLAP, column] > 0
+        ledger[PIECE, column], ledger[RATIO, column] = (_RELATED, 1.0) if is_related else (0.0, np.nan)
+        return
     these, those = float(profiles.presence[a, channel]), float(profiles.presence[b, channel])
     if not these or not those:
         ledger[RATIO, column] = np.nan
@@ -92,6 +98,19 @@ def weigh_channel(model: Model, profiles: Profiles, a: int, b: int, channel: int
     ledger[FAR, column] = sureness * _if_far(
         model.far_reliability[column], ledger[RATIO, column], these, those
     )
+
+
+@inlined
+def discount_echoes(model: Model, ledger: Floats) -> None:
+    """Two nodes with the same neighbour also share all that lies behind it, which is no news."""
+    echo = 0.0
+    for column in range(model.own_columns, ledger.shape[1]):
+        if not model.is_indirect[column]:
+            echo = max(echo, ledger[OVERLAP, column])
+    for column in range(model.own_columns, ledger.shape[1]):
+        if model.is_indirect[column]:
+            ledger[PIECE, column] -= echo * max(ledger[PIECE, column], 0.0)
+            ledger[FAR, column] -= echo * max(ledger[FAR, column], 0.0)
 
 
 @piece

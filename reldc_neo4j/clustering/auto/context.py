@@ -1,5 +1,6 @@
 """What surrounds a node, as *channels* of *items*: its neighbours, theirs, and the words of long texts."""
 
+import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -21,11 +22,13 @@ _STEM = 6
 @dataclass(frozen=True, eq=False)
 class Channel:
     name: str
-    source: Literal["property", "neighbours", "words"]
+    source: Literal["property", "between", "neighbours", "words"]
     items: sparse.csr_array
     """The weight of each item for each place. The items of "neighbours" are nodes of the graph."""
     words: list[str]
-    """The items of the other sources."""
+    """The items of "property" and "words". Those of "between" are relationships among the places."""
+    is_indirect: bool = False
+    """Its items are reached through the neighbours."""
 
 
 def word_channel(field: Field) -> Channel:
@@ -81,17 +84,24 @@ class Surroundings:
         near = self._adjacent[nodes.nodes]
         is_small = np.diff(self._adjacent.indptr) <= _HUB_DEGREE
         itself = membership(nodes.nodes, near.shape[1])
+        between = sparse.triu(near[:, nodes.nodes], format="coo")
+        if between.nnz:
+            ends = (membership(end.astype(np.int64), len(nodes)) for end in (between.row, between.col))
+            yield Channel(
+                "a relationship between them", "between", sparse.csr_array(operator.add(*ends).T), []
+            )
         for label, items in self._by_label(near):
             yield Channel(f"{label} neighbours", "neighbours", items, [])
         far = (near @ sparse.diags_array(is_small.astype(np.float64))) @ self._adjacent
         far = sparse.csr_array(far - far.multiply(itself))
         np.minimum(far.data, 1, out=far.data)
         for label, items in self._by_label(far):
-            yield Channel(f"{label} nodes two steps away", "neighbours", items, [])
+            yield Channel(f"{label} nodes two steps away", "neighbours", items, [], is_indirect=True)
         for label, others, text in self._texts:
             items = near[:, others] @ text.items
             if items.nnz:
-                yield Channel(f"words in {text.name} of {label} neighbours", "words", items, text.words)
+                name = f"words in {text.name} of {label} neighbours"
+                yield Channel(name, "words", items, text.words, is_indirect=True)
 
     def _by_label(self, reached: sparse.csr_array) -> Iterator[tuple[str, sparse.csr_array]]:
         reached.eliminate_zeros()

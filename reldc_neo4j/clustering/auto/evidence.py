@@ -5,7 +5,12 @@ import math
 import numpy as np
 
 from reldc_neo4j.arrays import Floats, Ints
-from reldc_neo4j.clustering.auto.channel_evidence import mix_close_and_far, share_items, weigh_channel
+from reldc_neo4j.clustering.auto.channel_evidence import (
+    discount_echoes,
+    mix_close_and_far,
+    share_items,
+    weigh_channel,
+)
 from reldc_neo4j.clustering.auto.model import PIECE, Model, new_ledger
 from reldc_neo4j.clustering.auto.profiles import Profiles
 from reldc_neo4j.clustering.auto.value_evidence import weigh_attribute, weigh_names
@@ -31,6 +36,7 @@ def weigh(model: Model, profiles: Profiles, a: int, b: int, ledger: Floats) -> f
         weigh_attribute(model, profiles, a, b, field, ledger)
     for channel in range(columns - fields):
         weigh_channel(model, profiles, a, b, channel, ledger)
+    discount_echoes(model, ledger)
     mix_close_and_far(ledger, model.own_columns, elsewhere, min(profiles.sizes[a], profiles.sizes[b]))
     support, room = 0.0, min(ceiling + _LIFT, _HEIGHT) - odds
     for column in range(1, columns):

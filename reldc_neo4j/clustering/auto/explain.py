@@ -91,7 +91,7 @@ def _root(solution: Solution, members: Bools) -> int:
 def _piece(solution: Solution, column: int, log_odds: float, shared: Ints) -> Piece:
     facts = solution.facts
     name, number = facts.column_names[column], column - facts.values.shape[1]
-    if number < 0:
+    if number < 0 or column == solution.model.between_column:
         return Piece(name, log_odds)
     channel = facts.channels[number]
     items = facts.item_columns[shared[solution.model.item_channels[shared] == number]][:_MOST_SHARED].tolist()

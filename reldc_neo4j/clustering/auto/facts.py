@@ -93,6 +93,7 @@ def gather_facts(
     tables: list[Names | Attribute] = [names, *attributes]
     offsets = starts_of(np.array([len(table.field.values) for table in tables]))
     values = np.column_stack([table.field.of_place for table in tables])
+    sources = ["property"] * len(tables) + [channel.source for channel in channels]
     model = Model(
         starts=starts_of(np.concatenate([np.diff(table.pairs.starts) for table in tables])),
         others=np.concatenate([table.pairs.others + offsets[field] for field, table in enumerate(tables)]),
@@ -111,8 +112,10 @@ def gather_facts(
         far_reliability=np.zeros(len(tables) + len(channels)),
         wholeness=np.zeros(len(tables) + len(channels)),
         is_key=np.array([False, *(attribute.is_key for attribute in attributes), *[False] * len(channels)]),
-        is_link=np.array([False] * len(tables) + [channel.source == "neighbours" for channel in channels]),
-        own_columns=len(tables) + sum(channel.source == "property" for channel in channels),
+        is_link=np.array([source == "neighbours" for source in sources]),
+        is_indirect=np.array([False] * len(tables) + [channel.is_indirect for channel in channels]),
+        between_column=sources.index("between") if "between" in sources else -1,
+        own_columns=sum(source in ("property", "between") for source in sources),
     )
     values = np.where(values >= 0, values + offsets[:-1], -1)
     novelty = _novelty(names, fingerprints)

@@ -43,6 +43,8 @@ class Model(NamedTuple):
     wholeness: Floats  # by column: how fully they agree when they do
     is_key: Bools  # by column
     is_link: Bools  # by column: its items are nodes
+    is_indirect: Bools  # by column: its items are reached through the neighbours
+    between_column: int  # that of the relationships among the rule's own nodes, or -1
     own_columns: int  # the first columns are the nodes' own properties; the rest, their surroundings
 
 

@@ -147,3 +147,13 @@ def test_blocks_may_be_compared_elsewhere(monkeypatch):
     monkeypatch.setattr(comparing, "_PAIRS_OF_A_BLOCK", 10)
     assert found(world, map_blocks=elsewhere) == expected
     assert len(sent) > 10
+
+
+def test_a_relationship_between_two_nodes_speaks_against():
+    def joined(related):
+        world = World(Firm={"match": {"name": "organization"}})
+        first = world.add("Firm", name="Stanford University")
+        world.add("Firm", near=[first] * related, name="Stanford Univ.")
+        return bool(found(world))
+
+    assert (joined(related=False), joined(related=True)) == (True, False)

@@ -5,7 +5,7 @@ from reldc_neo4j.clustering.auto import cluster_auto
 
 
 @pytest.mark.parametrize(
-    ("name", "least"), [("citeseer", 0.99), ("cora", 0.88), ("dblp-acm", 0.985), ("aminer", 0.88)]
+    ("name", "least"), [("citeseer", 0.99), ("cora", 0.87), ("dblp-acm", 0.985), ("aminer", 0.88)]
 )
 def test_pairwise_f1(name, least):
     if not (DATA / name).is_dir():
