@@ -1,5 +1,6 @@
 """One Neo4j database: retried reads and writes, and the driver's errors in plain words."""
 
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -61,7 +62,13 @@ class Database:
                 notifications_min_severity="OFF",
             ) as session,
         ):
-            yield session
+            try:
+                yield session
+            except KeyboardInterrupt:
+                # The connection may be in mid-message, where a rollback would wait or misread. A session
+                # that ends as cancelled drops its connection instead, and the server rolls back.
+                session.__exit__(CancelledError, None, None)  # type: ignore[no-untyped-call]
+                raise
 
 
 Connection = Database | neo4j.Driver | Py2neoGraph
