@@ -1,0 +1,170 @@
+"""The path kernel against Cypher and igraph, on two threads, and by path length. It starts its own Neo4j.
+
+python -m benchmarks.kernel [rivals] [threads] [search] [lengths] [--limit SECONDS]
+"""
+
+import argparse
+import time
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+
+import numpy as np
+
+from benchmarks.lookup_data import Case, load_case, read_truth, run, score
+from reldc_neo4j.arrays import Ints
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.lookup.papers.strengths import measure_strengths
+from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.strength.network import Network, build_network
+from reldc_neo4j.strength.paths import PathStore
+from reldc_neo4j.strength.wm import wm_measure
+
+SET, LENGTH_SETS = "movie-directors", ("movie-directors", "acl-new-papers")
+SAMPLE = {5: 200, 7: 40}  # the most choices for each length
+PARTS = ("rivals", "threads", "search", "lengths")
+Row = tuple[str, str, str, str]
+
+case_of = cache(load_case)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def best_seconds(*works: Callable[[], object], repeats: int = 3) -> list[float]:
+    """They take turns, so that a passing load falls on all alike."""
+    return np.min([[seconds(work) for work in works] for _ in range(repeats)], axis=0).tolist()
+
+
+def store(
+    network: Network, length: int, search: str, threads: int = 1, rows: Ints | None = None
+) -> PathStore:
+    """It keeps no paths, so every visit searches."""
+    settings = ResolveSettings(max_length=length, search=search).search_settings()
+    only = None if rows is None else np.searchsorted(network.open_choices, rows)
+    return PathStore(network, settings, threads, 0, only)
+
+
+def iteration(network: Network, length: int, search: str, threads: int = 1) -> None:
+    measure_strengths(store(network, length, search, threads), wm_measure, network.choices.uniform_weights())
+
+
+def sample_seconds(network: Network, length: int, rows: Ints) -> float:
+    """Exact WM on one thread. The sample bears its share of what is prepared once for all choices."""
+    weights, sums = network.choices.uniform_weights(), np.zeros(len(network.open_options))
+    paths, measure = store(network, length, "exact", rows=rows), wm_measure(network, weights)
+    search, preparation = best_seconds(
+        lambda: paths.visit(lambda records: measure(records, sums)),
+        lambda: (store(network, length, "exact", rows=rows), wm_measure(network, weights)),
+    )
+    return search + preparation * len(rows) / len(network.open_choices)
+
+
+def exact_sample(network: Network, length: int) -> Ints:
+    """Seeded. It leaves out, and names, any choice that has too many paths for an exact search."""
+    kept = []
+    for row in np.random.default_rng(0).permutation(network.open_choices)[: SAMPLE[length]]:
+        try:
+            store(network, length, "exact", rows=np.array([row])).visit(lambda records: None)
+            kept.append(row)
+        except ConfigError:
+            print(f"Left out at L = {length}: choice {row}, which --search exact refuses.\n")
+    return np.array(kept)
+
+
+def rival_rows(case: Case, network: Network, limit: float) -> Iterator[Row]:
+    from benchmarks.kernel_rivals import Rival, cypher_rival, igraph_rival
+
+    samples = {length: exact_sample(network, length) for length in SAMPLE}
+
+    def race(rival: Rival, length: int) -> tuple[float, Ints]:
+        """Goes through the sample until the limit. A choice that is stopped counts with its time so far."""
+        spent, begun = 0.0, 0
+        while begun < len(samples[length]) and spent < limit:
+            spent += rival(int(samples[length][begun]), length, max(limit - spent, 0.01))
+            begun += 1
+        return spent, samples[length][:begun]
+
+    with cypher_rival(case) as cypher:
+        races = {("Cypher", length): race(cypher, length) for length in SAMPLE}
+    by_igraph = igraph_rival(network)
+    races |= {("igraph", length): race(by_igraph, length) for length in SAMPLE}
+    for (name, length), (spent, rows) in races.items():
+        own, stopped = sample_seconds(network, length, rows), spent >= limit
+        yield (
+            f"exact WM at L = {length}, against {name}",
+            f"{own * 1000:,.1f} ms against {spent:,.1f} s, on {len(rows)} choices"
+            + f"; the last was stopped at the limit of {limit:g} s" * stopped,
+            f"{'at least ' * stopped}{spent / own:,.0f} times",
+            "≥ 1,000 times" if name == "Cypher" else "≥ 75 times",
+        )
+
+
+def thread_row(network: Network) -> Row:
+    one, two = best_seconds(*(partial(iteration, network, 5, "exact", count) for count in (1, 2)), repeats=5)
+    measured = f"{two:.2f} s against {one:.2f} s, exact at L = 5 on all choices"
+    return "two threads against one", measured, f"{one / two:.2f} times", "≥ 1.7 times"
+
+
+def search_row(case: Case, network: Network) -> Row:
+    searches = ((7, "auto"), (5, "exact"))
+    auto, exact = best_seconds(*(partial(iteration, network, *search) for search in searches))
+    long, short = (
+        score(
+            case, read_truth(SET), run(case, ResolveSettings("wm", length, search=search))
+        ).contested_accuracy
+        for length, search in searches
+    )
+    return (
+        "`--search auto` at L = 7, against exact at L = 5",
+        f"{auto:.2f} s against {exact:.2f} s; settled accuracy {long:.4f} against {short:.4f}",
+        f"{auto / exact:.2f} of the time; accuracy {long - short:+.4f}",
+        "no slower, no less accurate",
+    )
+
+
+def length_rows() -> Iterator[tuple[str, ...]]:
+    """WM with its defaults, on all cores, until the weights settle."""
+    for name in LENGTH_SETS:
+        case, truth = case_of(name), read_truth(name)
+        for length in range(3, 8):
+            start = time.perf_counter()
+            decisions = run(case, ResolveSettings("wm", length))
+            spent, accuracy = time.perf_counter() - start, score(case, truth, decisions).contested_accuracy
+            yield f"`{name}`", str(length), f"{accuracy:.4f}", f"{spent:.2f}", f"{(~decisions.exact).sum():,}"
+
+
+def print_table(head: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+    for row in (head, ["---"] * len(head), *rows) if rows else ():
+        print("| " + " | ".join(row) + " |")
+    print(flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"Any of {', '.join(PARTS)}. Default: all.")
+    parser.add_argument(
+        "--limit", type=float, default=15, help="Seconds for each enumeration at each length."
+    )
+    arguments = parser.parse_args()
+    parts, rows = arguments.parts or PARTS, []
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
+    case = case_of(SET)
+    network = build_network(case.graph, case.references.choices)
+    iteration(network, 3, "auto")
+    if "rivals" in parts:
+        rows += rival_rows(case, network, arguments.limit)
+    if "threads" in parts:
+        rows.append(thread_row(network))
+    if "search" in parts:
+        rows.append(search_row(case, network))
+    print_table((f"one iteration on `{SET}`", "measured", "ratio", "to reach"), rows)
+    if "lengths" in parts:
+        print_table(("set", "L", "contested accuracy", "seconds", "inexact choices"), list(length_rows()))
+
+
+if __name__ == "__main__":
+    main()
