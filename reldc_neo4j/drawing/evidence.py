@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 
 from reldc_neo4j.drawing.exhibit import Candidate, Exhibit
-from reldc_neo4j.drawing.marks import caption, gauge, hue, panel, token
+from reldc_neo4j.drawing.marks import caption, gauge, hue, panel, strength_text, token
 from reldc_neo4j.drawing.markup import Content, Markup, joined, tag
 from reldc_neo4j.drawing.paths import draw_paths
 
@@ -28,7 +28,7 @@ def draw_evidence(exhibit: Exhibit, first_number: int = 1) -> Markup:
             candidates,
             first_number,
             pieces,
-            lambda value: gauge(value / scale, _signed(value) if signed else f"{value:.2g}", signed),
+            lambda value: gauge(value / scale, _signed(value) if signed else strength_text(value), signed),
         )
         unit = (
             "In log-odds: right speaks for, left against." if signed else "Connection strength by path type."

@@ -28,6 +28,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def strength_text(strength: float) -> str:
+    return f"{strength:.2g}" if 0 < strength < 0.1 else f"{strength:.2f}"
+
+
 def pill(status: str) -> Markup:
     return tag(f"span.pill.{tone(status)}", status)
 

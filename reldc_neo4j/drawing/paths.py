@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
 from reldc_neo4j.drawing.exhibit import Candidate, Hop, Named, Route
-from reldc_neo4j.drawing.marks import caption, hue, shortened
+from reldc_neo4j.drawing.marks import caption, hue, shortened, strength_text
 from reldc_neo4j.drawing.markup import Markup, tag
 
 _LANE, _GAP = 54, 14
@@ -64,7 +64,7 @@ def _lane(
     if route.strength is not None:
         x = left + length
         parts.append(tag("rect.plate", x=x, y=y - 10, width=_STRENGTH, height=20, rx=10))
-        parts.append(tag("text.strength", f"{route.strength:.2g}", x=x + _STRENGTH / 2, y=y + 4))
+        parts.append(tag("text.strength", strength_text(route.strength), x=x + _STRENGTH / 2, y=y + 4))
     return tag("g", parts)
 
 

@@ -117,7 +117,10 @@ class PairExplanation:
             ]
             routes.append(Route([self.a, *(step.node for step in rule.chain)], hops))
         alike = {one.property: one.similarity for one in rule.properties if one.similarity is not None}
-        added = {str(piece): piece.log_odds for piece in rule.weighing.pieces} if rule.weighing else {}
+        added = {
+            str(piece) if place else f"{piece}, and how rare duplicates are": piece.log_odds
+            for place, piece in enumerate(rule.weighing.pieces if rule.weighing else ())
+        }
         apart = "apart" if rule.doubt is None else "uncertain"
         return Exhibit(
             f"{self.a} and {self.b}",

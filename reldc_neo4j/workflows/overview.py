@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from reldc_neo4j.errors import DataError
 from reldc_neo4j.lookup.lessons import Lessons, lessons_of
-from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.models import read_model
 from reldc_neo4j.store.review import count_open, read_histograms
 from reldc_neo4j.workflows.status import Status, status
@@ -36,8 +37,15 @@ def overview(connection: Connection) -> Overview:
         (Convergence(*(run.summary[name] for name in ("model", "changes", "converged"))) for run in runs),
         None,
     )
-    # A model stays stored after a run that used another.
-    learned = read_model(database)
-    used = learned and convergence and learned.model.model == convergence.model
-    lessons = lessons_of(learned.model) if learned and used else []
+    lessons = _lessons(database, convergence.model) if convergence else []
     return Overview(stored, count_open(database), read_histograms(database, _BINS), convergence, lessons)
+
+
+def _lessons(database: Database, used: str) -> list[Lessons]:
+    try:
+        stored = read_model(database)
+    except DataError:
+        # The results hold without a model that this version cannot read. Explanations tell of it.
+        return []
+    # A model stays stored after a run that used another.
+    return lessons_of(stored.model) if stored and stored.model.model == used else []

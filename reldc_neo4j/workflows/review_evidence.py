@@ -36,7 +36,7 @@ class CaseExplainer:
         exhibit = explained.exhibit(rule)
         if len(case.candidates) == 2:
             return exhibit
-        note = f"Between the surest member, {explained.a}, and the least sure, {explained.b}."
+        note = f"The evidence is for the surest member, {explained.a}, and the least sure, {explained.b}."
         return replace(exhibit, notes=[note, *exhibit.notes])
 
     @cached_property
