@@ -1,10 +1,10 @@
 # Build from the checkout: docker build -f docker/Dockerfile -t reldc .
 FROM python:3.12-slim AS build
 WORKDIR /source
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md LICENSE ./
 COPY cypher cypher
 COPY reldc_neo4j reldc_neo4j
-RUN python -m venv /opt/reldc && /opt/reldc/bin/pip install --no-cache-dir .
+RUN python -m venv /opt/reldc && /opt/reldc/bin/pip install --no-cache-dir ".[fast]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/reldc /opt/reldc
