@@ -27,8 +27,7 @@ class Session:
         self._locks = {kind: threading.Lock() for kind in _KINDS.values()}
         # A run that is still writing would make the reading void.
         if not any(run.state == "running" for run in runs):
-            for command in _KINDS.keys() & {run.command for run in runs}:
-                threading.Thread(target=self._prepare, args=(_KINDS[command],), daemon=True).start()
+            threading.Thread(target=self._prepare, daemon=True).start()
 
     def evidence(self, case: Case) -> Exhibit | str | None:
         """Or why there is none.
@@ -45,7 +44,11 @@ class Session:
         finally:
             lock.release()
 
-    def _prepare(self, kind: Kind) -> None:
-        # The fault comes again, and is shown, when the evidence is asked for.
-        with self._locks[kind], suppress(ReldcError):
-            self._explainer.prepare(kind)
+    def _prepare(self) -> None:
+        # A fault comes again, and is shown, when the page asks for the same.
+        with suppress(ReldcError):
+            self.queue.prepare()
+        for command, kind in _KINDS.items():
+            if any(run.command == command for run in self.runs):
+                with self._locks[kind], suppress(ReldcError):
+                    self._explainer.prepare(kind)

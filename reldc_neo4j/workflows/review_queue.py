@@ -19,10 +19,14 @@ class Queue:
         self._order: list[Handle] = []
         self._lock = threading.Lock()
 
+    def prepare(self) -> None:
+        """Does the first sorting now."""
+        self._reaches(0)
+
     def next_open(self, after: Handle | None = None) -> Entry | None:
         """Past the end, it comes back to those that were skipped."""
         start = position = self._order.index(after) + 1 if after in self._order else 0
-        while position < len(self._order) or self._extend():
+        while self._reaches(position):
             ahead = self._order[position:]
             if found := self._first_open(ahead):
                 return found
@@ -31,8 +35,7 @@ class Queue:
 
     def around(self, handle: Handle) -> list[Entry]:
         """The head of the queue, for a decision that is not in it."""
-        if not self._order:
-            self._extend()
+        self.prepare()
         place = self._order.index(handle) if handle in self._order else 0
         return entries(self._database, self._config, self._order[max(place - _BEFORE, 0) : place + _AFTER])
 
@@ -44,9 +47,11 @@ class Queue:
         )
         return next((entry for entry in listed if entry.is_open), None)
 
-    def _extend(self) -> bool:
+    def _reaches(self, position: int) -> bool:
+        """Fetches more of the order if need be."""
         with self._lock:
-            known = set(self._order)
-            new = [one for one in most_doubtful(self._database, len(known) + _FETCHED) if one not in known]
-            self._order += new
-        return bool(new)
+            if position >= len(self._order):
+                known = set(self._order)
+                fetched = most_doubtful(self._database, len(known) + _FETCHED)
+                self._order += [handle for handle in fetched if handle not in known]
+            return position < len(self._order)

@@ -44,6 +44,7 @@ document.addEventListener("keydown", (event) => {
     if (key === "escape") event.target.blur();
     return;
   }
+  if (key !== "?" && document.querySelector("#keys:popover-open")) return;
   const row = event.target.closest(".found li");
   const step = { arrowdown: row?.nextElementSibling, arrowup: row?.previousElementSibling }[key];
   const target = document.querySelector(`[data-key~="${CSS.escape(key)}"]`);
