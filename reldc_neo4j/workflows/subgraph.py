@@ -17,7 +17,7 @@ from reldc_neo4j.workflows.explained_clusters import PairExplanation
 def explanation_subgraph(
     graph: Py2neoGraph, config: Config | None, explanation: ChoiceExplanation | PairExplanation
 ) -> Any:
-    """The stored nodes and relationships along its paths, with their choices and clusters, bound to `graph`."""
+    """What is stored along its paths, choices and clusters included, bound to `graph`."""
     if not isinstance(graph, Py2neoGraph):
         raise ConfigError("A Subgraph is read through a py2neo Graph. Pass one as the first argument.")
     database, config = as_database(graph), config or Config()
