@@ -7,6 +7,7 @@ mark the nodes that they part. Two clusters may join when they have no mark in c
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -37,13 +38,14 @@ def _neighbour_marks(problem: Problem, nodes: RuleNodes) -> Iterator[Mark]:
         links = graph.has_type(name) & (graph.sources != graph.targets)
         sources, targets = graph.sources[links], graph.targets[links]
         places = nodes.places(np.concatenate([sources, targets]))
-        neighbours = np.concatenate([targets, sources])[places >= 0]
-        sharing: dict[int, set[int]] = defaultdict(set)
-        for neighbour, place in zip(neighbours.tolist(), places[places >= 0].tolist(), strict=True):
-            sharing[neighbour].add(place)
-        for neighbour, group in sorted(sharing.items()):
-            if len(group) > 1:
-                yield Mark("distinct_within", name, neighbour, tuple(sorted(group)))
+        neighbours = np.concatenate([targets, sources])
+        codes = np.sort((neighbours << 32 | places)[places >= 0])
+        codes = codes[np.diff(codes, prepend=-1) != 0]
+        bounds = [*np.flatnonzero(np.diff(codes >> 32, prepend=-1)).tolist(), len(codes)]
+        shared, members = (codes >> 32).tolist(), (codes & 0xFFFFFFFF).tolist()
+        for start, end in pairwise(bounds):
+            if end - start > 1:
+                yield Mark("distinct_within", name, shared[start], tuple(members[start:end]))
 
 
 def _value_marks(nodes: RuleNodes) -> Iterator[Mark]:

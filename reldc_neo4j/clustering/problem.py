@@ -9,6 +9,7 @@ import numpy as np
 from reldc_neo4j.arrays import Ints, scramble
 from reldc_neo4j.clustering.captions import Captions, read_captions
 from reldc_neo4j.config import Config, DuplicateRule
+from reldc_neo4j.garbage import fewer_collections
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
 
@@ -58,6 +59,7 @@ def rule_properties(rule: DuplicateRule) -> list[str]:
     return list(dict.fromkeys([*rule.match, *([rule.unique_per] if rule.unique_per else [])]))
 
 
+@fewer_collections()
 def make_problem(
     graph: Graph,
     config: Config,

@@ -24,8 +24,12 @@ def run_starts(sorted_keys: Ints) -> Ints:
 def pairs_within(keys: Ints, members: Ints, window: int, rank: Ints | None = None) -> Ints:
     """Pairs each member with the first members of its block, by rank, and with those just before it."""
     order = np.lexsort((members, keys) if rank is None else (members, rank[members], keys))
-    members, first = members[order], run_starts(keys[order])
-    positions = np.arange(len(members))
+    return pairs_in_order(keys[order], members[order], window)
+
+
+def pairs_in_order(sorted_keys: Ints, members: Ints, window: int) -> Ints:
+    """The same, for members that are already in the order of their blocks and ranks."""
+    first, positions = run_starts(sorted_keys), np.arange(len(members))
     found = [np.zeros((0, 2), np.int64)]
     for step in range(1, window + 1):
         positions = positions[positions - first[positions] >= step]

@@ -1,9 +1,12 @@
 """The pairs of distinct values that resemble each other."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from rapidfuzz import fuzz, process
 
 from reldc_neo4j.arrays import Floats, Ints, rows_of
@@ -17,6 +20,7 @@ from reldc_neo4j.matching.spelling import typo_keys
 
 FLOOR = 0.4
 _RAREST_WORDS = 3
+_COMMON_WORD_VALUES, _COMMON_WORD_SHARE = 200, 0.05
 _TITLE_END = 20  # letters; titles that share as many may differ in a subtitle
 _LEAST_SHARED_SPELLING = 60
 
@@ -76,13 +80,19 @@ def _phrase_candidates(field: Field, information: dict[str, float]) -> Ints:
             yield from typo_keys(by_rarity[0])
 
     loose = _sharing(field, loose_keys)
-    texts = np.array(
-        [" ".join(word for form in value for word in form.content) for value in field.values], object
-    )
+    texts = _telling_texts(field)
     spelling = process.cpdist(texts[loose[:, 0]], texts[loose[:, 1]], scorer=fuzz.token_set_ratio)
     close = loose[spelling >= _LEAST_SHARED_SPELLING]
     lengths = np.array([len(value[0].words) for value in field.values], np.int64)
     return distinct_pairs(np.concatenate([_sharing(field, sure_keys, lengths), close]))
+
+
+def _telling_texts(field: Field) -> NDArray[np.object_]:
+    """Each value without the words that a large share of all values have, such as "university"."""
+    words = [[word for form in value for word in form.content] for value in field.values]
+    most = max(_COMMON_WORD_VALUES, _COMMON_WORD_SHARE * len(words))
+    common = {word for word, count in Counter(chain.from_iterable(words)).items() if count > most}
+    return np.array([" ".join([word for word in row if word not in common] or row) for row in words], object)
 
 
 def _scalar_candidates(field: Field) -> Ints:

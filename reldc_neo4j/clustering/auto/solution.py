@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from reldc_neo4j.arrays import Floats, Ints
 from reldc_neo4j.clustering.auto.blocks import run_starts
-from reldc_neo4j.clustering.auto.candidates import candidate_pairs
+from reldc_neo4j.clustering.auto.candidates import Candidates
 from reldc_neo4j.clustering.auto.evidence import weigh_pairs
 from reldc_neo4j.clustering.auto.facts import Facts
 from reldc_neo4j.clustering.auto.merge import merge_pairs
@@ -63,11 +63,11 @@ class Solution:
 
 
 def merge_all(facts: Facts, model: Model, start: Ints) -> Solution:
-    labels = start.copy()
+    labels, candidates = start.copy(), Candidates(facts)
     merges: list[Weighed] = []
     likely: list[Weighed] = []
     for floor in (*_FLOORS, np.inf):
-        profiles, pairs = facts.profiles(labels), candidate_pairs(facts, labels)
+        profiles, pairs = facts.profiles(labels), candidates.pairs(labels)
         odds = weigh_pairs(model, profiles, pairs, 0)[0]
         likely = likely or [(pairs[odds > 0], odds[odds > 0])]
         if floor == np.inf or not (odds > 0).any():

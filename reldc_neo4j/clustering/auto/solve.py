@@ -10,9 +10,10 @@ from reldc_neo4j.clustering.auto.facts import gather_facts, mark_matrix
 from reldc_neo4j.clustering.auto.solution import Solution, merge_all
 from reldc_neo4j.clustering.auto.tables import read_attribute, read_names
 from reldc_neo4j.clustering.auto.values import Field, read_fields
-from reldc_neo4j.clustering.constraints import Clusters
+from reldc_neo4j.clustering.constraints import Clusters, find_marks
 from reldc_neo4j.clustering.partition import Clustering
 from reldc_neo4j.clustering.problem import Problem, RuleNodes
+from reldc_neo4j.garbage import fewer_collections
 from reldc_neo4j.progress import SILENT, Progress
 
 _PASSES = 2
@@ -36,10 +37,10 @@ class _Rule:
         ]
         self.channels = [word_channel(field) for field in fields[1:] if is_wordy(field)]
         self.channels += around.channels(nodes) if around else []
-        clusters = Clusters(problem, nodes)
-        self.marks, self.start = mark_matrix(clusters.marks, len(nodes)), clusters.labels()
+        self.marks = mark_matrix(find_marks(problem, nodes), len(nodes))
+        self.start = Clusters(problem, nodes).labels() if len(nodes.must_link) else np.arange(len(nodes))
         reached = [channel.items.indices for channel in self.channels if channel.source == "neighbours"]
-        self.neighbours = np.unique(np.concatenate([np.zeros(0, np.int64), *reached]))
+        self.neighbours = np.flatnonzero(np.bincount(np.concatenate([np.zeros(0, np.int64), *reached])))
 
     def solve(self, stand_in: Ints) -> Solution:
         facts = gather_facts(
@@ -48,6 +49,7 @@ class _Rule:
         return merge_all(facts, estimate_model(facts), self.start)
 
 
+@fewer_collections()
 def solve(
     problem: Problem, relationships: bool = True, progress: Progress = SILENT, map_blocks: BlockMap = map
 ) -> dict[str, Solution]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reldc_neo4j.clustering.auto import cluster_auto, comparing
-from reldc_neo4j.clustering.auto.candidates import candidate_pairs
+from reldc_neo4j.clustering.auto.candidates import Candidates
 from reldc_neo4j.clustering.auto.solve import solve
 from tests.clustering.auto.worlds import SHAPES, Words, World, companies, extracted_people, namesakes
 from tests.support.duplicates import groups, record_of
@@ -125,7 +125,7 @@ def test_fifty_thousand_equal_values_are_one_cluster_from_linearly_many_pairs():
         world.add("Firm", near=[hub], name="Acme Widgets", city="Springfield")
     solution = solve(world.problem())["Firm"]
     assert len(set(solution.labels)) == 1
-    assert len(candidate_pairs(solution.facts, np.arange(50_000))) < 60 * 50_000
+    assert len(Candidates(solution.facts).pairs(np.arange(50_000))) < 60 * 50_000
 
 
 @pytest.mark.parametrize("shape", [companies, extracted_people])
