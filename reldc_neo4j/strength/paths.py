@@ -42,14 +42,13 @@ class PathStore:
         memory: int = PATH_MEMORY,
         only: Ints | None = None,
         sieve: Sieve = EVERY_PATH,
-        sharers: Ints | None = None,
     ) -> None:
         """`only` names the open choices to search, by their place among the open ones. Default: all."""
         self.network, self.sieve = network, sieve
         self.complete = np.ones(len(network.open_choices), np.bool_)
         self._settings, self._threads, self._free_memory = settings, threads, memory
         wanted = np.arange(len(network.open_choices)) if only is None else only
-        self._plan, work = plan_search(network, settings, wanted, usable_arcs(sieve), sharers)
+        self._plan, work = plan_search(network, settings, wanted, usable_arcs(sieve))
         self._levels = strength_levels(network)
         self._scratch = threading.local()
         self._memory_lock = threading.Lock()

@@ -45,17 +45,12 @@ def plan_search(
     settings: SearchSettings,
     wanted: Ints,
     usable: Bools | None = None,
-    sharers: Ints | None = None,
 ) -> tuple[Plan, Floats]:
-    """The plan, and an estimate of each choice's work. `usable` marks the arcs that a sieve lets through.
-
-    A subgraph gives the `sharers` that its open choices have in the whole graph.
-    """
+    """The plan, and an estimate of each choice's work. `usable` marks the arcs that a sieve lets through."""
     adjacency, length = network.adjacency, settings.max_length
     choices = network.choices.take(network.open_choices)
     starts, sizes, contexts, options = choices.starts, choices.sizes, choices.contexts, choices.options
-    groups, own_sharers = count_sharers(choices)
-    sharers = own_sharers if sharers is None else sharers
+    groups, sharers = count_sharers(choices)
 
     reach = _reach(adjacency, length, np.ones(len(adjacency.heads), np.bool_) if usable is None else usable)
     ahead = np.array([counts[contexts] for counts in reach])

@@ -55,7 +55,7 @@ MakeStrengths = Callable[[Graph, Choices, PathJob], Strengths]
 
 
 class GraphStrengths:
-    """From a graph in memory. A subgraph names the `only` choices to measure, and gives all `sharers`."""
+    """From a graph in memory. A subgraph names the `only` choices to measure."""
 
     def __init__(
         self,
@@ -64,7 +64,6 @@ class GraphStrengths:
         job: PathJob,
         memory: int = PATH_MEMORY,
         only: Ints | None = None,
-        sharers: Ints | None = None,
     ) -> None:
         settings, network = job.settings, build_network(graph, choices)
         self.choices, self.complete = choices, np.ones(len(choices), np.bool_)
@@ -80,7 +79,6 @@ class GraphStrengths:
                 memory if settings.iterations > 1 or settings.solver == "system" else 0,
                 None if only is None else np.searchsorted(network.open_choices, only),
                 sieve,
-                None if sharers is None else sharers[network.open_choices],
             )
             self._search, self.work = (paths, model), paths.work
 

@@ -14,7 +14,7 @@ import numpy as np
 from reldc_neo4j.arrays import Bools, Floats, Ints, take_rows
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.lookup.papers.strengths import GraphStrengths, PathJob
-from reldc_neo4j.lookup.spread.sizes import size_text
+from reldc_neo4j.lookup.spread.sizes import GRAPH_SHARE, size_text
 from reldc_neo4j.lookup.spread.source import GraphSource
 from reldc_neo4j.lookup.spread.subgraph import TooLarge, fetch_subgraph
 from reldc_neo4j.lookup.spread.table import ChoiceTable
@@ -84,11 +84,12 @@ class Share:
         left, count = self._rows, len(self._rows)
         while len(left):
             try:
-                # A quarter of the budget is left for paths.
-                part = self._fetch(left[:count], self._memory and self._memory * 3 // 4)
+                part = self._fetch(left[:count], self._memory and int(self._memory * GRAPH_SHARE))
             except TooLarge as error:
                 if count == 1:
-                    raise _no_room(error.least * 4 // 3 + 2, self._job.settings.max_length) from None
+                    raise _no_room(
+                        int(error.least / GRAPH_SHARE) + 2, self._job.settings.max_length
+                    ) from None
                 count //= 2
                 continue
             left = left[count:]
@@ -112,7 +113,7 @@ class Share:
             near = fetch_subgraph(source, table, rows, job.radius, job.graph_settings.weight, most)
         own = np.searchsorted(near.rows, rows)
         memory = PATH_MEMORY if self._memory is None else self._memory - near.size
-        strengths = GraphStrengths(near.graph, near.choices, job, memory, own, table.sharers[near.rows])
+        strengths = GraphStrengths(near.graph, near.choices, job, memory, own)
         return _Part(rows, own, take_rows(table.choices.starts, near.rows)[1], strengths, near.size)
 
     def _spill(self, part: _Part) -> int | None:

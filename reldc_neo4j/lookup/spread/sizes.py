@@ -8,7 +8,8 @@ from reldc_neo4j.errors import ConfigError
 NODE_BYTES = 300
 EDGE_BYTES = 200  # a relationship, or an option
 # Learning also holds properties, and copies of the graph with links hidden.
-LEARNING_FACTOR = 4
+LEARNING_FACTOR = 7
+GRAPH_SHARE = 0.75  # of a budget; the rest is for paths
 _UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
 

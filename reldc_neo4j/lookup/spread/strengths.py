@@ -44,7 +44,7 @@ class SpreadStrengths:
         self._progress = progress
 
     def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Floats:
-        strengths, self.parts = np.full(len(weights), np.nan), 0
+        strengths = np.full(len(weights), np.nan)
         results: list[Measured] = []
         if self._remote is None:
             results.append(self._shares[0].measure(weights, live, advance, self._progress))
@@ -55,7 +55,9 @@ class SpreadStrengths:
         for rows, result in zip(self._rows, results, strict=True):
             strengths[take_rows(self.choices.starts, rows)[1]] = result.strengths
             self.complete[rows] = result.complete
-            self.parts += result.parts
+        if not self.parts:
+            self.parts = sum(result.parts for result in results)
+            self._progress.note(f"Weighing in {self.parts:,} part{'s' * (self.parts != 1)} of the graph.")
         return strengths
 
 

@@ -25,7 +25,6 @@ class ChoiceTable:
         self.numbers = {element_id: number for number, element_id in enumerate(self.element_ids)}
         self.label_sets, self.node_labels = graph.label_sets, graph.node_labels[nodes]
         self.choices = replace(choices, contexts=ends[: len(choices)], options=ends[len(choices) :])
-        self.groups, self.sharers = count_sharers(self.choices)
         self.steps: list[Step] = []  # every type of step in the whole graph, where types matter
         if outline.counts is not None:
             self.choices = self._directed(list(outline.counts))
@@ -38,7 +37,7 @@ class ChoiceTable:
         choices = self.choices
         rows = np.flatnonzero(choices.sizes > 1)
         firsts = choices.options[choices.starts[rows]]
-        return rows[np.lexsort((choices.contexts[rows], self.groups[rows], firsts))]
+        return rows[np.lexsort((choices.contexts[rows], count_sharers(choices)[0][rows], firsts))]
 
     def made_at(self, nodes: Ints) -> Ints:
         starts, rows = self._by_context
