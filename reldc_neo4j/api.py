@@ -1,5 +1,12 @@
 """The public names, all of which can be imported from `reldc_neo4j`."""
 
+from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings
+from reldc_neo4j.clustering.settings import (
+    AutoSettings,
+    CollectiveSettings,
+    PartitionSettings,
+    PropagateSettings,
+)
 from reldc_neo4j.config import Config, load_config, parse_config
 from reldc_neo4j.connection import connect
 from reldc_neo4j.errors import ReldcError
@@ -10,8 +17,9 @@ from reldc_neo4j.review.report_file import write_report
 from reldc_neo4j.review.server import serve_review
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.nodes import NodeName
-from reldc_neo4j.workflows.apply import apply
-from reldc_neo4j.workflows.clean import clean
+from reldc_neo4j.workflows.apply import ApplyResult, apply
+from reldc_neo4j.workflows.apply_plan import plan_apply
+from reldc_neo4j.workflows.clean import CleanResult, clean, plan_clean
 from reldc_neo4j.workflows.decide import (
     decide_different,
     decide_file,
@@ -31,6 +39,7 @@ from reldc_neo4j.workflows.explained_clusters import PairExplanation
 from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
 from reldc_neo4j.workflows.frames import choice_frame, cluster_frame, evidence_frame
 from reldc_neo4j.workflows.import_files import ImportResult, import_files
+from reldc_neo4j.workflows.init import InitResult, init
 from reldc_neo4j.workflows.list_clusters import ClusterRow, cluster_rows
 from reldc_neo4j.workflows.overview import Overview, overview
 from reldc_neo4j.workflows.record_verdicts import Decided, VerdictRow
@@ -39,30 +48,41 @@ from reldc_neo4j.workflows.resolve import ResolveResult, resolve
 from reldc_neo4j.workflows.status import Status, status
 from reldc_neo4j.workflows.subgraph import explanation_subgraph
 from reldc_neo4j.workflows.train import train
-from reldc_neo4j.workflows.undo import undo
+from reldc_neo4j.workflows.undo import UndoResult, undo
+from reldc_neo4j.workflows.undo_plan import plan_undo
 
 __all__ = [
+    "ApplyPlan",
+    "ApplyResult",
+    "ApplySettings",
+    "AutoSettings",
     "ChoiceEvaluation",
     "ChoiceExplanation",
     "ChoiceRow",
+    "CleanResult",
     "ClusterEvaluation",
     "ClusterRow",
+    "CollectiveSettings",
     "Config",
     "Database",
     "Decided",
     "DedupeResult",
     "Estimate",
     "ImportResult",
+    "InitResult",
     "NodeName",
     "Overview",
     "PairExplanation",
+    "PartitionSettings",
     "Progress",
+    "PropagateSettings",
     "ReldcError",
     "Report",
     "ResolveResult",
     "ResolveSettings",
     "Status",
     "TrainedModel",
+    "UndoResult",
     "VerdictRow",
     "apply",
     "choice_frame",
@@ -83,11 +103,15 @@ __all__ = [
     "explain_pair",
     "explanation_subgraph",
     "import_files",
+    "init",
     "list_verdicts",
     "load_config",
     "load_model",
     "overview",
     "parse_config",
+    "plan_apply",
+    "plan_clean",
+    "plan_undo",
     "resolve",
     "serve_review",
     "status",

@@ -10,8 +10,9 @@ from reldc_neo4j.arrays import Ints
 from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph import Graph
+from reldc_neo4j.lookup.auto.cases import enough_of
 from reldc_neo4j.lookup.auto.features import Surveyor
-from reldc_neo4j.lookup.auto.learn import ROUNDS, HeldOut, enough_of, learn
+from reldc_neo4j.lookup.auto.learn import ROUNDS, HeldOut, learn
 from reldc_neo4j.lookup.auto.plan import make_plan
 from reldc_neo4j.lookup.papers import learn_path_types
 from reldc_neo4j.lookup.references import References

@@ -134,7 +134,7 @@ class ChoiceExplainer:
         )
         paths = strongest_paths(task.graph, choices, self._weights, row, *search)
         evidence = (
-            self._weigher.evidence(row)
+            self._weigher.evidence(row, self._weights)
             if self._weigher and ranked
             else [_by_type(task.graph, own) for own in paths]
         )

@@ -12,16 +12,16 @@ from reldc_neo4j.lookup.decisions import TIE, Weighing, decide
 from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.weigh import fitted_settings, left_to_wm, weigh
-from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.progress import SILENT, Progress, Stopwatch
 from reldc_neo4j.store.choice_writer import ChoiceWriter, WriteCounts
 from reldc_neo4j.store.choices import delete_choices
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.lock import writer_lock
-from reldc_neo4j.store.models import StoredModel, write_model
+from reldc_neo4j.store.models import write_model
 from reldc_neo4j.store.nodes import IMPORTED_KEY, describe_nodes
 from reldc_neo4j.store.runs import check_format, recorded_run
-from reldc_neo4j.workflows import resolve_model
 from reldc_neo4j.workflows.resolve_inputs import Inputs, read_inputs
+from reldc_neo4j.workflows.resolve_model import Course, set_course
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class ResolveResult:
     fetched: str  # "near" or "scan"
     written: WriteCounts
     removed: int  # stale choices
+    seconds: dict[str, float]  # of each step
 
 
 def resolve(
@@ -57,28 +58,15 @@ def resolve(
     database, config = as_database(connection), config or Config()
     settings = fitted_settings(settings or ResolveSettings(), model)
     check_format(database)
+    watch = Stopwatch(progress)
     with writer_lock(database, "resolve"), fewer_collections():
-        inputs = read_inputs(database, config, settings, progress)
-        signature = resolve_model.signature_of(config, settings, model)
-        incremental = not settings.full and resolve_model.follows_on(
-            resolve_model.latest_resolve(database), signature
-        )
-        kept, trained = None, False
-        if settings.learns and model is None:
-            kept = resolve_model.still_fitting(database, inputs, signature) if incremental else None
-            model = (
-                kept.model
-                if kept
-                else resolve_model.trained_anew(database, inputs, settings, signature, progress)
-            )
-            incremental, trained = kept is not None, kept is None
-        recorded = asdict(settings) | {"signature": signature, "incremental": incremental}
+        inputs = read_inputs(database, config, settings, watch)
+        course = set_course(database, config, settings, inputs, model, watch)
+        recorded = asdict(settings) | {"signature": course.signature, "incremental": course.incremental}
         with recorded_run(database, "resolve", recorded) as run:
-            if model and not kept:
-                write_model(database, StoredModel(model, signature, resolve_model.sizes_of(inputs)), run.uid)
-            result = _weigh_and_write(
-                database, config, settings, inputs, model, run.uid, trained, incremental, progress
-            )
+            if course.to_store:
+                write_model(database, course.to_store, run.uid)
+            result = _weigh_and_write(database, config, settings, inputs, course, run.uid, watch)
             run.summary.update(asdict(result))
     return result
 
@@ -88,12 +76,11 @@ def _weigh_and_write(
     config: Config,
     settings: ResolveSettings,
     inputs: Inputs,
-    model: TrainedModel | None,
+    course: Course,
     run: str,
-    trained: bool,
-    incremental: bool,
-    progress: Progress,
+    progress: Stopwatch,
 ) -> ResolveResult:
+    model, incremental = course.model, course.incremental
     task, choices = inputs.task, inputs.task.references.choices
     fell_back = left_to_wm(task, model)
     for name in fell_back:
@@ -117,7 +104,7 @@ def _weigh_and_write(
     return ResolveResult(
         run=run,
         model="wm" if settings.model == "auto" and not by_ranker else settings.model,
-        trained=trained and (by_ranker or settings.model != "auto"),
+        trained=course.trained,
         fell_back=fell_back,
         incremental=incremental,
         references=len(choices),
@@ -131,6 +118,7 @@ def _weigh_and_write(
         fetched=inputs.fetched,
         written=writer.counts,
         removed=len(inputs.stale),
+        seconds=progress.seconds,
     )
 
 

@@ -42,7 +42,7 @@ class Cases:
 
 
 def step_count(cases: Cases) -> int:
-    return int(np.clip(20 * len(cases) / _BATCH, 200, 1500))
+    return int(np.clip(min(20 * len(cases) / _BATCH, 1000 + 5 * len(cases) / _BATCH), 200, 2500))
 
 
 def descend(cases: Cases, rows: Ints, hidden: int, steps: int, seed: int = 0) -> Layers:

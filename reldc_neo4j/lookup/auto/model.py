@@ -76,6 +76,7 @@ class Ranker(Stored):
     plan: Plan
     none_possible: bool
     rounds: list[Round] = Field(min_length=1)
+    claims: float = Field(ge=0, le=10)  # how far an unlinked target must be meant by some reference
     cases: int
     held_out_accuracy: float
     importance: dict[str, float]  # each piece of evidence's share of what decides, largest first

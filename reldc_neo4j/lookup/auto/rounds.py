@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldc_neo4j.arrays import Floats, Ints, row_shares, take_rows
+from reldc_neo4j.lookup.auto.claims import settled_gains
 from reldc_neo4j.lookup.auto.features import Measurer, Survey
 from reldc_neo4j.lookup.auto.model import Ranker, Round
 from reldc_neo4j.lookup.auto.ranker import probabilities
@@ -64,5 +65,7 @@ def rank(
         ) as advance:
             measurer = survey.measure(weights, step.far)
             scores = score(measurer, step, rows, advance)
+        if number == len(ranker.rounds):
+            scores += settled_gains(scene, kind, scores, ranker.none_possible, ranker.claims)
         weights = reweigh(scene, kind, weights, scores, ranker.none_possible)
         yield Ranking(scores, measurer)

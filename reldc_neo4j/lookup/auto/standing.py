@@ -111,7 +111,6 @@ def changing_columns(scene: Scene, weights: Floats) -> Iterator[Column]:
 
     yield OFFERS, "expected", of_others(weights)
     yield OFFERS, "confident", of_others(weights**3)
-    yield OFFERS, "unclaimed", np.exp(-of_others(-np.log1p(-0.999 * weights)))
     yield OFFERS, "expected of all options", row_sums(choices.starts, of_others(weights))[owners]
     others = np.maximum(np.bincount(contexts, minlength=size) - 1, 1)[contexts]
     for name, values in (

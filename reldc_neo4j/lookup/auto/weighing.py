@@ -6,6 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from reldc_neo4j.arrays import Bools, Floats, row_sums, take_rows
+from reldc_neo4j.lookup.auto import claims
 from reldc_neo4j.lookup.auto.attribution import attribute
 from reldc_neo4j.lookup.auto.features import Survey, Surveyor
 from reldc_neo4j.lookup.auto.model import Ranker
@@ -69,10 +70,11 @@ class AutoWeigher:
         for kind in self.rankers:
             *_, self._rankings[kind] = self._rounds(kind, progress, score_last=False)
 
-    def evidence(self, reference: int) -> list[dict[str, float]]:
+    def evidence(self, reference: int, weights: Floats) -> list[dict[str, float]]:
         """For each option, the log-odds that each piece of evidence added, once `survey` has run.
 
         They count from the mean option of the choice, or for an only option from a typical option.
+        `weights` are the final ones of all the run's options.
         """
         stage, own = self._stage, self._task.references.choices
         row = int(np.flatnonzero(stage.rows == reference)[0])
@@ -89,6 +91,14 @@ class AutoWeigher:
         )
         places = stage.places[stage.everything.choices.starts[row] : stage.everything.choices.starts[row + 1]]
         parts["further fields"] = _FIELD_AGREES * self._task.references.agreements[places]
+        scene, own_row = self._scene, np.searchsorted(self._rows, row)
+        gains = claims.gains_at(
+            scene.choices,
+            claims.unlinked_options(scene, kind),
+            weights[stage.places[self._places]],
+            self.rankers[kind].claims,
+        )
+        parts[claims.EVIDENCE] = gains[scene.choices.starts[own_row] : scene.choices.starts[own_row + 1]]
         return [
             {name: float(values[slot]) for name, values in parts.items() if values[slot]}
             for slot in np.argsort(places)

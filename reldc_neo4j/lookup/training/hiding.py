@@ -16,6 +16,7 @@ from reldc_neo4j.lookup.training.stage import NO_REFERENCE, Stage
 from reldc_neo4j.lookup.training.wording import Wording
 
 _MOST_LINKS_POSED = 100_000
+_FAR_FEWER = 2 / 3
 
 
 class Hider:
@@ -41,7 +42,16 @@ class Hider:
             self._wording = Wording(self._real, targets, rows, self._rng)
 
     def exercises(self) -> Iterator[Scene]:
-        """As many as there are links to hide; each link is hidden in at most one."""
+        """Each link is hidden in at most one, or in two if that leaves far fewer cases than real doubts."""
+        cases = 0
+        for scene in self._one_pass():
+            cases += int(((scene.answers != UNKNOWN) & (scene.choices.sizes > 1)).sum())
+            yield scene
+        doubts = ((self._real.answers == UNKNOWN) & (self._real.choices.sizes > 1)).sum()
+        if 0 < cases < _FAR_FEWER * doubts:
+            yield from self._one_pass()
+
+    def _one_pass(self) -> Iterator[Scene]:
         for fold in folds(self._stage, self._kind, self._doubtful_share, self._rng) if self._possible else ():
             hidden = np.flatnonzero(fold.hidden)
             if len(hidden) > _MOST_LINKS_POSED:
