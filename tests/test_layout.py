@@ -1,0 +1,73 @@
+"""Imports run one way, and only the store speaks Bolt."""
+
+import ast
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1] / "reldc_neo4j"
+# A part may import only from the layers before its own.
+LAYERS = [
+    {"arrays", "compiled", "drawing", "errors", "garbage", "progress", "verdicts"},
+    {"files", "graph", "matching", "workers"},
+    {"config", "strength"},
+    {"applying", "clustering", "lookup", "profiling"},
+    {"evaluation", "store"},
+    {"localdb"},
+    {"connection"},
+    {"workflows"},
+    {"review"},
+    {"api", "cli"},
+    {"__init__"},
+]
+RANKS = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): ast.parse(
+        path.read_text(encoding="utf-8")
+    )
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+            yield from (name for alias in node.names if (name := f"{node.module}.{alias.name}") in MODULES)
+
+
+def part_of(module):
+    return module.split(".")[1]
+
+
+def test_imports_follow_the_layers():
+    pairs = {
+        (module, name)
+        for module, tree in MODULES.items()
+        for name in imports(tree)
+        if name.startswith("reldc_neo4j.")
+    }
+    assert [
+        (a, b) for a, b in pairs if part_of(a) != part_of(b) and RANKS[part_of(b)] >= RANKS[part_of(a)]
+    ] == []
+
+
+def test_no_modules_import_each_other():
+    order = TopologicalSorter(
+        {module: set(imports(tree)) & MODULES.keys() for module, tree in MODULES.items()}
+    )
+    assert set(order.static_order()) == MODULES.keys()
+
+
+def test_the_algorithms_know_no_database():
+    users = {part_of(module) for module, tree in MODULES.items() if "neo4j" in imports(tree)}
+    assert users <= {"store", "localdb", "connection"}
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, reldc_neo4j.cli.main as m; m.main(['-h'], standalone_mode=0); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "numba", "neo4j", "pydantic", "rich", "scipy"} & set(loaded)
