@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.lookup.spread.sizes import parse_size
 from reldc_neo4j.strength.settings import SearchKind, SearchSettings, default_budgets
 
 ModelName = Literal["auto", "wm", "pm", "ptm", "hm1", "hm2", "dice"]
@@ -35,6 +36,8 @@ class ResolveSettings:
     precision: float = 0.97  # the same for `auto`, whose weights are probabilities
     full: bool = False  # learn anew and rewrite every weight, whatever an earlier run stored
     threads: int | None = None
+    memory: str | None = None  # such as "2g": what the graph and its paths may take in each process
+    scheduler: str | None = None  # the address of a Dask scheduler, whose workers do the weighing
 
     @property
     def learns(self) -> bool:
@@ -53,6 +56,8 @@ class ResolveSettings:
 
     def __post_init__(self) -> None:
         self.search_settings()
+        if self.memory is not None:
+            parse_size(self.memory)
         for name, kind in (
             ("model", ModelName),
             ("solver", SolverKind),

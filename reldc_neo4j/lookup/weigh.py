@@ -1,14 +1,16 @@
 """Runs the model that the settings name. People's verdicts bind every model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reldc_neo4j.arrays import Bools
+from reldc_neo4j.lookup.auto.rounds import MakeScorer
 from reldc_neo4j.lookup.auto.weighing import AutoWeigher, uncovered
 from reldc_neo4j.lookup.decisions import Weighing
 from reldc_neo4j.lookup.papers import PathTypeModel, weigh_by_paths
+from reldc_neo4j.lookup.papers.strengths import GraphStrengths, MakeStrengths
 from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.settled import FITS
@@ -17,22 +19,37 @@ from reldc_neo4j.lookup.training.exercise import UNKNOWN
 from reldc_neo4j.progress import SILENT, Progress
 
 
+@dataclass(frozen=True)
+class Engine:
+    """Where the heavy part of each model runs."""
+
+    strengths: MakeStrengths = GraphStrengths
+    scorer: MakeScorer | None = None
+
+
+IN_PROCESS = Engine()
+
+
 def weigh(
-    task: Task, settings: ResolveSettings, model: TrainedModel | None = None, progress: Progress = SILENT
+    task: Task,
+    settings: ResolveSettings,
+    model: TrainedModel | None = None,
+    progress: Progress = SILENT,
+    engine: Engine = IN_PROCESS,
 ) -> Iterator[Weighing]:
     """A weighing after each iteration. `model` is needed for those that learn."""
     if model is None or model.path_types is not None:
-        yield from _by_paths(task, settings, model.path_types if model else None, progress)
+        yield from _by_paths(task, settings, model.path_types if model else None, progress, engine)
         return
     by_wm = replace(settings, model="wm")
     if not model.rankers:
-        yield from _by_paths(task, by_wm, None, progress)
+        yield from _by_paths(task, by_wm, None, progress, engine)
         return
     weigher, fallback = AutoWeigher(task, settings, model.rankers), None
     left_out = uncovered(task, model.rankers)
     if left_out.any():
-        *_, fallback = _by_paths(task, by_wm, None, progress)
-    for weighing in weigher.weighings(progress):
+        *_, fallback = _by_paths(task, by_wm, None, progress, engine)
+    for weighing in weigher.weighings(progress, engine.scorer):
         yield weighing if fallback is None else _mixed(task, left_out, fallback, weighing)
 
 
@@ -57,7 +74,7 @@ def left_to_wm(task: Task, model: TrainedModel | None) -> list[str]:
 
 
 def _by_paths(
-    task: Task, settings: ResolveSettings, learned: PathTypeModel | None, progress: Progress
+    task: Task, settings: ResolveSettings, learned: PathTypeModel | None, progress: Progress, engine: Engine
 ) -> Iterator[Weighing]:
     references, choices = task.references, task.references.choices
     verdicts = references.verdicts[choices.owners]
@@ -68,7 +85,7 @@ def _by_paths(
         & (references.agreements >= 0)
     )
     for weighing in weigh_by_paths(
-        task.graph, choices.keeping(kept), settings, task.graph_settings, learned, progress
+        task.graph, choices.keeping(kept), settings, task.graph_settings, learned, progress, engine.strengths
     ):
         weights, strengths, supported = (
             np.zeros(len(kept)),

@@ -11,7 +11,7 @@ from reldc_neo4j.garbage import fewer_collections
 from reldc_neo4j.lookup.decisions import TIE, Weighing, decide
 from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.weigh import fitted_settings, left_to_wm, weigh
+from reldc_neo4j.lookup.weigh import Engine, fitted_settings, left_to_wm, weigh
 from reldc_neo4j.progress import SILENT, Progress, Stopwatch
 from reldc_neo4j.store.choice_writer import ChoiceWriter, WriteCounts
 from reldc_neo4j.store.choices import delete_choices
@@ -22,6 +22,7 @@ from reldc_neo4j.store.nodes import IMPORTED_KEY, describe_nodes
 from reldc_neo4j.store.runs import check_format, recorded_run
 from reldc_neo4j.workflows.resolve_inputs import Inputs, read_inputs
 from reldc_neo4j.workflows.resolve_model import Course, set_course
+from reldc_neo4j.workflows.resolve_parts import placed
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class ResolveResult:
     iterations: int
     converged: bool
     changes: list[float]  # the largest change of a weight in each iteration
-    fetched: str  # "near" or "scan"
+    fetched: str  # "near", "scan", or "parts" if this process never held the whole graph
     written: WriteCounts
     removed: int  # stale choices
     seconds: dict[str, float]  # of each step
@@ -59,14 +60,20 @@ def resolve(
     settings = fitted_settings(settings or ResolveSettings(), model)
     check_format(database)
     watch = Stopwatch(progress)
-    with writer_lock(database, "resolve"), fewer_collections():
-        inputs = read_inputs(database, config, settings, watch)
+    with (
+        placed(database, config.graph, settings, model) as placement,
+        writer_lock(database, "resolve"),
+        fewer_collections(),
+    ):
+        inputs = read_inputs(database, config, settings, watch, placement.bare_graph)
         course = set_course(database, config, settings, inputs, model, watch)
         recorded = asdict(settings) | {"signature": course.signature, "incremental": course.incremental}
         with recorded_run(database, "resolve", recorded) as run:
             if course.to_store:
                 write_model(database, course.to_store, run.uid)
-            result = _weigh_and_write(database, config, settings, inputs, course, run.uid, watch)
+            result = _weigh_and_write(
+                database, config, settings, inputs, course, run.uid, watch, placement.engine
+            )
             run.summary.update(asdict(result))
     return result
 
@@ -79,6 +86,7 @@ def _weigh_and_write(
     course: Course,
     run: str,
     progress: Stopwatch,
+    engine: Engine,
 ) -> ResolveResult:
     model, incremental = course.model, course.incremental
     task, choices = inputs.task, inputs.task.references.choices
@@ -91,7 +99,7 @@ def _weigh_and_write(
     by_ranker = bool(model and model.rankers)
     writer, changes = ChoiceWriter(database, task.graph, task.references, inputs.stored), list[float]()
     stale = [inputs.stored.ids[row] for row in inputs.stale]
-    for weighing in weigh(task, settings, model, progress):
+    for weighing in weigh(task, settings, model, progress, engine):
         changes.append(weighing.change)
         # An early iteration's weights are worse than those that an earlier run left.
         if weighing.last or (settings.write == "each" and not incremental):

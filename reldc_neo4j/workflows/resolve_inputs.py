@@ -1,6 +1,6 @@
 """Reads what `resolve` and its relatives work on: the references, and the graph around them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +12,7 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.lookup.bound import with_named_options, with_verdicts
 from reldc_neo4j.lookup.finding import MAX_OPTIONS, FoundReferences, Targets, find_references
 from reldc_neo4j.lookup.references import References, gather_references, ready_made_rows
-from reldc_neo4j.lookup.settings import FetchKind, ResolveSettings
+from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.stored import StoredChoices
 from reldc_neo4j.lookup.trainer import Task
 from reldc_neo4j.lookup.training.facts import LONGEST_TEXT, Facts, collect_facts, fact_labels, fact_properties
@@ -41,10 +41,17 @@ class Inputs:
     task: Task
     stored: StoredChoices
     stale: Ints  # rows of `stored`
-    fetched: FetchKind
+    fetched: str  # "near", "scan" or "parts"
 
 
-def read_inputs(database: Database, config: Config, settings: ResolveSettings, progress: Progress) -> Inputs:
+def read_inputs(
+    database: Database,
+    config: Config,
+    settings: ResolveSettings,
+    progress: Progress,
+    bare_graph: Callable[[Callable[[], list[str]], int], Graph | None] | None = None,
+) -> Inputs:
+    """`bare_graph` may give, from the seeds and the number of options, a graph that replaces the fetch."""
     check_format(database)
     schema = read_schema(database)
     check_graph_settings(
@@ -70,7 +77,11 @@ def read_inputs(database: Database, config: Config, settings: ResolveSettings, p
 
     with progress.step("Fetching the graph"):
         near, fetch = None, settings.fetch
-        if fetch == "near" and settings.learns:
+        options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
+        bare = bare_graph and bare_graph(partial(_seeds, found, stored, ready_made), options)
+        if bare:
+            near = bare
+        elif fetch == "near" and settings.learns:
             progress.note(
                 f"The model {settings.model} learns from the whole graph, so --fetch near does not apply."
             )
@@ -94,11 +105,11 @@ def read_inputs(database: Database, config: Config, settings: ResolveSettings, p
         fault = "is linked to one of the tool's own nodes"
         raise _malformed(database, config, stored.ids[references.stored_rows[outside]], fault)
     facts = Facts({}, {})
-    if settings.learns:
+    if settings.learns and not bare:
         with progress.step("Reading properties"):
             facts = _read_facts(database, config, graph, references)
     task = Task(graph, with_verdicts(graph, references, stored, verdicts), facts, config.graph)
-    return Inputs(task, stored, stale, "near" if near else "scan")
+    return Inputs(task, stored, stale, "parts" if bare else "near" if near else "scan")
 
 
 def _read_facts(database: Database, config: Config, graph: Graph, references: References) -> Facts:

@@ -49,6 +49,10 @@ class Surveyor:
         others = graph.keeping(~graph.has_type(plan.first_steps[0].type))
         self.words = [fit.word_vectors(others, facts.texts.get(name, {}), is_context) for name in plan.texts]
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy for a worker only measures. The stage can hold a connection, which must not travel."""
+        return {name: value for name, value in vars(self).items() if name not in ("stage", "names")}
+
 
 class Survey:
     """The features of one scene, under weights that change from round to round."""

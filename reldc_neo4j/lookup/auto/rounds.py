@@ -1,6 +1,6 @@
 """Applies a ranker. Each round sees the other references at the weights of the round before."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,9 @@ from reldc_neo4j.lookup.auto.model import Ranker, Round
 from reldc_neo4j.lookup.auto.ranker import probabilities
 from reldc_neo4j.lookup.training.scene import Scene
 from reldc_neo4j.progress import SILENT, Advance, Progress
+
+# For some choices of a survey, a function that gives a round's scores under some weights.
+MakeScorer = Callable[[Survey, Ints], Callable[[Floats, Round, Advance], Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +55,16 @@ def reweigh(scene: Scene, kind: int, weights: Floats, scores: Floats, none_possi
 
 
 def rank(
-    survey: Survey, kind: int, ranker: Ranker, progress: Progress = SILENT, score_last: bool = True
+    survey: Survey,
+    kind: int,
+    ranker: Ranker,
+    progress: Progress = SILENT,
+    score_last: bool = True,
+    scorer: MakeScorer | None = None,
 ) -> Iterator[Ranking]:
     scene, weights = survey.scene, starting_weights(survey.scene)
     rows = undecided(scene, kind, ranker.none_possible)
+    elsewhere = scorer(survey, rows) if scorer else None
     for number, step in enumerate(ranker.rounds, 1):
         if number == len(ranker.rounds) and not score_last:
             yield Ranking(np.zeros(len(weights)), survey.measure(weights, step.far))
@@ -64,7 +73,7 @@ def rank(
             f"Weighing, iteration {number}", float(scene.choices.sizes[rows].sum())
         ) as advance:
             measurer = survey.measure(weights, step.far)
-            scores = score(measurer, step, rows, advance)
+            scores = elsewhere(weights, step, advance) if elsewhere else score(measurer, step, rows, advance)
         if number == len(ranker.rounds):
             scores += settled_gains(scene, kind, scores, ranker.none_possible, ranker.claims)
         weights = reweigh(scene, kind, weights, scores, ranker.none_possible)

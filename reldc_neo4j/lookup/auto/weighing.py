@@ -11,7 +11,7 @@ from reldc_neo4j.lookup.auto.attribution import attribute
 from reldc_neo4j.lookup.auto.features import Survey, Surveyor
 from reldc_neo4j.lookup.auto.model import Ranker
 from reldc_neo4j.lookup.auto.ranker import probabilities
-from reldc_neo4j.lookup.auto.rounds import Ranking, rank
+from reldc_neo4j.lookup.auto.rounds import MakeScorer, Ranking, rank
 from reldc_neo4j.lookup.decisions import Weighing
 from reldc_neo4j.lookup.exclusive import keep_apart
 from reldc_neo4j.lookup.settings import ResolveSettings
@@ -51,8 +51,8 @@ class AutoWeigher:
         self._places = take_rows(choices.starts, self._rows)[1]
         self._scene, self._rankings = stage.open_scene(), dict[int, Ranking]()
 
-    def weighings(self, progress: Progress = SILENT) -> Iterator[Weighing]:
-        rounds = [self._rounds(kind, progress) for kind in self.rankers]
+    def weighings(self, progress: Progress = SILENT, scorer: MakeScorer | None = None) -> Iterator[Weighing]:
+        rounds = [self._rounds(kind, progress, scorer=scorer) for kind in self.rankers]
         count = max((len(ranker.rounds) for ranker in self.rankers.values()), default=1)
         before = self._task.references.choices.uniform_weights()
         for number, *rankings in zip_longest(range(1, count + 1), *rounds):
@@ -104,10 +104,12 @@ class AutoWeigher:
             for slot in np.argsort(places)
         ]
 
-    def _rounds(self, kind: int, progress: Progress, score_last: bool = True) -> Iterator[Ranking]:
+    def _rounds(
+        self, kind: int, progress: Progress, score_last: bool = True, scorer: MakeScorer | None = None
+    ) -> Iterator[Ranking]:
         ranker = self.rankers[kind]
         surveyor = Surveyor(self._stage, kind, ranker.plan, self._settings.threads)
-        return rank(Survey(surveyor, self._scene), kind, ranker, progress, score_last)
+        return rank(Survey(surveyor, self._scene), kind, ranker, progress, score_last, scorer)
 
     def _weighing(self, before: Floats, last: bool) -> Weighing:
         stage, scene, references = self._stage, self._stage.everything, self._task.references

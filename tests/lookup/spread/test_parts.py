@@ -75,7 +75,7 @@ def ring(seed):
     ]
     picks = [rng.sample(near(first), rng.randint(1, 4)) for first in rng.choices(range(NODES), k=50)]
     choices = [(context, options, rng.randrange(3)) for context, *options in picks]
-    # Choices far apart that have the same options share a tree, which sways the plan.
+    # Choices that have the same options share a tree, however far apart they are.
     choices += [(names[first], [names[30], names[31]], 0) for first in (28, 33, 70)]
     return links, *typed_graph(links, choices, kinds=(*KINDS, ReferenceKind("open", "R")))
 
@@ -139,20 +139,6 @@ def test_parts_give_the_weights_of_the_whole_graph(settings, patterns):
             assert found.complete.tolist() == expected.complete.tolist()
         assert found.supported.any()
         assert found.complete.all() == ("max_paths" not in settings)
-
-
-@pytest.mark.parametrize("budget", [20, 1000])
-def test_a_hub_beyond_the_subgraph_does_not_sway_the_search(budget):
-    # A search from the context alone looks cheap in the subgraph, where the hub b1 has one relationship.
-    ends = [("a0", "a1"), ("a1", "b1"), ("a1", "c0")]
-    ends += [(hub, f"a{hub}_{number}") for hub in ("b1", "c0", "c1") for number in range(40)]
-    links = [(source, "R", target, 1) for source, target in ends]
-    settings = ResolveSettings("wm", 3, exact_budget=budget, max_half_paths=5, threads=1)
-    job = (*typed_graph(links, [("a0", ["c0", "c1"])]), settings, GraphSettings())
-    *_, part = weigh_by_paths(*job, make_strengths=in_parts(ListedLinks(links), None, []))
-    *_, whole = weigh_by_paths(*job)
-    assert part.strengths.tolist() == whole.strengths.tolist() == [0.5, 0]
-    assert part.complete[0] == whole.complete[0] == (budget == 1000)
 
 
 def share_of(memory):

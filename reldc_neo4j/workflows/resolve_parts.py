@@ -1,0 +1,87 @@
+"""Decides where a run weighs: on the whole graph, in parts within `memory`, or on a cluster's workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import partial
+
+from reldc_neo4j.config import GraphSettings
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.lookup.papers.strengths import GraphStrengths, PathJob, Strengths
+from reldc_neo4j.lookup.saved import TrainedModel
+from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.lookup.spread.scores import SpreadScorer
+from reldc_neo4j.lookup.spread.sizes import GRAPH_SHARE, graph_bytes, parse_size, size_text
+from reldc_neo4j.lookup.spread.source import Outline
+from reldc_neo4j.lookup.spread.strengths import SpreadStrengths
+from reldc_neo4j.lookup.weigh import Engine
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.parts import DatabaseSource, count_graph, read_bare_nodes, read_identity
+from reldc_neo4j.store.schema import read_schema
+from reldc_neo4j.strength.paths import PATH_MEMORY
+from reldc_neo4j.workers import Workers, open_workers
+from reldc_neo4j.workflows.worker_source import WorkerSource
+
+
+@contextmanager
+def placed(
+    database: Database, graph_settings: GraphSettings, settings: ResolveSettings, model: TrainedModel | None
+) -> Iterator["Placement"]:
+    """What cannot work is refused here, before anything is read or written."""
+    with open_workers(settings.scheduler) as workers:
+        yield Placement(database, graph_settings, settings, model, workers)
+
+
+class Placement:
+    def __init__(
+        self,
+        database: Database,
+        graph_settings: GraphSettings,
+        settings: ResolveSettings,
+        model: TrainedModel | None,
+        workers: Workers | None,
+    ) -> None:
+        self._database, self._settings, self._workers = database, settings, workers
+        self._memory = None if settings.memory is None else parse_size(settings.memory)
+        self._needs_whole = settings.learns and not (model and model.path_types)
+        self._path_memory, self._in_parts = PATH_MEMORY, workers is not None
+        self.engine = Engine(self._strengths, partial(SpreadScorer, workers) if workers else None)
+        if self._memory is None and workers is None:
+            return
+        schema = read_schema(database)
+        self._labels, types = schema.labels, schema.evidence_types(graph_settings)
+        self._source = DatabaseSource(database, types, graph_settings.weight)
+        self._counts = count_graph(database, schema, types)
+        self._fit(None)
+        if workers:
+            self._remote = WorkerSource(*read_identity(database), types, graph_settings.weight)
+            if settings.model != "auto":
+                workers.on_each(self._remote.check)
+
+    def bare_graph(self, seeds: Callable[[], Sequence[str]], options: int) -> Graph | None:
+        """Only the contexts and options, if this process is not to hold the graph."""
+        self._fit(options)
+        return read_bare_nodes(self._database, seeds()) if self._in_parts and not self._needs_whole else None
+
+    def _fit(self, options: int | None) -> None:
+        if self._memory is None:
+            return
+        nodes, links = self._counts
+        need = graph_bytes(nodes, links + (options or 0), self._needs_whole)
+        if self._needs_whole and need > self._memory:
+            raise ConfigError(
+                f"The model {self._settings.model} works on the whole graph, which needs"
+                f" {'at least' if options is None else 'about'} --memory {size_text(need)}, not"
+                f" {self._settings.memory}. Raise it, or use --model wm, which works in parts."
+            )
+        self._path_memory = self._memory - need
+        self._in_parts |= not self._needs_whole and need > GRAPH_SHARE * self._memory
+
+    def _strengths(self, graph: Graph, choices: Choices, job: PathJob) -> Strengths:
+        if not self._in_parts:
+            return GraphStrengths(graph, choices, job, self._path_memory)
+        source = self._source
+        outline = Outline(self._labels, source.types, source.link_counts() if job.typed else None)
+        opener = self._remote.open if self._workers else partial(nullcontext, source)
+        return SpreadStrengths(graph, choices, job, outline, opener, self._memory, self._workers)
