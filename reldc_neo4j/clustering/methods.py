@@ -4,9 +4,13 @@ from reldc_neo4j.clustering.partition import Clustering
 from reldc_neo4j.clustering.problem import Problem
 from reldc_neo4j.clustering.settings import CollectiveSettings, PartitionSettings, PropagateSettings, Settings
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.workers import Workers
 
 
-def cluster(problem: Problem, settings: Settings, progress: Progress = SILENT) -> Clustering:
+def cluster(
+    problem: Problem, settings: Settings, progress: Progress = SILENT, workers: Workers | None = None
+) -> Clustering:
+    """`workers` compare the blocks of the method auto."""
     # Imported here, so that a run loads only the libraries of its own method.
     if isinstance(settings, CollectiveSettings):
         from reldc_neo4j.clustering.collective import cluster_collective
@@ -22,4 +26,9 @@ def cluster(problem: Problem, settings: Settings, progress: Progress = SILENT) -
         return cluster_propagate(problem, settings, progress)
     from reldc_neo4j.clustering.auto.solve import cluster_auto
 
-    return cluster_auto(problem, progress, relationships=not settings.attributes_only)
+    return cluster_auto(
+        problem,
+        progress,
+        relationships=not settings.attributes_only,
+        map_blocks=workers.map if workers else map,
+    )

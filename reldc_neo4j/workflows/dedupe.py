@@ -13,6 +13,7 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store import clusters as store
 from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
 from reldc_neo4j.store.runs import recorded_run
+from reldc_neo4j.workers import open_workers
 from reldc_neo4j.workflows.fetch_clusters import check_rules, check_settings, fetch_problem
 
 
@@ -46,21 +47,30 @@ def dedupe(
     method: str = "auto",
     settings: Settings | None = None,
     batch_size: int = BATCH_SIZE,
+    scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> DedupeResult:
     """`settings` choose their own method. Stored results of rules that `config` lacks are removed."""
     settings = settings or parse_settings(method)
     if method not in ("auto", settings.method):
         raise ConfigError(f"The settings are for the method {settings.method!r}, not for {method!r}.")
+    if scheduler is not None and settings.method != "auto":
+        raise ConfigError(
+            f"--scheduler goes with --method auto. The method {settings.method} runs in one process."
+        )
     if batch_size < 1:
         raise ConfigError("The batch size must be 1 or more.")
     database = as_database(connection)
     schema = check_rules(database, config)
     check_settings(schema, config, settings)
-    with recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run:
+    with (
+        open_workers(scheduler) as workers,
+        recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run,
+    ):
         with progress.step("Reading the graph"):
             problem = fetch_problem(database, config, schema)
-        rules = _write(database, problem, cluster(problem, settings, progress), run.uid, batch_size, progress)
+        found = cluster(problem, settings, progress, workers)
+        rules = _write(database, problem, found, run.uid, batch_size, progress)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
     return DedupeResult(run.uid, settings.method, rules)

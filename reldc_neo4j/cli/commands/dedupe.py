@@ -31,6 +31,9 @@ if TYPE_CHECKING:
     multiple=True,
     help="A parameter of the method, such as threshold=0.6. May be repeated.",
 )
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="With auto: a Dask scheduler, whose workers compare values."
+)
 @json_option
 @with_config
 @with_database
@@ -41,6 +44,7 @@ def command(
     method: str,
     attributes_only: bool,
     assignments: tuple[str, ...],
+    scheduler: str | None,
     as_json: bool,
 ) -> None:
     """Find duplicate nodes, and store them as clusters.
@@ -55,5 +59,5 @@ def command(
     if attributes_only and method != "auto":
         raise click.UsageError("--attributes-only goes with --method auto.")
     settings = parse_settings(method, [*assignments, *["attributes_only=true"] * attributes_only])
-    result = dedupe(database, config, settings=settings, progress=progress)
+    result = dedupe(database, config, settings=settings, scheduler=scheduler, progress=progress)
     (print_json if as_json else print_dedupe)(result)
