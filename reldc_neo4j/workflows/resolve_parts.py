@@ -12,6 +12,7 @@ from reldc_neo4j.lookup.papers.strengths import GraphStrengths, PathJob, Strengt
 from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.spread.scores import SpreadScorer
+from reldc_neo4j.lookup.spread.share import OpenSource
 from reldc_neo4j.lookup.spread.sizes import GRAPH_SHARE, graph_bytes, parse_size, size_text
 from reldc_neo4j.lookup.spread.source import Outline
 from reldc_neo4j.lookup.spread.strengths import SpreadStrengths
@@ -83,5 +84,5 @@ class Placement:
             return GraphStrengths(graph, choices, job, self._path_memory)
         source = self._source
         outline = Outline(self._labels, source.types, source.link_counts() if job.typed else None)
-        opener = self._remote.open if self._workers else partial(nullcontext, source)
+        opener: OpenSource = self._remote.open if self._workers else lambda: nullcontext(source)
         return SpreadStrengths(graph, choices, job, outline, opener, self._memory, self._workers)
