@@ -23,7 +23,7 @@ _PHRASE_CEILINGS = ([0.4, 0.68, 0.75, 0.85, 0.9, 0.95, 1.0], [-7.0, -4.8, -2.5, 
 _ONE_LETTER = 1 / 12
 _FAMILY = 0.65
 _CHANCE_OF_EQUAL = {"year": 0.05, "number": 0.01, "date": 0.002, "code": 0.001, "email": 1e-4}
-_KEY_SHARED_BY_OTHERS = 0.001
+_KEY_SHARED_BY_OTHERS = {"code": 1e-3, "email": 5e-5}
 
 
 class ValuePairs(NamedTuple):
@@ -136,7 +136,8 @@ def read_attribute(field: Field, names: Names, map_blocks: BlockMap) -> Attribut
     holders = np.where(
         pairs.similarity < 1, np.maximum(alike[owners], alike[pairs.others]), field.counts[owners]
     )
-    unseen = min(_CHANCE_OF_EQUAL.get(field.kind, 0.01), (_KEY_SHARED_BY_OTHERS if is_key else 0.5) / total)
+    shared = _KEY_SHARED_BY_OTHERS[field.kind] if is_key else 0.5
+    unseen = min(_CHANCE_OF_EQUAL.get(field.kind, 0.01), shared / total)
     # The two nodes that are compared do not make their own value common.
     chance = np.maximum(holders - 2, 0) / total + unseen
     if is_key:
