@@ -3,6 +3,7 @@
 import csv
 import os
 import random
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -80,3 +81,21 @@ def score(name: str, problem: Problem, clustering: Clustering) -> ClusterMetrics
     nodes, truth = problem.rule(SCORED_RULES[name]), read_truth(name)
     places = nodes.places(problem.graph.numbers(truth))
     return cluster_metrics(clustering[nodes.name].labels[places], list(truth.values()))
+
+
+def score_error(name: str, problem: Problem, clustering: Clustering) -> float:
+    """The calibration error of the members' scores, in ten bins.
+
+    A member is right if its entity is the commonest of its cluster, and has another node there.
+    """
+    nodes, truth = problem.rule(SCORED_RULES[name]), read_truth(name)
+    entities = [truth.get(problem.graph.element_ids[node]) for node in nodes.nodes.tolist()]
+    partition, excess, members = clustering[nodes.name], [0.0] * 10, 0
+    for cluster in partition.clusters():
+        listed = [place for place in cluster.tolist() if entities[place]]
+        if len(listed) > 1:
+            [(commonest, count)] = Counter(entities[place] for place in listed).most_common(1)
+            for place, chance in zip(listed, partition.scores[listed].tolist(), strict=True):
+                excess[min(int(chance * 10), 9)] += chance - (entities[place] == commonest and count > 1)
+            members += len(listed)
+    return sum(map(abs, excess)) / max(members, 1)

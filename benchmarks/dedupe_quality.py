@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.dedupe_data import SCORED_RULES, load_problem, score
+from benchmarks.dedupe_data import SCORED_RULES, load_problem, score, score_error
 from reldc_neo4j.cli.output import print_json, print_table
 from reldc_neo4j.clustering.methods import cluster
 from reldc_neo4j.clustering.partition import CONFIDENT, Partition
@@ -52,6 +52,7 @@ def measure(name: str, methods: list[str], sweep: bool) -> list[dict[str, object
         row = {"set": name, "method": method, "precision": metrics.precision, "recall": metrics.recall}
         row |= {"F1": metrics.f1, "B-cubed F1": metrics.bcubed_f1}
         row |= {"resolved precision": resolved.precision, "resolved recall": resolved.recall}
+        row |= {"calibration error": score_error(name, problem, found)}
         if sweep:
             tried = {getattr(settings, "threshold", None): metrics.f1}
             for threshold in THRESHOLDS.get(method, ()):
