@@ -21,7 +21,7 @@ class Candidates:
         self._facts, self._sharers = facts, _Sharers(facts)
 
     def pairs(self, labels: Ints) -> Ints:
-        """Roots with equal or similar names; above all the large ones, and those that share something else."""
+        """Roots with equal or similar names; above all the large ones, and those that share more."""
         facts, count = self._facts, len(labels)
         window = window_for(4 * count)
         largest_first = -np.bincount(labels, minlength=count)
