@@ -14,9 +14,10 @@ from reldc_neo4j.lookup.training.exercise import UNKNOWN
 from reldc_neo4j.lookup.training.scene import Scene
 from reldc_neo4j.progress import Advance
 
-_ENOUGH_CASES, _ENOUGH_OPTIONS = 40_000, 2_500_000
-# The options of the cases: as many as a scene has, within these bounds.
-_LEAST_CASE_OPTIONS, _MOST_CASE_OPTIONS = 180_000, 400_000
+# The cases, and their options: as many as a scene has, within these bounds.
+_LEAST, _MOST = np.array([30_000, 180_000]), np.array([100_000, 400_000])
+# Those of all scenes, which the first round scores.
+_MOST_OPTIONS = 3_000_000
 _ROWS_FOR_SCALING, _SAMPLE = 60_000, 20_000
 
 
@@ -28,10 +29,7 @@ def enough_of(offered: Iterable[Scene]) -> list[Scene]:
         sizes = scene.choices.sizes
         known = (scene.answers != UNKNOWN) & (sizes > 0)
         totals += (known.sum(), sizes[known].sum(), sizes.sum())
-        if (
-            totals
-            >= (_ENOUGH_CASES, np.clip(sizes.sum(), _LEAST_CASE_OPTIONS, _MOST_CASE_OPTIONS), _ENOUGH_OPTIONS)
-        ).any():
+        if (totals >= (*np.clip((len(sizes), sizes.sum()), _LEAST, _MOST), _MOST_OPTIONS)).any():
             break
     return scenes
 
@@ -41,7 +39,7 @@ def rows_to_learn_from(scene: Scene, kind: int, none_possible: bool) -> Ints:
     rows = undecided(scene, kind, none_possible)
     known = scene.answers != UNKNOWN if none_possible else row_sums(scene.choices.starts, scene.right) > 0
     rows = rows[known[rows]]
-    return rows[:: 1 + scene.choices.sizes[rows].sum() // _MOST_CASE_OPTIONS]
+    return rows[:: 1 + scene.choices.sizes[rows].sum() // _MOST[1]]
 
 
 def gather_cases(
