@@ -14,7 +14,7 @@ from reldc_neo4j.profiling.survey import Survey
 
 # The share of nodes with a namesake from which a label looks duplicated. A reference's targets are expected
 # to have namesakes: that is why it needs resolving.
-_TWINS, _TWINS_OF_A_TARGET = 0.02, 0.5
+_TWINS_OF_A_TARGET = 0.5
 _MOST_ATTRIBUTES = 6
 _LONGEST_ATTRIBUTE = 400
 # A constraint is never overruled, so it needs many chances to fail and hardly a failure.
@@ -23,7 +23,7 @@ _MAY_BE_SAME = 0.7
 
 
 def propose_duplicates(
-    survey: Survey, name: Property, is_target: bool, is_mention: bool
+    survey: Survey, name: Property, is_target: bool, is_mention: bool, least: float
 ) -> Proposed[DuplicateRule]:
     source = _source(survey, name)
     rule = DuplicateRule(
@@ -38,11 +38,13 @@ def propose_duplicates(
     reason = (
         f"About {survey.twin_share:.0%} of the {survey.label} nodes have a {name.name} like that of another."
     )
-    active = survey.twin_share >= (_TWINS_OF_A_TARGET if is_target else _TWINS)
+    active = survey.twin_share >= (_TWINS_OF_A_TARGET if is_target else least)
     if is_mention:
         active, reason = False, f"{reason} They are resolved as references instead."
     elif is_target and not active and survey.twin_share:
         reason += " References tell them apart, so they may be namesakes."
+    elif not active and survey.twin_share:
+        reason += " So few may be chance."
     notes = {
         "distinct_within": "nodes with like names hardly ever share such a neighbour",
         "unique_per": "nodes with the same name hardly ever have the same value",

@@ -14,6 +14,9 @@ from reldc_neo4j.profiling.survey import Survey, distinct_labels
 
 _HUB_DEGREE, _HUB_DEGREE_IN_A_SMALL_GRAPH = 1000, 100
 _HUBS_SHOWN = 5
+# Shares of nodes with a namesake. A large, clean label can reach the first by chance, so the second is enough
+# only where no label is plainly duplicated.
+_MANY_TWINS, _FEW_TWINS = 0.2, 0.02
 _WEIGHT = frozenset({"weight", "confidence", "probability", "score", "strength"})
 
 
@@ -40,12 +43,14 @@ def _duplicates(
     targets = {rule.target for rule in references}
     texts = {(rule.context, rule.property) for rule in references}
     entities = [survey.label for survey in surveys if hints.hints_at(survey.label, hints.EXTRACTED)]
+    others = (one for one in kept if one.label not in targets and not _is_mention(one, texts))
+    least = _MANY_TWINS if any(one.twin_share >= _MANY_TWINS for one in others) else _FEW_TWINS
     proposed = []
     for survey in kept:
         if (name := survey.profile.name) is None or survey.profile.count < 2:
             continue
-        is_mention = (survey.label, name.name) in texts
-        one = propose_duplicates(survey, name, survey.label in targets, is_mention)
+        is_mention = _is_mention(survey, texts)
+        one = propose_duplicates(survey, name, survey.label in targets, is_mention, least)
         extracted = any(survey.profile.share_with(label) >= 0.95 for label in entities)
         if extracted and not (one.active or is_mention or survey.label in targets):
             reason = f"{one.reason} Extraction often names one thing in several ways."
@@ -55,6 +60,10 @@ def _duplicates(
         return proposed
     why = "Nothing else was found, and a sample can miss rare duplicates."
     return [replace(one, active=True, reason=f"{one.reason} {why}") for one in proposed]
+
+
+def _is_mention(survey: Survey, texts: set[tuple[str, str]]) -> bool:
+    return survey.profile.name is not None and (survey.label, survey.profile.name.name) in texts
 
 
 def _key(surveys: Sequence[Survey]) -> str | None:

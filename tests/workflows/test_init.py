@@ -187,6 +187,15 @@ def test_mentions_of_several_sorts_refer_to_the_label_that_they_share(add, words
     assert {name: rule.target for name, rule in proposed()[1].items()} == {"Mention.surface": "Entity"}
 
 
+def test_a_few_like_names_count_only_where_no_label_has_many(add, words, people, proposed):
+    titles = [words(3) for _ in range(40)]
+    add("Film", ({"title": title} for title in titles + titles[:2]))
+    add("Studio", ({"name": words(2)} for _ in range(9)))
+    assert list(proposed()[2]) == ["Film"]
+    add("Person", ({"name": name} for name in people * 2))
+    assert list(proposed()[2]) == ["Person"]
+
+
 def test_odd_names_stay_text(database, add, rng, words, people, proposed):
     target, context, name, text = 'чело"век `x`', "論 文\n[graph]", "a.b\\u0041 #", "著者\x1b[2J"
     add(target, ({name: person} for person in people))

@@ -1,0 +1,99 @@
+"""Scores the configuration that `init` writes for each labelled set against the one in `configs/`.
+
+`init` runs on a server of its own, and the scoring without one. Rules that are the same are not run.
+
+python -m benchmarks.init_quality [--sets SET ...] [--json]
+"""
+
+import argparse
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks import dedupe_data, lookup_data
+from reldc_neo4j.cli.output import print_json, print_table
+from reldc_neo4j.clustering.methods import cluster
+from reldc_neo4j.clustering.settings import AutoSettings
+from reldc_neo4j.config import Config
+from reldc_neo4j.connection import connect
+from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.files.graph_files import read_graph
+from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.store.schema import read_schema
+from reldc_neo4j.workflows.import_files import import_files
+from reldc_neo4j.workflows.init import init
+from tests.support.server import empty, running_server
+
+SETS = [*lookup_data.SETS, *dedupe_data.SCORED_RULES]
+MARGIN = 0.03
+
+
+def proposals(names: list[str]) -> dict[str, tuple[Config, list[str]]]:
+    """For each set, init's configuration and the graph's relationship types."""
+    found = {}
+    with (
+        TemporaryDirectory() as home,
+        running_server(Path(home)) as server,
+        connect(server.uri, server.username, server.password) as database,
+    ):
+        for name in names:
+            empty(database)
+            import_files(database, [lookup_data.DATA / name / "graph"])
+            found[name] = init(database).config, read_schema(database).types
+    return found
+
+
+def essence(name: str, config: Config, types: list[str]) -> object:
+    """What the set's task depends on: no section's name, and no type that has no relationships yet."""
+    if name not in lookup_data.SETS:
+        return config.graph, sorted(map(repr, config.duplicates.values()))
+    unnamed = {"relationship": None, "direction": None}
+    rules = (
+        rule if rule.relationship in types else rule.model_copy(update=unnamed)
+        for rule in config.references.values()
+    )
+    return config.graph, sorted(map(repr, rules))
+
+
+def accuracy(name: str, config: Config) -> float:
+    case = lookup_data.make_case(read_graph([lookup_data.DATA / name / "graph"]), config)
+    decisions = lookup_data.run(case, ResolveSettings())
+    return lookup_data.score(case, lookup_data.read_truth(name), decisions).accuracy
+
+
+def pairwise_f1(name: str, config: Config) -> float:
+    label = dedupe_data.set_config(name).duplicates[dedupe_data.SCORED_RULES[name]].label
+    problem, truth = dedupe_data.load_problem(name, config), dedupe_data.read_truth(name)
+    for nodes in problem.rules:
+        if nodes.rule.label == label:
+            labels = cluster(problem, AutoSettings())[nodes.name].labels
+            return cluster_metrics(
+                labels[nodes.places(problem.graph.numbers(truth))], list(truth.values())
+            ).f1
+    return 0.0
+
+
+def compare(name: str, proposed: Config, types: list[str]) -> dict[str, object]:
+    written = lookup_data.set_config(name)
+    measure = accuracy if name in lookup_data.SETS else pairwise_f1
+    same = essence(name, proposed, types) == essence(name, written, types)
+    ours, theirs = (None, None) if same else (measure(name, proposed), measure(name, written))
+    row = {"set": name, "measure": measure.__name__, "same rules": same, "init": ours, "written": theirs}
+    return row | {"difference": 0.0 if same else ours - theirs}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=SETS)
+    parser.add_argument("--json", action="store_true")
+    arguments = parser.parse_args()
+    rows = [compare(name, *found) for name, found in proposals(arguments.sets).items()]
+    if arguments.json:
+        print_json(rows)
+    else:
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
+    return int(any(row["difference"] < -MARGIN for row in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
