@@ -1,0 +1,80 @@
+"""A few of the kills of `scripts/kill_at_random.py`."""
+
+import signal
+import sys
+import threading
+
+import pytest
+
+from reldc_neo4j import ResolveSettings, parse_config, resolve
+from reldc_neo4j.store.templates import Statement
+from reldc_neo4j.workflows.apply import apply
+from reldc_neo4j.workflows.dedupe import dedupe
+from reldc_neo4j.workflows.undo import undo
+from scripts.kill_at_random import Rig
+from tests.support.duplicated_papers import CONFIG
+from tests.support.server import BACKEND, small_server
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Needs POSIX signals.")
+PAPERS = 120
+
+
+def judge(rig):
+    rig.load(PAPERS)
+    with rig.database() as database:
+        dedupe(database, parse_config(CONFIG), method="propagate")
+    return rig.state()
+
+
+def test_ctrl_c_ends_a_write_that_the_server_has_not_answered(database, cypher):
+    cypher("CREATE (:P {n: 0})")
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def blocked(transaction):
+        threading.Timer(0.3, signal.pthread_kill, (threading.main_thread().ident, signal.SIGINT)).start()
+        transaction.run(Statement("MATCH (p:P) SET p.n = 2"))
+
+    try:
+        with database.driver.session() as session, session.begin_transaction(timeout=30) as blocker:
+            blocker.run("MATCH (p:P) SET p.n = 1").consume()
+            with pytest.raises(KeyboardInterrupt):
+                database.atomically(blocked)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    assert database.write(Statement("MATCH (p:P) SET p.m = 1 RETURN p.n"))[0][0] == 1
+
+
+def test_killed_commands_finish_with_the_same_result(server, tmp_path):
+    rig, config = Rig(server, tmp_path), parse_config(CONFIG)
+    judge(rig)
+    with rig.database() as database:
+        resolve(database, config, ResolveSettings(model="wm"))
+        judged = rig.state()
+        assert apply(database, config).merges
+        applied = rig.state()
+    judge(rig)
+    for command, options, fault, result in (
+        ("resolve", ["--model", "wm"], "kill -9 of the tool", judged),
+        ("dedupe", ["--method", "propagate"], "Ctrl-C", judged),
+        ("apply", [], "kill -9 of the tool", applied),
+        ("undo", [], "Ctrl-C", judged),
+    ):
+        rig.disturb(command, fault, 0.2, *options)
+        rig.run(command, *options)
+        assert rig.state() == result, command
+
+
+@pytest.mark.skipif(BACKEND != "local", reason="Kills a local server.")
+def test_apply_finishes_after_the_server_was_killed(tmp_path):
+    server = small_server(tmp_path / "home")
+    try:
+        rig = Rig(server.start(), tmp_path, server)
+        judged = judge(rig)
+        rig.disturb("apply", "kill -9 of the server", 2)
+        with rig.database() as database:
+            apply(database, parse_config(CONFIG))
+            assert apply(database, parse_config(CONFIG)).run is None
+            assert undo(database).nodes_restored > 0
+        assert rig.state() == judged
+    finally:
+        server.stop()
