@@ -20,6 +20,7 @@ class TrainedModel(BaseModel):
     format: int = MODEL_FORMAT
     model: Literal["auto", "ptm", "hm1", "hm2"]
     rankers: list[Ranker] = []  # for auto; a kind of reference without one is weighed by WM
+    doubted: tuple[str, ...] = ()  # for auto: the rules under which an equal name is weighed like any other
     path_types: PathTypeModel | None = None  # for the others
 
     @model_validator(mode="after")

@@ -1,5 +1,6 @@
 """References that need no weighing: a person decided, the link exists, or the text equals one name."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,11 +22,13 @@ class Settled:
     sure: Bools
 
 
-def settle(graph: Graph, references: References) -> Settled:
+def settle(graph: Graph, references: References, doubted: Collection[str] = ()) -> Settled:
+    """An equal name settles nothing under the `doubted` rules."""
     choices, answers = references.choices, np.full(len(references.choices), UNKNOWN)
     owners = choices.owners
     alone = (choices.sizes[owners] == 1) & ~(references.similarities < EQUAL) & (references.agreements >= 0)
-    alone = _unrivalled(graph, references, alone)
+    trusted = np.array([kind.name not in doubted for kind in choices.reference_kinds], np.bool_)
+    alone = _unrivalled(graph, references, alone & trusted[choices.kinds[owners]])
     answers[owners[alone]] = choices.options[alone]
     sure = answers >= 0
     has_link = _linked_options(graph, references)

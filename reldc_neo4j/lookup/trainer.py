@@ -22,6 +22,7 @@ from reldc_neo4j.lookup.training.exercise import UNKNOWN
 from reldc_neo4j.lookup.training.facts import Facts
 from reldc_neo4j.lookup.training.hiding import Hider
 from reldc_neo4j.lookup.training.mentions import lift_mentions
+from reldc_neo4j.lookup.training.namesakes import has_namesakes
 from reldc_neo4j.lookup.training.scene import Scene
 from reldc_neo4j.lookup.training.stage import Stage, set_stage
 from reldc_neo4j.progress import SILENT, Progress
@@ -40,10 +41,21 @@ class Task:
     references: References
     facts: Facts
     graph_settings: GraphSettings
+    doubted: tuple[str, ...] = ()  # the rules under which an equal name is not sure
+
+    def doubting(self, rules: tuple[str, ...]) -> "Task":
+        """Kept, because its stage takes a while to set."""
+        return (
+            self if rules == self.doubted else self._variants.setdefault(rules, replace(self, doubted=rules))
+        )
+
+    @cached_property
+    def _variants(self) -> dict[tuple[str, ...], "Task"]:
+        return {}
 
     @cached_property
     def stage(self) -> Stage:
-        return set_stage(self.graph, self.references, self.facts)
+        return set_stage(self.graph, self.references, self.facts, self.doubted)
 
     @cached_property
     def lifted_stage(self) -> Stage:
@@ -66,7 +78,9 @@ def train(
     require_learning(settings)
     kinds = range(len(task.references.targets))
     if settings.model == "auto":
-        stage, rankers, held_out = task.lifted_stage, [], {}
+        names = (str(kind.name) for kind in task.references.choices.reference_kinds)
+        doubted = tuple(name for kind, name in enumerate(names) if has_namesakes(task.stage, kind))
+        stage, rankers, held_out = task.doubting(doubted).lifted_stage, [], {}
         for kind in kinds:
             if not ((stage.everything.choices.kinds == kind) & ~stage.settled).any():
                 continue
@@ -79,7 +93,7 @@ def train(
             ):
                 rankers.append(learned[0])
                 held_out[kind] = learned[1]
-        return Training(TrainedModel(model="auto", rankers=rankers), held_out)
+        return Training(TrainedModel(model="auto", rankers=rankers, doubted=doubted), held_out)
     with progress.step("Hiding links to learn from"):
         scenes = [
             scene

@@ -45,6 +45,7 @@ def weigh(
     if not model.rankers:
         yield from _by_paths(task, by_wm, None, progress, engine)
         return
+    task = task.doubting(model.doubted)
     weigher, fallback = AutoWeigher(task, settings, model.rankers), None
     left_out = uncovered(task, model.rankers)
     if left_out.any():
@@ -66,7 +67,7 @@ def left_to_wm(task: Task, model: TrainedModel | None) -> list[str]:
     if model is None or model.model != "auto":
         return []
     choices = task.references.choices
-    kinds = np.unique(choices.kinds[uncovered(task, model.rankers)]).tolist()
+    kinds = np.unique(choices.kinds[uncovered(task.doubting(model.doubted), model.rankers)]).tolist()
     names = (choices.reference_kinds[kind].name for kind in kinds)
     return list(
         dict.fromkeys(f"the {name!r} references" if name else "the ready-made choices" for name in names)

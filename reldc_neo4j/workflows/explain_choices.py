@@ -67,13 +67,14 @@ class ChoiceExplainer:
         }
         weights = np.append(inputs.stored.numbers("weight"), np.nan)[references.stored_options]
         self._weights = np.where(np.isnan(weights), references.choices.uniform_weights(), weights)
-        self._settled = settle(task.graph, references)
         self._weigher: AutoWeigher | None = None
         stored = read_model(self._database) if settings.model == "auto" else None
         if stored and stored.model.rankers:
+            task = task.doubting(stored.model.doubted)
             self._weigher = AutoWeigher(task, self._settings, stored.model.rankers)
             self._weigher.survey(progress)
             self._by_ranker = ~uncovered(task, stored.model.rankers)
+        self._settled = settle(task.graph, references, task.doubted)
 
     def explain(self, choice: str, paths: int = 3) -> ChoiceExplanation:
         """`choice` is the element id of a choice node. Each option gets its `paths` strongest paths."""

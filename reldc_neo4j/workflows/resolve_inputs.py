@@ -7,10 +7,10 @@ from functools import partial
 
 from reldc_neo4j.arrays import Ints
 from reldc_neo4j.config import Config, ReferenceRule
-from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.lookup.bound import with_named_options, with_verdicts
-from reldc_neo4j.lookup.finding import MAX_OPTIONS, FoundReferences, Targets, find_references
+from reldc_neo4j.lookup.finding import FoundReferences, Targets, find_references
 from reldc_neo4j.lookup.references import References, gather_references, ready_made_rows
 from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.lookup.stored import StoredChoices
@@ -20,7 +20,6 @@ from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.choices import propose_options, read_choices
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph import fetch_near, read_facts, read_properties, scan_graph
-from reldc_neo4j.store.nodes import IMPORTED_KEY, describe_nodes
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.store.schema import (
     Schema,
@@ -31,6 +30,7 @@ from reldc_neo4j.store.schema import (
 )
 from reldc_neo4j.store.verdicts import read_verdicts
 from reldc_neo4j.verdicts import AnswerVerdicts
+from reldc_neo4j.workflows.check_choices import check_choices, check_ends
 
 # Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
 _NEAR_SHARE = 0.25
@@ -73,43 +73,43 @@ def read_inputs(
             " [references] section. `reldc init` writes one."
         )
     ready_made = ready_made_rows(stored, found).tolist()
-    _check_choices(database, config, stored, ready_made)
+    check_choices(database, config, stored, ready_made)
 
     with progress.step("Fetching the graph"):
-        near, fetch = None, settings.fetch
         options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
-        bare = bare_graph and bare_graph(partial(_seeds, found, stored, ready_made), options)
-        if bare:
-            near = bare
-        elif fetch == "near" and settings.learns:
-            progress.note(
-                f"The model {settings.model} learns from the whole graph, so --fetch near does not apply."
-            )
-        elif fetch != "scan" and not settings.learns:
-            limit = schema.node_count if fetch == "near" else int(_NEAR_SHARE * schema.node_count)
-            # Every node of a path is within half its length of a context or an option.
-            near = fetch_near(
-                database,
-                schema,
-                config.graph,
-                _seeds(found, stored, ready_made),
-                settings.max_length // 2,
-                limit,
-            )
+        seeds = partial(_seeds, found, stored, ready_made)
+        bare = bare_graph and bare_graph(seeds, options)
+        near = bare or _near(database, schema, config, settings, seeds, progress)
         graph = near or scan_graph(database, schema, config.graph)
         references, stale = gather_references(graph, found, stored)
-    choices = references.choices
-    for outside in (choices.contexts < 0).nonzero()[0].tolist() + choices.owners[
-        choices.options < 0
-    ].tolist():
-        fault = "is linked to one of the tool's own nodes"
-        raise _malformed(database, config, stored.ids[references.stored_rows[outside]], fault)
+    check_ends(database, config, stored, references)
     facts = Facts({}, {})
     if settings.learns and not bare:
         with progress.step("Reading properties"):
             facts = _read_facts(database, config, graph, references)
     task = Task(graph, with_verdicts(graph, references, stored, verdicts), facts, config.graph)
     return Inputs(task, stored, stale, "parts" if bare else "near" if near else "scan")
+
+
+def _near(
+    database: Database,
+    schema: Schema,
+    config: Config,
+    settings: ResolveSettings,
+    seeds: Callable[[], list[str]],
+    progress: Progress,
+) -> Graph | None:
+    """The nodes near the references; None where the whole graph is needed, or is quicker to read."""
+    if settings.fetch == "scan":
+        return None
+    if settings.learns or config.graph.paths is not None or config.graph.exclude_paths:
+        if settings.fetch == "near":
+            progress.note("Learning and path patterns need the whole graph, so --fetch near does not apply.")
+        return None
+    limit = schema.node_count if settings.fetch == "near" else int(_NEAR_SHARE * schema.node_count)
+    # Every node of a path is within half its length of a context or an option. Dice looks two steps far.
+    radius = 2 if settings.model == "dice" else settings.max_length // 2
+    return fetch_near(database, schema, config.graph, seeds(), radius, limit)
 
 
 def _read_facts(database: Database, config: Config, graph: Graph, references: References) -> Facts:
@@ -145,27 +145,3 @@ def _seeds(found: Sequence[FoundReferences], stored: StoredChoices, ready_made: 
     for row in ready_made:
         seeds.update(stored.contexts[row], (stored.targets[place] for place in stored.options_of(row)))
     return list(seeds)
-
-
-def _check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:
-    for row in rows:
-        contexts, direction = stored.contexts[row], stored.columns["direction"][row]
-        targets = [stored.targets[place] for place in stored.options_of(row)]
-        if len(contexts) != 1:
-            fault = f"has {len(contexts)} contexts by RELDC_CHOICE, and needs exactly one"
-        elif len(set(targets)) < len(targets):
-            fault = "has the same option twice"
-        elif contexts[0] in targets:
-            fault = "has its own context as an option"
-        elif len(targets) > MAX_OPTIONS:
-            fault = f"has {len(targets):,} options; the limit is {MAX_OPTIONS:,}"
-        elif direction not in (None, "from_target", "to_target"):
-            fault = f"has the direction {direction!r}, not 'from_target' or 'to_target'"
-        else:
-            continue
-        raise _malformed(database, config, stored.ids[row], fault)
-
-
-def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
-    name = describe_nodes(database, config, [element_id], config.graph.key or IMPORTED_KEY)[element_id]
-    return DataError(f"The choice {name} {fault}. Mend or delete it.")

@@ -98,7 +98,10 @@ def _trained_anew(
         return model
     learned = {ranker.reference for ranker in model.rankers}
     kept = [ranker for ranker in stored.model.rankers if ranker.reference not in learned]
-    return model.model_copy(update={"rankers": [*model.rankers, *kept]})
+    doubted = (name for name in stored.model.doubted if name not in (*learned, *model.doubted))
+    return model.model_copy(
+        update={"rankers": [*model.rankers, *kept], "doubted": (*model.doubted, *doubted)}
+    )
 
 
 def _sizes_of(inputs: Inputs) -> list[int]:

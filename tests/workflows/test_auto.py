@@ -1,6 +1,7 @@
 """The learned model on a real server: resolve, train, evaluate, explain, and later runs."""
 
 import json
+import random
 from dataclasses import replace
 from pathlib import Path
 
@@ -196,3 +197,20 @@ def test_fields_and_the_users_own_options(database, cypher):
     assert answers(cypher)["P2", 1][0] == "dave"
     with pytest.raises(Exception, match="may only read"):
         resolve(database, parse_config(f'{rule}options = "CREATE (option:Author) RETURN option"'))
+
+
+def test_an_equal_name_is_doubted_where_newcomers_have_namesakes(database, cypher):
+    rng = random.Random(0)
+    names = [
+        f"{first} {name.split()[1]}" for first in ("Ada", "Bora", "Carl") for name in WORLD.authors.values()
+    ]
+    authors = {author: rng.choice(names) for author in WORLD.authors}
+    world = replace(WORLD, authors=authors)
+    world.text_of = authors.get
+    load_bibliography(cypher, world)
+    resolve(database, CONFIG)
+    found = answers(cypher)
+    sure = {reference: author for reference, author in TRUTH.items() if found[reference][2] == "resolved"}
+    assert len(sure) > len(TRUTH) / 3
+    assert accuracy(found, sure) >= 0.97
+    assert all(found[reference][1] < 1 for reference in sure)

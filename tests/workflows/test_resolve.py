@@ -53,6 +53,12 @@ def test_a_subgraph_gives_the_weights_of_the_whole_graph(database, cypher):
             found[fetched] = option_values(cypher, "strength")
         assert found["near"] == pytest.approx(found["scan"], rel=1e-12)
     assert all(found["near"].values())
+    for fetch in found:
+        resolve(database, WEIGHTED, ResolveSettings(model="dice", max_length=1, fetch=fetch, full=True))
+        found[fetch] = option_values(cypher, "strength")
+    assert found["near"] == found["scan"]
+    patterned = parse_config('[graph]\nexclude_paths = ["Node-LINK-Node"]')
+    assert resolve(database, patterned, wm(fetch="near")).fetched == "scan"
 
 
 def test_smoothing(database, cypher):

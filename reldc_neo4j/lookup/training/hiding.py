@@ -69,7 +69,8 @@ class Hider:
             posed = self._scene(hidden, [None] * len(hidden), starts, options, np.full(len(options), np.nan))
         else:
             posed, absent = self._pose_texts(hidden, existing, absent)
-        doubtful = ~_is_sure(posed) | (posed.answers == NOBODY)
+        doubted = posed.choices.reference_kinds[self._kind].name in self._stage.doubted
+        doubtful = ~_is_sure(posed) | (posed.answers == NOBODY) | doubted
         pairs = np.minimum(graph.sources, graph.targets) * graph.node_count + np.maximum(
             graph.sources, graph.targets
         )

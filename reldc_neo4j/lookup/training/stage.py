@@ -1,6 +1,7 @@
 """Sets a run's references out for learning: sure ones become links, and nodes get a fixed order."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,6 +44,7 @@ class Stage:
     rows: Ints  # the place of each choice, and of each option, among the run's references
     places: Ints
     numbers: Ints  # here, of each node of the run's graph
+    doubted: Collection[str]  # the rules under which an equal name is not sure
 
     @property
     def graph(self) -> Graph:
@@ -55,8 +57,8 @@ class Stage:
         return self.everything.take(np.flatnonzero(~self.settled))
 
 
-def set_stage(graph: Graph, references: References, facts: Facts) -> Stage:
-    known = settle(graph, references)
+def set_stage(graph: Graph, references: References, facts: Facts, doubted: Collection[str] = ()) -> Stage:
+    known = settle(graph, references, doubted)
     settled, linked, sure = known.answers, known.linked, known.sure
     choices = references.choices
     kinds = [link_kind(graph, choices, number) for number in range(len(choices.reference_kinds))]
@@ -105,6 +107,7 @@ def set_stage(graph: Graph, references: References, facts: Facts) -> Stage:
         rows,
         places,
         numbers,
+        doubted,
     )
 
 
