@@ -1,0 +1,75 @@
+"""A Neo4j for a benchmark, which can be put back to an earlier state, and timed commands on it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from reldc_neo4j.connection import connect
+from reldc_neo4j.localdb import LocalServer
+
+RELDC = Path(sys.executable).with_name("reldc")
+
+
+@dataclass(frozen=True)
+class Timed:
+    seconds: float
+    megabytes: int
+    result: dict
+
+
+class Bench:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.server = folder, LocalServer(folder / "home")
+        self.address = self.server.start()
+
+    def connect(self):
+        return connect(self.address.uri, self.address.username, self.address.password)
+
+    def save(self) -> None:
+        self.server.stop()
+        shutil.copytree(self.folder / "home", self.folder / "saved")
+        self.address = self.server.start()
+
+    def restore(self) -> None:
+        """Also restarts the server, so that every timed run finds it equally cold."""
+        self.server.stop()
+        shutil.rmtree(self.folder / "home")
+        shutil.copytree(self.folder / "saved", self.folder / "home")
+        self.address = self.server.start()
+
+    def reldc(self, *arguments: object) -> Timed:
+        """The whole process, from its start."""
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
+        environment["RELDC_HOME"] = str(self.folder / "home")
+        start = time.perf_counter()
+        with tempfile.TemporaryFile("w+") as errors:
+            process = subprocess.Popen(
+                [RELDC, *map(str, arguments), "--json"],
+                env=environment,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+            )
+            output = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+            if status:
+                errors.seek(0)
+                sys.exit(errors.read())
+        return Timed(time.perf_counter() - start, usage.ru_maxrss // 1024, json.loads(output))
+
+
+@contextmanager
+def bench() -> Iterator[Bench]:
+    with tempfile.TemporaryDirectory() as folder:
+        opened = Bench(Path(folder))
+        try:
+            yield opened
+        finally:
+            opened.server.stop()
