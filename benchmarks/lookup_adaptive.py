@@ -17,8 +17,12 @@ from reldc_neo4j.evaluation.lookup_metrics import top_credit
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
 from reldc_neo4j.lookup.papers import learn_path_types, weigh_by_paths
+from reldc_neo4j.lookup.references import NEW, References
 from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.training.exercise import Exercise
+from reldc_neo4j.lookup.trainer import Task, train
+from reldc_neo4j.lookup.training.exercise import UNKNOWN, Exercise
+from reldc_neo4j.lookup.training.facts import Facts
+from reldc_neo4j.lookup.weigh import weigh
 
 SET, LINK = "movie-directors", "DIRECTED"
 FRACTIONS = (0.1, 0.25, 0.5, 0.75, 1.0)
@@ -38,9 +42,27 @@ def paper_model(
     return weighing.weights
 
 
+def auto_model(training: Exercise, graph: Graph, choices: Choices, settings: ResolveSettings) -> Floats:
+    """It needs no training draw: it hides links of the test graph. Like the others, it sees no properties."""
+    rows, places = np.full(len(choices), NEW), np.full(len(choices.options), NEW)
+    on_options = (np.full(len(places), np.nan), np.zeros(len(places)), places)
+    references = References(
+        choices,
+        [None],
+        [None] * len(rows),
+        np.zeros_like(rows),
+        rows,
+        np.full(len(rows), UNKNOWN),
+        *on_options,
+    )
+    task = Task(graph, references, Facts({}, {}), GraphSettings())
+    *_, weighing = weigh(task, settings, train(task, settings).model)
+    return weighing.weights
+
+
 COLUMNS: dict[str, Column] = {
     name: partial(paper_model, name) for name in ("wm", "ptm", "hm1", "hm2", "dice")
-}
+} | {"auto": auto_model}
 
 
 @dataclass(frozen=True)
