@@ -1,6 +1,7 @@
 """The public names, all of which can be imported from `reldc_neo4j`."""
 
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings
+from reldc_neo4j.applying.undoing import UndoPlan
 from reldc_neo4j.clustering.settings import (
     AutoSettings,
     CollectiveSettings,
@@ -82,6 +83,7 @@ __all__ = [
     "ResolveSettings",
     "Status",
     "TrainedModel",
+    "UndoPlan",
     "UndoResult",
     "VerdictRow",
     "apply",

@@ -1,9 +1,9 @@
 """One Neo4j database: retried reads and writes, and the driver's errors in plain words."""
 
 from asyncio import CancelledError
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import neo4j
 from neo4j import exceptions
@@ -83,12 +83,6 @@ def as_database(connection: Connection) -> Database:
 def batches(items: Sequence[T], size: int = BATCH_SIZE) -> Iterator[Sequence[T]]:
     for start in range(0, len(items), size):
         yield items[start : start + size]
-
-
-def column_batches(columns: Mapping[str, Sequence[Any]], size: int = BATCH_SIZE) -> Iterator[dict[str, Any]]:
-    """Slices of equally long columns, which cross Bolt several times as fast as a list of maps."""
-    for start in range(0, len(next(iter(columns.values()))), size):
-        yield {name: column[start : start + size] for name, column in columns.items()}
 
 
 @contextmanager

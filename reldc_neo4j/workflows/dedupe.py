@@ -11,6 +11,7 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store import clusters as store
+from reldc_neo4j.store.apply_clusters import stamp_clusters
 from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
 from reldc_neo4j.store.runs import recorded_run
 from reldc_neo4j.workers import open_workers
@@ -91,6 +92,8 @@ def _write(
         changes = plan_changes(problem, nodes, partition, *own)
         with progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
             store.write_changes(database, name, label, changes, run, advance, batch_size)
+        judged = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
+        stamp_clusters(database, name, label, judged, nodes.columns)
         created = sum(change.cluster.element_id is None for change in changes.changed)
         sizes = [len(group) for group in partition.clusters()]
         results.append(

@@ -122,6 +122,17 @@ def test_apply_never_merges_what_a_person_parted_since_the_run(reldc, cypher, pe
     assert clusters(cypher) == {"n0 n1": "resolved"}
 
 
+def test_apply_skips_a_cluster_whose_member_changed_since_dedupe(reldc, cypher, people):
+    reldc("decide", "same", "n0", "n1")
+    reldc("dedupe")
+    cypher("MATCH (node {id: 'n1'}) SET node.name = 'Emmy Noether'")
+    reldc("apply", "--yes")
+    assert len(cypher("MATCH (node:Person) RETURN node")) == 6
+    cypher("MATCH (node {id: 'n1'}) SET node.name = 'Ada Lovelace'")
+    reldc("apply", "--yes")
+    assert len(cypher("MATCH (node:Person) RETURN node")) == 5
+
+
 def test_a_file_is_recorded_whole_or_not_at_all(reldc, cypher, people):
     path = Path("verdicts.csv")
     for last, message in (
