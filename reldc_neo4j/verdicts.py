@@ -111,7 +111,7 @@ class AnswerVerdicts:
     def on_text(
         self, context: str, reference: str | None, text: str | None, position: int | None, repeated: bool
     ) -> Verdict | None:
-        """`repeated` says that the list holds the text twice, so that only the position tells which is meant."""
+        """If the text is `repeated` in its list, only the position tells which is meant."""
         fitting = self._by_text.get((context, reference, text), [])
         placed = [verdict for verdict in fitting if verdict.position == position]
         if placed:

@@ -80,7 +80,7 @@ def _methods(
 
 
 def _marks(cases: Scene, weights: Floats) -> Floats:
-    """A row each: importance, credit for the answer, whether it is contested, and credit among the options."""
+    """Four rows: importance, credit for the answer, being contested, and credit among the options."""
     starts: Ints = cases.choices.starts
     credit = top_credit(starts, weights, cases.right)
     says_nobody = 1 - row_sums(starts, weights) > row_maxima(starts, weights)

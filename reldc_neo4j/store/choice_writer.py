@@ -54,7 +54,7 @@ class ChoiceWriter:
         self._on_options = np.array([np.append(column, np.nan)[places] for column in on_options])
 
     def write(self, decisions: Decisions, last: bool, tolerance: float, progress: Progress) -> None:
-        """With a `tolerance`, a choice whose answer and status stand waits until a weight has moved that far."""
+        """A choice whose answer and status stand waits until a weight has moved by `tolerance`."""
         choices = self._references.choices
         on_choices = np.array(
             [decisions.statuses, decisions.none_weights, decisions.exact, self._decided], np.float64
