@@ -58,7 +58,8 @@ def measure(server: Bench, name: str, config: Path, parts: list[str]) -> None:
         report(name, f"`--model wm`, {by_wm.result['iterations']} iterations", by_wm)
     if "each" in parts:
         each = run()
-        report(name, "default", each, ("`--write final`", final.seconds) if "floor" in parts else None)
+        if "floor" in parts or "wm" not in parts:
+            report(name, "default", each, ("`--write final`", final.seconds) if "floor" in parts else None)
         if "wm" in parts:
             report(name, "default", each, ("WM", by_wm.seconds))
     if "incremental" in parts:

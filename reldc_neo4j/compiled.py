@@ -3,10 +3,13 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
 from typing import TypeVar, cast
 
 import numba
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 # A kernel is compiled anew for each literal that another passes to it, so constants go as np.int64.
 Int = int | np.int64
@@ -29,10 +32,23 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def plain_algebra() -> Iterator[None]:
+    """One BLAS thread: more would fight ours for the cores, and change the order of sums."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        yield
+
+
 def in_threads(work: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> Iterator[R]:
     """The results in the order of the items. Ctrl-C waits only for the items under way."""
     pool = ThreadPoolExecutor(threads or core_count())
     try:
-        yield from pool.map(work, items)
+        with plain_algebra():
+            yield from pool.map(work, items)
     finally:
         pool.shutdown(cancel_futures=True)

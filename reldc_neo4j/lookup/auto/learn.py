@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldc_neo4j.arrays import Floats, Ints, row_maxima, row_sums, rows_of, take_rows
+from reldc_neo4j.compiled import plain_algebra
 from reldc_neo4j.lookup.auto.attribution import attribute
 from reldc_neo4j.lookup.auto.cases import enough_of, gather_cases, rows_to_learn_from
 from reldc_neo4j.lookup.auto.claims import STRENGTHS, settled_gains
@@ -34,6 +35,7 @@ class HeldOut:
     none_possible: bool = False
 
 
+@plain_algebra()
 def learn(
     surveyor: Surveyor, offered: Iterable[Scene], rounds: int, progress: Progress
 ) -> tuple[Ranker, list[HeldOut]] | None:
