@@ -79,25 +79,28 @@ def rival_rows(case: Case, network: Network, limit: float) -> Iterator[Row]:
 
     samples = {length: exact_sample(network, length) for length in SAMPLE}
 
-    def race(rival: Rival, length: int) -> tuple[float, Ints]:
+    def race(rival: Rival, length: int) -> tuple[list[float], Ints]:
         """Goes through the sample until the limit. A choice that is stopped counts with its time so far."""
-        spent, begun = 0.0, 0
-        while begun < len(samples[length]) and spent < limit:
-            spent += rival(int(samples[length][begun]), length, max(limit - spent, 0.01))
-            begun += 1
-        return spent, samples[length][:begun]
+        times: list[float] = []
+        while len(times) < len(samples[length]) and sum(times) < limit:
+            times.append(rival(int(samples[length][len(times)]), length, max(limit - sum(times), 0.01)))
+        return times, samples[length][: len(times)]
 
     with cypher_rival(case) as cypher:
         races = {("Cypher", length): race(cypher, length) for length in SAMPLE}
     by_igraph = igraph_rival(network)
     races |= {("igraph", length): race(by_igraph, length) for length in SAMPLE}
-    for (name, length), (spent, rows) in races.items():
+    for (name, length), (times, rows) in races.items():
+        spent, finished = sum(times), ""
         own, stopped = sample_seconds(network, length, rows), spent >= limit
+        if stopped and len(rows) > 1:
+            ratio = sum(times[:-1]) / sample_seconds(network, length, rows[:-1])
+            finished = f"; {ratio:,.0f} times on those that it finished"
         yield (
             f"exact WM at L = {length}, against {name}",
             f"{own * 1000:,.1f} ms against {spent:,.1f} s, on {len(rows)} choices"
             + f"; the last was stopped at the limit of {limit:g} s" * stopped,
-            f"{'at least ' * stopped}{spent / own:,.0f} times",
+            f"{'at least ' * stopped}{spent / own:,.0f} times{finished}",
             "≥ 1,000 times" if name == "Cypher" else "≥ 75 times",
         )
 

@@ -1,7 +1,9 @@
 """Finding the targets that a text may refer to."""
 
+from array import array
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,25 @@ from reldc_neo4j.matching.normalize import fold, texts_of
 
 _MOST_CANDIDATES = 2000
 _SHORTLIST = 25
+# Targets in ascending order, each with its similarity.
+_Fits = tuple[tuple[int, float], ...]
+
+
+class _Blocks:
+    """The names under each key, by sorted hashes: a dictionary of lists takes many times the memory."""
+
+    def __init__(self, keys_of_names: Iterable[set[str]]) -> None:
+        hashes, sizes = array("q"), array("q")
+        for keys in keys_of_names:
+            hashes.extend(map(hash, keys))
+            sizes.append(len(keys))
+        order = np.argsort(hashes)
+        self._hashes = array("q", np.asarray(hashes)[order].tobytes())
+        self._names = array("q", np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)[order].tobytes())
+
+    def __getitem__(self, key: str) -> Sequence[int]:
+        first = bisect_left(self._hashes, hash(key))
+        return self._names[first : bisect_right(self._hashes, hash(key), first)]
 
 
 class OptionIndex:
@@ -29,9 +50,9 @@ class OptionIndex:
         self._names = sorted(owners)
         self._owners = [owners[name] for name in self._names]
         self._forms = [self._comparer.read(name) for name in self._names]
-        # By text and tier. Training looks the same texts up again and again.
-        self._fits: dict[tuple[str, int], dict[int, float]] = {}
-        self._blocks: dict[int, dict[str, list[int]]] = {}
+        # By tier and text. Training looks the same texts up again and again.
+        self._fits: list[dict[str, _Fits]] = [{} for _ in self._comparer.tiers]
+        self._blocks: dict[int, _Blocks] = {}
 
     def find(self, texts: Sequence[str], present: Bools | None = None) -> tuple[Ints, Ints, Floats]:
         """Text i has the options `starts[i]:starts[i + 1]` of the targets (ascending) and similarities.
@@ -40,32 +61,32 @@ class OptionIndex:
         """
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
-        found = [sorted(self._options(text, present).items()) for text in numbers]
+        found = [self._options(text, present) for text in numbers]
         starts, positions = take_rows(starts_of(np.array([len(row) for row in found], np.int64)), rows)
         targets = np.array([target for row in found for target, _ in row], np.int64)
         similarities = np.array([score for row in found for _, score in row], np.float64)
         return starts, targets[positions], similarities[positions]
 
-    def _options(self, text: str, present: Bools | None) -> dict[int, float]:
+    def _options(self, text: str, present: Bools | None) -> _Fits:
         forms = None
-        for level in range(len(self._comparer.tiers)):
-            if (options := self._fits.get((text, level))) is None:
+        for level, known in enumerate(self._fits):
+            if (options := known.get(text)) is None:
                 forms = forms or [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
-                options = self._fits[text, level] = self._fitting(level, text, forms)
+                options = known[text] = self._fitting(level, text, forms)
             if present is not None:
-                options = {target: score for target, score in options.items() if present[target]}
+                options = tuple(option for option in options if present[option[0]])
             if options:
                 return options
-        return {}
+        return ()
 
-    def _fitting(self, level: int, text: str, forms: list[Any]) -> dict[int, float]:
+    def _fitting(self, level: int, text: str, forms: list[Any]) -> _Fits:
         options: dict[int, float] = {}
         best, floor = self._comparer.best, self._comparer.tiers[level].floor
         for name in self._candidates(level, text, forms):
             if (score := best(forms, self._forms[name])) >= floor:
                 for target in self._owners[name]:
                     options[target] = max(score, options.get(target, 0.0))
-        return options
+        return tuple(sorted(options.items()))
 
     def _candidates(self, level: int, text: str, forms: list[Any]) -> set[int]:
         tier = self._comparer.tiers[level]
@@ -73,7 +94,7 @@ class OptionIndex:
         if not keys:
             return set()
         blocks = self._blocks_of(level)
-        shared = [blocks[key] for key in sorted(keys) if key in blocks]
+        shared = [blocks[key] for key in sorted(keys)]
         if not tier.shortlist:
             return set().union(*shared)
         names: set[int] = set()
@@ -86,12 +107,11 @@ class OptionIndex:
         closest = process.extract(fold(text), spellings, scorer=fuzz.token_sort_ratio, limit=_SHORTLIST)
         return {name for _, _, name in closest}
 
-    def _blocks_of(self, level: int) -> dict[str, list[int]]:
+    def _blocks_of(self, level: int) -> _Blocks:
         """Built on first use: clean data never reaches the costly last tier."""
         if level not in self._blocks:
             target_keys = self._comparer.tiers[level].target_keys
-            blocks = self._blocks[level] = defaultdict(list)
-            for name, forms in enumerate(self._forms):
-                for key in {key for form in forms for key in target_keys(form)}:
-                    blocks[key].append(name)
+            self._blocks[level] = _Blocks(
+                {key for form in forms for key in target_keys(form)} for forms in self._forms
+            )
         return self._blocks[level]
