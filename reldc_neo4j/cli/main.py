@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from reldc_neo4j.cli import commands
+from reldc_neo4j.cli.interrupts import no_interrupt_lost
 from reldc_neo4j.errors import ReldcError
 
 # A trailing underscore lets a module be named after a keyword.
@@ -25,7 +26,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with no_interrupt_lost():
+                return super().invoke(ctx)
         except ReldcError as error:
             from reldc_neo4j.cli.output import printable
 

@@ -1,0 +1,17 @@
+import time
+
+import pytest
+
+from reldc_neo4j.cli.interrupts import no_interrupt_lost
+
+
+class Interrupted:
+    def __del__(self):
+        raise KeyboardInterrupt
+
+
+def test_a_ctrl_c_inside_a_destructor_still_stops_the_command():
+    with pytest.raises(KeyboardInterrupt), no_interrupt_lost():
+        Interrupted()
+        for _ in range(1000):
+            time.sleep(0.01)
