@@ -76,25 +76,12 @@ def load_movies(decoys: str = "directors") -> Movies:
     """Wrong options are directors, as in the set, or any people, as in RelDC's experiment 10."""
     case = load_case(SET)
     choices, directors = case.references.choices, true_targets(case, read_truth(SET))
-    graph = with_links(case.graph, LINK, directors, choices.contexts)
+    graph = case.graph.adding(LINK, directors, choices.contexts)
     pools = {
         "directors": np.unique(graph.sources[graph.has_type(LINK)]),
         "people": np.flatnonzero(graph.has_label("Person")),
     }
     return Movies(graph, choices.sizes, pools[decoys])
-
-
-def with_links(graph: Graph, name: str, sources: Ints, targets: Ints) -> Graph:
-    names = list(dict.fromkeys([*graph.type_names, name]))
-    return replace(
-        graph,
-        type_names=names,
-        sources=np.concatenate([graph.sources, sources]),
-        targets=np.concatenate([graph.targets, targets]),
-        types=np.concatenate([graph.types, np.full(len(sources), names.index(name))]),
-        weights=np.concatenate([graph.weights, np.ones(len(sources))]),
-        guessed=np.concatenate([graph.guessed, np.zeros(len(sources), np.bool_)]),
-    )
 
 
 def draw(movies: Movies, fraction: float, rng: np.random.Generator) -> tuple[Exercise, Exercise]:
@@ -124,7 +111,7 @@ def with_noise(exercise: Exercise, level: int, share: float, rng: np.random.Gene
     rows = np.repeat(np.flatnonzero(rng.random(len(choices)) < share), level)
     wrong = choices.options[choices.options != exercise.answers[choices.owners]]
     picks = choices.starts[rows] - rows + rng.integers(choices.sizes[rows] - 1)
-    return replace(exercise, graph=with_links(exercise.graph, "NOISE", choices.contexts[rows], wrong[picks]))
+    return replace(exercise, graph=exercise.graph.adding("NOISE", choices.contexts[rows], wrong[picks]))
 
 
 def accuracy(column: Column, training: Exercise, test: Exercise, settings: ResolveSettings) -> float:

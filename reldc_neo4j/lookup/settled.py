@@ -11,8 +11,6 @@ from reldc_neo4j.lookup.references import References
 from reldc_neo4j.lookup.training.exercise import UNKNOWN
 
 EQUAL = 0.98
-# Below this, a text has a typo or a part left out.
-FITS = 0.7
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from reldc_neo4j.lookup.papers import PathTypeModel, weigh_by_paths
 from reldc_neo4j.lookup.papers.strengths import GraphStrengths, MakeStrengths
 from reldc_neo4j.lookup.saved import TrainedModel
 from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.settled import FITS
 from reldc_neo4j.lookup.trainer import Task
 from reldc_neo4j.lookup.training.exercise import UNKNOWN
+from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
 
 

@@ -15,8 +15,8 @@ from reldc_neo4j.lookup.auto.rounds import MakeScorer, Ranking, rank
 from reldc_neo4j.lookup.decisions import Weighing
 from reldc_neo4j.lookup.exclusive import keep_apart
 from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.settled import FITS
 from reldc_neo4j.lookup.trainer import Task
+from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
 
 # Hidden links have no further fields to learn from, so a field counts at these fixed log-odds.

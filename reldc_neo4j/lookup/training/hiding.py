@@ -7,13 +7,14 @@ import numpy as np
 
 from reldc_neo4j.arrays import Bools, Floats, Ints, row_maxima
 from reldc_neo4j.graph.choices import Choices
-from reldc_neo4j.lookup.settled import EQUAL, FITS
+from reldc_neo4j.lookup.settled import EQUAL
 from reldc_neo4j.lookup.training.decoys import Decoys
 from reldc_neo4j.lookup.training.exercise import NOBODY, UNKNOWN
 from reldc_neo4j.lookup.training.folds import Fold, folds
 from reldc_neo4j.lookup.training.scene import Scene
 from reldc_neo4j.lookup.training.stage import NO_REFERENCE, Stage
 from reldc_neo4j.lookup.training.wording import Wording
+from reldc_neo4j.matching.person import FITS
 
 _MOST_LINKS_POSED = 100_000
 _FAR_FEWER = 2 / 3
