@@ -1,22 +1,36 @@
-"""Writes a database and a model of the present format into tests/formats/, for later releases to open.
+"""Records a release in tests/formats/: its interface, its outputs, and databases and models that it wrote.
+
+Run it at the released commit. A file that exists is never replaced.
 
 python -m scripts.keep_format
 """
 
+import contextlib
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
+from click.testing import CliRunner
+
 import reldc_neo4j as reldc
+from reldc_neo4j.cli.main import main as command_line
 from reldc_neo4j.lookup.auto import learn, selection
 from reldc_neo4j.store.runs import FORMAT
-from reldc_neo4j.store.templates import all_labels, quote
+from reldc_neo4j.store.templates import CYPHER_FOLDER, all_labels, quote
+from tests.released.interface import describe_interface
+from tests.released.outputs import json_outputs
 from tests.support.bibliography import CONFIG, answers, bibliography, load_bibliography
 from tests.support.example import CONFIG_FILE, load_example
 from tests.support.server import empty, running_server
 
 FOLDER = Path(__file__).resolve().parents[1] / "tests" / "formats" / str(FORMAT)
 _FIRMS = '\n[duplicates.firms]\nlabel = "Firm"\nmatch = { name = "organization" }\n'
+
+
+def keep(name: str, text: str) -> None:
+    if not (FOLDER / name).exists():
+        (FOLDER / name).write_text(text, encoding="utf-8")
 
 
 def literal(value: object) -> str:
@@ -46,7 +60,7 @@ def dump(database: reldc.Database) -> str:
 
 def keep_database(database: reldc.Database, cypher) -> None:
     """Applied links, an applied merge, verdicts, and then open choices and a cluster."""
-    (FOLDER / "reldc.toml").write_text(CONFIG_FILE.read_text() + _FIRMS)
+    keep("reldc.toml", CONFIG_FILE.read_text() + _FIRMS)
     config = reldc.load_config(FOLDER / "reldc.toml")
     load_example(database)
     cypher(
@@ -54,7 +68,7 @@ def keep_database(database: reldc.Database, cypher) -> None:
         CREATE (a)-[:ADVISES {since: date('2020-02-03')}]->(:Firm {id: 'f1', name: 'Acme Corp', tags: ['a']}),
                (b)<-[:PAYS]-(:Firm {id: 'f2', name: 'Acme Corporation', tags: 'b', staff: 7})"""
     )
-    (FOLDER / "before.cypher").write_text(dump(database))
+    keep("before.cypher", dump(database))
     reldc.resolve(database, config)
     reldc.decide_reference(database, config, "P6", "dave", position=1, by="ada")
     reldc.decide_same(database, config, ["f1", "f2"], by="ada")
@@ -64,27 +78,78 @@ def keep_database(database: reldc.Database, cypher) -> None:
     cypher("UNWIND [3, 4] AS n CREATE (:Firm {id: 'f' + n, name: 'Kestrel Labs', later: true})")
     reldc.resolve(database, config)
     reldc.dedupe(database, config)
-    (FOLDER / "database.cypher").write_text(dump(database))
+    keep("database.cypher", dump(database))
 
 
-def keep_model(database: reldc.Database, cypher) -> None:
+def keep_doubts(database: reldc.Database, cypher) -> None:
+    """What the first database lacks: doubts, the other verdicts, a created node and a set-aside link."""
+    config = reldc.load_config(FOLDER / "reldc.toml")
+    load_example(database)
+    cypher(
+        """MATCH (don {id: 'don'})
+        CREATE (:Paper {id: 'P7', authors: ['D. White', 'Zora Quill']})
+        FOREACH (n IN [1, 2] | CREATE (don)-[:ADVISES]->(:Firm {id: 'f' + n, name: 'Acme Corp'}))"""
+    )
+    cypher(
+        "UNWIND range(0, size($names) - 1) AS n CREATE (:Firm {id: 'g' + n, name: $names[n]})",
+        names=[
+            "Kestrel Labs",
+            "Kestrel Labs",
+            "Osprey Mills",
+            "Osprey Mils",
+            "Heron Steel",
+            "Heron Steel Co",
+        ],
+    )
+    keep("doubts-before.cypher", dump(database))
+    reldc.resolve(database, config)
+    reldc.decide_reference(database, config, "P2", None, position=1, by="ada")
+    withdrawn = reldc.decide_reference(database, config, "P6", "don", position=1, by="ada").recorded
+    reldc.withdraw(database, config, [row.uid for row in withdrawn], by="bob")
+    reldc.dedupe(database, config)
+    reldc.decide_different(database, config, ["g0", "g1"], by="ada")
+    reldc.apply(database, config, settings=reldc.ApplySettings(create_unmatched=True))
+    keep("doubts.cypher", dump(database))
+
+
+def keep_models(database: reldc.Database, cypher) -> None:
+    """A model of each kind, and some of the answers that it gives."""
     load_bibliography(cypher, bibliography())
     # A narrow network keeps the file small.
     learn.HIDDEN = selection.HIDDEN = 2
-    for name in ("auto", "hm2"):
-        reldc.train(database, CONFIG, reldc.ResolveSettings(model=name)).save(FOLDER / f"{name}.json")
-    reldc.resolve(database, CONFIG, model=reldc.load_model(FOLDER / "auto.json"))
-    rows = [
-        [*reference, author, round(weight, 4)]
-        for reference, (author, weight, _) in sorted(answers(cypher).items())
-    ]
-    (FOLDER / "auto-answers.json").write_text(
-        json.dumps([row for row in rows if 0.6 < row[3] < 0.95][:20]) + "\n"
-    )
+    for name in ("auto", "ptm", "hm1", "hm2"):
+        keep(
+            f"{name}.json", reldc.train(database, CONFIG, reldc.ResolveSettings(model=name)).model_dump_json()
+        )
+        reldc.resolve(database, CONFIG, model=reldc.load_model(FOLDER / f"{name}.json"))
+        rows = [
+            [*reference, author, round(weight, 4)]
+            for reference, (author, weight, _) in sorted(answers(cypher).items())
+        ]
+        telling = [row for row in rows if row[2] and 0.5 < row[3] < 1] + [row for row in rows if row[3] == 1]
+        keep(f"{name}-answers.json", json.dumps(telling[:20]) + "\n")
+
+
+def keep_outputs(server, cypher) -> None:
+    connection = {f"NEO4J_{name.upper()}": getattr(server, name) for name in ("uri", "username", "password")}
+
+    def run(*words: str) -> str:
+        return CliRunner().invoke(command_line, words, env=connection, catch_exceptions=False).stdout
+
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        keep("outputs.json", by_line(json_outputs(run, cypher)))
+
+
+def by_line(table: dict) -> str:
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in table.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def main() -> None:
-    FOLDER.mkdir(parents=True)
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    keep("interface.json", by_line(describe_interface()))
+    if not (FOLDER / "recipes").exists():
+        shutil.copytree(CYPHER_FOLDER / "recipes", FOLDER / "recipes")
     with (
         tempfile.TemporaryDirectory() as home,
         running_server(Path(home)) as server,
@@ -94,9 +159,10 @@ def main() -> None:
         def cypher(text: str, **parameters: object) -> list[dict]:
             return [row.data() for row in database.driver.execute_query(text, parameters).records]
 
-        for keep in (keep_database, keep_model):
+        keep_outputs(server, cypher)
+        for record in (keep_database, keep_doubts, keep_models):
             empty(database)
-            keep(database, cypher)
+            record(database, cypher)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,9 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -68,14 +69,12 @@ class Rig:
             raise AssertionError(f"{command} failed: {errors}")
         return time.monotonic() - started
 
-    def disturb(self, command: str, fault: str, delay: float, *options: str) -> bool:
-        """Returns whether the fault came before the run was finished."""
+    def disturb(self, command: str, fault: str, wait: Callable[[], object], *options: str) -> bool:
+        """The fault comes when `wait` returns. Returns whether it interrupted the run."""
+        finished = self._finished_runs(command)
         with self._working(command, options) as tool:
-            time.sleep(delay)
-            with self.database() as database:
-                in_time = all(
-                    run.state != "finished" for run in read_runs(database) if run.command == command
-                )
+            wait()
+            in_time = tool.poll() is None and self._finished_runs(command) == finished
             if fault == "kill -9 of the server":
                 self._crash_server()
             else:
@@ -87,7 +86,14 @@ class Rig:
         with self.database() as database:
             if malformed_choices(database):
                 raise AssertionError(f"{fault} left choices of {command} half written")
-        return in_time
+        # The driver's retries can outlast a restart of the server, and then the run goes on to its end.
+        if fault == "kill -9 of the server":
+            return in_time
+        return in_time and tool.returncode != 0 and self._finished_runs(command) == finished
+
+    def _finished_runs(self, command: str) -> int:
+        with self.database() as database:
+            return sum((run.command, run.state) == (command, "finished") for run in read_runs(database))
 
     @contextmanager
     def _working(self, command: str, options: Sequence[str]) -> Iterator[subprocess.Popen[str]]:
@@ -150,7 +156,7 @@ def kill_at_random(rig: Rig, kills: int, papers: int, rng: random.Random) -> int
             if done == kills:
                 break
             fault, delay = FAULTS[(turn + step) % len(FAULTS)], rng.uniform(0, seconds[command])
-            in_time = rig.disturb(command, fault, delay)
+            in_time = rig.disturb(command, fault, partial(time.sleep, delay))
             rig.run(command)
             same = rig.state() == expected[command]
             done, wrong = done + in_time, wrong + (not same)

@@ -8,7 +8,7 @@ import click
 import pytest
 
 import reldc_neo4j
-from reldc_neo4j.cli.main import main
+from tests.released.interface import commands
 from tests.support.example import CONFIG_FILE, load_example
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -23,16 +23,6 @@ def blocks(page, language):
 def command_lines(page):
     lines = (line for block in blocks(page, "sh") for line in block.splitlines())
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("reldc ")]
-
-
-def commands(group=main, words=()):
-    for name in group.list_commands(None):
-        command = group.get_command(None, name)
-        yield from (
-            commands(command, (*words, name))
-            if isinstance(command, click.Group)
-            else [((*words, name), command)]
-        )
 
 
 def test_every_command_and_option_is_documented():

@@ -6,41 +6,14 @@ import re
 import signal
 import subprocess
 import sys
-from html import unescape
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-import requests
 
 from reldc_neo4j import ReldcError, ResolveSettings, apply, list_verdicts, resolve, serve_review
 from tests.support.doubts import CONFIG, CONFIG_TEXT, load_doubts
-
-
-class Client(requests.Session):
-    def __init__(self, address):
-        super().__init__()
-        self.trust_env, self.origin = False, address.partition("/?")[0]
-
-    def request(self, method, url, **options):
-        return super().request(method, self.origin + url.removeprefix(self.origin), **options)
-
-
-def admitted(address):
-    client = Client(address)
-    assert client.get(address).status_code == 200
-    client.headers["Origin"] = client.origin
-    return client
-
-
-def data(response, name):
-    return unescape(re.search(f'data-{name}="([^"]*)"', response.text)[1])
-
-
-def evidence(client, link):
-    while (response := client.get(data(client.get(link), "source"))).status_code == 202:
-        pass
-    return response.text
+from tests.support.review_client import Client, admitted, data, evidence
 
 
 def test_only_the_printed_address_is_let_in(address, database):

@@ -3,8 +3,11 @@
 import signal
 import sys
 import threading
+import time
+from contextlib import contextmanager, suppress
 
 import pytest
+from neo4j.exceptions import DriverError, Neo4jError
 
 from reldc_neo4j import ResolveSettings, parse_config, resolve
 from reldc_neo4j.store.templates import Statement
@@ -24,6 +27,30 @@ def judge(rig):
     with rig.database() as database:
         dedupe(database, parse_config(CONFIG), method="propagate")
     return rig.state()
+
+
+@contextmanager
+def holding(rig, label):
+    """Locks a label's nodes, and yields a function that waits until the tool is blocked by that.
+
+    The fault then comes in mid-write, however fast the machine is.
+    """
+    with rig.database() as database, suppress(Neo4jError, DriverError), database.driver.session() as session:
+        transaction = session.begin_transaction()
+        transaction.run(f"MATCH (node:{label}) SET node.held = true").consume()
+
+        def stalled():
+            # A new relationship locks its nodes only at the commit, which shows as "Closing".
+            query = "SHOW TRANSACTIONS WHERE status STARTS WITH 'Blocked' OR status = 'Closing'"
+            return {row["transactionId"] for row in database.driver.execute_query(query).records}
+
+        def wait():
+            before, end = set(), time.monotonic() + 90
+            while not before & (before := stalled()):
+                assert time.monotonic() < end, f"The tool never wrote to a {label}."
+                time.sleep(0.5)
+
+        yield wait
 
 
 def test_ctrl_c_ends_a_write_that_the_server_has_not_answered(database, cypher):
@@ -46,20 +73,26 @@ def test_ctrl_c_ends_a_write_that_the_server_has_not_answered(database, cypher):
 
 def test_killed_commands_finish_with_the_same_result(server, tmp_path):
     rig, config = Rig(server, tmp_path), parse_config(CONFIG)
-    judge(rig)
+    rig.load(PAPERS)
     with rig.database() as database:
         resolve(database, config, ResolveSettings(model="wm"))
+        resolved = rig.state()
+        dedupe(database, config, method="propagate")
         judged = rig.state()
         assert apply(database, config).merges
         applied = rig.state()
-    judge(rig)
-    for command, options, fault, result in (
-        ("resolve", ["--model", "wm"], "kill -9 of the tool", judged),
-        ("dedupe", ["--method", "propagate"], "Ctrl-C", judged),
-        ("apply", [], "kill -9 of the tool", applied),
-        ("undo", [], "Ctrl-C", judged),
+    rig.load(PAPERS)
+    for command, options, fault, held, result in (
+        ("resolve", ["--model", "wm"], "kill -9 of the tool", "Paper", resolved),
+        ("dedupe", ["--method", "propagate"], "Ctrl-C", "Paper", judged),
+        ("apply", [], "kill -9 of the tool", "ReldcCluster", applied),
+        ("undo", [], "Ctrl-C", "ReldcChoice", judged),
     ):
-        rig.disturb(command, fault, 0.2, *options)
+        with holding(rig, held) as wait:
+            interrupted = rig.disturb(command, fault, wait, *options)
+            left = rig.state()
+        assert interrupted, command
+        assert left != result, command
         rig.run(command, *options)
         assert rig.state() == result, command
 
@@ -70,7 +103,9 @@ def test_apply_finishes_after_the_server_was_killed(tmp_path):
     try:
         rig = Rig(server.start(), tmp_path, server)
         judged = judge(rig)
-        rig.disturb("apply", "kill -9 of the server", 2)
+        with holding(rig, "ReldcCluster") as wait:
+            interrupted = rig.disturb("apply", "kill -9 of the server", wait)
+        assert interrupted
         with rig.database() as database:
             apply(database, parse_config(CONFIG))
             assert apply(database, parse_config(CONFIG)).run is None
