@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from reldc_neo4j.clustering.captions import CAPTION_PROPERTIES, captioned_labels
-from reldc_neo4j.clustering.partition import Clustering
-from reldc_neo4j.clustering.problem import Problem, make_problem, rule_properties
 from reldc_neo4j.config import Config, load_config
+from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
+from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
+from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.evaluation.cluster_metrics import ClusterMetrics, cluster_metrics
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
@@ -65,8 +65,8 @@ def load_problem(name: str, config: Config | None = None, shuffle: int | None = 
         for name, rule in config.duplicates.items()
     }
     graph = builder.build()
-    captions = {label: _table(nodes[label], CAPTION_PROPERTIES) for label in captioned_labels(graph, config)}
-    return make_problem(graph, config, tables, captions=captions)
+    titles = {label: _table(nodes[label], TITLE_PROPERTIES) for label in titled_labels(graph, config)}
+    return make_problem(graph, config, tables, titles=titles)
 
 
 def _table(rows: Rows, names: Iterable[str]) -> NodeTable:

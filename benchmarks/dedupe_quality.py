@@ -10,17 +10,17 @@ import numpy as np
 
 from benchmarks.dedupe_data import SCORED_RULES, load_problem, score, score_error
 from reldc_neo4j.cli.output import print_json, print_table
-from reldc_neo4j.clustering.methods import cluster
-from reldc_neo4j.clustering.partition import CONFIDENT, Partition
-from reldc_neo4j.clustering.settings import (
+from reldc_neo4j.duplicates.methods import cluster
+from reldc_neo4j.duplicates.result import CONFIDENT, RuleClusters
+from reldc_neo4j.duplicates.settings import (
     AutoSettings,
     CollectiveSettings,
+    MethodSettings,
     PartitionSettings,
     PropagateSettings,
-    Settings,
 )
 
-METHODS: dict[str, Settings] = {
+METHODS: dict[str, MethodSettings] = {
     "auto": AutoSettings(),
     "attributes-only": AutoSettings(attributes_only=True),
     "collective": CollectiveSettings(),
@@ -34,7 +34,7 @@ THRESHOLDS = {
 }
 
 
-def only_resolved(partition: Partition) -> Partition:
+def only_resolved(partition: RuleClusters) -> RuleClusters:
     labels = np.arange(len(partition.labels))
     for members in partition.clusters():
         if partition.scores[members].min() >= CONFIDENT:

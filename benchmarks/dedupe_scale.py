@@ -25,9 +25,9 @@ distinct_within = ["WROTE"]
 
 
 def run_reldc(mentions: Mentions) -> Scorer:
-    from reldc_neo4j.clustering.auto import cluster_auto
-    from reldc_neo4j.clustering.problem import make_problem
     from reldc_neo4j.config import parse_config
+    from reldc_neo4j.duplicates.auto import cluster_auto
+    from reldc_neo4j.duplicates.problem import make_problem
     from reldc_neo4j.graph import NodeTable
     from reldc_neo4j.graph.builder import GraphBuilder
 

@@ -15,8 +15,8 @@ from benchmarks.dedupe_processes import Scorer, peak_mib, print_rows, run_apart
 
 
 def run_reldc(name: str) -> Scorer:
-    from reldc_neo4j.clustering.methods import cluster
-    from reldc_neo4j.clustering.settings import AutoSettings
+    from reldc_neo4j.duplicates.methods import cluster
+    from reldc_neo4j.duplicates.settings import AutoSettings
 
     problem = load_problem(name)
     found = cluster(problem, AutoSettings())

@@ -10,21 +10,21 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import dedupe_data, lookup_data
+from benchmarks import dedupe_data, resolve_data
 from reldc_neo4j.cli.output import print_json, print_table
-from reldc_neo4j.clustering.methods import cluster
-from reldc_neo4j.clustering.settings import AutoSettings
 from reldc_neo4j.config import Config
 from reldc_neo4j.connection import connect
+from reldc_neo4j.duplicates.methods import cluster
+from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 from reldc_neo4j.files.graph_files import read_graph
-from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.store.schema import read_schema
-from reldc_neo4j.workflows.import_files import import_files
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.store.graph.schema import read_schema
+from reldc_neo4j.workflows.import_files.run import import_files
 from reldc_neo4j.workflows.init import init
 from tests.support.server import empty, running_server
 
-SETS = [*lookup_data.SETS, *dedupe_data.SCORED_RULES]
+SETS = [*resolve_data.SETS, *dedupe_data.SCORED_RULES]
 MARGIN = 0.03
 
 
@@ -38,14 +38,14 @@ def proposals(names: list[str]) -> dict[str, tuple[Config, list[str]]]:
     ):
         for name in names:
             empty(database)
-            import_files(database, [lookup_data.DATA / name / "graph"])
+            import_files(database, [resolve_data.DATA / name / "graph"])
             found[name] = init(database).config, read_schema(database).types
     return found
 
 
 def essence(name: str, config: Config, types: list[str]) -> object:
     """What the set's task depends on: no section's name, and no type that has no relationships yet."""
-    if name not in lookup_data.SETS:
+    if name not in resolve_data.SETS:
         return config.graph, sorted(map(repr, config.duplicates.values()))
     unnamed = {"relationship": None, "direction": None}
     rules = (
@@ -56,9 +56,9 @@ def essence(name: str, config: Config, types: list[str]) -> object:
 
 
 def accuracy(name: str, config: Config) -> float:
-    case = lookup_data.make_case(read_graph([lookup_data.DATA / name / "graph"]), config)
-    decisions = lookup_data.run(case, ResolveSettings())
-    return lookup_data.score(case, lookup_data.read_truth(name), decisions).accuracy
+    case = resolve_data.make_case(read_graph([resolve_data.DATA / name / "graph"]), config)
+    decisions = resolve_data.run(case, ResolveSettings())
+    return resolve_data.score(case, resolve_data.read_truth(name), decisions).accuracy
 
 
 def pairwise_f1(name: str, config: Config) -> float:
@@ -74,8 +74,8 @@ def pairwise_f1(name: str, config: Config) -> float:
 
 
 def compare(name: str, proposed: Config, types: list[str]) -> dict[str, object]:
-    written = lookup_data.set_config(name)
-    measure = accuracy if name in lookup_data.SETS else pairwise_f1
+    written = resolve_data.set_config(name)
+    measure = accuracy if name in resolve_data.SETS else pairwise_f1
     same = essence(name, proposed, types) == essence(name, written, types)
     ours, theirs = (None, None) if same else (measure(name, proposed), measure(name, written))
     row = {"set": name, "measure": measure.__name__, "same rules": same, "init": ours, "written": theirs}

@@ -10,14 +10,14 @@ from functools import cache, partial
 
 import numpy as np
 
-from benchmarks.lookup_data import Case, load_case, read_truth, run, score
-from reldc_neo4j.arrays import Ints
+from benchmarks.resolve_data import Case, load_case, read_truth, run, score
+from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.lookup.papers.strengths import measure_strengths
-from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.strength.network import Network, build_network
-from reldc_neo4j.strength.paths import PathStore
-from reldc_neo4j.strength.wm import wm_measure
+from reldc_neo4j.paths.network import Network, build_network
+from reldc_neo4j.paths.path_store import PathStore
+from reldc_neo4j.paths.wm import wm_measure
+from reldc_neo4j.references.papers.strengths import measure_strengths
+from reldc_neo4j.references.settings import ResolveSettings
 
 SET, LENGTH_SETS = "movie-directors", ("movie-directors", "acl-new-papers")
 SAMPLE = {5: 200, 7: 40}  # the most choices for each length

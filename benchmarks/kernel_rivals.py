@@ -11,11 +11,11 @@ import igraph
 import neo4j
 import numpy as np
 
-from benchmarks.lookup_data import Case
+from benchmarks.resolve_data import Case
 from reldc_neo4j.connection import connect
 from reldc_neo4j.localdb import LocalServer
-from reldc_neo4j.strength.network import Network
-from reldc_neo4j.workflows.import_files import import_graph
+from reldc_neo4j.paths.network import Network
+from reldc_neo4j.workflows.import_files.run import import_graph
 
 # From a choice, a length and a time limit, to the seconds taken. At or past the limit, it was stopped.
 Rival = Callable[[int, int, float], float]

@@ -10,8 +10,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from benchmarks.lookup_data import DATA, HERE
 from benchmarks.realpub import write_realpub
+from benchmarks.resolve_data import DATA, HERE
 from benchmarks.resolve_floor import floor, read_results
 from benchmarks.servers import Bench, Timed, bench
 

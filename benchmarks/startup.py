@@ -12,7 +12,7 @@ from benchmarks.servers import RELDC
 
 _WEIGH = """
 from numba.core import event
-from benchmarks.lookup_data import ResolveSettings, load_case, run
+from benchmarks.resolve_data import ResolveSettings, load_case, run
 case = load_case("movie-directors")
 with event.install_recorder("numba:compile") as recorder:
     for model in ("auto", "wm"):

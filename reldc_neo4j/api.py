@@ -2,26 +2,28 @@
 
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings
 from reldc_neo4j.applying.undoing import UndoPlan
-from reldc_neo4j.clustering.settings import (
+from reldc_neo4j.config import Config, load_config, parse_config
+from reldc_neo4j.connection import connect
+from reldc_neo4j.duplicates.settings import (
     AutoSettings,
     CollectiveSettings,
     PartitionSettings,
     PropagateSettings,
 )
-from reldc_neo4j.config import Config, load_config, parse_config
-from reldc_neo4j.connection import connect
 from reldc_neo4j.errors import ReldcError
-from reldc_neo4j.lookup.saved import TrainedModel, load_model
-from reldc_neo4j.lookup.settings import ResolveSettings
+from reldc_neo4j.integrations.pandas_frames import choice_frame, cluster_frame, evidence_frame
+from reldc_neo4j.integrations.py2neo_subgraph import explanation_subgraph
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.review.report_file import write_report
-from reldc_neo4j.review.server import serve_review
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.trained_model import TrainedModel, load_model
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.nodes import NodeName
-from reldc_neo4j.workflows.apply import ApplyResult, apply
-from reldc_neo4j.workflows.apply_plan import plan_apply
+from reldc_neo4j.store.graph.nodes import NodeName
+from reldc_neo4j.web.report import write_report
+from reldc_neo4j.web.server import serve_review
+from reldc_neo4j.workflows.apply import ApplyResult, apply, plan_apply
 from reldc_neo4j.workflows.clean import CleanResult, clean, plan_clean
-from reldc_neo4j.workflows.decide import (
+from reldc_neo4j.workflows.decide.record import Decided, VerdictRow
+from reldc_neo4j.workflows.decide.run import (
     decide_different,
     decide_file,
     decide_reference,
@@ -29,28 +31,23 @@ from reldc_neo4j.workflows.decide import (
     list_verdicts,
     withdraw,
 )
-from reldc_neo4j.workflows.dedupe import DedupeResult, dedupe
-from reldc_neo4j.workflows.evaluate import Estimate, estimate, evaluate
-from reldc_neo4j.workflows.evaluate_choices import ChoiceEvaluation
-from reldc_neo4j.workflows.evaluate_clusters import ClusterEvaluation
-from reldc_neo4j.workflows.explain_choices import explain_choices
-from reldc_neo4j.workflows.explain_clusters import explain_pair
-from reldc_neo4j.workflows.explained_choices import ChoiceExplanation
-from reldc_neo4j.workflows.explained_clusters import PairExplanation
-from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
-from reldc_neo4j.workflows.frames import choice_frame, cluster_frame, evidence_frame
-from reldc_neo4j.workflows.import_files import ImportResult, import_files
+from reldc_neo4j.workflows.dedupe.run import DedupeResult, dedupe
+from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
+from reldc_neo4j.workflows.evaluate.references import ChoiceEvaluation
+from reldc_neo4j.workflows.evaluate.run import Estimate, estimate, evaluate
+from reldc_neo4j.workflows.explain.duplicate_result import PairExplanation
+from reldc_neo4j.workflows.explain.duplicates import explain_pair
+from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
+from reldc_neo4j.workflows.explain.references import explain_choices
+from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
+from reldc_neo4j.workflows.import_files.run import ImportResult, import_files
 from reldc_neo4j.workflows.init import InitResult, init
-from reldc_neo4j.workflows.list_clusters import ClusterRow, cluster_rows
-from reldc_neo4j.workflows.overview import Overview, overview
-from reldc_neo4j.workflows.record_verdicts import Decided, VerdictRow
-from reldc_neo4j.workflows.report import Report
-from reldc_neo4j.workflows.resolve import ResolveResult, resolve
+from reldc_neo4j.workflows.resolve.run import ResolveResult, resolve
+from reldc_neo4j.workflows.review.overview import Overview, overview
+from reldc_neo4j.workflows.review.report import Report
 from reldc_neo4j.workflows.status import Status, status
-from reldc_neo4j.workflows.subgraph import explanation_subgraph
 from reldc_neo4j.workflows.train import train
-from reldc_neo4j.workflows.undo import UndoResult, undo
-from reldc_neo4j.workflows.undo_plan import plan_undo
+from reldc_neo4j.workflows.undo import UndoResult, plan_undo, undo
 
 __all__ = [
     "ApplyPlan",

@@ -27,7 +27,7 @@ logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True)
-class Settings:
+class ConnectionSettings:
     uri: str | None
     username: str | None
     password: str | None = field(repr=False)
@@ -47,7 +47,7 @@ def connect(
 
     With no URI, the local Neo4j is used. It is started if need be, and left running.
     """
-    settings = choose_settings(Settings(uri, username, password, database), credentials)
+    settings = choose_settings(ConnectionSettings(uri, username, password, database), credentials)
     if (settings.database or "").lower() == "system":
         raise ConfigError("The database 'system' holds no graph. Set NEO4J_DATABASE to another.")
     if settings.uri is None:
@@ -58,7 +58,7 @@ def connect(
         yield opened
 
 
-def choose_settings(given: Settings, credentials: Path | str | None = None) -> Settings:
+def choose_settings(given: ConnectionSettings, credentials: Path | str | None = None) -> ConnectionSettings:
     filed = _read_credentials(Path(credentials)) if credentials else {}
 
     def first(argument: str | None, variable: str) -> str | None:
@@ -67,7 +67,7 @@ def choose_settings(given: Settings, credentials: Path | str | None = None) -> S
     # Falling back would send the file's password to some other server.
     if credentials and not (given.uri or filed.get("NEO4J_URI")):
         raise ConfigError(f"The credentials file {credentials} has no line NEO4J_URI=<address>.")
-    return Settings(
+    return ConnectionSettings(
         first(given.uri, "NEO4J_URI"),
         first(given.username, "NEO4J_USERNAME"),
         first(given.password, "NEO4J_PASSWORD"),
@@ -94,7 +94,7 @@ def _read_credentials(path: Path) -> dict[str, str]:
     return {entry[1]: entry[3] for entry in entries if entry}
 
 
-def _local_settings(settings: Settings, progress: Progress) -> Settings:
+def _local_settings(settings: ConnectionSettings, progress: Progress) -> ConnectionSettings:
     from reldc_neo4j.localdb import LocalServer
 
     server = LocalServer()
@@ -103,7 +103,7 @@ def _local_settings(settings: Settings, progress: Progress) -> Settings:
     return replace(settings, uri=address.uri, username=address.username, password=address.password)
 
 
-def _driver(settings: Settings) -> neo4j.Driver:
+def _driver(settings: ConnectionSettings) -> neo4j.Driver:
     uri = (settings.uri or "").strip()
     # A URI that is refused is never repeated, since it may hold a password.
     if "@" in uri:
@@ -132,7 +132,7 @@ def _is_bolt_address(uri: str) -> bool:
     return parts.scheme in _SCHEMES and bool(parts.hostname) and parts.port != 0 and parts.path in ("", "/")
 
 
-def _server_version(database: Database, settings: Settings) -> str:
+def _server_version(database: Database, settings: ConnectionSettings) -> str:
     try:
         # Streamed, because a read would retry a server that is down for half a minute.
         [row] = database.stream(statement("server/version"))
@@ -141,7 +141,7 @@ def _server_version(database: Database, settings: Settings) -> str:
     return str(row["version"])
 
 
-def _explain(error: DatabaseError, settings: Settings) -> str:
+def _explain(error: DatabaseError, settings: ConnectionSettings) -> str:
     parts = urlsplit((settings.uri or "").strip())
     server = f"Neo4j at {parts.scheme}://{parts.netloc}"
     cause = error.__cause__

@@ -69,8 +69,8 @@ class Rig:
             raise AssertionError(f"{command} failed: {errors}")
         return time.monotonic() - started
 
-    def disturb(self, command: str, fault: str, wait: Callable[[], object], *options: str) -> bool:
-        """The fault comes when `wait` returns. Returns whether it interrupted the run."""
+    def disturb(self, command: str, fault: str, wait: Callable[[], object], *options: str, then=None) -> bool:
+        """The fault comes when `wait` returns, and `then` after it. True if it interrupted the run."""
         finished = self._finished_runs(command)
         with self._working(command, options) as tool:
             wait()
@@ -79,6 +79,8 @@ class Rig:
                 self._crash_server()
             else:
                 tool.send_signal(signal.SIGINT if fault == "Ctrl-C" else signal.SIGKILL)
+            if then:
+                then()
             errors = tool.communicate(timeout=_PATIENCE)[1]
         # Python itself prints a trace for a Ctrl-C that comes while it exits.
         if "Traceback" in errors and "KeyboardInterrupt" not in errors.splitlines()[-1]:

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 from reldc_neo4j import Database, ResolveSettings, connect, import_files, load_config, resolve
 from reldc_neo4j.workflows.apply import ApplyResult, apply
 from reldc_neo4j.workflows.clean import clean
-from reldc_neo4j.workflows.dedupe import dedupe
+from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.undo import UndoResult, undo
 from tests.support.server import empty, running_server
 from tests.support.snapshots import whole_graph

@@ -6,12 +6,12 @@ import traceback
 
 import pytest
 
-from reldc_neo4j.connection import Settings, check_version, choose_settings, connect
+from reldc_neo4j.connection import ConnectionSettings, check_version, choose_settings, connect
 from reldc_neo4j.errors import ConfigError, DatabaseError
 from reldc_neo4j.store.templates import statement
 from tests.support.server import VERSION
 
-NOTHING = Settings(None, None, None, None)
+NOTHING = ConnectionSettings(None, None, None, None)
 SECRET = "not-the-password"
 AURA_FILE = """# Wait a minute before connecting
 NEO4J_URI=neo4j+s://graph.example
@@ -60,8 +60,8 @@ def test_arguments_beat_the_file_which_beats_the_environment(tmp_path, monkeypat
         monkeypatch.setenv(f"NEO4J_{name}", "environment")
     file = tmp_path / "aura.txt"
     file.write_text(AURA_FILE)
-    chosen = choose_settings(Settings(None, "argument", None, None), file)
-    assert chosen == Settings("neo4j+s://graph.example", "argument", "a=b#c", "environment")
+    chosen = choose_settings(ConnectionSettings(None, "argument", None, None), file)
+    assert chosen == ConnectionSettings("neo4j+s://graph.example", "argument", "a=b#c", "environment")
 
 
 def test_an_empty_variable_counts_as_unset(monkeypatch):
@@ -73,7 +73,7 @@ def test_an_empty_variable_counts_as_unset(monkeypatch):
 def test_reads_credentials_as_editors_and_shells_write_them(tmp_path, encoding):
     file = tmp_path / ".env"
     file.write_bytes("NEO4J_URI = bolt://a \r\nexport NEO4J_PASSWORD='pä ss'\r\n".encode(encoding))
-    assert choose_settings(NOTHING, file) == Settings("bolt://a", None, "pä ss", None)
+    assert choose_settings(NOTHING, file) == ConnectionSettings("bolt://a", None, "pä ss", None)
 
 
 def test_a_credentials_file_must_exist_and_name_its_server(tmp_path):

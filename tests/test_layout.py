@@ -3,22 +3,24 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1] / "reldc_neo4j"
 # A part may import only from the layers before its own.
 LAYERS = [
-    {"arrays", "compiled", "drawing", "errors", "garbage", "progress", "verdicts"},
-    {"files", "graph", "matching", "workers"},
-    {"config", "strength"},
-    {"applying", "clustering", "lookup", "profiling"},
+    {"errors", "progress", "web.drawing"},
+    {"compute"},
+    {"files", "graph", "matching"},
+    {"config", "paths"},
+    {"applying", "duplicates", "references", "profiling"},
     {"evaluation", "store"},
     {"localdb"},
     {"connection"},
     {"workflows"},
-    {"review"},
-    {"api", "cli"},
+    {"integrations", "web"},
+    {"api", "cli", "clustering"},
     {"__init__"},
 ]
 RANKS = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
@@ -40,7 +42,8 @@ def imports(tree):
 
 
 def part_of(module):
-    return module.split(".")[1]
+    """The drawings know no workflow, so results can draw themselves in a notebook."""
+    return "web.drawing" if module.startswith("reldc_neo4j.web.drawing") else module.split(".")[1]
 
 
 def test_imports_follow_the_layers():
@@ -65,6 +68,18 @@ def test_no_modules_import_each_other():
 def test_the_algorithms_know_no_database():
     users = {part_of(module) for module, tree in MODULES.items() if "neo4j" in imports(tree)}
     assert users <= {"store", "localdb", "connection"}
+
+
+def test_no_class_name_means_two_things():
+    names = Counter(
+        node.name for tree in MODULES.values() for node in tree.body if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_only_one_module_compiles():
+    users = {module for module, tree in MODULES.items() if any(name[:5] == "numba" for name in imports(tree))}
+    assert users == {"reldc_neo4j.compute.kernels"}
 
 
 def test_help_loads_no_heavy_library():

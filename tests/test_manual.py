@@ -13,6 +13,7 @@ from tests.support.example import CONFIG_FILE, load_example
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+TOPS = ("reldc_neo4j", "tests", "cypher", "benchmarks", "scripts")
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 
 
@@ -88,3 +89,14 @@ def test_the_example_of_an_extracted_graph(reldc, cypher):
 def test_shell_completion(reldc):
     asked = {"_RELDC_COMPLETE": "bash_complete", "COMP_WORDS": "reldc de", "COMP_CWORD": "1"}
     assert re.findall(r"plain,(\w+)", reldc(env=asked).stdout) == ["decide", "dedupe", "demo"]
+
+
+@pytest.mark.parametrize("page", ["contributing.md", "how-it-works.md", "paper-models.md"])
+def test_the_files_that_the_manual_names_exist(page):
+    named = re.findall(r"`([\w/]+/|[\w/]+/\w+\.py)`", TEXTS[page])
+    known = [
+        f"/{path.relative_to(ROOT)}{'/' * path.is_dir()}" for top in TOPS for path in (ROOT / top).rglob("*")
+    ]
+    known += [f"/{top}/" for top in TOPS]
+    assert named
+    assert [name for name in named if not any(path.endswith(f"/{name}") for path in known)] == []

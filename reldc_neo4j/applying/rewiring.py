@@ -53,10 +53,10 @@ def merge_edges(edges: Sequence[Edge], members: Members, keep_parallel: bool = F
         if (edge.start == edge.end and before[edge.id].start != before[edge.id].end)
         or _is_own_option(edge, contexts)
     }
-    for twins in _grouped((edge for edge in shown if edge.id not in aside), Edge.meaning).values():
-        if len(twins) == 1 or (keep_parallel and twins[0].is_users):
+    for duplicates in _grouped((edge for edge in shown if edge.id not in aside), Edge.meaning).values():
+        if len(duplicates) == 1 or (keep_parallel and duplicates[0].is_users):
             continue
-        kept, *others = _ranked(twins, lambda edge: (before[edge.id].start, before[edge.id].end))
+        kept, *others = _ranked(duplicates, lambda edge: (before[edge.id].start, before[edge.id].end))
         aside.update(edge.id for edges in others for edge in edges)
         if others and kept[0].type == OPTION and "weight" in kept[0].properties:
             rewiring.weights[kept[0].id] = kept[0].weight + sum(
@@ -98,8 +98,8 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
         if not edge.aside
         or ((edge.start != edge.end or edge.was_loop()) and not _is_own_option(edge, contexts))
     )
-    for twins in _grouped(possible, Edge.meaning).values():
-        origins = _ranked(twins, lambda edge: frozenset(edge.tags))
+    for duplicates in _grouped(possible, Edge.meaning).values():
+        origins = _ranked(duplicates, lambda edge: frozenset(edge.tags))
         shown = [edges for edges in origins if not all(edge.aside for edge in edges)] or origins[:1]
         revived.update(edge.id for edges in shown for edge in edges if edge.aside)
 
@@ -137,12 +137,16 @@ def _grouped(edges: Iterable[Edge], key: Callable[[Edge], K]) -> dict[K, list[Ed
     return groups
 
 
-def _ranked(twins: Sequence[Edge], origin: Callable[[Edge], object]) -> list[list[Edge]]:
-    """By origin, the best first. Those that were parallel before the merge stay together."""
+def _ranked(duplicates: Sequence[Edge], origin: Callable[[Edge], object]) -> list[list[Edge]]:
+    """Groups equal relationships by where they came from, with the group to keep first."""
 
     def merit(edges: list[Edge]) -> tuple[object, ...]:
         edge, marks = edges[0], edges[0].properties
         trusted = ("reldc_run" not in marks, "reldc_confirmed" in marks, marks.get("chosen") is True)
         return (len(edges), trusted, edge.weight, -len(edge.tags))
 
-    return sorted(_grouped(twins, origin).values(), key=merit, reverse=True) if len(twins) > 1 else [[*twins]]
+    return (
+        sorted(_grouped(duplicates, origin).values(), key=merit, reverse=True)
+        if len(duplicates) > 1
+        else [[*duplicates]]
+    )

@@ -1,7 +1,12 @@
 """The explanation of a choice, for a terminal."""
 
 from reldc_neo4j.cli.output import print_table, say
-from reldc_neo4j.workflows.explained_choices import BASES, ChoiceExplanation, ExplainedOption, ExplainedPath
+from reldc_neo4j.workflows.explain.reference_result import (
+    BASES,
+    ChoiceExplanation,
+    ExplainedOption,
+    ExplainedPath,
+)
 
 _OPTIONS_LISTED, _OPTIONS_DETAILED, _PIECES = 10, 3, 8
 _UNITS = {

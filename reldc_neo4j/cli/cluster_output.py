@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from reldc_neo4j.cli.output import print_table, say
 
 if TYPE_CHECKING:
-    from reldc_neo4j.store.clusters import ClusterCounts
-    from reldc_neo4j.workflows.dedupe import DedupeResult
-    from reldc_neo4j.workflows.evaluate_clusters import ClusterEvaluation
-    from reldc_neo4j.workflows.explained_clusters import (
+    from reldc_neo4j.store.results.clusters import ClusterCounts
+    from reldc_neo4j.workflows.dedupe.run import DedupeResult
+    from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
+    from reldc_neo4j.workflows.explain.duplicate_result import (
         Membership,
         PairExplanation,
+        PairWeighing,
         RuleExplanation,
-        Weighing,
     )
 
 _COUNTS = ["clusters", "resolved", "uncertain", "members", "doubtful pairs"]
@@ -83,7 +83,7 @@ def print_pair_explanation(explanation: PairExplanation) -> None:
             _print_weighing(rule.weighing, rule.together)
 
 
-def _print_weighing(weighing: Weighing, together: bool) -> None:
+def _print_weighing(weighing: PairWeighing, together: bool) -> None:
     sides = (
         "the two nodes"
         if weighing.sizes == (1, 1)

@@ -9,8 +9,15 @@ from typing import Any, get_args
 import click
 
 from reldc_neo4j.cli.options import Callback
-from reldc_neo4j.lookup.settings import EdgeKind, FetchKind, ModelName, ResolveSettings, SolverKind, WriteKind
-from reldc_neo4j.strength.settings import SearchKind
+from reldc_neo4j.paths.settings import SearchKind
+from reldc_neo4j.references.settings import (
+    EdgeKind,
+    FetchKind,
+    ModelName,
+    ResolveSettings,
+    SolverKind,
+    WriteKind,
+)
 
 _OPTIONS: dict[str, tuple[Any, str]] = {
     "max_length": (int, "The longest path, in relationships."),
@@ -58,7 +65,7 @@ def with_settings(*names: str) -> Callable[[Callback], Callback]:
             if model in get_args(ModelName):
                 given["model"] = model
             elif Path(model).is_file():
-                from reldc_neo4j.lookup.saved import load_model
+                from reldc_neo4j.references.trained_model import load_model
 
                 arguments["trained"] = load_model(model)
             else:

@@ -1,1 +1,1 @@
-"""Duplicate detection. Every method takes a `Problem` and returns a `Partition` for each rule."""
+"""The released import path of `reldc_neo4j.duplicates.settings`."""

@@ -34,6 +34,11 @@ class GraphSettings(Section):
     paths: list[Name | list[Name]] | None = None
     exclude_paths: list[Name | list[Name]] = []
 
+    @property
+    def key_property(self) -> str:
+        """`import` stores a file's ids as `id`, so a graph that came from files needs no `key`."""
+        return self.key or "id"
+
 
 class ReferenceRule(Section):
     """Text on `context` nodes that should be a link to a `target` node."""

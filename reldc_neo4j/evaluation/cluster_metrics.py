@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldc_neo4j.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

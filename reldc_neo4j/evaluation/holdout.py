@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reldc_neo4j.arrays import Floats, Ints, row_maxima, row_shares, row_sums, take_rows
-from reldc_neo4j.evaluation.lookup_metrics import top_credit
-from reldc_neo4j.lookup.auto.learn import HeldOut
-from reldc_neo4j.lookup.auto.ranker import probabilities
-from reldc_neo4j.lookup.auto.rounds import starting_weights
-from reldc_neo4j.lookup.papers import weigh_by_paths
-from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.trainer import Task, scenes_to_learn_from, train
-from reldc_neo4j.lookup.training.exercise import NOBODY, UNKNOWN
-from reldc_neo4j.lookup.training.scene import Scene
+from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_shares, row_sums, take_rows
+from reldc_neo4j.evaluation.reference_metrics import top_credit
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.auto.learn import HeldOut
+from reldc_neo4j.references.auto.network import probabilities
+from reldc_neo4j.references.auto.rounds import starting_weights
+from reldc_neo4j.references.papers import weigh_by_paths
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.task import ResolveTask
+from reldc_neo4j.references.train import train, training_graphs
+from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
 
 # Enough for an error of about half a point.
 _ENOUGH = 6000
@@ -38,23 +38,25 @@ class KindEstimate:
     methods: list[MethodEstimate]
 
 
-def estimate(task: Task, settings: ResolveSettings, progress: Progress = SILENT) -> list[KindEstimate]:
+def estimate(task: ResolveTask, settings: ResolveSettings, progress: Progress = SILENT) -> list[KindEstimate]:
     """`auto` is scored by networks that did not train on the case."""
     training, estimates = train(task, replace(settings, model="auto"), progress=progress), []
     for kind, reference in enumerate(task.references.choices.reference_kinds):
         held_out = training.held_out.get(kind)
         posed = held_out or [
             HeldOut(
-                scene, np.flatnonzero((scene.answers != UNKNOWN) & (scene.choices.sizes > 0)), np.zeros(0)
+                training_graph,
+                np.flatnonzero((training_graph.answers != UNKNOWN) & (training_graph.choices.sizes > 0)),
+                np.zeros(0),
             )
-            for scene in scenes_to_learn_from(task, task.lifted_stage, kind)
+            for training_graph in training_graphs(task, task.prepared_lifted, kind)
         ]
         marks: dict[str, list[Floats]] = {}
         count = 0
         for part in posed:
             if count >= _ENOUGH or not len(part.rows):
                 continue
-            cases, count = part.scene.take(part.rows), count + len(part.rows)
+            cases, count = part.training_graph.take(part.rows), count + len(part.rows)
             with progress.step("Running the baselines"):
                 for method, weights in _methods(task, settings, part, learned=held_out is not None):
                     marks.setdefault(method, []).append(_marks(cases, weights))
@@ -66,20 +68,20 @@ def estimate(task: Task, settings: ResolveSettings, progress: Progress = SILENT)
 
 
 def _methods(
-    task: Task, settings: ResolveSettings, part: HeldOut, learned: bool
+    task: ResolveTask, settings: ResolveSettings, part: HeldOut, learned: bool
 ) -> Iterator[tuple[str, Floats]]:
-    scene = part.scene
-    starts, places = take_rows(scene.choices.starts, part.rows)
+    training_graph = part.training_graph
+    starts, places = take_rows(training_graph.choices.starts, part.rows)
     yield "guess", row_shares(starts, np.zeros(len(places)))
-    yield "most relationships", starting_weights(scene)[places]
+    yield "most relationships", starting_weights(training_graph)[places]
     by_wm = replace(settings, model="wm", iterations=min(settings.iterations, _WM_ITERATIONS))
-    *_, weighing = weigh_by_paths(scene.graph, scene.choices, by_wm, task.graph_settings)
-    yield "wm", weighing.weights[places]
+    *_, iteration = weigh_by_paths(training_graph.graph, training_graph.choices, by_wm, task.graph_settings)
+    yield "wm", iteration.weights[places]
     if learned:
         yield "auto", probabilities(starts, part.scores, part.none_possible)[0]
 
 
-def _marks(cases: Scene, weights: Floats) -> Floats:
+def _marks(cases: TrainingGraph, weights: Floats) -> Floats:
     """Four rows: importance, credit for the answer, being contested, and credit among the options."""
     starts: Ints = cases.choices.starts
     credit = top_credit(starts, weights, cases.right)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reldc_neo4j.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.graph import Graph, number_values
 

@@ -1,11 +1,11 @@
-"""Orders nodes by their content, so that no result depends on the order in which rows arrived."""
+"""Numbers nodes by their content, so that no result depends on the order in which Neo4j returned them."""
 
 from collections.abc import Sequence
 from hashlib import blake2b
 
 import numpy as np
 
-from reldc_neo4j.arrays import Ints, scramble
+from reldc_neo4j.compute.arrays import Ints, scramble
 from reldc_neo4j.graph.graph import Graph
 
 # A long chain of equal nodes would need as many rounds as it has nodes.
@@ -19,7 +19,9 @@ def content_colours(graph: Graph, contents: Sequence[str]) -> Ints:
 
 
 def refine(graph: Graph, colours: Ints) -> Ints:
-    """Colour refinement: nodes keep a colour in common only while their neighbours' colours agree."""
+    """Colour refinement (Weisfeiler-Leman): two nodes keep one hash only while their neighbours' hashes
+    agree.
+    """
     links = scramble(text_hashes(graph.type_names)[graph.types] + graph.weights.view(np.int64))
     count = len(np.unique(colours))
     for _ in range(_MOST_ROUNDS):

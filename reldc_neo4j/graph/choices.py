@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.arrays import Bools, Floats, Ints, row_shares, rows_of, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_shares, rows_of, starts_of, take_rows
 
 
 @dataclass(frozen=True)

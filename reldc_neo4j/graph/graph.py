@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.arrays import Bools, Floats, Ints
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)

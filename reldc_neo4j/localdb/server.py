@@ -31,7 +31,7 @@ class Address:
 
 
 @dataclass(frozen=True)
-class Status:
+class ServerStatus:
     """`version` is `None` before the first start; `pid` and `address` are `None` unless it is running."""
 
     home: Path
@@ -87,11 +87,11 @@ class LocalServer:
             self._files.pid.unlink(missing_ok=True)
             return process is not None
 
-    def status(self) -> Status:
+    def status(self) -> ServerStatus:
         with _plain_file_errors():
             if process := find_server(self._files):
-                return Status(self.home, self._last_version(), process.pid, self._address())
-            return Status(self.home, self._last_version())
+                return ServerStatus(self.home, self._last_version(), process.pid, self._address())
+            return ServerStatus(self.home, self._last_version())
 
     def _running_address(self) -> Address | None:
         process = find_server(self._files)

@@ -6,6 +6,9 @@ from typing import Generic, TypeVar
 
 Form = TypeVar("Form")
 
+# From this similarity, two values differ at most in their spacing: Xiao Ming and Xiaoming.
+EQUAL = 0.98
+
 
 @dataclass(frozen=True)
 class Tier(Generic[Form]):

@@ -14,6 +14,7 @@ _PLACEHOLDERS = frozenset(
 _NAMES_LIKE_PLACEHOLDERS = frozenset({"Na", "Nan", "Nil"})
 _WITHOUT_DECOMPOSITION = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"}
 _ASCII_WORD = re.compile(r"[a-z0-9]+(?:\+\+?|#)?(?![a-z0-9])")
+_LETTERS = re.compile(r"[^\W\d_]+")
 _ALPHANUMERIC = re.compile(r"[^\W_]")
 
 
@@ -74,3 +75,8 @@ def words_of(text: str) -> list[str]:
         return _ASCII_WORD.findall(folded)
     # `\w` would cut the words of Indic scripts at every vowel sign.
     return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in folded).split()
+
+
+def alphabetic_words(text: str) -> list[str]:
+    """The folded runs of letters, for what a text is about: its digits mostly number an edition."""
+    return _LETTERS.findall(fold(text))

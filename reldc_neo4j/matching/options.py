@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from rapidfuzz import fuzz, process
 
-from reldc_neo4j.arrays import Bools, Floats, Ints, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of, take_rows
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import fold, texts_of

@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
 from reldc_neo4j.matching.nicknames import are_nicknames, initials_of
 from reldc_neo4j.matching.normalize import is_latin
 from reldc_neo4j.matching.person_name import PARTICLES, PersonName, is_initial, read_person
 from reldc_neo4j.matching.spelling import is_typo, typo_keys
 
-RESPACED = 0.98
-"""Xiao Ming and Xiaoming."""
 FITS = 0.7
 """From here up, nothing in one name speaks against the other."""
 NEAR = 0.4
@@ -43,7 +41,7 @@ def _compare_in_order(a: PersonName, b: PersonName) -> float:
     if "".join(words_a) == "".join(words_b) and (
         a.is_abbreviated == b.is_abbreviated or not is_latin(words_a[-1])
     ):
-        return RESPACED
+        return EQUAL
     if a.family == b.family:
         return _compare_given(a.given, b.given, a.joined_given or b.joined_given)
     # Where the family name starts is often a guess, so either side may lend it some given names.
@@ -196,7 +194,7 @@ PERSON = Comparer(
     read=read_person,
     compare=compare_people,
     tiers=(
-        Tier(_whole_if_full, _whole, RESPACED),
+        Tier(_whole_if_full, _whole, EQUAL),
         Tier(fitting_keys, _fitting_target_keys, FITS),
         Tier(_near_text_keys, _near_target_keys, NEAR, shortlist=True),
     ),

@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
 from reldc_neo4j.matching.normalize import is_latin, words_of
 from reldc_neo4j.matching.spelling import abbreviates, is_inflexible, is_number, is_typo, typo_keys
 
-RESPACED = 0.98
 NO_LEGAL_FORM = 0.95
 OTHER_LEGAL_FORM = 0.8
 ACRONYM = 0.75
@@ -129,7 +128,7 @@ def compare_phrases(a: Phrase, b: Phrase, weight: WordWeight = _by_length) -> fl
 
 def _compare_words(a: Phrase, b: Phrase, weight: WordWeight) -> float:
     if a.spelled == b.spelled:
-        return RESPACED
+        return EQUAL
     for short, long in ((a, b), (b, a)):
         if len(short.words) == 1 and short.words[0] in acronyms_of(long):
             return ACRONYM
@@ -216,9 +215,9 @@ def near_keys(phrase: Phrase) -> Iterator[str]:
 
 
 _NEAR_TIER = Tier(near_keys, near_keys, NEAR, shortlist=True)
-TEXT = Comparer(read_text, compare_phrases, (Tier(_whole, _whole, RESPACED), _NEAR_TIER))
+TEXT = Comparer(read_text, compare_phrases, (Tier(_whole, _whole, EQUAL), _NEAR_TIER))
 ORGANIZATION = Comparer(
     read_organization,
     compare_phrases,
-    (Tier(_whole_if_full, _whole, RESPACED), Tier(_whole, _whole_and_acronyms, ACRONYM), _NEAR_TIER),
+    (Tier(_whole_if_full, _whole, EQUAL), Tier(_whole, _whole_and_acronyms, ACRONYM), _NEAR_TIER),
 )

@@ -51,8 +51,8 @@ class LabelProfile:
     def share_with(self, label: str) -> float:
         return sum(label in node.labels for node in self.nodes) / len(self.nodes)
 
-    def handles(self) -> list[Property]:
-        """The properties by which a text elsewhere may refer to a node."""
+    def identifiers(self) -> list[Property]:
+        """The properties by which a text elsewhere may refer to a node: its name, aliases and keys."""
         others = [
             one
             for one in self.properties.values()

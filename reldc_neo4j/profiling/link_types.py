@@ -4,17 +4,19 @@ from collections import Counter
 from typing import NamedTuple
 
 from reldc_neo4j.profiling import hints
-from reldc_neo4j.profiling.survey import Survey
+from reldc_neo4j.profiling.label_index import LabelIndex
 
 _GAP = 0.3
 
 
-class Way(NamedTuple):
+class LinkType(NamedTuple):
     type: str
     outgoing: bool  # from the context
 
 
-def choose_way(context: Survey, name: str, target: str, saying: Counter[Way]) -> tuple[Way, str]:
+def choose_link_type(
+    context: LabelIndex, name: str, target: str, saying: Counter[LinkType]
+) -> tuple[LinkType, str]:
     """`saying` counts the relationships that repeat a text. Also returns the reason.
 
     With no sign that an existing type means the same, a new one is safer: `apply` would state falsehoods.
@@ -22,25 +24,29 @@ def choose_way(context: Survey, name: str, target: str, saying: Counter[Way]) ->
     if saying:
         return saying.most_common(1)[0][0], "already links some of these texts"
     # By whether a node has the text: how many there are, and how many of them have each way.
-    nodes, ways = Counter[bool](), {True: Counter[Way](), False: Counter[Way]()}
+    nodes, link_types = Counter[bool](), {True: Counter[LinkType](), False: Counter[LinkType]()}
     for node in context.profile.nodes:
         if (links := context.detail.links.get(node.id)) is not None:
             holds = name in node.properties
             nodes[holds] += 1
-            ways[holds].update({Way(link.type, link.outgoing) for link in links if target in link.labels})
-    existing = sorted(ways[True] + ways[False])
+            link_types[holds].update(
+                {LinkType(link.type, link.outgoing) for link in links if target in link.labels}
+            )
+    existing = sorted(link_types[True] + link_types[False])
 
-    def gap(way: Way) -> float:
-        return ways[False][way] / max(nodes[False], 1) - ways[True][way] / max(nodes[True], 1)
+    def gap(link_type: LinkType) -> float:
+        return link_types[False][link_type] / max(nodes[False], 1) - link_types[True][link_type] / max(
+            nodes[True], 1
+        )
 
-    for way in existing:
-        if hints.share_a_stem(name, way.type):
-            return way, "exists, and is named like the property"
+    for link_type in existing:
+        if hints.share_a_stem(name, link_type.type):
+            return link_type, "exists, and is named like the property"
     if existing and gap(best := max(existing, key=gap)) >= _GAP:
         return best, "the nodes without this text have it instead"
-    others = ", ".join(sorted({way.type for way in existing}))
+    others = ", ".join(sorted({link_type.type for link_type in existing}))
     advice = f"if it means the same as {others}, write that" if others else "rename it as you like"
-    return Way(_new_type(name), True), f"a new type; {advice}"
+    return LinkType(_new_type(name), True), f"a new type; {advice}"
 
 
 def _new_type(name: str) -> str:

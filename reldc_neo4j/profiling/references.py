@@ -11,11 +11,11 @@ from reldc_neo4j.matching import Kind, similarity
 from reldc_neo4j.matching.normalize import texts_of, words_of
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.hints import hints_at, share_a_stem
+from reldc_neo4j.profiling.label_index import ALIKE, LabelIndex
 from reldc_neo4j.profiling.labels import Property
-from reldc_neo4j.profiling.link_types import Way, choose_way
+from reldc_neo4j.profiling.link_types import LinkType, choose_link_type
 from reldc_neo4j.profiling.proposal import Proposed
 from reldc_neo4j.profiling.sample import SampledNode
-from reldc_neo4j.profiling.survey import ALIKE, Survey
 
 _TEXTS = 400
 _TARGETS_TRIED = 4
@@ -27,13 +27,15 @@ _PREFERENCE = 0.15
 
 @dataclass(frozen=True)
 class _Fit:
-    target: Survey
+    target: LabelIndex
     match: dict[str, Kind]
     share: float
     named: bool
 
 
-def find_references(distinct: Sequence[Survey], every: Sequence[Survey]) -> Iterator[Proposed[ReferenceRule]]:
+def find_references(
+    distinct: Sequence[LabelIndex], every: Sequence[LabelIndex]
+) -> Iterator[Proposed[ReferenceRule]]:
     """Contexts have one of the `distinct` labels.
 
     A target may have any, since texts may name several sorts.
@@ -49,14 +51,14 @@ def find_references(distinct: Sequence[Survey], every: Sequence[Survey]) -> Iter
                 yield _propose(context, one, fit)
 
 
-def _may_refer(context: Survey, one: Property) -> bool:
+def _may_refer(context: LabelIndex, one: Property) -> bool:
     if not one.is_short or one.kind in ("year", "date") or hints_at(one.name, hints.ALIAS):
         return False
     own_words = [word for word in hints.name_words(one.name) if not share_a_stem(word, context.label)]
     return not (one.constrained or (one.is_key and len(own_words) <= 1))
 
 
-def _good_fits(context: Survey, one: Property, surveys: Sequence[Survey]) -> list[_Fit]:
+def _good_fits(context: LabelIndex, one: Property, indexes: Sequence[LabelIndex]) -> list[_Fit]:
     texts = list(
         dict.fromkeys(text for node in context.profile.nodes for text in _outward(context, one, node))
     )
@@ -65,7 +67,7 @@ def _good_fits(context: Survey, one: Property, surveys: Sequence[Survey]) -> lis
     # Shared words are cheap to count, and leave few labels to search in earnest.
     known = {
         target: sum(not target.vocabulary.isdisjoint(text) for text in words)
-        for target in surveys
+        for target in indexes
         if _may_mean(context, one, target)
     }
     likely = sorted(known, key=lambda target: (not share_a_stem(one.name, target.label), -known[target]))
@@ -73,7 +75,7 @@ def _good_fits(context: Survey, one: Property, surveys: Sequence[Survey]) -> lis
     return [fit for fit in fits if fit.match and fit.share >= (_SHARE_IF_NAMED if fit.named else _SHARE)]
 
 
-def _outward(context: Survey, one: Property, node: SampledNode) -> list[str]:
+def _outward(context: LabelIndex, one: Property, node: SampledNode) -> list[str]:
     """Without the texts that only repeat a part of the node's own name."""
     name = context.profile.name
     own = {word for text in texts_of(name and node.properties.get(name.name)) for word in words_of(text)}
@@ -81,7 +83,7 @@ def _outward(context: Survey, one: Property, node: SampledNode) -> list[str]:
     return [text for text in texts if one == name or not own.issuperset(words_of(text))]
 
 
-def _may_mean(context: Survey, one: Property, target: Survey) -> bool:
+def _may_mean(context: LabelIndex, one: Property, target: LabelIndex) -> bool:
     if one.numeric or one.kind == "number":
         # Any small number equals some key.
         return share_a_stem(one.name, target.label) and hints_at(one.name, hints.CODE)
@@ -94,31 +96,31 @@ def _may_mean(context: Survey, one: Property, target: Survey) -> bool:
     return hints_at(context.label, hints.MENTION) or one.variety < theirs.variety - 0.1
 
 
-def _fit(context: Survey, one: Property, target: Survey, texts: list[str]) -> _Fit:
+def _fit(context: LabelIndex, one: Property, target: LabelIndex, texts: list[str]) -> _Fit:
     same = context.profile.share_with(target.label) > 0
     named = share_a_stem(one.name, target.label) and not same
     found, match = np.zeros(len(texts), np.bool_), {}
-    for handle in target.profile.handles():
-        if (same and handle.name == one.name) or (handle.numeric and not named):
+    for identifier in target.profile.identifiers():
+        if (same and identifier.name == one.name) or (identifier.numeric and not named):
             continue
-        hits = target.best_fits(handle, texts) >= (_ALIKE_IF_NAMED if named else ALIKE)
+        hits = target.best_fits(identifier, texts) >= (_ALIKE_IF_NAMED if named else ALIKE)
         if (hits & ~found).sum() > 0.02 * found.sum():
-            match[handle.name] = target.kind_of(handle)
+            match[identifier.name] = target.kind_of(identifier)
             found |= hits
     return _Fit(target, match, target.in_whole(int(found.sum()), len(texts)), named)
 
 
-def _propose(context: Survey, one: Property, fit: _Fit) -> Proposed[ReferenceRule]:
+def _propose(context: LabelIndex, one: Property, fit: _Fit) -> Proposed[ReferenceRule]:
     target = fit.target.label
-    ways, linked = _existing_links(context, one, fit)
-    way, note = choose_way(context, one.name, target, ways)
+    link_types, linked = _existing_links(context, one, fit)
+    link_type, note = choose_link_type(context, one.name, target, link_types)
     rule = ReferenceRule(
         context=context.label,
         property=one.name,
         target=target,
         match=fit.match,
-        relationship=way.type,
-        direction="to_target" if way.outgoing else "from_target",
+        relationship=link_type.type,
+        direction="to_target" if link_type.outgoing else "from_target",
     )
     reason = (
         f"About {fit.share:.0%} of the values of {context.label}.{one.name} fit a node labelled {target}."
@@ -129,18 +131,20 @@ def _propose(context: Survey, one: Property, fit: _Fit) -> Proposed[ReferenceRul
     return Proposed(one.name, rule, active, reason, {"relationship": note})
 
 
-def _existing_links(context: Survey, one: Property, fit: _Fit) -> tuple[Counter[Way], float]:
+def _existing_links(context: LabelIndex, one: Property, fit: _Fit) -> tuple[Counter[LinkType], float]:
     """The relationships that already say what a text says, and the share of texts that have one."""
-    ways, texts, linked = Counter[Way](), 0, 0
+    link_types, texts, linked = Counter[LinkType](), 0, 0
     for node in context.profile.nodes:
         if node.id not in context.detail.links:
             continue
         links = [link for link in context.detail.links[node.id] if fit.target.label in link.labels]
         for text in texts_of(node.properties.get(one.name)):
-            saying = {Way(link.type, link.outgoing) for link in links if _says(text, link.texts, fit.match)}
-            ways.update(sorted(saying))
+            saying = {
+                LinkType(link.type, link.outgoing) for link in links if _says(text, link.texts, fit.match)
+            }
+            link_types.update(sorted(saying))
             texts, linked = texts + 1, linked + bool(saying)
-    return ways if linked >= 0.05 * texts else Counter(), linked / max(texts, 1)
+    return link_types if linked >= 0.05 * texts else Counter(), linked / max(texts, 1)
 
 
 def _says(text: str, names: list[str], match: dict[str, Kind]) -> bool:

@@ -14,14 +14,14 @@ from reldc_neo4j.store.templates import Statement
 
 BATCH_SIZE = 10_000
 T = TypeVar("T")
-Row = neo4j.Record
+ResultRow = neo4j.Record
 
 
 class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
 
-    def run(self, statement: Statement, /, **parameters: object) -> list[Row]:
+    def run(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         return list(self._transaction.run(statement.text, parameters))
 
 
@@ -32,16 +32,16 @@ class Database:
         self.driver = driver
         self.name = name
 
-    def read(self, statement: Statement, /, **parameters: object) -> list[Row]:
+    def read(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         with self._session(neo4j.READ_ACCESS) as session:
             return session.execute_read(lambda tx: Transaction(tx).run(statement, **parameters))
 
-    def stream(self, statement: Statement, /, **parameters: object) -> Iterator[Row]:
+    def stream(self, statement: Statement, /, **parameters: object) -> Iterator[ResultRow]:
         """Rows as they arrive, for results too large to hold twice. Not retried."""
         with self._session(neo4j.READ_ACCESS, fetch_size=1000) as session:
             yield from session.run(statement.text, parameters)
 
-    def write(self, statement: Statement, /, **parameters: object) -> list[Row]:
+    def write(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         return self.atomically(lambda transaction: transaction.run(statement, **parameters))
 
     def atomically(self, work: Callable[[Transaction], T]) -> T:

@@ -4,18 +4,84 @@ A writer commits a claim of its own and then looks for others. Of two that start
 the other, so the lock needs no constraint and leaves nothing behind.
 """
 
+import getpass
+import os
 import random
 import secrets
+import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from hashlib import blake2b
+from pathlib import Path
 from typing import TypeVar
 
+import psutil
+
 from reldc_neo4j.errors import ReldcError
-from reldc_neo4j.store.database import Database, Row, Transaction
-from reldc_neo4j.store.lock_holder import OWN_CLAIMS, Holder, this_process
+from reldc_neo4j.store.database import Database, ResultRow, Transaction
 from reldc_neo4j.store.templates import Statement, statement
+
+# The claims that this process has made and not given up.
+OWN_CLAIMS: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Holder:
+    """The process behind a claim to the lock."""
+
+    uid: str
+    command: str
+    user: str
+    host: str
+    machine: str
+    pid: int
+    held: bool  # false while it is only asking
+    since: datetime
+    expired: bool
+
+    @property
+    def gone(self) -> bool:
+        """Known only for this machine. A reused process id leaves the matter to the lease."""
+        if self.machine != _machine():
+            return False
+        if self.pid == os.getpid():
+            return self.uid not in OWN_CLAIMS
+        try:
+            return psutil.Process(self.pid).status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            # The system may hide other users' processes.
+            return self.user == _user()
+        except psutil.Error:
+            return False
+
+    def __str__(self) -> str:
+        who = f"{self.user} on {self.host}, process {self.pid}"
+        return f"`reldc {self.command}` ({who}, since {self.since:%Y-%m-%d %H:%M:%S %Z})"
+
+
+def this_process() -> dict[str, object]:
+    return {"user": _user(), "host": socket.gethostname(), "machine": _machine(), "pid": os.getpid()}
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "an unnamed user"
+
+
+def _machine() -> str:
+    """Equal only where process ids mean the same: containers and cloned hosts can share a name."""
+    parts = [socket.gethostname()]
+    with suppress(OSError):
+        parts.append(str(Path("/proc/self/ns/pid").readlink()))
+        parts.append(Path("/proc/sys/kernel/random/boot_id").read_text())
+    return blake2b(repr(parts).encode(), digest_size=8).hexdigest()
+
 
 LEASE_SECONDS = 60
 _RENEWALS_PER_LEASE = 6
@@ -47,7 +113,7 @@ class Lock:
 
         return self.database.atomically(guarded)
 
-    def write(self, query: Statement, /, **parameters: object) -> list[Row]:
+    def write(self, query: Statement, /, **parameters: object) -> list[ResultRow]:
         return self.atomically(lambda transaction: transaction.run(query, **parameters))
 
     def renew(self) -> None:
@@ -126,7 +192,7 @@ def _rivals(lock: Lock) -> list[Holder]:
     return [holder for holder in holders if holder.uid != lock.uid]
 
 
-def _holders(rows: list[Row]) -> list[Holder]:
+def _holders(rows: list[ResultRow]) -> list[Holder]:
     return [Holder(**(row.data() | {"since": row["since"].to_native()})) for row in rows]
 
 

@@ -1,1 +1,1 @@
-"""One module for each command: fetch, compute, write."""
+"""A module or a package for each command: fetch from `store`, compute, write back."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store import clean as store
 from reldc_neo4j.store.database import Connection, as_database
-from reldc_neo4j.store.journal import open_journals
+from reldc_neo4j.store.journal.undo import open_journals
 from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.store.results import clean as store
 from reldc_neo4j.store.runs import check_format
 
 

@@ -7,9 +7,9 @@ from reldc_neo4j.config import load_config
 from reldc_neo4j.connection import connect
 from reldc_neo4j.localdb import LocalServer, default_home
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
-from reldc_neo4j.workflows.import_files import import_files
-from reldc_neo4j.workflows.resolve import ResolveResult, resolve
+from reldc_neo4j.workflows.export import ChoiceRow, choice_rows
+from reldc_neo4j.workflows.import_files.run import import_files
+from reldc_neo4j.workflows.resolve.run import ResolveResult, resolve
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "example"
 QUERY = """MATCH (paper)-[:RELDC_CHOICE]->(choice)-[option:RELDC_OPTION]->(author)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.lookup.stored import StoredChoices
-from reldc_neo4j.store.choices import choices_at, read_choices
+from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.nodes import find_node
+from reldc_neo4j.store.graph.nodes import find_node
+from reldc_neo4j.store.results.choices import choices_at, read_choices
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from pathlib import Path
 from reldc_neo4j.config import Config, parse_config
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.files.export import open_atomically
+from reldc_neo4j.profiling.label_index import LabelIndex
 from reldc_neo4j.profiling.labels import LabelProfile, profile_labels
 from reldc_neo4j.profiling.proposal import Proposal
 from reldc_neo4j.profiling.propose import propose
 from reldc_neo4j.profiling.render import render
 from reldc_neo4j.profiling.sample import Detail
-from reldc_neo4j.profiling.survey import Survey
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.graph.sample import read_columns, read_links, read_sample
 from reldc_neo4j.store.runs import check_format
-from reldc_neo4j.store.sample import read_columns, read_links, read_sample
 
 # The nodes whose names are read.
 _NAMES_OF_A_LABEL, _NAMES_IN_ALL = 50_000, 300_000
@@ -46,9 +46,9 @@ def init(
     with progress.step("Sampling the graph"):
         sample = read_sample(database)
         profiles = profile_labels(sample)
-        surveys = _survey(database, profiles)
+        indexes = _index_labels(database, profiles)
     with progress.step("Looking for references and duplicates"):
-        proposal = propose(sample, surveys)
+        proposal = propose(sample, indexes)
     text = render(sample, profiles, proposal)
     labels = {profile.label: profile.count for profile in profiles}
     result = InitResult(text, parse_config(text), proposal, labels, sample.choices, path)
@@ -64,18 +64,22 @@ def _check_output(path: Path | None, force: bool) -> None:
         raise ConfigError(f"{path} exists. Add --force to replace it, or name another file with --output.")
 
 
-def _survey(database: Database, profiles: Sequence[LabelProfile]) -> list[Survey]:
+def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[LabelIndex]:
     names = [profile.name.name for profile in profiles if profile.name]
-    handles = list(dict.fromkeys(names + [one.name for profile in profiles for one in profile.handles()]))
-    surveys, budget = [], _NAMES_IN_ALL
+    identifiers = list(
+        dict.fromkeys(names + [one.name for profile in profiles for one in profile.identifiers()])
+    )
+    indexes, budget = [], _NAMES_IN_ALL
     # The small labels go first, and leave what they do not need to the large ones.
     for done, profile in enumerate(sorted(profiles, key=lambda profile: profile.count)):
         size = min(profile.count, _NAMES_OF_A_LABEL, budget // (len(profiles) - done))
         budget -= size
         label, name = profile.label, profile.name.name if profile.name else None
-        wanted = dict.fromkeys(one.name for one in (*profile.handles(), *profile.sources()))
+        wanted = dict.fromkeys(one.name for one in (*profile.identifiers(), *profile.sources()))
         columns = read_columns(database, label, profile.count, list(wanted), size)
-        surveys.append(
-            Survey(profile, Detail(columns, read_links(database, label, name, profile.probes(), handles)))
+        indexes.append(
+            LabelIndex(
+                profile, Detail(columns, read_links(database, label, name, profile.probes(), identifiers))
+            )
         )
-    return surveys
+    return indexes

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from reldc_neo4j.store.choices import ChoiceCount, count_choices
-from reldc_neo4j.store.clusters import ClusterCounts, count_clusters
 from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.results.choices import ChoiceCount, count_choices
+from reldc_neo4j.store.results.clusters import ClusterCounts, count_clusters
+from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import Run, check_format, read_runs
-from reldc_neo4j.store.verdicts import read_verdicts
 
 
 @dataclass(frozen=True)

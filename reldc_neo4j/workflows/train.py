@@ -4,22 +4,21 @@ from pathlib import Path
 
 import numpy as np
 
-from reldc_neo4j.arrays import Ints
+from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.tables import Table, read_table
-from reldc_neo4j.lookup import trainer
-from reldc_neo4j.lookup.auto.learn import LEAST_CASES
-from reldc_neo4j.lookup.references import NEW
-from reldc_neo4j.lookup.saved import TrainedModel
-from reldc_neo4j.lookup.settings import ResolveSettings
-from reldc_neo4j.lookup.training.exercise import NOBODY, UNKNOWN
-from reldc_neo4j.lookup.truth import MISSING, TRUTH_LAYOUTS, ChoiceName, match_truth
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references import train as trainer
+from reldc_neo4j.references.auto.learn import LEAST_CASES
+from reldc_neo4j.references.collect import NEW
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN
+from reldc_neo4j.references.truth import MISSING, TRUTH_LAYOUTS
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.nodes import describe_nodes, file_key
-from reldc_neo4j.workflows.evaluate_choices import check_targets
-from reldc_neo4j.workflows.resolve_inputs import Inputs, read_inputs
+from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
+from reldc_neo4j.workflows.truth_files import match_truth_file
 
 
 def train(
@@ -46,31 +45,16 @@ def train(
     return model
 
 
-def _answers(database: Database, config: Config, inputs: Inputs, truth: Table) -> Ints:
+def _answers(database: Database, config: Config, inputs: ResolveInputs, truth: Table) -> Ints:
     """A target that is no option counts as unknown: the file does not say that there is nobody."""
-    references, element_ids, key = (
-        inputs.task.references,
-        inputs.task.graph.element_ids,
-        file_key(database, config),
-    )
+    references, element_ids = inputs.task.references, inputs.task.graph.element_ids
     choices = references.choices
-    own = [None if row == NEW else inputs.stored.ids[row] for row in references.stored_rows.tolist()]
-    nodes = [element_ids[node] for node in np.union1d(choices.contexts, choices.options).tolist()]
-    named = describe_nodes(
-        database, config, [*nodes, *filter(None, own if "choice" in truth.layout else ())], key
-    )
-    keys: dict[str | None, str] = {node: name.key for node, name in named.items()}
-    columns = zip(
-        own, choices.contexts.tolist(), references.positions.tolist(), choices.kinds.tolist(), strict=True
-    )
-    names = [
-        ChoiceName(
-            keys.get(choice), keys.get(element_ids[context]), position, choices.reference_kinds[kind].name
-        )
-        for choice, context, position, kind in columns
-    ]
-    rows, targets = match_truth(truth, names)
-    check_targets(database, key, truth, set(targets) - set(keys.values()))
+    stored_ids = [None if row == NEW else inputs.stored.ids[row] for row in references.stored_rows.tolist()]
+    contexts = [element_ids[node] for node in choices.contexts.tolist()]
+    rules = [choices.reference_kinds[kind].name for kind in choices.kinds.tolist()]
+    ids = list(zip(stored_ids, contexts, references.positions.tolist(), rules, strict=True))
+    offered = (element_ids[node] for node in np.unique(choices.options).tolist())
+    rows, targets, keys = match_truth_file(database, config, truth, ids, offered)
     answers = np.full(len(choices), UNKNOWN)
     for row, target in zip(rows.tolist(), targets, strict=True):
         if row != MISSING:

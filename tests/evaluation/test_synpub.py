@@ -5,8 +5,8 @@ import pytest
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from benchmarks.synpub import Size, synpub1, synpub2
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.evaluation.synpub import Size, synpub1, synpub2
 from reldc_neo4j.matching.options import OptionIndex
 
 SMALL = Size().scaled(0.2)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import reldc_neo4j as reldc
-from reldc_neo4j.clustering.settings import parse_settings
+from reldc_neo4j.duplicates.settings import parse_settings
 from tests.released import interface
 from tests.released.outputs import json_outputs
 

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from reldc_neo4j.arrays import starts_of
+from reldc_neo4j.compute.arrays import starts_of
 from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.graph.choices import Choices
 

@@ -2,8 +2,8 @@
 
 import random
 
-from reldc_neo4j.clustering.problem import make_problem, rule_properties
 from reldc_neo4j.config import parse_config
+from reldc_neo4j.duplicates.problem import make_problem, rule_properties
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 

@@ -4,9 +4,8 @@ from pytest import approx
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.store.apply_clusters import stamp_clusters
-from reldc_neo4j.workflows.apply import apply
-from reldc_neo4j.workflows.apply_plan import plan_apply
+from reldc_neo4j.store.journal.clusters import stamp_clusters
+from reldc_neo4j.workflows.apply import apply, plan_apply
 from reldc_neo4j.workflows.undo import undo
 from tests.support.decisions import add_choice, add_cluster, links, node
 from tests.support.example import option_values

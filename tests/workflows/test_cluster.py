@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from reldc_neo4j import ResolveSettings, resolve, train, workers
+from reldc_neo4j import ResolveSettings, resolve, train
+from reldc_neo4j.compute import workers
+from reldc_neo4j.compute.workers import ClusterError, open_workers
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.store.parts import read_identity
-from reldc_neo4j.workers import ClusterError, open_workers
-from reldc_neo4j.workflows.worker_source import WorkerSource
+from reldc_neo4j.store.graph.parts import read_identity
+from reldc_neo4j.workflows.resolve.placement import WorkerSource
 from tests.support import bibliography
 from tests.support.cluster import Cluster
 from tests.support.neighbourhoods import (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from reldc_neo4j.verdicts import PairVerdicts, Verdict
+from reldc_neo4j.graph.verdicts import PairVerdicts, Verdict
 from tests.support.bibliography import answers
 from tests.support.example import CONFIG_FILE, load_case, load_example, option_values
 

@@ -6,7 +6,7 @@ import pytest
 from reldc_neo4j.errors import DatabaseError, DataError
 from reldc_neo4j.files.graph_files import GraphFiles
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.workflows.import_files import ImportResult, import_files, import_graph
+from reldc_neo4j.workflows.import_files.run import ImportResult, import_files, import_graph
 
 NODES = "id:ID,name,year:int,:LABEL\na,Ann,,Author;Person\np,,1999,Paper\n"
 LINKS = ":START_ID,:END_ID,:TYPE,role\na,p,WROTE,\na,p,WROTE,\na,p,WROTE,editor\np,p,CITES,\n"
@@ -178,7 +178,7 @@ class InterruptAfterBatches(Progress):
 
 
 def test_an_interrupted_import_is_finished_by_the_next(database, cypher, monkeypatch):
-    monkeypatch.setattr("reldc_neo4j.store.importing.BATCH_SIZE", 30)
+    monkeypatch.setattr("reldc_neo4j.store.graph.importing.BATCH_SIZE", 30)
     count = 40
     graph = GraphFiles()
     for number in range(count):

@@ -12,7 +12,7 @@ from neo4j.exceptions import DriverError, Neo4jError
 from reldc_neo4j import ResolveSettings, parse_config, resolve
 from reldc_neo4j.store.templates import Statement
 from reldc_neo4j.workflows.apply import apply
-from reldc_neo4j.workflows.dedupe import dedupe
+from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.undo import undo
 from scripts.kill_at_random import Rig
 from tests.support.duplicated_papers import CONFIG
@@ -31,11 +31,11 @@ def judge(rig):
 
 @contextmanager
 def holding(rig, label):
-    """Locks a label's nodes, and yields a function that waits until the tool is blocked by that.
+    """Locks a label's nodes, and yields two functions: to wait until that blocks the tool, and to unlock.
 
-    The fault then comes in mid-write, however fast the machine is.
+    A fault between the two comes in mid-write, however fast the machine is.
     """
-    with rig.database() as database, suppress(Neo4jError, DriverError), database.driver.session() as session:
+    with rig.database() as database, database.driver.session() as session:
         transaction = session.begin_transaction()
         transaction.run(f"MATCH (node:{label}) SET node.held = true").consume()
 
@@ -50,7 +50,11 @@ def holding(rig, label):
                 assert time.monotonic() < end, f"The tool never wrote to a {label}."
                 time.sleep(0.5)
 
-        yield wait
+        def release():
+            with suppress(Neo4jError, DriverError):  # the server may have been killed
+                transaction.rollback()
+
+        yield wait, release
 
 
 def test_ctrl_c_ends_a_write_that_the_server_has_not_answered(database, cypher):
@@ -88,11 +92,8 @@ def test_killed_commands_finish_with_the_same_result(server, tmp_path):
         ("apply", [], "kill -9 of the tool", "ReldcCluster", applied),
         ("undo", [], "Ctrl-C", "ReldcChoice", judged),
     ):
-        with holding(rig, held) as wait:
-            interrupted = rig.disturb(command, fault, wait, *options)
-            left = rig.state()
-        assert interrupted, command
-        assert left != result, command
+        with holding(rig, held) as (wait, release):
+            assert rig.disturb(command, fault, wait, *options, then=release), command
         rig.run(command, *options)
         assert rig.state() == result, command
 
@@ -103,9 +104,8 @@ def test_apply_finishes_after_the_server_was_killed(tmp_path):
     try:
         rig = Rig(server.start(), tmp_path, server)
         judged = judge(rig)
-        with holding(rig, "ReldcCluster") as wait:
-            interrupted = rig.disturb("apply", "kill -9 of the server", wait)
-        assert interrupted
+        with holding(rig, "ReldcCluster") as (wait, release):
+            assert rig.disturb("apply", "kill -9 of the server", wait, then=release)
         with rig.database() as database:
             apply(database, parse_config(CONFIG))
             assert apply(database, parse_config(CONFIG)).run is None

@@ -129,3 +129,14 @@ def test_the_demo_leaves_the_users_server_alone(reldc, cypher):
     assert "11 of 11 references are resolved" in result.stdout
     assert "Don White" in result.stdout
     assert not cypher("MATCH (n) RETURN n")
+
+
+def test_an_export_names_nodes_by_id_when_no_key_is_configured(reldc, database):
+    load_example(database)
+    Path("reldc.toml").write_text(CONFIG_FILE.read_text().replace('key = "id"', ""))
+    assert reldc("resolve", "--model", "wm").exit_code == 0
+    rows = json.loads(reldc("export", "--json").stdout)
+    assert {(row["context"], row["target"]) for row in rows if row["text"] == "D. White"} == {
+        ("P2", "don"),
+        ("P6", "don"),
+    }

@@ -9,9 +9,8 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.runs import read_runs
 from reldc_neo4j.workflows.apply import apply
 from reldc_neo4j.workflows.clean import clean
-from reldc_neo4j.workflows.dedupe import dedupe
-from reldc_neo4j.workflows.undo import undo
-from reldc_neo4j.workflows.undo_plan import plan_undo
+from reldc_neo4j.workflows.dedupe.run import dedupe
+from reldc_neo4j.workflows.undo import plan_undo, undo
 from tests.support.decisions import add_choice, add_cluster, links, node
 from tests.support.example import CONFIG_FILE, load_example
 from tests.support.snapshots import malformed_choices, users_graph, whole_graph

@@ -41,8 +41,7 @@ def command(database: Database, progress: Progress, config: Config, consent: Con
     Uncertain decisions are left alone. `reldc undo` reverses the run.
     """
     from reldc_neo4j.applying.plan import ApplySettings
-    from reldc_neo4j.workflows.apply import apply
-    from reldc_neo4j.workflows.apply_plan import plan_apply
+    from reldc_neo4j.workflows.apply import apply, plan_apply
 
     settings = ApplySettings(**{name: value for name, value in options.items() if value is not None})
     plan = plan_apply(database, config, settings=settings, progress=progress)

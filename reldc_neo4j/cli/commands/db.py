@@ -9,7 +9,7 @@ from reldc_neo4j.cli.output import print_json, say
 from reldc_neo4j.cli.progress import StderrProgress
 
 if TYPE_CHECKING:
-    from reldc_neo4j.localdb import Status
+    from reldc_neo4j.localdb import ServerStatus
 
 
 @click.group("db")
@@ -64,7 +64,7 @@ def status(as_json: bool) -> None:
     _show(LocalServer().status(), as_json, with_password=True)
 
 
-def _show(status: "Status", as_json: bool, with_password: bool = False) -> None:
+def _show(status: "ServerStatus", as_json: bool, with_password: bool = False) -> None:
     address = status.address
     if as_json:
         document = {

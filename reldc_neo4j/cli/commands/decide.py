@@ -21,7 +21,7 @@ from reldc_neo4j.progress import Progress
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config
     from reldc_neo4j.store.database import Database
-    from reldc_neo4j.workflows.record_verdicts import Decided
+    from reldc_neo4j.workflows.decide.record import Decided
 
 _SHOWN = 10
 _by_option = click.option("--by", help="Who decides. Default: your user name.")
@@ -46,7 +46,7 @@ def same(
     database: Database, progress: Progress, config: Config, keys: tuple[str, ...], as_json: bool, **how: Any
 ) -> None:
     """The nodes are one thing."""
-    from reldc_neo4j.workflows.decide import decide_same
+    from reldc_neo4j.workflows.decide.run import decide_same
 
     _show(decide_same(database, config, keys, **how), as_json)
 
@@ -58,7 +58,7 @@ def different(
     database: Database, progress: Progress, config: Config, keys: tuple[str, ...], as_json: bool, **how: Any
 ) -> None:
     """The nodes are different things."""
-    from reldc_neo4j.workflows.decide import decide_different
+    from reldc_neo4j.workflows.decide.run import decide_different
 
     _show(decide_different(database, config, keys, **how), as_json)
 
@@ -72,7 +72,7 @@ def option(
     database: Database, progress: Progress, config: Config, key: str, target: str, as_json: bool, **how: Any
 ) -> None:
     """A reference means TARGET. KEY names the node that holds the text, or the choice."""
-    from reldc_neo4j.workflows.decide import decide_reference
+    from reldc_neo4j.workflows.decide.run import decide_reference
 
     _show(decide_reference(database, config, key, target, **how), as_json)
 
@@ -83,7 +83,7 @@ def option(
 @_verdict_options
 def none(database: Database, progress: Progress, config: Config, key: str, as_json: bool, **how: Any) -> None:
     """A reference means none of its options."""
-    from reldc_neo4j.workflows.decide import decide_reference
+    from reldc_neo4j.workflows.decide.run import decide_reference
 
     _show(decide_reference(database, config, key, None, **how), as_json)
 
@@ -98,7 +98,7 @@ def file(
 
     Columns: verdict, a, b; or context, position, target; or choice, target. An empty target means none.
     """
-    from reldc_neo4j.workflows.decide import decide_file
+    from reldc_neo4j.workflows.decide.run import decide_file
 
     _show(decide_file(database, config, path, progress=progress, **how), as_json)
 
@@ -118,7 +118,7 @@ def withdraw(
     as_json: bool,
 ) -> None:
     """Take verdicts back."""
-    from reldc_neo4j.workflows import decide
+    from reldc_neo4j.workflows.decide import run as decide
 
     _show(decide.withdraw(database, config, ids, by=by), as_json)
 
@@ -129,7 +129,7 @@ def withdraw(
 @with_database
 def list_(database: Database, progress: Progress, config: Config, as_json: bool) -> None:
     """Show the verdicts that stand, with who and when."""
-    from reldc_neo4j.workflows.decide import list_verdicts
+    from reldc_neo4j.workflows.decide.run import list_verdicts
 
     rows = list_verdicts(database, config)
     if as_json:

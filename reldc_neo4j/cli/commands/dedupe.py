@@ -53,8 +53,8 @@ def command(
     which labels to look at.
     """
     from reldc_neo4j.cli.cluster_output import print_dedupe
-    from reldc_neo4j.clustering.settings import parse_settings
-    from reldc_neo4j.workflows.dedupe import dedupe
+    from reldc_neo4j.duplicates.settings import parse_settings
+    from reldc_neo4j.workflows.dedupe.run import dedupe
 
     if attributes_only and method != "auto":
         raise click.UsageError("--attributes-only goes with --method auto.")

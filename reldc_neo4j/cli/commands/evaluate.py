@@ -33,8 +33,8 @@ def command(
     With no file, it hides certain links in memory and tests how well each method finds them again.
     """
     from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
-    from reldc_neo4j.workflows.evaluate import Estimate, evaluate
-    from reldc_neo4j.workflows.evaluate_clusters import ClusterEvaluation
+    from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
+    from reldc_neo4j.workflows.evaluate.run import Estimate, evaluate
 
     result = evaluate(database, config, truth=truth, progress=progress)
     if as_json:

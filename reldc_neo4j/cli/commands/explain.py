@@ -46,12 +46,12 @@ def command(
     """
     if other is not None:
         from reldc_neo4j.cli.cluster_output import print_pair_explanation
-        from reldc_neo4j.workflows.explain_clusters import explain_pair
+        from reldc_neo4j.workflows.explain.duplicates import explain_pair
 
         (print_json if as_json else print_pair_explanation)(explain_pair(database, config, key, other))
         return
     from reldc_neo4j.cli.choice_output import print_choice_explanation
-    from reldc_neo4j.workflows.explain_choices import explain_choices
+    from reldc_neo4j.workflows.explain.references import explain_choices
 
     explained = explain_choices(
         database, config, key, position=position, reference=reference, paths=paths, progress=progress

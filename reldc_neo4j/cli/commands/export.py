@@ -45,8 +45,7 @@ def command(
 ) -> None:
     """Write the results as CSV or JSON Lines."""
     from reldc_neo4j.files.export import write_rows
-    from reldc_neo4j.workflows.export_choices import ChoiceRow, choice_rows
-    from reldc_neo4j.workflows.list_clusters import CLUSTER_COLUMNS, cluster_rows
+    from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
     from reldc_neo4j.workflows.status import status
 
     stored = status(database)

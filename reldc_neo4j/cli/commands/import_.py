@@ -43,7 +43,7 @@ def command(
     Node files have the columns id:ID and :LABEL (or id and label). Relationship files have :START_ID,
     :END_ID and :TYPE (or source, target and type). Importing twice adds nothing.
     """
-    from reldc_neo4j.workflows.import_files import import_files
+    from reldc_neo4j.workflows.import_files.run import import_files
 
     result = import_files(database, paths, encoding=encoding, key=key, update=update, progress=progress)
     if as_json:

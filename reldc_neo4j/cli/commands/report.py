@@ -35,7 +35,7 @@ def command(
     database: Database, progress: Progress, config: Config, output: Path, calls: int, as_json: bool
 ) -> None:
     """Write the overview and the closest calls as one HTML file."""
-    from reldc_neo4j.review.report_file import write_report
+    from reldc_neo4j.web.report import write_report
 
     report = write_report(database, config, output, calls=calls, progress=progress)
     if as_json:

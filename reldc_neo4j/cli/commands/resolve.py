@@ -9,12 +9,12 @@ import click
 from reldc_neo4j.cli.options import json_option, with_config, with_database
 from reldc_neo4j.cli.output import print_json, say
 from reldc_neo4j.cli.resolve_options import with_settings
-from reldc_neo4j.lookup.settings import ModelName, ResolveSettings
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.settings import ModelName, ResolveSettings
 
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config
-    from reldc_neo4j.lookup.saved import TrainedModel
+    from reldc_neo4j.references.trained_model import TrainedModel
     from reldc_neo4j.store.database import Database
 
 
@@ -42,7 +42,7 @@ def command(
 
     It adds ReldcChoice nodes and RELDC_* relationships, and changes nothing of yours.
     """
-    from reldc_neo4j.workflows.resolve import resolve
+    from reldc_neo4j.workflows.resolve.run import resolve
 
     result = resolve(database, config, settings, model=trained, progress=progress)
     if as_json:

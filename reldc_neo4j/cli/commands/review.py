@@ -37,7 +37,7 @@ def command(
     """Open a page on which to judge the doubtful decisions."""
     import webbrowser
 
-    from reldc_neo4j.review.server import serve_review
+    from reldc_neo4j.web.server import serve_review
 
     with serve_review(database, config, port=port, by=by) as address, suppress(KeyboardInterrupt):
         if as_json:

@@ -10,8 +10,8 @@ import click
 from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database
 from reldc_neo4j.cli.output import print_json, print_table, say
 from reldc_neo4j.cli.resolve_options import with_settings
-from reldc_neo4j.lookup.settings import ResolveSettings
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.settings import ResolveSettings
 
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config
@@ -56,7 +56,7 @@ def command(
 
     `resolve` learns by itself. Train to read the model, to use answers from a file, or to keep a model fixed.
     """
-    from reldc_neo4j.lookup.lessons import lessons_of
+    from reldc_neo4j.references.model_summary import summarize_model
     from reldc_neo4j.workflows.train import train
 
     if not output.parent.is_dir():
@@ -64,12 +64,12 @@ def command(
     model = train(database, config, settings, truth=truth, progress=progress)
     model.save(output)
     if as_json:
-        print_json({"model": model.model, "output": output, "learned": lessons_of(model)})
+        print_json({"model": model.model, "output": output, "learned": summarize_model(model)})
         return
     headers = {"auto": ["evidence", "share"], "hm2": ["path type", "w", "gamma"]}.get(
         model.model, ["path type", "w"]
     )
-    for lessons in lessons_of(model):
+    for lessons in summarize_model(model):
         accuracy = lessons.held_out_accuracy
         tested = "" if accuracy is None else f"; {accuracy:.1%} right when held out"
         say(f"{lessons.reference}: learned from {lessons.cases:,} doubtful cases{tested}.\n")

@@ -44,8 +44,7 @@ def command(
 
     Edits made since are kept, or named as conflicts. `reldc status` lists the runs.
     """
-    from reldc_neo4j.workflows.undo import undo
-    from reldc_neo4j.workflows.undo_plan import plan_undo
+    from reldc_neo4j.workflows.undo import plan_undo, undo
 
     plan = plan_undo(database, config, run=run, merge=merge, progress=progress)
     act = partial(undo, database, config, plan=plan, batch_size=batch_size, progress=progress)

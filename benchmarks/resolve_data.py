@@ -1,0 +1,155 @@
+"""Loads a set of references from its files, without Neo4j, and scores decisions as the set defines it."""
+
+import os
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import starts_of
+from reldc_neo4j.config import Config, load_config
+from reldc_neo4j.evaluation.reference_metrics import ReferenceMetrics, reference_metrics
+from reldc_neo4j.files.graph_files import GraphFiles, read_graph
+from reldc_neo4j.files.tables import read_table
+from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.graph.builder import GraphBuilder
+from reldc_neo4j.references.collect import References, gather_references
+from reldc_neo4j.references.decisions import Decisions, decide
+from reldc_neo4j.references.options import Targets, find_references
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.stored_choices import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
+from reldc_neo4j.references.task import ResolveTask
+from reldc_neo4j.references.train import train
+from reldc_neo4j.references.training.properties import (
+    collect_properties,
+    evidence_properties,
+    property_labels,
+)
+from reldc_neo4j.references.truth import TRUTH_LAYOUTS
+from reldc_neo4j.references.weigh import weigh
+
+HERE = Path(__file__).resolve().parent
+DATA = Path(os.environ.get("RELDC_DATA", HERE.parents[1] / "shared" / "data"))
+SETS = ("acl-new-papers", "acl-mixed", "movie-directors")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The files' ids serve as element ids."""
+
+    files: GraphFiles
+    task: ResolveTask
+    stored: StoredChoices
+
+    @property
+    def graph(self) -> Graph:
+        return self.task.graph
+
+    @property
+    def references(self) -> References:
+        return self.task.references
+
+
+def set_config(name: str) -> Config:
+    return load_config(HERE / "configs" / f"{name}.toml")
+
+
+def load_case(name: str) -> Case:
+    return make_case(read_graph([DATA / name / "graph"]), set_config(name))
+
+
+def make_case(files: GraphFiles, config: Config) -> Case:
+    ids = [node.properties["id"] for node in files.nodes]
+    by_labels, by_type = defaultdict(list), defaultdict(list)
+    for node, key in zip(files.nodes, ids, strict=True):
+        by_labels[node.labels].append(key)
+    for link in files.relationships:
+        by_type[link.type].append((ids[link.start], ids[link.end]))
+    stored = _stored_choices(files, by_type.pop("RELDC_CHOICE", []), by_type.pop("RELDC_OPTION", []))
+    by_labels.pop(("ReldcChoice",), None)
+    builder = GraphBuilder(by_type)
+    for labels, keys in by_labels.items():
+        builder.add_nodes(labels, keys)
+    for name, ends in by_type.items():
+        builder.add_relationships(name, *zip(*ends, strict=True))
+    graph = builder.build()
+    found = [
+        find_references(name, Targets(rule, _table(files, rule.target)), _table(files, rule.context))
+        for name, rule in config.references.items()
+    ]
+    references = gather_references(graph, found, stored)[0]
+    tables = {}
+    for label in property_labels(graph, references):
+        table = _table(files, label)
+        names = evidence_properties(config, label, table.columns)
+        tables[label] = NodeTable(table.element_ids, {name: table.columns[name] for name in names})
+    return Case(
+        files, ResolveTask(graph, references, collect_properties(graph, tables), config.graph), stored
+    )
+
+
+def run(case: Case, settings: ResolveSettings) -> Decisions:
+    model = train(case.task, settings).model if settings.learns else None
+    *_, iteration = weigh(case.task, settings, model)
+    choices = case.references.choices
+    return decide(choices, iteration, np.random.default_rng(0).random(len(choices.options)))
+
+
+def read_truth(name: str) -> dict[object, str]:
+    """The target's id by choice id, or by (context id, position)."""
+    rows = read_table(DATA / name / "truth.csv", TRUTH_LAYOUTS).rows
+    return {row.get("choice") or (row["context"], int(row["position"])): row["target"] for row in rows}
+
+
+def true_targets(case: Case, truth: dict[object, str]) -> np.ndarray:
+    """The node of each choice; -1 for nobody."""
+    references, ids = case.references, case.graph.element_ids
+    names = zip(
+        references.stored_rows, references.choices.contexts, references.positions.tolist(), strict=True
+    )
+    return case.graph.numbers(
+        truth[case.stored.ids[row] if row >= 0 else (ids[node], place)] for row, node, place in names
+    )
+
+
+def score(case: Case, truth: dict[object, str], decisions: Decisions) -> ReferenceMetrics:
+    """Contested means ready-made, or fitting two authors by the data's own rule, not by our matching."""
+    choices, targets = case.references.choices, true_targets(case, truth)
+    names = [node.properties["name"] for node in case.files.nodes if node.labels == ("Author",)]
+    endings = ((name[0], name.split()) for name in names)
+    fits = Counter(
+        f"{initial}. {' '.join(words[at:])}" for initial, words in endings for at in range(1, len(words))
+    )
+    fits.update(name for name in names if name[1:3] != ". ")
+    contested = np.array([text is None or fits[text] > 1 for text in case.references.texts]) & (targets >= 0)
+    return reference_metrics(
+        choices.starts, decisions, choices.options == targets[choices.owners], targets >= 0, contested
+    )
+
+
+def _table(files: GraphFiles, label: str) -> NodeTable:
+    rows = [node.properties for node in files.nodes if label in node.labels]
+    columns = {
+        name: [row.get(name) for row in rows] for name in sorted({name for row in rows for name in row})
+    }
+    return NodeTable(columns.pop("id"), columns)
+
+
+def _stored_choices(
+    files: GraphFiles, contexts: list[tuple[str, str]], options: list[tuple[str, str]]
+) -> StoredChoices:
+    context_of, options_of = {choice: node for node, choice in contexts}, defaultdict(list)
+    table = _table(files, "ReldcChoice") if contexts else NodeTable([], {})
+    for choice, node in options:
+        options_of[choice].append(node)
+    targets = [node for choice in table.element_ids for node in options_of[choice]]
+    columns = {name: table.columns.get(name, [None] * len(table)) for name in CHOICE_PROPERTIES}
+    return StoredChoices(
+        table.element_ids,
+        [[context_of[choice]] for choice in table.element_ids],
+        starts_of(np.array([len(options_of[choice]) for choice in table.element_ids], np.int64)),
+        [""] * len(targets),
+        targets,
+        columns | {name: [None] * len(targets) for name in OPTION_PROPERTIES},
+    )

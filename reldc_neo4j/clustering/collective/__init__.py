@@ -1,5 +1,0 @@
-"""Collective clustering: Bhattacharya and Getoor, "Entity Resolution in Graphs"."""
-
-from reldc_neo4j.clustering.collective.greedy import cluster_collective
-
-__all__ = ["cluster_collective"]

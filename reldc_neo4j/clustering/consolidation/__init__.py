@@ -1,5 +1,0 @@
-"""Chen, Kalashnikov and Mehrotra, "Exploiting relationships for object consolidation"."""
-
-from reldc_neo4j.clustering.consolidation.consolidate import cluster_partition
-
-__all__ = ["cluster_partition"]

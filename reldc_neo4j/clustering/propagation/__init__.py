@@ -1,5 +1,0 @@
-"""Dong, Halevy and Madhavan, "Reference Reconciliation in Complex Information Spaces"."""
-
-from reldc_neo4j.clustering.propagation.reconcile import cluster_propagate
-
-__all__ = ["cluster_propagate"]

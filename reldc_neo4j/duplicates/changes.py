@@ -1,0 +1,122 @@
+"""What has to be written so that the stored clusters equal a new result."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
+from itertools import count
+
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.duplicates.result import CONFIDENT, RuleClusters
+
+# Finer differences are noise, and would make every run rewrite every score.
+_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Cluster:
+    uid: str
+    rule: str
+    status: str  # "resolved" or "uncertain"
+    members: dict[str, float]  # the score of each element id
+    element_id: str | None = None  # None until it is stored
+
+
+@dataclass(frozen=True)
+class Doubt:
+    rule: str
+    a: str
+    b: str
+    score: float
+    element_id: str | None = None
+
+
+@dataclass(frozen=True)
+class ClusterChange:
+    cluster: Cluster
+    joining: dict[str, float]  # new members, and members with a new score
+    leaving: list[str]
+
+
+@dataclass(frozen=True)
+class Changes:
+    stale: list[Cluster]
+    changed: list[ClusterChange]
+    stale_doubts: list[Doubt]
+    new_doubts: list[Doubt]
+    resolved: int  # of all clusters, changed or not
+
+
+def plan_changes(
+    problem: Problem,
+    nodes: RuleNodes,
+    found: RuleClusters,
+    stored: Sequence[Cluster],
+    doubts: Sequence[Doubt],
+) -> Changes:
+    """Compares one rule's result with what is stored for that rule."""
+    ids = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
+    scores = found.scores.round(_DIGITS).tolist()
+    groups = [group.tolist() for group in found.clusters()]
+    predecessors = _inherit([[ids[place] for place in group] for group in groups], stored)
+    kept = {old.element_id for old in predecessors.values()}
+    uids, changed, resolved = _Uids(old.uid for old in predecessors.values()), [], 0
+    for number, group in enumerate(groups):
+        members = {ids[place]: scores[place] for place in group}
+        status = "resolved" if min(members.values()) >= CONFIDENT else "uncertain"
+        resolved += status == "resolved"
+        old = predecessors.get(number) or Cluster(uids.new(nodes, group[0]), nodes.name, "", {})
+        if (old.status, old.members) != (status, members):
+            joining = {node: score for node, score in members.items() if old.members.get(node) != score}
+            leaving = [node for node in old.members if node not in members]
+            cluster = Cluster(old.uid, nodes.name, status, members, old.element_id)
+            changed.append(ClusterChange(cluster, joining, leaving))
+    pairs = zip(found.doubtful.tolist(), found.doubtful_scores.round(_DIGITS).tolist(), strict=True)
+    wanted = {frozenset((ids[a], ids[b])): Doubt(nodes.name, ids[a], ids[b], p) for (a, b), p in pairs}
+    stale_doubts = []
+    for doubt in doubts:
+        pair = frozenset((doubt.a, doubt.b))
+        if pair in wanted and wanted[pair].score == doubt.score:
+            del wanted[pair]
+        else:
+            stale_doubts.append(doubt)
+    stale = [old for old in stored if old.element_id not in kept]
+    return Changes(stale, changed, stale_doubts, list(wanted.values()), resolved)
+
+
+def _inherit(groups: Sequence[Sequence[str]], stored: Sequence[Cluster]) -> dict[int, Cluster]:
+    """The stored cluster whose uid each new group takes over; the largest overlaps choose first.
+
+    Writing one group never lessens another's overlap, so an interrupted run and its repeat agree on the uids.
+    """
+    group_of = {node: number for number, group in enumerate(groups) for node in group}
+    overlaps = Counter(
+        (group_of[node], index)
+        for index, old in enumerate(stored)
+        for node in old.members
+        if node in group_of
+    )
+    predecessors: dict[int, Cluster] = {}
+    taken: set[int] = set()
+    for number, index in sorted(overlaps, key=lambda pair: (-overlaps[pair], pair[0], stored[pair[1]].uid)):
+        if number not in predecessors and index not in taken:
+            predecessors[number] = stored[index]
+            taken.add(index)
+    return predecessors
+
+
+class _Uids:
+    """A new cluster is named after its first member's values, so equal graphs get equal uids."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+        self._attempts: dict[str, count[int]] = {}
+
+    def new(self, nodes: RuleNodes, place: int) -> str:
+        content = repr([nodes.name, *(column[place] for column in nodes.columns.values())])
+        attempts = self._attempts.setdefault(content, count())
+        while True:
+            uid = blake2b(f"{content}{next(attempts)}".encode(), digest_size=8).hexdigest()
+            if uid not in self._taken:
+                self._taken.add(uid)
+                return uid

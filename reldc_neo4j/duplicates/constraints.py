@@ -1,0 +1,126 @@
+"""Cannot-link constraints: what may not be in one cluster.
+
+`distinct_within`, `unique_per` and a verdict of "different" each give groups of nodes of which a cluster may
+hold at most one. Two clusters may merge if they are in no group together.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.errors import DataError
+
+
+@dataclass(frozen=True)
+class CannotLinkGroup:
+    """At most one of `places` can be in a cluster."""
+
+    kind: Literal["distinct_within", "unique_per", "verdict"]
+    name: str  # the relationship type, or the property
+    value: Any  # the neighbour's number in the graph, or the property's value
+    places: tuple[int, ...]
+
+
+def cannot_link_groups(problem: Problem, nodes: RuleNodes) -> list[CannotLinkGroup]:
+    verdicts = [CannotLinkGroup("verdict", "different", None, (a, b)) for a, b in nodes.cannot_link.tolist()]
+    return [*verdicts, *_neighbour_groups(problem, nodes), *_value_groups(nodes)]
+
+
+def _neighbour_groups(problem: Problem, nodes: RuleNodes) -> Iterator[CannotLinkGroup]:
+    graph = problem.whole_graph
+    for name in sorted(set(nodes.rule.distinct_within)):
+        links = graph.has_type(name) & (graph.sources != graph.targets)
+        sources, targets = graph.sources[links], graph.targets[links]
+        places = nodes.places(np.concatenate([sources, targets]))
+        neighbours = np.concatenate([targets, sources])
+        codes = np.sort((neighbours << 32 | places)[places >= 0])
+        codes = codes[np.diff(codes, prepend=-1) != 0]
+        bounds = [*np.flatnonzero(np.diff(codes >> 32, prepend=-1)).tolist(), len(codes)]
+        shared, members = (codes >> 32).tolist(), (codes & 0xFFFFFFFF).tolist()
+        for start, end in pairwise(bounds):
+            if end - start > 1:
+                yield CannotLinkGroup("distinct_within", name, shared[start], tuple(members[start:end]))
+
+
+def _value_groups(nodes: RuleNodes) -> Iterator[CannotLinkGroup]:
+    name = nodes.rule.unique_per
+    if name is None:
+        return
+    sharing: dict[str, set[int]] = defaultdict(set)
+    for place, value in enumerate(nodes.columns[name]):
+        # A merged node lists all its sources. 7 and "7" are one source.
+        for item in value if isinstance(value, list) else [value]:
+            if item is not None and item != "":
+                sharing[str(item)].add(place)
+    for text, group in sorted(sharing.items()):
+        if len(group) > 1:
+            yield CannotLinkGroup("unique_per", name, text, tuple(sorted(group)))
+
+
+class Clusters:
+    """A rule's growing clusters, as union-find. At the start, only the verdicts of "same" have merged any.
+
+    Those verdicts outrank the configuration. A check costs the groups of the cluster that is in fewer.
+    """
+
+    def __init__(self, problem: Problem, nodes: RuleNodes) -> None:
+        self.groups = cannot_link_groups(problem, nodes)
+        self._parents = list(range(len(nodes)))
+        self._sizes = [1] * len(nodes)
+        self._groups_of: dict[int, set[int]] = {}
+        for number, cannot_link in enumerate(self.groups):
+            for place in cannot_link.places:
+                self._groups_of.setdefault(place, set()).add(number)
+        for a, b in nodes.must_link.tolist():
+            self.join(a, b)
+        if any(self.find(a) == self.find(b) for a, b in nodes.cannot_link.tolist()):
+            raise DataError(f"The verdicts for [duplicates.{nodes.name}] call two nodes same and different.")
+
+    def find(self, place: int) -> int:
+        """The root: the place that stands for the cluster."""
+        parents = self._parents
+        while parents[place] != place:
+            parents[place] = parents[parents[place]]
+            place = parents[place]
+        return place
+
+    def size(self, place: int) -> int:
+        return self._sizes[self.find(place)]
+
+    def groups_of(self, place: int) -> set[int] | frozenset[int]:
+        """The cluster's cannot-link groups, as indexes into `groups`. Do not change the set."""
+        return self._groups_of.get(self.find(place), frozenset())
+
+    def can_join(self, a: int, b: int) -> bool:
+        """True for two different clusters that no constraint separates."""
+        return self.find(a) != self.find(b) and self.groups_of(a).isdisjoint(self.groups_of(b))
+
+    def conflict(self, a: int, b: int) -> CannotLinkGroup | None:
+        """The constraint that separates two clusters; a verdict, if there is one."""
+        shared = self.groups_of(a) & self.groups_of(b)
+        return self.groups[min(shared)] if shared and self.find(a) != self.find(b) else None
+
+    def join(self, a: int, b: int) -> int:
+        """Joins without a check, and returns the new root: that of the larger cluster, else the lower."""
+        a, b = self.find(a), self.find(b)
+        if a == b:
+            return a
+        if (self._sizes[a], b) < (self._sizes[b], a):
+            a, b = b, a
+        self._parents[b] = a
+        self._sizes[a] += self._sizes[b]
+        fewer, more = sorted((self._groups_of.pop(a, set()), self._groups_of.pop(b, set())), key=len)
+        if more:
+            more |= fewer
+            self._groups_of[a] = more
+        return a
+
+    def labels(self) -> Ints:
+        """The root of every place."""
+        return np.array([self.find(place) for place in range(len(self._parents))], np.int64)

@@ -1,0 +1,42 @@
+"""The titles of neighbours that fall under no rule. They tell what a node's surroundings are about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.config import Config
+from reldc_neo4j.graph import Graph, NodeTable
+
+TITLE_PROPERTIES = ("title", "name")
+
+
+@dataclass(frozen=True, eq=False)
+class NeighbourTitles:
+    label: str
+    property: str
+    nodes: Ints  # numbers in the graph, ascending
+    texts: list[Any]
+
+
+def titled_labels(graph: Graph, config: Config) -> list[str]:
+    """The labels of the nodes that fall under no rule and are next to one that does."""
+    ruled = {rule.label for rule in config.duplicates.values()}
+    is_ruled = np.array([not ruled.isdisjoint(labels) for labels in graph.label_sets], np.bool_)
+    starts, ends = graph.node_labels[graph.sources], graph.node_labels[graph.targets]
+    beside = np.unique(np.concatenate([starts[is_ruled[ends]], ends[is_ruled[starts]]]))
+    return sorted({min(graph.label_sets[n]) for n in beside[~is_ruled[beside]] if graph.label_sets[n]})
+
+
+def read_titles(graph: Graph, tables: Mapping[str, NodeTable]) -> list[NeighbourTitles]:
+    """For each label, the caption property that most of its nodes have."""
+    found = []
+    for label, table in sorted(tables.items()):
+        name = min(TITLE_PROPERTIES, key=lambda name: table.columns[name].count(None))
+        numbers, texts = graph.numbers(table.element_ids), table.columns[name]
+        rows = [row for row in np.argsort(numbers).tolist() if texts[row] is not None and numbers[row] >= 0]
+        if rows:
+            found.append(NeighbourTitles(label, name, numbers[rows], [texts[row] for row in rows]))
+    return found

@@ -1,0 +1,1 @@
+"""The three published methods, each in the folder of its `--method`."""

@@ -1,0 +1,138 @@
+"""Propagation through the dependency graph (figure 4).
+
+A node of that graph is a `Candidate`, and its edges are read off the clusters' neighbours. Non-merge
+constraints are checked for whole clusters at each merge, best score first, so no closure needs mending.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+from itertools import product
+
+from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
+from reldc_neo4j.duplicates.papers.common.records import Records, RuleRecords
+from reldc_neo4j.duplicates.papers.common.scores import confidence
+from reldc_neo4j.duplicates.papers.propagate.dependencies import find_ownerships
+from reldc_neo4j.duplicates.papers.propagate.people import People
+from reldc_neo4j.duplicates.papers.propagate.similarity import Scorer
+from reldc_neo4j.duplicates.problem import Problem
+from reldc_neo4j.duplicates.result import Clustering
+from reldc_neo4j.duplicates.settings import PropagateSettings
+from reldc_neo4j.progress import SILENT, Progress
+
+# A smaller rise in a score activates no neighbour, which guarantees that propagation ends.
+_LEAST_RISE = 0.001
+# The paper merges people by an equal name. That is stored, but not as `resolved`.
+_NAME_ALONE = 0.75
+
+
+def cluster_propagate(
+    problem: Problem, settings: PropagateSettings | None = None, progress: Progress = SILENT
+) -> Clustering:
+    settings = settings or PropagateSettings()
+    with progress.step("Building the dependency graph"):
+        reconciler = _Reconciler(problem, settings)
+    with progress.step("Propagating decisions"):
+        reconciler.run()
+    return reconciler.entities.clustering(settings.threshold)
+
+
+class _Reconciler:
+    def __init__(self, problem: Problem, settings: PropagateSettings) -> None:
+        self._settings = settings
+        self._records = records = Records(problem)
+        people = {
+            rule: People(rule.attributes) for rule in records.rules if rule.attributes[0].kind == "person"
+        }
+        self._blockers = {rule: records.blocker(rule) for rule in records.rules}
+        pairs = {
+            rule: blocker.pairs(settings.floor, settings.keys) for rule, blocker in self._blockers.items()
+        }
+        for rule in people if settings.cross_attributes else ():
+            pairs[rule].update(people[rule].pairs(self._blockers[rule]))
+        self.entities = Entities(records, pairs)
+        self._scorer = Scorer(self.entities, find_ownerships(records, settings), people, settings)
+        self._queue: deque[Candidate] = deque()
+        self._active: set[Candidate] = set()
+
+    def run(self) -> None:
+        entities, rule_of = self.entities, self._records.rule_of
+        # Parts come before their owners, whose scores need theirs.
+        for rule in sorted(self._records.rules, key=lambda rule: len(self._scorer.part_rules[rule])):
+            candidates = [found for found in entities.all_candidates() if rule_of[found.a] is rule]
+            for found in candidates:
+                found.similarity = self._scorer.score(found, entities.find(found.a), entities.find(found.b))
+            self._activate(sorted(candidates, key=lambda found: -found.similarity))
+            self._drain()
+
+    def _drain(self) -> None:
+        while self._queue:
+            candidate = self._queue.popleft()
+            if candidate in self._active:
+                self._active.remove(candidate)
+                self._recompute(candidate)
+            if not self._queue:
+                self._activate(self.entities.take_postponed())
+
+    def _activate(self, candidates: Iterable[Candidate], first: bool = False) -> None:
+        for candidate in candidates:
+            if first:
+                self._queue.appendleft(candidate)
+            elif candidate not in self._active:
+                self._queue.append(candidate)
+            self._active.add(candidate)
+
+    def _recompute(self, candidate: Candidate) -> None:
+        if not (roots := self.entities.roots(candidate)):
+            return
+        if not self.entities.can_join(*roots) or self._scorer.are_distinct(*roots):
+            self.entities.drop(*roots)
+            return
+        before = candidate.score
+        candidate.score = max(before, self._scorer.score(candidate, *roots))
+        if candidate.score > self._settings.threshold or candidate.score == 1:
+            self._merge(candidate, *roots)
+        elif candidate.score > before + _LEAST_RISE and self._settings.propagation:
+            self._activate_owners(*roots)
+
+    def _activate_owners(self, a: int, b: int) -> None:
+        for owner in self._scorer.owners[self._records.rule_of[a]]:
+            rows = [self.entities.candidates[x] for x in self._scorer.parts(owner, a)]
+            those = self._scorer.parts(owner, b)
+            self._activate(row[y] for row in rows for y in those if y in row and row[y].score)
+
+    def _merge(self, candidate: Candidate, a: int, b: int) -> None:
+        settings, rule = self._settings, self._records.rule_of[a]
+        strong = self._pair_parts(rule, a, b) if settings.propagation else []
+        if settings.propagation and rule in self._scorer.sole:
+            strong += self._merge_names(rule, candidate)
+        ceiling = _NAME_ALONE if self._scorer.rests_on_a_name(a, b) else 1.0
+        affected = self.entities.merge(a, b, min(confidence(candidate.score, settings.threshold), ceiling))
+        root = self.entities.find(a)
+        for other in affected:
+            is_own = root in (self.entities.find(other.a), self.entities.find(other.b))
+            # Pairs of a rule whose turn has not come have no score, and keep their place in the order.
+            if (other.score or other.similarity) and (
+                settings.propagation or (is_own and settings.enrichment)
+            ):
+                self._activate([other])
+        self._activate(strong, first=True)
+
+    def _pair_parts(self, rule: RuleRecords, a: int, b: int) -> list[Candidate]:
+        """The pairs of parts of two owners. Sole parts are paired however unlike their names are."""
+        found = []
+        for part in self._scorer.part_rules[rule]:
+            for x, y in product(self._scorer.parts(part, a), self._scorer.parts(part, b)):
+                sole = part in self._scorer.sole
+                if pair := self.entities.propose(x, y) if sole else self.entities.candidates[x].get(y):
+                    found.append(pair)
+        return sorted(found, key=lambda pair: pair.score)
+
+    def _merge_names(self, rule: RuleRecords, candidate: Candidate) -> list[Candidate]:
+        """Two names of one venue are the same name wherever else they stand (node n6 of figure 2)."""
+        names, found = rule.attributes[0], []
+        for x, y in product(*(names.of_place[record - rule.first] for record in (candidate.a, candidate.b))):
+            if x != y and (rule, x, y) not in self._scorer.merged_names:
+                self._scorer.merged_names |= {(rule, x, y), (rule, y, x)}
+                pairs = sorted(self._blockers[rule].of_values(names, x, names, y))
+                found += [self.entities.propose(rule.first + p, rule.first + q) for p, q in pairs]
+        return [pair for pair in found if pair]

@@ -1,0 +1,118 @@
+"""The score of a pair of references (section 4): real-valued, strong and weak evidence, added up."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import islice
+
+from reldc_neo4j.duplicates.papers.common.attributes import combine
+from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
+from reldc_neo4j.duplicates.papers.common.records import RuleRecords
+from reldc_neo4j.duplicates.papers.propagate.dependencies import Ownership
+from reldc_neo4j.duplicates.papers.propagate.people import People, Pooled
+from reldc_neo4j.duplicates.settings import PropagateSettings
+
+_MOST_PARTS = 100
+
+
+class Scorer:
+    def __init__(
+        self,
+        entities: Entities,
+        ownerships: list[Ownership],
+        people: dict[RuleRecords, People],
+        settings: PropagateSettings,
+    ) -> None:
+        self._entities, self._people, self._settings = entities, people, settings
+        self._records = entities.records
+        self.sole = {link.part for link in ownerships if link.sole}
+        self.owners: dict[RuleRecords, list[RuleRecords]] = defaultdict(list)
+        self.part_rules: dict[RuleRecords, list[RuleRecords]] = defaultdict(list)
+        for link in ownerships:
+            self.owners[link.part].append(link.owner)
+            self.part_rules[link.owner].append(link.part)
+        # Pairs of names that count as equal everywhere, since two sole parts that bore them were merged.
+        self.merged_names: set[tuple[RuleRecords, int, int]] = set()
+
+    def score(self, candidate: Candidate, a: int, b: int) -> float:
+        settings, rule = self._settings, self._records.rule_of[a]
+        these, those = self._values(candidate.a), self._values(candidate.b)
+        found = [column.best(x, y) for column, x, y in zip(rule.attributes, these, those, strict=True)]
+        if self._share_a_key(rule, these, those):
+            return 1.0
+        # Two addresses do not make two people.
+        found = [
+            None if column.kind == "email" else x for column, x in zip(rule.attributes, found, strict=True)
+        ]
+        if rule in self._people and settings.cross_attributes:
+            found[0] = max(found[0] or 0.0, self._people[rule].name_with_email(these, those))
+        if rule in self.sole and any((rule, x, y) in self.merged_names for x in these[0] for y in those[0]):
+            found[0] = 1.0
+        found[0] = found[0] or 0.0
+        found += [self._closest_parts(part, a, b) for part in self.part_rules[rule]]
+        weight, beta, gate = (
+            (settings.sole_name_weight, settings.sole_beta, settings.sole_gate)
+            if rule in self.sole
+            else (settings.name_weight, settings.beta, settings.gate)
+        )
+        real = round(combine(found, weight), 12)
+        if real < gate or real == 1:
+            return real
+        strong, weak = self._merged_neighbours(rule, candidate.a, candidate.b)
+        return min(round(real + beta * strong + settings.gamma * weak, 12), 1.0)
+
+    def rests_on_a_name(self, a: int, b: int) -> bool:
+        """Whether two people have no key and no neighbour in common, so that they may be namesakes."""
+        rule = self._records.rule_of[a]
+        return (
+            rule in self._people
+            and not self._share_a_key(rule, self._values(a), self._values(b))
+            and not any(self._merged_neighbours(rule, a, b))
+        )
+
+    def _share_a_key(self, rule: RuleRecords, these: Pooled, those: Pooled) -> bool:
+        return any(
+            (column.kind == "email" or column.name in self._settings.keys) and column.best(x, y) == 1
+            for column, x, y in zip(rule.attributes, these, those, strict=True)
+        )
+
+    def are_distinct(self, a: int, b: int) -> bool:
+        people, values = self._people.get(self._records.rule_of[a]), self._entities.values
+        return bool(
+            self._settings.person_constraints and people and people.are_distinct(values[a], values[b])
+        )
+
+    def _values(self, record: int) -> Pooled:
+        if self._settings.enrichment:
+            return self._entities.values[self._entities.find(record)]
+        rule = self._records.rule_of[record]
+        return [attribute.of_place[record - rule.first] for attribute in rule.attributes]
+
+    def _neighbours(self, record: int) -> Collection[int]:
+        entities = self._entities
+        if self._settings.enrichment:
+            return entities.neighbours[entities.find(record)]
+        return {entities.find(other) for edge in entities.edges[record] for other in edge}
+
+    def parts(self, part: RuleRecords, root: int) -> list[int]:
+        span = part.records
+        return [other for other in islice(self._entities.neighbours[root], _MOST_PARTS) if other in span]
+
+    def _closest_parts(self, part: RuleRecords, a: int, b: int) -> float | None:
+        these, those = self.parts(part, a), set(self.parts(part, b))
+        if not these or not those:
+            return None
+        if not those.isdisjoint(these):
+            return 1.0
+        rows = [self._entities.candidates[x] for x in these]
+        return max((row[y].score for row in rows for y in those if y in row), default=0.0)
+
+    def _merged_neighbours(self, rule: RuleRecords, a: int, b: int) -> tuple[int, int]:
+        fewer, more = sorted((self._neighbours(a), self._neighbours(b)), key=len)
+        strong = weak = 0
+        for shared in (other for other in fewer if other in more):
+            other = self._records.rule_of[shared] if shared < self._records.ruled else None
+            if other in self.owners[rule]:
+                strong += 1
+            elif other not in self.part_rules[rule]:
+                weak += 1
+        return strong, weak

@@ -1,0 +1,114 @@
+"""The input of every method."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints, scramble
+from reldc_neo4j.compute.garbage import fewer_collections
+from reldc_neo4j.config import Config, DuplicateRule
+from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
+from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
+
+ElementPairs = Mapping[str, Iterable[tuple[str, str]]]
+
+
+def no_pairs() -> Ints:
+    return np.zeros((0, 2), np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class RuleNodes:
+    """The nodes under one rule. A *place* is an index into `nodes` and into each column."""
+
+    name: str
+    rule: DuplicateRule
+    nodes: Ints  # numbers in the graph, ascending
+    columns: dict[str, list[Any]]  # the properties of `match` and `unique_per`; a missing value is None
+    must_link: Ints = field(default_factory=no_pairs)  # pairs of places, from people's verdicts
+    cannot_link: Ints = field(default_factory=no_pairs)
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def places(self, numbers: Ints) -> Ints:
+        """The place of each graph node; -1 for one that is not under this rule."""
+        if not len(self.nodes):
+            return np.full(np.shape(numbers), -1, np.int64)
+        found = np.minimum(np.searchsorted(self.nodes, numbers), len(self.nodes) - 1)
+        return np.where(self.nodes[found] == numbers, found, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Nodes and relationships are numbered by their content, so a tie may be broken by number."""
+
+    graph: Graph  # the relationships that are evidence
+    rules: tuple[RuleNodes, ...]  # in the order of their names
+    whole_graph: Graph  # the same nodes, also with `distinct_within` relationships that are no evidence
+    titles: tuple[NeighbourTitles, ...] = ()
+
+    def rule(self, name: str) -> RuleNodes:
+        return next(nodes for nodes in self.rules if nodes.name == name)
+
+
+def rule_properties(rule: DuplicateRule) -> list[str]:
+    return list(dict.fromkeys([*rule.match, *([rule.unique_per] if rule.unique_per else [])]))
+
+
+@fewer_collections()
+def make_problem(
+    graph: Graph,
+    config: Config,
+    tables: Mapping[str, NodeTable],
+    must_link: ElementPairs | None = None,
+    cannot_link: ElementPairs | None = None,
+    titles: Mapping[str, NodeTable] | None = None,
+) -> Problem:
+    """`tables` and the verdicts are by rule name; verdicts are pairs of element ids. `titles` are by label.
+
+    A table may hold the key property too. It only orders nodes that nothing else tells apart.
+    """
+    contents, keys = [""] * graph.node_count, [""] * graph.node_count
+    for name, rule in sorted(config.duplicates.items()):
+        table = tables[name]
+        columns = [table.columns[column] for column in rule_properties(rule)]
+        key_column = table.columns.get(config.graph.key or "")
+        for row, number in enumerate(graph.numbers(table.element_ids).tolist()):
+            if number >= 0:
+                contents[number] += repr([column[row] for column in columns])
+                keys[number] = repr(key_column[row]) if key_column else ""
+    for titled in read_titles(graph, titles or {}):
+        for number, text in zip(titled.nodes.tolist(), titled.texts, strict=True):
+            contents[number] += repr(text)
+    by_content = content_colours(graph, contents)
+    whole = renumbered(
+        graph, np.lexsort((refine(graph, scramble(by_content) + text_hashes(keys)), by_content))
+    )
+    rules = []
+    for name, rule in sorted(config.duplicates.items()):
+        nodes = _rule_nodes(whole, name, rule, tables[name])
+        same, different = (list((pairs or {}).get(name, ())) for pairs in (must_link, cannot_link))
+        rules.append(
+            replace(nodes, must_link=_pairs(whole, nodes, same), cannot_link=_pairs(whole, nodes, different))
+        )
+    wanted = config.graph.relationships
+    evidence = np.array([wanted is None or name in wanted for name in whole.type_names], np.bool_)
+    kept = whole if evidence.all() else whole.keeping(evidence[whole.types])
+    return Problem(kept, tuple(rules), whole, tuple(read_titles(whole, titles or {})))
+
+
+def _rule_nodes(graph: Graph, name: str, rule: DuplicateRule, table: NodeTable) -> RuleNodes:
+    numbers = graph.numbers(table.element_ids)
+    # A node that was created between two reads is in the table only.
+    rows = [row for row in np.argsort(numbers).tolist() if numbers[row] >= 0]
+    columns = {column: [table.columns[column][row] for row in rows] for column in rule_properties(rule)}
+    return RuleNodes(name, rule, numbers[rows], columns)
+
+
+def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+    places = nodes.places(graph.numbers(end for pair in pairs for end in pair)).reshape(-1, 2)
+    return np.unique(np.sort(places[(places >= 0).all(axis=1)], axis=1), axis=0)

@@ -1,0 +1,34 @@
+"""The result of every method."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.duplicates.problem import no_pairs
+
+# A cluster is `resolved` when every member's score reaches this.
+CONFIDENT = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class RuleClusters:
+    """The clusters of one rule, by place. Places with equal labels are one cluster."""
+
+    labels: Ints
+    scores: Floats  # the probability that a member belongs to its cluster; unused for a lone node
+    doubtful: Ints = field(default_factory=no_pairs)  # pairs of places that are kept apart
+    doubtful_scores: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def clusters(self) -> list[Ints]:
+        """The places of each cluster of two or more, ascending, in the order of their first places."""
+        _, labels, sizes = np.unique(self.labels, return_inverse=True, return_counts=True)
+        members = np.flatnonzero(sizes[labels] > 1)
+        if not len(members):
+            return []
+        members = members[np.argsort(labels[members], kind="stable")]
+        groups = np.split(members, np.flatnonzero(np.diff(labels[members])) + 1)
+        return sorted(groups, key=lambda group: int(group[0]))
+
+
+Clustering = dict[str, RuleClusters]  # by rule name

@@ -1,0 +1,51 @@
+"""Results as pandas data frames."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import ReldcError
+from reldc_neo4j.store.database import Connection
+from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
+from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# Stated, since a column with no rows or with only None would be one of objects.
+_TYPES = {"position": "Int64", "chosen": "bool"} | dict.fromkeys(
+    ("weight", "strength", "similarity", "score", "added"), "float64"
+)
+
+
+def choice_frame(connection: Connection, config: Config | None = None, *, options: bool = False) -> DataFrame:
+    """The rows of `choice_rows`."""
+    rows = (tuple(vars(row).values()) for row in choice_rows(connection, config, options=options))
+    return _frame([field.name for field in fields(ChoiceRow)], rows)
+
+
+def cluster_frame(connection: Connection, config: Config) -> DataFrame:
+    """The rows of `cluster_rows`."""
+    return _frame(CLUSTER_COLUMNS, cluster_rows(connection, config))
+
+
+def evidence_frame(explanation: ChoiceExplanation) -> DataFrame:
+    """One row for each option and piece of evidence. `added` is in the explanation's `unit`."""
+    rows = (
+        (option.node.key, option.node.name, option.weight, evidence, added)
+        for option in explanation.options
+        for evidence, added in option.evidence.items()
+    )
+    return _frame(("target", "target_name", "weight", "evidence", "added"), rows)
+
+
+def _frame(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> DataFrame:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ReldcError("Data frames need pandas. Install it, or this package's extra 'pandas'.") from error
+    frame = pandas.DataFrame(list(rows), columns=list(columns))
+    return frame.astype({name: kind for name, kind in _TYPES.items() if name in columns})

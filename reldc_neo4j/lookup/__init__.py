@@ -1,1 +1,0 @@
-"""Reference disambiguation: from text to options, and from strengths to decisions."""

@@ -1,8 +1,0 @@
-"""The models of the RelDC paper and of its adaptive sequel."""
-
-from reldc_neo4j.lookup.papers.learning import learn_path_types
-from reldc_neo4j.lookup.papers.path_type_model import PathTypeModel
-from reldc_neo4j.lookup.papers.strongest import PathStep, StrongPath, strongest_paths
-from reldc_neo4j.lookup.papers.weighing import weigh_by_paths
-
-__all__ = ["PathStep", "PathTypeModel", "StrongPath", "learn_path_types", "strongest_paths", "weigh_by_paths"]

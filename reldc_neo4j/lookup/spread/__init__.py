@@ -1,1 +1,0 @@
-"""Weighing in parts: one after another within a memory budget, or side by side on workers."""

@@ -1,0 +1,97 @@
+"""A label's profile, with its names indexed for look-up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, row_maxima
+from reldc_neo4j.matching import Kind, OptionIndex
+from reldc_neo4j.matching.normalize import texts_of, words_of
+from reldc_neo4j.profiling import hints
+from reldc_neo4j.profiling.labels import LabelProfile, Property
+from reldc_neo4j.profiling.sample import Detail
+
+ALIKE = 0.8
+_PROBES = 400
+_FEWEST_HITS_TO_SCALE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class LabelIndex:
+    profile: LabelProfile
+    detail: Detail
+    _indexes: dict[str, OptionIndex] = field(default_factory=dict, repr=False)
+
+    @property
+    def label(self) -> str:
+        return self.profile.label
+
+    @property
+    def is_catch_all(self) -> bool:
+        return self.label.startswith("_") or set(hints.name_words(self.label)) <= hints.CATCH_ALL
+
+    @cached_property
+    def vocabulary(self) -> set[str]:
+        columns = (self.detail.columns[identifier.name] for identifier in self.profile.identifiers())
+        texts = {text for column in columns for value in column for text in texts_of(value)}
+        return {word for text in texts for word in words_of(text)}
+
+    def best_fits(self, identifier: Property, texts: Sequence[str]) -> Floats:
+        """For each text, its similarity to the closest value of the property."""
+        starts, _, similarities = self._index(identifier).find(texts)
+        return row_maxima(starts, similarities)
+
+    def in_whole(self, hits: int, tries: int) -> float:
+        """The share of look-ups that would succeed if all the label's nodes had been read."""
+        read = max(map(len, self.detail.columns.values()), default=0)
+        scale = self.profile.count / read if read and hits >= _FEWEST_HITS_TO_SCALE else 1
+        return min(hits / max(tries, 1) * max(scale, 1), 1.0)
+
+    @cached_property
+    def namesake_share(self) -> float:
+        """The share of nodes whose name is much like that of another."""
+        if (name := self.profile.name) is None:
+            return 0.0
+        column = self.detail.columns[name.name]
+        others, hits = np.ones(len(column), np.bool_), 0
+        probes = [row for row, value in enumerate(column) if texts_of(value)][:_PROBES]
+        for row in probes:
+            others[row] = False
+            hits += self._index(name).find(texts_of(column[row]), others)[2].max(initial=0) >= ALIKE
+            others[row] = True
+        return self.in_whole(int(hits), len(probes))
+
+    def kind_of(self, identifier: Property) -> Kind:
+        """An alias is compared like the name, and a key as it is written."""
+        if self.profile.name and hints.hints_at(identifier.name, hints.ALIAS):
+            return self.profile.name.kind
+        return "code" if identifier.numeric else identifier.kind
+
+    def _index(self, identifier: Property) -> OptionIndex:
+        if identifier.name not in self._indexes:
+            self._indexes[identifier.name] = OptionIndex(
+                self.kind_of(identifier), self.detail.columns[identifier.name]
+            )
+        return self._indexes[identifier.name]
+
+
+def distinct_labels(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
+    """Where one label lies within another, keeps the one that stands for a single sort of thing.
+
+    `Person` is kept and `Actor` dropped; `__Entity__` is dropped for its `Person` and `Company`.
+    """
+    kept = sorted(indexes, key=lambda one: (-one.profile.count, not one.is_catch_all, one.label))
+    for whole in list(kept):
+        if whole not in kept:
+            continue
+        parts = [one for one in kept if one is not whole and one.profile.share_with(whole.label) >= 0.95]
+        names = {part.label for part in parts}
+        covered = np.mean([not names.isdisjoint(node.labels) for node in whole.profile.nodes])
+        namings = {name and (name.name, name.kind) for name in (part.profile.name for part in parts)}
+        if covered >= 0.5 and (whole.is_catch_all or len(namings) > 1):
+            kept.remove(whole)
+        else:
+            kept = [one for one in kept if one not in parts]
+    return kept

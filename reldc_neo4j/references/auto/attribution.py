@@ -1,0 +1,24 @@
+"""What each piece of evidence added to a score."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats
+from reldc_neo4j.references.auto.network import Layers
+from reldc_neo4j.references.auto.walk_graph import Float32s
+
+
+def attribute(
+    layers: Layers, inputs: Float32s, baselines: Float32s, evidence: Sequence[str]
+) -> dict[str, Floats]:
+    """Integrated gradients: for each row, the parts add up to its score less its baseline's."""
+    before, after = (rows @ layers.inner + layers.biases for rows in (baselines, inputs))
+    # Along a straight line a unit is active over one stretch, so the integral needs no steps.
+    moved = after - before
+    active = np.divide(
+        np.maximum(after, 0) - np.maximum(before, 0), moved, out=1.0 * (after > 0), where=moved != 0
+    )
+    parts = (inputs - baselines) * (layers.linear + (active * layers.outer) @ layers.inner.T)
+    names = np.array(evidence)
+    return {name: parts[:, names == name].sum(axis=1) for name in dict.fromkeys(evidence)}

@@ -1,0 +1,70 @@
+"""Turns training graphs into one table of features, within a budget."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints, row_sums, starts_of
+from reldc_neo4j.progress import Advance
+from reldc_neo4j.references.auto.features import Feature, RoundFeatures
+from reldc_neo4j.references.auto.gradient_descent import TrainingCases
+from reldc_neo4j.references.auto.network import Scaling, fit_scaling
+from reldc_neo4j.references.auto.rounds import undecided
+from reldc_neo4j.references.auto.walk_graph import Float32s
+from reldc_neo4j.references.training.training_graph import UNKNOWN, TrainingGraph
+
+# The cases, and their options: as many as one graph has, within these bounds.
+_LEAST, _MOST = np.array([30_000, 180_000]), np.array([100_000, 400_000])
+# The options of all training graphs together. The first round scores every one.
+_MOST_OPTIONS = 3_000_000
+_ROWS_FOR_SCALING, _SAMPLE = 60_000, 20_000
+
+
+def within_budget(offered: Iterable[TrainingGraph]) -> list[TrainingGraph]:
+    """The first training graphs, until they hold enough cases or too many options."""
+    graphs, totals = [], np.zeros(3, np.int64)
+    for training_graph in offered:
+        graphs.append(training_graph)
+        sizes = training_graph.choices.sizes
+        known = (training_graph.answers != UNKNOWN) & (sizes > 0)
+        totals += (known.sum(), sizes[known].sum(), sizes.sum())
+        if (totals >= (*np.clip((len(sizes), sizes.sum()), _LEAST, _MOST), _MOST_OPTIONS)).any():
+            break
+    return graphs
+
+
+def rows_to_learn_from(training_graph: TrainingGraph, kind: int, none_possible: bool) -> Ints:
+    """Where "none of these" is possible, it is also the answer when the options miss the target."""
+    rows = undecided(training_graph, kind, none_possible)
+    known = (
+        training_graph.answers != UNKNOWN
+        if none_possible
+        else row_sums(training_graph.choices.starts, training_graph.right) > 0
+    )
+    rows = rows[known[rows]]
+    return rows[:: 1 + training_graph.choices.sizes[rows].sum() // _MOST[1]]
+
+
+def gather_cases(
+    each_round_features: Iterable[RoundFeatures], case_rows: list[Ints], none_possible: bool, advance: Advance
+) -> tuple[list[Feature], Scaling, TrainingCases]:
+    """The first graphs fix the scaling, so that later ones keep only the columns that it uses."""
+    posed, tables, scaling = [], list[Float32s](), None
+    for number, (round_features, rows) in enumerate(zip(each_round_features, case_rows, strict=True), 1):
+        posed.append(round_features.training_graph.take(rows))
+        tables += round_features.each(rows, scaling or np.asarray)
+        count = sum(map(len, tables))
+        if scaling is None and (count >= _ROWS_FOR_SCALING or number == len(case_rows)):
+            scaling = fit_scaling(np.concatenate([table[:: 1 + count // _SAMPLE] for table in tables]))
+            tables = list(map(scaling, tables))
+        advance(1)
+    assert scaling is not None
+    importance = np.concatenate([training_graph.importance for training_graph in posed])
+    cases = TrainingCases(
+        starts_of(np.concatenate([training_graph.choices.sizes for training_graph in posed])),
+        np.concatenate(tables),
+        np.concatenate([training_graph.right for training_graph in posed]),
+        importance / importance.mean(),
+        none_possible,
+    )
+    return round_features.features(), scaling, cases

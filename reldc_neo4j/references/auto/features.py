@@ -1,0 +1,183 @@
+"""The feature table: one row of numbers for each option."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, Ints, take_rows
+from reldc_neo4j.compute.threads import in_threads
+from reldc_neo4j.references.auto import property_features as property_features
+from reldc_neo4j.references.auto import walk_features as walk_features
+from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StepKind
+from reldc_neo4j.references.auto.node_features import (
+    COMPANY,
+    FeatureColumn,
+    NameFrequencies,
+    changing_columns,
+    fixed_columns,
+)
+from reldc_neo4j.references.auto.walk_graph import Float32s, WalkGraph, build_walk_graph
+from reldc_neo4j.references.training.prepared import PreparedReferences
+from reldc_neo4j.references.training.training_graph import TrainingGraph
+
+R = TypeVar("R")
+_OPTIONS_PER_BATCH = 4000
+_GROUP_NAMES = ("certain", "doubtful", "other")
+
+
+@dataclass(frozen=True)
+class Feature:
+    evidence: str  # what people read; several features share it
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.evidence}: {self.detail}"
+
+
+class FeatureSource:
+    """What all training graphs of one kind of reference share: name counts, numbers and word vectors."""
+
+    def __init__(
+        self, prepared: PreparedReferences, kind: int, plan: FeaturePlan, threads: int | None
+    ) -> None:
+        self.prepared, self.kind, self.plan, self.threads = prepared, kind, plan, threads
+        graph, properties, targets, choices = (
+            prepared.graph,
+            prepared.properties,
+            prepared.targets[kind],
+            prepared.all_references.choices,
+        )
+        self.names = NameFrequencies(graph, targets) if targets else None
+        missing = np.full(graph.node_count, np.nan)
+        self.numbers = [properties.numbers.get(scale.name, missing) / scale.gap for scale in plan.numbers]
+        self.dates = self.numbers[0] if self.numbers else missing
+        is_context = np.isin(graph.node_labels, graph.node_labels[choices.contexts[choices.kinds == kind]])
+        # Words never come by the reference's own type, whose links are hidden in training.
+        others = graph.keeping(~graph.has_type(plan.first_steps[0].type))
+        self.words = [
+            property_features.word_vectors(others, properties.texts.get(name, {}), is_context)
+            for name in plan.texts
+        ]
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker needs only the arrays. `prepared` can hold a connection, which cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name not in ("prepared", "names")}
+
+
+class GraphFeatures:
+    """The features of one graph that no round changes."""
+
+    def __init__(self, source: FeatureSource, training_graph: TrainingGraph) -> None:
+        self.training_graph, self._source = training_graph, source
+        fixed = fixed_columns(training_graph, source.prepared, source.kind, source.plan, source.names)
+        self._fixed: list[FeatureColumn] = [
+            (evidence, detail, values.astype(np.float32)) for evidence, detail, values in fixed
+        ]
+
+    def measure(self, weights: Floats, far: bool) -> "RoundFeatures":
+        columns = [*self._fixed, *changing_columns(self.training_graph, weights)]
+        walk_graph = build_walk_graph(
+            self.training_graph.graph, self.training_graph.choices, weights, self._source.plan
+        )
+        return RoundFeatures(self._source, self.training_graph, walk_graph, columns, far)
+
+
+@dataclass(frozen=True, eq=False)
+class RoundFeatures:
+    """Computes the feature rows of one graph, under the option weights of one round."""
+
+    source: FeatureSource
+    training_graph: TrainingGraph
+    walk_graph: WalkGraph
+    columns: list[FeatureColumn]
+    far: bool
+
+    def features(self) -> list[Feature]:
+        plan = self.source.plan
+        firsts, lasts = [*plan.first_steps, None], [*plan.last_steps, None]
+        named = [Feature(evidence, detail) for evidence, detail, _ in self.columns]
+        for first in firsts:
+            for last in lasts:
+                named += (
+                    Feature(
+                        _path_name(plan, first, last, length),
+                        f"{_step_name(first)}, {_step_name(last)}, {length}, {how}",
+                    )
+                    for length, how in walk_features.MEASURES
+                )
+        for place, first in enumerate(firsts):
+            # The first two steps lead to what the other references here mean.
+            evidence = COMPANY if place < 2 else f"{plan.context}-{first or '*'}-{plan.target}"
+            named.append(Feature(evidence, _step_name(first)))
+        for names, measures in (
+            ([scale.name for scale in plan.numbers], property_features.NUMBER_MEASURES),
+            (plan.texts, property_features.WORD_MEASURES),
+        ):
+            for name in names:
+                named += (
+                    Feature(f"fit of {name}", f"{group}, {how}") for group in _GROUP_NAMES for how in measures
+                )
+        return named
+
+    def each(self, rows: Ints, use: Callable[[Float32s], R]) -> Iterator[R]:
+        """Calls `use` on the table of each batch of the given choices, on all cores."""
+        cuts = (
+            np.flatnonzero(np.diff(np.cumsum(self.training_graph.choices.sizes[rows]) // _OPTIONS_PER_BATCH))
+            + 1
+        )
+        return in_threads(lambda batch: use(self.table(batch)), np.split(rows, cuts), self.source.threads)
+
+    def table(self, rows: Ints) -> Float32s:
+        source, choices, plan = self.source, self.training_graph.choices, self.source.plan
+        starts, places = take_rows(choices.starts, rows)
+        options, contexts, count = (
+            choices.options[places],
+            choices.contexts[choices.owners[places]],
+            len(places),
+        )
+        sums = np.zeros(
+            (count, len(plan.first_steps) + 1, len(plan.last_steps) + 1, len(walk_features.MEASURES)),
+            np.float32,
+        )
+        direct = np.zeros(sums.shape[:2], np.float32)
+        walk_features.sum_walks(
+            self.walk_graph,
+            source.dates,
+            self.far,
+            rows,
+            choices.contexts[rows],
+            starts,
+            options,
+            sums,
+            direct,
+        )
+        parts = [np.array([values[places] for _, _, values in self.columns], np.float32).T, sums, direct]
+        for numbers in source.numbers:
+            parts.append(
+                np.zeros(
+                    (count, property_features.GROUPS, len(property_features.NUMBER_MEASURES)), np.float32
+                )
+            )
+            property_features.fit_numbers(self.walk_graph.onward, numbers, contexts, options, parts[-1])
+        for words in source.words:
+            parts.append(
+                np.zeros((count, property_features.GROUPS, len(property_features.WORD_MEASURES)), np.float32)
+            )
+            indexes = (words.indptr.astype(np.int32, copy=False), words.indices.astype(np.int32, copy=False))
+            property_features.fit_words(
+                self.walk_graph.onward, *indexes, words.data, contexts, options, parts[-1]
+            )
+        return np.hstack([part.reshape(count, np.prod(part.shape[1:])) for part in parts])
+
+
+def _step_name(step: StepKind | None) -> str:
+    return "any other" if step is None else f"{step} {step.way}"
+
+
+def _path_name(plan: FeaturePlan, first: StepKind | None, last: StepKind | None, length: int) -> str:
+    """Such as Paper-WROTE-Author-*-Paper-WROTE-Author. Doubtful links count with the certain ones."""
+    near, far = ((step.type, step.label) if step else ("*", "*") for step in (first, last))
+    middle = [] if length == 2 else ["*" if length == 3 else "…", far[1]]
+    return "-".join([plan.context, *near, *middle, far[0], plan.target])

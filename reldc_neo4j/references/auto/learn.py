@@ -1,0 +1,145 @@
+"""Learns a ranker for one kind of reference, round by round, from training graphs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums, rows_of, take_rows
+from reldc_neo4j.compute.threads import single_threaded_blas
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.auto.attribution import attribute
+from reldc_neo4j.references.auto.cases import gather_cases, rows_to_learn_from, within_budget
+from reldc_neo4j.references.auto.cross_validation import HIDDEN, cross_validate
+from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
+from reldc_neo4j.references.auto.gradient_descent import TrainingCases, fit_network, step_count
+from reldc_neo4j.references.auto.network import Layers, probabilities
+from reldc_neo4j.references.auto.ranker import Ranker, Round
+from reldc_neo4j.references.auto.rounds import reweigh, score, starting_weights, undecided
+from reldc_neo4j.references.auto.unlinked_targets import STRENGTHS, settled_gains
+from reldc_neo4j.references.training.training_graph import NOBODY, TrainingGraph
+
+LEAST_CASES = 200
+ROUNDS = 2
+_LEAST_NOBODIES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """A training graph, its cases, and their options' scores by networks that did not train on them."""
+
+    training_graph: TrainingGraph
+    rows: Ints
+    scores: Floats
+    none_possible: bool = False
+
+
+@single_threaded_blas()
+def learn(
+    source: FeatureSource, offered: Iterable[TrainingGraph], rounds: int, progress: Progress
+) -> tuple[Ranker, list[HeldOut]] | None:
+    """None if there are too few cases."""
+    with progress.step("Hiding links to learn from"):
+        graphs, kind = within_budget(offered), source.kind
+    none_possible = (
+        sum(
+            int(((training_graph.answers == NOBODY) & (training_graph.choices.sizes > 0)).sum())
+            for training_graph in graphs
+        )
+        >= _LEAST_NOBODIES
+    )
+    case_rows = [rows_to_learn_from(training_graph, kind, none_possible) for training_graph in graphs]
+    # A link that was hidden twice counts once.
+    known = [
+        np.stack([training_graph.choices.contexts[rows], training_graph.answers[rows]])
+        for training_graph, rows in zip(graphs, case_rows, strict=True)
+    ]
+    if not known or np.unique(np.hstack(known), axis=1).shape[1] < LEAST_CASES:
+        return None
+    with progress.step("Learning", (2 * len(graphs) + 1) * rounds + 2) as advance:
+        all_features, steps = [GraphFeatures(source, training_graph) for training_graph in graphs], []
+        weights = [starting_weights(training_graph) for training_graph in graphs]
+        scores = [np.zeros(len(own)) for own in weights]
+        for number in range(1, rounds + 1):
+            far = number == rounds
+            # One at a time: each holds a copy of the graph.
+            each_round_features = (
+                graph_features.measure(own, far)
+                for graph_features, own in zip(all_features, weights, strict=True)
+            )
+            features, scaling, cases = gather_cases(each_round_features, case_rows, none_possible, advance)
+            if far:
+                break
+            layers = fit_network(cases, np.arange(len(cases)), HIDDEN, step_count(cases) // 2)
+            steps.append(Round.of(far, list(map(str, features)), scaling, layers))
+            advance(1)
+            for place, (training_graph, graph_features) in enumerate(zip(graphs, all_features, strict=True)):
+                rows = undecided(training_graph, kind, none_possible)
+                scores[place] = score(graph_features.measure(weights[place], far), steps[-1], rows)
+                weights[place] = reweigh(training_graph, kind, weights[place], scores[place], none_possible)
+                advance(1)
+        chosen = cross_validate(cases, np.hstack(known)[0], source.threads)
+        claims, held_out = _choose_claims(graphs, kind, case_rows, scores, cases, chosen.held_out_scores)
+    reference = source.prepared.all_references.choices.reference_kinds[kind]
+    ranker = Ranker(
+        reference=reference.name,
+        relationship=reference.relationship,
+        plan=source.plan,
+        none_possible=none_possible,
+        rounds=[*steps, Round.of(True, list(map(str, features)), scaling, chosen.layers)],
+        claims=claims,
+        cases=len(cases),
+        held_out_accuracy=_accuracy(cases, np.concatenate(held_out)),
+        importance=_importance(
+            cases, chosen.layers, [features[column].evidence for column in scaling.columns]
+        ),
+    )
+    parts = zip(graphs, case_rows, held_out, strict=True)
+    return ranker, [HeldOut(*part, none_possible) for part in parts]
+
+
+def _choose_claims(
+    graphs: list[TrainingGraph],
+    kind: int,
+    case_rows: list[Ints],
+    earlier: list[Floats],
+    cases: TrainingCases,
+    held_out: Floats,
+) -> tuple[float, list[Floats]]:
+    """Picks the weight of the evidence in `unlinked_targets` by held-out loss. Returns the scores too.
+
+    Choices that are no cases keep their scores of the `earlier` round.
+    """
+    places = [
+        take_rows(training_graph.choices.starts, rows)[1]
+        for training_graph, rows in zip(graphs, case_rows, strict=True)
+    ]
+    tried: dict[float, list[Floats]] = {strength: [] for strength in STRENGTHS}
+    own_scores = np.split(held_out, np.cumsum([len(own) for own in places])[:-1])
+    for training_graph, own, scores, latest in zip(graphs, places, earlier, own_scores, strict=True):
+        scores[own] = latest
+        for strength, results in tried.items():
+            results.append(
+                latest + settled_gains(training_graph, kind, scores, cases.none_possible, strength)[own]
+            )
+    return min(tried.items(), key=lambda item: cases.loss(np.concatenate(item[1])))
+
+
+def _accuracy(cases: TrainingCases, scores: Floats) -> float:
+    weights, none = probabilities(cases.starts, scores, cases.none_possible)
+    best, true = row_maxima(cases.starts, weights), row_sums(cases.starts, weights * cases.right)
+    ties = row_sums(cases.starts, 1.0 * (weights == best[rows_of(cases.starts)]))
+    return float(
+        np.average(np.where(none > best, true == 0, (true == best) / ties), weights=cases.importance)
+    )
+
+
+def _importance(cases: TrainingCases, layers: Layers, evidence: list[str]) -> dict[str, float]:
+    """How far each piece of evidence sets true options apart from options at large."""
+    true = cases.inputs[cases.right][:5000]
+    usual = cases.inputs[np.random.default_rng(0).integers(len(cases.inputs), size=len(true))]
+    sizes = {
+        name: float(np.abs(parts).sum()) for name, parts in attribute(layers, true, usual, evidence).items()
+    }
+    total = sum(sizes.values()) or 1.0
+    return {name: round(size / total, 4) for name, size in sorted(sizes.items(), key=lambda item: -item[1])}

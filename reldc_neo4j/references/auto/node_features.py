@@ -1,0 +1,174 @@
+"""Features that need no walk: name similarity, popularity, and what the other references say."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.graph import number_values
+from reldc_neo4j.matching.normalize import alphabetic_words, texts_of
+from reldc_neo4j.references.auto.feature_plan import FeaturePlan
+from reldc_neo4j.references.options import Targets
+from reldc_neo4j.references.training.prepared import CertainLinks, PreparedReferences, oriented
+from reldc_neo4j.references.training.texts import verbatim_share
+from reldc_neo4j.references.training.training_graph import TrainingGraph
+
+# The piece of evidence that a feature belongs to, its own name, and its value for every option.
+FeatureColumn = tuple[str, str, NDArray[Any]]
+NAME, COMMON_NAME, POPULARITY, OFFERS = (
+    "name similarity",
+    "how common the name is",
+    "popularity",
+    "other references to it",
+)
+COMPANY, POSITION = "the other references here", "position in the list"
+
+
+class NameFrequencies:
+    """How many targets share each word of a name."""
+
+    def __init__(self, graph: Graph, targets: Targets) -> None:
+        nodes, spellings = (
+            graph.numbers(targets.table.element_ids),
+            [" ".join(texts_of(name)) for name in targets.names[0][1]],
+        )
+        self._spellings = dict(zip(nodes.tolist(), spellings, strict=True))
+        names = [_long_words(name) for name in spellings]
+        self._counts = Counter(word for words in names for word in words)
+        self.of_nodes = np.zeros((graph.node_count, 2))
+        self.of_nodes[nodes] = np.reshape([self._range(words) for words in names], (-1, 2))
+
+    def of_texts(self, texts: list[str | None]) -> Floats:
+        distinct, numbers = number_values([text or "" for text in texts])
+        return np.array([self._range(_long_words(text)) for text in distinct], np.float64).reshape(-1, 2)[
+            numbers
+        ]
+
+    def verbatim(self, training_graph: TrainingGraph) -> Floats:
+        """Worked out once for each distinct pair of a text and an option."""
+        texts, numbers = number_values([text or "" for text in training_graph.texts])
+        size = training_graph.graph.node_count
+        pairs, places = np.unique(
+            numbers[training_graph.choices.owners] * size + training_graph.choices.options,
+            return_inverse=True,
+        )
+        distinct = zip((pairs // size).tolist(), (pairs % size).tolist(), strict=True)
+        shares = [verbatim_share(texts[text], self._spellings.get(node, "")) for text, node in distinct]
+        return np.array(shares, np.float64)[places]
+
+    def _range(self, words: set[str]) -> tuple[float, float]:
+        counts = [self._counts[word] for word in words] or [0]
+        return min(counts), max(counts)
+
+
+def fixed_columns(
+    training_graph: TrainingGraph,
+    prepared: PreparedReferences,
+    kind: int,
+    plan: FeaturePlan,
+    names: NameFrequencies | None,
+) -> Iterator[FeatureColumn]:
+    """The features that do not depend on the options' weights."""
+    graph, choices, owners = training_graph.graph, training_graph.choices, training_graph.choices.owners
+    size, contexts, options = graph.node_count, choices.contexts, choices.options
+    yield COMMON_NAME, "options", choices.sizes[owners]
+    if names is not None:
+        yield NAME, "similarity", np.nan_to_num(training_graph.similarities)
+        yield (
+            NAME,
+            "shortfall",
+            np.nan_to_num(
+                row_maxima(choices.starts, training_graph.similarities)[owners] - training_graph.similarities
+            ),
+        )
+        yield NAME, "spelled otherwise", 1 - names.verbatim(training_graph)
+        of_texts = names.of_texts(training_graph.texts)
+        for place, extreme in enumerate(("rarest", "commonest")):
+            yield COMMON_NAME, f"{extreme} word of the text", of_texts[owners, place]
+            yield COMMON_NAME, f"{extreme} word of the option", names.of_nodes[options, place]
+    for step in plan.last_steps:
+        if not step.doubtful:
+            ends = (graph.sources if step.way == "out" else graph.targets)[graph.has_type(step.type)]
+            yield POPULARITY, f"{step.type} {step.way}", np.bincount(ends, minlength=size)[options]
+    near, far = oriented(graph, choices.reference_kinds[kind])
+    linked = graph.has_type(plan.last_steps[0].type)
+    degrees = np.bincount(far[linked], minlength=size)
+    yield POPULARITY, "of all options", row_sums(choices.starts, degrees[options])[owners]
+    yield OFFERS, "offers", np.bincount(options, minlength=size)[options] - 1
+    listed = np.bincount(contexts, minlength=size)
+    yield COMPANY, "references", (listed + np.bincount(near[linked], minlength=size))[contexts][owners]
+    unknown = np.bincount(contexts, choices.sizes == 0, size)
+    yield COMPANY, "without options", (unknown / np.maximum(listed - 1, 1))[contexts][owners]
+    yield COMPANY, "without options nearby", _nearby_share(graph, contexts, unknown, listed)[owners]
+    if plan.positions:
+        yield from _position_columns(
+            training_graph, prepared, prepared.links[kind], (near * size + far)[linked]
+        )
+
+
+def changing_columns(training_graph: TrainingGraph, weights: Floats) -> Iterator[FeatureColumn]:
+    """The features that depend on the other references' present weights."""
+    choices, owners, size = (
+        training_graph.choices,
+        training_graph.choices.owners,
+        training_graph.graph.node_count,
+    )
+    contexts, options = choices.contexts, choices.options
+
+    def of_others(values: Floats) -> Floats:
+        others: Floats = np.maximum(np.bincount(options, values, size)[options] - values, 0)
+        return others
+
+    yield OFFERS, "expected", of_others(weights)
+    yield OFFERS, "confident", of_others(weights**3)
+    yield OFFERS, "expected of all options", row_sums(choices.starts, of_others(weights))[owners]
+    others = np.maximum(np.bincount(contexts, minlength=size) - 1, 1)[contexts]
+    for name, values in (
+        ("nobody", 1 - row_sums(choices.starts, weights)),
+        ("best", row_maxima(choices.starts, weights)),
+    ):
+        yield (
+            COMPANY,
+            name,
+            (np.maximum(np.bincount(contexts, values, size)[contexts] - values, 0) / others)[owners],
+        )
+
+
+def _nearby_share(graph: Graph, contexts: Ints, parts: NDArray[Any], wholes: Ints) -> Floats:
+    """`parts` over `wholes` among the contexts two steps away, smoothed towards the overall share."""
+    near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
+    part, whole = (
+        np.bincount(near, np.bincount(far, values[near], len(values))[far] - values[near], len(values))[
+            contexts
+        ]
+        for values in (parts, wholes)
+    )
+    overall = parts.sum() / max(wholes.sum(), 1)
+    shares: Floats = (part + 10 * overall) / (whole + 10) / max(overall, 1e-9)
+    return shares
+
+
+def _position_columns(
+    training_graph: TrainingGraph, prepared: PreparedReferences, links: CertainLinks, present: Ints
+) -> Iterator[FeatureColumn]:
+    size, choices, real = training_graph.graph.node_count, training_graph.choices, prepared.all_references
+    last = np.zeros(size, np.int64)
+    np.maximum.at(last, real.choices.contexts, real.positions)
+    visible = np.isin(links.contexts * size + links.targets, present)
+    for name, places in (("first", np.zeros(size, np.int64)), ("last", last)):
+        here = (training_graph.positions == places[choices.contexts])[choices.owners]
+        there = links.positions == places[links.contexts]
+        same, other = (
+            np.bincount(links.targets, visible & flags, size)[choices.options] for flags in (there, ~there)
+        )
+        yield POSITION, name, 1.0 * here
+        yield POSITION, f"as often {name}", np.where(here, same, other)
+        yield POSITION, f"otherwise than {name}", np.where(here, other, same)
+
+
+def _long_words(text: str) -> set[str]:
+    return {word for word in alphabetic_words(text) if len(word) > 1}

@@ -1,0 +1,93 @@
+"""Features that compare a context's numbers and words with those of the option's neighbours."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import sparse
+
+from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints
+from reldc_neo4j.compute.kernels import kernel
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.matching.normalize import alphabetic_words
+from reldc_neo4j.references.auto.walk_graph import Float32s, WalkEdges
+
+# Each over the option's certain links of the reference's type, its doubtful ones, and all its others.
+NUMBER_MEASURES = ("very near", "near", "in range", "known", "after", "before", "nearest")
+WORD_MEASURES = ("sum", "best")
+GROUPS = 3
+_FAR = 30.0
+_HUB = 50
+
+
+@kernel
+def fit_numbers(edges: WalkEdges, values: Floats, contexts: Ints, options: Ints, fits: Float32s) -> None:
+    """Fills `fits[option, group, measure]`. `values` are in units of the typical gap."""
+    starts, neighbours, weights, slots, _ = edges
+    for slot in range(len(options)):
+        context, own = contexts[slot], fits[slot]
+        own[:, 4:] = _FAR
+        for edge in range(starts[options[slot]], starts[options[slot] + 1]):
+            ahead, weight = values[context] - values[neighbours[edge]], weights[edge]
+            if neighbours[edge] == context or ahead != ahead:
+                continue
+            group, gap = min(slots[edge], GROUPS - 1), abs(ahead)
+            decay = np.exp(-gap / 3)
+            own[group, 0] += weight * decay**9
+            own[group, 1] += weight * decay**3
+            own[group, 2] += weight * decay
+            own[group, 3] += weight
+            if weight >= 0.5:
+                own[group, 4] = min(own[group, 4], max(ahead, 0))
+                own[group, 5] = min(own[group, 5], max(-ahead, 0))
+                own[group, 6] = min(own[group, 6], gap)
+
+
+@kernel
+def fit_words(
+    edges: WalkEdges,
+    word_starts: Int32s,
+    words: Int32s,
+    strengths: Floats,
+    contexts: Ints,
+    options: Ints,
+    fits: Float32s,
+) -> None:
+    """Fills `fits[option, group, measure]` with cosines of word vectors, whose words are sorted."""
+    starts, neighbours, weights, slots, _ = edges
+    for slot in range(len(options)):
+        context = contexts[slot]
+        for edge in range(starts[options[slot]], starts[options[slot] + 1]):
+            node, cosine = neighbours[edge], 0.0
+            mine, theirs = word_starts[context], word_starts[node]
+            while node != context and mine < word_starts[context + 1] and theirs < word_starts[node + 1]:
+                my_word, their_word = words[mine], words[theirs]
+                if my_word == their_word:
+                    cosine += strengths[mine] * strengths[theirs]
+                mine, theirs = mine + (my_word <= their_word), theirs + (their_word <= my_word)
+            group = min(slots[edge], GROUPS - 1)
+            fits[slot, group, 0] += weights[edge] * cosine
+            fits[slot, group, 1] = max(fits[slot, group, 1], min(weights[edge], 1) * cosine)
+
+
+def word_vectors(graph: Graph, texts: Mapping[int, str], is_context: Bools) -> sparse.csr_array:
+    """TF-IDF rows of unit length. A context without such a text borrows those of its neighbours."""
+    by_node = {node: sorted(set(alphabetic_words(text))) for node, text in texts.items()}
+    numbers = {
+        word: number
+        for number, word in enumerate(sorted({word for words in by_node.values() for word in words}))
+    }
+    nodes = np.repeat(np.array(list(by_node), np.int64), [len(words) for words in by_node.values()])
+    words = np.array([numbers[word] for words in by_node.values() for word in words], np.int64)
+    counts = sparse.csr_array((np.ones(len(words)), (nodes, words)), (graph.node_count, len(numbers)))
+    near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
+    borrows = is_context[near] & ~is_context[far] & (np.bincount(near)[near] <= _HUB)
+    lending = sparse.csr_array(
+        (np.ones(borrows.sum()), (near[borrows], far[borrows])), (graph.node_count,) * 2
+    )
+    vectors = sparse.csr_array(counts + lending @ counts)
+    vectors.sort_indices()
+    holders = np.bincount(vectors.indices, minlength=len(numbers))
+    vectors.data = np.log1p(is_context.sum() / holders[vectors.indices])
+    rows = np.repeat(np.arange(graph.node_count), np.diff(vectors.indptr))
+    vectors.data /= np.sqrt(np.bincount(rows, vectors.data**2))[rows]
+    return vectors

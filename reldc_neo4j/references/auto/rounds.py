@@ -1,0 +1,88 @@
+"""Applies a ranker. Each round sees the other references at the weights of the round before."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, Ints, row_shares, take_rows
+from reldc_neo4j.progress import SILENT, Advance, Progress
+from reldc_neo4j.references.auto.features import GraphFeatures, RoundFeatures
+from reldc_neo4j.references.auto.network import probabilities
+from reldc_neo4j.references.auto.ranker import Ranker, Round
+from reldc_neo4j.references.auto.unlinked_targets import settled_gains
+from reldc_neo4j.references.training.training_graph import TrainingGraph
+
+# Given features and choices, makes a function that scores them for one round, such as on workers.
+MakeScorer = Callable[[GraphFeatures, Ints], Callable[[Floats, Round, Advance], Floats]]
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    scores: Floats  # for each option of the graph; 0 where the ranker had nothing to decide
+    round_features: RoundFeatures  # the features that gave them
+
+
+def starting_weights(training_graph: TrainingGraph) -> Floats:
+    graph = training_graph.graph
+    degrees = np.bincount(np.append(graph.sources, graph.targets), minlength=graph.node_count)
+    return row_shares(training_graph.choices.starts, degrees[training_graph.choices.options] + 0.5)
+
+
+def undecided(training_graph: TrainingGraph, kind: int, none_possible: bool) -> Ints:
+    return np.flatnonzero(
+        (training_graph.choices.kinds == kind) & (training_graph.choices.sizes + none_possible > 1)
+    )
+
+
+def score(
+    round_features: RoundFeatures, step: Round, rows: Ints, advance: Advance = lambda amount: None
+) -> Floats:
+    scaling, layers = step.arrays(list(map(str, round_features.features())))
+    parts = []
+    for part in round_features.each(rows, lambda table: layers.scores(scaling(table))):
+        parts.append(part)
+        advance(len(part))
+    scores = np.zeros(len(round_features.training_graph.choices.options))
+    scores[take_rows(round_features.training_graph.choices.starts, rows)[1]] = np.concatenate(parts)
+    return scores
+
+
+def reweigh(
+    training_graph: TrainingGraph, kind: int, weights: Floats, scores: Floats, none_possible: bool
+) -> Floats:
+    """Other kinds of reference keep their starting weights."""
+    choices = training_graph.choices
+    return np.where(
+        choices.kinds[choices.owners] == kind,
+        probabilities(choices.starts, scores, none_possible)[0],
+        weights,
+    )
+
+
+def rank(
+    graph_features: GraphFeatures,
+    kind: int,
+    ranker: Ranker,
+    progress: Progress = SILENT,
+    score_last: bool = True,
+    scorer: MakeScorer | None = None,
+) -> Iterator[Ranking]:
+    training_graph, weights = graph_features.training_graph, starting_weights(graph_features.training_graph)
+    rows = undecided(training_graph, kind, ranker.none_possible)
+    elsewhere = scorer(graph_features, rows) if scorer else None
+    for number, step in enumerate(ranker.rounds, 1):
+        if number == len(ranker.rounds) and not score_last:
+            yield Ranking(np.zeros(len(weights)), graph_features.measure(weights, step.far))
+            return
+        with progress.step(
+            f"Weighing, iteration {number}", float(training_graph.choices.sizes[rows].sum())
+        ) as advance:
+            round_features = graph_features.measure(weights, step.far)
+            scores = (
+                elsewhere(weights, step, advance) if elsewhere else score(round_features, step, rows, advance)
+            )
+        if number == len(ranker.rounds):
+            scores += settled_gains(training_graph, kind, scores, ranker.none_possible, ranker.claims)
+        weights = reweigh(training_graph, kind, weights, scores, ranker.none_possible)
+        yield Ranking(scores, round_features)

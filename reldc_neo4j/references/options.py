@@ -1,0 +1,187 @@
+"""Turns the text on context nodes into references with options."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, rows_of, starts_of, take_rows
+from reldc_neo4j.config import ReferenceRule
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.graph import NodeTable
+from reldc_neo4j.matching import Kind, OptionIndex, similarity
+from reldc_neo4j.matching.normalize import texts_of
+
+MAX_OPTIONS = 10_000
+MAX_OPTIONS_IN_ALL = 50_000_000
+_VARIANT = 0.9
+_AGREES, _DISAGREES = 0.8, 0.4
+
+# Given contexts' element ids and texts, the element ids of each reference's options.
+Proposer = Callable[[Sequence[str], Sequence[str]], list[list[str]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """Text `i` has the options `starts[i]:starts[i + 1]`."""
+
+    starts: Ints
+    targets: Ints  # rows of the target table
+    similarities: Floats
+
+    def take(self, rows: Ints) -> "Options":
+        starts, places = take_rows(self.starts, rows)
+        return Options(starts, self.targets[places], self.similarities[places])
+
+    def keeping(self, kept: Bools) -> "Options":
+        sizes = np.bincount(rows_of(self.starts)[kept], minlength=len(self.starts) - 1)
+        return Options(starts_of(sizes), self.targets[kept], self.similarities[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """The nodes that a rule's references may mean."""
+
+    rule: ReferenceRule
+    table: NodeTable
+    proposer: Proposer | None = None
+
+    @cached_property
+    def _indexes(self) -> list[OptionIndex]:
+        return [OptionIndex(kind, names) for kind, names in self.names]
+
+    @cached_property
+    def names(self) -> list[tuple[Kind, list[Any]]]:
+        return [(self.rule.match[name], self.table.columns[name]) for name in self.rule.name_properties()]
+
+    def options(self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None = None) -> Options:
+        """Among the `present` targets. No node is an option of a reference that it makes itself."""
+        if self.proposer is None:
+            found = self._look_up(texts, present)
+        else:
+            found = self._score(self.proposer(contexts, texts), texts)
+            found = found if present is None else found.keeping(present[found.targets])
+        own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
+        return found.keeping(found.targets != own[rows_of(found.starts)])
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        return {element_id: row for row, element_id in enumerate(self.table.element_ids)}
+
+    def _look_up(self, texts: Sequence[str], present: Bools | None) -> Options:
+        numbers: dict[str, int] = {}
+        rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
+        distinct = list(numbers)
+        found = _best_of(
+            [Options(*index.find(distinct, present)) for index in self._indexes], len(self.table)
+        )
+        found = self._prefer_own_spelling(found, distinct)
+        _check_sizes(np.diff(found.starts)[rows], texts)
+        return found.take(rows)
+
+    def _prefer_own_spelling(self, found: Options, texts: list[str]) -> Options:
+        """Among mere variants of one name, those that are spelled exactly like the text rule out the rest."""
+        owners = rows_of(found.starts)
+        variants = row_maxima(found.starts, -found.similarities) <= -_VARIANT
+        exact = np.zeros(len(owners), np.bool_)
+        for place in np.flatnonzero((variants & (np.diff(found.starts) > 1))[owners]).tolist():
+            text, target = texts[owners[place]].strip(), found.targets[place]
+            exact[place] = any(text in texts_of(names[target]) for _, names in self.names)
+        return found.keeping(exact | (np.bincount(owners, exact, len(texts)) == 0)[owners])
+
+    def _score(self, proposed: list[list[str]], texts: Sequence[str]) -> Options:
+        rows = [sorted(self.rows[node] for node in nodes if node in self.rows) for nodes in proposed]
+        sizes = np.array([len(targets) for targets in rows], np.int64)
+        _check_sizes(sizes, texts)
+        scores = [
+            max(similarity(kind, text, names[target]) or 0.0 for kind, names in self.names)
+            for text, targets in zip(texts, rows, strict=True)
+            for target in targets
+        ]
+        flat = np.array([target for targets in rows for target in targets], np.int64)
+        return Options(starts_of(sizes), flat, np.array(scores, np.float64))
+
+
+@dataclass(frozen=True, eq=False)
+class FoundReferences:
+    """All the references of one rule."""
+
+    name: str
+    targets: Targets
+    contexts: list[str]  # element ids
+    positions: Ints
+    texts: list[str]
+    options: Options
+    agreements: Floats  # for each option, the further fields that agree less those that disagree
+
+
+def find_references(name: str, targets: Targets, contexts: NodeTable) -> FoundReferences:
+    values = contexts.columns[targets.rule.property]
+    rows, positions, texts = [], [], []
+    for row, value in enumerate(values):
+        for position, item in enumerate(value if isinstance(value, list) else [value]):
+            if item is not None and (text := str(item)).strip():
+                rows.append(row)
+                positions.append(position)
+                texts.append(text)
+    element_ids = [contexts.element_ids[row] for row in rows]
+    options = targets.options(element_ids, texts)
+    agreements = np.zeros(len(options.targets))
+    found = FoundReferences(
+        name, targets, element_ids, np.array(positions, np.int64), texts, options, agreements
+    )
+    for target_property, context_property in targets.rule.fields.items():
+        column = contexts.columns[context_property]
+        given = [
+            _field(column[row], values[row], position) for row, position in zip(rows, positions, strict=True)
+        ]
+        found = _narrow(found, target_property, given)
+    return found
+
+
+def _field(value: Any, texts: Any, position: int) -> Any:
+    """A list as long as the list of texts has one value for each; anything else holds for all."""
+    paired = isinstance(value, list) and isinstance(texts, list) and len(value) == len(texts)
+    return value[position] if paired else value
+
+
+def _narrow(found: FoundReferences, target_property: str, given: list[Any]) -> FoundReferences:
+    """Where an option agrees on a field, those that disagree are dropped. A missing value does neither."""
+    options, kind = found.options, found.targets.rule.match[target_property]
+    theirs, owners = found.targets.table.columns[target_property], rows_of(options.starts)
+    pairs = zip(owners.tolist(), options.targets.tolist(), strict=True)
+    scores = np.array([similarity(kind, given[owner], theirs[target]) for owner, target in pairs], np.float64)
+    votes = 1.0 * (scores >= _AGREES) - (scores < _DISAGREES)
+    kept = (votes >= 0) | (row_maxima(options.starts, votes)[owners] <= 0)
+    return replace(found, options=options.keeping(kept), agreements=(found.agreements + votes)[kept])
+
+
+def _best_of(found: list[Options], target_count: int) -> Options:
+    """Joins the options by several properties. A good match by one rules out poor ones by another."""
+    if len(found) == 1:
+        return found[0]
+    pairs = np.concatenate([rows_of(options.starts) * target_count + options.targets for options in found])
+    scores = np.concatenate([options.similarities for options in found])
+    order = np.lexsort((-scores, pairs))
+    order = order[np.diff(pairs[order], prepend=-1) != 0]
+    owners, targets = np.divmod(pairs[order], max(target_count, 1))
+    joined = Options(
+        starts_of(np.bincount(owners, minlength=len(found[0].starts) - 1)), targets, scores[order]
+    )
+    near_best = joined.similarities >= 0.7 * row_maxima(joined.starts, joined.similarities)[owners]
+    return joined.keeping(near_best)
+
+
+def _check_sizes(sizes: Ints, texts: Sequence[str]) -> None:
+    remedy = "Narrow the options with an 'options' query, or merge equal targets first."
+    if sizes.max(initial=0) > MAX_OPTIONS:
+        worst = int(sizes.argmax())
+        raise DataError(
+            f"{texts[worst]!r} fits {sizes[worst]:,} nodes; the limit is {MAX_OPTIONS:,}. {remedy}"
+        )
+    if sizes.sum() > MAX_OPTIONS_IN_ALL:
+        raise DataError(
+            f"The references have {sizes.sum():,} options; the limit is {MAX_OPTIONS_IN_ALL:,}. {remedy}"
+        )

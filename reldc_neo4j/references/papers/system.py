@@ -1,0 +1,83 @@
+"""RelDC's solver form (system 8): the weights with the least total slack, the sum of |w - f(w)|."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from reldc_neo4j.compute.arrays import Floats
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.decisions import IterationResult
+from reldc_neo4j.references.papers.iterate import as_iteration, iterate, weights_from
+from reldc_neo4j.references.papers.strengths import Strengths
+from reldc_neo4j.references.settings import ResolveSettings
+
+# Each step measures every path once for each option.
+MOST_OPTIONS = 1_000
+_STEPS = 30
+_NUDGE = 1e-7
+_SOLVED = 1e-9
+
+
+def solve_system(
+    source: Strengths, settings: ResolveSettings, progress: Progress = SILENT
+) -> IterationResult:
+    """Starts from the iterative solution. `change` is the largest slack that is left."""
+    choices = source.choices
+    free, live = np.flatnonzero(choices.sizes[choices.owners] > 1), np.ones(len(choices.options), np.bool_)
+    if len(free) > MOST_OPTIONS:
+        raise ConfigError(
+            f"--solver system takes at most {MOST_OPTIONS:,} options in choices that have several,"
+            f" and this graph has {len(free):,}. Use --solver iterative."
+        )
+    if settings.cutoff:
+        raise ConfigError("The weight cut-off works only with --solver iterative.")
+    *_, first = iterate(source, settings, progress)
+
+    def strengths_at(point: Floats) -> Floats:
+        weights = first.weights.copy()
+        weights[free] = point
+        return source.measure(weights, live)
+
+    def slacks_at(point: Floats) -> Floats:
+        return point - weights_from(choices, strengths_at(point), settings.smoothing)[free]
+
+    with progress.step("Solving for the weights"):
+        point = _least_slack(slacks_at, first.weights[free])
+    strengths = strengths_at(point)
+    weights = weights_from(choices, strengths, settings.smoothing)
+    slack = float(np.abs(point - weights[free]).max(initial=0))
+    return as_iteration(source, weights, strengths, settings, slack, True)
+
+
+def _least_slack(slacks_at: Callable[[Floats], Floats], point: Floats) -> Floats:
+    """Sequential linear programming: each step solves the linearised system within a trusted radius."""
+    slacks, radius, slopes = slacks_at(point), 1.0, None
+    unit = sparse.eye_array(len(point), format="csr")
+    for _ in range(_STEPS):
+        if np.abs(slacks).max(initial=0) < _SOLVED:
+            break
+        if slopes is None:
+            nudges = np.diag(np.where(point < 0.5, _NUDGE, -_NUDGE))
+            slopes = np.column_stack([(slacks_at(point + nudge) - slacks) / nudge.sum() for nudge in nudges])
+        # In units of the largest slack, so that the solver's tolerances do not end the descent.
+        scale = np.abs(slacks).max()
+        moves = np.column_stack([-np.minimum(point, radius), np.minimum(1 - point, radius)]) / scale
+        result = linprog(  # type: ignore[call-overload]  # the stubs lack sparse arrays
+            np.repeat([0.0, 1.0, 1.0], len(point)),
+            A_eq=sparse.hstack([sparse.csr_array(slopes), -unit, unit]),
+            b_eq=-slacks / scale,
+            bounds=np.vstack([moves, np.tile([0, np.inf], (2 * len(point), 1))]),
+        )
+        if result.x is None:
+            break
+        move = result.x[: len(point)] * scale
+        tried = np.clip(point + move, 0, 1)
+        left = slacks_at(tried)
+        if np.abs(left).sum() < np.abs(slacks).sum():
+            point, slacks, slopes = tried, left, None
+        else:
+            radius = np.abs(move).max() / 4
+    return point

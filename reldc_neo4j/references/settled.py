@@ -1,0 +1,81 @@
+"""References that need no weighing: a person decided, the link exists, or the text equals one name."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Ints
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.matching.comparer import EQUAL
+from reldc_neo4j.references.collect import References
+from reldc_neo4j.references.training.training_graph import UNKNOWN
+
+
+@dataclass(frozen=True, eq=False)
+class Settled:
+    answers: Ints  # a node, NOBODY or UNKNOWN
+    linked: Bools  # the graph has the relationship already
+    sure: Bools
+
+
+def settle(graph: Graph, references: References, doubted: Collection[str] = ()) -> Settled:
+    """An equal name settles nothing under the `doubted` rules."""
+    choices, answers = references.choices, np.full(len(references.choices), UNKNOWN)
+    owners = choices.owners
+    alone = (choices.sizes[owners] == 1) & ~(references.similarities < EQUAL) & (references.agreements >= 0)
+    trusted = np.array([kind.name not in doubted for kind in choices.reference_kinds], np.bool_)
+    alone = _uncontested(graph, references, alone & trusted[choices.kinds[owners]])
+    answers[owners[alone]] = choices.options[alone]
+    sure = answers >= 0
+    has_link = _linked_options(graph, references)
+    only_link = _uncontested(
+        graph, references, has_link & (np.bincount(owners, has_link, len(choices)) == 1)[owners]
+    )
+    answers[owners[only_link]] = choices.options[only_link]
+    decided = references.verdicts != UNKNOWN
+    answers[decided] = references.verdicts[decided]
+    linked = np.bincount(owners, has_link & (choices.options == answers[owners]), len(choices)) > 0
+    return Settled(answers, linked, sure & ~decided)
+
+
+def _uncontested(graph: Graph, references: References, claims: Bools) -> Bools:
+    """Drops the claims on a node that two references of one list both make."""
+    choices, places = references.choices, np.flatnonzero(claims)
+    lists = (choices.contexts * len(choices.reference_kinds) + choices.kinds)[choices.owners[places]]
+    _, which, counts = np.unique(
+        lists * graph.node_count + choices.options[places], return_inverse=True, return_counts=True
+    )
+    from_text = np.array([targets is not None for targets in references.targets], np.bool_)
+    uncontested = claims.copy()
+    uncontested[places] = (counts[which] == 1) | ~from_text[choices.kinds[choices.owners[places]]]
+    return uncontested
+
+
+def _linked_options(graph: Graph, references: References) -> Bools:
+    """The options that the graph already links to their context.
+
+    This counts only for a rule whose texts mostly repeat existing links. Where the texts list what is still
+    to be linked, an existing link is no answer.
+    """
+    choices, size = references.choices, graph.node_count
+    pairs = choices.contexts[choices.owners] * size + choices.options
+    linked = np.zeros(len(pairs), np.bool_)
+    for number, (kind, targets) in enumerate(zip(choices.reference_kinds, references.targets, strict=True)):
+        if targets is None or kind.relationship is None:
+            continue
+        fitting, own = graph.has_type(kind.relationship), choices.kinds[choices.owners] == number
+        forward, backward = (
+            (graph.sources[fitting], graph.targets[fitting]),
+            (graph.targets[fitting], graph.sources[fitting]),
+        )
+        ends = {"to_target": [forward], "from_target": [backward], None: [forward, backward]}[kind.direction]
+        near, far = (np.concatenate(column) for column in zip(*ends, strict=True))
+        at_texts = (
+            np.isin(near, choices.contexts[choices.kinds == number])
+            & graph.has_label(targets.rule.target)[far]
+        )
+        links = near[at_texts] * size + far[at_texts]
+        if len(links) and np.isin(links, pairs[own]).mean() >= 0.5:
+            linked |= own & np.isin(pairs, links)
+    return linked

@@ -1,0 +1,59 @@
+"""A trained model as versioned JSON."""
+
+import json
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.export import open_atomically
+from reldc_neo4j.references.auto.ranker import Ranker
+from reldc_neo4j.references.papers import PathTypeModel
+
+MODEL_FORMAT = 1
+
+
+class TrainedModel(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    format: int = MODEL_FORMAT
+    model: Literal["auto", "ptm", "hm1", "hm2"]
+    rankers: list[Ranker] = []  # for auto; a kind of reference without one is weighed by WM
+    doubted: tuple[str, ...] = ()  # for auto: the rules under which an equal name is weighed like any other
+    path_types: PathTypeModel | None = None  # for the others
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        if (self.path_types is None) != (self.model == "auto"):
+            raise ValueError("path_types does not fit the model")
+        return self
+
+    def save(self, path: str | Path) -> None:
+        with open_atomically(Path(path)) as stream:
+            stream.write(self.model_dump_json() + "\n")
+
+
+def load_model(path: str | Path) -> TrainedModel:
+    try:
+        return parse_model(Path(path).read_bytes(), str(path))
+    except OSError as error:
+        raise DataError(f"Cannot read the model {path}: {error.strerror}.") from error
+
+
+def parse_model(text: str | bytes, source: str) -> TrainedModel:
+    try:
+        document = json.loads(text)
+        version = document.get("format") if isinstance(document, dict) else None
+        if isinstance(version, int) and version > MODEL_FORMAT:
+            raise DataError(
+                f"{source} has format {version}, and this version reads {MODEL_FORMAT}. Upgrade reldc-neo4j."
+            )
+        return TrainedModel.model_validate(document)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise DataError(
+            f"{source} is not a model of `reldc train`: {'.'.join(map(str, fault['loc']))}: {fault['msg']}."
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{source} is not a model of `reldc train`: it is not JSON.") from error

@@ -1,0 +1,181 @@
+"""Makes training graphs: copies of the graph in which some certain links have become references."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima
+from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.matching.comparer import EQUAL
+from reldc_neo4j.matching.person import FITS
+from reldc_neo4j.references.training.decoys import Decoys
+from reldc_neo4j.references.training.folds import Fold, folds
+from reldc_neo4j.references.training.prepared import NO_REFERENCE, PreparedReferences
+from reldc_neo4j.references.training.texts import TextGenerator
+from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
+
+_MOST_LINKS_POSED = 100_000
+_FAR_FEWER = 2 / 3
+
+
+class LinkHider:
+    def __init__(self, prepared: PreparedReferences, kind: int, seed: int = 0) -> None:
+        self._prepared, self._kind, self._links = prepared, kind, prepared.links[kind]
+        self._rng = np.random.default_rng(seed)
+        graph, own = prepared.graph, prepared.all_references.choices.kinds == kind
+        self._real = prepared.all_references.take(np.flatnonzero(own))
+        self._doubtful_share = float((~prepared.sure[own]).mean()) if own.any() else 0.0
+        self._possible = bool(len(self._links.targets) and (own & ~prepared.settled).any())
+        self._targets = targets = prepared.targets[kind]
+        if not self._possible:
+            return
+        if targets is None:
+            rivals = self._real.choices.take(np.flatnonzero(self._real.choices.sizes > 1))
+            self._possible, self._doubtful_share = len(rivals) > 0, 1.0
+            if self._possible:
+                self._decoys = Decoys(rivals, self._links, graph.node_count, self._rng)
+        else:
+            self._nodes = graph.numbers(targets.table.element_ids)
+            rows = np.zeros(graph.node_count, np.int64)
+            rows[self._nodes] = np.arange(len(self._nodes))
+            self._texts = TextGenerator(self._real, targets, rows, self._rng)
+
+    def labelled_graphs(self) -> Iterator[TrainingGraph]:
+        """Hides each link once; twice if that leaves far fewer cases than there are real references."""
+        cases = 0
+        for training_graph in self._one_pass():
+            cases += int(((training_graph.answers != UNKNOWN) & (training_graph.choices.sizes > 1)).sum())
+            yield training_graph
+        doubts = ((self._real.answers == UNKNOWN) & (self._real.choices.sizes > 1)).sum()
+        if 0 < cases < _FAR_FEWER * doubts:
+            yield from self._one_pass()
+
+    def _one_pass(self) -> Iterator[TrainingGraph]:
+        for fold in (
+            folds(self._prepared, self._kind, self._doubtful_share, self._rng) if self._possible else ()
+        ):
+            hidden = np.flatnonzero(fold.hidden)
+            if len(hidden) > _MOST_LINKS_POSED:
+                turns = self._rng.random(self._prepared.graph.node_count)[self._links.contexts[hidden]]
+                hidden = hidden[turns < _MOST_LINKS_POSED / len(hidden)]
+            if len(hidden):
+                yield self._hide_fold(fold, hidden[np.argsort(self._links.contexts[hidden], kind="stable")])
+
+    def _hide_fold(self, fold: Fold, hidden: Ints) -> TrainingGraph:
+        graph, links = self._prepared.graph, self._links
+        existing = ~fold.later[links.contexts]
+        absent = fold.later | (self._has(links.targets) & ~self._has(links.targets[existing]))
+        if self._targets is None:
+            starts, options = self._decoys.options(links.contexts[hidden], links.targets[hidden])
+            posed = self._as_references(
+                hidden, [None] * len(hidden), starts, options, np.full(len(options), np.nan)
+            )
+        else:
+            posed, absent = self._pose_texts(hidden, existing, absent)
+        doubted = posed.choices.reference_kinds[self._kind].name in self._prepared.doubted
+        doubtful = ~_is_sure(posed) | (posed.answers == NOBODY) | doubted
+        pairs = np.minimum(graph.sources, graph.targets) * graph.node_count + np.maximum(
+            graph.sources, graph.targets
+        )
+        # A parallel relationship of the same type would give the answer away.
+        gone = np.isin(pairs, pairs[links.relationships[hidden[doubtful]]]) & (
+            graph.types == graph.types[links.relationships[0]]
+        )
+        others = self._prepared.unsettled()
+        others = others.take(np.flatnonzero(~absent[others.choices.contexts]))
+        others = replace(others, answers=np.full(len(others.choices), UNKNOWN)).keeping(
+            ~absent[others.choices.options]
+        )
+        posed = posed.take(np.flatnonzero(doubtful & ~absent[posed.choices.contexts]))
+        thinner = graph.keeping(~gone & ~absent[graph.sources] & ~absent[graph.targets])
+        return replace(posed.followed_by(others), graph=thinner)
+
+    def _pose_texts(self, hidden: Ints, existing: Bools, absent: Bools) -> tuple[TrainingGraph, Bools]:
+        """Writes a text for each hidden link, and looks up its options.
+
+        Some targets are removed from the graph, to teach "none of these", and some texts are misspelled. Both
+        happen as often as the real references suggest.
+        """
+        links, rng = self._links, self._rng
+        targets, written = links.targets[hidden], links.references[hidden]
+        texts = self._texts.describe(links.contexts[hidden], targets)
+        real = self._prepared.all_references
+        as_written = (written != NO_REFERENCE) & ~np.append(self._prepared.sure, True)[written]
+        for place in np.flatnonzero(as_written).tolist():
+            texts[place] = str(real.texts[written[place]])
+        staying = existing.copy()
+        staying[hidden] = False
+        orphans = self._has(targets) & ~self._has(links.targets[staying])
+        # Newcomers are like the nodes that have only the hidden links, or else like those with few links.
+        degrees = np.bincount(links.targets[existing], minlength=len(absent))
+        turns = np.where(orphans, 0, 1) + rng.random(len(absent)) * np.where(orphans, 1, degrees)
+        by_turn = np.argsort(turns[targets], kind="stable")
+
+        trial = by_turn[: max(int(orphans[targets].sum()), len(targets) // 10, 1)][:2000]
+        without = self._look_up(hidden[trial], [texts[place] for place in trial], absent, without_own=True)
+        nobody_share, typo_share = _shares(_fits(self._real), _fits(without), float(orphans[targets].mean()))
+        absent = absent.copy()
+        count = round(nobody_share * len(targets))
+        absent[
+            targets[
+                by_turn[: count if count > 2 * orphans[targets].sum() else min(count, orphans[targets].sum())]
+            ]
+        ] = True
+        for place in np.flatnonzero(~as_written & (rng.random(len(texts)) < typo_share)).tolist():
+            texts[place] = self._texts.misspell(texts[place])
+        posed = self._look_up(hidden, texts, absent)
+        nobody = absent[targets]
+        reached = max(float(nobody.mean()), 1e-9)
+        importance = np.where(nobody, nobody_share / reached, (1 - nobody_share) / max(1 - reached, 1e-9))
+        return replace(posed, answers=np.where(nobody, NOBODY, targets), importance=importance), absent
+
+    def _look_up(
+        self, hidden: Ints, texts: list[str], absent: Bools, without_own: bool = False
+    ) -> TrainingGraph:
+        assert self._targets is not None
+        element_ids = self._prepared.graph.element_ids
+        contexts = [element_ids[node] for node in self._links.writers[hidden].tolist()]
+        if without_own:
+            absent = absent | self._has(self._links.targets[hidden])
+        found = self._targets.options(contexts, texts, ~absent[self._nodes])
+        options = self._nodes[found.targets]
+        order = np.lexsort((options, np.repeat(np.arange(len(texts)), np.diff(found.starts))))
+        return self._as_references(
+            hidden, list(texts), found.starts, options[order], found.similarities[order]
+        )
+
+    def _as_references(
+        self, hidden: Ints, texts: list[str | None], starts: Ints, options: Ints, similarities: Floats
+    ) -> TrainingGraph:
+        links, kinds = self._links, self._real.choices.reference_kinds
+        choices = Choices(links.contexts[hidden], starts, options, np.full(len(hidden), self._kind), kinds)
+        answers, importance = links.targets[hidden], np.ones(len(hidden))
+        return TrainingGraph(
+            self._prepared.graph, choices, answers, texts, links.positions[hidden], importance, similarities
+        )
+
+    def _has(self, nodes: Ints) -> Bools:
+        return np.bincount(nodes, minlength=self._prepared.graph.node_count) > 0
+
+
+def _is_sure(training_graph: TrainingGraph) -> Bools:
+    best = row_maxima(training_graph.choices.starts, np.nan_to_num(training_graph.similarities, nan=1))
+    sure: Bools = (training_graph.choices.sizes == 1) & (best >= EQUAL)
+    return sure
+
+
+def _fits(training_graph: TrainingGraph) -> tuple[float, float]:
+    """The shares of texts that fit no name, and that fit only by a typo."""
+    best = row_maxima(training_graph.choices.starts, training_graph.similarities, empty=-1)
+    return float((best < 0).mean()), float(((best >= 0) & (best < FITS)).mean())
+
+
+def _shares(real: tuple[float, float], newcomers: tuple[float, float], orphans: float) -> tuple[float, float]:
+    """Estimates the shares of real references that mean nobody, and that are misspelled.
+
+    A *newcomer* is an entity that the graph lacks. Hiding targets shows what share of newcomers fits no name,
+    so the real texts that fit no name tell how many newcomers there are.
+    """
+    nobody = min(real[0] / newcomers[0], 0.95) if newcomers[0] >= 0.05 else orphans * (real[0] > 0)
+    return nobody, max(real[1] - nobody * newcomers[1], 0.0) / (1 - nobody + 1e-9)

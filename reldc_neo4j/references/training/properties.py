@@ -1,0 +1,79 @@
+"""The node properties that count as evidence: numbers, such as a year, and texts."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats
+from reldc_neo4j.config import Config
+from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.references.collect import References
+
+_KEY_LIKE = re.compile(r"(?i:(^|_)(id|uid|uuid)$|^_|^reldc_)|[a-z]Id$")
+LONGEST_TEXT = 2000
+_DAYS_IN_A_YEAR = 365.25
+
+
+@dataclass(frozen=True, eq=False)
+class NodeProperties:
+    """By `Label.property`."""
+
+    numbers: dict[str, Floats]  # for each node; NaN where it has none
+    texts: dict[str, dict[int, str]]  # by node
+
+
+def property_labels(graph: Graph, references: References) -> list[str]:
+    """Those of the contexts and of their neighbours, other than the options' own."""
+    choices = references.choices
+    is_context = np.isin(graph.node_labels, graph.node_labels[choices.contexts])
+    neighbours = np.append(graph.targets[is_context[graph.sources]], graph.sources[is_context[graph.targets]])
+    near = np.setdiff1d(graph.node_labels[neighbours], graph.node_labels[choices.options])
+    kinds = np.union1d(near, graph.node_labels[choices.contexts]).tolist()
+    return sorted({label for kind in kinds for label in graph.label_sets[kind]})
+
+
+def evidence_properties(config: Config, label: str, names: Iterable[str]) -> list[str]:
+    """Keys are never evidence, and the references' own text is not there for hidden links."""
+    excluded = {config.graph.key}
+    for rule in config.references.values():
+        if rule.context == label:
+            excluded |= {rule.property, *rule.fields.values()}
+    return sorted(name for name in names if name not in excluded and not _KEY_LIKE.search(name))
+
+
+def collect_properties(graph: Graph, tables: Mapping[str, NodeTable]) -> NodeProperties:
+    """A property counts as a number if most of its values are numbers or dates, and as text otherwise."""
+    numbers, texts = {}, defaultdict[str, dict[int, str]](dict)
+    for label, table in sorted(tables.items()):
+        nodes = graph.numbers(table.element_ids).tolist()
+        for name, column in sorted(table.columns.items()):
+            present = [
+                (node, value)
+                for node, value in zip(nodes, column, strict=True)
+                if node >= 0 and value is not None
+            ]
+            amounts = np.array([_amount(value) for _, value in present], np.float64)
+            if np.isfinite(amounts).sum() > len(present) / 2:
+                values = numbers[f"{label}.{name}"] = np.full(graph.node_count, np.nan)
+                values[[node for node, _ in present]] = np.where(np.isfinite(amounts), amounts, np.nan)
+                continue
+            for node, value in present:
+                items = value if isinstance(value, list) else [value]
+                if text := " ".join(item for item in items if isinstance(item, str)):
+                    texts[f"{label}.{name}"][node] = text[:LONGEST_TEXT]
+    return NodeProperties(numbers, dict(texts))
+
+
+def _amount(value: Any) -> float:
+    """Dates count in years."""
+    if isinstance(value, int | float):
+        return float(value)
+    if hasattr(value, "toordinal"):
+        return float(value.toordinal() / _DAYS_IN_A_YEAR)
+    if isinstance(value, str) and (date := re.fullmatch(r"(\d{4})(?:-(\d\d)-(\d\d)(?:[T ].*)?)?", value)):
+        return int(date[1]) + (int(date[2] or 1) - 1) / 12 + (int(date[3] or 1) - 1) / _DAYS_IN_A_YEAR
+    return np.nan

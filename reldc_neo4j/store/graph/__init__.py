@@ -1,0 +1,1 @@
+"""Reads the user's own nodes and relationships, and imports new ones."""

@@ -1,0 +1,90 @@
+"""Nodes as people name them: by key, with a name or title beside it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
+from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.graph.schema import read_schema
+from reldc_neo4j.store.templates import all_labels, statement
+
+
+@dataclass(frozen=True)
+class NodeName:
+    key: str
+    label: str | None
+    name: str | None
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.key})" if self.name and self.name != self.key else self.key
+
+
+DELETED_NODE = NodeName("a deleted node", None, None)
+
+
+def describe_nodes(database: Database, config: Config, element_ids: Iterable[str]) -> dict[str, NodeName]:
+    """By element id, which also stands in for a missing key."""
+    rules: list[ReferenceRule | DuplicateRule] = [*config.references.values(), *config.duplicates.values()]
+    names = list(dict.fromkeys(["name", "title", *(next(iter(rule.match)) for rule in rules)]))
+    described = {}
+    for ids in batches(list(set(element_ids))):
+        row = database.read(statement("graph/describe"), ids=ids, key=config.graph.key_property, names=names)[
+            0
+        ]
+        for element_id, label, value, name in zip(*row.values(), strict=True):
+            shown = None if name is None else str(name)
+            described[element_id] = NodeName(element_id if value is None else str(value), label, shown)
+    return described
+
+
+def file_key(database: Database, config: Config) -> str:
+    """The property that names nodes in truth and verdict files."""
+    key = config.graph.key_property
+    if not database.read(statement("schema/has_property", labels=all_labels([]), property=key))[0][0]:
+        raise ConfigError(f"Files name nodes by a key property, and no node has {key!r}. Set key in [graph].")
+    return key
+
+
+def find_node(database: Database, config: Config, key: str) -> str:
+    """The element id of the one node that a key, `Label:key` or element id names."""
+    attempts: list[tuple[list[str], str]] = [([], key)]
+    for label in [*read_schema(database).labels, "ReldcChoice"]:
+        if key.startswith(f"{label}:"):
+            attempts.append(([label], key[len(label) + 1 :]))
+    key_property = config.graph.key_property
+    found: dict[str, str | None] = {}
+    for labels, value in attempts:
+        query = statement("graph/find_by_key", labels=all_labels(labels), key=key_property)
+        found |= {row["id"]: row["label"] for row in database.read(query, value=value)}
+    if not found:
+        found = {
+            row["id"]: row["label"] for row in database.read(statement("graph/find_by_element_id"), value=key)
+        }
+    if not found:
+        raise DataError(f"No node has {key_property} = {key!r}.")
+    if len(found) > 1:
+        labels = sorted({str(label) for label in found.values()})
+        remedy = (
+            f"Write it as {labels[0]}:{key}." if len(labels) > 1 else "Use a unique key, or the element id."
+        )
+        raise DataError(f"{key!r} fits several nodes ({', '.join(labels)}). {remedy}")
+    return str(next(iter(found)))
+
+
+def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:
+    """In one pass, the element ids of those keys that name exactly one node."""
+    query = statement("graph/find_by_keys", key=config.graph.key_property)
+    return {row["value"]: row["id"] for row in database.read(query, values=dict.fromkeys(keys, True))}
+
+
+def has_label(database: Database, element_ids: list[str], label: str) -> bool:
+    """Whether all the nodes have it."""
+    return bool(database.read(statement("graph/has_label"), ids=element_ids, label=label)[0][0])
+
+
+def unknown_keys(database: Database, key: str, values: Iterable[str]) -> set[str]:
+    """The values that no node has for the key property."""
+    wanted = set(values)
+    query = statement("graph/known_keys", key=key)
+    return wanted - set(database.read(query, values=list(wanted))[0]["known"]) if wanted else wanted

@@ -1,0 +1,1 @@
+"""The writes of `apply` and `undo`, and the journal that makes them reversible."""

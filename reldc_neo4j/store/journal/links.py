@@ -1,0 +1,88 @@
+"""Reads the choices that can be applied, and creates their relationships."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from reldc_neo4j.applying.links import OpenChoice, Shape, plan_links
+from reldc_neo4j.applying.plan import ApplySettings, Link, Remark
+from reldc_neo4j.config import Config
+from reldc_neo4j.store.database import Database, ResultRow, Transaction
+from reldc_neo4j.store.templates import statement
+
+
+class Linker:
+    """`run` is the uid that the relationships get. A plan has none yet, unless it resumes a run."""
+
+    def __init__(self, database: Database, config: Config, settings: ApplySettings, run: str | None) -> None:
+        self._database, self._config, self._run = database, config, run or ""
+        self._statuses = ["resolved", "unmatched"] if settings.create_unmatched else ["resolved"]
+        self._shapes = cache(self._read_shapes)
+
+    def plan(self) -> tuple[list[Link], list[Remark]]:
+        return self._plan(self._database.read, None)
+
+    def write(self, links: Sequence[Link], transaction: Transaction) -> tuple[list[Link], list[Link]]:
+        """Returns the links that it made, and those that the graph no longer bears out."""
+        current = {link.choice: link for link in self._plan(transaction.run, [x.choice for x in links])[0]}
+        valid = [link for link in links if current.get(link.choice) == link]
+        made = self._create_targets([link for link in valid if link.target is None], transaction)
+        types = sorted({link.type for link in valid})
+        for name in types:
+            own = [link for link in valid if link.type == name]
+            ends = [
+                (link.context, link.target or made[link.choice])[:: 1 if link.outgoing else -1]
+                for link in own
+            ]
+            transaction.run(
+                statement("apply/create_links", type=name),
+                run=self._run,
+                choices=[link.choice for link in own],
+                starts=[pair[0] for pair in ends],
+                ends=[pair[1] for pair in ends],
+                weights=[link.weight for link in own],
+                confirmed=[link.confirmed or None for link in own],
+            )
+        if valid:
+            transaction.run(statement("apply/open_journal"), run=self._run, types=types)
+        return valid, [link for link in links if current.get(link.choice) != link]
+
+    def _plan(
+        self, run: Callable[..., list[ResultRow]], only: list[str] | None
+    ) -> tuple[list[Link], list[Remark]]:
+        which = statement("apply/all_choices" if only is None else "apply/given_choices")
+        properties = {name: rule.property for name, rule in self._config.references.items()}
+        rows = run(
+            statement("apply/choices", choices=which),
+            only=only,
+            statuses=self._statuses,
+            properties=properties,
+            names={name: rule.name_properties() for name, rule in self._config.references.items()},
+        )
+        return plan_links((OpenChoice(*row) for row in rows), self._config, self._shapes)
+
+    def _read_shapes(self, name: str) -> Sequence[Shape]:
+        rows = self._database.read(statement("apply/shapes", type=name), run=self._run)
+        return [(start, end) for start, end in rows]
+
+    def _create_targets(self, links: Sequence[Link], transaction: Transaction) -> dict[str, str]:
+        if not links:
+            return {}
+        key = self._config.graph.key
+        rows = transaction.run(
+            statement("apply/create_targets"),
+            run=self._run,
+            choices=[link.choice for link in links],
+            labels=[link.label for link in links],
+            properties=[
+                ({key: f"reldc-{secrets.token_hex(8)}"} if key else {}) | (link.properties or {})
+                for link in links
+            ],
+        )
+        return {row["choice"]: row["id"] for row in rows}
+
+
+def count_uncertain(database: Database) -> tuple[int, int]:
+    """Of choices, and of clusters."""
+    choices, clusters = database.read(statement("apply/uncertain"))[0]
+    return choices, clusters

@@ -1,0 +1,1 @@
+"""Reads and writes what the tool stores: choices, clusters, verdicts and models."""

@@ -1,0 +1,164 @@
+"""Writes decisions: new choices whole, known ones where they changed. A choice never spans transactions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
+from reldc_neo4j.errors import DatabaseError
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.collect import NEW, References
+from reldc_neo4j.references.decisions import STATUSES, Decisions
+from reldc_neo4j.references.stored_choices import StoredChoices
+from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction
+from reldc_neo4j.store.templates import statement
+
+# The same sums in another order differ by less than this share.
+_NOISE = 1e-12
+
+
+@dataclass
+class WriteCounts:
+    choices_created: int = 0
+    options_created: int = 0
+    choices_updated: int = 0
+    options_updated: int = 0
+
+
+class ChoiceWriter:
+    def __init__(
+        self, database: Database, graph: Graph, references: References, stored: StoredChoices
+    ) -> None:
+        self.counts = WriteCounts()
+        self._database, self._graph, self._references = database, graph, references
+        rows, places = references.stored_rows, references.stored_options
+        self._new, self._decided = rows == NEW, references.verdicts != UNKNOWN
+        self._choice_ids = np.array([*stored.ids, None], object)[rows]
+        self._option_ids = np.array([*stored.option_ids, None], object)[places]
+        # What the database holds, as numbers: a row for each property, a column for each choice or option.
+        statuses = [
+            STATUSES.index(status) if status in STATUSES else np.nan for status in stored.texts("status")
+        ]
+        on_choices = [
+            np.array(statuses),
+            stored.numbers("none_weight"),
+            stored.numbers("exact"),
+            stored.numbers("decided") == 1,
+        ]
+        on_options = [stored.numbers(name) for name in ("weight", "strength", "chosen")]
+        self._on_choices = np.array([np.append(column, np.nan)[rows] for column in on_choices])
+        self._on_options = np.array([np.append(column, np.nan)[places] for column in on_options])
+
+    def write(self, decisions: Decisions, last: bool, tolerance: float, progress: Progress) -> None:
+        """A choice whose answer and status stand waits until a weight has moved by `tolerance`."""
+        choices = self._references.choices
+        on_choices = np.array(
+            [decisions.statuses, decisions.none_weights, decisions.exact, self._decided], np.float64
+        )
+        on_options = np.array([decisions.weights, decisions.strengths, decisions.chosen], np.float64)
+        changed_choices, changed_options = (
+            ~np.isclose(now, before, rtol=_NOISE, atol=0, equal_nan=True).all(axis=0)
+            for now, before in ((on_choices, self._on_choices), (on_options, self._on_options))
+        )
+        turned, moved = changed_choices, changed_options
+        if tolerance:
+            turned, moved = (
+                ~(abs(now - before) < tolerance).all(axis=0)
+                for now, before in ((on_choices, self._on_choices), (on_options[::2], self._on_options[::2]))
+            )
+        due = ~self._new & (turned | (np.bincount(choices.owners, moved, len(choices)) > 0))
+        if not (written := due | self._new).any():
+            return
+        with progress.step("Writing weights", float((choices.sizes[written] + 1).sum())) as advance:
+            for kind in np.unique(choices.kinds[self._new]).tolist():
+                for rows, places in self._batches(np.flatnonzero(self._new & (choices.kinds == kind))):
+                    self._create(rows, places, decisions, updates_follow=not last)
+                    advance(len(rows) + len(places))
+            for rows, places in self._batches(np.flatnonzero(due)):
+                self._update(rows[changed_choices[rows]], places[changed_options[places]], decisions)
+                advance(len(rows) + len(places))
+        self._new[:] = False
+        self._on_choices = np.where(written, on_choices, self._on_choices)
+        self._on_options = np.where(written[choices.owners], on_options, self._on_options)
+
+    def _batches(self, rows: Ints) -> Iterator[tuple[Ints, Ints]]:
+        choices = self._references.choices
+        cuts = np.flatnonzero(np.diff(np.cumsum(choices.sizes[rows] + 1) // BATCH_SIZE)) + 1
+        for batch in np.split(rows, cuts) if len(rows) else ():
+            yield batch, take_rows(choices.starts, batch)[1]
+
+    def _create(self, rows: Ints, places: Ints, decisions: Decisions, updates_follow: bool) -> None:
+        references, choices, element_ids = self._references, self._references.choices, self._graph.element_ids
+        kind = choices.reference_kinds[choices.kinds[rows[0]]]
+        targets = references.targets[choices.kinds[rows[0]]]
+        nodes, options = np.unique(choices.options[places], return_inverse=True)
+        parameters = {
+            "reference": kind.name,
+            "relationship": kind.relationship,
+            "direction": kind.direction,
+            "property": targets.rule.property if targets else None,
+            "contexts": [element_ids[node] for node in choices.contexts[rows].tolist()],
+            "texts": [references.texts[row] for row in rows.tolist()],
+            "positions": references.positions[rows].tolist(),
+            "starts": take_rows(choices.starts, rows)[0].tolist(),
+            "nodes": [element_ids[node] for node in nodes.tolist()],
+            "targets": options.tolist(),
+            "similarities": _nullable(references.similarities[places]),
+            "updates_follow": updates_follow,
+            **_choice_columns(decisions, self._decided, rows),
+            **_option_columns(decisions, places),
+        }
+
+        def create(transaction: Transaction) -> Any:
+            made = transaction.run(statement("choices/create"), **parameters)[0]
+            if (len(made["choices"]), made["option_count"]) != (len(rows), len(places)):
+                raise DatabaseError("Nodes were deleted during the run. Run the command again.")
+            return made
+
+        made = self._database.atomically(create)
+        if updates_follow:
+            self._choice_ids[rows] = made["choices"]
+            self._option_ids[places] = [option for options in made["options"] for option in options]
+        self.counts.choices_created += len(rows)
+        self.counts.options_created += len(places)
+
+    def _update(self, rows: Ints, places: Ints, decisions: Decisions) -> None:
+        def update(transaction: Transaction) -> None:
+            choice_ids, option_ids = self._choice_ids[rows].tolist(), self._option_ids[places].tolist()
+            transaction.run(
+                statement("choices/update_choices"),
+                ids=choice_ids,
+                **_choice_columns(decisions, self._decided, rows),
+            )
+            transaction.run(
+                statement("choices/update_options"), ids=option_ids, **_option_columns(decisions, places)
+            )
+
+        self._database.atomically(update)
+        self.counts.choices_updated += len(rows)
+        self.counts.options_updated += len(places)
+
+
+def _choice_columns(decisions: Decisions, decided: Bools, rows: Ints) -> dict[str, list[Any]]:
+    return {
+        "statuses": [STATUSES[status] for status in decisions.statuses[rows].tolist()],
+        "none_weights": decisions.none_weights[rows].tolist(),
+        "exact": decisions.exact[rows].tolist(),
+        "decided": np.flatnonzero(decided[rows]).tolist(),
+    }
+
+
+def _option_columns(decisions: Decisions, places: Ints) -> dict[str, list[Any]]:
+    return {
+        "weights": decisions.weights[places].tolist(),
+        "strengths": _nullable(decisions.strengths[places]),
+        "chosen": decisions.chosen[places].tolist(),
+    }
+
+
+def _nullable(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]

@@ -1,0 +1,103 @@
+"""Reads for the review page and the report. Neo4j sorts and counts, so that few rows come back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from reldc_neo4j.graph.verdicts import PairVerdicts
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.store.templates import statement
+
+DecisionKind = Literal["reference", "cluster", "pair"]
+LINKS_READ = 100
+_LONGEST_TEXT = 400
+
+
+class Handle(NamedTuple):
+    """The element id of a choice, a cluster or a RELDC_MAYBE_SAME. It holds only until the next run."""
+
+    kind: DecisionKind
+    id: str
+
+
+@dataclass(frozen=True)
+class StoredDecision:
+    handle: Handle
+    rule: str | None
+    position: int | None
+    text: str | None
+    status: str | None
+    weight: float | None  # of the answer, the least sure member, or the pair
+    nodes: list[str]  # the context, the members from the surest down, or the pair
+    generated: bool
+    judged: bool
+    applied: bool
+
+
+@dataclass(frozen=True)
+class NodeDetails:
+    properties: dict[str, Any]
+    links: list[tuple[str, str]]  # the type, and the neighbour
+
+
+def most_doubtful(database: Database, limit: int) -> list[Handle]:
+    rows = database.read(statement("review/queue"), limit=limit, settled=_settled_pairs(database))
+    return [Handle(*row) for row in rows]
+
+
+def count_open(database: Database) -> int:
+    return int(database.read(statement("review/count_open"))[0]["open"]) - len(_settled_pairs(database))
+
+
+def find_by_text(database: Database, text: str, key: str, names: Sequence[str], limit: int) -> list[Handle]:
+    rows = database.read(statement("review/search"), text=text, key=key, names=[key, *names], limit=limit)
+    return [Handle(*row) for row in rows]
+
+
+def handles_at(database: Database, node: str, kind: DecisionKind) -> list[Handle]:
+    return [
+        Handle(kind, row["id"]) for row in database.read(statement("review/at_node"), node=node, kind=kind)
+    ]
+
+
+def read_decisions(database: Database, handles: Sequence[Handle]) -> list[StoredDecision]:
+    """In the given order, without those that are gone."""
+    ids = {
+        f"{kind}s": [one.id for one in handles if one.kind == kind]
+        for kind in ("reference", "cluster", "pair")
+    }
+    settled = _settled_pairs(database) if ids["pairs"] else []
+    found = {
+        Handle(*row[:2]): row[2:]
+        for row in database.read(statement("review/decisions"), settled=settled, **ids)
+    }
+    return [StoredDecision(handle, *found[handle]) for handle in handles if handle in found]
+
+
+def member_scores(database: Database, cluster: str) -> dict[str, float]:
+    return {row["id"]: row["score"] for row in database.read(statement("review/members"), cluster=cluster)}
+
+
+def read_profiles(database: Database, nodes: Sequence[str], reviewed: str) -> dict[str, NodeDetails]:
+    rows = database.read(
+        statement("review/profiles"), ids=nodes, reviewed=reviewed, most=LINKS_READ, longest=_LONGEST_TEXT
+    )
+    return {
+        row["id"]: NodeDetails(dict(row["properties"]), list(dict.fromkeys(map(tuple, row["links"]))))
+        for row in rows
+    }
+
+
+def read_histograms(database: Database, bins: int) -> dict[str, dict[str, list[int]]]:
+    """For "references" and "duplicates", by status: the count in each of `bins` equal spans of weight."""
+    histograms: dict[str, dict[str, list[int]]] = {}
+    for subject, status, place, count in database.read(statement("review/histogram"), bins=bins):
+        histograms.setdefault(subject, {}).setdefault(status, [0] * bins)[place] = count
+    return histograms
+
+
+def _settled_pairs(database: Database) -> list[str]:
+    touched = database.read(statement("review/touched_pairs"))
+    verdicts = PairVerdicts(read_verdicts(database) if touched else ())
+    return [pair for pair, a, b in touched if verdicts.ruling([a, b])]

@@ -1,0 +1,42 @@
+"""Stores verdicts, and their effect on the choices and clusters that they concern."""
+
+from collections.abc import Mapping, Sequence
+
+from reldc_neo4j.graph.verdicts import Verdict
+from reldc_neo4j.store.database import Database, Transaction, batches
+from reldc_neo4j.store.runs import FORMAT
+from reldc_neo4j.store.templates import statement
+
+# A verdict, and the element id of the choice that it decides.
+Placed = tuple[Verdict, str | None]
+Rulings = Mapping[str, str | None]
+_BATCH = 2000
+
+
+def read_verdicts(database: Database) -> list[Verdict]:
+    """Oldest first, without those that were taken back."""
+    verdicts = []
+    for row in database.read(statement("verdicts/read")):
+        uid, kind, by, at, about, *rest = row
+        verdicts.append(Verdict(uid, kind, by, at.to_native(), tuple(sorted(about)), *rest))
+    return verdicts
+
+
+def clusters_of(database: Database, nodes: Sequence[str]) -> dict[str, list[str]]:
+    """The members of each cluster that holds one of the nodes."""
+    return {row["id"]: row["members"] for row in database.read(statement("verdicts/clusters"), nodes=nodes)}
+
+
+def change_verdicts(
+    database: Database, withdrawn: Sequence[Placed], added: Sequence[Placed], rulings: Rulings, by: str
+) -> None:
+    """All in one transaction."""
+
+    def change(transaction: Transaction) -> None:
+        for name, placed in (("withdraw", withdrawn), ("create", added)):
+            for batch in batches(placed, _BATCH):
+                given = [vars(verdict) | {"choice": choice} for verdict, choice in batch]
+                transaction.run(statement(f"verdicts/{name}"), verdicts=given, by=by, format=FORMAT)
+        transaction.run(statement("verdicts/rule_clusters"), rulings=dict(rulings))
+
+    database.atomically(change)

@@ -1,1 +1,0 @@
-"""Connection strength. A search lists each option's legal paths; a model measures the list."""

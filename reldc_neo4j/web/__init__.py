@@ -1,0 +1,1 @@
+"""The review page and the report. `drawing/` also serves notebooks."""

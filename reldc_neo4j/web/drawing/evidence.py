@@ -1,0 +1,95 @@
+"""Draws an explanation: its paths, and what each piece of evidence added."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+from reldc_neo4j.web.drawing.markup import Content, Markup, joined, tag
+from reldc_neo4j.web.drawing.paths import draw_paths
+from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView
+from reldc_neo4j.web.drawing.widgets import caption, gauge, hue, panel, strength_text, token
+
+CANDIDATES_DRAWN = 3
+_PIECES = 7
+
+
+def draw_evidence(view: ExplanationView, first_number: int = 1) -> Markup:
+    """`first_number` is the number that the first candidate has on the page around."""
+    candidates = view.candidates[:CANDIDATES_DRAWN]
+    parts: list[Content] = [(tag("p.note", note) for note in view.notes)]
+    if any(candidate.routes for candidate in candidates):
+        drawing = tag("div.scroll", draw_paths(view.start, candidates, first_number))
+        parts.append(panel("Connecting paths", _legend(candidates), drawing))
+    elif candidates and view.searched:
+        parts.append(tag("p.note", "No path in the graph connects them."))
+    if pieces := _largest([candidate.evidence for candidate in candidates]):
+        scale = max(abs(value) for values in pieces.values() for value in values) or 1.0
+        signed = view.log_odds
+        table = _table(
+            candidates,
+            first_number,
+            pieces,
+            lambda value: gauge(value / scale, _signed(value) if signed else strength_text(value), signed),
+        )
+        unit = (
+            "In log-odds: right speaks for, left against." if signed else "Connection strength by path type."
+        )
+        parts.append(panel("What each piece of evidence added", unit, table))
+    if alike := _largest([candidate.similarities for candidate in candidates]):
+        table = _table(candidates, first_number, alike, lambda value: gauge(value, f"{value:.2f}"))
+        parts.append(panel("Similarity", "Of the values alone, from 0 to 1.", table))
+    return joined(parts)
+
+
+def evidence_name(name: str) -> Markup:
+    """In a path type such as Paper-WROTE-Author, the labels stand out and the types recede."""
+    parts = name.split("-")
+    if len(parts) < 3 or len(parts) % 2 == 0 or re.search(r"\s", name):
+        return joined(name)
+    steps = (tag("span.step", f" {part} ") if place % 2 else part for place, part in enumerate(parts))
+    return tag("span", steps, title=name)
+
+
+def _legend(candidates: Sequence[CandidateView]) -> str:
+    routes = [route for candidate in candidates for route in candidate.routes]
+    weighed = any(route.strength is not None for route in routes)
+    words = (
+        "The strongest, each with the chance of following it." if weighed else "What the two have in common."
+    )
+    dashed = any(hop.weight is not None for route in routes for hop in route.hops)
+    return words + (" A dashed link is itself in doubt." if dashed else "")
+
+
+def _largest(columns: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:
+    rows = {name: [column.get(name, 0.0) for column in columns] for own in columns for name in own}
+    names = sorted(rows, key=lambda name: (-max(map(abs, rows[name])), name))
+    if len(names) <= _PIECES + 1:
+        return {name: rows[name] for name in names}
+    rest = [sum(values) for values in zip(*(rows[name] for name in names[_PIECES:]), strict=True)]
+    return {name: rows[name] for name in names[:_PIECES]} | {"all the rest": rest}
+
+
+def _table(
+    candidates: Sequence[CandidateView],
+    first_number: int,
+    rows: Mapping[str, Sequence[float]],
+    cell: Callable[[float], Markup],
+) -> Markup:
+    first = first_number - 1
+    heads = (
+        tag("th", token(place), caption(candidate.node), scope="col")
+        for place, candidate in enumerate(candidates, first)
+    )
+    head = tag("thead", tag("tr", tag("td"), heads)) if len(candidates) > 1 else None
+    body = (
+        tag(
+            "tr",
+            tag("th", evidence_name(name), scope="row"),
+            (tag(f"td.{hue(place)}", cell(value)) for place, value in enumerate(values, first)),
+        )
+        for name, values in rows.items()
+    )
+    return tag("div.scroll", tag("table.pieces", head, tag("tbody", body)))
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.2f}".replace("-", "−") if round(value, 2) else "0.00"

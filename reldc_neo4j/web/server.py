@@ -1,0 +1,106 @@
+"""`review`: serves the page on loopback."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from socketserver import TCPServer
+from typing import Any
+from urllib.parse import parse_qs
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.web.access import HEADERS, AccessGuard
+from reldc_neo4j.web.links import first
+from reldc_neo4j.web.replies import Reply, plain
+from reldc_neo4j.web.site import Site
+
+_LOOPBACK = "127.0.0.1"
+_LARGEST_BODY = 1 << 20
+
+
+@contextmanager
+def serve_review(
+    connection: Connection, config: Config | None = None, *, port: int = 0, by: str | None = None
+) -> Iterator[str]:
+    """Serves the page until the block ends, and yields its address, token included.
+
+    Port 0 takes a free one.
+    """
+    database = as_database(connection)
+    check_format(database)
+    try:
+        server = _Server((_LOOPBACK, port), _Handler)
+    except (OSError, OverflowError) as error:
+        raise ConfigError(
+            f"Cannot listen on port {port}: {error}. Choose another, or leave it out."
+        ) from error
+    with server:
+        server.guard, server.site = (
+            AccessGuard(server.server_address[1]),
+            Site(database, config or Config(), by),
+        )
+        threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
+        try:
+            yield f"http://{_LOOPBACK}:{server.guard.port}/?token={server.guard.token}"
+        finally:
+            server.shutdown()
+
+
+class _Server(ThreadingHTTPServer):
+    guard: AccessGuard
+    site: Site
+    request_queue_size = 64
+    # On Windows this would let a second server take the same port.
+    allow_reuse_address = sys.platform != "win32"
+
+    def server_bind(self) -> None:
+        # HTTPServer's own looks up the machine's name, which stalls when it is offline.
+        TCPServer.server_bind(self)
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        if not isinstance(sys.exception(), ConnectionError):
+            super().handle_error(request, client_address)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: _Server
+    timeout = 60
+
+    def do_GET(self) -> None:
+        path, _, text = self.path.partition("?")
+        query, guard = parse_qs(text), self.server.guard
+        token, length = first(query, "token"), self.headers.get("Content-Length", "0")
+        if refusal := guard.refusal(self.command, self.headers, token):
+            self._send(plain(refusal, HTTPStatus.FORBIDDEN))
+        elif not length.isdecimal() or int(length) > _LARGEST_BODY:
+            self._send(plain("The request is too large.", HTTPStatus.BAD_REQUEST))
+        else:
+            form = parse_qs(self.rfile.read(int(length)).decode(errors="replace"))
+            try:
+                reply = self.server.site.answer(self.command, path, query, form)
+            except Exception:
+                self._send(
+                    plain("Something went wrong. The terminal tells more.", HTTPStatus.INTERNAL_SERVER_ERROR)
+                )
+                raise
+            self._send(reply, guard.cookie if guard.fits(token) else None)
+
+    do_POST = do_GET
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Logs nothing: a request line may hold the token."""
+
+    def _send(self, reply: Reply, cookie: str | None = None) -> None:
+        body = reply.body.encode(errors="replace")
+        self.send_response(reply.status)
+        own = {"Content-Type": f"{reply.type}; charset=utf-8", "Content-Length": str(len(body))}
+        for name, value in (HEADERS | own | {"Location": reply.location, "Set-Cookie": cookie}).items():
+            if value:
+                self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body)

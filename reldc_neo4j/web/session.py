@@ -1,0 +1,54 @@
+"""What the server caches until the next run of a command."""
+
+import threading
+from contextlib import suppress
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import ConfigError, DataError, ReldcError
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.results.review import DecisionKind
+from reldc_neo4j.store.runs import Run
+from reldc_neo4j.web.drawing.view import ExplanationView
+from reldc_neo4j.workflows.review.cases import Case
+from reldc_neo4j.workflows.review.evidence import CaseExplainer
+from reldc_neo4j.workflows.review.queue import ReviewQueue
+
+_PATIENCE_SECONDS = 1.0
+_KINDS: dict[str, DecisionKind] = {"resolve": "reference", "dedupe": "pair"}
+
+
+class Session:
+    """Reads the graph in the background, so that all but the evidence can be used at once."""
+
+    def __init__(self, database: Database, config: Config, runs: list[Run]) -> None:
+        self.runs = runs
+        self.queue = ReviewQueue(database, config)
+        self._explainer = CaseExplainer(database, config)
+        self._locks = {kind: threading.Lock() for kind in _KINDS.values()}
+        # A run that is still writing would make the reading void.
+        if not any(run.state == "running" for run in runs):
+            threading.Thread(target=self._prepare, daemon=True).start()
+
+    def evidence(self, case: Case) -> ExplanationView | str | None:
+        """Or why there is none.
+
+        None while the explainer is busy: waiting would use up the browser's connections.
+        """
+        lock = self._locks["reference" if case.context else "pair"]
+        if not lock.acquire(timeout=_PATIENCE_SECONDS):
+            return None
+        try:
+            return self._explainer.explain(case)
+        except (ConfigError, DataError) as error:
+            return str(error)
+        finally:
+            lock.release()
+
+    def _prepare(self) -> None:
+        # A fault comes again, and is shown, when the page asks for the same.
+        with suppress(ReldcError):
+            self.queue.prepare()
+        for command, kind in _KINDS.items():
+            if any(run.command == command for run in self.runs):
+                with self._locks[kind], suppress(ReldcError):
+                    self._explainer.prepare(kind)

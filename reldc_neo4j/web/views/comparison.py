@@ -1,0 +1,77 @@
+"""Candidates side by side, with the words in which they differ marked."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from reldc_neo4j.files.export import plain_text
+from reldc_neo4j.web.drawing.markup import Content, Markup, joined, tag
+from reldc_neo4j.web.drawing.widgets import caption, gauge, hue, shortened, token
+from reldc_neo4j.workflows.review.cases import Card, Neighbours
+
+_LONGEST = 240
+_MOST_COLUMNS = 3
+Control = Callable[[int, Card], Content]
+
+
+def comparison(cards: Sequence[Card], control: Control | None = None) -> Markup:
+    """`control` gives what stands by each candidate's name.
+
+    Many candidates get a row each, so that none is hidden.
+    """
+    upright = len(cards) <= _MOST_COLUMNS
+    heads = [_head(place, card, control, "col" if upright else "row") for place, card in enumerate(cards)]
+    lines = [[tag("td.fact"), *heads]]
+    for name, cells in _facts(cards):
+        label = tag("th.fact", name, scope="row" if upright else "col")
+        lines.append([label, *(tag("td", cell or tag("span.hint", "—")) for cell in cells)])
+    top, *rows = (tag("tr", line) for line in (lines if upright else zip(*lines, strict=True)))
+    selector = f"table.comparison.{'upright' if upright else 'listed'}"
+    return tag("div.scroll", tag(selector, tag("thead", top), tag("tbody", rows)))
+
+
+def as_text(value: Any) -> str:
+    return shortened("; ".join(map(plain_text, value if isinstance(value, list) else [value])), _LONGEST)
+
+
+def chips(neighbours: Neighbours | None) -> Markup | None:
+    if neighbours is None:
+        return None
+    names = (
+        tag("li.shared" if place < neighbours.shared else "li", caption(node), title=str(node))
+        for place, node in enumerate(neighbours.shown)
+    )
+    more = f"+{neighbours.more:,}{'' if neighbours.complete else ' or more'}"
+    return tag("ul.chips", names, tag("li.more", more) if neighbours.more else None)
+
+
+def _head(place: int, card: Card, control: Control | None, scope: str) -> Markup:
+    name = tag("strong", shortened(caption(card.node), 90))
+    key = tag("p.hint", shortened(" ".join(filter(None, (card.node.label, card.node.key))), 60))
+    weight = None if card.weight is None else gauge(card.weight, f"{card.weight:.2f}")
+    standing = tag("div.standing", weight, control(place, card) if control else None)
+    who = tag("div.who", token(place), tag("div", name, key))
+    return tag(f"th.{hue(place)}", tag("div.candidate", who, standing), scope=scope)
+
+
+def _facts(cards: Sequence[Card]) -> Iterator[tuple[Content, list[Markup | None]]]:
+    """The properties, of which those that name the nodes come first, and then the neighbours by type."""
+    naming = {name for card in cards for name, value in card.properties.items() if value == card.node.name}
+    names = {name for card in cards for name in card.properties}
+    for name in sorted(names, key=lambda name: (name not in naming, name)):
+        yield name, _marked([as_text(card.properties.get(name)) for card in cards])
+    for kind in sorted({kind for card in cards for kind in card.neighbours}):
+        yield tag("span.step", kind), [chips(card.neighbours.get(kind)) for card in cards]
+
+
+def _marked(texts: Sequence[str]) -> list[Markup | None]:
+    """A word is marked unless most of the values have it."""
+    counts = Counter(word for text in texts for word in set(re.findall(r"\w+", text)))
+    half = sum(map(bool, texts)) / 2
+
+    def parts(text: str) -> Iterator[Content]:
+        for place, part in enumerate(re.split(r"(\w+)", text)):
+            yield tag("mark", part) if place % 2 and counts[part] <= half else part
+
+    return [joined(parts(text)) if text else None for text in texts]

@@ -1,0 +1,74 @@
+"""Decisions as lines: in the queue, and as the results of a search."""
+
+from collections.abc import Sequence
+
+from reldc_neo4j.web.drawing.markup import Markup, tag
+from reldc_neo4j.web.drawing.widgets import caption, counted, tone
+from reldc_neo4j.web.links import link
+from reldc_neo4j.web.views.layout import message_view
+from reldc_neo4j.workflows.review.entries import Entry
+
+
+def title_of(entry: Entry) -> str:
+    if entry.decision.handle.kind == "reference":
+        return entry.decision.text or f"A choice at {caption(entry.names[0])}"
+    return caption(entry.names[0])
+
+
+def state_of(entry: Entry) -> str:
+    decision = entry.decision
+    return (
+        "applied" if decision.applied else "decided" if decision.judged else decision.status or "not weighed"
+    )
+
+
+def entry_list(entries: Sequence[Entry], current: Entry | None = None) -> Markup:
+    handle = current and current.decision.handle
+    return tag("ol.entries", (_line(entry, entry.decision.handle == handle) for entry in entries))
+
+
+def search_view(text: str, found: Sequence[Entry], cut: bool) -> Markup:
+    if not found:
+        title = f"Nothing for “{text}”" if text else "Search"
+        return message_view(
+            title, "Search looks in the text of references, and in the names and keys of nodes."
+        )
+    count = f"The first {len(found)}. Type more to narrow them." if cut else counted(len(found), "decision")
+    opening = tag("header.opening", tag("h1", f"“{text}”"), tag("p.hint", count))
+    return tag("main.sheet", opening, tag("div.panel.found", entry_list(found)))
+
+
+def empty_queue() -> Markup:
+    return message_view(
+        "Nothing is left to review",
+        [
+            "Run ",
+            tag("code", "reldc resolve"),
+            " or ",
+            tag("code", "reldc dedupe"),
+            " again, so that verdicts bear",
+        ],
+        [" on the other decisions. Then ", tag("code", "reldc apply"), " makes them real."],
+    )
+
+
+def _line(entry: Entry, is_current: bool) -> Markup:
+    decision, state = entry.decision, state_of(entry)
+    detail = {
+        "reference": f"at {caption(entry.names[0])}",
+        "cluster": f"cluster of {len(decision.nodes):,}",
+        "pair": f"maybe {caption(entry.names[-1])}",
+    }[decision.handle.kind]
+    figure = "✓" if decision.judged else "" if decision.weight is None else f"{decision.weight:.2f}"
+    return tag(
+        "li",
+        tag(
+            "a.judged" if decision.judged else "a",
+            tag("strong", title_of(entry)),
+            tag("span.hint", detail),
+            tag(f"span.state.dotted.{tone(state)}", state),
+            tag("span.figure", figure),
+            href=link("/decision", entry.address),
+            aria_current="true" if is_current else None,
+        ),
+    )

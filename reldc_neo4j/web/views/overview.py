@@ -1,0 +1,132 @@
+"""Counts by status, the distribution of weights, convergence, and what the model learned."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from reldc_neo4j.references.model_summary import ModelSummary
+from reldc_neo4j.store.runs import Run
+from reldc_neo4j.web.drawing.evidence import evidence_name
+from reldc_neo4j.web.drawing.markup import Markup, joined, tag
+from reldc_neo4j.web.drawing.widgets import counted, gauge, panel, tone
+from reldc_neo4j.web.views import charts
+from reldc_neo4j.web.views.layout import message_view
+from reldc_neo4j.workflows.review.overview import Convergence, Overview
+
+_LESSONS, _RUNS = 7, 6
+_WEIGHTS = {
+    "references": ("Weights of the answers", "References by weight, on a square-root scale."),
+    "duplicates": ("Scores of the duplicates", "A cluster counts by its least sure member."),
+}
+
+
+def overview_page(state: Overview) -> Markup:
+    if not state.status.choices and not state.status.clusters:
+        return message_view(
+            "No results yet",
+            "Run ",
+            tag("code", "reldc resolve"),
+            " or ",
+            tag("code", "reldc dedupe"),
+            ", then reload.",
+        )
+    start = tag(
+        "a.button.primary", f"Review {counted(state.open, 'decision')}", tag("kbd", "Q"), href="/queue"
+    )
+    opening = tag(
+        "header.opening",
+        tag("h1", "Overview"),
+        start if state.open else tag("p.hint", "Nothing is in doubt."),
+    )
+    return tag("main.sheet", opening, overview_view(state))
+
+
+def overview_view(state: Overview) -> Markup:
+    runs = state.status.runs
+    warning = (
+        f"The latest run, {runs[0].command}, is {runs[0].state}. Its results may be partial." if runs else ""
+    )
+    return joined(
+        [
+            tag("p.note", warning) if runs and runs[0].state != "finished" else None,
+            tag("div.grid", _tallies(state)),
+            tag("div.grid", _panels(state)),
+        ]
+    )
+
+
+def _tallies(state: Overview) -> Iterator[Markup]:
+    by_rule: dict[str, Counter[str]] = defaultdict(lambda: Counter(resolved=0, uncertain=0, unmatched=0))
+    applied = Counter[str]()
+    for row in state.status.choices:
+        by_rule[row.reference or "choices"][row.status or "not weighed"] += row.choices
+        applied[row.reference or "choices"] += row.applied
+    for rule, counts in by_rule.items():
+        done = f", {applied[rule]:,} applied" if applied[rule] else ""
+        yield _tally(rule, counted(counts.total(), "reference") + done, counts)
+    for one in state.status.clusters:
+        groups = {"resolved": one.resolved, "uncertain": one.uncertain, "kept apart": one.doubtful_pairs}
+        words = f"{counted(one.clusters, 'cluster')} of {counted(one.members, 'node')}"
+        yield _tally(one.rule, f"{words}, {counted(one.doubtful_pairs, 'doubtful pair')}", groups)
+
+
+def _tally(rule: str, hint: str, counts: Mapping[str, int]) -> Markup:
+    figures = (
+        tag("div", tag(f"dt.dotted.{tone(status)}", status), tag("dd", f"{count:,}"))
+        for status, count in counts.items()
+    )
+    return panel(rule, hint, tag("dl.tally", figures), charts.shares(counts))
+
+
+def _panels(state: Overview) -> Iterator[Markup]:
+    for subject, (title, hint) in _WEIGHTS.items():
+        if counts := state.weights.get(subject):
+            yield panel(title, hint, charts.histogram(counts), charts.legend(list(counts)))
+    if state.convergence:
+        yield _convergence(state.convergence)
+    yield from map(_lessons, state.lessons)
+    if state.status.runs:
+        verdicts = (
+            f"People have given {counted(state.status.verdicts, 'verdict')}." if state.status.verdicts else ""
+        )
+        yield panel("Latest runs", verdicts, _runs(state.status.runs[:_RUNS]))
+
+
+def _convergence(run: Convergence) -> Markup:
+    rounds = counted(len(run.changes), "iteration")
+    words = f"The model {run.model} {'converged' if run.converged else 'had not converged'} after {rounds}."
+    if run.model == "auto":
+        words = f"The model auto is trained for {rounds}, and stops there."
+    hint = "The largest change of a weight in each iteration."
+    return panel("Convergence", hint, charts.change_curve(run.changes), tag("p.legend", words))
+
+
+def _lessons(learned: ModelSummary) -> Markup:
+    hint = f"For {learned.reference}, from {counted(learned.cases, 'case')}"
+    if learned.held_out_accuracy is not None:
+        hint += f"; {learned.held_out_accuracy:.1%} right on held-out ones"
+    largest = max((lesson.weight for lesson in learned.evidence), default=0) or 1
+    rows = (
+        tag(
+            "tr",
+            tag("th", evidence_name(one.evidence), scope="row"),
+            tag("td", gauge(one.weight / largest, f"{one.weight:.2f}")),
+        )
+        for one in learned.evidence[:_LESSONS]
+    )
+    return panel("What the model learned", f"{hint}.", tag("table.lessons", tag("tbody", rows)))
+
+
+def _runs(runs: Sequence[Run]) -> Markup:
+    rows = (
+        tag(
+            "tr",
+            tag("th", run.command, scope="row"),
+            tag(
+                "td", tag(f"span.dotted.{'resolved' if run.state == 'finished' else 'uncertain'}", run.state)
+            ),
+            tag("td.hint", f"{run.started:%Y-%m-%d %H:%M %Z}" if run.started else ""),
+            title=run.uid,
+        )
+        for run in runs
+    )
+    return tag("table.runs", tag("tbody", rows))

@@ -1,0 +1,1 @@
+"""`decide`: a person's verdicts."""

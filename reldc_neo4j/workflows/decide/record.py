@@ -1,0 +1,226 @@
+"""Checks new verdicts against the stored ones, and records them all or none."""
+
+import getpass
+import secrets
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError, suggestion
+from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict, VerdictKind
+from reldc_neo4j.references.stored_choices import StoredChoices
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes
+from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.store.results.choices import choices_at, read_choices
+from reldc_neo4j.store.results.verdicts import Placed, change_verdicts, clusters_of, read_verdicts
+from reldc_neo4j.store.runs import check_format
+
+
+@dataclass(frozen=True)
+class ProposedVerdict:
+    """A verdict to be, by element ids: on two nodes, or on a choice and its answer."""
+
+    kind: VerdictKind
+    nodes: tuple[str, ...] = ()
+    choice: str | None = None
+    answer: str | None = None
+    source: str = ""  # where it was read, for messages
+
+
+@dataclass(frozen=True)
+class VerdictRow:
+    uid: str
+    verdict: VerdictKind
+    about: list[NodeName]
+    answer: NodeName | None
+    reference: str | None
+    position: int | None
+    text: str | None
+    by: str
+    at: datetime
+
+    def __str__(self) -> str:
+        if self.verdict in ("same", "different"):
+            relation = "the same" if self.verdict == "same" else "different"
+            return f"{' and '.join(map(str, self.about))} are {relation}"
+        subject = f"{self.text!r} at {self.about[0]}" if self.text else f"the choice {self.about[0]}"
+        return f"{subject} is {self.answer or 'none of its options'}"
+
+
+@dataclass(frozen=True)
+class Decided:
+    recorded: list[VerdictRow]
+    withdrawn: list[VerdictRow]
+    known: int  # claims that earlier verdicts already imply
+
+
+def record(
+    database: Database,
+    config: Config,
+    proposals: Sequence[ProposedVerdict],
+    by: str | None = None,
+    replace: bool = False,
+) -> Decided:
+    """With `replace`, a contradicting verdict on the very same pair or reference is taken back."""
+    check_format(database)
+    by, now = by or _user_name(), datetime.now(UTC)
+    with writer_lock(database, "decide"):
+        standing = read_verdicts(database)
+        if replace:
+            opposed = {
+                (proposal.kind == "different", *sorted(proposal.nodes))
+                for proposal in proposals
+                if proposal.nodes
+            }
+            withdrawn: list[Placed] = [
+                (old, None) for old in standing if old.is_pair and (old.kind == "same", *old.about) in opposed
+            ]
+            standing = [old for old in standing if (old, None) not in withdrawn]
+        else:
+            withdrawn = []
+        pairs, answers, added = PairVerdicts(standing), AnswerVerdicts(standing), list[Placed]()
+        stored = read_choices(
+            database,
+            choices_at(
+                database, [proposal.choice for proposal in proposals if proposal.choice], siblings=True
+            ),
+        )
+        rows, verdict_on = {choice: row for row, choice in enumerate(stored.ids)}, _finder(stored, answers)
+        for proposal in proposals:
+            uid = secrets.token_hex(4)
+            if proposal.choice is None:
+                verdict = Verdict(uid, proposal.kind, by, now, tuple(sorted(proposal.nodes)))
+                if not verdict.is_pair:
+                    raise DataError(f"{proposal.source}Both keys name the same node.")
+                if conflict := pairs.reasons(
+                    "same" if proposal.kind == "different" else "different", *proposal.nodes
+                ):
+                    raise _contradiction(database, config, proposal, verdict, conflict)
+                if pairs.reasons(proposal.kind, *proposal.nodes):
+                    continue
+                pairs.add(verdict)
+            else:
+                verdict = _on_choice(proposal, stored, rows.get(proposal.choice), uid, by, now)
+                if old := verdict_on(rows[proposal.choice]):
+                    if old.answer == proposal.answer:
+                        continue
+                    if not replace or old not in standing:
+                        raise _contradiction(database, config, proposal, verdict, [old])
+                    withdrawn.append((old, proposal.choice))
+                answers.add(verdict)
+            added.append((verdict, proposal.choice))
+        _store(database, pairs, withdrawn, added, by)
+    recorded, taken_back = (
+        verdict_rows(database, config, [verdict for verdict, _ in placed]) for placed in (added, withdrawn)
+    )
+    return Decided(recorded, taken_back, len(proposals) - len(added))
+
+
+def take_back(database: Database, config: Config, uids: Sequence[str], by: str | None = None) -> Decided:
+    check_format(database)
+    with writer_lock(database, "decide"):
+        standing = {verdict.uid: verdict for verdict in read_verdicts(database)}
+        for uid in uids:
+            if uid not in standing:
+                raise DataError(
+                    f"No verdict has the id {uid!r}.{suggestion(uid, standing)} `reldc decide list` shows"
+                    " them."
+                )
+        answers = AnswerVerdicts(standing.values())
+        gone = [standing.pop(uid) for uid in dict.fromkeys(uids)]
+        stored = read_choices(database, choices_at(database, [old.about[0] for old in gone if old.is_answer]))
+        verdict_on = _finder(stored, answers)
+        choices = {verdict_on(row): choice for row, choice in enumerate(stored.ids)}
+        _store(
+            database,
+            PairVerdicts(standing.values()),
+            [(old, choices.get(old)) for old in gone],
+            [],
+            by or _user_name(),
+        )
+    return Decided([], verdict_rows(database, config, gone), 0)
+
+
+def verdict_rows(database: Database, config: Config, verdicts: Sequence[Verdict]) -> list[VerdictRow]:
+    nodes = (node for verdict in verdicts for node in (*verdict.about, verdict.answer) if node)
+    names = describe_nodes(database, config, nodes)
+    return [
+        VerdictRow(
+            verdict.uid,
+            verdict.kind,
+            sorted((names.get(node, DELETED_NODE) for node in verdict.about), key=lambda name: name.key)
+            or [DELETED_NODE],
+            names.get(verdict.answer or "", DELETED_NODE) if verdict.kind == "option" else None,
+            *(verdict.reference, verdict.position, verdict.text, verdict.by, verdict.at),
+        )
+        for verdict in verdicts
+    ]
+
+
+def _on_choice(
+    proposal: ProposedVerdict, stored: StoredChoices, row: int | None, uid: str, by: str, now: datetime
+) -> Verdict:
+    if row is None or len(stored.contexts[row]) != 1:
+        raise DataError(
+            f"{proposal.source}The choice is gone, or has no single context. Run `reldc resolve`."
+        )
+    columns = stored.columns
+    if columns["applied"][row]:
+        raise DataError(
+            f"{proposal.source}The choice was applied by the run {columns['applied'][row]}."
+            " Undo that run first."
+        )
+    if not columns["generated"][row]:
+        return Verdict(uid, proposal.kind, by, now, (stored.ids[row],), proposal.answer)
+    place = (columns[name][row] for name in ("reference", "position", "text"))
+    return Verdict(uid, proposal.kind, by, now, (stored.contexts[row][0],), proposal.answer, *place)
+
+
+def _finder(stored: StoredChoices, answers: AnswerVerdicts) -> Callable[[int], Verdict | None]:
+    contexts = (nodes[0] if nodes else "" for nodes in stored.contexts)
+    texts = list(zip(contexts, stored.texts("reference"), stored.texts("text"), strict=True))
+    counts = Counter(texts)
+
+    def verdict_on(row: int) -> Verdict | None:
+        if not stored.columns["generated"][row]:
+            return answers.on_choice(stored.ids[row])
+        return answers.on_text(*texts[row], stored.columns["position"][row], counts[texts[row]] > 1)
+
+    return verdict_on
+
+
+def _store(
+    database: Database, pairs: PairVerdicts, withdrawn: list[Placed], added: list[Placed], by: str
+) -> None:
+    """A stored cluster that the verdicts part becomes uncertain at once, so that `apply` leaves it alone."""
+    rulings: dict[str, str | None] = {}
+    for placed in (withdrawn, added):
+        ends = {node for verdict, _ in placed if verdict.is_pair for node in verdict.about}
+        nodes: set[str] = set()
+        for end in ends:
+            nodes.update(() if end in nodes else pairs.group(end))
+        for cluster, members in clusters_of(database, list(nodes)).items():
+            if (ruling := pairs.ruling(members)) or placed is withdrawn:
+                rulings[cluster] = ruling
+    change_verdicts(database, withdrawn, added, rulings, by)
+
+
+def _contradiction(
+    database: Database, config: Config, proposal: ProposedVerdict, new: Verdict, conflict: list[Verdict]
+) -> DataError:
+    wanted, *earlier = verdict_rows(database, config, [new, *conflict])
+    lines = "".join(f"\n  {row.uid}: {row} ({row.by}, {row.at:%Y-%m-%d %H:%M %Z})" for row in earlier)
+    return DataError(
+        f"{proposal.source}That {wanted} contradicts:{lines}\nNothing was recorded. Take a verdict back with"
+        " `reldc decide withdraw ID`."
+    )
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"

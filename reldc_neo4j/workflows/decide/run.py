@@ -1,0 +1,205 @@
+"""`decide`: a person's verdicts, by the keys of nodes or from a file."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+from pathlib import Path
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.decoding import place
+from reldc_neo4j.files.tables import Row, Table, read_table
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.stored_choices import StoredChoices
+from reldc_neo4j.references.truth import TRUTH_LAYOUTS, read_position
+from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.graph.nodes import file_key, find_node, find_nodes, has_label
+from reldc_neo4j.store.results.choices import choices_at, read_choices
+from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.decide.record import (
+    Decided,
+    ProposedVerdict,
+    VerdictRow,
+    record,
+    take_back,
+    verdict_rows,
+)
+from reldc_neo4j.workflows.find_choices import pick_choice
+
+PAIR_LAYOUT = ("verdict", "a", "b")
+
+
+def decide_same(
+    connection: Connection,
+    config: Config | None,
+    keys: Sequence[str],
+    *,
+    by: str | None = None,
+    replace: bool = False,
+) -> Decided:
+    """The nodes are all one thing."""
+    database, config = as_database(connection), config or Config()
+    first, *others = _nodes(database, config, keys)
+    return record(
+        database, config, [ProposedVerdict("same", (first, other)) for other in others], by, replace
+    )
+
+
+def decide_different(
+    connection: Connection,
+    config: Config | None,
+    keys: Sequence[str],
+    *,
+    by: str | None = None,
+    replace: bool = False,
+) -> Decided:
+    """No two of the nodes are one thing."""
+    database, config = as_database(connection), config or Config()
+    pairs = combinations(_nodes(database, config, keys), 2)
+    return record(database, config, [ProposedVerdict("different", pair) for pair in pairs], by, replace)
+
+
+def decide_reference(
+    connection: Connection,
+    config: Config | None,
+    key: str,
+    target: str | None,
+    *,
+    position: int | None = None,
+    reference: str | None = None,
+    by: str | None = None,
+    replace: bool = False,
+) -> Decided:
+    """`key` names a choice or its context. A `target` of None means none of the options."""
+    database, config = as_database(connection), config or Config()
+    picked = pick_choice(database, config, key, position, reference)
+    answer = None if target is None else find_node(database, config, target)
+    return record(
+        database,
+        config,
+        [_answer(database, config, picked.stored, picked.rows[0], answer, target)],
+        by,
+        replace,
+    )
+
+
+def decide_file(
+    connection: Connection,
+    config: Config | None,
+    path: str | Path,
+    *,
+    by: str | None = None,
+    replace: bool = False,
+    progress: Progress = SILENT,
+) -> Decided:
+    """Records every row of the file, or none."""
+    database, config = as_database(connection), config or Config()
+    table = read_table(path, [PAIR_LAYOUT, *TRUTH_LAYOUTS], progress=progress)
+    file_key(database, config)
+    columns = [name for name in table.layout if name not in ("verdict", "position")]
+    nodes = find_nodes(database, config, {row[name] for row in table.rows for name in columns} - {""})
+    for row in table.rows:
+        for name in columns:
+            if not row[name] and name != "target":
+                raise table.fault(row, f"the column {name!r} is empty.")
+            if row[name] and row[name] not in nodes:
+                try:
+                    nodes[row[name]] = find_node(database, config, row[name])
+                except DataError as error:
+                    raise table.fault(row, str(error)) from error
+    proposals = (
+        _pairs(table, nodes) if table.layout == PAIR_LAYOUT else _answers(database, config, table, nodes)
+    )
+    return record(database, config, list(proposals), by, replace)
+
+
+def withdraw(
+    connection: Connection, config: Config | None, uids: Sequence[str], *, by: str | None = None
+) -> Decided:
+    """Takes verdicts back. They stay in the database as a log."""
+    return take_back(as_database(connection), config or Config(), uids, by)
+
+
+def list_verdicts(connection: Connection, config: Config | None = None) -> list[VerdictRow]:
+    """Those that stand, oldest first."""
+    database = as_database(connection)
+    check_format(database)
+    return verdict_rows(database, config or Config(), read_verdicts(database))
+
+
+def _nodes(database: Database, config: Config, keys: Sequence[str]) -> list[str]:
+    if isinstance(keys, str) or len(keys) < 2:
+        raise DataError("Give the keys of two or more nodes.")
+    nodes = [find_node(database, config, key) for key in keys]
+    labels = {rule.label for rule in config.duplicates.values()}
+    if labels and not any(has_label(database, nodes, label) for label in labels):
+        raise DataError(
+            f"No [duplicates] section has a label that {' and '.join(map(repr, keys))} all carry."
+        )
+    return nodes
+
+
+def _answer(
+    database: Database,
+    config: Config,
+    stored: StoredChoices,
+    row: int,
+    answer: str | None,
+    key: str | None,
+    source: str = "",
+) -> ProposedVerdict:
+    """Text may mean any node of its rule's target label. A ready-made choice means one of its options."""
+    if answer and answer not in (stored.targets[option] for option in stored.options_of(row)):
+        rule = (
+            config.references.get(stored.columns["reference"][row])
+            if stored.columns["generated"][row]
+            else None
+        )
+        if rule is None or answer in stored.contexts[row] or not has_label(database, [answer], rule.target):
+            raise DataError(
+                f"{source}{key!r} is no option of this reference"
+                + (f", and no other {rule.target}." if rule else ".")
+            )
+    return ProposedVerdict(
+        "option" if answer else "none", choice=stored.ids[row], answer=answer, source=source
+    )
+
+
+def _pairs(table: Table, nodes: dict[str, str]) -> Iterator[ProposedVerdict]:
+    for row in table.rows:
+        verdict = row["verdict"].lower()
+        if verdict not in ("same", "different"):
+            raise table.fault(row, f"the verdict is {row['verdict']!r}, not 'same' or 'different'.")
+        yield ProposedVerdict(
+            "same" if verdict == "same" else "different",
+            (nodes[row["a"]], nodes[row["b"]]),
+            source=_source(table, row),
+        )
+
+
+def _answers(
+    database: Database, config: Config, table: Table, nodes: dict[str, str]
+) -> Iterable[ProposedVerdict]:
+    column = table.layout[0]
+    stored = read_choices(database, choices_at(database, [nodes[row[column]] for row in table.rows]))
+    known, references = defaultdict(list), stored.texts("reference")
+    for number, (choice, contexts) in enumerate(zip(stored.ids, stored.contexts, strict=True)):
+        known[
+            (choice,) if column == "choice" else (*contexts, stored.columns["position"][number] or 0)
+        ].append(number)
+    for row in table.rows:
+        named = (
+            (nodes[row[column]],) if column == "choice" else (nodes[row[column]], read_position(table, row))
+        )
+        fits = [number for number in known[named] if row.get("reference", "") in ("", references[number])]
+        if len(fits) != 1:
+            several = "several choices fit. Add a column 'reference' with the name of the rule."
+            raise table.fault(row, several if fits else "no choice fits. Run `reldc resolve` first.")
+        yield _answer(
+            database, config, stored, fits[0], nodes.get(row["target"]), row["target"], _source(table, row)
+        )
+
+
+def _source(table: Table, row: Row) -> str:
+    return f"{place(table.path, row.line)}: "

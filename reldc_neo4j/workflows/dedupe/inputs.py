@@ -1,0 +1,73 @@
+"""Checks the duplicate rules against the graph, and fetches the input of a method."""
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
+from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
+from reldc_neo4j.duplicates.settings import MethodSettings, PartitionSettings, PropagateSettings
+from reldc_neo4j.errors import ConfigError, suggestion
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.fetch import read_properties, read_short_properties, scan_graph
+from reldc_neo4j.store.graph.schema import Schema, check_graph_settings, read_schema, require_properties
+from reldc_neo4j.store.results.verdicts import read_verdicts
+
+_LONGEST_TITLE = 300
+
+
+def require_rules(config: Config) -> None:
+    if not config.duplicates:
+        raise ConfigError(
+            "The configuration names no duplicates. Add a [duplicates.NAME] section with 'label' and 'match'"
+            " to reldc.toml, or give a file with --config."
+        )
+
+
+def check_rules(database: Database, config: Config) -> Schema:
+    require_rules(config)
+    schema = read_schema(database)
+    future_types = [rule.relationship for rule in config.references.values()]
+    for name, rule in config.duplicates.items():
+        section = f"duplicates.{name}"
+        schema.require_label(rule.label, section)
+        require_properties(database, rule.label, rule_properties(rule), section)
+        for kind in rule.distinct_within:
+            if kind not in future_types:
+                schema.require_type(kind, section)
+    check_graph_settings(database, schema, config.graph, future_types)
+    return schema
+
+
+def check_settings(schema: Schema, config: Config, settings: MethodSettings) -> None:
+    """The relationship types and properties that settings name must exist."""
+    if isinstance(settings, PartitionSettings):
+        for name in settings.type_weights:
+            schema.require_type(name, "type_weights")
+    if isinstance(settings, PropagateSettings):
+        for name in settings.owners:
+            schema.require_type(name, "owners")
+        matched = {name for rule in config.duplicates.values() for name in rule.match}
+        for name in settings.keys:
+            if name not in matched:
+                raise ConfigError(f"The key {name!r} is in no rule's 'match'.{suggestion(name, matched)}")
+
+
+def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem:
+    key, types = config.graph.key_property, config.graph.relationships
+    if types is not None:
+        # A constraint holds even where its relationships are no evidence.
+        types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
+    graph = scan_graph(database, schema, config.graph.model_copy(update={"relationships": types}))
+    tables = {
+        name: read_properties(database, rule.label, [key, *rule_properties(rule)])
+        for name, rule in config.duplicates.items()
+    }
+    keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
+    pairs = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
+    same, different = (
+        {name: [(v.about[0], v.about[1]) for v in pairs if v.kind == kind] for name in tables}
+        for kind in ("same", "different")
+    )
+    titles = {
+        label: read_short_properties(database, label, TITLE_PROPERTIES, _LONGEST_TITLE)
+        for label in titled_labels(graph, config)
+    }
+    return make_problem(graph, keyed, tables, same, different, titles)

@@ -1,0 +1,114 @@
+"""Finds duplicate nodes, and stores them as clusters."""
+
+from dataclasses import asdict, dataclass
+
+from reldc_neo4j.compute.workers import open_workers
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.changes import plan_changes
+from reldc_neo4j.duplicates.methods import cluster
+from reldc_neo4j.duplicates.problem import Problem
+from reldc_neo4j.duplicates.result import Clustering
+from reldc_neo4j.duplicates.settings import MethodSettings, parse_settings
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
+from reldc_neo4j.store.journal.clusters import stamp_clusters
+from reldc_neo4j.store.results import clusters as store
+from reldc_neo4j.store.runs import recorded_run
+from reldc_neo4j.workflows.dedupe.inputs import check_rules, check_settings, fetch_problem
+
+
+@dataclass(frozen=True)
+class RuleResult:
+    rule: str
+    label: str
+    nodes: int
+    clusters: int  # of two or more
+    resolved: int
+    uncertain: int
+    members: int
+    doubtful_pairs: int
+    # What this run did to the stored clusters.
+    created: int
+    updated: int
+    removed: int
+
+
+@dataclass(frozen=True)
+class DedupeResult:
+    run: str
+    method: str
+    rules: list[RuleResult]
+
+
+def dedupe(
+    connection: Connection,
+    config: Config,
+    *,
+    method: str = "auto",
+    settings: MethodSettings | None = None,
+    batch_size: int = BATCH_SIZE,
+    scheduler: str | None = None,
+    progress: Progress = SILENT,
+) -> DedupeResult:
+    """`settings` choose their own method. Stored results of rules that `config` lacks are removed."""
+    settings = settings or parse_settings(method)
+    if method not in ("auto", settings.method):
+        raise ConfigError(f"The settings are for the method {settings.method!r}, not for {method!r}.")
+    if scheduler is not None and settings.method != "auto":
+        raise ConfigError(
+            f"--scheduler goes with --method auto. The method {settings.method} runs in one process."
+        )
+    if batch_size < 1:
+        raise ConfigError("The batch size must be 1 or more.")
+    database = as_database(connection)
+    schema = check_rules(database, config)
+    check_settings(schema, config, settings)
+    with (
+        open_workers(scheduler) as workers,
+        recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run,
+    ):
+        with progress.step("Reading the graph"):
+            problem = fetch_problem(database, config, schema)
+        found = cluster(problem, settings, progress, workers)
+        rules = _write(database, problem, found, run.uid, batch_size, progress)
+        totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
+        run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
+    return DedupeResult(run.uid, settings.method, rules)
+
+
+def _write(
+    database: Database, problem: Problem, found: Clustering, run: str, batch_size: int, progress: Progress
+) -> list[RuleResult]:
+    clusters, doubts = store.read_clusters(database), store.read_doubts(database)
+    orphans = [old for old in clusters if old.rule not in found]
+    store.remove(database, orphans, [old for old in doubts if old.rule not in found])
+    for name in sorted({old.rule for old in orphans}):
+        progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
+    results = []
+    for nodes in problem.rules:
+        name, label, partition = nodes.name, nodes.rule.label, found[nodes.name]
+        own = [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
+        changes = plan_changes(problem, nodes, partition, *own)
+        with progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
+            store.write_changes(database, name, label, changes, run, advance, batch_size)
+        judged = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
+        stamp_clusters(database, name, label, judged, nodes.columns)
+        created = sum(change.cluster.element_id is None for change in changes.changed)
+        sizes = [len(group) for group in partition.clusters()]
+        results.append(
+            RuleResult(
+                rule=name,
+                label=label,
+                nodes=len(nodes),
+                clusters=len(sizes),
+                resolved=changes.resolved,
+                uncertain=len(sizes) - changes.resolved,
+                members=sum(sizes),
+                doubtful_pairs=len(partition.doubtful),
+                created=created,
+                updated=len(changes.changed) - created,
+                removed=len(changes.stale),
+            )
+        )
+    return results

@@ -1,0 +1,60 @@
+"""`evaluate`: scores stored results against a truth file, or estimates accuracy by hiding links."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.evaluation import holdout
+from reldc_neo4j.files.tables import read_table
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.truth import TRUTH_LAYOUTS
+from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.workflows.evaluate.duplicates import TRUTH_LAYOUT, ClusterEvaluation, evaluate_clusters
+from reldc_neo4j.workflows.evaluate.references import ChoiceEvaluation, evaluate_choices
+from reldc_neo4j.workflows.resolve.inputs import read_inputs
+
+
+@dataclass(frozen=True)
+class Estimate:
+    references: list[holdout.KindEstimate]
+
+
+def evaluate(
+    connection: Connection,
+    config: Config | None = None,
+    *,
+    truth: str | Path | None = None,
+    progress: Progress = SILENT,
+) -> ChoiceEvaluation | ClusterEvaluation | Estimate:
+    """The columns of the truth file say what is scored. With no file, see `estimate`."""
+    if truth is None:
+        return estimate(connection, config, progress=progress)
+    table = read_table(truth, [*TRUTH_LAYOUTS, TRUTH_LAYOUT], progress=progress)
+    score = evaluate_clusters if table.layout == TRUTH_LAYOUT else evaluate_choices
+    return score(connection, config or Config(), table)
+
+
+def estimate(
+    connection: Connection,
+    config: Config | None = None,
+    settings: ResolveSettings | None = None,
+    *,
+    progress: Progress = SILENT,
+) -> Estimate:
+    """Hides certain links in memory, and scores how well each method finds them again. Writes nothing."""
+    config, settings = config or Config(), replace(settings or ResolveSettings(), model="auto")
+    if config.duplicates and not config.references:
+        raise DataError(
+            "Duplicates can only be scored against a file: give --truth, with the columns node and entity."
+        )
+    found = holdout.estimate(
+        read_inputs(as_database(connection), config, settings, progress).task, settings, progress
+    )
+    if not found:
+        raise DataError(
+            "No certain link of this graph would be in doubt as a reference, so hiding links tells"
+            " nothing. Give --truth."
+        )
+    return Estimate(found)

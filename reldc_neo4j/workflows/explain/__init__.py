@@ -1,0 +1,1 @@
+"""`explain`: the evidence behind a decision."""

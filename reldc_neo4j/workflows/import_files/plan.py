@@ -1,0 +1,183 @@
+"""Compares a graph with the database, to find what an import must write. Only reads."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.graph_files import GraphFiles, Node, Relationship
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph import importing
+from reldc_neo4j.store.graph.importing import Properties, StoredNode
+from reldc_neo4j.store.templates import all_labels, quote
+
+_WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+
+@dataclass
+class ImportPlan:
+    element_ids: dict[int, str] = field(default_factory=dict)
+    """Of the nodes that the database holds, by their position in the graph."""
+    changes: dict[str, Properties] = field(default_factory=dict)
+    new_nodes: dict[tuple[str, ...], list[int]] = field(default_factory=lambda: defaultdict(list))
+    new_relationships: dict[str, list[Relationship]] = field(default_factory=dict)
+
+
+def plan_import(database: Database, graph: GraphFiles, *, key: str, update: bool) -> ImportPlan:
+    _check_graph(graph)
+    plan = ImportPlan()
+    labels = importing.labels_in_use(database)
+    _find_outside_nodes(database, graph, plan, labels, key)
+    for position, stored in _find_nodes(database, graph, labels).items():
+        plan.element_ids[position] = stored.element_id
+        if changed := _changed_properties(graph.nodes[position], stored, update):
+            plan.changes[stored.element_id] = changed
+    for position, node in enumerate(graph.nodes):
+        if position not in plan.element_ids:
+            plan.new_nodes[node.labels].append(position)
+    by_type = defaultdict(list)
+    for relationship in graph.relationships:
+        by_type[relationship.type].append(relationship)
+    for type, relationships in by_type.items():
+        plan.new_relationships[type] = _absent_relationships(database, type, relationships, plan.element_ids)
+    return plan
+
+
+def _check_graph(graph: GraphFiles) -> None:
+    """What a graph built in code, or one with several id spaces, may still get wrong."""
+    seen: dict[tuple[frozenset[str], str, str], Node] = {}
+    for node in graph.nodes:
+        if node.properties.get(node.key) is not None:
+            identity = frozenset(node.labels), node.key, str(node.properties[node.key])
+            if (first := seen.setdefault(identity, node)) is not node:
+                other = f"the node in {first.origin}" if first.origin else "another node"
+                raise _fault(node, f"{other} has the same labels and the same {node.key}, {identity[2]!r}.")
+    for labels in {node.labels for node in graph.nodes}:
+        all_labels(labels)
+    for type in {relationship.type for relationship in graph.relationships}:
+        quote(type)
+    for relationship in graph.relationships:
+        if not (0 <= relationship.start < len(graph.nodes) and 0 <= relationship.end < len(graph.nodes)):
+            raise DataError(f"{relationship} points to a node that the graph does not have.")
+
+
+def _fault(node: Node, cause: str) -> DataError:
+    return DataError(f"{node.origin or 'The graph cannot be imported'}: {cause}")
+
+
+def _look_up(
+    database: Database, labels: tuple[str, ...], key: str, ids: Iterable[str]
+) -> dict[str, list[StoredNode]]:
+    # A file cannot say whether the database holds the id 7 as text or as a number.
+    texts = list(dict.fromkeys(ids))
+    values = [*texts, *(int(text) for text in texts if _WHOLE_NUMBER.fullmatch(text))]
+    found = defaultdict(list)
+    for stored in importing.find_nodes(database, labels, key, values):
+        value = stored.properties[key]
+        found[str(int(value) if isinstance(value, float) else value)].append(stored)
+    return found
+
+
+def _find_outside_nodes(
+    database: Database, graph: GraphFiles, plan: ImportPlan, labels: set[str], key: str
+) -> None:
+    spaces = defaultdict(list)
+    for outside in graph.outside.values():
+        spaces[outside.space].append(outside.id)
+    found = {
+        space: _look_up(database, (space,) if space in labels else (), key, ids)
+        for space, ids in spaces.items()
+    }
+    for position, outside in graph.outside.items():
+        fitting = found[outside.space][outside.id]
+        named = f"the {key} {outside.id!r}" + (f" in the id space {outside.space!r}" if outside.space else "")
+        if not fitting:
+            raise _fault(graph.nodes[position], f"no node in the files or in the database has {named}.")
+        if len(fitting) > 1:
+            raise _fault(
+                graph.nodes[position],
+                f"{len(fitting)} nodes in the database have {named}. "
+                "Give the label as the id space, as in :START_ID(Person).",
+            )
+        plan.element_ids[position] = fitting[0].element_id
+
+
+def _find_nodes(database: Database, graph: GraphFiles, labels_in_use: set[str]) -> dict[int, StoredNode]:
+    groups: dict[tuple[tuple[str, ...], str], dict[str, int]] = defaultdict(dict)
+    for position, node in enumerate(graph.nodes):
+        if node.properties.get(node.key) is not None and labels_in_use.issuperset(node.labels):
+            groups[node.labels, node.key][str(node.properties[node.key])] = position
+    found = {}
+    taken = set()
+    # A node may have gained labels since it was imported, so the most specific rows choose first.
+    for (labels, key), positions in sorted(groups.items(), key=lambda group: -len(group[0][0])):
+        for text, fitting in _look_up(database, labels, key, positions).items():
+            free = [stored for stored in fitting if stored.element_id not in taken]
+            best = [stored for stored in free if len(stored.labels) == len(labels)] or free
+            if len(best) > 1:
+                raise _fault(
+                    graph.nodes[positions[text]],
+                    f"{len(best)} nodes in the database have this node's labels and the {key} {text!r}.",
+                )
+            if best:
+                found[positions[text]] = best[0]
+                taken.add(best[0].element_id)
+    return found
+
+
+def _changed_properties(node: Node, stored: StoredNode, update: bool) -> Properties:
+    changed = {
+        name: value
+        for name, value in node.properties.items()
+        if name != node.key and value is not None and not _same(value, stored.properties.get(name))
+    }
+    for name, value in changed.items():
+        if name in stored.properties and not update:
+            raise _fault(
+                node,
+                f"the database already has the node {node.properties[node.key]!r}, and its {name} is "
+                f"{stored.properties[name]!r:.80}, not {value!r:.80}. Pass --update to overwrite it.",
+            )
+    return changed
+
+
+def _same(value: Any, stored: Any) -> bool:
+    if isinstance(value, list) and isinstance(stored, list):
+        return len(value) == len(stored) and all(map(_same, value, stored))
+    return bool(value == stored or (hasattr(stored, "to_native") and value == stored.to_native()))
+
+
+def _absent_relationships(
+    database: Database, type: str, relationships: list[Relationship], element_ids: dict[int, str]
+) -> list[Relationship]:
+    """Pairs each row with a stored relationship of its own, so that parallel ones are counted."""
+    absent = []
+    rows_between: dict[tuple[str, str], list[Relationship]] = defaultdict(list)
+    for row in relationships:
+        if row.start in element_ids and row.end in element_ids:
+            rows_between[element_ids[row.start], element_ids[row.end]].append(row)
+        else:
+            absent.append(row)
+    stored_between = defaultdict(list)
+    starts = list({start for start, _ in rows_between})
+    for start, end, properties in importing.find_relationships(database, type, starts):
+        stored_between[start, end].append(properties)
+    for ends, rows in rows_between.items():
+        # The fullest row takes the barest relationship that fits it, which leaves the most for the rest.
+        stored = sorted(stored_between[ends], key=len)
+        for row in sorted(rows, key=lambda row: -len(row.properties)):
+            fitting = next((index for index, properties in enumerate(stored) if _fits(row, properties)), None)
+            if fitting is None:
+                absent.append(row)
+            else:
+                del stored[fitting]
+    return absent
+
+
+def _fits(row: Relationship, stored: Properties) -> bool:
+    # A run rewrites the weights on the tool's own relationships.
+    return row.type.startswith("RELDC_") or all(
+        _same(value, stored.get(name)) for name, value in row.properties.items()
+    )

@@ -1,0 +1,1 @@
+"""`resolve`: which node does this text mean?"""

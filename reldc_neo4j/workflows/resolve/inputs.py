@@ -1,0 +1,196 @@
+"""Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.config import Config, ReferenceRule
+from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.verdicts import AnswerVerdicts
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
+from reldc_neo4j.references.options import MAX_OPTIONS, FoundReferences, Targets, find_references
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.stored_choices import StoredChoices
+from reldc_neo4j.references.task import ResolveTask
+from reldc_neo4j.references.training.properties import (
+    LONGEST_TEXT,
+    NodeProperties,
+    collect_properties,
+    evidence_properties,
+    property_labels,
+)
+from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.fetch import fetch_near, read_properties, read_short_properties, scan_graph
+from reldc_neo4j.store.graph.nodes import describe_nodes
+from reldc_neo4j.store.graph.schema import (
+    Schema,
+    check_graph_settings,
+    property_names,
+    read_schema,
+    require_properties,
+)
+from reldc_neo4j.store.results.choices import propose_options, read_choices
+from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.store.runs import check_format
+
+# Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
+_NEAR_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class ResolveInputs:
+    task: ResolveTask
+    stored: StoredChoices
+    stale: Ints  # rows of `stored`
+    fetched: str  # "near", "scan" or "parts"
+
+
+def read_inputs(
+    database: Database,
+    config: Config,
+    settings: ResolveSettings,
+    progress: Progress,
+    bare_graph: Callable[[Callable[[], list[str]], int], Graph | None] | None = None,
+) -> ResolveInputs:
+    """`bare_graph` may give, from the seeds and the number of options, a graph that replaces the fetch."""
+    check_format(database)
+    schema = read_schema(database)
+    check_graph_settings(
+        database, schema, config.graph, (rule.relationship for rule in config.references.values())
+    )
+    for name, rule in config.references.items():
+        _check_rule(database, schema, f"references.{name}", rule)
+    # The server collects the stored choices while this thread compares names.
+    with ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(read_choices, database)
+        with progress.step("Finding options"):
+            verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
+            found = [with_named_options(_find(database, name, rule), verdicts) for name, rule in rules]
+        with progress.step("Reading choices"):
+            stored = reading.result()
+    if not config.references and not len(stored):
+        raise ConfigError(
+            "There is nothing to resolve: the graph has no ReldcChoice nodes, and the configuration has no"
+            " [references] section. `reldc init` writes one."
+        )
+    ready_made = ready_made_rows(stored, found).tolist()
+    check_choices(database, config, stored, ready_made)
+
+    with progress.step("Fetching the graph"):
+        options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
+        seeds = partial(_seeds, found, stored, ready_made)
+        bare = bare_graph and bare_graph(seeds, options)
+        near = bare or _near(database, schema, config, settings, seeds, progress)
+        graph = near or scan_graph(database, schema, config.graph)
+        references, stale = gather_references(graph, found, stored)
+    check_ends(database, config, stored, references)
+    properties = NodeProperties({}, {})
+    if settings.learns and not bare:
+        with progress.step("Reading properties"):
+            properties = _read_node_properties(database, config, graph, references)
+    task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
+    return ResolveInputs(task, stored, stale, "parts" if bare else "near" if near else "scan")
+
+
+def _near(
+    database: Database,
+    schema: Schema,
+    config: Config,
+    settings: ResolveSettings,
+    seeds: Callable[[], list[str]],
+    progress: Progress,
+) -> Graph | None:
+    """The nodes near the references; None where the whole graph is needed, or is quicker to read."""
+    if settings.fetch == "scan":
+        return None
+    if settings.learns or config.graph.paths is not None or config.graph.exclude_paths:
+        if settings.fetch == "near":
+            progress.note("Learning and path patterns need the whole graph, so --fetch near does not apply.")
+        return None
+    limit = schema.node_count if settings.fetch == "near" else int(_NEAR_SHARE * schema.node_count)
+    # Every node of a path is within half its length of a context or an option. Dice looks two steps far.
+    radius = 2 if settings.model == "dice" else settings.max_length // 2
+    return fetch_near(database, schema, config.graph, seeds(), radius, limit)
+
+
+def _read_node_properties(
+    database: Database, config: Config, graph: Graph, references: References
+) -> NodeProperties:
+    names = {
+        label: evidence_properties(config, label, property_names(database, label))
+        for label in property_labels(graph, references)
+    }
+    return collect_properties(
+        graph,
+        {
+            label: read_short_properties(database, label, own, LONGEST_TEXT)
+            for label, own in names.items()
+            if own
+        },
+    )
+
+
+def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:
+    schema.require_label(rule.context, section)
+    schema.require_label(rule.target, section)
+    require_properties(database, rule.context, [rule.property, *rule.fields.values()], section)
+    require_properties(database, rule.target, rule.match, section)
+
+
+def _find(database: Database, name: str, rule: ReferenceRule) -> FoundReferences:
+    proposer = partial(propose_options, database, name, rule.options) if rule.options else None
+    targets = Targets(rule, read_properties(database, rule.target, rule.match), proposer)
+    contexts = read_properties(database, rule.context, [rule.property, *rule.fields.values()], rule.property)
+    return find_references(name, targets, contexts)
+
+
+def _seeds(found: Sequence[FoundReferences], stored: StoredChoices, ready_made: list[int]) -> list[str]:
+    seeds: set[str] = set()
+    for rule in found:
+        seeds.update(
+            rule.contexts, (rule.targets.table.element_ids[row] for row in set(rule.options.targets.tolist()))
+        )
+    for row in ready_made:
+        seeds.update(stored.contexts[row], (stored.targets[place] for place in stored.options_of(row)))
+    return list(seeds)
+
+
+def check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:
+    for row in rows:
+        contexts, direction = stored.contexts[row], stored.columns["direction"][row]
+        targets = [stored.targets[place] for place in stored.options_of(row)]
+        if len(contexts) != 1:
+            fault = f"has {len(contexts)} contexts by RELDC_CHOICE, and needs exactly one"
+        elif len(set(targets)) < len(targets):
+            fault = "has the same option twice"
+        elif contexts[0] in targets:
+            fault = "has its own context as an option"
+        elif len(targets) > MAX_OPTIONS:
+            fault = f"has {len(targets):,} options; the limit is {MAX_OPTIONS:,}"
+        elif direction not in (None, "from_target", "to_target"):
+            fault = f"has the direction {direction!r}, not 'from_target' or 'to_target'"
+        else:
+            continue
+        raise _malformed(database, config, stored.ids[row], fault)
+
+
+def check_ends(database: Database, config: Config, stored: StoredChoices, references: References) -> None:
+    """Every context and option must be a node of the fetched graph."""
+    choices = references.choices
+    for row in [*(choices.contexts < 0).nonzero()[0], *choices.owners[choices.options < 0]]:
+        raise _malformed(
+            database,
+            config,
+            stored.ids[references.stored_rows[row]],
+            "is linked to one of the tool's own nodes",
+        )
+
+
+def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
+    name = describe_nodes(database, config, [element_id])[element_id]
+    return DataError(f"The choice {name} {fault}. Mend or delete it.")

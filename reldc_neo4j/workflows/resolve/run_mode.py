@@ -1,0 +1,116 @@
+"""Decides whether a run is incremental, and whether it trains a model or reuses the stored one."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cache, partial
+from hashlib import blake2b
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.train import LEAST_ANSWERS, train
+from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.results.models import StoredModel, read_model
+from reldc_neo4j.store.runs import Run, read_runs
+from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
+
+# A model is kept until the graph has grown or shrunk by this share since its training.
+_DRIFT = 0.1
+_WITHOUT_EFFECT = ("fetch", "write", "full", "threads", "memory", "scheduler")
+
+
+@dataclass(frozen=True)
+class RunMode:
+    """What `choose_run_mode` decided."""
+
+    signature: str
+    incremental: bool  # it writes only material changes
+    model: TrainedModel | None
+    trained: bool
+    to_store: StoredModel | None
+
+
+def choose_run_mode(
+    database: Database,
+    config: Config,
+    settings: ResolveSettings,
+    inputs: ResolveInputs,
+    given: TrainedModel | None,
+    progress: Progress,
+) -> RunMode:
+    signature = _signature_of(config, settings, given)
+    follows = not settings.full and _follows_on(latest_resolve(database), signature)
+    if not settings.learns:
+        return RunMode(signature, follows, None, False, None)
+    if given:
+        return RunMode(signature, follows, given, False, StoredModel(given, signature, _sizes_of(inputs)))
+    # Lazily: a run that is told to start anew must work beside a model that it cannot read.
+    stored = cache(partial(read_model, database))
+    if follows and (kept := _still_fitting(stored(), inputs, signature)):
+        return RunMode(signature, True, kept.model, False, None)
+    model = _trained_anew(
+        stored() if inputs.task.graph.guessed.any() else None, inputs, settings, signature, progress
+    )
+    trained = bool(model.rankers or model.path_types)
+    # With nothing learned now or before, WM weighs again.
+    by_wm_again = follows and not trained and (earlier := stored()) is not None and earlier.model == model
+    return RunMode(signature, by_wm_again, model, trained, StoredModel(model, signature, _sizes_of(inputs)))
+
+
+def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel | None) -> str:
+    """Equal for two runs that would give one graph the same weights."""
+    effective = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
+    parts = [config.model_dump(include={"graph", "references"}), effective, model and model.model_dump()]
+    return blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=12).hexdigest()
+
+
+def latest_resolve(database: Database) -> Run | None:
+    return next((run for run in read_runs(database) if run.command == "resolve"), None)
+
+
+def _follows_on(earlier: Run | None, signature: str) -> bool:
+    """Whether the earlier run had the same settings, and left only final weights."""
+    if earlier is None or earlier.settings.get("signature") != signature:
+        return False
+    return earlier.state == "finished" or bool(earlier.settings.get("incremental"))
+
+
+def _still_fitting(stored: StoredModel | None, inputs: ResolveInputs, signature: str) -> StoredModel | None:
+    """The stored model, unless the graph has drifted or people have given it more to learn from."""
+    if (
+        stored is None
+        or stored.signature != signature
+        or (stored.model.model == "auto" and not stored.model.rankers)
+    ):
+        return None
+    (*now, answers), (*then, answers_then) = _sizes_of(inputs), stored.sizes
+    steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(now, then, strict=True))
+    return stored if steady and answers - answers_then < max(LEAST_ANSWERS, _DRIFT * answers_then) else None
+
+
+def _trained_anew(
+    stored: StoredModel | None,
+    inputs: ResolveInputs,
+    settings: ResolveSettings,
+    signature: str,
+    progress: Progress,
+) -> TrainedModel:
+    """Where `apply` has left too few certain links to learn from, the stored ranker stays."""
+    model = train(inputs.task, settings, progress=progress).model
+    if stored is None or stored.signature != signature:
+        return model
+    learned = {ranker.reference for ranker in model.rankers}
+    kept = [ranker for ranker in stored.model.rankers if ranker.reference not in learned]
+    doubted = (name for name in stored.model.doubted if name not in (*learned, *model.doubted))
+    return model.model_copy(
+        update={"rankers": [*model.rankers, *kept], "doubted": (*model.doubted, *doubted)}
+    )
+
+
+def _sizes_of(inputs: ResolveInputs) -> list[int]:
+    """References, the user's own relationships, and verdicts. `apply` changes none of them."""
+    references, applied = inputs.task.references, sum(map(bool, inputs.stored.columns["applied"]))
+    own_links = int((~inputs.task.graph.guessed).sum())
+    return [len(references.choices) + applied, own_links, int((references.verdicts != UNKNOWN).sum())]
