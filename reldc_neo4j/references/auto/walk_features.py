@@ -33,7 +33,7 @@ _NEGLIGIBLE = 0.01
 _AT_1, _AT_2, _RARITY_AT_2, _PROBABILITY_AT_2, _RARITY_AT_3, _PROBABILITY_AT_3 = range(6)
 
 
-class _Scratch(NamedTuple):
+class _WalkScratch(NamedTuple):
     places: Int32s  # each reached node's row of `left`; 0 for the others
     reached: Int32s  # the node of each row
     left: Float32s  # [row, first step, amount]: the sums of the walks that arrive from the context
@@ -60,7 +60,7 @@ def sum_walks(
     most_neighbours = int(
         (walk_graph.first.starts[contexts + 1] - walk_graph.first.starts[contexts]).max(initial=0)
     )
-    scratch = _Scratch(
+    scratch = _WalkScratch(
         np.zeros(size, np.int32),
         np.empty(size + 1, np.int32),
         np.zeros((size + 1, firsts, 6), np.float32),
@@ -78,7 +78,7 @@ def _sum_walks(
     contexts: Ints,
     starts: Ints,
     options: Ints,
-    scratch: _Scratch,
+    scratch: _WalkScratch,
     sums: Float32s,
     direct: Float32s,
 ) -> None:
