@@ -1,32 +1,38 @@
-"""Pairwise F1 of every duplicate method on the labelled sets, with default settings and without Neo4j.
+"""The quality of `dedupe` on every labelled set, with its own `reldc.toml` and default settings.
 
-python -m benchmarks.dedupe_quality [--sets SET ...] [--methods METHOD ...] [--sweep] [--json]
+`auto` runs with the starting model that was fitted without the set's domain. Needs no Neo4j.
+
+python -m benchmarks.dedupe_quality [auto] [boundary] [papers] [--sets SET ...] [--sweep] [--json]
 """
 
 import argparse
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from benchmarks.dedupe_data import SCORED_RULES, load_problem, score, score_error
-from reldc_neo4j.cli.output import print_json, print_table
-from reldc_neo4j.duplicates.methods import cluster
-from reldc_neo4j.duplicates.result import CONFIDENT, RuleClusters
-from reldc_neo4j.duplicates.settings import (
-    AutoSettings,
-    CollectiveSettings,
-    MethodSettings,
-    PartitionSettings,
-    PropagateSettings,
+from benchmarks.dedupe_baseline import tfidf_f1
+from benchmarks.dedupe_data import (
+    DOMAINS,
+    LabelledGraph,
+    entities_of,
+    left_out_model,
+    load_set,
+    score,
+    score_error,
+    scored_labels,
 )
+from benchmarks.dedupe_processes import print_rows
+from reldc_neo4j.duplicates.auto.solve import solve
+from reldc_neo4j.duplicates.methods import cluster
+from reldc_neo4j.duplicates.problem import Problem
+from reldc_neo4j.duplicates.result import Clustering
+from reldc_neo4j.duplicates.settings import METHODS, AutoSettings
+from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 
-METHODS: dict[str, MethodSettings] = {
-    "auto": AutoSettings(),
-    "attributes-only": AutoSettings(attributes_only=True),
-    "collective": CollectiveSettings(),
-    "partition": PartitionSettings(),
-    "propagate": PropagateSettings(),
-}
+# Thinning needs a truth that is complete, and that covers all nodes of its labels' kind.
+NOT_THINNED = ("aminer", "dwie", "amazon-google")
 THRESHOLDS = {
     "collective": (0.3, 0.35, 0.4, 0.45, 0.55, 0.6, 0.7),
     "partition": (0.01, 0.05, 0.2, 0.8),
@@ -34,48 +40,114 @@ THRESHOLDS = {
 }
 
 
-def only_resolved(partition: RuleClusters) -> RuleClusters:
-    labels = np.arange(len(partition.labels))
-    for members in partition.clusters():
-        if partition.scores[members].min() >= CONFIDENT:
-            labels[members] = members[0]
-    return replace(partition, labels=labels)
+class CandidateRecall:
+    """Notes each candidate pair of clusters that is right: both mostly hold the same entity."""
+
+    def __init__(self, graph: LabelledGraph, problem: Problem) -> None:
+        self._entities = entities_of(graph.truth, problem)
+        self._links = {name: [np.zeros((0, 2), np.int64)] for name in self._entities}
+
+    def __call__(self, scored, merged) -> None:
+        name, labels = scored.state.data.nodes.name, scored.state.pooled.labels
+        entities = self._entities[name]
+        known = np.flatnonzero(entities >= 0)
+        cells, firsts, counts = np.unique(
+            labels[known] << 32 | entities[known], return_index=True, return_counts=True
+        )
+        typical, by_count = np.full(len(scored.state.sizes), -1), np.argsort(counts, kind="stable")
+        typical[cells[by_count] >> 32] = known[firsts[by_count]]
+        ends = typical[scored.pairs]
+        self._links[name].append(
+            ends[(ends >= 0).all(axis=1) & (entities[ends[:, 0]] == entities[ends[:, 1]])]
+        )
+
+    def share(self) -> float:
+        """Of the true pairs, those that a chain of right candidate pairs connects."""
+        found, true = [], []
+        for number, (name, entities) in enumerate(self._entities.items()):
+            links = np.concatenate(self._links[name])
+            matrix = sparse.coo_array((np.ones(len(links)), tuple(links.T)), shape=(len(entities),) * 2)
+            pieces = connected_components(matrix, directed=False)[1].astype(np.int64)
+            found.append((pieces * len(self._entities) + number)[entities >= 0])
+            true.append(entities[entities >= 0])
+        return cluster_metrics(np.concatenate(found), np.concatenate(true)).recall
 
 
-def measure(name: str, methods: list[str], sweep: bool) -> list[dict[str, object]]:
-    problem, rows = load_problem(name), []
-    for method in methods:
-        settings = METHODS[method]
-        found = cluster(problem, settings)
-        metrics = score(name, problem, found)
-        resolved = score(name, problem, {rule: only_resolved(partition) for rule, partition in found.items()})
-        row = {"set": name, "method": method, "precision": metrics.precision, "recall": metrics.recall}
-        row |= {"F1": metrics.f1, "B-cubed F1": metrics.bcubed_f1}
-        row |= {"resolved precision": resolved.precision, "resolved recall": resolved.recall}
-        row |= {"calibration error": score_error(name, problem, found)}
+def run_auto(name: str, problem: Problem, **options) -> Clustering:
+    return solve(problem, left_out_model(name), **options).clustering(AutoSettings().precision)
+
+
+def auto_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, object]:
+    problem, truth = graph.problem(), graph.truth
+    candidates = CandidateRecall(graph, problem)
+    found = run_auto(name, problem, observe=candidates)
+    whole, cores = score(truth, problem, found), score(truth, problem, found, cores=True)
+    alone = run_auto(name, problem, relationships=False) if graph.links else found
+    return {
+        "F1": whole.f1,
+        "precision": whole.precision,
+        "recall": whole.recall,
+        "F1 without relationships": score(truth, problem, alone).f1,
+        "connected by candidates": candidates.share(),
+        "core precision": cores.precision,
+        "core recall": cores.recall,
+        "calibration error": score_error(truth, problem, found),
+    }
+
+
+def boundary_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, object]:
+    def run(version: LabelledGraph):
+        problem = version.problem()
+        return version.truth, problem, run_auto(name, problem)
+
+    row = dict.fromkeys(["a tenth left: core precision", "its core recall", "none left: nodes in cores"])
+    if name not in NOT_THINNED:
+        cores = score(*run(graph.thinned(0.1)), cores=True)
+        sizes = np.unique(scored_labels(*run(graph.thinned(0)), cores=True)[0], return_counts=True)[1]
+        row = dict(
+            zip(row, (cores.precision, cores.recall, sizes[sizes > 1].sum() / sizes.sum()), strict=True)
+        )
+    scores = []
+    for version in (graph, graph.scrambled()):
+        truth, problem, found = run(version)
+        scores.append((score(truth, problem, found).f1, tfidf_f1(version, problem)))
+    (ours, theirs), (ours_after, theirs_after) = scores
+    return row | {
+        "scrambled: F1": ours_after,
+        "its fall": ours - ours_after,
+        "TF-IDF": theirs,
+        "TF-IDF's fall": theirs - theirs_after,
+    }
+
+
+def papers_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, object]:
+    problem, row = graph.problem(), {}
+    for method, thresholds in THRESHOLDS.items():
+        settings = METHODS[method]()
+        row[method] = score(graph.truth, problem, cluster(problem, settings)).f1
         if sweep:
-            tried = {getattr(settings, "threshold", None): metrics.f1}
-            for threshold in THRESHOLDS.get(method, ()):
-                found = cluster(problem, replace(settings, threshold=threshold))
-                tried[threshold] = score(name, problem, found).f1
-            best = max(tried, key=tried.get)
-            row |= {"best threshold": best, "F1 there": tried[best]}
-        rows.append(row)
-    return rows
+            tried = (cluster(problem, replace(settings, threshold=threshold)) for threshold in thresholds)
+            row[f"{method}, best"] = max(
+                row[method], *(score(graph.truth, problem, found).f1 for found in tried)
+            )
+    return row
+
+
+PARTS = {"auto": auto_row, "boundary": boundary_row, "papers": papers_row}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", nargs="+", choices=SCORED_RULES, default=list(SCORED_RULES))
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument("--sweep", action="store_true", help="also the best threshold, as the papers report")
+    parser.add_argument("parts", nargs="*", help=f"Any of {', '.join(PARTS)}. Default: auto and boundary.")
+    parser.add_argument("--sets", nargs="+", choices=DOMAINS, default=list(DOMAINS))
+    parser.add_argument("--sweep", action="store_true", help="also each published method's best threshold")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
-    rows = [row for name in arguments.sets for row in measure(name, arguments.methods, arguments.sweep)]
-    if arguments.json:
-        print_json(rows)
-    else:
-        print_table(list(rows[0]), [list(row.values()) for row in rows])
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
+    for part in arguments.parts or ("auto", "boundary"):
+        rows = [{"set": name} | PARTS[part](name, load_set(name), arguments.sweep) for name in arguments.sets]
+        print_rows(rows, arguments.json)
 
 
 if __name__ == "__main__":

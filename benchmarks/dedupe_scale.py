@@ -26,8 +26,9 @@ distinct_within = ["WROTE"]
 
 def run_reldc(mentions: Mentions) -> Scorer:
     from reldc_neo4j.config import parse_config
-    from reldc_neo4j.duplicates.auto import cluster_auto
+    from reldc_neo4j.duplicates.methods import cluster
     from reldc_neo4j.duplicates.problem import make_problem
+    from reldc_neo4j.duplicates.settings import AutoSettings
     from reldc_neo4j.graph import NodeTable
     from reldc_neo4j.graph.builder import GraphBuilder
 
@@ -38,7 +39,7 @@ def run_reldc(mentions: Mentions) -> Scorer:
     builder.add_relationships("WROTE", authors, papers)
     table = NodeTable(authors, {"name": mentions.name, "organization": mentions.organization})
     problem = make_problem(builder.build(), parse_config(CONFIG), {"authors": table})
-    labels = cluster_auto(problem)["authors"].labels
+    labels = cluster(problem, AutoSettings())["authors"].labels
 
     def scores() -> dict[str, float]:
         rows = [int(problem.graph.element_ids[node]) for node in problem.rules[0].nodes.tolist()]

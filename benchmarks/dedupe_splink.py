@@ -10,24 +10,26 @@ import argparse
 import json
 import time
 
-from benchmarks.dedupe_data import SCORED_RULES, load_problem, read_truth, score
+from benchmarks.dedupe_data import load_set, score
 from benchmarks.dedupe_processes import Scorer, peak_mib, print_rows, run_apart
+
+SETS = ("citeseer", "cora", "dblp-acm", "aminer")
 
 
 def run_reldc(name: str) -> Scorer:
-    from reldc_neo4j.duplicates.methods import cluster
-    from reldc_neo4j.duplicates.settings import AutoSettings
+    from benchmarks.dedupe_quality import run_auto
 
-    problem = load_problem(name)
-    found = cluster(problem, AutoSettings())
-    return lambda: {"F1": score(name, problem, found).f1}
+    graph = load_set(name)
+    problem = graph.problem()
+    found = run_auto(name, problem)
+    return lambda: {"F1": score(graph.truth, problem, found).f1}
 
 
 def run_splink(name: str) -> Scorer:
     from benchmarks.dedupe_splink_model import link
     from benchmarks.dedupe_splink_setups import setup_for
 
-    return link(setup_for(name), lambda: read_truth(name), range(-20, 26))
+    return link(setup_for(name), lambda: load_set(name).truth, range(-20, 26))
 
 
 TOOLS = {"reldc": run_reldc, "splink": run_splink}
@@ -46,7 +48,7 @@ def measure_apart(tool: str, name: str) -> dict[str, object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", nargs="+", choices=SCORED_RULES, default=list(SCORED_RULES))
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--only", choices=TOOLS, help="one tool on the first set, in this process")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()

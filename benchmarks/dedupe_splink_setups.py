@@ -12,7 +12,7 @@ import splink.comparison_level_library as level
 import splink.comparison_library as compare
 from splink import block_on
 
-from benchmarks.dedupe_data import Rows, read_set
+from benchmarks.dedupe_data import Rows, load_set
 from benchmarks.dedupe_mentions import Mentions
 from benchmarks.dedupe_splink_model import Setup
 from reldc_neo4j.matching.normalize import words_of
@@ -43,13 +43,14 @@ def _short_name(text: str | None) -> str:
 
 def _papers(name: str) -> Rows:
     """Each paper with its author nodes and the name of its venue."""
-    nodes, links = read_set(name)
+    graph = load_set(name)
+    nodes, links = graph.nodes, graph.links
     by_id = {row["id"]: row for rows in nodes.values() for row in rows}
     authors, venues = defaultdict(list), {}
-    for link in links["WROTE"]:
-        authors[link[":END_ID"]].append(by_id[link[":START_ID"]])
-    for link in links.get("PUBLISHED_IN", ()):
-        venues[link[":START_ID"]] = by_id[link[":END_ID"]]["name"]
+    for author, paper in links["WROTE"]:
+        authors[paper].append(by_id[author])
+    for paper, venue in links.get("PUBLISHED_IN", ()):
+        venues[paper] = by_id[venue]["name"]
     return [row | {"authors": authors[row["id"]], "venue": venues.get(row["id"])} for row in nodes["Paper"]]
 
 

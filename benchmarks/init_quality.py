@@ -1,4 +1,4 @@
-"""Scores the configuration that `init` writes for each labelled set against the one in `configs/`.
+"""Scores the configuration that `init` writes for each labelled set against the set's own.
 
 `init` runs on a server of its own, and the scoring without one. Rules that are the same are not run.
 
@@ -7,15 +7,15 @@ python -m benchmarks.init_quality [--sets SET ...] [--json]
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import dedupe_data, resolve_data
+from benchmarks.dedupe_quality import run_auto
 from reldc_neo4j.cli.output import print_json, print_table
-from reldc_neo4j.config import Config
+from reldc_neo4j.config import Config, load_config
 from reldc_neo4j.connection import connect
-from reldc_neo4j.duplicates.methods import cluster
-from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 from reldc_neo4j.files.graph_files import read_graph
 from reldc_neo4j.references.settings import ResolveSettings
@@ -24,7 +24,7 @@ from reldc_neo4j.workflows.import_files.run import import_files
 from reldc_neo4j.workflows.init import init
 from tests.support.server import empty, running_server
 
-SETS = [*resolve_data.SETS, *dedupe_data.SCORED_RULES]
+SETS = [*resolve_data.SETS, "citeseer", "cora", "dblp-acm", "aminer"]
 MARGIN = 0.03
 
 
@@ -46,7 +46,9 @@ def proposals(names: list[str]) -> dict[str, tuple[Config, list[str]]]:
 def essence(name: str, config: Config, types: list[str]) -> object:
     """What the set's task depends on: no section's name, and no type that has no relationships yet."""
     if name not in resolve_data.SETS:
-        return config.graph, sorted(map(repr, config.duplicates.values()))
+        return config.graph, sorted(
+            rule.model_dump_json(exclude={"merge"}) for rule in config.duplicates.values()
+        )
     unnamed = {"relationship": None, "direction": None}
     rules = (
         rule if rule.relationship in types else rule.model_copy(update=unnamed)
@@ -62,19 +64,17 @@ def accuracy(name: str, config: Config) -> float:
 
 
 def pairwise_f1(name: str, config: Config) -> float:
-    label = dedupe_data.set_config(name).duplicates[dedupe_data.SCORED_RULES[name]].label
-    problem, truth = dedupe_data.load_problem(name, config), dedupe_data.read_truth(name)
-    for nodes in problem.rules:
-        if nodes.rule.label == label:
-            labels = cluster(problem, AutoSettings())[nodes.name].labels
-            return cluster_metrics(
-                labels[nodes.places(problem.graph.numbers(truth))], list(truth.values())
-            ).f1
-    return 0.0
+    """A scored node that falls under no rule is a cluster of its own."""
+    graph = replace(dedupe_data.load_set(name), config=config)
+    problem, labels = graph.problem(), {}
+    for rule, found in run_auto(name, problem).items():
+        ids = (problem.graph.element_ids[node] for node in problem.rule(rule).nodes.tolist())
+        labels |= {node: f"{rule} {label}" for node, label in zip(ids, found.labels.tolist(), strict=True)}
+    return cluster_metrics([labels.get(node, node) for node in graph.truth], list(graph.truth.values())).f1
 
 
 def compare(name: str, proposed: Config, types: list[str]) -> dict[str, object]:
-    written = resolve_data.set_config(name)
+    written = load_config(resolve_data.DATA / name / "reldc.toml")
     measure = accuracy if name in resolve_data.SETS else pairwise_f1
     same = essence(name, proposed, types) == essence(name, written, types)
     ours, theirs = (None, None) if same else (measure(name, proposed), measure(name, written))

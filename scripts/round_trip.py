@@ -31,7 +31,7 @@ class Trip:
 
 
 def round_trip(database: Database, data_folder: Path, name: str) -> Trip:
-    config = load_config(CHECKOUT / "benchmarks" / "configs" / f"{name}.toml")
+    config = load_config(data_folder / name / "reldc.toml")
     import_files(database, [data_folder / name / "graph"])
     original = whole_graph(database)
     if config.references:

@@ -1,8 +1,11 @@
+// Resolved clusters, and uncertain ones that have a core.
 {{clusters}}
-WITH cluster, [(node)-[:RELDC_MEMBER_OF]->(cluster) | node] AS members
-WHERE cluster.status = 'resolved'
+WITH cluster, [(node)-[member:RELDC_MEMBER_OF]->(cluster) | {node: node, core: member.core}] AS members
+WHERE cluster.status = 'resolved' OR any(one IN members WHERE one.core IS NOT NULL)
 RETURN elementId(cluster) AS id, coalesce(toString(cluster.uid), '') AS uid,
        coalesce(toString(cluster.rule), '') AS rule, cluster.fingerprint AS fingerprint,
-       [node IN members | elementId(node)] AS member_ids,
-       [node IN members | [name IN coalesce(cluster.judged_by, []) | node[name]]] AS values,
-       cluster.label IS NULL OR all(node IN members WHERE cluster.label IN labels(node)) AS labelled
+       [one IN members | elementId(one.node)] AS member_ids,
+       [one IN members | [name IN coalesce(cluster.judged_by, []) | one.node[name]]] AS values,
+       cluster.label IS NULL OR all(one IN members WHERE cluster.label IN labels(one.node)) AS labelled,
+       CASE WHEN NOT coalesce(cluster.status = 'resolved', false) THEN [one IN members | one.core] END AS cores,
+       coalesce(cluster.core_fingerprints, []) AS core_fingerprints

@@ -5,6 +5,7 @@ WITH given, cluster, merge, [()-[member:RELDC_MEMBER_OF]->(cluster) | member] AS
 REMOVE cluster:ReldcCluster
 SET cluster:ReldcMergedCluster,
     cluster.positions = [member IN memberships | given.positions[elementId(startNode(member))]],
-    cluster.scores = [member IN memberships | coalesce(toFloatOrNull(member.score), 1.0)]
+    cluster.scores = [member IN memberships | coalesce(toFloatOrNull(member.score), 1.0)],
+    cluster.cores = [member IN memberships | coalesce(toIntegerOrNull(member.core), -1)]
 CREATE (cluster)-[:RELDC_PART_OF]->(merge)
 FOREACH (member IN memberships | DELETE member)

@@ -1,4 +1,5 @@
 MATCH (cluster:ReldcCluster {rule: $rule})
 RETURN elementId(cluster) AS id,
        CASE WHEN cluster.judged_by = $names AND cluster.label = $label THEN cluster.fingerprint END AS fingerprint,
-       [(node)-[:RELDC_MEMBER_OF]->(cluster) | elementId(node)] AS members
+       coalesce(cluster.core_fingerprints, []) AS core_fingerprints,
+       [(node)-[member:RELDC_MEMBER_OF]->(cluster) | [elementId(node), member.core]] AS members

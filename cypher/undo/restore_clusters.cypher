@@ -7,12 +7,13 @@ WHERE cluster.positions IS NOT NULL AND NOT coalesce(cluster.uid IN taken, false
   AND NOT EXISTS { (survivor)-[:RELDC_MEMBER_OF]->(other) WHERE other.rule = cluster.rule }
 WITH collect([cluster, part, given.members]) AS returning
 UNWIND returning AS one
-WITH one[0] AS cluster, one[1] AS part, [position IN one[0].positions | one[2][position]] AS ids, one[0].scores AS scores
+WITH one[0] AS cluster, one[1] AS part, [position IN one[0].positions | one[2][position]] AS ids,
+     one[0].scores AS scores, one[0].cores AS cores
 DELETE part
-REMOVE cluster:ReldcMergedCluster, cluster.positions, cluster.scores
+REMOVE cluster:ReldcMergedCluster, cluster.positions, cluster.scores, cluster.cores
 SET cluster:ReldcCluster
-WITH cluster, ids, scores
+WITH cluster, ids, scores, cores
 UNWIND range(0, size(ids) - 1) AS row
-WITH cluster, ids[row] AS id, scores[row] AS score
+WITH cluster, ids[row] AS id, scores[row] AS score, nullIf(cores[row], -1) AS core
 MATCH (node) WHERE elementId(node) = id
-CREATE (node)-[:RELDC_MEMBER_OF {score: score}]->(cluster)
+CREATE (node)-[:RELDC_MEMBER_OF {score: score, core: core}]->(cluster)

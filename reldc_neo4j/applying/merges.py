@@ -1,15 +1,17 @@
 """Which clusters become one node, and which member survives."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from hashlib import blake2b
-from typing import Any
+from typing import Any, TypeVar
 
 from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import identity
 from reldc_neo4j.config import Config
 from reldc_neo4j.config.model import KeepRule
+
+T = TypeVar("T")
 
 CHANGED = "changed since it was judged; run `reldc dedupe` again"
 
@@ -20,8 +22,19 @@ def fingerprint(members: Iterable[Sequence[Any]]) -> str:
     return blake2b(text.encode(errors="backslashreplace"), digest_size=8).hexdigest()
 
 
+def group_cores(members: Iterable[tuple[T, int | None]]) -> dict[int, list[T]]:
+    """The members of each core that still has two or more."""
+    cores = defaultdict(list)
+    for member, core in members:
+        if isinstance(core, int):
+            cores[core].append(member)
+    return {core: own for core, own in sorted(cores.items()) if len(own) > 1}
+
+
 @dataclass(frozen=True)
 class ResolvedCluster:
+    """Nodes that are surely one: a resolved cluster, or one core of an uncertain cluster."""
+
     id: str
     uid: str
     rule: str
@@ -29,6 +42,30 @@ class ResolvedCluster:
     members: list[str]
     values: list[list[Any]]  # for each member, now
     labelled: bool  # every member still has the rule's label
+    core: int | None = None  # None for a whole cluster
+
+    @property
+    def key(self) -> str:
+        return self.id if self.core is None else f"{self.id} core {self.core}"
+
+    def cores(
+        self, numbers: Sequence[int | None], fingerprints: Collection[str]
+    ) -> Iterator["ResolvedCluster"]:
+        """`numbers` holds each member's core. `fingerprints` are those of the cores that `dedupe` stored.
+
+        Merging one core changes the cluster, so a core is also as it was judged if its own values are.
+        """
+        unchanged = self.fingerprint in (None, fingerprint(self.values))
+        for core, rows in group_cores(enumerate(numbers)).items():
+            values = [self.values[row] for row in rows]
+            judged = fingerprint(values) if unchanged or fingerprint(values) in fingerprints else ""
+            yield replace(
+                self,
+                fingerprint=judged,
+                members=[self.members[row] for row in rows],
+                values=values,
+                core=core,
+            )
 
     @property
     def changed(self) -> bool:
@@ -52,11 +89,11 @@ def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedC
         for member in cluster.members:
             by_member[member].append(cluster)
     groups, seen = [], set[str]()
-    for first in sorted(clusters, key=lambda cluster: (cluster.rule, cluster.uid)):
+    for first in sorted(clusters, key=lambda cluster: (cluster.rule, cluster.uid, cluster.core or 0)):
         group, waiting = [], [first]
         while waiting:
-            if (cluster := waiting.pop()).id not in seen:
-                seen.add(cluster.id)
+            if (cluster := waiting.pop()).key not in seen:
+                seen.add(cluster.key)
                 group.append(cluster)
                 waiting += (other for member in cluster.members for other in by_member[member])
         if group:
@@ -84,7 +121,11 @@ def plan_merge(group: Sequence[ResolvedCluster], members: Mapping[str, Member], 
     keep: dict[str, KeepRule] = {}
     for name in sorted({cluster.rule for cluster in group} & config.duplicates.keys()):
         keep = config.duplicates[name].keep | keep
-    clusters = {cluster.id: frozenset(cluster.members) for cluster in group}
-    return Merge(
-        [member.id for member in ranked], clusters, keep, sum(member.degree for member in ranked[1:])
-    )
+    clusters = {cluster.id: frozenset(cluster.members) for cluster in group if cluster.core is None}
+    cores = {
+        (cluster.id, cluster.core): frozenset(cluster.members)
+        for cluster in group
+        if cluster.core is not None
+    }
+    moves = sum(member.degree for member in ranked[1:])
+    return Merge([member.id for member in ranked], clusters, keep, moves, cores=cores)

@@ -52,6 +52,8 @@ class Merge:
     keep: dict[str, KeepRule]
     moves: int  # the relationships of all but the survivor
     survivor: str = ""  # its name
+    # The same of cores, by their cluster and number. Such a cluster stays, with the survivor in it.
+    cores: dict[tuple[str, int], frozenset[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class ApplyPlan:
     uncertain_clusters: int
     resumes: str | None  # the unfinished run that this one goes on with
     unfinished: list[str]  # `resolve` or `dedupe`, if its latest run did not finish
+    cores_left: dict[str, int] = field(default_factory=dict)  # by rule, where it lacks merge = "cores"
 
     @property
     def empty(self) -> bool:
@@ -81,6 +84,7 @@ class ApplyPlan:
             "skipped": self.skipped,
             "uncertain_choices": self.uncertain_choices,
             "uncertain_clusters": self.uncertain_clusters,
+            "cores_left": self.cores_left,
             "resumes": self.resumes,
             "unfinished": self.unfinished,
         }

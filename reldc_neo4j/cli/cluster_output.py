@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from reldc_neo4j.cli.output import print_table, say
+from reldc_neo4j.web.drawing.widgets import shortened
 
 if TYPE_CHECKING:
     from reldc_neo4j.store.results.clusters import ClusterCounts
@@ -18,15 +19,16 @@ if TYPE_CHECKING:
         RuleExplanation,
     )
 
+_LONGEST_VALUE = 300
 _COUNTS = ["clusters", "resolved", "uncertain", "members", "doubtful pairs"]
 
 
 def print_dedupe(result: DedupeResult) -> None:
     rows = [
-        (r.rule, r.nodes, r.clusters, r.resolved, r.uncertain, r.members, r.doubtful_pairs)
+        (r.rule, r.nodes, r.clusters, r.resolved, r.uncertain, r.members, r.doubtful_pairs, r.in_cores)
         for r in result.rules
     ]
-    print_table(["rule", "nodes", *_COUNTS], rows)
+    print_table(["rule", "nodes", *_COUNTS, "in cores"], rows)
     created, updated, removed = (
         sum(getattr(rule, name) for rule in result.rules) for name in ("created", "updated", "removed")
     )
@@ -51,6 +53,7 @@ def print_cluster_evaluation(evaluation: ClusterEvaluation) -> None:
             [
                 ("pairs", m.precision, m.recall, m.f1),
                 ("pairs in resolved clusters", rule.resolved_precision, rule.resolved_recall, None),
+                ("pairs in cores", rule.core_precision, rule.core_recall, None),
                 ("B-cubed", m.bcubed_precision, m.bcubed_recall, m.bcubed_f1),
             ],
         )
@@ -115,10 +118,13 @@ def _print_evidence(explanation: PairExplanation, rule: RuleExplanation) -> None
 
 
 def _text(value: object) -> str | None:
-    return None if value is None else str(value)
+    return None if value is None else shortened(str(value), _LONGEST_VALUE)
 
 
 def _membership(member: Membership | None) -> str:
     if member is None:
         return "in no cluster"
-    return f"score {member.score:.2f} in cluster {member.uid} ({member.size:,} members, {member.status})"
+    core = "" if member.status == "resolved" or member.core is None else f"core {member.core} of "
+    return (
+        f"score {member.score:.2f} in {core}cluster {member.uid} ({member.size:,} members, {member.status})"
+    )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Ints = NDArray[np.int64]
 Int32s = NDArray[np.int32]
 Floats = NDArray[np.float64]
+Float32s = NDArray[np.float32]
 Bools = NDArray[np.bool_]
 
 
@@ -60,3 +61,11 @@ def scramble(values: Ints) -> Ints:
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     hashes: Ints = (mixed ^ (mixed >> np.uint64(31))).astype(np.int64)
     return hashes
+
+
+def distinct_pairs(pairs: Ints) -> Ints:
+    """Each unordered pair of two different numbers below 2**31 once, ascending. A -1 drops its pair."""
+    low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
+    codes = np.sort((low << 32 | high)[(low != high) & (low >= 0)])
+    codes = codes[np.diff(codes, prepend=-1) != 0]
+    return np.column_stack([codes >> 32, codes & 0xFFFFFFFF])

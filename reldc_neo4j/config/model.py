@@ -59,6 +59,8 @@ class ReferenceRule(Section):
         for name in self.fields:
             if name not in self.match:
                 raise ValueError(f"the field {name!r} needs a kind in 'match'.")
+        if "embedding" in self.match.values():
+            raise ValueError("a text cannot be compared with an embedding. That kind is for [duplicates].")
         if not self.name_properties():
             raise ValueError("'match' needs a target property that is not in 'fields', for the text itself.")
         return self
@@ -77,6 +79,8 @@ class DuplicateRule(Section):
     unique_per: Name | None = None
     # Which value of a property the merged node gets.
     keep: dict[Name, KeepRule] = {}
+    # What `apply` merges: only resolved clusters, or also the cores of uncertain ones.
+    merge: Literal["resolved", "cores"] = "resolved"
 
 
 class Config(Section):

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import count
 
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
-from reldc_neo4j.duplicates.result import CONFIDENT, RuleClusters
+from reldc_neo4j.duplicates.result import NO_CORE, RuleClusters
 
 # Finer differences are noise, and would make every run rewrite every score.
 _DIGITS = 4
@@ -20,6 +20,7 @@ class Cluster:
     status: str  # "resolved" or "uncertain"
     members: dict[str, float]  # the score of each element id
     element_id: str | None = None  # None until it is stored
+    cores: dict[str, int] = field(default_factory=dict)  # of the members that are in one
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Doubt:
 @dataclass(frozen=True)
 class ClusterChange:
     cluster: Cluster
-    joining: dict[str, float]  # new members, and members with a new score
+    joining: dict[str, float]  # new members, and members with a new score or core
     leaving: list[str]
 
 
@@ -56,20 +57,25 @@ def plan_changes(
 ) -> Changes:
     """Compares one rule's result with what is stored for that rule."""
     ids = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
-    scores = found.scores.round(_DIGITS).tolist()
+    scores, core_numbers = found.scores.round(_DIGITS).tolist(), found.cores.tolist()
     groups = [group.tolist() for group in found.clusters()]
     predecessors = _inherit([[ids[place] for place in group] for group in groups], stored)
     kept = {old.element_id for old in predecessors.values()}
     uids, changed, resolved = _Uids(old.uid for old in predecessors.values()), [], 0
     for number, group in enumerate(groups):
         members = {ids[place]: scores[place] for place in group}
-        status = "resolved" if min(members.values()) >= CONFIDENT else "uncertain"
+        cores = {ids[place]: core_numbers[place] for place in group if core_numbers[place] != NO_CORE}
+        status = "resolved" if len(cores) == len(members) and not any(cores.values()) else "uncertain"
         resolved += status == "resolved"
         old = predecessors.get(number) or Cluster(uids.new(nodes, group[0]), nodes.name, "", {})
-        if (old.status, old.members) != (status, members):
-            joining = {node: score for node, score in members.items() if old.members.get(node) != score}
+        if (old.status, old.members, old.cores) != (status, members, cores):
+            joining = {
+                node: score
+                for node, score in members.items()
+                if (old.members.get(node), old.cores.get(node)) != (score, cores.get(node))
+            }
             leaving = [node for node in old.members if node not in members]
-            cluster = Cluster(old.uid, nodes.name, status, members, old.element_id)
+            cluster = Cluster(old.uid, nodes.name, status, members, old.element_id, cores)
             changed.append(ClusterChange(cluster, joining, leaving))
     pairs = zip(found.doubtful.tolist(), found.doubtful_scores.round(_DIGITS).tolist(), strict=True)
     wanted = {frozenset((ids[a], ids[b])): Doubt(nodes.name, ids[a], ids[b], p) for (a, b), p in pairs}

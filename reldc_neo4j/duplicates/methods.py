@@ -1,9 +1,11 @@
 """Runs the method that some settings belong to."""
 
 from reldc_neo4j.compute.workers import Workers
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import (
+    AutoSettings,
     CollectiveSettings,
     MethodSettings,
     PartitionSettings,
@@ -12,10 +14,7 @@ from reldc_neo4j.duplicates.settings import (
 from reldc_neo4j.progress import SILENT, Progress
 
 
-def cluster(
-    problem: Problem, settings: MethodSettings, progress: Progress = SILENT, workers: Workers | None = None
-) -> Clustering:
-    """`workers` compare the blocks of the method auto."""
+def cluster(problem: Problem, settings: MethodSettings, progress: Progress = SILENT) -> Clustering:
     # Imported here, so that a run loads only the libraries of its own method.
     if isinstance(settings, CollectiveSettings):
         from reldc_neo4j.duplicates.papers.collective import cluster_collective
@@ -29,11 +28,17 @@ def cluster(
         from reldc_neo4j.duplicates.papers.propagate import cluster_propagate
 
         return cluster_propagate(problem, settings, progress)
-    from reldc_neo4j.duplicates.auto.solve import cluster_auto
+    return cluster_by_auto(problem, settings, progress)[0]
 
-    return cluster_auto(
-        problem,
-        progress,
-        relationships=not settings.attributes_only,
-        map_blocks=workers.map if workers else map,
+
+def cluster_by_auto(
+    problem: Problem, settings: AutoSettings, progress: Progress = SILENT, workers: Workers | None = None
+) -> tuple[Clustering, DuplicateModel]:
+    """Also returns the model that it estimated. `workers` compare the values."""
+    from reldc_neo4j.duplicates.auto.solve import solve
+
+    map_blocks = workers.map if workers else map
+    solution = solve(
+        problem, relationships=not settings.attributes_only, progress=progress, map_blocks=map_blocks
     )
+    return solution.clustering(settings.precision), solution.model

@@ -7,8 +7,9 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.duplicates.problem import no_pairs
 
-# A cluster is `resolved` when every member's score reaches this.
+# Under the published methods, the members whose scores reach this are their cluster's core.
 CONFIDENT = 0.9
+NO_CORE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,8 @@ class RuleClusters:
     scores: Floats  # the probability that a member belongs to its cluster; unused for a lone node
     doubtful: Ints = field(default_factory=no_pairs)  # pairs of places that are kept apart
     doubtful_scores: Floats = field(default_factory=lambda: np.zeros(0))
+    # Members of a cluster with one number are surely one; NO_CORE for a doubtful member or a lone node.
+    cores: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def clusters(self) -> list[Ints]:
         """The places of each cluster of two or more, ascending, in the order of their first places."""
@@ -32,3 +35,12 @@ class RuleClusters:
 
 
 Clustering = dict[str, RuleClusters]  # by rule name
+
+
+def number_cores(labels: Ints, groups: Ints) -> Ints:
+    """Numbers the groups of two or more within each cluster from 0, the largest first."""
+    _, firsts, of_place, sizes = np.unique(groups, return_index=True, return_inverse=True, return_counts=True)
+    order = np.lexsort((firsts, -sizes, labels[firsts]))
+    clusters, ranks = labels[firsts][order], np.empty(len(order), np.int64)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(clusters, clusters)
+    return np.where(sizes > 1, ranks, NO_CORE)[of_place]

@@ -17,6 +17,7 @@ _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
 class AutoSettings:
     method: ClassVar[str] = "auto"
     attributes_only: bool = False
+    precision: Annotated[float, Field(ge=0.5, le=1)] = 0.97  # the share of right pairs inside cores
 
 
 @dataclass(frozen=True, config=_STRICT)

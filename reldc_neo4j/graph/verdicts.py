@@ -73,6 +73,16 @@ class PairVerdicts:
             return "uncertain"
         return "resolved" if len(set(groups.values())) == 1 else None
 
+    def different_among(self, members: Sequence[str]) -> set[tuple[str, str]]:
+        """The pairs of members that the verdicts call different, directly or through chains of "same"."""
+        wanted, pairs = set(members), set()
+        for member in members:
+            for node in self._reach(member):
+                for verdict in self._different.get(node, ()):
+                    others = wanted.intersection(self._reach(_other(verdict, node)))
+                    pairs |= {(min(member, other), max(member, other)) for other in others}
+        return pairs
+
     def group(self, node: str) -> list[str]:
         """The node and all that are said to be the same."""
         return list(self._reach(node))

@@ -9,7 +9,9 @@ from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.person import PERSON
 from reldc_neo4j.matching.phrase import ORGANIZATION, TEXT
 from reldc_neo4j.matching.scalars import CODE, DATE, EMAIL, NUMBER, YEAR
+from reldc_neo4j.matching.vectors import compare_vectors
 
+# Every kind that is read from text.
 COMPARERS: dict[Kind, Comparer[Any]] = {
     "person": PERSON,
     "organization": ORGANIZATION,
@@ -34,5 +36,7 @@ def forms_of(kind: Kind, value: object) -> tuple[Any, ...]:
 
 def similarity(kind: Kind, a: object, b: object) -> float | None:
     """From 0 to 1 (equal), or None if either value is missing. Of lists, the closest items count."""
+    if kind == "embedding":
+        return compare_vectors(a, b)
     these, those = forms_of(kind, a), forms_of(kind, b)
     return COMPARERS[kind].best(these, those) if these and those else None

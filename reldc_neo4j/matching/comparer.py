@@ -18,7 +18,7 @@ class Tier(Generic[Form]):
     target_keys: Callable[[Form], Iterable[str]]
     floor: float
     shortlist: bool = False
-    """The keys are loose, so only the rarest are followed and only the closest spellings compared."""
+    """The keys are loose, so only the nearest few values are compared."""
 
 
 @dataclass(frozen=True)

@@ -2,5 +2,5 @@
 
 from typing import Literal, get_args
 
-Kind = Literal["person", "organization", "text", "email", "year", "date", "number", "code"]
+Kind = Literal["person", "organization", "text", "email", "year", "date", "number", "code", "embedding"]
 KINDS: tuple[Kind, ...] = get_args(Kind)

@@ -1,40 +1,20 @@
 """Finding the targets that a text may refer to."""
 
-from array import array
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from rapidfuzz import fuzz, process
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of, take_rows
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
-from reldc_neo4j.matching.normalize import fold, texts_of
+from reldc_neo4j.matching.normalize import texts_of
+from reldc_neo4j.matching.value_index import ValueIndex
 
-_MOST_CANDIDATES = 2000
 _SHORTLIST = 25
 # Targets in ascending order, each with its similarity.
 _Fits = tuple[tuple[int, float], ...]
-
-
-class _Blocks:
-    """The names under each key, by sorted hashes: a dictionary of lists takes many times the memory."""
-
-    def __init__(self, keys_of_names: Iterable[set[str]]) -> None:
-        hashes, sizes = array("q"), array("q")
-        for keys in keys_of_names:
-            hashes.extend(map(hash, keys))
-            sizes.append(len(keys))
-        order = np.argsort(hashes)
-        self._hashes = array("q", np.asarray(hashes)[order].tobytes())
-        self._names = array("q", np.repeat(np.arange(len(sizes), dtype=np.int64), sizes)[order].tobytes())
-
-    def __getitem__(self, key: str) -> Sequence[int]:
-        first = bisect_left(self._hashes, hash(key))
-        return self._names[first : bisect_right(self._hashes, hash(key), first)]
 
 
 class OptionIndex:
@@ -52,7 +32,7 @@ class OptionIndex:
         self._forms = [self._comparer.read(name) for name in self._names]
         # By tier and text. Training looks the same texts up again and again.
         self._fits: list[dict[str, _Fits]] = [{} for _ in self._comparer.tiers]
-        self._blocks: dict[int, _Blocks] = {}
+        self._indexes = [ValueIndex(tier, self._forms) for tier in self._comparer.tiers]
 
     def find(self, texts: Sequence[str], present: Bools | None = None) -> tuple[Ints, Ints, Floats]:
         """Text i has the options `starts[i]:starts[i + 1]` of the targets (ascending) and similarities.
@@ -61,57 +41,35 @@ class OptionIndex:
         """
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
-        found = [self._options(text, present) for text in numbers]
+        found = self._options(list(numbers), present)
         starts, positions = take_rows(starts_of(np.array([len(row) for row in found], np.int64)), rows)
         targets = np.array([target for row in found for target, _ in row], np.int64)
         similarities = np.array([score for row in found for _, score in row], np.float64)
         return starts, targets[positions], similarities[positions]
 
-    def _options(self, text: str, present: Bools | None) -> _Fits:
-        forms = None
-        for level, known in enumerate(self._fits):
-            if (options := known.get(text)) is None:
-                forms = forms or [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
-                options = known[text] = self._fitting(level, text, forms)
-            if present is not None:
-                options = tuple(option for option in options if present[option[0]])
-            if options:
-                return options
-        return ()
+    def _options(self, texts: list[str], present: Bools | None) -> list[_Fits]:
+        found: dict[str, _Fits] = dict.fromkeys(texts, ())
+        forms: dict[str, list[Any]] = {}
+        for tier, index, known in zip(self._comparer.tiers, self._indexes, self._fits, strict=True):
+            new = [text for text in texts if text not in known]
+            forms |= {text: self._read(text) for text in new if text not in forms}
+            read = [forms[text] for text in new]
+            candidates = index.nearest(read, _SHORTLIST) if tier.shortlist else map(index.sharing_a_key, read)
+            for text, own, names in zip(new, read, candidates, strict=True):
+                known[text] = self._fitting(own, names, tier.floor)
+            for text in texts:
+                options = known[text]
+                found[text] = options if present is None else tuple(one for one in options if present[one[0]])
+            texts = [text for text in texts if not found[text]]
+        return list(found.values())
 
-    def _fitting(self, level: int, text: str, forms: list[Any]) -> _Fits:
+    def _read(self, text: str) -> list[Any]:
+        return [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
+
+    def _fitting(self, forms: list[Any], names: set[int], floor: float) -> _Fits:
         options: dict[int, float] = {}
-        best, floor = self._comparer.best, self._comparer.tiers[level].floor
-        for name in self._candidates(level, text, forms):
-            if (score := best(forms, self._forms[name])) >= floor:
+        for name in names:
+            if (score := self._comparer.best(forms, self._forms[name])) >= floor:
                 for target in self._owners[name]:
                     options[target] = max(score, options.get(target, 0.0))
         return tuple(sorted(options.items()))
-
-    def _candidates(self, level: int, text: str, forms: list[Any]) -> set[int]:
-        tier = self._comparer.tiers[level]
-        keys = {key for form in forms for key in tier.text_keys(form)}
-        if not keys:
-            return set()
-        blocks = self._blocks_of(level)
-        shared = [blocks[key] for key in sorted(keys)]
-        if not tier.shortlist:
-            return set().union(*shared)
-        names: set[int] = set()
-        for block in sorted(shared, key=len):
-            if len(names) + len(block) <= _MOST_CANDIDATES:
-                names.update(block)
-        if len(names) <= _SHORTLIST:
-            return names
-        spellings = {name: fold(self._names[name]) for name in sorted(names)}
-        closest = process.extract(fold(text), spellings, scorer=fuzz.token_sort_ratio, limit=_SHORTLIST)
-        return {name for _, _, name in closest}
-
-    def _blocks_of(self, level: int) -> _Blocks:
-        """Built on first use: clean data never reaches the costly last tier."""
-        if level not in self._blocks:
-            target_keys = self._comparer.tiers[level].target_keys
-            self._blocks[level] = _Blocks(
-                {key for form in forms for key in target_keys(form)} for forms in self._forms
-            )
-        return self._blocks[level]

@@ -34,6 +34,7 @@ def propose_duplicates(
         },
         distinct_within=_separating_types(index, name),
         unique_per=source,
+        merge="cores",
     )
     reason = (
         f"About {index.namesake_share:.0%} of the {index.label} nodes have a {name.name}"
@@ -49,6 +50,7 @@ def propose_duplicates(
     notes = {
         "distinct_within": "nodes with like names hardly ever share such a neighbour",
         "unique_per": "nodes with the same name hardly ever have the same value",
+        "merge": "`apply` also merges the sure part of an uncertain cluster",
     }
     return Proposed(index.label, rule, active, reason, notes)
 

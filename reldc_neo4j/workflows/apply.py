@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 
-from reldc_neo4j.applying.merges import CHANGED, join_overlapping, plan_merge
+from reldc_neo4j.applying.merges import CHANGED, ResolvedCluster, join_overlapping, plan_merge
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings, Merge, Remark
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError
@@ -126,12 +126,20 @@ def plan_apply(
     resumes = unfinished_apply(database)
     with progress.step("Planning"):
         links, skipped_choices = Linker(database, config, settings, resumes).plan()
-        merges, skipped_clusters = _plan_merges(database, config, settings, resumes)
+        wanted, cores_left = _wanted(read_resolved(database), config)
+        merges, skipped_clusters = _plan_merges(database, config, settings, resumes, wanted)
         names = node_names(database, config, [merge.members[0] for merge in merges])
         merges = [replace(merge, survivor=name) for merge, name in zip(merges, names, strict=True)]
         skipped = named(database, config, skipped_clusters + skipped_choices)
     return ApplyPlan(
-        settings, links, merges, skipped, *count_uncertain(database), resumes, _unfinished(database)
+        settings,
+        links,
+        merges,
+        skipped,
+        *count_uncertain(database),
+        resumes,
+        _unfinished(database),
+        cores_left,
     )
 
 
@@ -158,11 +166,24 @@ def _unfinished(database: Database) -> list[str]:
     return [command for command in ("resolve", "dedupe") if latest.get(command, "finished") != "finished"]
 
 
+def _wanted(
+    clusters: Sequence[ResolvedCluster], config: Config
+) -> tuple[list[ResolvedCluster], dict[str, int]]:
+    """Those that the rules ask to merge, and the number of the other cores by rule."""
+    asking = {name for name, rule in config.duplicates.items() if rule.merge == "cores"}
+    left = Counter(one.rule for one in clusters if one.core is not None and one.rule not in asking)
+    return [one for one in clusters if one.core is None or one.rule in asking], dict(sorted(left.items()))
+
+
 def _plan_merges(
-    database: Database, config: Config, settings: ApplySettings, resumes: str | None
+    database: Database,
+    config: Config,
+    settings: ApplySettings,
+    resumes: str | None,
+    wanted: Sequence[ResolvedCluster],
 ) -> tuple[list[Merge], list[Remark]]:
     intact, skipped = [], []
-    for cluster in read_resolved(database):
+    for cluster in wanted:
         if cluster.changed:
             skipped.append(Remark(CHANGED, min(cluster.members, default=""), f"cluster {cluster.uid}"))
         else:

@@ -243,13 +243,15 @@ def test_auto_tells_what_each_piece_of_evidence_added(database, cypher, graph, c
     pieces = {piece.source: piece for piece in weighing.pieces}
     assert pieces["Author nodes two steps away"].shared == ["Charles Babbage"]
     assert pieces["Author nodes two steps away"].log_odds > 0
-    assert "engine" in pieces["words in title of Paper neighbours"].shared
+    assert "engine" in pieces["words in the neighbours' names"].shared
     assert weighing.probability == approx(explanation.rules[0].cluster_a.score, abs=1e-3)
     assert explain_pair(database, CONFIG, "r5", "r6").rules[0].weighing.outcome == "parted by a constraint"
     print_pair_explanation(explanation)
     assert "Outcome: merged" in capsys.readouterr().out
     dedupe(database, CONFIG, settings=AutoSettings(attributes_only=True))
-    assert [p.source for p in explain_pair(database, CONFIG, "r1", "r3").rules[0].weighing.pieces] == ["name"]
+    sources = [piece.source for piece in explain_pair(database, CONFIG, "r1", "r3").rules[0].weighing.pieces]
+    assert sources[0] == "name"
+    assert not any("neighbours" in source or "steps" in source for source in sources)
     cypher("MATCH (a {id: 'r3'}) SET a.name = 'Mary Somerville'")
     print_pair_explanation(explain_pair(database, CONFIG, "r1", "r3"))
     assert "stored clusters differ" in capsys.readouterr().out

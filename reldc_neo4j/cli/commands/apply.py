@@ -66,7 +66,13 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
             counted(plan.uncertain_choices, "choice"),
             counted(plan.uncertain_clusters, "cluster"),
         )
-        lines.append(f"Left alone as uncertain: {choices} and {clusters}.")
+        but = ", but for their cores" if any(merge.cores for merge in plan.merges) else ""
+        lines.append(f"Left alone as uncertain: {choices} and {clusters}{but}.")
+    for rule, count in plan.cores_left.items():
+        lines.append(
+            f'Their sure parts are {counted(count, "core")} under [duplicates.{rule}]. Add merge = "cores"'
+            " there to merge those too."
+        )
     for name in plan.unfinished:
         lines.append(f"Warning: the latest `reldc {name}` did not finish. Its decisions may be provisional.")
     return lines + remark_lines("Skipped", plan.skipped)

@@ -25,6 +25,11 @@ if TYPE_CHECKING:
 )
 @click.option("--attributes-only", is_flag=True, help="With auto: relationships are no evidence.")
 @click.option(
+    "--precision",
+    type=click.FloatRange(0.5, 1),
+    help="With auto: the share of right pairs inside cores, which `apply` merges. Default: 0.97.",
+)
+@click.option(
     "--set",
     "assignments",
     metavar="NAME=VALUE",
@@ -43,6 +48,7 @@ def command(
     config: Config,
     method: str,
     attributes_only: bool,
+    precision: float | None,
     assignments: tuple[str, ...],
     scheduler: str | None,
     as_json: bool,
@@ -58,6 +64,11 @@ def command(
 
     if attributes_only and method != "auto":
         raise click.UsageError("--attributes-only goes with --method auto.")
-    settings = parse_settings(method, [*assignments, *["attributes_only=true"] * attributes_only])
+    if precision is not None and method != "auto":
+        raise click.UsageError(
+            "--precision goes with --method auto. The others' scores are no probabilities."
+        )
+    flags = ["attributes_only=true"] * attributes_only + [f"precision={precision}"] * (precision is not None)
+    settings = parse_settings(method, [*assignments, *flags])
     result = dedupe(database, config, settings=settings, scheduler=scheduler, progress=progress)
     (print_json if as_json else print_dedupe)(result)

@@ -1,5 +1,7 @@
-"""The default method: it learns from the graph how much each agreement says, and needs no thresholds."""
+"""`--method auto`: collective clustering with a model that adapts to the graph, without labels.
 
-from reldc_neo4j.duplicates.auto.solve import cluster_auto
-
-__all__ = ["cluster_auto"]
+`solve` runs rounds. In each, `candidates` proposes pairs of clusters, and `property_evidence`,
+`record_evidence` and `neighbour_evidence` describe them. The `network` turns those features into log-odds,
+`competition` corrects them by each cluster's other candidates, and `merging` joins the likeliest pairs.
+`rates` estimates beforehand how this graph's duplicates agree, and `cores` afterwards which merges are sure.
+"""

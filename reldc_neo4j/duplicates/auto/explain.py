@@ -1,30 +1,31 @@
-"""The pieces of evidence for and against two nodes being one, and what each added."""
+"""What each piece of evidence added to the log-odds of two nodes' clusters."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
-from reldc_neo4j.compute.arrays import Bools, Ints
-from reldc_neo4j.duplicates.auto.evidence import weigh_pairs
-from reldc_neo4j.duplicates.auto.model import MARK, PIECE, RATIO
-from reldc_neo4j.duplicates.auto.solution import Solution
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
+from reldc_neo4j.duplicates.auto.channels import Channel
+from reldc_neo4j.duplicates.auto.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.rounds import ScoredRound
+from reldc_neo4j.duplicates.auto.solve import solve
+from reldc_neo4j.duplicates.problem import Problem, no_pairs
 
+COMPETITION = "their other candidates, and how common duplicates are"
 _MOST_SHARED = 5
+
 Outcome = Literal["merged", "same by verdict", "apart", "parted by a constraint"]
 
 
 @dataclass(frozen=True)
 class Piece:
-    name: str
-    """A property, or a part of the surroundings such as "Paper neighbours"."""
-    log_odds: float
-    """What it added. The first piece is the name, and includes how rare duplicates are."""
-    shared_nodes: tuple[int, ...] = ()
-    """Numbers in the graph, the rarest first. Each stands for all nodes with its name."""
+    name: str  # a property, the whole record, or a channel such as "-WROTE-> Paper neighbours"
+    log_odds: float  # that of the first piece, the name, includes the log-odds with no evidence
+    shared_nodes: tuple[int, ...] = ()  # the rarest first; each stands for all nodes with its name
     shared_words: tuple[str, ...] = ()
 
 
@@ -34,8 +35,7 @@ class PairEvidence:
 
     outcome: Outcome
     sizes: tuple[int, int]
-    pieces: tuple[Piece, ...]
-    """Without those that one of the clusters has no data for."""
+    pieces: tuple[Piece, ...]  # without those that one of the clusters has no data for
 
     @property
     def probability(self) -> float:
@@ -43,58 +43,87 @@ class PairEvidence:
         return float(expit(sum(piece.log_odds for piece in self.pieces)))
 
 
-def explain_solution(solution: Solution, a: int, b: int) -> PairEvidence:
-    """How it went for two different places."""
-    facts, model = solution.facts, solution.model
-    outcome, groups = _when_decided(solution, a, b)
-    these, those = groups == groups[a], groups == groups[b]
-    shared = np.flatnonzero((these @ facts.items > 0) & (those @ facts.items > 0))
-    if outcome == "apart" and (model.item_channels[shared] == MARK).any():
-        outcome = "parted by a constraint"
-    shared = shared[np.argsort(model.item_masses[shared] / model.item_units[shared], kind="stable")]
-    root_a, root_b = _root(solution, these), _root(solution, those)
-    labels = np.where(these, root_a, np.where(those, root_b, np.arange(len(groups))))
-    unmarked = facts.items @ sparse.diags_array((model.item_channels != MARK).astype(np.float64))
-    profiles = replace(facts, items=unmarked).profiles(labels)
-    ledger = weigh_pairs(model, profiles, np.array([[root_a, root_b]]), RATIO + 1)[1][0]
-    pieces = [
-        _piece(solution, column, float(ledger[PIECE, column]), shared)
-        for column in np.flatnonzero(~np.isnan(ledger[RATIO])).tolist()
-    ]
-    return PairEvidence(outcome, (int(these.sum()), int(those.sum())), tuple(pieces))
+class _Weighed(NamedTuple):
+    """Some pairs of one round's clusters."""
+
+    labels: Ints  # the cluster of each place
+    pairs: Ints
+    names: list[str]
+    added: Floats  # [pair, piece]; NaN where a piece says nothing
 
 
-def _when_decided(solution: Solution, a: int, b: int) -> tuple[Outcome, Ints]:
-    places, merges = np.arange(len(solution.labels)), solution.merges[0]
-    if solution.start[a] == solution.start[b]:
-        return "same by verdict", places
-    if solution.labels[a] != solution.labels[b]:
-        return "apart", solution.labels
-    roots = [solution.start[a], solution.start[b]]
-    done = 0
-    while sorted(roots) != sorted(merges[done]):
-        roots = [merges[done, 0] if root == merges[done, 1] else root for root in roots]
-        done += 1
-    links = np.concatenate([merges[:done], np.column_stack([places, solution.start])])
-    graph = sparse.csr_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(len(places),) * 2)
-    return "merged", connected_components(graph, directed=False)[1].astype(np.int64)
+class MergeHistory:
+    """Clusters the graph again by a stored model, and notes the evidence of each merge."""
 
+    def __init__(self, problem: Problem, model: DuplicateModel | None, relationships: bool = True) -> None:
+        self._problem, self._relationships = problem, relationships
+        self._model = model or starting_model()
+        self._rounds: dict[str, list[_Weighed]] = {nodes.name: [] for nodes in problem.rules}
+        self.solution = solve(problem, self._model, relationships=relationships, observe=self._note)
 
-def _root(solution: Solution, members: Bools) -> int:
-    """The member that stood for the cluster: the one that joined no other member."""
-    merges = solution.merges[0]
-    is_root = members & (solution.start == np.arange(len(members)))
-    is_root[merges[members[merges[:, 0]], 1]] = False
-    return int(np.argmax(is_root if is_root.any() else members))
+    def explain(self, rule: str, a: int, b: int) -> PairEvidence:
+        """Takes two different places."""
+        clustering = self.solution.rules[rule]
+        if clustering.start[a] == clustering.start[b]:
+            return replace(self._without_verdicts.explain(rule, a, b), outcome="same by verdict")
+        final, labels = clustering.latest, clustering.pooled.labels
+        assert final is not None
+        outcome: Outcome = "merged"
+        if labels[a] == labels[b]:
+            weighed, row = self._joining_merge(rule, a, b)
+        else:
+            weighed, row = self._weigh(final, np.sort(labels[[[a, b]]])), 0
+            outcome = "apart" if len(final.state.allowed(weighed.pairs)) else "parted by a constraint"
+        one, other = weighed.pairs[row]
+        if weighed.labels[a] == other or weighed.labels[b] == one:
+            one, other = other, one
+        these, those = weighed.labels == one, weighed.labels == other
+        channels = {channel.name: channel for channel in clustering.data.channels}
+        pieces = [
+            self._with_shared(Piece(name, added), channels.get(name), these, those)
+            for name, added in zip(weighed.names, weighed.added[row].tolist(), strict=True)
+            if not np.isnan(added)
+        ]
+        return PairEvidence(outcome, (int(these.sum()), int(those.sum())), tuple(pieces))
 
+    @cached_property
+    def _without_verdicts(self) -> "MergeHistory":
+        rules = tuple(replace(nodes, must_link=no_pairs()) for nodes in self._problem.rules)
+        return MergeHistory(replace(self._problem, rules=rules), self.solution.model, self._relationships)
 
-def _piece(solution: Solution, column: int, log_odds: float, shared: Ints) -> Piece:
-    facts = solution.facts
-    name, number = facts.column_names[column], column - facts.values.shape[1]
-    if number < 0 or column == solution.model.between_column:
-        return Piece(name, log_odds)
-    channel = facts.channels[number]
-    items = facts.item_columns[shared[solution.model.item_channels[shared] == number]][:_MOST_SHARED].tolist()
-    if channel.source == "neighbours":
-        return Piece(name, log_odds, shared_nodes=tuple(items))
-    return Piece(name, log_odds, shared_words=tuple(channel.words[item] for item in items))
+    def _note(self, scored: ScoredRound, merged: Ints) -> None:
+        if len(merged):
+            self._rounds[scored.state.data.nodes.name].append(self._weigh(scored, scored.pairs[merged]))
+
+    def _weigh(self, scored: ScoredRound, pairs: Ints) -> _Weighed:
+        _, network, competition = self._model.weights.networks()
+        evidence = scored.evidence(pairs)
+        baseline, contributions = network.contributions(evidence, len(pairs))
+        added = np.full((len(pairs), len(evidence) + 1), np.nan)
+        for column, one in enumerate(evidence):
+            added[one.rows, column] = contributions[one.rows, column]
+        added[:, 0] = contributions[:, 0] + baseline
+        log_odds = contributions.sum(axis=1) + baseline
+        correction = competition(scored.competition(pairs, log_odds))[:, 0]
+        added[:, -1] = np.where(log_odds > HOPELESS, correction, np.nan)
+        return _Weighed(
+            scored.state.pooled.labels, pairs, [*(one.name for one in evidence), COMPETITION], added
+        )
+
+    def _joining_merge(self, rule: str, a: int, b: int) -> tuple[_Weighed, int]:
+        """In a round, a host takes in several clusters. The later of the two nodes' merges joined them."""
+        weighed = next(one for one in reversed(self._rounds[rule]) if one.labels[a] != one.labels[b])
+        firsts = [np.flatnonzero((weighed.pairs == weighed.labels[place]).any(axis=1))[0] for place in (a, b)]
+        return weighed, int(max(firsts))
+
+    def _with_shared(self, piece: Piece, channel: Channel | None, these: Bools, those: Bools) -> Piece:
+        if channel is None or channel.reach == "between":
+            return piece
+        counted_as = np.arange(channel.items.shape[1]) if channel.words else self.solution.stand_ins
+        here, there = (counted_as[channel.items[np.flatnonzero(side)].indices] for side in (these, those))
+        shared = np.intersect1d(here, there)
+        holders = np.bincount(counted_as[channel.items.indices])[shared]
+        rarest = shared[np.argsort(holders, kind="stable")[:_MOST_SHARED]].tolist()
+        if channel.words:
+            return replace(piece, shared_words=tuple(channel.words[item] for item in rarest))
+        return replace(piece, shared_nodes=tuple(rarest))

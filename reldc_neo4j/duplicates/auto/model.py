@@ -1,58 +1,116 @@
-"""The numbers that the compiled code weighs evidence with."""
+"""The model of `auto` as versioned JSON: the networks, and what was estimated from one graph."""
 
-import math
-from typing import NamedTuple
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints
-from reldc_neo4j.compute.kernels import inlined
+from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
+from reldc_neo4j.errors import DataError
 
-FITTING = 1.5
-"""The ceiling from which nothing in one name speaks against the other."""
-MARK = -1
-"""The channel of the items that two clusters must not share."""
-
-# A ledger has a column for each field and then for each channel, and these rows:
-PIECE = 0  # what the column adds to the log-odds
-RATIO = 1  # how much more the clusters agree than strangers do; NaN if one of them has nothing here
-OVERLAP = 2  # the share that they have in common
-LINKED = 3  # the ratio, with rare links less diluted by the clusters' sizes
-FAR = 4  # the piece, if the clusters come from different parts of one entity's life
-LEDGER_ROWS = 5
+# It also fixes the features: a change to any of them needs a new format.
+MODEL_FORMAT = 1
+STARTING_MODEL = Path(__file__).with_name("starting_model.json")
 
 
-class Model(NamedTuple):
-    """Values are numbered through all fields. The name is field 0."""
-
-    starts: Ints
-    others: Ints  # value `v` resembles `others[starts[v]:starts[v + 1]]`
-    weights: Floats  # of a pair of names, its log-odds; of another pair, its ratio to chance
-    ceilings: Floats  # of a pair of names: its log-odds if the names were very rare
-    detail: Floats  # of a name: 1, or less for one with initials
-    crowds: Floats  # of a name: the nodes whose names fit it
-    elsewhere: Floats  # of a name: the share of duplicates whose surroundings have little in common
-    spellings: Ints  # of a place: its name exactly as written
-    any_pair: float  # the log-odds of two nodes of which nothing is known
-    item_channels: Ints
-    item_masses: Floats
-    item_units: Floats  # the item's usual weight in one node
-    channel_masses: Floats
-    reliability: Floats  # by column: how often the nodes of one entity agree
-    far_reliability: Floats  # the same, for those whose surroundings have little in common
-    wholeness: Floats  # by column: how fully they agree when they do
-    is_key: Bools  # by column
-    is_link: Bools  # by column: its items are nodes
-    is_indirect: Bools  # by column: its items are reached through the neighbours
-    between_column: int  # that of the relationships among the rule's own nodes, or -1
-    own_columns: int  # the first columns are the nodes' own properties; the rest, their surroundings
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def new_ledger(model: Model) -> Floats:
-    return np.zeros((LEDGER_ROWS, len(model.reliability)))
+class LayerWeights(_Record):
+    inner: list[list[float]]
+    biases: list[float]
+    outer: list[list[float]]
+
+    @classmethod
+    def of(cls, perceptron: Perceptron) -> Self:
+        return cls(**{name: _short(array) for name, array in perceptron._asdict().items()})
+
+    def perceptron(self) -> Perceptron:
+        return Perceptron(*(np.array(part, np.float32) for part in (self.inner, self.biases, self.outer)))
 
 
-@inlined
-def witnesses(members: float) -> float:
-    """A disagreement counts more when many members repeat it, but they copy each other."""
-    return 1 + 0.8 * math.log(max(members, 1.0))
+class EvidenceWeights(_Record):
+    encoders: dict[str, LayerWeights]
+    biases: list[float]
+    outer: list[float]
+
+    @classmethod
+    def of(cls, network: EvidenceNetwork) -> Self:
+        encoders = {family: LayerWeights.of(encoder) for family, encoder in network.encoders.items()}
+        return cls(encoders=encoders, biases=_short(network.biases), outer=_short(network.outer))
+
+    def network(self) -> EvidenceNetwork:
+        encoders = {family: weights.perceptron() for family, weights in self.encoders.items()}
+        return EvidenceNetwork(encoders, np.array(self.biases, np.float32), np.array(self.outer, np.float32))
+
+
+class Networks(NamedTuple):
+    first_guess: EvidenceNetwork  # scores pairs of nodes before any rate is known
+    evidence: EvidenceNetwork
+    competition: Perceptron
+
+
+class NetworkWeights(_Record):
+    first_guess: EvidenceWeights
+    evidence: EvidenceWeights
+    competition: LayerWeights
+
+    @classmethod
+    def of(cls, networks: Networks) -> Self:
+        first_guess, evidence = map(EvidenceWeights.of, networks[:2])
+        return cls(
+            first_guess=first_guess, evidence=evidence, competition=LayerWeights.of(networks.competition)
+        )
+
+    def networks(self) -> Networks:
+        return Networks(self.first_guess.network(), self.evidence.network(), self.competition.perceptron())
+
+
+class AgreementRates(_Record):
+    """Expected numbers of candidate pairs at each level of agreement, from none to equal."""
+
+    same: list[NonNegativeFloat]
+    same_by_the_rest: list[NonNegativeFloat]  # the duplicates that the other evidence finds by itself
+    different: list[NonNegativeFloat]
+    implied_by: dict[str, float]  # how often different entities agree here if they agree in that evidence
+
+
+class RuleModel(_Record):
+    rates: dict[str, AgreementRates]  # by the name of the evidence
+    duplicated: float = Field(gt=0, lt=1)  # the share of nodes that seem to have a duplicate
+    plainly_duplicated: float = Field(gt=0, lt=1)  # the share that leave little doubt of it
+
+
+class DuplicateModel(_Record):
+    format: int = MODEL_FORMAT
+    weights: NetworkWeights
+    rules: dict[str, RuleModel] = {}  # a rule that is missing is estimated from the graph
+
+
+@cache
+def starting_model() -> DuplicateModel:
+    """`python -m scripts.starting_model` writes it."""
+    return DuplicateModel.model_validate_json(STARTING_MODEL.read_bytes())
+
+
+def parse_duplicate_model(text: str) -> DuplicateModel:
+    try:
+        version = json.loads(text)["format"]
+        if isinstance(version, int) and version > MODEL_FORMAT:
+            raise DataError(
+                f"The stored model of duplicates has format {version}, and this version reads {MODEL_FORMAT}."
+                " Upgrade reldc-neo4j."
+            )
+        return DuplicateModel.model_validate_json(text)
+    except (ValueError, TypeError, KeyError) as error:
+        raise DataError(
+            "The stored model of duplicates is damaged. Run `reldc dedupe` to replace it."
+        ) from error
+
+
+def _short(array: np.ndarray) -> Any:
+    return array.astype(np.float64).round(4).tolist()

@@ -1,90 +1,105 @@
-"""Clusters all rules, each in the light of the others."""
+"""Clusters all rules together: each round sees the other rules' clusters as its neighbours."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.garbage import fewer_collections
+from reldc_neo4j.compute.sparse import Matrix
+from reldc_neo4j.compute.threads import single_threaded_blas
+from reldc_neo4j.duplicates.auto.channels import Surroundings
+from reldc_neo4j.duplicates.auto.clusters import RuleData
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
-from reldc_neo4j.duplicates.auto.context import Surroundings, is_wordy, stand_ins, word_channel
-from reldc_neo4j.duplicates.auto.estimate import estimate_model
-from reldc_neo4j.duplicates.auto.facts import gather_facts, mark_matrix
-from reldc_neo4j.duplicates.auto.solution import Solution, merge_all
-from reldc_neo4j.duplicates.auto.tables import read_attribute, read_names
-from reldc_neo4j.duplicates.auto.values import Field, read_fields
-from reldc_neo4j.duplicates.constraints import Clusters, cannot_link_groups
-from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.duplicates.auto.cores import summarize
+from reldc_neo4j.duplicates.auto.fields import read_values
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
+from reldc_neo4j.duplicates.constraints import Clusters
+from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.progress import SILENT, Progress
 
-_PASSES = 2
+# The least log-odds of a merge, and the most rounds with it. Sure merges come first, so that doubtful ones
+# are judged between grown clusters.
+_FLOORS = ((4.0, 2), (3.0, 12), (2.0, 2), (1.0, 2), (0.0, 10))
 
 
-class _Rule:
-    """What stays the same from pass to pass."""
+@dataclass(frozen=True, eq=False)
+class Solution:
+    rules: Mapping[str, RuleClustering]
+    model: DuplicateModel  # with what was estimated from this graph
+    stand_ins: Ints  # the node that each node of the graph counts as, when it is a neighbour
 
-    def __init__(
-        self,
-        problem: Problem,
-        nodes: RuleNodes,
-        fields: list[Field],
-        around: Surroundings | None,
-        map_blocks: BlockMap,
-    ) -> None:
-        self.nodes = nodes
-        self.names = read_names(fields[0], map_blocks)
-        self.attributes = [
-            read_attribute(field, self.names, map_blocks) for field in fields[1:] if not is_wordy(field)
-        ]
-        self.channels = [word_channel(field) for field in fields[1:] if is_wordy(field)]
-        self.channels += around.channels(nodes) if around else []
-        self.marks = mark_matrix(cannot_link_groups(problem, nodes), len(nodes))
-        self.start = Clusters(problem, nodes).labels() if len(nodes.must_link) else np.arange(len(nodes))
-        reached = [channel.items.indices for channel in self.channels if channel.source == "neighbours"]
-        self.neighbours = np.flatnonzero(np.bincount(np.concatenate([np.zeros(0, np.int64), *reached])))
-
-    def solve(self, stand_in: Ints) -> Solution:
-        facts = gather_facts(
-            self.names, self.attributes, self.channels, self.marks, self.nodes.nodes, stand_in
-        )
-        return merge_all(facts, estimate_model(facts), self.start)
+    def clustering(self, precision: float) -> Clustering:
+        return {name: summarize(rule, precision) for name, rule in self.rules.items()}
 
 
 @fewer_collections()
+@single_threaded_blas()
 def solve(
-    problem: Problem, relationships: bool = True, progress: Progress = SILENT, map_blocks: BlockMap = map
-) -> dict[str, Solution]:
-    fields = {nodes.name: read_fields(nodes) for nodes in problem.rules}
+    problem: Problem,
+    model: DuplicateModel | None = None,
+    *,
+    relationships: bool = True,
+    progress: Progress = SILENT,
+    map_blocks: BlockMap = map,
+    observe: Observer | None = None,
+) -> Solution:
+    """With `relationships=False`, only properties are evidence; the constraints still hold."""
+    model = model or starting_model()
+    with progress.step("Reading values"):
+        rules = _prepare(problem, model, relationships, map_blocks)
+    stand_ins = np.arange(problem.graph.node_count)
+    for rule in rules:
+        stand_ins[rule.data.nodes.nodes] = rule.stand_ins()
+    with progress.step("Merging duplicates", len(_FLOORS) + 1) as advance:
+        for floor, most_rounds in _FLOORS:
+            for _ in range(most_rounds):
+                merges = [_run_round(rule, stand_ins, floor, observe) for rule in rules]
+                if sum(merges) <= _negligible(sum(rule.pooled.records.shape[0] for rule in rules)):
+                    break
+            advance(1)
+        estimated = {rule.data.nodes.name: rule.score(stand_ins).model for rule in rules}
+        advance(1)
+    return Solution(
+        {rule.data.nodes.name: rule for rule in rules},
+        model.model_copy(update={"rules": estimated}),
+        stand_ins,
+    )
+
+
+def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Observer | None) -> int:
+    rule.score(stand_ins)
+    if merges := rule.merge(floor, observe):
+        stand_ins[rule.data.nodes.nodes] = rule.stand_ins()
+    return merges
+
+
+def _negligible(clusters: int) -> float:
+    """A round costs time for every cluster, so a large graph does not wait for its last few merges."""
+    return clusters * min(clusters / 1e7, 0.02)
+
+
+def _prepare(
+    problem: Problem, model: DuplicateModel, relationships: bool, map_blocks: BlockMap
+) -> list[RuleClustering]:
+    values = {nodes.name: read_values(nodes) for nodes in problem.rules}
     around = (
-        Surroundings(problem, {name: read[0] for name, read in fields.items()}) if relationships else None
+        Surroundings(problem, {name: read.fields[0] for name, read in values.items()})
+        if relationships
+        else None
     )
     rules = []
-    with progress.step("Comparing values", sum(map(len, problem.rules))) as advance:
-        for nodes in problem.rules:
-            rules.append(_Rule(problem, nodes, fields[nodes.name], around, map_blocks))
-            advance(len(nodes))
-    stand_in = np.arange(problem.graph.node_count)
-
-    def publish(rule: _Rule, labels: Ints) -> None:
-        stand_in[rule.nodes.nodes] = rule.nodes.nodes[stand_ins(rule.names.field, labels)]
-
-    for rule in rules:
-        publish(rule, rule.start)
-    solutions: dict[str, Solution] = {}
-    seen: dict[str, Ints] = {}
-    with progress.step("Merging duplicates", _PASSES * sum(map(len, problem.rules))) as advance:
-        for rule in rules * _PASSES:
-            name = rule.nodes.name
-            if name not in seen or not np.array_equal(seen[name], stand_in[rule.neighbours]):
-                seen[name] = stand_in[rule.neighbours]
-                solutions[name] = rule.solve(stand_in)
-                publish(rule, solutions[name].labels)
-            advance(len(rule.nodes))
-    return solutions
-
-
-def cluster_auto(
-    problem: Problem, progress: Progress = SILENT, *, relationships: bool = True, map_blocks: BlockMap = map
-) -> Clustering:
-    """With `relationships=False`, only properties are evidence; the constraints still hold."""
-    solutions = solve(problem, relationships, progress, map_blocks)
-    return {name: solution.partition() for name, solution in solutions.items()}
+    for nodes in problem.rules:
+        own = values.pop(nodes.name)
+        data = RuleData(problem, nodes, own, list(around.channels(nodes)) if around else [], map_blocks)
+        start = Clusters(problem, nodes).labels() if len(nodes.must_link) else np.arange(len(nodes))
+        first, *others = own.record_vectors()
+        rules.append(
+            RuleClustering(
+                data, Matrix(sum(others, first)), start, model.weights, model.rules.get(nodes.name)
+            )
+        )
+    return rules

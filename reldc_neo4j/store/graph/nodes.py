@@ -26,7 +26,8 @@ DELETED_NODE = NodeName("a deleted node", None, None)
 def describe_nodes(database: Database, config: Config, element_ids: Iterable[str]) -> dict[str, NodeName]:
     """By element id, which also stands in for a missing key."""
     rules: list[ReferenceRule | DuplicateRule] = [*config.references.values(), *config.duplicates.values()]
-    names = list(dict.fromkeys(["name", "title", *(next(iter(rule.match)) for rule in rules)]))
+    firsts = (name for rule in rules for name, kind in list(rule.match.items())[:1] if kind != "embedding")
+    names = list(dict.fromkeys(["name", "title", *firsts]))
     described = {}
     for ids in batches(list(set(element_ids))):
         row = database.read(statement("graph/describe"), ids=ids, key=config.graph.key_property, names=names)[

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from reldc_neo4j.applying.blockers import ExclusiveValue, MergeBlockers
-from reldc_neo4j.applying.merges import Member, ResolvedCluster, fingerprint
+from reldc_neo4j.applying.merges import Member, ResolvedCluster, fingerprint, group_cores
 from reldc_neo4j.config import Config
-from reldc_neo4j.store.database import Database, Transaction, batches
+from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.templates import statement
 
 
@@ -17,24 +17,38 @@ def stamp_clusters(
     """Stores a fingerprint of each cluster's values, so that `apply` can tell whether they changed since."""
     judged = dict(zip(nodes, zip(*columns.values(), strict=True), strict=True))
     what = {"names": list(columns), "label": label}
-    changed = [
-        (cluster, stamp)
-        for cluster, old, members in database.read(statement("apply/stamps"), rule=rule, **what)
-        if (stamp := fingerprint(judged.get(member, ()) for member in members)) != old
-    ]
+    changed = []
+    for cluster, *old, members in database.read(statement("apply/stamps"), rule=rule, **what):
+        cores = [own for own in group_cores(members).values() if len(own) < len(members)]
+        whole, *parts = (
+            fingerprint(judged.get(node, ()) for node in own)
+            for own in ([node for node, _ in members], *cores)
+        )
+        if [whole, parts] != old:
+            changed.append((cluster, whole, parts))
     for batch in batches(changed):
-        ids, stamps = zip(*batch, strict=True)
-        database.write(statement("apply/stamp"), ids=ids, fingerprints=stamps, **what)
+        ids, stamps, core_stamps = zip(*batch, strict=True)
+        database.write(
+            statement("apply/stamp"), ids=ids, fingerprints=stamps, core_fingerprints=core_stamps, **what
+        )
 
 
 def read_resolved(database: Database) -> list[ResolvedCluster]:
-    rows = database.read(statement("apply/clusters", clusters=statement("apply/all_clusters")))
-    return [ResolvedCluster(*row) for row in rows]
+    """Resolved clusters, and the cores of the others."""
+    return _resolved(database.read(statement("apply/clusters", clusters=statement("apply/all_clusters"))))
 
 
 def reread_resolved(transaction: Transaction, ids: Sequence[str]) -> list[ResolvedCluster]:
-    rows = transaction.run(statement("apply/clusters", clusters=statement("apply/given_clusters")), only=ids)
-    return [ResolvedCluster(*row) for row in rows]
+    query = statement("apply/clusters", clusters=statement("apply/given_clusters"))
+    return _resolved(transaction.run(query, only=ids))
+
+
+def _resolved(rows: Sequence[ResultRow]) -> list[ResolvedCluster]:
+    found: list[ResolvedCluster] = []
+    for *columns, cores, core_fingerprints in rows:
+        cluster = ResolvedCluster(*columns)
+        found += [cluster] if cores is None else cluster.cores(cores, core_fingerprints)
+    return found
 
 
 def read_members(database: Database, ids: Sequence[str], key: str, run: str | None) -> dict[str, Member]:

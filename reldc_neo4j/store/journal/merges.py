@@ -58,11 +58,15 @@ def write_merges(run: str, keep_parallel: bool, planned: Sequence[Merge], transa
 
 def _check(planned: Sequence[Merge], transaction: Transaction) -> Merged:
     transaction.run(statement("apply/hold_nodes"), ids=[node for merge in planned for node in merge.members])
-    clusters = reread_resolved(transaction, [cluster for merge in planned for cluster in merge.clusters])
-    intact = {cluster.id: frozenset(cluster.members) for cluster in clusters if not cluster.changed}
+    ids = {cluster for merge in planned for cluster in (*merge.clusters, *(own for own, _ in merge.cores))}
+    intact = {
+        cluster.id if cluster.core is None else (cluster.id, cluster.core): frozenset(cluster.members)
+        for cluster in reread_resolved(transaction, sorted(ids))
+        if not cluster.changed
+    }
     done = Merged({}, [])
     for merge in planned:
-        if merge.clusters.items() <= intact.items():
+        if {*merge.clusters.items(), *merge.cores.items()} <= intact.items():
             done.merges[secrets.token_hex(6)] = merge
         else:
             done.changed.append(merge)

@@ -23,8 +23,10 @@ class ClusterCounts:
 def read_clusters(database: Database) -> list[Cluster]:
     """By rule, then by uid."""
     clusters = [
-        Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), element_id)
-        for element_id, uid, rule, status, members, scores in database.stream(statement("clusters/read"))
+        Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), element_id, dict(cores))
+        for element_id, uid, rule, status, members, scores, cores in database.stream(
+            statement("clusters/read")
+        )
     ]
     return sorted(clusters, key=lambda cluster: (cluster.rule, cluster.uid))
 
@@ -104,5 +106,6 @@ def _write_clusters(
         rule=rule,
         nodes=[node for change in changes for node in change.joining],
         scores=[score for change in changes for score in change.joining.values()],
+        cores=[change.cluster.cores.get(node) for change in changes for node in change.joining],
         clusters=[cluster for cluster, change in placed for _ in change.joining],
     )

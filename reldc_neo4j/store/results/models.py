@@ -1,7 +1,8 @@
-"""The model of the latest run, which later runs and explanations use again."""
+"""The models of the latest `resolve` and `dedupe`, which later runs and explanations use again."""
 
 from dataclasses import dataclass
 
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, parse_duplicate_model
 from reldc_neo4j.references.trained_model import TrainedModel, parse_model
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.templates import statement
@@ -28,3 +29,15 @@ def write_model(database: Database, stored: StoredModel, run: str) -> None:
         sizes=stored.sizes,
         run=run,
     )
+
+
+def read_duplicate_model(database: Database, signature: str) -> DuplicateModel | None:
+    """None unless it was estimated under the configuration with this signature."""
+    for row in database.read(statement("models/read_duplicates"), signature=signature):
+        return parse_duplicate_model(row["json"])
+    return None
+
+
+def write_duplicate_model(database: Database, model: DuplicateModel, signature: str, run: str) -> None:
+    query = statement("models/write_duplicates")
+    database.write(query, json=model.model_dump_json(), signature=signature, run=run)

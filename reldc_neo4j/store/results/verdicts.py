@@ -1,7 +1,9 @@
 """Stores verdicts, and their effect on the choices and clusters that they concern."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
+from reldc_neo4j.duplicates.verdict_cores import Cores
 from reldc_neo4j.graph.verdicts import Verdict
 from reldc_neo4j.store.database import Database, Transaction, batches
 from reldc_neo4j.store.runs import FORMAT
@@ -22,13 +24,25 @@ def read_verdicts(database: Database) -> list[Verdict]:
     return verdicts
 
 
-def clusters_of(database: Database, nodes: Sequence[str]) -> dict[str, list[str]]:
-    """The members of each cluster that holds one of the nodes."""
-    return {row["id"]: row["members"] for row in database.read(statement("verdicts/clusters"), nodes=nodes)}
+class TouchedCluster(NamedTuple):
+    id: str
+    ruled: bool  # a verdict has set its status since its run
+    cores: Cores  # of every member, as the run judged them
+
+
+def clusters_of(database: Database, nodes: Sequence[str]) -> list[TouchedCluster]:
+    """Those that hold one of the nodes."""
+    rows = database.read(statement("verdicts/clusters"), nodes=nodes)
+    return [TouchedCluster(cluster, ruled, dict(members)) for cluster, ruled, members in rows]
 
 
 def change_verdicts(
-    database: Database, withdrawn: Sequence[Placed], added: Sequence[Placed], rulings: Rulings, by: str
+    database: Database,
+    withdrawn: Sequence[Placed],
+    added: Sequence[Placed],
+    rulings: Rulings,
+    cores: Mapping[str, Cores],
+    by: str,
 ) -> None:
     """All in one transaction."""
 
@@ -38,5 +52,6 @@ def change_verdicts(
                 given = [vars(verdict) | {"choice": choice} for verdict, choice in batch]
                 transaction.run(statement(f"verdicts/{name}"), verdicts=given, by=by, format=FORMAT)
         transaction.run(statement("verdicts/rule_clusters"), rulings=dict(rulings))
+        transaction.run(statement("verdicts/set_cores"), cores=dict(cores))
 
     database.atomically(change)

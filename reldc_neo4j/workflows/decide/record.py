@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.verdict_cores import Cores, cores_under
 from reldc_neo4j.errors import DataError, suggestion
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict, VerdictKind
 from reldc_neo4j.references.stored_choices import StoredChoices
@@ -195,17 +196,21 @@ def _finder(stored: StoredChoices, answers: AnswerVerdicts) -> Callable[[int], V
 def _store(
     database: Database, pairs: PairVerdicts, withdrawn: list[Placed], added: list[Placed], by: str
 ) -> None:
-    """A stored cluster that the verdicts part becomes uncertain at once, so that `apply` leaves it alone."""
+    """Stored clusters and cores that the verdicts part are split at once, so that `apply` heeds them."""
     rulings: dict[str, str | None] = {}
+    cores: dict[str, Cores] = {}
+    unjoined = {node for verdict, _ in withdrawn if verdict.kind == "same" for node in verdict.about}
     for placed in (withdrawn, added):
         ends = {node for verdict, _ in placed if verdict.is_pair for node in verdict.about}
         nodes: set[str] = set()
         for end in ends:
             nodes.update(() if end in nodes else pairs.group(end))
-        for cluster, members in clusters_of(database, list(nodes)).items():
-            if (ruling := pairs.ruling(members)) or placed is withdrawn:
-                rulings[cluster] = ruling
-    change_verdicts(database, withdrawn, added, rulings, by)
+        for cluster in clusters_of(database, list(nodes)):
+            if (ruling := pairs.ruling(list(cluster.cores))) or placed is withdrawn:
+                rulings[cluster.id] = ruling
+                # A run may have built a core on the verdict that is now taken back.
+                cores[cluster.id] = cores_under(pairs, cluster.cores, () if cluster.ruled else unjoined)
+    change_verdicts(database, withdrawn, added, rulings, cores, by)
 
 
 def _contradiction(

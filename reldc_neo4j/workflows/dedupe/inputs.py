@@ -1,5 +1,8 @@
 """Checks the duplicate rules against the graph, and fetches the input of a method."""
 
+import json
+from hashlib import blake2b
+
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
@@ -71,3 +74,13 @@ def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem
         for label in titled_labels(graph, config)
     }
     return make_problem(graph, keyed, tables, same, different, titles)
+
+
+def model_signature(config: Config, attributes_only: bool) -> str:
+    """Equal for two runs that would estimate the same model from one graph."""
+    rules = {
+        name: [rule.label, list(rule.match.items()), rule.distinct_within, rule.unique_per]
+        for name, rule in config.duplicates.items()
+    }
+    parts = [rules, config.graph.weight, config.graph.relationships, attributes_only]
+    return blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=12).hexdigest()

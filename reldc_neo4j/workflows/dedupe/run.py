@@ -5,17 +5,18 @@ from dataclasses import asdict, dataclass
 from reldc_neo4j.compute.workers import open_workers
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.changes import plan_changes
-from reldc_neo4j.duplicates.methods import cluster
+from reldc_neo4j.duplicates.methods import cluster, cluster_by_auto
 from reldc_neo4j.duplicates.problem import Problem
-from reldc_neo4j.duplicates.result import Clustering
-from reldc_neo4j.duplicates.settings import MethodSettings, parse_settings
+from reldc_neo4j.duplicates.result import NO_CORE, Clustering
+from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, parse_settings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
 from reldc_neo4j.store.journal.clusters import stamp_clusters
 from reldc_neo4j.store.results import clusters as store
+from reldc_neo4j.store.results.models import write_duplicate_model
 from reldc_neo4j.store.runs import recorded_run
-from reldc_neo4j.workflows.dedupe.inputs import check_rules, check_settings, fetch_problem
+from reldc_neo4j.workflows.dedupe.inputs import check_rules, check_settings, fetch_problem, model_signature
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class RuleResult:
     created: int
     updated: int
     removed: int
+    in_cores: int = 0  # the members that are surely one with another
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,12 @@ def dedupe(
     ):
         with progress.step("Reading the graph"):
             problem = fetch_problem(database, config, schema)
-        found = cluster(problem, settings, progress, workers)
+        if isinstance(settings, AutoSettings):
+            signature = model_signature(config, settings.attributes_only)
+            found, model = cluster_by_auto(problem, settings, progress, workers)
+            write_duplicate_model(database, model, signature, run.uid)
+        else:
+            found = cluster(problem, settings, progress)
         rules = _write(database, problem, found, run.uid, batch_size, progress)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
@@ -109,6 +116,7 @@ def _write(
                 created=created,
                 updated=len(changes.changed) - created,
                 removed=len(changes.stale),
+                in_cores=int((partition.cores != NO_CORE).sum()),
             )
         )
     return results

@@ -1,6 +1,7 @@
 """Scores the stored clusters against a file of true entities."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reldc_neo4j.config import Config
@@ -23,6 +24,8 @@ class RuleEvaluation:
     metrics: ClusterMetrics
     resolved_precision: float  # of the pairs in `resolved` clusters
     resolved_recall: float
+    core_precision: float  # of the pairs in cores, which include those
+    core_recall: float
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,21 @@ def evaluate_clusters(connection: Connection, config: Config, truth: Table) -> C
     evaluations = []
     for rule, entities in sorted(_entities_by_rule(database, config, truth).items()):
         own = [cluster for cluster in clusters if cluster.rule == rule]
-        scored = []
-        for some in (own, [cluster for cluster in own if cluster.status == "resolved"]):
-            numbers = {node: number for number, cluster in enumerate(some) for node in cluster.members}
-            labels = [numbers.get(node, -1 - row) for row, node in enumerate(entities)]
-            scored.append(cluster_metrics(labels, list(entities.values())))
-        evaluations.append(RuleEvaluation(rule, scored[0], scored[1].precision, scored[1].recall))
+        whole = {node: cluster.element_id for cluster in own for node in cluster.members}
+        resolved = {node: one.element_id for one in own if one.status == "resolved" for node in one.members}
+        cores = {node: (one.element_id, core) for one in own for node, core in one.cores.items()} | resolved
+        scored, sure, in_cores = (_score(groups, entities) for groups in (whole, resolved, cores))
+        evaluations.append(
+            RuleEvaluation(rule, scored, sure.precision, sure.recall, in_cores.precision, in_cores.recall)
+        )
     return ClusterEvaluation(evaluations)
+
+
+def _score(groups: Mapping[str, object], entities: Mapping[str, int]) -> ClusterMetrics:
+    """A node that is in no group is a cluster of its own."""
+    numbers: dict[object, int] = {}
+    labels = [numbers.setdefault(groups.get(node, (node,)), len(numbers)) for node in entities]
+    return cluster_metrics(labels, list(entities.values()))
 
 
 def _entities_by_rule(database: Database, config: Config, truth: Table) -> dict[str, dict[str, int]]:

@@ -16,6 +16,7 @@ class Membership:
     status: str
     size: int
     score: float
+    core: int | None = None  # members of the cluster with one number are surely one
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates import explanation as explanation
-from reldc_neo4j.duplicates.auto.explain import explain_solution
-from reldc_neo4j.duplicates.auto.solve import solve
+from reldc_neo4j.duplicates.auto.explain import MergeHistory
 from reldc_neo4j.duplicates.changes import Cluster, Doubt
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.errors import DataError
@@ -19,8 +18,9 @@ from reldc_neo4j.matching import similarity
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import NodeName, describe_nodes, find_node
 from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
+from reldc_neo4j.store.results.models import read_duplicate_model
 from reldc_neo4j.store.runs import check_format, read_runs
-from reldc_neo4j.workflows.dedupe.inputs import check_rules, fetch_problem, require_rules
+from reldc_neo4j.workflows.dedupe.inputs import check_rules, fetch_problem, model_signature, require_rules
 from reldc_neo4j.workflows.explain.duplicate_result import (
     AddedEvidence,
     ChainStep,
@@ -52,21 +52,6 @@ def explain_pair(connection: Connection, config: Config, key_a: str, key_b: str)
     return explained
 
 
-class PairWeigher:
-    """No model is stored, so this clusters the graph again, once."""
-
-    def __init__(self, problem: Problem, relationships: bool, name: Callable[[int], NodeName]) -> None:
-        self._solutions, self._name = solve(problem, relationships), name
-
-    def weigh(self, nodes: RuleNodes, numbers: Ints) -> PairWeighing:
-        evidence, pieces = explain_solution(self._solutions[nodes.name], *nodes.places(numbers).tolist()), []
-        for piece in evidence.pieces:
-            # An item stands for all nodes with its name, so its own key would mislead.
-            neighbours = [node.name or node.key for node in map(self._name, piece.shared_nodes)]
-            pieces.append(AddedEvidence(piece.name, piece.log_odds, [*neighbours, *piece.shared_words]))
-        return PairWeighing(evidence.outcome, evidence.sizes, pieces, evidence.probability)
-
-
 class PairExplainer:
     """Reads the graph and the clusters once, for the many pairs of a review."""
 
@@ -81,8 +66,17 @@ class PairExplainer:
         )
 
     @cached_property
-    def _weigher(self) -> PairWeigher:
-        return PairWeigher(self._problem, not self._attributes_only, self._name)
+    def _history(self) -> MergeHistory:
+        model = read_duplicate_model(self._database, model_signature(self._config, self._attributes_only))
+        return MergeHistory(self._problem, model, not self._attributes_only)
+
+    def _weigh(self, nodes: RuleNodes, numbers: Ints) -> PairWeighing:
+        evidence, pieces = self._history.explain(nodes.name, *nodes.places(numbers).tolist()), []
+        for piece in evidence.pieces:
+            # A neighbour stands for all nodes with its name, so its own key would mislead.
+            neighbours = [node.name or node.key for node in map(self._name, piece.shared_nodes)]
+            pieces.append(AddedEvidence(piece.name, piece.log_odds, [*neighbours, *piece.shared_words]))
+        return PairWeighing(evidence.outcome, evidence.sizes, pieces, evidence.probability)
 
     def explain(self, a: str, b: str, *, weigh: bool = True) -> PairExplanation:
         """Takes element ids. `rules` is empty if no rule holds both nodes.
@@ -94,7 +88,7 @@ class PairExplainer:
         explained = [self._explainer.explain(nodes, *numbers.tolist()) for nodes in rules]
         if weigh and self._method in (None, "auto"):
             explained = [
-                replace(rule, weighing=self._weigher.weigh(nodes, numbers))
+                replace(rule, weighing=self._weigh(nodes, numbers))
                 for rule, nodes in zip(explained, rules, strict=True)
             ]
         return PairExplanation(self._name(numbers[0]), self._name(numbers[1]), self._method, explained)
@@ -146,7 +140,11 @@ class _Explainer:
         for cluster in self.clusters:
             if cluster.rule == nodes.name and node in cluster.members:
                 membership = Membership(
-                    cluster.uid, cluster.status, len(cluster.members), cluster.members[node]
+                    cluster.uid,
+                    cluster.status,
+                    len(cluster.members),
+                    cluster.members[node],
+                    cluster.cores.get(node),
                 )
                 return membership, set(nodes.places(graph.numbers(cluster.members)).tolist()) - {-1}
         return None, {place}

@@ -5,10 +5,16 @@ import pickle
 import numpy as np
 import pytest
 
-from reldc_neo4j.duplicates.auto import cluster_auto, comparing
-from reldc_neo4j.duplicates.auto.candidates import Candidates
-from reldc_neo4j.duplicates.auto.solve import solve
-from tests.duplicates.auto.worlds import SHAPES, Words, World, companies, extracted_people, namesakes
+from reldc_neo4j.duplicates.auto import comparing
+from tests.duplicates.auto.worlds import (
+    SHAPES,
+    Words,
+    World,
+    cluster_auto,
+    companies,
+    extracted_people,
+    namesakes,
+)
 from tests.support.duplicates import groups, record_of
 
 each_shape = pytest.mark.parametrize("shape", SHAPES)
@@ -36,6 +42,9 @@ def test_duplicates_are_found_and_scores_are_probabilities(shape):
     assert ((scores > 0) & (scores <= 1)).all()
     assert abs(scores.mean() - right.mean()) < 0.07
     assert right[scores >= 0.9].mean() > 0.95
+    cores = world.score_cores(problem, clustering, label)
+    assert cores.precision > 0.97
+    assert cores.recall > 0.3
 
 
 @pytest.mark.parametrize("shape", [shape for shape in SHAPES if shape is not namesakes])
@@ -123,9 +132,10 @@ def test_fifty_thousand_equal_values_are_one_cluster_from_linearly_many_pairs():
     hub = world.add("Sector")
     for _ in range(50_000):
         world.add("Firm", near=[hub], name="Acme Widgets", city="Springfield")
-    solution = solve(world.problem())["Firm"]
-    assert len(set(solution.labels)) == 1
-    assert len(Candidates(solution.facts).pairs(np.arange(50_000))) < 60 * 50_000
+    scored = []
+    found = cluster_auto(world.problem(), observe=lambda one, _: scored.append(len(one.pairs)))
+    assert len(set(found["Firm"].labels)) == 1
+    assert sum(scored) < 60 * 50_000
 
 
 @pytest.mark.parametrize("shape", [companies, extracted_people])

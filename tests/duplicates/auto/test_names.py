@@ -2,8 +2,7 @@
 
 import pytest
 
-from reldc_neo4j.duplicates.auto import cluster_auto
-from tests.duplicates.auto.worlds import World
+from tests.duplicates.auto.worlds import World, cluster_auto
 from tests.support.duplicates import groups
 
 STRANGERS = {

@@ -2,12 +2,20 @@
 
 import random
 from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
 
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.auto.solve import solve
 from reldc_neo4j.duplicates.problem import make_problem, rule_properties
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
+
+
+def cluster_auto(problem, precision=0.97, **options):
+    return solve(problem, **options).clustering(precision)
 
 
 class World:
@@ -39,6 +47,12 @@ class World:
     def score(self, problem, clustering, label):
         entities = [self.entities[problem.graph.element_ids[node]] for node in problem.rule(label).nodes]
         return cluster_metrics(clustering[label].labels, entities)
+
+    def score_cores(self, problem, clustering, label):
+        found = clustering[label]
+        places = np.arange(len(found.labels))
+        cores = np.where(found.cores < 0, -1 - places, found.labels * len(places) + found.cores)
+        return self.score(problem, {label: replace(found, labels=cores)}, label)
 
 
 class Words(random.Random):

@@ -66,9 +66,13 @@ def naming_property(rule: DuplicateRule) -> str:
 
 
 def read_attributes(nodes: RuleNodes) -> list[PropertyValues]:
-    """The naming property comes first."""
+    """The naming property comes first. The papers know no embeddings, so those are left out."""
     names = dict.fromkeys([naming_property(nodes.rule), *nodes.rule.match])
-    return [PropertyValues(name, nodes.rule.match[name], nodes.columns[name]) for name in names]
+    kinds = {name: nodes.rule.match[name] for name in names}
+    compared = [
+        PropertyValues(name, kind, nodes.columns[name]) for name, kind in kinds.items() if kind != "embedding"
+    ]
+    return compared or [PropertyValues("", "text", [None] * len(nodes))]
 
 
 def combine(similarities: Sequence[float | None], name_weight: float) -> float:

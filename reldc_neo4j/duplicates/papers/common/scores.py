@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from reldc_neo4j.duplicates.constraints import Clusters
-from reldc_neo4j.duplicates.result import RuleClusters
+from reldc_neo4j.duplicates.result import CONFIDENT, RuleClusters, number_cores
 
 _DOUBTFUL = 0.3
 _DOUBTS_FOR_A_CLUSTER = 3
@@ -51,9 +51,11 @@ class ScoredClusters:
             if has_room and (low, high) not in kept and self.clusters.can_join(low, high):
                 kept[low, high] = min(score, 0.5), a, b
                 doubts.update((low, high))
+        labels, scores = self.clusters.labels(), np.array(self._scores)
         return RuleClusters(
-            self.clusters.labels(),
-            np.array(self._scores),
+            labels,
+            scores,
             np.array([miss[1:] for miss in kept.values()], np.int64).reshape(-1, 2),
             np.array([miss[0] for miss in kept.values()], np.float64),
+            number_cores(labels, np.where(scores >= CONFIDENT, labels, -1 - np.arange(len(labels)))),
         )

@@ -1,0 +1,3 @@
+MATCH (model:ReldcDuplicateModel {signature: $signature})
+RETURN model.json AS json
+LIMIT 1

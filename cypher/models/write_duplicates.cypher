@@ -1,0 +1,2 @@
+MERGE (model:ReldcDuplicateModel)
+SET model.json = $json, model.signature = $signature, model.run = $run

@@ -1,0 +1,145 @@
+"""What surrounds a rule's nodes, as channels: sets of neighbours or words that two nodes may share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.sparse import (
+    Matrix,
+    binary,
+    incidence,
+    largest_in_rows,
+    membership,
+    weighted,
+    with_values,
+)
+from reldc_neo4j.duplicates.auto.fields import Field, read_field
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.graph.adjacency import undirected
+
+# Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
+_HUB_DEGREE = 30
+# Rarer types still count, among the neighbours of any type.
+_MOST_TYPES, _MOST_LABELS, _MOST_ITEMS = 6, 2, 200
+_STEM = 6
+
+Reach = Literal["neighbours", "two steps", "words", "between"]
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    name: str
+    reach: Reach
+    items: Matrix  # [place, item]. An item is a node of the graph, or one of `words`
+    words: list[str] | None = None
+
+
+class Surroundings:
+    def __init__(self, problem: Problem, names: Mapping[str, Field]) -> None:
+        """`names` holds the naming field of each rule."""
+        self._graph = graph = problem.graph
+        adjacent = undirected(graph.sources, graph.targets, graph.weights, graph.node_count).matrix()
+        self._adjacent = _compact(with_values(adjacent, np.minimum(adjacent.data, 1)))
+        self._labels = [":".join(labels) or "unlabelled" for labels in graph.label_sets]
+        self._label_of = graph.node_labels.copy()
+        self._names = [(nodes.nodes, names[nodes.name]) for nodes in problem.rules]
+        self._names += [
+            (one.nodes, read_field(one.property, "text", one.texts, {})) for one in problem.titles
+        ]
+        # A rule's nodes form one group, whatever other labels some of them have.
+        for nodes in problem.rules:
+            self._label_of[nodes.nodes] = len(self._labels)
+            self._labels.append(nodes.rule.label)
+
+    def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
+        near = self._adjacent[nodes.nodes]
+        if not near.nnz:
+            return
+        typed = sorted(
+            self._by_type(nodes), key=lambda channel: -np.count_nonzero(np.diff(channel.items.indptr))
+        )
+        yield from typed[:_MOST_TYPES]
+        # Extractors choose types freely, so one neighbour may be reached by two.
+        reached = [np.unique(self._label_of[channel.items.indices]) for channel in typed]
+        if len(typed) > _MOST_TYPES or len(np.unique(np.concatenate(reached))) < sum(map(len, reached)):
+            yield Channel("neighbours of any type", "neighbours", near)
+        if near[:, nodes.nodes].nnz:
+            yield Channel("a relationship between them", "between", near[:, nodes.nodes])
+        yield from self._two_steps(nodes, near)
+        yield from self._words(near)
+
+    def _by_type(self, nodes: RuleNodes) -> Iterator[Channel]:
+        graph = self._graph
+        usable = (graph.sources != graph.targets) & (graph.weights > 0)
+        for arrow, own, other in (
+            ("-{}->", graph.sources, graph.targets),
+            ("<-{}-", graph.targets, graph.sources),
+        ):
+            places = np.where(usable, nodes.places(own), -1)
+            links = np.flatnonzero(places >= 0)
+            # One type may lead to several labels, such as a chunk and a firm, that say different things.
+            keys = graph.types[links].astype(np.int64) * len(self._labels) + self._label_of[other[links]]
+            distinct, counts = np.unique(keys, return_counts=True)
+            # One more than are used, which shows that there are more.
+            for key in distinct[np.argsort(-counts, kind="stable")[: _MOST_TYPES + 1]].tolist():
+                (number, label), some = divmod(key, len(self._labels)), links[keys == key]
+                items = Matrix(
+                    (graph.weights[some], (places[some], other[some])), (len(nodes), graph.node_count)
+                )
+                name = f"{arrow.format(graph.type_names[number])} {self._labels[label]} neighbours"
+                yield Channel(name, "neighbours", _compact(with_values(items, np.minimum(items.data, 1))))
+
+    def _two_steps(self, nodes: RuleNodes, near: Matrix) -> Iterator[Channel]:
+        through = weighted(near, np.diff(self._adjacent.indptr) <= _HUB_DEGREE).copy()
+        through.eliminate_zeros()
+        far = Matrix(through @ self._adjacent)
+        far = largest_in_rows(Matrix(far - far.multiply(membership(nodes.nodes, far.shape[1]))), _MOST_ITEMS)
+        counts = np.bincount(self._label_of[far.indices], minlength=len(self._labels))
+        for label in np.argsort(-counts, kind="stable")[
+            : min(_MOST_LABELS, np.count_nonzero(counts))
+        ].tolist():
+            items = weighted(binary(far), self._label_of == label).copy()
+            items.eliminate_zeros()
+            yield Channel(f"{self._labels[label]} nodes two steps away", "two steps", items)
+
+    def _words(self, near: Matrix) -> Iterator[Channel]:
+        """Neighbours that are not the same may still be about the same: two papers on one topic."""
+        named = [(own, field) for own, field in self._names if len(field) and near[:, own].nnz]
+        if named:
+            spellings = (text.split() for _, field in named for text in field.spellings)
+            of_value, words = incidence(
+                (word[:_STEM] if word.isalpha() else word for word in own) for own in spellings
+            )
+            items, first = Matrix((near.shape[0], len(words)), dtype=np.float32), 0
+            for own, field in named:
+                items, first = (
+                    items + near[:, own] @ (field.of_place @ of_value[first : first + len(field)]),
+                    first + len(field),
+                )
+            yield Channel(
+                "words in the neighbours' names",
+                "words",
+                binary(largest_in_rows(Matrix(items), _MOST_ITEMS)),
+                words,
+            )
+
+
+def _compact(matrix: Matrix) -> Matrix:
+    return Matrix(
+        (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), shape=matrix.shape
+    )
+
+
+def stand_ins(names: Matrix, first_places: Ints, labels: Ints, first_bearers: Ints) -> Ints:
+    """For each place, the place that it counts as when it is a neighbour: the first with its cluster's name.
+
+    Equal names are one neighbour before they are known to be one entity, or no merge could start another.
+    `names` is [cluster, value], and `first_bearers` the first place with each value.
+    """
+    usual = largest_in_rows(names, 1)
+    of_cluster = first_places.copy()
+    of_cluster[np.diff(usual.indptr) > 0] = first_bearers[usual.indices]
+    return of_cluster[labels]

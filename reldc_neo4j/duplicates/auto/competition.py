@@ -1,0 +1,88 @@
+"""Corrects a pair's log-odds by each cluster's other candidates, and by how common duplicates are here.
+
+A *rival* of the pair (a, b) is a candidate of a that cannot be b too. "J. Smith" fits John as well as Jane,
+so it is unsure of both. A third cluster that fits both a and b supports the pair instead.
+"""
+
+import numpy as np
+from scipy.special import logit
+
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
+from reldc_neo4j.compute.kernels import kernel
+from reldc_neo4j.compute.sparse import SparseRows, first_shared
+from reldc_neo4j.duplicates.auto.clusters import ClusterState
+from reldc_neo4j.duplicates.auto.features import feature_table, log_count, low_and_high
+from reldc_neo4j.duplicates.auto.model import RuleModel
+from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
+
+# A pair with lower log-odds is neither corrected, nor a rival, nor scored again unless a cluster changes.
+HOPELESS = -6.0
+_MOST_RIVALS = 6
+_EXCLUDED, _UNLIKE, _UNLIKE_ODDS, _SUPPORT, _BEST = range(5)
+
+
+def rival_pairs(graph: PairGraph) -> Ints:
+    """The pairs among each cluster's three likeliest candidates, whose scores tell rivals from support."""
+    found = []
+    for first, second in ((0, 1), (0, 2), (1, 2)):
+        starts = graph.starts[:-1][np.diff(graph.starts) > second]
+        starts = starts[graph.other_odds[starts + second] > HOPELESS / 3]
+        found.append(np.column_stack([graph.others[starts + first], graph.others[starts + second]]))
+    return np.concatenate(found)
+
+
+def competition_features(
+    graph: PairGraph, pairs: Ints, log_odds: Floats, state: ClusterState, model: RuleModel
+) -> Float32s:
+    groups, sizes, is_exclusive = state.groups, state.sizes, state.is_exclusive
+    found = np.full((len(pairs), 2, 5), HOPELESS, np.float32)
+    _survey_rivals(graph, groups, np.ascontiguousarray(pairs), found)
+    own = np.minimum(log_odds, 10)
+    found = np.minimum(found, 10)
+
+    def margins(column: int) -> list[np.ndarray]:
+        """How far the pair leads; the most where there is no such other candidate."""
+        leads = np.where(
+            found[:, :, column] > HOPELESS, np.clip(own[:, None] - found[:, :, column], -6, 6), 6
+        )
+        return [lead / 4 for lead in low_and_high(*leads.T)]
+
+    return feature_table(
+        len(pairs),
+        own / 4,
+        *margins(_EXCLUDED),
+        *margins(_UNLIKE_ODDS),
+        *margins(_BEST),
+        *(level / 4 for level in low_and_high(*found[:, :, _UNLIKE].T)),
+        found[:, :, _SUPPORT].max(axis=1) / 4,
+        is_exclusive[pairs].all(axis=1),
+        *(log_count(size - 1, 100) for size in low_and_high(*sizes[pairs].T)),
+        # A cluster that grew by doubtful merges must not go on to swallow all that is like it.
+        3 * np.sqrt(state.doubts[pairs].max(axis=1)),
+        np.clip(logit(model.duplicated), -5, 3) / 3,
+        np.clip(logit(model.plainly_duplicated), -5, 3) / 3,
+        log_count(sizes.sum(), 300),
+    )
+
+
+@kernel
+def _survey_rivals(graph: PairGraph, groups: SparseRows, pairs: Ints, found: Float32s) -> None:
+    for pair in range(len(pairs)):
+        for end in range(2):
+            own, partner, row = pairs[pair, end], pairs[pair, 1 - end], found[pair, end]
+            for entry in range(
+                graph.starts[own], min(graph.starts[own + 1], graph.starts[own] + _MOST_RIVALS)
+            ):
+                third, odds = graph.others[entry], graph.other_odds[entry]
+                if third == partner:
+                    continue
+                row[_BEST] = max(row[_BEST], odds)
+                if first_shared(groups.starts, groups.columns, third, partner) >= 0:
+                    row[_EXCLUDED] = max(row[_EXCLUDED], odds)
+                    continue
+                with_partner = odds_between(graph, third, partner)
+                if with_partner == with_partner:
+                    row[_SUPPORT] = max(row[_SUPPORT], min(odds, with_partner))
+                    row[_UNLIKE] = max(row[_UNLIKE], min(odds, -with_partner))
+                    if with_partner < -1:
+                        row[_UNLIKE_ODDS] = max(row[_UNLIKE_ODDS], odds)

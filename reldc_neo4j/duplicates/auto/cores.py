@@ -1,0 +1,92 @@
+"""From a rule's merges to its result: each member's score, the cores, and the doubtful pairs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
+from reldc_neo4j.compute.kernels import inlined, kernel
+from reldc_neo4j.compute.sparse import as_rows, column_counts, first_shared_columns
+from reldc_neo4j.duplicates.auto.rounds import RuleClustering
+from reldc_neo4j.duplicates.result import RuleClusters, number_cores
+
+_DOUBTFUL = 0.2
+_MOST_DOUBTS = 3
+
+
+class _Forest(NamedTuple):
+    """Two union-find forests over the clusters that the run started with."""
+
+    parents: Ints
+    links: Floats  # the chance of the merge with the parent
+    mains: Ints  # for a root: its main core
+    cores: Ints  # the parents in the forest of cores
+    sizes: Ints  # of each core
+
+
+def summarize(rule: RuleClustering, precision: float) -> RuleClusters:
+    assert rule.latest is not None
+    start, labels = rule.start, rule.pooled.labels
+    merges = start[np.concatenate([part.places for part in rule.merges])]
+    chances = expit(np.concatenate([part.log_odds for part in rule.merges]))
+    sizes = np.bincount(start)
+    numbers = np.arange(len(sizes))
+    forest = _Forest(numbers, np.ones(len(sizes)), numbers.copy(), numbers.copy(), sizes)
+    scores = np.where(sizes > 1, 1.0, 0.0)
+    _replay(merges, chances, precision, forest, scores)
+    pairs, odds = _closest_calls(rule.latest.pairs, rule.latest.log_odds, _share_an_email(rule))
+    cores = number_cores(labels, forest.cores[start])
+    return RuleClusters(labels, scores[start], rule.first_places()[pairs], expit(odds), cores)
+
+
+@kernel
+def _replay(merges: Ints, chances: Floats, precision: float, forest: _Forest, scores: Floats) -> None:
+    """Each cluster has a main core, its largest. A sure merge joins the two main cores; another joins none.
+
+    A member's score is that of the weakest merge between it and its cluster's root. The root has that of its
+    best merge.
+    """
+    parents, links, mains, cores, sizes = forest
+    for merge in range(len(merges)):
+        a, b = _root(parents, merges[merge, 0]), _root(parents, merges[merge, 1])
+        if sizes[mains[a]] < sizes[mains[b]]:
+            a, b = b, a
+        parents[b], links[b], scores[a] = a, chances[merge], max(scores[a], chances[merge])
+        if chances[merge] >= precision:
+            cores[mains[b]] = mains[a]
+            sizes[mains[a]] += sizes[mains[b]]
+    for member in range(len(scores)):
+        cores[member], above = _root(cores, member), member
+        if parents[member] != member or not scores[member]:
+            scores[member] = 1
+        while parents[above] != above:
+            scores[member], above = min(scores[member], links[above]), parents[above]
+
+
+@inlined
+def _root(parents: Ints, member: int) -> int:
+    while parents[member] != member:
+        member = parents[member]
+    return member
+
+
+def _share_an_email(rule: RuleClustering) -> Bools:
+    """For each scored pair: an address that no third cluster has. It is worth a look, whatever the names."""
+    assert rule.latest is not None
+    shared = np.zeros(len(rule.latest.pairs), np.bool_)
+    for measurer, counts in zip(rule.data.measurers, rule.pooled.values, strict=True):
+        if measurer.field.kind == "email":
+            of_two = as_rows(counts[:, column_counts(counts) == 2])
+            shared |= first_shared_columns(of_two, rule.latest.pairs) >= 0
+    return shared
+
+
+def _closest_calls(pairs: Ints, log_odds: Floats, in_any_case: Bools) -> tuple[Ints, Floats]:
+    """The doubtful pairs that are among the likeliest few of one of their two clusters."""
+    doubtful = np.flatnonzero(in_any_case | (expit(log_odds) >= _DOUBTFUL))
+    ends, rows = pairs[doubtful].ravel(), np.repeat(doubtful, 2)
+    order = np.lexsort((-log_odds[rows], ends))
+    ranks = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
+    kept = np.unique(rows[order][ranks < _MOST_DOUBTS])
+    return pairs[kept], log_odds[kept]

@@ -1,0 +1,69 @@
+"""One round of merges, the likeliest first.
+
+A cluster that has grown is no longer what was scored, so it waits for the next round. It may only go on
+taking in clusters that fit all that it took in. That keeps one bad pair from chaining two large clusters.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Ints
+from reldc_neo4j.compute.kernels import kernel, subroutine
+from reldc_neo4j.compute.sparse import SparseRows, first_shared
+from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
+
+_MOST_JOINERS = 32
+
+
+class _Round(NamedTuple):
+    """For each cluster."""
+
+    hosts: Ints  # the cluster that took it in; itself if none did
+    latest: Ints  # the last cluster that it took in, or -1
+    previous: Ints  # the cluster that its host took in before it, or -1
+
+
+def choose_merges(
+    graph: PairGraph, pairs: Ints, sizes: Ints, groups: SparseRows, floor: float
+) -> tuple[Ints, Ints]:
+    """The pairs that merge, as rows of `pairs` in the order of merging, and the host of each cluster."""
+    order = np.flatnonzero(graph.log_odds > floor)
+    order = order[np.argsort(-graph.log_odds[order], kind="stable")]
+    state = _Round(np.arange(len(sizes)), np.full(len(sizes), -1), np.full(len(sizes), -1))
+    merged = np.zeros(len(order), np.bool_)
+    _merge(graph, pairs[order], sizes, groups, floor, state, merged)
+    return order[merged], state.hosts
+
+
+@kernel
+def _merge(
+    graph: PairGraph, pairs: Ints, sizes: Ints, groups: SparseRows, floor: float, state: _Round, merged: Bools
+) -> None:
+    hosts, latest, previous = state
+    for pair in range(len(pairs)):
+        host, joiner = pairs[pair, 0], pairs[pair, 1]
+        if hosts[host] != host or hosts[joiner] != joiner:
+            continue
+        if latest[joiner] >= 0 or (latest[host] < 0 and sizes[joiner] > sizes[host]):
+            host, joiner = joiner, host
+        if latest[joiner] < 0 and _fits(graph, sizes, groups, floor, state, host, joiner):
+            hosts[joiner], previous[joiner], latest[host], merged[pair] = host, latest[host], joiner, True
+
+
+@subroutine
+def _fits(
+    graph: PairGraph, sizes: Ints, groups: SparseRows, floor: float, state: _Round, host: int, joiner: int
+) -> bool:
+    earlier, added, count, all_alike = state.latest[host], sizes[joiner], 0, True
+    while earlier >= 0:
+        odds = odds_between(graph, earlier, joiner)
+        if (
+            odds < 0
+            or count == _MOST_JOINERS
+            or first_shared(groups.starts, groups.columns, earlier, joiner) >= 0
+        ):
+            return False
+        all_alike &= odds > floor
+        earlier, added, count = state.previous[earlier], added + sizes[earlier], count + 1
+    return bool(all_alike or added <= sizes[host])

@@ -1,0 +1,41 @@
+"""Scored pairs of clusters, indexed by either end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, Ints, group_order, starts_of
+from reldc_neo4j.compute.kernels import inlined, lower_bound
+
+
+class PairGraph(NamedTuple):
+    codes: Ints  # of each pair, `low << 32 | high`, ascending
+    log_odds: Floats
+    firsts: Ints  # where the pairs with each `low` start
+    starts: Ints  # cluster `c` has the candidates `starts[c]:starts[c + 1]`, the likeliest first
+    others: Ints
+    other_odds: Floats
+
+
+def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> PairGraph:
+    """`pairs` are in ascending order. Only those with log-odds over `least` are listed as candidates."""
+    live = np.flatnonzero(log_odds > least)
+    live = live[np.argsort(-log_odds[live], kind="stable")]
+    ends, others = pairs[live].ravel(), pairs[live, ::-1].ravel()
+    order = group_order(ends)
+    return PairGraph(
+        pairs[:, 0] << 32 | pairs[:, 1],
+        log_odds,
+        starts_of(np.bincount(pairs[:, 0], minlength=count)),
+        starts_of(np.bincount(ends, minlength=count)),
+        others[order],
+        np.repeat(log_odds[live], 2)[order],
+    )
+
+
+@inlined
+def odds_between(graph: PairGraph, a: int, b: int) -> float:
+    """NaN for a pair that was not scored."""
+    low, code = min(a, b), min(a, b) << 32 | max(a, b)
+    found = lower_bound(graph.codes, graph.firsts[low], graph.firsts[low + 1], code)
+    return graph.log_odds[found] if found < graph.firsts[low + 1] and graph.codes[found] == code else np.nan

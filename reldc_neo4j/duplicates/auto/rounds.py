@@ -1,0 +1,174 @@
+"""Clusters one rule, a round at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
+from reldc_neo4j.compute.sparse import Matrix
+from reldc_neo4j.compute.threads import in_threads
+from reldc_neo4j.duplicates.auto.channels import stand_ins
+from reldc_neo4j.duplicates.auto.clusters import ClusterState, Pooled, RuleData
+from reldc_neo4j.duplicates.auto.competition import HOPELESS, competition_features, rival_pairs
+from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.merging import choose_merges
+from reldc_neo4j.duplicates.auto.model import NetworkWeights, RuleModel
+from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
+from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
+
+_PAIRS_AT_ONCE = 20_000
+_SAMPLED_PAIRS = 30_000
+_PLAIN = 3.0  # log-odds
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredRound:
+    """One round's clusters and candidate pairs, before its merges."""
+
+    state: ClusterState
+    model: RuleModel
+    namesakes: Namesakes
+    pairs: Ints  # ascending
+    graph: PairGraph  # with the log-odds of the evidence alone
+    log_odds: Floats  # corrected for competition
+
+    def evidence(self, pairs: Ints) -> list[Evidence]:
+        self.state.prepare(pairs)
+        return with_rates(self.state.describe(pairs, self.namesakes), self.model.rates, len(pairs))
+
+    def competition(self, pairs: Ints, log_odds: Floats) -> Float32s:
+        return competition_features(self.graph, pairs, log_odds, self.state, self.model)
+
+
+class Merges(NamedTuple):
+    """In the order of merging. Each side is given by its first place."""
+
+    places: Ints
+    log_odds: Floats
+
+
+# Is shown each round's scores, and the rows of the pairs that merge.
+Observer = Callable[[ScoredRound, Ints], None]
+
+
+class RuleClustering:
+    def __init__(
+        self, data: RuleData, records: Matrix, start: Ints, weights: NetworkWeights, model: RuleModel | None
+    ) -> None:
+        """`start` labels the clusters made by verdicts. With no `model`, the first round estimates one."""
+        self.data, self.model = data, model
+        self._first_guess, self._network, self._competition = weights.networks()
+        self.pooled = Pooled.of_nodes(data, records)
+        if (start != self.pooled.labels).any():
+            self.pooled = self.pooled.merged(start)[0]
+        self.start = self.pooled.labels
+        self.merges = [Merges(np.zeros((0, 2), np.int64), np.zeros(0))]
+        self.latest: ScoredRound | None = None
+        self._grown = np.ones(self.pooled.records.shape[0], np.bool_)
+        self._live = np.zeros((0, 2), np.int64)
+        self._namesakes: Namesakes | None = None
+        self._seen: Ints | None = None
+        names = Matrix(data.measurers[0].field.of_place.T)
+        names.sort_indices()
+        self._first_bearers = names.indices[names.indptr[:-1]].astype(np.int64)
+
+    def stand_ins(self) -> Ints:
+        """The graph node that each of the rule's nodes counts as, when it is a neighbour."""
+        places = stand_ins(
+            self.pooled.values[0], self.first_places(), self.pooled.labels, self._first_bearers
+        )
+        return self.data.nodes.nodes[places]
+
+    def first_places(self) -> Ints:
+        return np.unique(self.pooled.labels, return_index=True)[1]
+
+    def score(self, all_stand_ins: Ints) -> ScoredRound:
+        """Nothing is computed again unless a cluster has grown or a neighbour has merged."""
+        moved = np.zeros(len(self._grown), np.bool_)
+        changed = (all_stand_ins != (all_stand_ins if self._seen is None else self._seen)).astype(np.float32)
+        for channel, items in zip(self.data.channels, self.pooled.items, strict=True):
+            if channel.reach in ("neighbours", "two steps"):
+                moved |= items @ changed > 0
+        if self.latest is None or self._grown.any() or moved.any():
+            self.latest, self._seen = None, all_stand_ins.copy()
+            state = ClusterState(self.data, self.pooled, self._seen)
+            self.latest = self._score(
+                state, state.allowed(np.concatenate([self._live, state.find_candidates(self._grown, moved)]))
+            )
+            self._grown[:] = False
+            self._live = self.latest.pairs[self.latest.graph.log_odds > HOPELESS]
+        return self.latest
+
+    def merge(self, floor: float, observe: Observer | None) -> int:
+        """Merges pairs of the latest scores whose log-odds exceed the floor. Returns their number."""
+        assert self.latest is not None
+        scored, state = self.latest, self.latest.state
+        graph = scored.graph._replace(log_odds=scored.log_odds)
+        rows, hosts = choose_merges(graph, scored.pairs, state.sizes, state.groups, floor)
+        if observe:
+            observe(scored, rows)
+        if len(rows):
+            self.merges.append(Merges(self.first_places()[scored.pairs[rows]], scored.log_odds[rows]))
+            wrong = state.sizes[scored.pairs[rows]].prod(axis=1) * expit(-scored.log_odds[rows])
+            self.pooled, numbers = self.pooled.merged(
+                hosts, np.asarray(np.bincount(scored.pairs[rows, 0], wrong, len(hosts)), np.float64)
+            )
+            self._grown, self._live, self.latest = np.bincount(numbers) > 1, numbers[self._live], None
+        return len(rows)
+
+    def _score(self, state: ClusterState, pairs: Ints) -> ScoredRound:
+        count = len(state.sizes)
+        rates = self.model.rates if self.model else self._estimate_rates(state, pairs)
+        self._namesakes = self._namesakes or state.estimate_namesakes(self._first_guess)
+        log_odds = self._weigh(state, pairs, rates)
+        graph = index_pairs(pairs, log_odds, count, HOPELESS)
+        further = state.allowed(rival_pairs(graph))
+        codes = further[:, 0] << 32 | further[:, 1]
+        places = np.searchsorted(graph.codes, codes)
+        is_new = np.append(graph.codes, -1)[places] != codes
+        log_odds = np.insert(log_odds, places[is_new], self._weigh(state, further[is_new], rates))
+        pairs = np.insert(pairs, places[is_new], further[is_new], axis=0)
+        graph = index_pairs(pairs, log_odds, count, HOPELESS)
+        self.model = self.model or _rule_model(rates, graph, state.sizes)
+        scored = ScoredRound(state, self.model, self._namesakes, pairs, graph, log_odds.copy())
+
+        def correct(rows: Ints) -> None:
+            scored.log_odds[rows] += self._competition(scored.competition(pairs[rows], log_odds[rows]))[:, 0]
+
+        _in_parts(correct, np.flatnonzero(log_odds > HOPELESS))
+        return scored
+
+    def _estimate_rates(self, state: ClusterState, pairs: Ints) -> Rates:
+        sample = pairs[:: len(pairs) // _SAMPLED_PAIRS + 1]
+        state.prepare(sample)
+        return estimate_rates(self._first_guess, state.describe(sample), len(sample))
+
+    def _weigh(self, state: ClusterState, pairs: Ints, rates: Rates) -> Floats:
+        log_odds = np.zeros(len(pairs))
+
+        def weigh(rows: Ints) -> None:
+            log_odds[rows] = self._network.log_odds(
+                with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows)), len(rows)
+            )
+
+        state.prepare(pairs)
+        _in_parts(weigh, np.arange(len(pairs)))
+        return log_odds
+
+
+def _in_parts(work: Callable[[Ints], None], rows: Ints) -> None:
+    parts = np.split(rows, range(_PAIRS_AT_ONCE, len(rows), _PAIRS_AT_ONCE)) if len(rows) else []
+    list(in_threads(work, parts) if len(parts) > 1 else map(work, parts))
+
+
+def _rule_model(rates: Rates, graph: PairGraph, sizes: Ints) -> RuleModel:
+    best = np.full(len(sizes), -np.inf)
+    has_candidates = np.diff(graph.starts) > 0
+    best[has_candidates] = graph.other_odds[graph.starts[:-1][has_candidates]]
+    best[sizes > 1] = np.inf
+    likely, plain = ((sizes @ chances + 0.5) / (sizes.sum() + 1) for chances in (expit(best), best > _PLAIN))
+    return RuleModel(rates=dict(rates), duplicated=likely, plainly_duplicated=plain)

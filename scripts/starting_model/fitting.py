@@ -1,0 +1,184 @@
+"""Fits the networks by Adam on the logistic loss."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+
+import numpy as np
+from scipy import sparse
+from scipy.special import expit
+
+from reldc_neo4j.compute.arrays import rows_of, starts_of, take_rows
+from reldc_neo4j.duplicates.auto.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
+from reldc_neo4j.duplicates.auto.rates import RATE_FEATURES
+from scripts.starting_model.examples import Examples
+
+HIDDEN, ENCODING, COMPETITION_HIDDEN = 48, 17, 24
+_BATCH, _RATE, _DECAY = 512, 0.006, 0.04
+# Dropping pieces at random keeps a network from leaning on one.
+# The first guess is also asked without the record.
+_DROPPED, _WITHOUT_RECORD, _DROPPED_WITH_IT = 0.03, 0.25, 0.25
+_NOISE = 0.05
+
+
+class Table:
+    """The examples of many graphs, with the pieces of each family in one array, sorted by pair."""
+
+    def __init__(self, graphs: Sequence[list[Examples]]) -> None:
+        parts = [part for graph in graphs for part in graph]
+        self.graph_count = len(graphs)
+        self.graphs = np.repeat(
+            np.arange(len(graphs)), [sum(len(part.labels) for part in graph) for graph in graphs]
+        )
+        self.labels, self.weights, self.interest, self.competition = (
+            np.concatenate([getattr(part, name) for part in parts]).astype(np.float32)
+            for name in ("labels", "weights", "interest", "competition")
+        )
+        self.of_nodes = np.concatenate([np.full(len(part.labels), part.of_nodes) for part in parts])
+        owners, features, first = defaultdict(list), defaultdict(list), 0
+        for part in parts:
+            for one in part.evidence:
+                owners[one.family].append(first + one.rows)
+                features[one.family].append(one.features.astype(np.float16))
+            first += len(part.labels)
+        self.families = {}
+        for family in owners:
+            rows = np.concatenate(owners[family])
+            table = np.concatenate(features[family])[np.argsort(rows, kind="stable")]
+            self.families[family] = starts_of(np.bincount(rows, minlength=first)), np.ascontiguousarray(table)
+
+    def sampler(self, rng: np.random.Generator, usable: np.ndarray, shares: np.ndarray | None) -> Callable:
+        """Draws batches. A graph with a share above 0 fills that much of them, and one below 0 is left out.
+
+        The other graphs divide the rest, so that a large one counts little more than a small one.
+        """
+        totals = np.bincount(self.graphs, self.interest * usable, self.graph_count)
+        shares = np.zeros(self.graph_count) if shares is None else shares
+        rest, fixed = totals * (totals + 1) ** -0.8 * (shares == 0), shares.clip(0)
+        of_graphs = fixed + rest / rest.sum() * (1 - fixed.sum())
+        chances = self.interest * usable * (of_graphs / np.maximum(totals, 1e-9))[self.graphs]
+        cumulative, factors = np.cumsum(chances), self.weights / self.interest
+        factors /= np.average(factors, weights=chances) * _BATCH
+
+        def draw() -> tuple[np.ndarray, np.ndarray]:
+            rows = np.searchsorted(cumulative, rng.random(_BATCH) * cumulative[-1])
+            return rows, factors[rows]
+
+        return draw
+
+
+def new_perceptron(
+    rng: np.random.Generator, inputs: int, hidden: int, outputs: int, scale: float = 0.1
+) -> Perceptron:
+    inner, outer = rng.normal(0, inputs**-0.5, (inputs, hidden)), rng.normal(0, scale, (hidden, outputs))
+    return Perceptron(inner.astype(np.float32), np.zeros(hidden, np.float32), outer.astype(np.float32))
+
+
+def fit_evidence(
+    table: Table,
+    steps: int,
+    first_guess: bool = False,
+    start: EvidenceNetwork | None = None,
+    shares: np.ndarray | None = None,
+) -> EvidenceNetwork:
+    rng, unseen = np.random.default_rng(0), RATE_FEATURES * first_guess
+    families = {
+        family: own for family, own in table.families.items() if not first_guess or family != "namesakes"
+    }
+    encoders = {
+        family: new_perceptron(rng, rows.shape[1] - unseen, HIDDEN, ENCODING)
+        for family, (_, rows) in families.items()
+    }
+    network = EvidenceNetwork(
+        encoders, np.zeros(ENCODING, np.float32), rng.normal(0, 0.3, ENCODING - 1).astype(np.float32)
+    )
+    network = deepcopy(start) if start else network
+    encoders, draw = network.encoders, table.sampler(rng, table.of_nodes | (not first_guess), shares)
+    noise = rng.normal(0, _NOISE, 1 << 21).astype(np.float32)
+
+    def gradients() -> list[np.ndarray]:
+        pairs, weights = draw()
+        has_record = rng.random(_BATCH) >= _WITHOUT_RECORD * first_guess
+        units, passes = np.tile(network.biases, (_BATCH, 1)), []
+        for family, (starts, features) in families.items():
+            own_starts, rows = take_rows(starts, pairs)
+            owners, inputs = (
+                rows_of(own_starts),
+                features[rows, : features.shape[1] - unseen].astype(np.float32),
+            )
+            inputs += noise[(first := rng.integers(len(noise) // 2)) : first + inputs.size].reshape(
+                inputs.shape
+            )
+            if family in ("record", "standing out"):
+                kept = has_record[owners]
+            else:
+                kept = rng.random(len(rows)) >= np.where(has_record[owners], _DROPPED, _DROPPED_WITH_IT)
+            pooling = sparse.csr_array(
+                (kept.astype(np.float32), np.arange(len(rows)), own_starts), (_BATCH, len(rows))
+            )
+            hidden = encoders[family].hidden(inputs)
+            pooled = pooling @ hidden
+            units += pooled @ encoders[family].outer
+            passes.append((encoders[family], inputs, hidden, pooled, owners, kept))
+        active = np.maximum(units[:, 1:], 0)
+        errors = (expit(units[:, 0] + active @ network.outer) - table.labels[pairs]) * weights
+        back = errors[:, None] * np.column_stack([np.ones(_BATCH, np.float32), (active > 0) * network.outer])
+        found = [back.sum(axis=0), errors @ active]
+        for encoder, inputs, hidden, pooled, owners, kept in passes:
+            inner = (back @ encoder.outer.T)[owners] * ((hidden > 0) & kept[:, None])
+            found += [inputs.T @ inner, inner.sum(axis=0), pooled.T @ back]
+        return found
+
+    _descend(
+        [network.biases, network.outer, *(array for family in families for array in encoders[family])],
+        gradients,
+        steps,
+    )
+    return network
+
+
+def log_odds_by(network: EvidenceNetwork, table: Table) -> np.ndarray:
+    total = np.zeros((len(table.labels), len(network.biases)), np.float32)
+    for family, (starts, features) in table.families.items():
+        encoded = np.concatenate(
+            [network.encoders[family](part.astype(np.float32)) for part in np.array_split(features, 50)]
+        )
+        total += (
+            sparse.csr_array((np.ones(len(encoded), np.float32), np.arange(len(encoded)), starts)) @ encoded
+        )
+    return network.decode(total).astype(np.float32)
+
+
+def fit_competition(
+    table: Table, network: EvidenceNetwork, steps: int, shares: np.ndarray | None = None
+) -> Perceptron:
+    """It corrects the log-odds of `network`, and suits only that one."""
+    rng, log_odds, features = np.random.default_rng(0), log_odds_by(network, table), table.competition.copy()
+    features[:, 0] = np.minimum(log_odds, 10) / 4
+    perceptron = new_perceptron(rng, table.competition.shape[1], COMPETITION_HIDDEN, 1)
+    draw = table.sampler(rng, log_odds > HOPELESS, shares)
+
+    def gradients() -> list[np.ndarray]:
+        pairs, weights = draw()
+        hidden = perceptron.hidden(inputs := features[pairs])
+        errors = (expit(log_odds[pairs] + hidden @ perceptron.outer[:, 0]) - table.labels[pairs]) * weights
+        inner = errors[:, None] * perceptron.outer.T * (hidden > 0)
+        return [inputs.T @ inner, inner.sum(axis=0), hidden.T @ errors[:, None]]
+
+    _descend(list(perceptron), gradients, steps)
+    return perceptron
+
+
+def _descend(parameters: list[np.ndarray], gradients: Callable[[], list[np.ndarray]], steps: int) -> None:
+    """AdamW, with a rate that falls to zero along a cosine. Changes the parameters in place."""
+    momenta, energies = ([np.zeros_like(array) for array in parameters] for _ in range(2))
+    for step in range(1, steps + 1):
+        rate = np.float32(_RATE * min(step / 50, 1) * (1 + np.cos(np.pi * step / steps)) / 2)
+        for array, gradient, momentum, energy in zip(parameters, gradients(), momenta, energies, strict=True):
+            momentum += 0.1 * (gradient - momentum)
+            energy += 0.01 * (gradient**2 - energy)
+            array -= rate * (
+                momentum / (np.sqrt(energy / np.float32(1 - 0.99**step)) + 1e-9)
+                + _DECAY * array * (array.ndim > 1)
+            )

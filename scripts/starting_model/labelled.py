@@ -1,0 +1,36 @@
+"""The labelled sets as training graphs, each also in versions with fewer duplicates and misplaced values."""
+
+from collections import Counter
+
+import numpy as np
+
+from benchmarks.dedupe_data import DOMAINS, LabelledGraph, load_set
+
+# How much each version of a set counts.
+_WEIGHTS = {"whole": 1.0, "thinned": 0.3, "distinct": 0.15, "scrambled": 0.2}
+VERSIONS = [(name, version) for name in DOMAINS for version in _WEIGHTS]
+_SHARE = 0.1  # of each batch; generated graphs fill the rest
+_MOST_NODES = 14_000
+_SEED = 7  # not that of the benchmarks
+
+
+def labelled_graph(name: str, version: str) -> LabelledGraph:
+    graph = load_set(name)
+    most = _MOST_NODES if version == "whole" else _MOST_NODES / 3
+    if len(graph.truth) > most:
+        graph = graph.sampled(most / len(graph.truth))
+    if version == "scrambled":
+        return graph.scrambled(_SEED)
+    return graph if version == "whole" else graph.thinned(0.15 * (version == "thinned"), _SEED)
+
+
+def shares_without(domain: str | None) -> np.ndarray:
+    """The share of each of `VERSIONS` in a batch, and -1 for those of the domain that is left out."""
+    sets = Counter(DOMAINS.values())
+    weights = np.array(
+        [
+            (DOMAINS[name] != domain) * _WEIGHTS[version] / sets[DOMAINS[name]] ** 0.5
+            for name, version in VERSIONS
+        ]
+    )
+    return np.where(weights > 0, _SHARE * weights / weights.sum(), -1)
