@@ -40,16 +40,14 @@ def model_of(*networks) -> DuplicateModel:
     return DuplicateModel(weights=NetworkWeights.of(Networks(*networks)))
 
 
-def generated_examples(model: DuplicateModel, seeds: range, delay: float = 2.5) -> list[list[Examples]]:
+def generated_examples(
+    model: DuplicateModel, seeds: range, style: Style = "any", delay: float = 2.5
+) -> list[list[Examples]]:
     print(f"Clustering {len(seeds)} generated graphs", flush=True)
     return in_processes(
-        lambda seed=seed: collect(generate(seed), model, 120, delay * (seed % 4 == 3)) for seed in seeds
+        lambda seed=seed: collect(generate(seed, style), model, 120, delay * (seed % 4 == 3))
+        for seed in seeds
     )
-
-
-def examples_in_style(model: DuplicateModel, seeds: range, style: Style) -> list[list[Examples]]:
-    print(f"Clustering {len(seeds)} generated graphs in the style {style}", flush=True)
-    return in_processes(lambda seed=seed: collect(generate(seed, style), model, 120) for seed in seeds)
 
 
 def labelled_examples(model: DuplicateModel) -> list[list[Examples]]:
@@ -101,8 +99,8 @@ def main() -> None:
     steps = parser.parse_args().steps
     model, examples = fit_on_generated(steps)
     examples += generated_examples(model, range(2000, 3300))
-    examples += examples_in_style(model, range(4000, 4600), "variants")
-    examples += examples_in_style(model, range(5000, 9000), "handful")
+    examples += generated_examples(model, range(4000, 4600), "variants", delay=0)
+    examples += generated_examples(model, range(5000, 9000), "handful", delay=0)
     table = Table(labelled_examples(model) + examples)
     paths = {None: STARTING_MODEL} | {domain: left_out_path(domain) for domain in DOMAINS.values()}
     models = in_processes(partial(fit_without, domain, model, table, steps) for domain in paths)

@@ -8,8 +8,9 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Ints
 from reldc_neo4j.duplicates.auto.fields import PHRASE_KINDS
-from reldc_neo4j.duplicates.auto.value_measures import FITS, Measures, ValueMeasurer
+from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
 from reldc_neo4j.matching.alignment import EQUAL_WORDS, RAREST_UNMATCHED, UNMATCHED
+from reldc_neo4j.matching.person import FITS
 
 _CONTRADICTION = -2.5
 # A graph of a few nodes shows no rates, so names that fit count by themselves. It halves at this many nodes.

@@ -10,8 +10,9 @@ from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_co
 from reldc_neo4j.duplicates.auto.fields import ORDERED_KINDS, PHRASE_KINDS
 from reldc_neo4j.duplicates.auto.name_prior import name_prior
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.value_measures import FITS, Measures, ValueMeasurer
+from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
 from reldc_neo4j.matching import alignment
+from reldc_neo4j.matching.person import FITS
 
 # A cluster is compared by its commonest values. Any other counts only where both have it.
 _KEPT_VALUES = 4

@@ -13,9 +13,9 @@ from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching import alignment
+from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
-FITS = 0.7  # from this similarity, the kind finds two values compatible
 _MOST_EDITS = 3
 _UNSEEN_WORD = 0.3  # of an occurrence, for a word that no other value has
 
