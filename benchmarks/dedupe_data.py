@@ -64,7 +64,10 @@ class LabelledGraph:
             ends = ordered(ends)
             builder.add_relationships(kind, [start for start, _ in ends], [end for _, end in ends])
         tables = {
-            name: _table(nodes.get(rule.label, []), ["id", *rule_properties(rule)])
+            name: _table(
+                [row for label in rule.all_labels for row in nodes.get(label, [])],
+                ["id", *rule_properties(rule)],
+            )
             for name, rule in self.config.duplicates.items()
         }
         graph = builder.build()

@@ -24,7 +24,7 @@ from reldc_neo4j.workflows.import_files.run import import_files
 from reldc_neo4j.workflows.init import init
 from tests.support.server import empty, running_server
 
-SETS = [*resolve_data.SETS, "citeseer", "cora", "dblp-acm", "aminer"]
+SETS = [*resolve_data.SETS, *dedupe_data.DOMAINS]
 MARGIN = 0.03
 
 
@@ -79,7 +79,8 @@ def compare(name: str, proposed: Config, types: list[str]) -> dict[str, object]:
     same = essence(name, proposed, types) == essence(name, written, types)
     ours, theirs = (None, None) if same else (measure(name, proposed), measure(name, written))
     row = {"set": name, "measure": measure.__name__, "same rules": same, "init": ours, "written": theirs}
-    return row | {"difference": 0.0 if same else ours - theirs}
+    unwanted = list(proposed.duplicates) if name in resolve_data.SETS else []
+    return row | {"difference": 0.0 if same else ours - theirs, "unwanted rules": ", ".join(unwanted)}
 
 
 def main() -> int:
@@ -92,7 +93,7 @@ def main() -> int:
         print_json(rows)
     else:
         print_table(list(rows[0]), [list(row.values()) for row in rows])
-    return int(any(row["difference"] < -MARGIN for row in rows))
+    return int(any(row["difference"] < -MARGIN or row["unwanted rules"] for row in rows))
 
 
 if __name__ == "__main__":

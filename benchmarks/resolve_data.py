@@ -31,7 +31,7 @@ from reldc_neo4j.references.weigh import weigh
 
 HERE = Path(__file__).resolve().parent
 DATA = Path(os.environ.get("RELDC_DATA", HERE.parents[1] / "shared" / "data"))
-SETS = ("acl-new-papers", "acl-mixed", "movie-directors")
+SETS = ("acl-new-papers", "acl-mixed", "movie-directors", "aida-warm", "lgl-cold", "football-warm")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Case:
 
 
 def set_config(name: str) -> Config:
-    return load_config(HERE / "configs" / f"{name}.toml")
+    return load_config(DATA / name / "reldc.toml")
 
 
 def load_case(name: str) -> Case:

@@ -11,7 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.realpub import write_realpub
-from benchmarks.resolve_data import DATA, HERE
+from benchmarks.resolve_data import DATA
 from benchmarks.resolve_floor import floor, read_results
 from benchmarks.servers import Bench, Timed, bench
 
@@ -122,9 +122,9 @@ def main() -> None:
     print("| set | run | time | peak memory | ratio |\n|---|---|---|---|---|")
     for name in given.sets:
         with bench() as server:
-            folder, config = DATA / name, HERE / "configs" / f"{name}.toml"
+            folder, config = DATA / name, DATA / name / "reldc.toml"
             if name.startswith("realpub"):
-                folder, config = server.folder / "data", HERE / "configs" / "acl-mixed.toml"
+                folder, config = server.folder / "data", DATA / "acl-mixed" / "reldc.toml"
                 print(f"| {name} | {write_realpub(folder, float(name.partition(':')[2] or 1))} | | | |")
             server.reldc("import", folder / "graph")
             server.save()

@@ -16,4 +16,6 @@ RETURN elementId(choice), choice.status, choice.reference, choice.relationship, 
        coalesce(labels(context), []) AS context_labels, coalesce(labels(target), []) AS target_labels,
        CASE WHEN property IS NOT NULL THEN context[property] END AS value, outgoing, incoming,
        CASE WHEN choice.generated = true THEN toFloatOrNull(head(chosen).similarity) END AS similarity,
-       [name IN coalesce($names[coalesce(toStringOrNull(choice.reference), '')], []) | target[name]] AS names
+       [name IN coalesce($names[coalesce(toStringOrNull(choice.reference), '')], []) | target[name]] AS names,
+       [node IN [context, target] |
+         [name IN coalesce($scopes[coalesce(toStringOrNull(choice.reference), '')], []) | node[name]]] AS scopes

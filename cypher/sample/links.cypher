@@ -15,4 +15,6 @@ CALL (node, link, other, degree) {
 RETURN id, type(link) AS type, outgoing, elementId(other) AS other_id, labels(other) AS labels, degree,
        [name IN $names WHERE other[name] IS :: STRING NOT NULL | left(other[name], $longest)] AS texts,
        CASE WHEN degree <= $crowd THEN siblings END AS siblings,
-       [name IN keys(link) WHERE link[name] IS :: FLOAT AND 0 <= link[name] <= 1] AS fractions
+       [name IN keys(link) WHERE link[name] IS :: FLOAT AND 0 <= link[name] <= 1] AS fractions,
+       [name IN $dividers WHERE other[name] = node[name]] AS equal,
+       [name IN $dividers WHERE other[name] <> node[name]] AS unequal

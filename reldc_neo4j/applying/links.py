@@ -7,6 +7,7 @@ from typing import Any
 from reldc_neo4j.applying.plan import Link, Remark
 from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.matching import similarity
+from reldc_neo4j.matching.equality import scope_key
 
 # The labels at the start and at the end of some relationship of a type.
 Shape = tuple[Sequence[str], Sequence[str]]
@@ -36,6 +37,7 @@ class OpenChoice:
     incoming_types: list[str]
     similarity: float | None  # of the text to the target's name, when it was judged
     names: list[Any]  # the target's values of the rule's name properties, now
+    scopes: list[list[Any]]  # the context's values of the rule's `scope`, and the target's
 
 
 class _SkipError(Exception):
@@ -71,12 +73,14 @@ def _link(choice: OpenChoice, rule: ReferenceRule | None, shapes: Callable[[str]
     target, label, properties, target_labels = None, None, None, choice.target_labels
     if choice.status == "resolved":
         target = choice.targets[0]
+        if len(set(map(scope_key, choice.scopes))) > 1:
+            raise _SkipError("the context and its target are in different scopes")
     elif rule and choice.text is not None:
-        label, properties, target_labels = (
-            rule.target,
-            {rule.name_properties()[0]: choice.text},
-            [rule.target],
-        )
+        label, target_labels = rule.target, [rule.target]
+        scope = {
+            name: value for name, value in zip(rule.scope, choice.scopes[0], strict=True) if value is not None
+        }
+        properties = {rule.name_properties()[0]: choice.text} | scope
     else:
         raise _SkipError("no [references] section tells which node to create")
     direction = choice.direction or (rule and rule.direction)

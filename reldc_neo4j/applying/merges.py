@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import identity
-from reldc_neo4j.config import Config
+from reldc_neo4j.config import DuplicateRule
 from reldc_neo4j.config.model import KeepRule
 
 T = TypeVar("T")
@@ -101,7 +101,9 @@ def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedC
     return groups
 
 
-def plan_merge(group: Sequence[ResolvedCluster], members: Mapping[str, Member], config: Config) -> Merge:
+def plan_merge(
+    group: Sequence[ResolvedCluster], members: Mapping[str, Member], rules: Mapping[str, DuplicateRule]
+) -> Merge:
     """The member with the most relationships survives, so that the fewest have to move."""
     judged = {
         member: identity(values)
@@ -119,8 +121,9 @@ def plan_merge(group: Sequence[ResolvedCluster], members: Mapping[str, Member], 
         ),
     )
     keep: dict[str, KeepRule] = {}
-    for name in sorted({cluster.rule for cluster in group} & config.duplicates.keys()):
-        keep = config.duplicates[name].keep | keep
+    separators: dict[str, str] = {}
+    for name in sorted({cluster.rule for cluster in group} & rules.keys()):
+        keep, separators = rules[name].keep | keep, rules[name].separators | separators
     clusters = {cluster.id: frozenset(cluster.members) for cluster in group if cluster.core is None}
     cores = {
         (cluster.id, cluster.core): frozenset(cluster.members)
@@ -128,4 +131,4 @@ def plan_merge(group: Sequence[ResolvedCluster], members: Mapping[str, Member], 
         if cluster.core is not None
     }
     moves = sum(member.degree for member in ranked[1:])
-    return Merge([member.id for member in ranked], clusters, keep, moves, cores=cores)
+    return Merge([member.id for member in ranked], clusters, keep, moves, cores=cores, separators=separators)

@@ -54,6 +54,7 @@ class Merge:
     survivor: str = ""  # its name
     # The same of cores, by their cluster and number. Such a cluster stays, with the survivor in it.
     cores: dict[tuple[str, int], frozenset[str]] = field(default_factory=dict)
+    separators: dict[str, str] = field(default_factory=dict)  # of the texts that are lists
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class ApplyPlan:
     resumes: str | None  # the unfinished run that this one goes on with
     unfinished: list[str]  # `resolve` or `dedupe`, if its latest run did not finish
     cores_left: dict[str, int] = field(default_factory=dict)  # by rule, where it lacks merge = "cores"
+    warnings: list[str] = field(default_factory=list)  # what looks wrong
 
     @property
     def empty(self) -> bool:
@@ -85,6 +87,7 @@ class ApplyPlan:
             "uncertain_choices": self.uncertain_choices,
             "uncertain_clusters": self.uncertain_clusters,
             "cores_left": self.cores_left,
+            "warnings": self.warnings,
             "resumes": self.resumes,
             "unfinished": self.unfinished,
         }

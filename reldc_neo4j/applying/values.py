@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Any
 
 from reldc_neo4j.config.model import KeepRule
 
 Properties = Mapping[str, Any]
+USUAL_SEPARATOR = "<SEP>"  # LightRAG's, which no other text holds
+_SURELY_A_VECTOR = 16  # numbers
 
 
 def identity(value: Any) -> str:
@@ -26,20 +29,32 @@ def identities(properties: Properties) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Pick:
-    """A new value for the survivor: that of the member at `source`, or else the list `joined`."""
+    """A new value for the survivor: that of the member at `source`, or else the list or text `joined`."""
 
     name: str
     source: int | None = None
-    joined: list[Any] | None = None
+    joined: list[Any] | str | None = None
 
 
-def pick_values(members: Sequence[Properties], keep: Mapping[str, KeepRule]) -> tuple[list[Pick], list[str]]:
+def pick_values(
+    members: Sequence[Properties],
+    keep: Mapping[str, KeepRule],
+    separators: Mapping[str, str] = MappingProxyType({}),
+) -> tuple[list[Pick], list[str]]:
     """The survivor comes first. Also returns a property's name for each of its values that is not kept."""
     picks, set_aside = [], list[str]()
     for name in sorted({name for member in members for name in member}):
         values = {position: member[name] for position, member in enumerate(members) if name in member}
         rule = keep.get(name, "survivor")
-        if rule == "all" and (joined := _joined(list(values.values()))) is not None:
+        joined: list[Any] | str | None = None
+        if name in separators and all(isinstance(value, str) for value in values.values()):
+            items = (
+                item for text in values.values() for item in text.split(separators[name]) if item.strip()
+            )
+            joined = separators[name].join({item.strip(): item for item in items}.values())
+        elif rule == "all" and not _are_vectors(list(values.values())):
+            joined = _joined(list(values.values()))
+        if joined is not None:
             if identity(joined) != identity(values.get(0)):
                 picks.append(Pick(name, joined=joined))
             continue
@@ -60,6 +75,16 @@ def _source(values: dict[int, Any], rule: KeepRule) -> int:
         if rule in ("min", "max"):
             return (min if rule == "min" else max)(values, key=values.__getitem__)
     return min(values)
+
+
+def _are_vectors(values: list[Any]) -> bool:
+    """An embedding or a pair of coordinates means nothing when it is joined to another."""
+    if not all(isinstance(value, list) and all(type(n) in (int, float) for n in value) for value in values):
+        return False
+    sizes, has_fractions = set(map(len, values)), any(isinstance(n, float) for value in values for n in value)
+    if has_fractions:
+        return max(sizes) >= _SURELY_A_VECTOR or (len(sizes) == 1 and min(sizes) > 1)
+    return len(sizes) == 1 and min(sizes) >= 4 * _SURELY_A_VECTOR
 
 
 def _joined(values: list[Any]) -> list[Any] | None:

@@ -1,5 +1,6 @@
 """Array types, and helpers for ragged data: row `i` owns the items `starts[i]:starts[i + 1]`."""
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,12 @@ def row_shares(starts: Ints, values: NDArray[Any]) -> Floats:
     sums = row_sums(starts, values)[rows]
     shares: Floats = np.divide(values, sums, out=1 / np.diff(starts)[rows], where=sums > 0)
     return shares
+
+
+def number_keys(keys: Iterable[Hashable], missing: Hashable = None) -> Ints:
+    """Numbers the distinct keys from 1, in the order in which they come. `missing` gets 0."""
+    numbers = {missing: 0}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
 def scramble(values: Ints) -> Ints:

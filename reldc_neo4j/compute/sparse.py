@@ -103,6 +103,15 @@ def largest_in_rows(matrix: Matrix, count: int) -> Matrix:
     return kept
 
 
+def split_columns(matrix: Matrix, groups: Ints) -> tuple[Matrix, Ints]:
+    """Gives each group of rows columns of its own. Also returns each new column as `group << 32 | old`."""
+    matrix.sort_indices()
+    keys, columns = np.unique(
+        np.repeat(groups, np.diff(matrix.indptr)) << 32 | matrix.indices, return_inverse=True
+    )
+    return Matrix((matrix.data, columns.astype(np.int32), matrix.indptr), (matrix.shape[0], len(keys))), keys
+
+
 def overlaps(rows: SparseRows, pairs: Ints, column_scores: Float32s) -> Float32s:
     """For each pair of rows: their dot product, and the count, total and largest score of shared columns."""
     found = np.zeros((len(pairs), 4), np.float32)

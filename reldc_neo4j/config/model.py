@@ -53,6 +53,8 @@ class ReferenceRule(Section):
     options: Name | None = None
     relationship: Name | None = None
     direction: Direction | None = None
+    # A context is linked only to targets with the same values of these properties.
+    scope: list[Name] = []
 
     @model_validator(mode="after")
     def _check_fields(self) -> Self:
@@ -71,9 +73,10 @@ class ReferenceRule(Section):
 
 
 class DuplicateRule(Section):
-    """Nodes of one label that should be one node."""
+    """Nodes of one label, or of any of several `labels`, that should be one node."""
 
-    label: Name
+    label: Annotated[str, StringConstraints(strict=True)] = ""
+    labels: list[Name] = []
     match: Match
     distinct_within: list[Name] = []
     unique_per: Name | None = None
@@ -81,6 +84,31 @@ class DuplicateRule(Section):
     keep: dict[Name, KeepRule] = {}
     # What `apply` merges: only resolved clusters, or also the cores of uncertain ones.
     merge: Literal["resolved", "cores"] = "resolved"
+    # Only nodes with equal values are joined. A missing value is a scope of its own.
+    scope: list[Name] = []
+    # No cluster holds two different values. A missing value agrees with any.
+    must_agree: list[Name] = []
+    # Texts that are lists, by the mark between their items. The merged node gets every member's items.
+    separators: dict[Name, Name] = {}
+
+    @model_validator(mode="after")
+    def _check_labels(self) -> Self:
+        if bool(self.label) == bool(self.labels):
+            raise ValueError("give either the key 'label', or 'labels' for several.")
+        if self.unique_per in self.scope:
+            raise ValueError(
+                f"{self.unique_per!r} cannot be both 'unique_per' and in 'scope': nothing could merge."
+            )
+        return self
+
+    @property
+    def all_labels(self) -> list[str]:
+        return list(dict.fromkeys(self.labels)) or [self.label]
+
+    @property
+    def label_text(self) -> str:
+        """As in a Cypher pattern: `Organization|Company`."""
+        return "|".join(self.all_labels)
 
 
 class Config(Section):

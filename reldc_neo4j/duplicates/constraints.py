@@ -1,7 +1,8 @@
 """Cannot-link constraints: what may not be in one cluster.
 
 `distinct_within`, `unique_per` and a verdict of "different" each give groups of nodes of which a cluster may
-hold at most one. Two clusters may merge if they are in no group together.
+hold at most one. Two clusters may merge if they are in no group together, and have no two different values of
+`scope` or `must_agree`.
 """
 
 from collections import defaultdict
@@ -12,16 +13,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.arrays import Ints, number_keys
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.matching.equality import agreed_key
 
 
 @dataclass(frozen=True)
 class CannotLinkGroup:
     """At most one of `places` can be in a cluster."""
 
-    kind: Literal["distinct_within", "unique_per", "verdict"]
+    kind: Literal["distinct_within", "unique_per", "verdict", "scope", "must_agree"]
     name: str  # the relationship type, or the property
     value: Any  # the neighbour's number in the graph, or the property's value
     places: tuple[int, ...]
@@ -63,6 +65,21 @@ def _value_groups(nodes: RuleNodes) -> Iterator[CannotLinkGroup]:
             yield CannotLinkGroup("unique_per", name, text, tuple(sorted(group)))
 
 
+def required_values(nodes: RuleNodes) -> Ints:
+    """[place, column]: a number for the value of each of `must_agree`, or -1; then one for the scope."""
+    columns = [number_keys(map(agreed_key, nodes.columns[name])) - 1 for name in nodes.rule.must_agree]
+    columns += [nodes.scopes] * bool(nodes.rule.scope)
+    return np.column_stack(columns) if columns else np.zeros((len(nodes), 0), np.int64)
+
+
+def differing_values(nodes: RuleNodes, a: int, b: int, column: int) -> CannotLinkGroup:
+    """For two places that differ in a column of `required_values`."""
+    rule = nodes.rule
+    if column < len(rule.must_agree):
+        return CannotLinkGroup("must_agree", rule.must_agree[column], None, (a, b))
+    return CannotLinkGroup("scope", ", ".join(rule.scope), None, (a, b))
+
+
 class Clusters:
     """A rule's growing clusters, as union-find. At the start, only the verdicts of "same" have merged any.
 
@@ -73,6 +90,12 @@ class Clusters:
         self.groups = cannot_link_groups(problem, nodes)
         self._parents = list(range(len(nodes)))
         self._sizes = [1] * len(nodes)
+        self._nodes, required = nodes, required_values(nodes)
+        # For each root: a place with each of its values, by column and value.
+        self._required = [
+            [{value: place} if value >= 0 else {} for place, value in enumerate(column)]
+            for column in required.T.tolist()
+        ]
         self._groups_of: dict[int, set[int]] = {}
         for number, cannot_link in enumerate(self.groups):
             for place in cannot_link.places:
@@ -99,12 +122,24 @@ class Clusters:
 
     def can_join(self, a: int, b: int) -> bool:
         """True for two different clusters that no constraint separates."""
-        return self.find(a) != self.find(b) and self.groups_of(a).isdisjoint(self.groups_of(b))
+        a, b = self.find(a), self.find(b)
+        return a != b and self.groups_of(a).isdisjoint(self.groups_of(b)) and not self._differing(a, b)
 
     def conflict(self, a: int, b: int) -> CannotLinkGroup | None:
         """The constraint that separates two clusters; a verdict, if there is one."""
+        a, b = self.find(a), self.find(b)
+        if a == b:
+            return None
         shared = self.groups_of(a) & self.groups_of(b)
-        return self.groups[min(shared)] if shared and self.find(a) != self.find(b) else None
+        return self.groups[min(shared)] if shared else self._differing(a, b)
+
+    def _differing(self, a: int, b: int) -> CannotLinkGroup | None:
+        for column, values in enumerate(self._required):
+            for value, place in values[a].items():
+                for other_value, other_place in values[b].items():
+                    if value != other_value:
+                        return differing_values(self._nodes, place, other_place, column)
+        return None
 
     def join(self, a: int, b: int) -> int:
         """Joins without a check, and returns the new root: that of the larger cluster, else the lower."""
@@ -115,6 +150,8 @@ class Clusters:
             a, b = b, a
         self._parents[b] = a
         self._sizes[a] += self._sizes[b]
+        for values in self._required:
+            values[a] = values[b] | values[a]
         fewer, more = sorted((self._groups_of.pop(a, set()), self._groups_of.pop(b, set())), key=len)
         if more:
             more |= fewer

@@ -5,9 +5,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 from reldc_neo4j.compute.arrays import Ints
-from reldc_neo4j.duplicates.constraints import CannotLinkGroup, cannot_link_groups
+from reldc_neo4j.duplicates.constraints import (
+    CannotLinkGroup,
+    cannot_link_groups,
+    differing_values,
+    required_values,
+)
 from reldc_neo4j.duplicates.papers.common.attributes import combine, read_attributes
 from reldc_neo4j.duplicates.papers.common.candidates import Blocker
 from reldc_neo4j.duplicates.papers.common.records import Records
@@ -58,6 +64,14 @@ def separating_constraints(
         here, there = these.intersection(cannot_link.places), those.intersection(cannot_link.places)
         if here and there:
             yield cannot_link, min(here & pair or here), min(there & pair or there)
+    for column, values in enumerate(required_values(nodes).T):
+        holders = [
+            {int(values[place]): place for place in sorted(side, key=pair.__contains__)}
+            for side in (these, those)
+        ]
+        for (value, a), (other, b) in product(*(side.items() for side in holders)):
+            if value != other and min(value, other) >= 0:
+                yield differing_values(nodes, a, b, column), a, b
 
 
 def chain(nodes: RuleNodes, members: Sequence[int], a: int, b: int) -> list[tuple[int, float | None]]:

@@ -23,7 +23,7 @@ class NeighbourTitles:
 
 def titled_labels(graph: Graph, config: Config) -> list[str]:
     """The labels of the nodes that fall under no rule and are next to one that does."""
-    ruled = {rule.label for rule in config.duplicates.values()}
+    ruled = {label for rule in config.duplicates.values() for label in rule.all_labels}
     is_ruled = np.array([not ruled.isdisjoint(labels) for labels in graph.label_sets], np.bool_)
     starts, ends = graph.node_labels[graph.sources], graph.node_labels[graph.targets]
     beside = np.unique(np.concatenate([starts[is_ruled[ends]], ends[is_ruled[starts]]]))

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, scramble
+from reldc_neo4j.compute.arrays import Ints, number_keys, scramble
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
+from reldc_neo4j.matching.equality import scope_key
 
 ElementPairs = Mapping[str, Iterable[tuple[str, str]]]
 
@@ -27,12 +29,18 @@ class RuleNodes:
     name: str
     rule: DuplicateRule
     nodes: Ints  # numbers in the graph, ascending
-    columns: dict[str, list[Any]]  # the properties of `match` and `unique_per`; a missing value is None
+    columns: dict[str, list[Any]]  # the properties that the rule names; a missing value is None
     must_link: Ints = field(default_factory=no_pairs)  # pairs of places, from people's verdicts
     cannot_link: Ints = field(default_factory=no_pairs)
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    @cached_property
+    def scopes(self) -> Ints:
+        """A number for each place's scope."""
+        rows = zip(*(self.columns[name] for name in self.rule.scope), strict=True)
+        return number_keys(map(scope_key, rows)) if self.rule.scope else np.zeros(len(self), np.int64)
 
     def places(self, numbers: Ints) -> Ints:
         """The place of each graph node; -1 for one that is not under this rule."""
@@ -56,7 +64,7 @@ class Problem:
 
 
 def rule_properties(rule: DuplicateRule) -> list[str]:
-    return list(dict.fromkeys([*rule.match, *([rule.unique_per] if rule.unique_per else [])]))
+    return list(dict.fromkeys([*rule.match, *filter(None, [rule.unique_per]), *rule.scope, *rule.must_agree]))
 
 
 @fewer_collections()
@@ -111,4 +119,6 @@ def _rule_nodes(graph: Graph, name: str, rule: DuplicateRule, table: NodeTable) 
 
 def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
     places = nodes.places(graph.numbers(end for pair in pairs for end in pair)).reshape(-1, 2)
-    return np.unique(np.sort(places[(places >= 0).all(axis=1)], axis=1), axis=0)
+    places = places[(places >= 0).all(axis=1)]
+    # A verdict may be older than the rule's `scope`.
+    return np.unique(np.sort(places[np.equal(*nodes.scopes[places].T)], axis=1), axis=0)

@@ -20,6 +20,10 @@ class NodeTable:
     def __len__(self) -> int:
         return len(self.element_ids)
 
+    def take(self, rows: Sequence[int]) -> "NodeTable":
+        columns = {name: [column[row] for row in rows] for name, column in self.columns.items()}
+        return NodeTable([self.element_ids[row] for row in rows], columns)
+
 
 @dataclass(frozen=True, eq=False)
 class Graph:
@@ -77,6 +81,17 @@ class Graph:
             weights=np.append(self.weights, np.ones(len(sources))),
             guessed=np.append(self.guessed, np.zeros(len(sources), np.bool_)),
         )
+
+
+@dataclass(frozen=True)
+class NodeValues:
+    """One node's labels, and some of its properties; None for a missing one."""
+
+    labels: list[str]
+    values: dict[str, Any]
+
+    def has_any(self, labels: Iterable[str]) -> bool:
+        return any(label in self.labels for label in labels)
 
 
 def number_values(values: Sequence[Any]) -> tuple[list[Any], Ints]:

@@ -13,8 +13,10 @@ from reldc_neo4j.matching.spelling import is_number
 # The columns of an alignment. Amounts are sums of the words' information. Those that come in twos are for
 # the first value and for the second.
 EQUAL_WORDS, TYPOS, SHORTENED, EQUAL_NUMBERS, REORDERED, NUMBERS_REORDERED = range(6)
-UNMATCHED, RAREST_UNMATCHED, UNMATCHED_NUMBERS, EQUAL_COUNT = 6, 8, 10, 12
-COLUMNS = 13
+UNMATCHED, RAREST_UNMATCHED, UNMATCHED_NUMBERS, UNMATCHED_COUNT = 6, 8, 10, 12
+# A true slip makes a word that is seldom met elsewhere, so the rarer word of a typo is noted.
+EQUAL_COUNT, RAREST_TYPO = 14, 15
+COLUMNS = 16
 # Near matches are looked for among at most this many pairs of words.
 _MOST_TRIES = 150
 
@@ -43,6 +45,29 @@ def align(
     positions = np.zeros(len(information), np.int32)
     _align(vocabulary, information, starts, words, np.ascontiguousarray(pairs), positions, unmatched, found)
     return found
+
+
+def both_sides(found: Float32s, column: int) -> Float32s:
+    """Of a column that comes in twos."""
+    return found[:, column : column + 2]
+
+
+def count_as_shortened(found: Float32s, fits: Bools) -> None:
+    """For values that fit although their words do not: a nickname or an acronym shares few letters."""
+    lesser = both_sides(found, UNMATCHED).min(axis=1)
+    rows = np.flatnonzero(fits & (lesser > 0))
+    found[rows, SHORTENED] += lesser[rows]
+    found[rows, UNMATCHED:EQUAL_COUNT] = 0
+
+
+def count_as_unmatched(found: Float32s, clashes: Bools) -> None:
+    """For values that clash although their words are near: Northeast is no typo for Northwest."""
+    near = found[:, TYPOS] + found[:, SHORTENED]
+    rows = np.flatnonzero(clashes & (near > 0))
+    for column in (UNMATCHED, RAREST_UNMATCHED):
+        found[rows, column : column + 2] += near[rows, None]
+    found[rows, UNMATCHED_COUNT : UNMATCHED_COUNT + 2] += 1
+    found[rows, TYPOS] = found[rows, SHORTENED] = 0
 
 
 @kernel
@@ -85,6 +110,7 @@ def _align(
                     row[UNMATCHED + side] += information[word]
                     row[RAREST_UNMATCHED + side] = max(row[RAREST_UNMATCHED + side], information[word])
                     row[UNMATCHED_NUMBERS + side] += vocabulary.is_number[word]
+                    row[UNMATCHED_COUNT + side] += 1
 
 
 @subroutine
@@ -104,6 +130,7 @@ def _match_nearly(
             rigid = vocabulary.is_rigid[short] or vocabulary.is_rigid[long]
             if not (vocabulary.is_rigid[short] and vocabulary.is_rigid[long]) and _is_typo(few, many):
                 column = TYPOS
+                row[RAREST_TYPO] = max(row[RAREST_TYPO], information[short], information[long])
             elif _is_part(few, many, rigid):
                 column = SHORTENED
             else:

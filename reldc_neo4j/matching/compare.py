@@ -3,11 +3,14 @@
 from functools import lru_cache
 from typing import Any
 
+from reldc_neo4j.matching.address import ADDRESS
 from reldc_neo4j.matching.comparer import Comparer
+from reldc_neo4j.matching.contacts import PHONE, URL
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.person import PERSON
 from reldc_neo4j.matching.phrase import ORGANIZATION, TEXT
+from reldc_neo4j.matching.position import POSITION, position_text
 from reldc_neo4j.matching.scalars import CODE, DATE, EMAIL, NUMBER, YEAR
 from reldc_neo4j.matching.vectors import compare_vectors
 
@@ -21,6 +24,10 @@ COMPARERS: dict[Kind, Comparer[Any]] = {
     "date": DATE,
     "number": NUMBER,
     "code": CODE,
+    "phone": PHONE,
+    "url": URL,
+    "address": ADDRESS,
+    "position": POSITION,
 }
 
 
@@ -31,7 +38,8 @@ def _read(kind: Kind, text: str) -> tuple[Any, ...]:
 
 def forms_of(kind: Kind, value: object) -> tuple[Any, ...]:
     """The hashable normal forms of a raw value; none if it is missing."""
-    return tuple(form for text in texts_of(value) for form in _read(kind, text))
+    texts = texts_of(position_text(value) if kind == "position" else value)
+    return tuple(form for text in texts for form in _read(kind, text))
 
 
 def similarity(kind: Kind, a: object, b: object) -> float | None:

@@ -1,6 +1,6 @@
 """What every kind of value provides."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -28,6 +28,8 @@ class Comparer(Generic[Form]):
     compare: Callable[[Form, Form], float]
     tiers: tuple[Tier[Form], ...]
     """The first tier that finds any option gives them all."""
+    block: Callable[[Form], Hashable] | None = None
+    """Two forms with different results have the similarity 0, so they need not be compared."""
 
     def best(self, these: Sequence[Form], those: Sequence[Form]) -> float:
         if len(these) == 1 == len(those):

@@ -2,5 +2,19 @@
 
 from typing import Literal, get_args
 
-Kind = Literal["person", "organization", "text", "email", "year", "date", "number", "code", "embedding"]
+Kind = Literal[
+    "person",
+    "organization",
+    "text",
+    "email",
+    "year",
+    "date",
+    "number",
+    "code",
+    "phone",
+    "url",
+    "address",
+    "position",
+    "embedding",
+]
 KINDS: tuple[Kind, ...] = get_args(Kind)

@@ -1,38 +1,49 @@
-"""Familiar forms of given names. Those that merely cut the name short (Alex, Chris) need no entry."""
+"""Familiar forms of given names, from the `nicknames` library. Those that only cut a name short need none."""
 
-_FAMILIAR_FORMS = """
-abigail abby; albert al bert; alexander sasha sandy alec xander; alexandra sasha sandra lexi; alfred al fred;
-amanda mandy; andrew andy drew; angela angie; ann annie nancy; anthony tony; antonio toni tony; arthur art;
-barbara babs; benjamin benny; bernard bernie; catherine cathy kate katie; charles charlie chuck chas;
-christina tina; cynthia cindy; daniel danny; david dave davy; deborah debbie; dmitry dima; dolores lola;
-donald donnie; dorothy dot dottie; edward ed eddie ted ned; eleanor ellie nora; eugene gene;
-elizabeth liz lizzie beth betty betsy lisa libby; enrique quique; francis frank; francisco paco pancho;
-franklin frank; frederick freddie fritz; gabriel gabe; gerald gerry jerry; giuseppe beppe; guillermo memo;
-harold hal harry; henry hank harry hal; ignacio nacho; ivan vanya; jacob jake; jacqueline jackie;
-james jim jimmy jamie; jennifer jenny; jerome jerry; jessica jessie; johannes hans; john jack johnny jon;
-jose pepe; joseph joe joey; judith judy; katherine kathy kate katie kitty; kathleen kathy kate;
-kenneth kenny; lawrence larry; leonard lenny; louis lou; margaret maggie meg peggy marge; martin marty;
-mary molly polly; matthew matty; michael mike mick mickey; mikhail misha; nathan nate; nathaniel nate;
-nicholas nick nicky; patricia patty trish tricia; patrick paddy; philip pip; rebecca becky becca;
-richard rick ricky dick richie; robert bob bobby robbie bert; ronald ronnie; samuel sammy; sandra sandy;
-sarah sally sara; stephen steve; susan sue susie; suzanne sue; terence terry; theodore ted teddy;
-theresa terry tess; thomas tom tommy; timothy timmy; victoria vicky tori; vincent vinny; virginia ginny;
-vladimir volodya vova; walter wally; william bill billy willy liam; zachary zack; edwin ed; edmund ed
+from collections import Counter, defaultdict
+from functools import cache
+
+# The library is English. Each entry is a name and then its familiar forms.
+_OTHER_LANGUAGES = """
+aleksandr sasha; aleksandra sasha; alexander sasha; alexandra sasha; antonio toni; dmitriy dima; dmitry dima;
+dolores lola; enrique quique; francisco paco pancho; giuseppe beppe; guillermo memo; ignacio nacho;
+ivan vanya; johannes hans; jose pepe; mikhail misha; vladimir volodya vova
 """
-_PAIRS = frozenset(
-    (familiar, formal)
-    for formal, *familiar_forms in map(str.split, _FAMILIAR_FORMS.split(";"))
-    for familiar in familiar_forms
-)
-_FORMAL_INITIALS: dict[str, set[str]] = {}
-for _familiar, _formal in _PAIRS:
-    _FORMAL_INITIALS.setdefault(_familiar, set()).add(_formal[0])
+
+
+@cache
+def _formal_names() -> dict[str, frozenset[str]]:
+    """By familiar form."""
+    from nicknames import name_triplets
+
+    listed = {(row.name1, row.name2) for row in name_triplets()}
+    # The library also links names that stand by themselves, as Amelia and Emily, which may be two sisters.
+    own_forms = Counter(
+        name for name, form in listed if (form, name) not in listed and len(form) <= len(name)
+    )
+    formal = defaultdict(set)
+    for name, form in listed:
+        if len(form) <= len(name) and own_forms[form] < 2:
+            formal[form].add(name)
+    for name, *forms in map(str.split, _OTHER_LANGUAGES.split(";")):
+        for form in forms:
+            formal[form].add(name)
+    return {form: frozenset(names) for form, names in formal.items()}
+
+
+def formal_names(given: str) -> frozenset[str]:
+    return _formal_names().get(given, frozenset())
 
 
 def are_nicknames(a: str, b: str) -> bool:
-    return (a, b) in _PAIRS or (b, a) in _PAIRS
+    return a in formal_names(b) or b in formal_names(a)
 
 
 def initials_of(given: str) -> set[str]:
     """The name's first letter, and those of the names that it is familiar for: b and r for Bob."""
-    return {given[0], *_FORMAL_INITIALS.get(given, ())}
+    return {given[0], *(name[0] for name in formal_names(given))}
+
+
+@cache
+def known_given_names() -> frozenset[str]:
+    return frozenset(_formal_names()).union(*_formal_names().values())

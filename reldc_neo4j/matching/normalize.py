@@ -15,6 +15,8 @@ _NAMES_LIKE_PLACEHOLDERS = frozenset({"Na", "Nan", "Nil"})
 _WITHOUT_DECOMPOSITION = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"}
 _ASCII_WORD = re.compile(r"[a-z0-9]+(?:\+\+?|#)?(?![a-z0-9])")
 _LETTERS = re.compile(r"[^\W\d_]+")
+_HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_GEOGRAPHIC = (4326, 4979)  # the identifiers of WGS 84
 _ALPHANUMERIC = re.compile(r"[^\W_]")
 
 
@@ -24,12 +26,19 @@ def texts_of(value: object) -> tuple[str, ...]:
         text = html.unescape(value).strip()
         return () if _is_placeholder(text) else (text,)
     if isinstance(value, list | tuple):
+        if srid := getattr(value, "srid", None):
+            return (_point_text(srid, *value),)
         return tuple(dict.fromkeys(text for item in value for text in texts_of(item)))
     if value is None or (isinstance(value, float) and not math.isfinite(value)):
         return ()
     if isinstance(value, float) and value.is_integer():
         return (str(int(value)),)
     return (str(value),)
+
+
+def _point_text(srid: int, x: float, y: float, z: float = 0.0) -> str:
+    """Of a Neo4j point, as `read_position` reads it."""
+    return f"{y}, {x}" if srid in _GEOGRAPHIC else f"x={x}, y={y}, z={z}"
 
 
 def _is_placeholder(text: str) -> bool:
@@ -75,6 +84,11 @@ def words_of(text: str) -> list[str]:
         return _ASCII_WORD.findall(folded)
     # `\w` would cut the words of Indic scripts at every vowel sign.
     return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in folded).split()
+
+
+def identifier_words(name: str) -> list[str]:
+    """Of a property or a label: `supplierIDs` and `supplier_ids` give the same words."""
+    return words_of(_HUMP.sub(" ", name))
 
 
 def alphabetic_words(text: str) -> list[str]:

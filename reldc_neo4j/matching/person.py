@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
-from reldc_neo4j.matching.nicknames import are_nicknames, initials_of
+from reldc_neo4j.matching.nicknames import are_nicknames, formal_names, initials_of
 from reldc_neo4j.matching.normalize import is_latin
-from reldc_neo4j.matching.person_name import PARTICLES, PersonName, is_initial, read_person
+from reldc_neo4j.matching.person_name import GENDERED_ENDING, PARTICLES, PersonName, is_initial, read_person
+from reldc_neo4j.matching.romanization import plain_spelling
 from reldc_neo4j.matching.spelling import is_typo, typo_keys
 
 FITS = 0.7
@@ -24,6 +25,8 @@ _FIRST_NAME_ONLY = 0.45
 
 
 def compare_people(a: PersonName, b: PersonName) -> float:
+    if a.sex and b.sex and a.sex != b.sex:
+        return 0.0
     if a[:3] == b[:3]:
         return 1.0
     if a.marks and b.marks and not (set(a.marks) <= set(b.marks) or set(b.marks) <= set(a.marks)):
@@ -31,9 +34,25 @@ def compare_people(a: PersonName, b: PersonName) -> float:
     score = _compare_in_order(a, b)
     if score < FITS:
         score = max(score, _compare_rearranged(a, b), _compare_rearranged(b, a))
+    if a.romanized != b.romanized:
+        score = max(score, _DETAIL_LEFT_OUT * compare_people(_plainly_spelled(a), _plainly_spelled(b)))
     if a.marks == b.marks:
         return score
     return max(score * _DETAIL_LEFT_OUT, FITS) if score >= FITS else score * _DETAIL_LEFT_OUT
+
+
+def may_fit_unlike_words(name: PersonName) -> bool:
+    """Whether it may be like a name although each of the two has a word that is near none of the other's."""
+    is_plain = len(name.given) < 3 and len(name.family) == 1 and not (name.marks or name.romanized)
+    return not is_plain or any(formal_names(word) or word in PARTICLES for word in name.given)
+
+
+def _plainly_spelled(name: PersonName) -> PersonName:
+    return PersonName(tuple(map(plain_spelling, name.given)), tuple(map(plain_spelling, name.family)))
+
+
+def _are_man_and_woman(a: str, b: str) -> bool:
+    return (a[-1] == "a") != (b[-1] == "a") and GENDERED_ENDING.sub("-", a) == GENDERED_ENDING.sub("-", b)
 
 
 def _compare_in_order(a: PersonName, b: PersonName) -> float:
@@ -50,7 +69,7 @@ def _compare_in_order(a: PersonName, b: PersonName) -> float:
         for start_b in range(len(b.given), max(len(b.given) - 4, -1), -1):
             if family == "".join(words_b[start_b:]):
                 return _compare_given(words_a[:start_a], words_b[:start_b], a.joined_given or b.joined_given)
-    if is_typo("".join(a.family), "".join(b.family)):
+    if is_typo("".join(a.family), "".join(b.family)) and not _are_man_and_woman(a.family[-1], b.family[-1]):
         given = _compare_given(a.given, b.given, a.joined_given or b.joined_given)
         return _TYPO * given if given >= FITS else 0.0
     return 0.0

@@ -4,23 +4,30 @@ import re
 from typing import NamedTuple
 
 from reldc_neo4j.matching.normalize import is_latin, words_of
+from reldc_neo4j.matching.romanization import romanize
 
 PARTICLES = frozenset(
     {"al", "bin", "da", "das", "de", "del", "della", "den", "der", "des", "di", "dos", "du", "el", "ibn"}
     | {"la", "le", "st", "ten", "ter", "van", "vande", "vander", "von", "zu"}
 )
-_TITLES = frozenset(
-    {"mr", "mrs", "ms", "miss", "dr", "prof", "professor", "sir", "dame", "rev", "president", "senator"}
+# Each with the sex that it tells.
+_TITLES = (
+    dict.fromkeys(("dr", "prof", "professor", "rev", "president", "senator"), "")
+    | dict.fromkeys(("mr", "mister", "sir", "herr", "herrn", "monsieur", "sr", "senor", "signor", "dhr"), "m")
+    | dict.fromkeys(("mrs", "ms", "miss", "dame", "frau", "madame", "mme", "mlle", "sra", "senora"), "f")
+    | dict.fromkeys(("srta", "signora", "mevr", "mevrouw", "mw", "pani"), "f")
 )
 _DEGREES = re.compile(r"[, ]\s*(?:ph\.? ?d|esq|mba)\b\.?|(?<=\w\w),\s*(?-i:MD)$", re.IGNORECASE)
 _GENERATIONS = {"jr": "jr", "junior": "jr", "sr": "sr", "senior": "sr"} | {
     numeral: numeral for numeral in ("ii", "iii", "iv", "vii", "viii")
 }
 _ASIDE = re.compile(r"\(([^()]*)\)|[\"“]([^\"“”]*)[\"”]|(?<=\s)'([^']+)'(?=\s)")
+# Slavic family names have a form for a man and one for a woman: Petrov and Petrova, Kowalski and Kowalska.
+GENDERED_ENDING = re.compile(r"[oe]va?$|[sc]k(?:[iy]+|a|aya)$")
 _ADDRESS = re.compile(r"<[^<>]*@[^<>]*>")
 _PIECE = re.compile(r"[^\s.,]+")
 _PLAIN = re.compile(r"(?:[A-Z][a-z]*\.? )+[A-Z][a-z]+")
-_SPECIAL = _TITLES | set(_GENERATIONS) | {"ph", "phd", "esq", "mba"}
+_SPECIAL = {*_TITLES, *_GENERATIONS, "ph", "phd", "esq", "mba"}
 
 
 class PersonName(NamedTuple):
@@ -31,10 +38,18 @@ class PersonName(NamedTuple):
     """What tells namesakes apart: Jr., a number, the name in another script."""
     joined_given: bool = False
     """The first two given names are one, as in Jean-Paul."""
+    sex: str = ""
+    """By a title such as Mr or Mrs."""
+    romanized: bool = False
 
     @property
     def is_abbreviated(self) -> bool:
         return not self.given or is_initial(self.given[0])
+
+    @property
+    def qualifiers(self) -> tuple[str, ...]:
+        """What tells two people of one name apart."""
+        return (*self.marks, *self.sex, *GENDERED_ENDING.findall(self.family[-1]))
 
 
 def is_initial(word: str) -> bool:
@@ -49,6 +64,8 @@ def read_person(text: str) -> tuple[PersonName, ...]:
         words = text.lower().replace(".", "").split(" ")
         if _SPECIAL.isdisjoint(words):
             return (PersonName(tuple(words[:-1]), (words[-1],)),)
+    if (latin := romanize(text)) != text:
+        return tuple(name._replace(romanized=True) for name in _read_any(latin))
     return _read_any(text)
 
 
@@ -57,7 +74,7 @@ def _read_any(text: str) -> tuple[PersonName, ...]:
     plain = _DEGREES.sub("", _ADDRESS.sub(" ", _ASIDE.sub(" ", text)))
     if not words_of(plain):
         plain, asides = text, []
-    sections, marks = _split(plain, [word for aside in asides for word in aside])
+    sections, marks, sex = _split(plain, [word for aside in asides for word in aside])
     if not sections:
         return (PersonName((), tuple(marks)),) if marks else ()
     if len(sections) > 1:
@@ -66,16 +83,18 @@ def _read_any(text: str) -> tuple[PersonName, ...]:
         readings = [_assemble(given, family, marks)]
     else:
         readings = _read_in_order(sections[0], marks)
+    readings = [name._replace(sex=sex) for name in readings] if sex else readings
     nicknames = [aside[0] for aside in asides if len(aside) == 1 and aside[0] not in marks]
     return (*readings, *(readings[0]._replace(given=(name,), joined_given=False) for name in nicknames))
 
 
-def _split(text: str, aside: list[str]) -> tuple[list[list[list[str]]], list[str]]:
-    """Sections between commas, of pieces between spaces, of words between hyphens; and the marks."""
+def _split(text: str, aside: list[str]) -> tuple[list[list[list[str]]], list[str], str]:
+    """Sections between commas, of pieces between spaces, of words between hyphens; the marks; the sex."""
     has_latin = text.isascii() or any(word.isalpha() and is_latin(word) for word in words_of(text))
     has_lower = text != text.upper()
     marks = [word for word in aside if word.isdigit() or is_latin(word) != has_latin]
     sections: list[list[list[str]]] = []
+    sex = ""
     for section in text.split(","):
         pieces: list[list[str]] = []
         written = _PIECE.findall(section)
@@ -91,11 +110,13 @@ def _split(text: str, aside: list[str]) -> tuple[list[list[list[str]]], list[str
                 marks.append(word)
             elif has_lower and piece.isupper() and piece.isalpha() and _are_initials(word):
                 pieces.extend([letter] for letter in word)
-            elif not (word in _TITLES and not pieces and not is_last):
+            elif word in _TITLES and not pieces and not is_last:
+                sex = sex or _TITLES[word]
+            else:
                 pieces.append(words)
         if pieces:
             sections.append(pieces)
-    return sections, sorted(marks)
+    return sections, sorted(marks), sex
 
 
 def _is_suffix(piece: str, pieces_before: int, ends_later_section: bool) -> bool:

@@ -5,45 +5,18 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
-from reldc_neo4j.matching.normalize import is_latin, words_of
-from reldc_neo4j.matching.spelling import abbreviates, is_inflexible, is_number, is_typo, typo_keys
+from reldc_neo4j.matching.legal_forms import split_legal_form
+from reldc_neo4j.matching.normalize import words_of
+from reldc_neo4j.matching.romanization import romanize
+from reldc_neo4j.matching.spelling import abbreviates, is_inflexible, is_number, is_typo, singular, typo_keys
 
 NO_LEGAL_FORM = 0.95
 OTHER_LEGAL_FORM = 0.8
 ACRONYM = 0.75
 NEAR = 0.6
 
-FUNCTION_WORDS = frozenset(
-    {
-        "the",
-        "of",
-        "and",
-        "for",
-        "in",
-        "on",
-        "at",
-        "to",
-        "an",
-        "de",
-        "la",
-        "du",
-        "des",
-        "et",
-        "der",
-        "und",
-        "fur",
-    }
-)
-_SHORT_LEGAL_FORMS = """
-inc corp co ltd llc llp lp plc gmbh ag kg se sa sas sarl srl bv nv ab oy oyj asa pty pvt pte kk ltda
-ооо оао зао пао ао 주식회사 株式会社 有限公司
-"""
-LEGAL_FORMS = {form: form for form in _SHORT_LEGAL_FORMS.split()} | {
-    "incorporated": "inc",
-    "corporation": "corp",
-    "company": "co",
-    "limited": "ltd",
-}
+_ENGLISH_FUNCTION_WORDS = ("the", "of", "and", "for", "in", "on", "at", "to", "an")
+FUNCTION_WORDS = frozenset({*_ENGLISH_FUNCTION_WORDS, "de", "la", "du", "des", "et", "der", "und", "fur"})
 
 _DOTTED = re.compile(r"\b(?:[^\W\d_]\.){2,}(?:[^\W\d_]\b)?")
 _BRACKETED = re.compile(r"(.+?)\s*\(([^\W\d_]{2,8})\)")
@@ -51,6 +24,7 @@ _ATTACHED_LEGAL_FORM = re.compile("(주식회사|株式会社|有限公司)")
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
 _LONGEST_ALIGNED = 60
 _SUBSTITUTED = 0.85
+_OTHER_NUMBERS = 0.45
 _TELLING_LENGTH = 5
 
 WordWeight = Callable[[str], float]
@@ -67,13 +41,17 @@ class Phrase(NamedTuple):
         return tuple([word for word in self.words if word not in FUNCTION_WORDS]) or self.words
 
     @property
+    def qualifiers(self) -> tuple[str, ...]:
+        return self.legal_form
+
+    @property
     def spelled(self) -> str:
         # The stop keeps "1 12" apart from "11 2".
         return "".join([word + "." if word.isdigit() else word for word in self.content])
 
 
 def phrase_words(text: str) -> tuple[str, ...]:
-    undotted = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", text)
+    undotted = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", romanize(text))
     return tuple(words_of(_ORDINAL.sub("", undotted.replace("&", " and "))))
 
 
@@ -89,17 +67,7 @@ def read_text(text: str) -> tuple[Phrase, ...]:
 
 def read_organization(text: str) -> tuple[Phrase, ...]:
     spaced = text if text.isascii() else _ATTACHED_LEGAL_FORM.sub(r" \1 ", text).strip()
-    return tuple(_split_legal_form(phrase.words) for phrase in read_text(spaced))
-
-
-def _split_legal_form(words: tuple[str, ...]) -> Phrase:
-    forms = []
-    while len(words) > 1 and words[-1] in LEGAL_FORMS:
-        forms.append(LEGAL_FORMS[words[-1]])
-        words = words[:-2] if len(words) > 2 and words[-2] == "and" else words[:-1]
-    if len(words) > 1 and words[0] in LEGAL_FORMS and not is_latin(words[0]):
-        forms, words = [*forms, words[0]], words[1:]
-    return Phrase(words, tuple(reversed(forms)))
+    return tuple(Phrase(*split_legal_form(phrase.words, text)) for phrase in read_text(spaced))
 
 
 def acronyms_of(phrase: Phrase) -> list[str]:
@@ -137,6 +105,8 @@ def _compare_words(a: Phrase, b: Phrase, weight: WordWeight) -> float:
     these, those = _rejoin(these, those), _rejoin(those, these)
     shared, only_these, only_those = _align(these, those, weight)
     score = 0.95 * shared / (sum(map(weight, these)) + sum(map(weight, those)))
+    if _have_numbers_reordered(these, those):
+        return score * _OTHER_NUMBERS
     only_marks = all(len(word) == 1 or is_inflexible(word) for word in only_these + only_those)
     if only_these and only_those:
         if only_marks or (any(map(is_inflexible, only_these)) and any(map(is_inflexible, only_those))):
@@ -150,6 +120,12 @@ def _compare_words(a: Phrase, b: Phrase, weight: WordWeight) -> float:
         # A long title stays recognisable without its subtitle.
         return max(score, min(0.4 + 0.08 * words, 0.75))
     return score
+
+
+def _have_numbers_reordered(these: tuple[str, ...], those: tuple[str, ...]) -> bool:
+    """Version 2.1 is not version 1.2."""
+    here, there = ([word for word in words if word.isdigit()] for words in (these, those))
+    return here != there and sorted(here) == sorted(there)
 
 
 def _rejoin(words: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
@@ -180,7 +156,8 @@ def _align(
     unmatched = []
     for word in unequal:
         for other in free:
-            if is_typo(word, other) or (several and (abbreviates(word, other) or abbreviates(other, word))):
+            is_short_for = several and (abbreviates(word, other) or abbreviates(other, word))
+            if is_short_for or is_typo(word, other) or singular(word) == singular(other):
                 free.remove(other)
                 shared += 0.85 * (weight(word) + weight(other))
                 break

@@ -14,8 +14,8 @@ from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, first_shared
 from reldc_neo4j.compute.threads import in_threads
 
 # The index entries that all queries together may read, and the bounds for one query.
-_TOTAL_BUDGET, _LEAST_BUDGET, _MOST_BUDGET = 200_000_000, 200, 20_000
-_QUERIES_AT_ONCE = 20_000
+_TOTAL_BUDGET, _LEAST_BUDGET, _MOST_BUDGET = 80_000_000, 200, 10_000
+_FEWEST_AT_ONCE, _MOST_PARTS = 2000, 32
 _BUCKETS = 64
 _NO_GROUPS = SparseRows(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))
 
@@ -60,9 +60,10 @@ class SimilarityIndex:
             np.full((len(rows), count), -1), np.zeros((len(rows), count), np.float32), np.full(len(rows), -1)
         )
         shortlist = count + int(np.clip(self._budget // 50, count, 6 * count))
+        at_once = max(_FEWEST_AT_ONCE, len(rows) // _MOST_PARTS + 1)
 
         def search_part(first: int) -> None:
-            part = slice(first, first + _QUERIES_AT_ONCE)
+            part = slice(first, first + at_once)
             scratch = _SearchScratch(
                 np.zeros(self._shape[0], np.float32),
                 np.empty(self._shape[0], np.int32),
@@ -74,7 +75,7 @@ class SimilarityIndex:
             index = (self._vectors, self._postings, self._buckets, groups, self._budget)
             _search(*index, queries, rows[part], own, scratch, Nearest._make(array[part] for array in found))
 
-        firsts = range(0, len(rows), _QUERIES_AT_ONCE)
+        firsts = range(0, len(rows), at_once)
         list(in_threads(search_part, firsts) if len(firsts) > 1 else map(search_part, firsts))
         return found
 

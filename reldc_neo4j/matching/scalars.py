@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator
 from decimal import Context, Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.contacts import is_phone, is_url, read_phone, read_url
 from reldc_neo4j.matching.normalize import fold, words_of
 
 _ADDRESS = re.compile(r"(?<![^\s<>:,;()\"])([^\s<>:,;()\"@]+)@([^\s<>:,;()\"@]+)")
@@ -127,7 +129,17 @@ def read_code(text: str) -> tuple[Code, ...]:
     characters, label = "".join(words_of(text)), _LABEL.match(fold(text))
     word, parts = label[1] if label else "", words_of(text)
     head = parts[bool(word)] if len(parts) > bool(word) + 1 else ""
-    return (Code(characters, word, head),) if characters else ()
+    if not characters:
+        return ()
+    return Code(characters, word, head), *(Code(other, "", "") for other in _other_spellings(text))
+
+
+def _other_spellings(text: str) -> Iterator[str]:
+    """An international phone number as it is dialled at home, and a web address without its scheme."""
+    if text.startswith(("+", "00")) and is_phone(text):
+        yield from (trunk + one.number for one in read_phone(text) if one.country for trunk in ("", "0"))
+    elif text.lower().startswith(("http", "www.")) and is_url(text):
+        yield "".join(words_of("".join(read_url(text)[0])))
 
 
 def compare_codes(a: Code, b: Code) -> float:
@@ -140,6 +152,10 @@ def compare_codes(a: Code, b: Code) -> float:
     return 0.95 if not short or (short[0] == long[0] and (len(long) > 3 or long.startswith(short))) else 0.0
 
 
+def _first_digit(code: Code) -> str:
+    return next(filter(str.isdigit, code.characters), "")
+
+
 def _characters(code: Code) -> Iterator[str]:
     yield code.characters
 
@@ -148,14 +164,20 @@ def _with_and_without_label(code: Code) -> Iterator[str]:
     yield from (code.characters, code.bare)
 
 
-EMAIL = Comparer(read_email, compare_emails, (Tier(_itself, _itself, 1.0), Tier(_untagged, _untagged, 0.9)))
+EMAIL = Comparer(
+    read_email, compare_emails, (Tier(_itself, _itself, 1.0), Tier(_untagged, _untagged, 0.9)), itemgetter(0)
+)
 YEAR = Comparer(read_year, compare_years, (Tier(_itself, _itself, 1.0),))
 DATE = Comparer(
-    read_date, compare_dates, (Tier(_itself, _itself, 1.0), Tier(_periods_around, _periods_of, 0.6))
+    read_date,
+    compare_dates,
+    (Tier(_itself, _itself, 1.0), Tier(_periods_around, _periods_of, 0.6)),
+    itemgetter(0),
 )
 NUMBER = Comparer(read_number, compare_numbers, (Tier(_itself, _itself, 1.0),))
 CODE = Comparer(
     read_code,
     compare_codes,
     (Tier(_characters, _characters, 1.0), Tier(_with_and_without_label, _with_and_without_label, 0.9)),
+    _first_digit,
 )

@@ -39,6 +39,15 @@ def abbreviates(short: str, long: str) -> bool:
     return 3 <= len(short) <= 4 and short[-1] == long[-1] and LCSseq.similarity(short, long) == len(short)
 
 
+def singular(word: str) -> str:
+    """Of an English plural. Those of other languages mostly pass as a typo or as a longer form."""
+    if len(word) < 4 or word[-1] != "s" or word[-2] in "isu" or not word.isalpha():
+        return word
+    if word.endswith("ies") and len(word) > 4:
+        return word[:-3] + "y"
+    return word[:-2] if word.endswith(("sses", "xes", "ches", "shes")) else word[:-1]
+
+
 def typo_keys(word: str) -> list[str]:
     """The word, and the word less each letter: two words that are one slip apart share one of these."""
     if len(word) < 4 or len(word) > 40 or is_inflexible(word):

@@ -1,10 +1,9 @@
 """What the names of labels and properties hint at. Where they say nothing, the values decide alone."""
 
-import re
+from itertools import pairwise
 
-from reldc_neo4j.matching.normalize import words_of
-
-_HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+from reldc_neo4j.matching import spelling
+from reldc_neo4j.matching.normalize import identifier_words, words_of
 
 
 def _words(text: str) -> frozenset[str]:
@@ -17,7 +16,23 @@ ALIAS = _words("alias aka synonym nickname")
 KEY = _words("id uid uuid guid key pk uri")
 CODE = KEY | _words("code phone tel telephone mobile fax zip postcode postal isbn ean sku serial url website")
 PROSE = _words("text body content subject description summary abstract comment note message snippet")
-BOOKKEEPING = _words("created updated modified imported ingested timestamp embedding hash index offset")
+BOOKKEEPING = _words(
+    "created creation updated modified imported ingested timestamp embedding hash index idx offset mime"
+)
+# Where a record came from. It says nothing of the thing.
+PROVENANCE = _words(
+    """source src origin provenance system feed dataset provider shop from file filename filepath path doc
+    document chunk episode textunit quelle herkunft datei fuente origen archivo fonte fichier bron источник"""
+)
+TENANT = _words("tenant groupid workspace namespace realm mandant mandator inquilino locataire")
+# These are tenants only with a further sign, since they may just refer to another node.
+OWNER = _words(
+    "team org organization organisation account client customer user owner project group partition"
+)
+PASSAGE = _words("chunk episode episodic passage paragraph snippet textnode textunit log logentry logrecord")
+CATEGORY = _words("kind type category class status genre sort typ art tipo categorie categoria kategorie")
+AMOUNT = _words("price cost amount fee salary revenue total msrp preis prix precio prezzo prijs cena цена")
+PERSONAL = _words("birth birthday birthdate dob born gender sex geburtsdatum naissance nacimiento nascita")
 YEAR = _words("year yr born founded")
 MENTION = _words("mention")
 # Labels that extraction tools put on everything.
@@ -26,12 +41,16 @@ CATCH_ALL = EXTRACTED | _words("node resource thing")
 PERSON = _words(
     """person people persona personne human individual author writer employee staff user member contact actor
     director artist patient doctor student teacher player inventor officer manager sender recipient человек
+    guest passenger applicant candidate resident citizen donor voter mitarbeiter paciente empleado
     人 人物 사람"""
 )
 ORGANIZATION = _words(
     """organization organisation org company firm firma business corporation employer supplier vendor
     manufacturer publisher institution university affiliation agency bank компания 会社 公司 회사"""
 )
+PLACE = _words("location place geo gpe city town country region")
+# Labels that an extractor uses in place of each other.
+SORTS = (PERSON, ORGANIZATION, PLACE)
 # A few of the commonest in many languages: enough to tell a column of people from a column of things.
 GIVEN_NAMES = _words(
     """adam ahmed alex alexander ali alice amit ana andrea andreas andrew ann anna anne antonio barbara bob
@@ -43,22 +62,20 @@ GIVEN_NAMES = _words(
 )
 
 
-def name_words(name: str) -> list[str]:
-    """`supplierIDs` and `supplier_ids` give the same words."""
-    return words_of(_HUMP.sub(" ", name))
-
-
 def singular(word: str) -> str:
-    if word.endswith("ies"):
-        return word[:-3] + "y"
-    return word[:-2] if word.endswith("ases") else word.removesuffix("s")
+    return word[:-2] if word.endswith("iases") else "id" if word == "ids" else spelling.singular(word)
 
 
 def hints_at(name: str, vocabulary: frozenset[str]) -> bool:
-    return any(word in vocabulary or singular(word) in vocabulary for word in name_words(name))
+    """Two words in a row also count as one: `nickName`, `post_code`."""
+    words = identifier_words(name)
+    return any(
+        word in vocabulary or singular(word) in vocabulary
+        for word in (*words, *map("".join, pairwise(words)))
+    )
 
 
 def share_a_stem(this: str, that: str) -> bool:
     """As `director` and `DIRECTED`, or `supplier_id` and `Supplier`."""
-    these, those = ({singular(word)[:5] for word in name_words(name)} for name in (this, that))
+    these, those = ({singular(word)[:5] for word in identifier_words(name)} for name in (this, that))
     return bool((these & those) - {"", "id", "name", "ha", "of", "by", "in", "to"})

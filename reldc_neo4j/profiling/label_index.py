@@ -1,21 +1,31 @@
 """A label's profile, with its names indexed for look-up."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats, row_maxima
 from reldc_neo4j.matching import Kind, OptionIndex
-from reldc_neo4j.matching.normalize import texts_of, words_of
+from reldc_neo4j.matching.name_parts import whole_name
+from reldc_neo4j.matching.normalize import identifier_words, texts_of, words_of
+from reldc_neo4j.matching.spelling import singular
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.labels import LabelProfile, Property
 from reldc_neo4j.profiling.sample import Detail
 
 ALIKE = 0.8
 _PROBES = 400
-_FEWEST_HITS_TO_SCALE = 3
+_FEWEST_HITS_TO_SCALE = 4
+
+
+def scaled_share(hits: int, tries: int, read: int, count: int) -> float:
+    """The share of searches that would succeed among `count` nodes, from those among `read` of them."""
+    scale = count / read if read and hits >= _FEWEST_HITS_TO_SCALE else 1
+    return min(hits / max(tries, 1) * max(scale, 1), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +40,31 @@ class LabelIndex:
 
     @property
     def is_catch_all(self) -> bool:
-        return self.label.startswith("_") or set(hints.name_words(self.label)) <= hints.CATCH_ALL
+        return self.label.startswith("_") or set(identifier_words(self.label)) <= hints.CATCH_ALL
+
+    @cached_property
+    def names(self) -> list[Any]:
+        """Of the nodes that were read."""
+        name, parts, columns = self.profile.name, self.profile.name_parts, self.detail.columns
+        if parts and name and name.name == parts.family:
+            return [
+                whole_name(given, None, family)
+                for given, family in zip(columns[parts.given], columns[parts.family], strict=True)
+            ]
+        return columns[name.name] if name else []
+
+    def attributes(self) -> list[Property]:
+        """The other properties by which a text may mean a node, as an airport by its city."""
+        others = (one for one in self.profile.compared() if one not in self.profile.identifiers())
+        return [
+            one
+            for one in others
+            if one.kind == "text" and one.words <= 4 and one.variety >= 0.3 and one.filled >= 0.5
+        ]
 
     @cached_property
     def vocabulary(self) -> set[str]:
-        columns = (self.detail.columns[identifier.name] for identifier in self.profile.identifiers())
+        columns = (self.detail.columns[one.name] for one in (*self.profile.identifiers(), *self.attributes()))
         texts = {text for column in columns for value in column for text in texts_of(value)}
         return {word for text in texts for word in words_of(text)}
 
@@ -45,9 +75,9 @@ class LabelIndex:
 
     def in_whole(self, hits: int, tries: int) -> float:
         """The share of look-ups that would succeed if all the label's nodes had been read."""
-        read = max(map(len, self.detail.columns.values()), default=0)
-        scale = self.profile.count / read if read and hits >= _FEWEST_HITS_TO_SCALE else 1
-        return min(hits / max(tries, 1) * max(scale, 1), 1.0)
+        return scaled_share(
+            hits, tries, max(map(len, self.detail.columns.values()), default=0), self.profile.count
+        )
 
     @cached_property
     def namesake_share(self) -> float:
@@ -63,11 +93,20 @@ class LabelIndex:
             others[row] = True
         return self.in_whole(int(hits), len(probes))
 
+    @cached_property
+    def respelled_share(self) -> float:
+        """The share of nodes whose name another has in other capitals or in the plural."""
+        spellings = defaultdict(set)
+        for name in (name for name in self.names if isinstance(name, str)):
+            spellings[tuple(map(singular, words_of(name)))].add(name)
+        found = sum(len(own) for own in spellings.values() if len(own) > 1)
+        return self.in_whole(found, len(self.names)) if found >= _FEWEST_HITS_TO_SCALE else 0.0
+
     def kind_of(self, identifier: Property) -> Kind:
         """An alias is compared like the name, and a key as it is written."""
         if self.profile.name and hints.hints_at(identifier.name, hints.ALIAS):
             return self.profile.name.kind
-        return "code" if identifier.numeric else identifier.kind
+        return "code" if identifier.numeric and identifier.is_key else identifier.kind
 
     def _index(self, identifier: Property) -> OptionIndex:
         if identifier.name not in self._indexes:

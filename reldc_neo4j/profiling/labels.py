@@ -1,5 +1,6 @@
 """What the sampled nodes of one label have in common."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,14 +8,20 @@ from statistics import median
 from typing import Any
 
 from reldc_neo4j.matching.kinds import Kind
-from reldc_neo4j.matching.normalize import texts_of
+from reldc_neo4j.matching.name_parts import NameParts, find_name_parts
+from reldc_neo4j.matching.normalize import identifier_words, texts_of, words_of
+from reldc_neo4j.matching.position import find_coordinates
 from reldc_neo4j.profiling import hints
-from reldc_neo4j.profiling.hints import hints_at, name_words
+from reldc_neo4j.profiling.hints import hints_at
 from reldc_neo4j.profiling.kinds import guess_kind
 from reldc_neo4j.profiling.sample import GraphSample, LabelSample, SampledNode
 
 _LONGEST_NAME = 200
-_MOST_SOURCES = 12
+_MOST_ATTRIBUTES, _MOST_DIVIDERS = 8, 6
+_LONGEST_ATTRIBUTE = 500
+_MARKS = ("<SEP>", "|", ";", ",")
+_FILE_NAME = re.compile(r".*\.(?:pdf|txt|md|docx?|html?|csv|jsonl?|xlsx?|pptx?|log)", re.I)
+_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|1\d{9}(?:\d{3})?")
 _PROBES, _PROBES_OF_A_PROPERTY = 300, 60
 
 
@@ -30,6 +37,9 @@ class Property:
     is_list: bool
     numeric: bool
     constrained: bool  # to be unique
+    is_timestamp: bool
+    is_about_the_record: bool  # where it came from, when it was written, or a copy of its label
+    separator: str | None  # if its texts are lists
 
     @property
     def is_key(self) -> bool:
@@ -47,6 +57,9 @@ class LabelProfile:
     nodes: list[SampledNode]
     properties: dict[str, Property]
     name: Property | None  # the property that names a node
+    is_plainly_named: bool  # that property is called a name or a title
+    name_parts: NameParts | None
+    unique_within: frozenset[str]  # the properties that are unique only together with a name or a key
 
     def share_with(self, label: str) -> float:
         return sum(label in node.labels for node in self.nodes) / len(self.nodes)
@@ -63,16 +76,49 @@ class LabelProfile:
         ]
         return [*filter(None, [self.name]), *sorted(others, key=lambda one: -one.filled)[:3]]
 
-    def sources(self) -> list[Property]:
-        """The properties that may tell where a record came from."""
-        return [
+    def compared(self) -> list[Property]:
+        """The name, and then the properties that describe the thing and not the record."""
+        parts = [self.properties[name] for name in self.name_parts or () if name]
+        naming = [] if self.name is None or self.name in parts else [self.name]
+        attributes = [
+            one
+            for one in self.properties.values()
+            if one not in (*naming, *parts) and not one.is_key and not one.is_about_the_record
+            if one.distinct > 1 and one.filled >= 0.05 and one.length <= _LONGEST_ATTRIBUTE
+        ]
+        attributes.sort(key=lambda one: -one.filled * min(one.distinct, 50))
+        attributes = attributes[:_MOST_ATTRIBUTES]
+        if sum(one.kind == "position" and one.numeric for one in attributes) == 1:
+            attributes = [one for one in attributes if not (one.kind == "position" and one.numeric)]
+        return [*naming, *parts, *attributes]
+
+    def dividers(self) -> list[Property]:
+        """The properties that may name a tenant, or tell where a record came from."""
+        possible = [
             one
             for one in self.properties.values()
             if one != self.name
-            and one.filled >= 0.95
             and not one.is_list
-            and 2 <= one.distinct <= _MOST_SOURCES
-        ][:4]
+            and one.is_short
+            and one.name not in (self.name_parts or ())
+            if one.name in self.unique_within
+            or (hints_at(one.name, hints.TENANT) and not hints.share_a_stem(one.name, self.label))
+            or (
+                one.filled >= 0.95
+                and one.distinct > 1
+                and one.variety <= 0.5
+                and one.kind in ("text", "code", "number", "organization")
+            )
+        ]
+        telling = hints.TENANT | hints.PROVENANCE
+        possible.sort(
+            key=lambda one: (
+                one.name not in self.unique_within,
+                not hints_at(one.name, telling),
+                one.distinct,
+            )
+        )
+        return possible[:_MOST_DIVIDERS]
 
     def probes(self) -> list[str]:
         """The nodes whose relationships are worth reading: any, and some for each property, however rare."""
@@ -94,29 +140,71 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
         for name, value in node.properties.items():
             if name and not name.startswith("reldc_") and texts_of(value):
                 values[name].append(value)
+    labels = {label.casefold() for node in sample.nodes for label in node.labels}
     properties = {
-        name: _describe(name, values[name], len(sample.nodes), name in unique) for name in sorted(values)
+        name: _describe(name, values[name], len(sample.nodes), name in unique, labels)
+        for name in sorted(values)
     }
+    texts = {name: _texts(own) for name, own in values.items()}
+    parts = find_name_parts({name: one.kind for name, one in properties.items()}, texts)
+    kinds: dict[str, Kind] = dict.fromkeys(filter(None, parts or ()), "person")
+    kinds |= dict.fromkeys(
+        find_coordinates([name for name, one in properties.items() if one.kind == "number"]) or (), "position"
+    )
     ranked = [
-        (_naming_rank(one, sample.label), one.variety * one.filled, one.name) for one in properties.values()
+        (_naming_rank(one, sample.label, parts), one.variety * one.filled, one.name)
+        for one in properties.values()
     ]
     rank, _, best = max(ranked, default=(0, 0, ""))
-    if rank:
-        # The label tells what its name is a name of.
-        kind = guess_kind(best, _texts(values[best]), numeric=False, owner=sample.label)
-        properties[best] = replace(properties[best], kind=kind)
+    if rank and best not in kinds:
+        # The label, and the other properties, tell what its name is a name of.
+        personal = parts is not None or any(hints_at(name, hints.PERSONAL) for name in properties)
+        kinds[best] = guess_kind(
+            best, texts[best], False, sample.label, personal or _is_in_emails(sample, best, properties)
+        )
+    properties |= {name: replace(properties[name], kind=kind) for name, kind in kinds.items()}
+    together = [names for label, names in constraints if label in everywhere and len(names) > 1]
+    within = {
+        name
+        for names in together
+        for name in names
+        if name in properties
+        and name != best
+        and name not in (parts or ())
+        and properties[name].variety <= 0.5
+    }
+    naming = properties[best] if rank else None
     return LabelProfile(
-        sample.label, sample.count, sample.nodes, properties, properties[best] if rank else None
+        sample.label, sample.count, sample.nodes, properties, naming, rank >= 4, parts, frozenset(within)
     )
+
+
+def _is_in_emails(sample: LabelSample, name: str, properties: dict[str, Property]) -> bool:
+    """People's mailboxes are named after them. A company's name stands in the domain."""
+    for email in (one.name for one in properties.values() if one.kind == "email"):
+        both = [
+            node.properties for node in sample.nodes if name in node.properties and email in node.properties
+        ]
+        found = sum(
+            any(
+                len(word) > 2 and word in str(own[email]).lower().partition("@")[0]
+                for word in words_of(str(own[name]))
+            )
+            for own in both
+        )
+        if found > len(both) / 2:
+            return True
+    return False
 
 
 def _texts(values: list[Any]) -> list[str]:
     return [text for value in values for text in texts_of(value)]
 
 
-def _describe(name: str, values: list[Any], nodes: int, constrained: bool) -> Property:
+def _describe(name: str, values: list[Any], nodes: int, constrained: bool, labels: set[str]) -> Property:
     texts = _texts(values)
     numeric = sum(isinstance(value, int | float) for value in values) > len(values) / 2
+    is_provenance = hints_at(name, hints.PROVENANCE) and not hints_at(name, hints.PLACE | hints.TITLE)
     return Property(
         name,
         guess_kind(name, texts, numeric),
@@ -128,14 +216,33 @@ def _describe(name: str, values: list[Any], nodes: int, constrained: bool) -> Pr
         is_list=sum(isinstance(value, list) for value in values) > len(values) / 2,
         numeric=numeric,
         constrained=constrained,
+        is_timestamp=all(map(_TIME.fullmatch, texts)),
+        is_about_the_record=is_provenance
+        or name.startswith("_")
+        or hints_at(name, hints.BOOKKEEPING)
+        or all(_FILE_NAME.fullmatch(text) or text.casefold() in labels for text in texts),
+        separator=_separator([value for value in values if isinstance(value, str)], is_provenance),
     )
 
 
-def _naming_rank(one: Property, label: str) -> int:
+def _separator(texts: list[str], is_provenance: bool) -> str | None:
+    """Any mark may part the ids of sources. In other texts, only one that means nothing else."""
+    for mark in _MARKS if is_provenance else _MARKS[:1]:
+        lists = [text.split(mark) for text in texts if mark in text]
+        if lists and (mark == _MARKS[0] or not any(" " in item.strip() for own in lists for item in own)):
+            return mark
+    return None
+
+
+def _naming_rank(one: Property, label: str, parts: NameParts | None) -> int:
     """How surely the property names its node; 0 if it does not."""
     if one.is_list or one.numeric or not one.is_short or one.filled < 0.3 or one.kind in ("year", "date"):
         return 0
-    own_words = [word for word in name_words(one.name) if not hints.share_a_stem(word, label)]
+    if parts and one.name in parts:
+        return 5 * (one.name == parts.family)
+    if one.kind == "position" or (one.is_about_the_record and not hints.share_a_stem(one.name, label)):
+        return 0
+    own_words = [word for word in identifier_words(one.name) if not hints.share_a_stem(word, label)]
     if hints_at(one.name, hints.NAME) and len(own_words) <= 1:
         return 6
     # `supplier_name` names another node, and `last_name` or `legal_name` this one.
@@ -144,14 +251,14 @@ def _naming_rank(one: Property, label: str) -> int:
         return 5
     if hints_at(one.name, hints.TITLE):
         return 4
-    if one.kind in ("code", "number") or foreign:
+    if one.kind in ("code", "number", "phone") or foreign:
         return 0
     if not own_words or hints_at(one.name, hints.KEY):
         return 3  # some extraction tools keep the name in `id`
     if hints_at(one.name, hints.PROSE):
         return (
             2
-            if hints_at(label, hints.MENTION) or (name_words(one.name) == ["text"] and one.words <= 3)
+            if hints_at(label, hints.MENTION) or (identifier_words(one.name) == ["text"] and one.words <= 3)
             else 0
         )
-    return 1 if one.variety >= 0.5 or one.kind in ("person", "organization") else 0
+    return 1 if one.variety >= 0.5 or one.kind in ("person", "organization", "address") else 0

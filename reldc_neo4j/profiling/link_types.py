@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
+from reldc_neo4j.matching.normalize import identifier_words
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.label_index import LabelIndex
 
@@ -51,7 +52,7 @@ def choose_link_type(
 
 def _new_type(name: str) -> str:
     words = [
-        word for word in hints.name_words(name) if not hints.hints_at(word, hints.NAME | hints.KEY | {"text"})
+        word for word in identifier_words(name) if not hints.hints_at(word, hints.NAME | hints.KEY | {"text"})
     ]
     kind = "_".join(words).upper() or "REFERS_TO"
     return f"HAS_{kind}" if kind.startswith("RELDC_") else kind

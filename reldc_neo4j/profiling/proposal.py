@@ -1,6 +1,6 @@
 """What `init` proposes, and why."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from reldc_neo4j.config import DuplicateRule, ReferenceRule
@@ -32,3 +32,4 @@ class Proposal:
     references: list[Proposed[ReferenceRule]]
     duplicates: list[Proposed[DuplicateRule]]
     hubs: list[Hub]
+    guessed_tenants: list[str] = field(default_factory=list)  # in `scope`, though each may be a source

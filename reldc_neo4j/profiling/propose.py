@@ -4,28 +4,28 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from reldc_neo4j.config import DuplicateRule, ReferenceRule
+from reldc_neo4j.matching.normalize import identifier_words
 from reldc_neo4j.profiling import hints
-from reldc_neo4j.profiling.duplicates import propose_duplicates
+from reldc_neo4j.profiling.duplicate_rules import propose_duplicates
 from reldc_neo4j.profiling.label_index import LabelIndex, distinct_labels
+from reldc_neo4j.profiling.partitions import find_partitions
 from reldc_neo4j.profiling.proposal import Hub, Proposal, Proposed, Rule
 from reldc_neo4j.profiling.references import find_references
 from reldc_neo4j.profiling.sample import GraphSample, SampledLink
 
 _HUB_DEGREE, _HUB_DEGREE_IN_A_SMALL_GRAPH = 1000, 100
 _HUBS_SHOWN = 5
-# Shares of nodes with a namesake. A large, clean label can reach the first by chance, so the second is enough
-# only where no label is plainly duplicated.
-_MANY_NAMESAKES, _FEW_NAMESAKES = 0.2, 0.02
 _WEIGHT = frozenset({"weight", "confidence", "probability", "score", "strength"})
 
 
 def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
     kept = distinct_labels(indexes)
-    references = list(find_references(kept, indexes))
-    duplicates = _duplicates(
-        kept, indexes, [one.rule for one in references if one.active], sample.choices > 0
-    )
+    partitions = {index.label: find_partitions(index) for index in indexes}
+    references = list(find_references(kept, indexes, partitions))
+    active = [one.rule for one in references if one.active]
+    duplicates = propose_duplicates(kept, indexes, partitions, active, sample.choices > 0)
+    scopes = {name for rule in active for name in rule.scope}
+    scopes |= {name for one in duplicates if one.active for name in one.rule.scope}
     links = [link for index in kept for links in index.detail.links.values() for link in links]
     weights = Counter(name for link in links for name in link.fractions if hints.hints_at(name, _WEIGHT))
     return Proposal(
@@ -34,41 +34,10 @@ def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
         references=_named_apart(references),
         duplicates=_named_apart(duplicates),
         hubs=_hubs(links, sample.node_count, {index.label for index in kept}),
+        guessed_tenants=sorted(
+            {own.guessed for own in partitions.values() if own.guessed and own.guessed in scopes}
+        ),
     )
-
-
-def _duplicates(
-    kept: Sequence[LabelIndex],
-    indexes: Sequence[LabelIndex],
-    references: Sequence[ReferenceRule],
-    has_choices: bool,
-) -> list[Proposed[DuplicateRule]]:
-    targets = {rule.target for rule in references}
-    texts = {(rule.context, rule.property) for rule in references}
-    entities = [index.label for index in indexes if hints.hints_at(index.label, hints.EXTRACTED)]
-    others = (one for one in kept if one.label not in targets and not _is_mention(one, texts))
-    least = (
-        _MANY_NAMESAKES if any(one.namesake_share >= _MANY_NAMESAKES for one in others) else _FEW_NAMESAKES
-    )
-    proposed = []
-    for index in kept:
-        if (name := index.profile.name) is None or index.profile.count < 2:
-            continue
-        is_mention = _is_mention(index, texts)
-        one = propose_duplicates(index, name, index.label in targets, is_mention, least)
-        extracted = any(index.profile.share_with(label) >= 0.95 for label in entities)
-        if extracted and not (one.active or is_mention or index.label in targets):
-            reason = f"{one.reason} Extraction often names one thing in several ways."
-            one = replace(one, active=True, reason=reason)
-        proposed.append(one)
-    if references or has_choices or any(one.active for one in proposed):
-        return proposed
-    why = "Nothing else was found, and a sample can miss rare duplicates."
-    return [replace(one, active=True, reason=f"{one.reason} {why}") for one in proposed]
-
-
-def _is_mention(index: LabelIndex, texts: set[tuple[str, str]]) -> bool:
-    return index.profile.name is not None and (index.label, index.profile.name.name) in texts
 
 
 def _key(indexes: Sequence[LabelIndex]) -> str | None:
@@ -102,7 +71,7 @@ def _named_apart(proposed: list[Proposed[Rule]]) -> list[Proposed[Rule]]:
     """The active ones first, each with a section name of its own."""
     named: dict[str, Proposed[Rule]] = {}
     for one in sorted(proposed, key=lambda one: not one.active):
-        name = stem = "_".join(hints.name_words(one.name)) or "rule"
+        name = stem = "_".join(identifier_words(one.name)) or "rule"
         number = 1
         while name in named:
             number += 1

@@ -1,26 +1,31 @@
 """Finds the properties whose text names nodes of some label."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from reldc_neo4j.config import ReferenceRule
 from reldc_neo4j.matching import Kind, similarity
-from reldc_neo4j.matching.normalize import texts_of, words_of
+from reldc_neo4j.matching.comparer import EQUAL
+from reldc_neo4j.matching.normalize import identifier_words, texts_of, words_of
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.hints import hints_at, share_a_stem
 from reldc_neo4j.profiling.label_index import ALIKE, LabelIndex
 from reldc_neo4j.profiling.labels import Property
 from reldc_neo4j.profiling.link_types import LinkType, choose_link_type
+from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.proposal import Proposed
+from reldc_neo4j.profiling.reference_fields import find_fields
 from reldc_neo4j.profiling.sample import SampledNode
 
 _TEXTS = 400
 _TARGETS_TRIED = 4
 # The share of texts that must fit a node, and how well. Less will do for a property named after the label.
 _SHARE, _SHARE_IF_NAMED, _ALIKE_IF_NAMED = 0.4, 0.15, 0.6
+_SHARE_BY_ATTRIBUTE = 0.7
+_MOST_CATEGORIES = 30
 _ALREADY_LINKED = 0.9
 _PREFERENCE = 0.15
 
@@ -31,10 +36,11 @@ class _Fit:
     match: dict[str, Kind]
     share: float
     named: bool
+    by_attribute: bool = False  # the texts fit no name or key, but another property
 
 
 def find_references(
-    distinct: Sequence[LabelIndex], every: Sequence[LabelIndex]
+    distinct: Sequence[LabelIndex], every: Sequence[LabelIndex], partitions: Mapping[str, Partitions]
 ) -> Iterator[Proposed[ReferenceRule]]:
     """Contexts have one of the `distinct` labels.
 
@@ -42,19 +48,28 @@ def find_references(
     """
     for context in distinct:
         for one in context.profile.properties.values():
-            if not _may_refer(context, one):
+            if not _may_refer(context, one) or one.name in partitions[context.label].tenants:
                 continue
             if fits := _good_fits(context, one, every):
                 fit = max(
-                    fits, key=lambda fit: (fit.named, fit.share + _PREFERENCE * (fit.target in distinct))
+                    fits,
+                    key=lambda fit: (
+                        not fit.by_attribute,
+                        fit.named,
+                        fit.share + _PREFERENCE * (fit.target in distinct),
+                    ),
                 )
-                yield _propose(context, one, fit)
+                tenants = (*partitions[context.label].tenants, *partitions[fit.target.label].tenants)
+                both = context.profile.properties.keys() & fit.target.profile.properties.keys()
+                yield _propose(context, one, fit, sorted(both.intersection(tenants)))
 
 
 def _may_refer(context: LabelIndex, one: Property) -> bool:
-    if not one.is_short or one.kind in ("year", "date") or hints_at(one.name, hints.ALIAS):
+    if not one.is_short or one.kind in ("year", "date", "position") or hints_at(one.name, hints.ALIAS):
         return False
-    own_words = [word for word in hints.name_words(one.name) if not share_a_stem(word, context.label)]
+    if one.separator or one.name in (context.profile.name_parts or ()):
+        return False
+    own_words = [word for word in identifier_words(one.name) if not share_a_stem(word, context.label)]
     return not (one.constrained or (one.is_key and len(own_words) <= 1))
 
 
@@ -71,8 +86,35 @@ def _good_fits(context: LabelIndex, one: Property, indexes: Sequence[LabelIndex]
         if _may_mean(context, one, target)
     }
     likely = sorted(known, key=lambda target: (not share_a_stem(one.name, target.label), -known[target]))
-    fits = [_fit(context, one, target, texts) for target in likely[:_TARGETS_TRIED] if known[target]]
-    return [fit for fit in fits if fit.match and fit.share >= (_SHARE_IF_NAMED if fit.named else _SHARE)]
+    likely = [target for target in likely[:_TARGETS_TRIED] if known[target]]
+    fits = [_fit(context, one, target, texts) for target in likely]
+    fits = [fit for fit in fits if fit.match and fit.share >= (_SHARE_IF_NAMED if fit.named else _SHARE)]
+    fits = fits or [fit for target in likely for fit in _fits_by_attribute(context, one, target, texts)]
+    return [fit for fit in fits if fit.named or not _is_category(context, one, fit)]
+
+
+def _is_category(context: LabelIndex, one: Property, fit: _Fit) -> bool:
+    """A few words that sort the nodes, as `city` and `lake`. Some node may happen to bear each."""
+    is_few = one.distinct <= _MOST_CATEGORIES and one.variety < 0.2
+    if context.profile.share_with(fit.target.label) > 0 and is_few:
+        return True
+    # The nodes of a label that is made for them are about as few.
+    return (is_few or hints_at(one.name, hints.CATEGORY)) and fit.target.profile.count > 20 * one.distinct
+
+
+def _fits_by_attribute(
+    context: LabelIndex, one: Property, target: LabelIndex, texts: list[str]
+) -> Iterator[_Fit]:
+    """Two labels may also just both name cities. So it takes a nameless node, or a sign of the target."""
+    links = (link for own in context.detail.links.values() for link in own)
+    is_tied = share_a_stem(one.name, target.label) or any(target.label in link.labels for link in links)
+    if context.profile.share_with(target.label) > 0 or (context.profile.is_plainly_named and not is_tied):
+        return
+    for attribute in target.attributes():
+        if not share_a_stem(one.name, attribute.name) or len(identifier_words(one.name)) > 1:
+            share = target.in_whole(int((target.best_fits(attribute, texts) >= EQUAL).sum()), len(texts))
+            if share >= _SHARE_BY_ATTRIBUTE:
+                yield _Fit(target, {attribute.name: attribute.kind}, share, named=False, by_attribute=True)
 
 
 def _outward(context: LabelIndex, one: Property, node: SampledNode) -> list[str]:
@@ -93,6 +135,8 @@ def _may_mean(context: LabelIndex, one: Property, target: LabelIndex) -> bool:
     theirs = target.profile.name
     if theirs is None or context.profile.share_with(target.label) > 0:
         return False
+    if not context.profile.is_plainly_named and not hints_at(one.name, hints.KEY) and one.name != theirs.name:
+        return target.profile.is_plainly_named
     return hints_at(context.label, hints.MENTION) or one.variety < theirs.variety - 0.1
 
 
@@ -110,15 +154,18 @@ def _fit(context: LabelIndex, one: Property, target: LabelIndex, texts: list[str
     return _Fit(target, match, target.in_whole(int(found.sum()), len(texts)), named)
 
 
-def _propose(context: LabelIndex, one: Property, fit: _Fit) -> Proposed[ReferenceRule]:
+def _propose(context: LabelIndex, one: Property, fit: _Fit, scope: list[str]) -> Proposed[ReferenceRule]:
     target = fit.target.label
     link_types, linked = _existing_links(context, one, fit)
     link_type, note = choose_link_type(context, one.name, target, link_types)
+    fields = find_fields(context, one, fit.target, fit.match, scope)
     rule = ReferenceRule(
         context=context.label,
         property=one.name,
         target=target,
-        match=fit.match,
+        match=fit.match | {name: fit.target.profile.properties[name].kind for name in fields},
+        fields=fields,
+        scope=scope,
         relationship=link_type.type,
         direction="to_target" if link_type.outgoing else "from_target",
     )
@@ -128,7 +175,13 @@ def _propose(context: LabelIndex, one: Property, fit: _Fit) -> Proposed[Referenc
     active = linked < _ALREADY_LINKED
     if not active:
         reason += " Nearly all are linked to it already."
-    return Proposed(one.name, rule, active, reason, {"relationship": note})
+    return Proposed(
+        one.name,
+        rule,
+        active,
+        reason,
+        {"relationship": note, "fields": "both labels have them, and they mostly agree"},
+    )
 
 
 def _existing_links(context: LabelIndex, one: Property, fit: _Fit) -> tuple[Counter[LinkType], float]:

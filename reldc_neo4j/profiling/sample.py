@@ -24,6 +24,9 @@ class SampledLink:
     texts: list[str]  # its names and codes
     siblings: list[str] | None  # the names of its like neighbours by this type; None if it has too many
     fractions: list[str]  # the relationship's properties that lie between 0 and 1
+    # The properties that may name a tenant, by whether the two ends have the same value.
+    equal: list[str]
+    unequal: list[str]
 
 
 @dataclass(frozen=True)

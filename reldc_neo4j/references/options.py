@@ -1,7 +1,8 @@
 """Turns the text on context nodes into references with options."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from reldc_neo4j.config import ReferenceRule
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.matching import Kind, OptionIndex, similarity
+from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.matching.normalize import texts_of
 
 MAX_OPTIONS = 10_000
@@ -47,6 +49,7 @@ class Targets:
     rule: ReferenceRule
     table: NodeTable
     proposer: Proposer | None = None
+    scopes: Mapping[str, Hashable] = field(default_factory=dict)  # of each node with the context's label
 
     @cached_property
     def _indexes(self) -> list[OptionIndex]:
@@ -59,9 +62,13 @@ class Targets:
     def options(self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None = None) -> Options:
         """Among the `present` targets. No node is an option of a reference that it makes itself."""
         if self.proposer is None:
-            found = self._look_up(texts, present)
+            found = (
+                self._look_up_by_scope(contexts, texts, present)
+                if self.rule.scope
+                else self._look_up(texts, present)
+            )
         else:
-            found = self._score(self.proposer(contexts, texts), texts)
+            found = self._score(self._within_scope(contexts, self.proposer(contexts, texts)), texts)
             found = found if present is None else found.keeping(present[found.targets])
         own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
         return found.keeping(found.targets != own[rows_of(found.starts)])
@@ -69,6 +76,50 @@ class Targets:
     @cached_property
     def rows(self) -> dict[str, int]:
         return {element_id: row for row, element_id in enumerate(self.table.element_ids)}
+
+    @cached_property
+    def _target_scopes(self) -> list[Hashable]:
+        return list(map(scope_key, zip(*(self.table.columns[name] for name in self.rule.scope), strict=True)))
+
+    @cached_property
+    def _by_scope(self) -> dict[Hashable, tuple[Ints, "Targets"]]:
+        """Each scope's rows, and an index of its own: a better fit elsewhere must not hide an option."""
+        rows = defaultdict(list)
+        for row, scope in enumerate(self._target_scopes):
+            rows[scope].append(row)
+        return {
+            scope: (np.array(own), Targets(self.rule, self.table.take(own))) for scope, own in rows.items()
+        }
+
+    def _within_scope(self, contexts: Sequence[str], proposed: list[list[str]]) -> list[list[str]]:
+        if not self.rule.scope:
+            return proposed
+        scopes = dict(zip(self.table.element_ids, self._target_scopes, strict=True))
+        return [
+            [node for node in nodes if scopes.get(node) == self.scopes.get(context)]
+            for context, nodes in zip(contexts, proposed, strict=True)
+        ]
+
+    def _look_up_by_scope(
+        self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None
+    ) -> Options:
+        asking = defaultdict(list)
+        for row, context in enumerate(contexts):
+            asking[self.scopes.get(context)].append(row)
+        parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+        for scope in asking.keys() & self._by_scope.keys():
+            rows, targets = self._by_scope[scope]
+            found = targets._look_up(
+                [texts[row] for row in asking[scope]], None if present is None else present[rows]
+            )
+            parts.append(
+                (np.array(asking[scope])[rows_of(found.starts)], rows[found.targets], found.similarities)
+            )
+        owners, options, similarities = map(np.concatenate, zip(*parts, strict=True))
+        order = np.argsort(owners, kind="stable")
+        return Options(
+            starts_of(np.bincount(owners, minlength=len(texts))), options[order], similarities[order]
+        )
 
     def _look_up(self, texts: Sequence[str], present: Bools | None) -> Options:
         numbers: dict[str, int] = {}

@@ -98,7 +98,7 @@ def _by_paths(
             alone | (choices.options == verdicts),
         )
         weights[kept], strengths[kept] = iteration.weights, iteration.strengths
-        supported[kept] |= iteration.supported
+        supported[kept] |= iteration.supported & (references.agreements >= 0)[kept]
         yield replace(iteration, weights=weights, strengths=strengths, supported=supported)
 
 

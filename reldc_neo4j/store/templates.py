@@ -35,9 +35,9 @@ def all_labels(labels: Iterable[str]) -> Statement:
     return Statement("".join(f":{quote(label)}" for label in labels))
 
 
-def any_of(names: Iterable[str]) -> Statement:
+def any_of(names: str | Iterable[str]) -> Statement:
     """`A|B`, for labels or relationship types."""
-    return Statement("|".join(map(quote, names)))
+    return Statement("|".join(map(quote, [names] if isinstance(names, str) else names)))
 
 
 @cache

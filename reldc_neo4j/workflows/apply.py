@@ -7,18 +7,24 @@ from functools import partial
 
 from reldc_neo4j.applying.merges import CHANGED, ResolvedCluster, join_overlapping, plan_merge
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings, Merge, Remark
-from reldc_neo4j.config import Config
+from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import DELETED_NODE, describe_nodes
 from reldc_neo4j.store.graph.schema import require_properties
 from reldc_neo4j.store.journal.batches import in_transactions
-from reldc_neo4j.store.journal.clusters import read_blockers, read_members, read_resolved
+from reldc_neo4j.store.journal.clusters import (
+    delimited_properties,
+    read_blockers,
+    read_members,
+    read_resolved,
+)
 from reldc_neo4j.store.journal.links import Linker, count_uncertain
 from reldc_neo4j.store.journal.merges import write_merges
 from reldc_neo4j.store.lock import Lock, writer_lock
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
+from reldc_neo4j.workflows.apply_warnings import merge_warnings
 
 REFUSED = "Neo4j refused the change"
 _CHANGED = "changed since the plan was made"
@@ -131,6 +137,8 @@ def plan_apply(
         names = node_names(database, config, [merge.members[0] for merge in merges])
         merges = [replace(merge, survivor=name) for merge, name in zip(merges, names, strict=True)]
         skipped = named(database, config, skipped_clusters + skipped_choices)
+        rules = {member: cluster.rule for cluster in wanted for member in cluster.members}
+        warnings = merge_warnings(database, config, merges, rules)
     return ApplyPlan(
         settings,
         links,
@@ -140,6 +148,7 @@ def plan_apply(
         resumes,
         _unfinished(database),
         cores_left,
+        warnings,
     )
 
 
@@ -175,6 +184,15 @@ def _wanted(
     return [one for one in clusters if one.core is None or one.rule in asking], dict(sorted(left.items()))
 
 
+def _checked_rule(database: Database, name: str, rule: DuplicateRule) -> DuplicateRule:
+    """With the separators that the graph shows, where `keep` does not choose one value."""
+    named = [*rule.keep, *rule.separators, *rule.scope, *rule.must_agree]
+    require_properties(database, rule.all_labels, named, f"duplicates.{name}")
+    found = delimited_properties(database, rule.all_labels)
+    found = {own: mark for own, mark in found.items() if rule.keep.get(own, "all") == "all"}
+    return rule.model_copy(update={"separators": found | rule.separators})
+
+
 def _plan_merges(
     database: Database,
     config: Config,
@@ -188,9 +206,8 @@ def _plan_merges(
             skipped.append(Remark(CHANGED, min(cluster.members, default=""), f"cluster {cluster.uid}"))
         else:
             intact.append(cluster)
-    for name in sorted({cluster.rule for cluster in intact} & config.duplicates.keys()):
-        rule = config.duplicates[name]
-        require_properties(database, rule.label, rule.keep, f"duplicates.{name}")
+    names = sorted({cluster.rule for cluster in intact} & config.duplicates.keys())
+    rules = {name: _checked_rule(database, name, config.duplicates[name]) for name in names}
     groups = join_overlapping(intact)
     ids = list({member for cluster in intact for member in cluster.members})
     members = read_members(database, ids, config.graph.key_property, resumes)
@@ -202,7 +219,7 @@ def _plan_merges(
             skipped.append(Remark(CHANGED, first, uids))
         elif blocker := blockers.against(group):
             skipped.append(Remark(blocker, first, uids))
-        elif (merge := plan_merge(group, members, config)).moves > settings.max_moves:
+        elif (merge := plan_merge(group, members, rules)).moves > settings.max_moves:
             reason = f"more than {settings.max_moves:,} relationships would move at once; raise --max-moves"
             skipped.append(Remark(reason, merge.members[0], f"{merge.moves:,}"))
         else:

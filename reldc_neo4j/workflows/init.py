@@ -75,11 +75,11 @@ def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[
         size = min(profile.count, _NAMES_OF_A_LABEL, budget // (len(profiles) - done))
         budget -= size
         label, name = profile.label, profile.name.name if profile.name else None
-        wanted = dict.fromkeys(one.name for one in (*profile.identifiers(), *profile.sources()))
-        columns = read_columns(database, label, profile.count, list(wanted), size)
-        indexes.append(
-            LabelIndex(
-                profile, Detail(columns, read_links(database, label, name, profile.probes(), identifiers))
-            )
+        wanted = dict.fromkeys(
+            one.name for one in (*profile.identifiers(), *profile.compared(), *profile.dividers())
         )
+        columns = read_columns(database, label, profile.count, list(wanted), size)
+        dividers = [one.name for one in profile.dividers()]
+        links = read_links(database, label, name, profile.probes(), identifiers, dividers)
+        indexes.append(LabelIndex(profile, Detail(columns, links)))
     return indexes

@@ -14,6 +14,7 @@ from reldc_neo4j.duplicates.auto.rounds import ScoredRound
 from reldc_neo4j.duplicates.auto.solve import solve
 
 _LEAST_INTEREST = 0.01
+NEVER = 1e6  # a delay with which nothing merges
 
 
 @dataclass
@@ -24,19 +25,21 @@ class Examples:
     competition: np.ndarray
     labels: np.ndarray  # the share of right pairs between the two clusters
     weights: np.ndarray  # what each counts in the loss
-    interest: np.ndarray  # how often it is worth drawing
+    log_odds: np.ndarray  # by the model that collected them
     of_nodes: bool  # nothing has merged yet
 
 
-class _Hesitant(NetworkWeights):
+@dataclass
+class _Hesitant:
     """Puts off merges at random. Otherwise two large clusters would only ever be scored after the model had
     refused their parts, and the next model would learn that large clusters differ.
     """
 
+    weights: NetworkWeights
     delay: float
 
     def networks(self) -> Networks:
-        networks, rng = super().networks(), np.random.default_rng(0)
+        networks, rng = self.weights.networks(), np.random.default_rng(0)
 
         def competition(features: np.ndarray) -> np.ndarray:
             return networks.competition(features) - rng.exponential(self.delay, (len(features), 1))
@@ -47,9 +50,7 @@ class _Hesitant(NetworkWeights):
 def collect(graph: LabelledGraph, model: DuplicateModel, most: int, delay: float = 0) -> list[Examples]:
     """At most `most` pairs of each round. `delay` is the mean loss of log-odds that puts merges off."""
     if delay:
-        model = model.model_copy(
-            update={"weights": _Hesitant.model_construct(**dict(model.weights), delay=delay)}
-        )
+        model = model.model_copy(update={"weights": _Hesitant(model.weights, delay)})
     problem, rng, found, seen = graph.problem(), np.random.default_rng(0), [], {}
     entities = entities_of(graph.truth, problem)
 
@@ -87,7 +88,7 @@ def collect(graph: LabelledGraph, model: DuplicateModel, most: int, delay: float
                     competition,
                     labels[taken],
                     (reach / chances)[taken],
-                    (interest / chances)[taken],
+                    odds,
                     state.sizes.max() == 1,
                 )
             )

@@ -1,7 +1,7 @@
 """Fits the networks by Adam on the logistic loss."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 
 import numpy as np
@@ -14,12 +14,12 @@ from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
 from reldc_neo4j.duplicates.auto.rates import RATE_FEATURES
 from scripts.starting_model.examples import Examples
 
-HIDDEN, ENCODING, COMPETITION_HIDDEN = 48, 17, 24
+HIDDEN, ENCODING, COMPETITION_HIDDEN = 64, 25, 32
 _BATCH, _RATE, _DECAY = 512, 0.006, 0.04
 # Dropping pieces at random keeps a network from leaning on one.
 # The first guess is also asked without the record.
 _DROPPED, _WITHOUT_RECORD, _DROPPED_WITH_IT = 0.03, 0.25, 0.25
-_NOISE = 0.05
+_NOISE, _LEAST_INTEREST = 0.05, 0.02
 
 
 class Table:
@@ -31,10 +31,11 @@ class Table:
         self.graphs = np.repeat(
             np.arange(len(graphs)), [sum(len(part.labels) for part in graph) for graph in graphs]
         )
-        self.labels, self.weights, self.interest, self.competition = (
+        self.labels, self.weights, self.competition = (
             np.concatenate([getattr(part, name) for part in parts]).astype(np.float32)
-            for name in ("labels", "weights", "interest", "competition")
+            for name in ("labels", "weights", "competition")
         )
+        self.log_odds = np.concatenate([part.log_odds for part in parts])
         self.of_nodes = np.concatenate([np.full(len(part.labels), part.of_nodes) for part in parts])
         owners, features, first = defaultdict(list), defaultdict(list), 0
         for part in parts:
@@ -48,24 +49,28 @@ class Table:
             table = np.concatenate(features[family])[np.argsort(rows, kind="stable")]
             self.families[family] = starts_of(np.bincount(rows, minlength=first)), np.ascontiguousarray(table)
 
-    def sampler(self, rng: np.random.Generator, usable: np.ndarray, shares: np.ndarray | None) -> Callable:
-        """Draws batches. A graph with a share above 0 fills that much of them, and one below 0 is left out.
+    def batches(
+        self, rng: np.random.Generator, log_odds: np.ndarray, usable: np.ndarray, shares: np.ndarray | None
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Rows, and their weights in the loss. Those that `log_odds` get wrong are drawn more often.
 
-        The other graphs divide the rest, so that a large one counts little more than a small one.
+        A graph with a share above 0 fills that much of a batch, and one below 0 is left out. The others
+        divide the rest, so that one with many duplicates counts only a little more than one with few.
         """
-        totals = np.bincount(self.graphs, self.interest * usable, self.graph_count)
+        chances = expit(log_odds.astype(np.float64) / 1.5)
+        interest, weights = np.abs(self.labels - chances) + _LEAST_INTEREST, self.weights * usable
+        duplicates, totals = (
+            np.bincount(self.graphs, weights * values, self.graph_count) for values in (self.labels, interest)
+        )
         shares = np.zeros(self.graph_count) if shares is None else shares
-        rest, fixed = totals * (totals + 1) ** -0.8 * (shares == 0), shares.clip(0)
+        rest, fixed = totals * (duplicates + 3) ** -0.7 * (shares == 0), shares.clip(0)
         of_graphs = fixed + rest / rest.sum() * (1 - fixed.sum())
-        chances = self.interest * usable * (of_graphs / np.maximum(totals, 1e-9))[self.graphs]
-        cumulative, factors = np.cumsum(chances), self.weights / self.interest
-        factors /= np.average(factors, weights=chances) * _BATCH
-
-        def draw() -> tuple[np.ndarray, np.ndarray]:
-            rows = np.searchsorted(cumulative, rng.random(_BATCH) * cumulative[-1])
-            return rows, factors[rows]
-
-        return draw
+        drawn = weights * interest * (of_graphs / np.maximum(totals, 1e-9))[self.graphs]
+        cumulative = np.cumsum(drawn)
+        factors = (1 / interest / np.average(1 / interest, weights=drawn) / _BATCH).astype(np.float32)
+        while True:
+            rows = np.searchsorted(cumulative, np.sort(rng.random(1000 * _BATCH)) * cumulative[-1])
+            yield from ((batch, factors[batch]) for batch in rng.permutation(rows).reshape(-1, _BATCH))
 
 
 def new_perceptron(
@@ -81,8 +86,10 @@ def fit_evidence(
     first_guess: bool = False,
     start: EvidenceNetwork | None = None,
     shares: np.ndarray | None = None,
+    seed: int = 0,
+    rate: float = _RATE,
 ) -> EvidenceNetwork:
-    rng, unseen = np.random.default_rng(0), RATE_FEATURES * first_guess
+    rng, unseen = np.random.default_rng(seed), RATE_FEATURES * first_guess
     families = {
         family: own for family, own in table.families.items() if not first_guess or family != "namesakes"
     }
@@ -94,11 +101,15 @@ def fit_evidence(
         encoders, np.zeros(ENCODING, np.float32), rng.normal(0, 0.3, ENCODING - 1).astype(np.float32)
     )
     network = deepcopy(start) if start else network
-    encoders, draw = network.encoders, table.sampler(rng, table.of_nodes | (not first_guess), shares)
+    log_odds = log_odds_by(start, table) if start else table.log_odds
+    encoders, batches = (
+        network.encoders,
+        table.batches(rng, log_odds, table.of_nodes | (not first_guess), shares),
+    )
     noise = rng.normal(0, _NOISE, 1 << 21).astype(np.float32)
 
     def gradients() -> list[np.ndarray]:
-        pairs, weights = draw()
+        pairs, weights = next(batches)
         has_record = rng.random(_BATCH) >= _WITHOUT_RECORD * first_guess
         units, passes = np.tile(network.biases, (_BATCH, 1)), []
         for family, (starts, features) in families.items():
@@ -134,8 +145,24 @@ def fit_evidence(
         [network.biases, network.outer, *(array for family in families for array in encoders[family])],
         gradients,
         steps,
+        rate,
     )
     return network
+
+
+def mean_network(networks: Sequence[EvidenceNetwork]) -> EvidenceNetwork:
+    """Of fits from one start. The mean of their weights varies less than any of them (a "model soup")."""
+    encoders = {
+        family: Perceptron(*map(_mean, zip(*(one.encoders[family] for one in networks), strict=True)))
+        for family in networks[0].encoders
+    }
+    return EvidenceNetwork(
+        encoders, _mean([one.biases for one in networks]), _mean([one.outer for one in networks])
+    )
+
+
+def _mean(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    return np.mean(arrays, axis=0)
 
 
 def log_odds_by(network: EvidenceNetwork, table: Table) -> np.ndarray:
@@ -157,24 +184,26 @@ def fit_competition(
     rng, log_odds, features = np.random.default_rng(0), log_odds_by(network, table), table.competition.copy()
     features[:, 0] = np.minimum(log_odds, 10) / 4
     perceptron = new_perceptron(rng, table.competition.shape[1], COMPETITION_HIDDEN, 1)
-    draw = table.sampler(rng, log_odds > HOPELESS, shares)
+    batches = table.batches(rng, log_odds, log_odds > HOPELESS, shares)
 
     def gradients() -> list[np.ndarray]:
-        pairs, weights = draw()
+        pairs, weights = next(batches)
         hidden = perceptron.hidden(inputs := features[pairs])
         errors = (expit(log_odds[pairs] + hidden @ perceptron.outer[:, 0]) - table.labels[pairs]) * weights
         inner = errors[:, None] * perceptron.outer.T * (hidden > 0)
         return [inputs.T @ inner, inner.sum(axis=0), hidden.T @ errors[:, None]]
 
-    _descend(list(perceptron), gradients, steps)
+    _descend(list(perceptron), gradients, steps, _RATE)
     return perceptron
 
 
-def _descend(parameters: list[np.ndarray], gradients: Callable[[], list[np.ndarray]], steps: int) -> None:
+def _descend(
+    parameters: list[np.ndarray], gradients: Callable[[], list[np.ndarray]], steps: int, peak: float
+) -> None:
     """AdamW, with a rate that falls to zero along a cosine. Changes the parameters in place."""
     momenta, energies = ([np.zeros_like(array) for array in parameters] for _ in range(2))
     for step in range(1, steps + 1):
-        rate = np.float32(_RATE * min(step / 50, 1) * (1 + np.cos(np.pi * step / steps)) / 2)
+        rate = np.float32(peak * min(step / 50, 1) * (1 + np.cos(np.pi * step / steps)) / 2)
         for array, gradient, momentum, energy in zip(parameters, gradients(), momenta, energies, strict=True):
             momentum += 0.1 * (gradient - momentum)
             energy += 0.01 * (gradient**2 - energy)

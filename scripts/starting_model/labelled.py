@@ -9,7 +9,7 @@ from benchmarks.dedupe_data import DOMAINS, LabelledGraph, load_set
 # How much each version of a set counts.
 _WEIGHTS = {"whole": 1.0, "thinned": 0.3, "distinct": 0.15, "scrambled": 0.2}
 VERSIONS = [(name, version) for name in DOMAINS for version in _WEIGHTS]
-_SHARE = 0.1  # of each batch; generated graphs fill the rest
+_SHARE = 0.12  # of each batch; generated graphs fill the rest
 _MOST_NODES = 14_000
 _SEED = 7  # not that of the benchmarks
 

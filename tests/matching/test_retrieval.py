@@ -94,5 +94,5 @@ def test_the_alignment_of_words(a, b, expected):
     )
     [found] = alignment.align(alignment.spell_out(words), information, starts, numbers, np.array([[0, 1]]))
     assert {
-        column: value for column, value in enumerate(found[: alignment.EQUAL_COUNT].tolist()) if value
+        column: value for column, value in enumerate(found[: alignment.UNMATCHED_COUNT].tolist()) if value
     } == {getattr(alignment, name): value for name, value in expected.items()}

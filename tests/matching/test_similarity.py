@@ -5,6 +5,7 @@ import neo4j.time
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from neo4j.spatial import WGS84Point
 
 from reldc_neo4j.matching import KINDS, similarity
 from reldc_neo4j.matching.person_name import _read_any, read_person
@@ -33,6 +34,16 @@ EQUAL = [
     ("number", "$1,200.50", 1200.5),
     ("code", "AB-123", "ab 123"),
     ("code", 123.0, "123"),
+    ("code", "+49 30 1234567", "030/1234567"),
+    ("phone", "+44 (0)20 7946 0018", "020 7946 0018"),
+    ("phone", "0033 1 99 00 12 34", "Tel. 01.99.00.12.34"),
+    ("url", "HTTPS://www.Example.org/a/?utm_source=x", "example.org/a"),
+    ("address", "9 N. Quay St., Apt 2", "9 North Quay Street #2"),
+    ("address", "Uferstr. 7 a", "Uferstraße 7a"),
+    ("position", WGS84Point((13.4, 52.5)), "52.5, 13.4"),
+    ("position", [52.5, 13.4], "POINT(13.4 52.5)"),
+    ("person", "Νίκος Παπαδόπουλος", "Nikos Papadopoulos"),
+    ("organization", "Novák spol. s r.o.", "Novak s.r.o."),
 ]
 FITTING = [
     ("person", "D. White", "Don White"),
@@ -52,6 +63,13 @@ FITTING = [
     ("text", "query optimisation", "query optimization"),
     ("email", "ann+news@example.org", "ann@example.org"),
     ("date", "2020-03", "2020-03-14"),
+    ("person", "Юрий Чайковский", "Juri Tschaikowski"),
+    ("organization", "SARL Dupont", "Dupont"),
+    ("organization", "Wisła Sp. z o.o.", "Wisla"),
+    ("text", "Bakery", "Bakeries"),
+    ("phone", "555-0142", "(415) 555-0142"),
+    ("address", "9 Quay Street", "9 Quay Street, Unit 2"),
+    ("position", [52.5, 13.4], [52.5002, 13.4]),
 ]
 NEAR = [("Jhon Smith", "John Smith"), ("Wang Wei", "Wei Wang"), ("W. Bruce Croft", "Bruce Croft")]
 DIFFERENT = [
@@ -71,6 +89,14 @@ DIFFERENT = [
     ("year", 1990, 1995),
     ("number", 100, -100),
     ("code", "AB-123", "AB-124"),
+    ("person", "Mr J Stone", "Mrs J Stone"),
+    ("person", "Ivan Petrov", "Ivan Petrova"),
+    ("text", "Firmware 2.1", "Firmware 1.2"),
+    ("phone", "+1 415 555 0142", "+44 415 555 0142"),
+    ("url", "social.example/ann", "social.example/bob"),
+    ("address", "12 Mill Road Unit 3", "3 Mill Road Unit 12"),
+    ("address", "5 Mill Road NE", "5 Mill Road NW"),
+    ("position", [52.5, 13.4], [52.6, 13.4]),
 ]
 
 

@@ -25,7 +25,7 @@ def problem_of(config, nodes, links=(), same=None, different=None):
         builder.add_relationships(kind, [start], [end])
     tables = {}
     for name, rule in config.duplicates.items():
-        ids = [node for node, (labels, _) in nodes.items() if rule.label in labels.split(":")]
+        ids = [node for node, (labels, _) in nodes.items() if set(rule.all_labels) & set(labels.split(":"))]
         columns = {column: [nodes[node][1].get(column) for node in ids] for column in rule_properties(rule)}
         tables[name] = NodeTable(ids, columns | {"id": ids})
     return make_problem(builder.build(), config, tables, same, different)

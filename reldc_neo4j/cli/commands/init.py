@@ -40,6 +40,8 @@ def command(database: Database, progress: Progress, output: str, force: bool, as
         print_json(_document(result))
     elif result.path is None:
         click.echo(result.text, nl=False)
+        for warning in _warnings(result):
+            progress.note(warning)
     else:
         say("\n".join(_lines(result, result.path)))
 
@@ -59,8 +61,17 @@ def _document(result: InitResult) -> dict[str, Any]:
         "duplicates": listed(result.proposal.duplicates),
         "labels": result.labels,
         "hubs": result.proposal.hubs,
+        "warnings": _warnings(result),
         "text": result.text,
     }
+
+
+def _warnings(result: InitResult) -> list[str]:
+    return [
+        f"Warning: {name!r} may name a tenant or a source. It was taken for a tenant, so nothing is joined"
+        f' across its values. For a source, replace scope = ["{name}"] by unique_per = "{name}".'
+        for name in result.proposal.guessed_tenants
+    ]
 
 
 def _lines(result: InitResult, path: Path) -> list[str]:
@@ -68,7 +79,12 @@ def _lines(result: InitResult, path: Path) -> list[str]:
     lines += (
         f"  references: {one.context}.{one.property} to {one.target}" for one in config.references.values()
     )
-    lines += (f"  duplicates: {one.label} by {', '.join(one.match)}" for one in config.duplicates.values())
+    lines += (
+        f"  duplicates: {one.label_text} by {', '.join(one.match)}"
+        + f", within each {', '.join(one.scope)}" * bool(one.scope)
+        for one in config.duplicates.values()
+    )
+    lines += _warnings(result)
     steps = ["resolve"] * bool(config.references or result.choices) + ["dedupe"] * bool(config.duplicates)
     if not result.labels:
         return [

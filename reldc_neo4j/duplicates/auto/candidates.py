@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from reldc_neo4j.compute.arrays import Bools, Ints, rows_of
-from reldc_neo4j.compute.sparse import Matrix, SparseRows, column_counts
-from reldc_neo4j.matching.retrieval import Nearest, SimilarityIndex
+from reldc_neo4j.compute.sparse import Matrix, column_counts
+from reldc_neo4j.matching.retrieval import Nearest
 
 # The pairs that one search may propose in all, and the bounds for each cluster.
 _PAIR_BUDGET, _FEWEST, _MOST = 300_000, 3, 8
@@ -17,10 +17,6 @@ _LARGEST_BLOCK = 30
 
 def candidates_for_each(count: int) -> int:
     return int(np.clip(_PAIR_BUDGET // max(count, 1), _FEWEST, _MOST))
-
-
-def search(vectors: Matrix, queries: Ints, count: int, groups: SparseRows) -> Nearest:
-    return SimilarityIndex(vectors).nearest_others(queries, count, groups)
 
 
 def as_pairs(queries: Ints, found: Nearest) -> Ints:

@@ -52,7 +52,7 @@ class Surroundings:
         # A rule's nodes form one group, whatever other labels some of them have.
         for nodes in problem.rules:
             self._label_of[nodes.nodes] = len(self._labels)
-            self._labels.append(nodes.rule.label)
+            self._labels.append(nodes.rule.label_text)
 
     def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
         near = self._adjacent[nodes.nodes]

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, number_keys
 from reldc_neo4j.duplicates.auto.fields import Field
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 
-_PAIRS_OF_A_BLOCK = 50_000
+_PAIRS_OF_A_BLOCK = 5_000
 
 
 class Block(NamedTuple):
@@ -29,29 +29,29 @@ class KindSimilarities:
     """Remembers its results: this is the only comparison that runs in Python, and rounds repeat pairs."""
 
     def __init__(self, field: Field, map_blocks: BlockMap) -> None:
-        self._field, self._map_blocks = field, map_blocks
-        self._codes, self._scores = np.array([np.iinfo(np.int64).max]), np.zeros(1, np.float32)
+        self._field, self._map_blocks, self._known = field, map_blocks, dict[int, float]()
+        block = COMPARERS[field.kind].block
+        # The key 0 goes with every other: a value with several readings may be in several blocks.
+        keys = [block(own[0]) if block and len(own) == 1 else None for own in field.forms]
+        self._blocks_of = number_keys(keys)
 
-    def learn(self, pairs: Ints) -> None:
-        """Takes distinct pairs in ascending order."""
-        codes = pairs[:, 0] << 32 | pairs[:, 1]
-        places = np.searchsorted(self._codes, codes)
-        new = self._codes[places] != codes
-        scores = np.concatenate([np.zeros(0), *self._map_blocks(compare_block, self._blocks(pairs[new]))])
-        self._codes = np.insert(self._codes, places[new], codes[new])
-        self._scores = np.insert(self._scores, places[new], scores)
-
-    def __getitem__(self, pairs: Ints) -> np.ndarray:
-        """Of pairs with the lower value first, once they are learned."""
-        scores = self._scores[np.searchsorted(self._codes, pairs[:, 0] << 32 | pairs[:, 1])]
-        return np.where(pairs[:, 0] == pairs[:, 1], np.float32(1), scores)
+    def __call__(self, pairs: Ints, may_be_alike: Bools | bool = True) -> Float32s:
+        """Takes distinct pairs with the lower value first."""
+        (a, b), (here, there) = pairs.T, self._blocks_of[pairs].T
+        rows = np.flatnonzero(may_be_alike & (a != b) & ((here == there) | (np.minimum(here, there) == 0)))
+        codes, scores = a[rows] << 32 | b[rows], (a == b).astype(np.float32)
+        scores[rows] = [self._known.get(code, -1.0) for code in codes.tolist()]
+        if (is_new := scores[rows] < 0).any():
+            found = np.concatenate([*self._map_blocks(compare_block, self._blocks(pairs[rows[is_new]]))])
+            scores[rows[is_new]] = found
+            self._known.update(zip(codes[is_new].tolist(), found.tolist(), strict=True))
+        return np.asarray(scores)
 
     def _blocks(self, pairs: Ints) -> Iterator[Block]:
         for first in range(0, len(pairs), _PAIRS_OF_A_BLOCK):
             used, own = np.unique(pairs[first : first + _PAIRS_OF_A_BLOCK], return_inverse=True)
-            yield Block(
-                self._field.kind, [self._field.forms[value] for value in used.tolist()], own.reshape(-1, 2)
-            )
+            forms = [self._field.forms[value] for value in used.tolist()]
+            yield Block(self._field.kind, forms, own.reshape(-1, 2))
 
 
 def compare_block(block: Block) -> Floats:

@@ -5,11 +5,11 @@ so it is unsure of both. A third cluster that fits both a and b supports the pai
 """
 
 import numpy as np
-from scipy.special import logit
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.compute.kernels import kernel
-from reldc_neo4j.compute.sparse import SparseRows, first_shared
+from reldc_neo4j.duplicates.auto.barriers import Barriers, are_parted
+from reldc_neo4j.duplicates.auto.boundary import boundary_features
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.features import feature_table, log_count, low_and_high
 from reldc_neo4j.duplicates.auto.model import RuleModel
@@ -34,9 +34,9 @@ def rival_pairs(graph: PairGraph) -> Ints:
 def competition_features(
     graph: PairGraph, pairs: Ints, log_odds: Floats, state: ClusterState, model: RuleModel
 ) -> Float32s:
-    groups, sizes, is_exclusive = state.groups, state.sizes, state.is_exclusive
+    barriers, sizes, is_exclusive = state.barriers, state.sizes, state.is_exclusive
     found = np.full((len(pairs), 2, 5), HOPELESS, np.float32)
-    _survey_rivals(graph, groups, np.ascontiguousarray(pairs), found)
+    _survey_rivals(graph, barriers, np.ascontiguousarray(pairs), found)
     own = np.minimum(log_odds, 10)
     found = np.minimum(found, 10)
 
@@ -59,14 +59,12 @@ def competition_features(
         *(log_count(size - 1, 100) for size in low_and_high(*sizes[pairs].T)),
         # A cluster that grew by doubtful merges must not go on to swallow all that is like it.
         3 * np.sqrt(state.doubts[pairs].max(axis=1)),
-        np.clip(logit(model.duplicated), -5, 3) / 3,
-        np.clip(logit(model.plainly_duplicated), -5, 3) / 3,
-        log_count(sizes.sum(), 300),
+        *boundary_features(model, own),
     )
 
 
 @kernel
-def _survey_rivals(graph: PairGraph, groups: SparseRows, pairs: Ints, found: Float32s) -> None:
+def _survey_rivals(graph: PairGraph, barriers: Barriers, pairs: Ints, found: Float32s) -> None:
     for pair in range(len(pairs)):
         for end in range(2):
             own, partner, row = pairs[pair, end], pairs[pair, 1 - end], found[pair, end]
@@ -77,7 +75,7 @@ def _survey_rivals(graph: PairGraph, groups: SparseRows, pairs: Ints, found: Flo
                 if third == partner:
                     continue
                 row[_BEST] = max(row[_BEST], odds)
-                if first_shared(groups.starts, groups.columns, third, partner) >= 0:
+                if are_parted(barriers, third, partner):
                     row[_EXCLUDED] = max(row[_EXCLUDED], odds)
                     continue
                 with_partner = odds_between(graph, third, partner)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from reldc_neo4j.compute.arrays import Float32s, Ints
 
 # Pieces of one family have the same features, and share an encoder.
-Family = Literal["property", "embedding", "record", "standing out", "neighbours", "namesakes"]
+Family = Literal["property", "embedding", "record", "standing out", "neighbours", "namesakes", "labels"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Evidence:
     rows: Ints  # the pairs in which both clusters have something to compare
     agreement: Float32s  # from 0 to 1, for each of those
     features: Float32s  # [row, feature], each of about the size 1
-    prior: Float32s | float = 0.0  # log-odds that are added as they are
+    levels: Ints | None = None  # of the rates, where they do not follow from the agreement
 
 
 def feature_table(count: int, *columns: ArrayLike) -> Float32s:

@@ -1,13 +1,13 @@
 """A rule's properties as distinct values, each with its words, and the whole record as one vector."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Int32s, Ints, starts_of
+from reldc_neo4j.compute.arrays import Int32s, Ints, starts_of, take_rows
 from reldc_neo4j.compute.sparse import (
     Matrix,
     SparseRows,
@@ -18,9 +18,13 @@ from reldc_neo4j.compute.sparse import (
     ones_at,
     row_norms,
     scaled_rows,
+    split_columns,
     unit_rows,
     weighted,
 )
+from reldc_neo4j.duplicates.auto.fillers import find_fillers
+from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
+from reldc_neo4j.duplicates.columns import Column, compared_columns
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching.alignment import Vocabulary, spell_out
 from reldc_neo4j.matching.compare import COMPARERS
@@ -30,14 +34,14 @@ from reldc_neo4j.matching.phrase import acronyms_of
 from reldc_neo4j.matching.tokens import inverse_frequency, value_words, word_tokens
 
 PHRASE_KINDS = ("text", "organization")
-NAMING_KINDS = ("person", *PHRASE_KINDS)
+NAMING_KINDS = ("person", "address", *PHRASE_KINDS)
 ORDERED_KINDS = ("year", "date", "number")
 _ACRONYMS = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """One property. Texts with equal normal forms are one value."""
+    """One property. Texts with equal normal forms are one value, within one scope."""
 
     name: str
     kind: Kind
@@ -47,6 +51,7 @@ class Field:
     words: Int32s  # of each value, as numbers in the rule's vocabulary
     spellings: list[str]  # each value's words, joined
     acronyms: Ints  # [value, slot]: the value that is its acronym, or -1
+    originals: Ints | None = None  # under a `scope`: the first value of any scope with each one's text
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -99,11 +104,41 @@ class RuleValues:
 
 def read_values(nodes: RuleNodes) -> RuleValues:
     numbers: dict[str, int] = {}
-    kinds = {name: kind for name, kind in nodes.rule.match.items() if kind != "embedding"}
-    fields = [read_field(name, kind, nodes.columns[name], numbers) for name, kind in kinds.items()]
-    fields = fields or [read_field("", "text", [None] * len(nodes), numbers)]
+    columns = restore_misplaced(compared_columns(nodes)) or [Column("", "text", [None] * len(nodes))]
+    fields = [read_field(*column, numbers) for column in columns]
     naming = max(fields, key=_naming_merit)
-    return RuleValues([naming, *(field for field in fields if field is not naming)], list(numbers))
+    fields = [naming, *(_without_fillers(field, naming) for field in fields if field is not naming)]
+    return RuleValues(
+        [_scoped(field, nodes.scopes) for field in fields] if nodes.rule.scope else fields, list(numbers)
+    )
+
+
+def _without_fillers(field: Field, naming: Field) -> Field:
+    if field.kind in ("person", *PHRASE_KINDS):
+        return field
+    of_place = weighted(field.of_place, ~find_fillers(field.of_place, naming.of_place)).copy()
+    of_place.eliminate_zeros()
+    return replace(field, of_place=of_place)
+
+
+def _scoped(field: Field, scopes: Ints) -> Field:
+    """A name that every tenant knows is not common for that."""
+    of_place, keys = split_columns(field.of_place, scopes)
+    old = keys & 0xFFFFFFFF
+    starts, positions = take_rows(field.word_starts, old)
+    wanted = (keys - old)[:, None] | field.acronyms[old]
+    found = np.minimum(np.searchsorted(keys, wanted), max(len(keys) - 1, 0))
+    _, firsts, numbers = np.unique(old, return_index=True, return_inverse=True)
+    return replace(
+        field,
+        forms=[field.forms[value] for value in old.tolist()],
+        of_place=of_place,
+        word_starts=starts,
+        words=field.words[positions],
+        spellings=[field.spellings[value] for value in old.tolist()],
+        acronyms=np.where(keys[found] == wanted, found, -1),
+        originals=firsts[numbers],
+    )
 
 
 def _naming_merit(field: Field) -> tuple[bool, bool, bool]:
@@ -139,14 +174,19 @@ def read_field(name: str, kind: Kind, column: Sequence[object], numbers: dict[st
     of_raw = ones_at(starts_of(np.array(counts, np.int64)), np.array(held, np.int64), len(forms))
     of_place = Matrix(membership(np.array(rows, np.int64), len(raws)) @ of_raw)
     starts = starts_of(np.array(sizes, np.int64))
-    acronyms = _acronyms(kind, forms, spellings)
+    acronyms = _acronyms(kind, forms)
     return Field(name, kind, forms, of_place, starts, np.array(words, np.int32), spellings, acronyms)
 
 
-def _acronyms(kind: Kind, forms: list[tuple[Any, ...]], spellings: list[str]) -> Ints:
+def _acronyms(kind: Kind, forms: list[tuple[Any, ...]]) -> Ints:
     found = np.full((len(forms), _ACRONYMS), -1)
-    short = {text: value for value, text in enumerate(spellings) if len(text) <= 8}
-    for value, own in enumerate(forms if kind in PHRASE_KINDS and short else ()):
-        known = [short[acronym] for acronym in acronyms_of(own[0]) if acronym in short] if own else []
+    phrases = {value: own[0] for value, own in enumerate(forms) if own} if kind in PHRASE_KINDS else {}
+    short = {
+        one.words[0]: value
+        for value, one in phrases.items()
+        if len(one.words) == 1 and len(one.words[0]) <= 8
+    }
+    for value, phrase in phrases.items() if short else ():
+        known = [short[acronym] for acronym in acronyms_of(phrase) if acronym in short]
         found[value, : len(known[:_ACRONYMS])] = known[:_ACRONYMS]
     return found

@@ -10,7 +10,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Ints
 from reldc_neo4j.compute.kernels import kernel, subroutine
-from reldc_neo4j.compute.sparse import SparseRows, first_shared
+from reldc_neo4j.duplicates.auto.barriers import Barriers, are_parted
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
 
 _MOST_JOINERS = 32
@@ -25,20 +25,20 @@ class _Round(NamedTuple):
 
 
 def choose_merges(
-    graph: PairGraph, pairs: Ints, sizes: Ints, groups: SparseRows, floor: float
+    graph: PairGraph, pairs: Ints, sizes: Ints, barriers: Barriers, floor: float
 ) -> tuple[Ints, Ints]:
     """The pairs that merge, as rows of `pairs` in the order of merging, and the host of each cluster."""
     order = np.flatnonzero(graph.log_odds > floor)
     order = order[np.argsort(-graph.log_odds[order], kind="stable")]
     state = _Round(np.arange(len(sizes)), np.full(len(sizes), -1), np.full(len(sizes), -1))
     merged = np.zeros(len(order), np.bool_)
-    _merge(graph, pairs[order], sizes, groups, floor, state, merged)
+    _merge(graph, pairs[order], sizes, barriers, floor, state, merged)
     return order[merged], state.hosts
 
 
 @kernel
 def _merge(
-    graph: PairGraph, pairs: Ints, sizes: Ints, groups: SparseRows, floor: float, state: _Round, merged: Bools
+    graph: PairGraph, pairs: Ints, sizes: Ints, barriers: Barriers, floor: float, state: _Round, merged: Bools
 ) -> None:
     hosts, latest, previous = state
     for pair in range(len(pairs)):
@@ -47,22 +47,18 @@ def _merge(
             continue
         if latest[joiner] >= 0 or (latest[host] < 0 and sizes[joiner] > sizes[host]):
             host, joiner = joiner, host
-        if latest[joiner] < 0 and _fits(graph, sizes, groups, floor, state, host, joiner):
+        if latest[joiner] < 0 and _fits(graph, sizes, barriers, floor, state, host, joiner):
             hosts[joiner], previous[joiner], latest[host], merged[pair] = host, latest[host], joiner, True
 
 
 @subroutine
 def _fits(
-    graph: PairGraph, sizes: Ints, groups: SparseRows, floor: float, state: _Round, host: int, joiner: int
+    graph: PairGraph, sizes: Ints, barriers: Barriers, floor: float, state: _Round, host: int, joiner: int
 ) -> bool:
     earlier, added, count, all_alike = state.latest[host], sizes[joiner], 0, True
     while earlier >= 0:
         odds = odds_between(graph, earlier, joiner)
-        if (
-            odds < 0
-            or count == _MOST_JOINERS
-            or first_shared(groups.starts, groups.columns, earlier, joiner) >= 0
-        ):
+        if odds < 0 or count == _MOST_JOINERS or are_parted(barriers, earlier, joiner):
             return False
         all_alike &= odds > floor
         earlier, added, count = state.previous[earlier], added + sizes[earlier], count + 1

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt
 
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
 from reldc_neo4j.errors import DataError
@@ -82,7 +82,10 @@ class AgreementRates(_Record):
 class RuleModel(_Record):
     rates: dict[str, AgreementRates]  # by the name of the evidence
     duplicated: float = Field(gt=0, lt=1)  # the share of nodes that seem to have a duplicate
-    plainly_duplicated: float = Field(gt=0, lt=1)  # the share that leave little doubt of it
+    nodes: NonNegativeInt
+    # The nodes whose best candidate, or decoy, exceeds each step of log-odds.
+    with_a_candidate: list[NonNegativeInt]
+    with_a_decoy: list[NonNegativeInt]
 
 
 class DuplicateModel(_Record):

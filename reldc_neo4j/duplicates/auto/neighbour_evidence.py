@@ -1,8 +1,10 @@
 """What one channel says about two clusters: how many items they share, how rare, and how many they should."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.compute.sparse import (
     COUNT,
     LARGEST,
@@ -19,10 +21,18 @@ from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
 
 
+def member_variety(channels: Sequence[Channel], counts: Sequence[Matrix], sizes: Ints) -> Floats:
+    """For each cluster, its distinct neighbours for each member, up to 1. Mere copies show little."""
+    direct = [
+        np.diff(own.indptr) for one, own in zip(channels, counts, strict=True) if one.reach == "neighbours"
+    ]
+    return np.asarray(np.clip(np.max([np.ones(len(sizes)), *direct], axis=0) / sizes, 0, 1))
+
+
 class NeighbourComparison:
-    def __init__(self, channel: Channel, counts: Matrix, channel_count: int) -> None:
+    def __init__(self, channel: Channel, counts: Matrix, channel_count: int, variety: Floats) -> None:
         """`counts` is [cluster, item]: the members that have it. For "between", the items are clusters."""
-        self.channel, self._channel_count = channel, channel_count
+        self.channel, self._channel_count, self._variety = channel, channel_count, variety
         counts.sort_indices()
         self._distinct = np.diff(counts.indptr)
         self._filled = np.count_nonzero(self._distinct)
@@ -68,6 +78,7 @@ class NeighbourComparison:
             log_count(more - 1, 100),
             *low_and_high(*self._coverage[pairs].T),
             log_count(expected, 50),
+            *low_and_high(*self._variety[pairs].T),
             1 / self._channel_count,
         )
         return Evidence(

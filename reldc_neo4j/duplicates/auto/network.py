@@ -44,9 +44,7 @@ class EvidenceNetwork(NamedTuple):
         return encoded
 
     def _encoding(self, evidence: Evidence) -> Float32s:
-        encoded = self.encoders[evidence.family](evidence.features)
-        encoded[:, 0] += evidence.prior
-        return encoded
+        return self.encoders[evidence.family](evidence.features)
 
     def decode(self, total: Float32s) -> Floats:
         units = total + self.biases

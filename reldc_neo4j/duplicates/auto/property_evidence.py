@@ -4,43 +4,42 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, distinct_pairs, row_sums, rows_of, starts_of
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_sums, rows_of, starts_of
 from reldc_neo4j.compute.sparse import Matrix, as_rows, column_counts, first_shared_columns, largest_in_rows
+from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
 from reldc_neo4j.duplicates.auto.fields import ORDERED_KINDS, PHRASE_KINDS
-from reldc_neo4j.duplicates.auto.name_prior import name_prior
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.person import FITS
+from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
 # A cluster is compared by its commonest values. Any other counts only where both have it.
 _KEPT_VALUES = 4
 _ABBREVIATED = 0.02
 _USUAL = 0.3  # the agreement that is worth a factor e in how many members have the values
 _ALIKE = 0.55  # from this agreement, two names may be namesakes
-_PAIRS_AT_ONCE = 500_000
+_FREQUENT = (2, 8)  # bearers of a name
 
 
 class PropertyComparison:
-    def __init__(self, measurer: ValueMeasurer, counts: Matrix, is_name: bool, is_exclusive: Bools) -> None:
+    def __init__(self, measurer: ValueMeasurer, counts: Matrix, is_name: bool) -> None:
         """`counts` is [cluster, value]: the members that have it."""
-        self._measurer, self._is_name, self._is_exclusive = measurer, is_name, is_exclusive
+        self._measurer, self._is_name = measurer, is_name
         self._all, self._kept = as_rows(counts), as_rows(largest_in_rows(counts, _KEPT_VALUES))
         self._holders = column_counts(counts)
         self._bearers = counts.sum(axis=0)
         # Only each cluster's usual value counts, or the spellings of one name would make its words common.
         usual = np.flatnonzero(column_counts(largest_in_rows(counts, 1)))
-        self._distinct, self._information = len(usual), measurer.information(usual)
+        self._information, self._distinct = measurer.information(usual)
         self._filled = np.count_nonzero(np.diff(counts.indptr))
         self._totals = counts.sum(axis=1)
+        self._scatter = [self._scatter_of(self._bearers >= least) for least in _FREQUENT] if is_name else []
 
-    def prepare(self, pairs: Ints) -> None:
-        """Runs the comparisons that need Python, so that `describe` can run in threads."""
-        if self._measurer.by_kind is not None:
-            parts = np.split(pairs, range(_PAIRS_AT_ONCE, len(pairs), _PAIRS_AT_ONCE))
-            needed = [distinct_pairs(self._value_pairs(part[self._comparable(part)])[1]) for part in parts]
-            self._measurer.by_kind.learn(distinct_pairs(np.concatenate(needed)))
+    def _scatter_of(self, values: Bools) -> float:
+        """How far these values' bearers are still apart: 1 before any merge, 0 if each is one cluster."""
+        return float((self._holders[values] - 1).sum() + 0.5) / float((self._bearers[values] - 1).sum() + 1)
 
     def rarities(self) -> Floats:
         """The information in each value's words."""
@@ -82,9 +81,9 @@ class PropertyComparison:
             log_count(self._bearers[values[best]].min(axis=1) - 1, 30) * (chosen.agreement < 1),
         )
         features = feature_table(len(rows), *self._of_values(values[best], chosen), *pooled)
-        exclusive = self._is_exclusive[pairs[:, 0]] & self._is_exclusive[pairs[:, 1]]
-        prior = name_prior(self._measurer, values[best], chosen, exclusive) if self._is_name else 0.0
-        yield Evidence(self._measurer.field.name, "property", rows, chosen.agreement, features, prior)
+        yield Evidence(
+            self._measurer.field.name, "property", rows, chosen.agreement, features, chosen.relation
+        )
         if namesakes and namesakes.pair_count:
             alike = np.flatnonzero(chosen.agreement >= _ALIKE)
             matched = chosen.words[alike][
@@ -96,6 +95,12 @@ class PropertyComparison:
                 np.clip(np.log(self._distinct + 1) - matched, -14, 6) / 4,
                 log_count(bearers.max(axis=1), 100),
                 *low_and_high(*np.minimum(self._totals[pairs[alike]] / bearers.max(axis=1)[:, None], 1).T),
+            ]
+            about_the_name += [
+                chosen.relation[alike] == relations.EQUAL,
+                chosen.relation[alike] >= relations.SLIP,
+                log_count(self._holders[values[best[alike]]].max(axis=1) - 1, 30),
+                *(np.full(len(alike), np.log(scatter + 0.02) / 2) for scatter in self._scatter),
             ]
             yield namesakes.describe(rows[alike], values[best[alike]], about_the_name)
 
@@ -136,13 +141,18 @@ class PropertyComparison:
         return [
             kind == "person",
             kind in PHRASE_KINDS,
-            kind in ("code", "email"),
+            kind in ("code", "phone", "email", "url"),
+            kind in ("phone", "email", "url"),
             kind == "email",
+            kind == "address",
+            kind == "position",
+            kind == "date",
+            measurer.is_numbered,
             kind in ORDERED_KINDS,
             kind == "number",
             self._is_name,
             np.log((distinct + 5) / (self._filled + 5)).clip(-6, 0) / 3,
-            is_equal,
+            *(measures.relation == relation for relation in range(relations.EQUAL + 1)),
             measures.agreement,
             measures.by_kind,
             measures.by_kind >= FITS,
@@ -158,6 +168,9 @@ class PropertyComparison:
             (words[:, alignment.EQUAL_COUNT] / np.maximum(measurer.word_counts[values].max(axis=1), 1)) ** 2
             * log_count(words[:, alignment.EQUAL_COUNT], 100),
             typos / (matched + 1),
+            (typos > 0)
+            * np.clip(np.log(distinct + UNSEEN_VALUES) - words[:, alignment.RAREST_TYPO] + 1, 0, 4)
+            / 2,
             shortened / (matched + 1),
             *(amount / (amount + matched + 1e-6) for amount in unmatched),
             unmatched[0] > 0,

@@ -17,9 +17,9 @@ from reldc_neo4j.duplicates.auto.features import Evidence, log_count
 from reldc_neo4j.duplicates.auto.model import AgreementRates
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 
-_LEVEL_EDGES = np.array([1e-6, 0.15, 0.35, 0.55, 0.75, 0.9, 0.999])
+_LEVEL_EDGES = np.array([1e-6, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.999])
 LEVELS = len(_LEVEL_EDGES) + 1
-RATE_FEATURES = 10
+RATE_FEATURES = 13
 _AGREES = 0.75
 _OF_THE_RECORD = ("record", "standing out")
 
@@ -89,6 +89,10 @@ def _level_features(rates: AgreementRates) -> Float32s:
         np.full(LEVELS, same @ np.linspace(0, 1, LEVELS)),
         np.full(LEVELS, log_count(sum(rates.same), 100)),
         np.full(LEVELS, log_count(sum(rates.same_by_the_rest), 100)),
+        # A few pairs at one level may all be relatives. Hundreds are how this graph's duplicates look.
+        log_count(rates.same_by_the_rest, 100),
+        np.log(by_the_rest).clip(-6) / 3,
+        np.full(LEVELS, by_the_rest[-2:].sum()),
     ]
     return np.array(features, np.float32)
 
@@ -100,6 +104,8 @@ def _shares(counts: Sequence[float]) -> Floats:
 
 
 def _levels(evidence: Evidence) -> Ints:
+    if evidence.levels is not None:
+        return evidence.levels
     return np.searchsorted(_LEVEL_EDGES, evidence.agreement, side="right")
 
 

@@ -10,6 +10,7 @@ from scipy.special import expit
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.compute.threads import in_threads
+from reldc_neo4j.duplicates.auto.boundary import estimate_rule_model
 from reldc_neo4j.duplicates.auto.channels import stand_ins
 from reldc_neo4j.duplicates.auto.clusters import ClusterState, Pooled, RuleData
 from reldc_neo4j.duplicates.auto.competition import HOPELESS, competition_features, rival_pairs
@@ -22,7 +23,6 @@ from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
 
 _PAIRS_AT_ONCE = 20_000
 _SAMPLED_PAIRS = 30_000
-_PLAIN = 3.0  # log-odds
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,6 @@ class ScoredRound:
     log_odds: Floats  # corrected for competition
 
     def evidence(self, pairs: Ints) -> list[Evidence]:
-        self.state.prepare(pairs)
         return with_rates(self.state.describe(pairs, self.namesakes), self.model.rates, len(pairs))
 
     def competition(self, pairs: Ints, log_odds: Floats) -> Float32s:
@@ -108,7 +107,7 @@ class RuleClustering:
         assert self.latest is not None
         scored, state = self.latest, self.latest.state
         graph = scored.graph._replace(log_odds=scored.log_odds)
-        rows, hosts = choose_merges(graph, scored.pairs, state.sizes, state.groups, floor)
+        rows, hosts = choose_merges(graph, scored.pairs, state.sizes, state.barriers, floor)
         if observe:
             observe(scored, rows)
         if len(rows):
@@ -133,7 +132,9 @@ class RuleClustering:
         log_odds = np.insert(log_odds, places[is_new], self._weigh(state, further[is_new], rates))
         pairs = np.insert(pairs, places[is_new], further[is_new], axis=0)
         graph = index_pairs(pairs, log_odds, count, HOPELESS)
-        self.model = self.model or _rule_model(rates, graph, state.sizes)
+        self.model = self.model or estimate_rule_model(
+            rates, graph, state.sizes, self._weigh(state, state.decoys(), rates)
+        )
         scored = ScoredRound(state, self.model, self._namesakes, pairs, graph, log_odds.copy())
 
         def correct(rows: Ints) -> None:
@@ -144,7 +145,6 @@ class RuleClustering:
 
     def _estimate_rates(self, state: ClusterState, pairs: Ints) -> Rates:
         sample = pairs[:: len(pairs) // _SAMPLED_PAIRS + 1]
-        state.prepare(sample)
         return estimate_rates(self._first_guess, state.describe(sample), len(sample))
 
     def _weigh(self, state: ClusterState, pairs: Ints, rates: Rates) -> Floats:
@@ -155,7 +155,6 @@ class RuleClustering:
                 with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows)), len(rows)
             )
 
-        state.prepare(pairs)
         _in_parts(weigh, np.arange(len(pairs)))
         return log_odds
 
@@ -163,12 +162,3 @@ class RuleClustering:
 def _in_parts(work: Callable[[Ints], None], rows: Ints) -> None:
     parts = np.split(rows, range(_PAIRS_AT_ONCE, len(rows), _PAIRS_AT_ONCE)) if len(rows) else []
     list(in_threads(work, parts) if len(parts) > 1 else map(work, parts))
-
-
-def _rule_model(rates: Rates, graph: PairGraph, sizes: Ints) -> RuleModel:
-    best = np.full(len(sizes), -np.inf)
-    has_candidates = np.diff(graph.starts) > 0
-    best[has_candidates] = graph.other_odds[graph.starts[:-1][has_candidates]]
-    best[sizes > 1] = np.inf
-    likely, plain = ((sizes @ chances + 0.5) / (sizes.sum() + 1) for chances in (expit(best), best > _PLAIN))
-    return RuleModel(rates=dict(rates), duplicated=likely, plainly_duplicated=plain)

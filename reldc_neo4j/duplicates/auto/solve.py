@@ -15,7 +15,7 @@ from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
-from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
+from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering, ScoredRound
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
@@ -68,6 +68,13 @@ def solve(
         model.model_copy(update={"rules": estimated}),
         stand_ins,
     )
+
+
+@single_threaded_blas()
+def score_nodes(problem: Problem) -> list[ScoredRound]:
+    """For each rule, the candidate pairs of nodes and their log-odds. Nothing is merged."""
+    rules = _prepare(problem, starting_model(), True, map)
+    return [rule.score(np.arange(problem.graph.node_count)) for rule in rules]
 
 
 def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Observer | None) -> int:

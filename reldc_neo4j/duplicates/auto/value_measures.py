@@ -1,33 +1,37 @@
 """How alike two values of one field are, measured in ways that suit any kind."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, distinct_pairs, number_keys
 from reldc_neo4j.compute.sparse import column_counts, products
+from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
-from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching import alignment
-from reldc_neo4j.matching.person import FITS
+from reldc_neo4j.matching.alignment import both_sides
+from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
 from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
-_MOST_EDITS = 3
+_MOST_EDITS = 2
+_MANY_EDITS = _MOST_EDITS + 1
 _UNSEEN_WORD = 0.3  # of an occurrence, for a word that no other value has
+_RANDOM_PAIRS = 1000
 
 
 class Measures(NamedTuple):
     """For each pair of values."""
 
     agreement: Float32s  # the others in one number, from 0 to 1
+    relation: Ints  # one of `relations`
     by_kind: Float32s  # what the kind knows: initials, nicknames, a date without its day, an acronym
     cosine: Float32s  # of words and trigrams
     edits: Ints  # up to one more than the most that are counted
-    nearness: Float32s  # of numbers and dates: the surprise, in nats, that two values lie so close
+    nearness: Float32s  # of numbers, dates and positions: the surprise, in nats, that two lie so close
     words: Float32s  # the columns of `alignment`
 
 
@@ -36,78 +40,135 @@ class ValueMeasurer:
         self.field = field = values.fields[number]
         self._vocabulary, self._words = values.vocabulary, field.word_matrix(len(values.words))
         self._vectors = values.value_vectors[number]
-        # Phrases are compared by the compiled alignment alone, which costs a hundredth as much.
-        self.by_kind = None if field.kind in PHRASE_KINDS else KindSimilarities(field, map_blocks)
+        self._by_kind = KindSimilarities(field, map_blocks)
         self._spellings = np.array(field.spellings, object)
         self.word_counts = np.diff(field.word_starts)
         self.letter_counts = np.array([len(text) for text in field.spellings], np.int64)
-        self._is_numbered = field.kind in ("code", "email") and _are_numbered(field.spellings)
+        self.is_numbered = field.kind not in NAMING_KINDS + ORDERED_KINDS and _are_numbered(field.spellings)
         self._is_other_script = self._words @ (self._vocabulary.is_rigid & ~self._vocabulary.is_number) > 0
 
-    def information(self, values: Ints) -> Float32s:
-        """How surprising each word is, in nats, among the given distinct values.
+    def information(self, values: Ints) -> tuple[Float32s, int]:
+        """How surprising each word is, in nats, among the given values; and how many of them are distinct.
 
         The value that is being judged does not make its own words common.
         """
+        if self.field.originals is not None:
+            values = np.unique(self.field.originals[values])
         others = np.maximum(column_counts(self._words[values]) - 1, _UNSEEN_WORD)
-        surprise: Float32s = np.log((len(values) + UNSEEN_VALUES) / others).astype(np.float32)
-        return surprise
+        return np.log((len(values) + UNSEEN_VALUES) / others).astype(np.float32), len(values)
 
     def measure(self, pairs: Ints, information: Float32s) -> Measures:
-        """Takes pairs with the lower value first."""
+        """Takes distinct pairs with the lower value first."""
         field, (a, b) = self.field, pairs.T
         words = alignment.align(self._vocabulary, information, field.word_starts, field.words, pairs)
-        cosine = np.minimum(products(self._vectors, pairs), 1)
-        edits = np.where(a == b, 0, _MOST_EDITS + 1)
-        close = np.flatnonzero((a != b) & (abs(self.letter_counts[a] - self.letter_counts[b]) <= _MOST_EDITS))
-        if len(close):
+        cosine, edits = np.minimum(products(self._vectors, pairs), 1), self._edits(a, b)
+        compare = self._compare_names if field.kind in NAMING_KINDS else self._compare_codes
+        found = compare(pairs, words, cosine, edits)
+        is_equal = (a == b) | ((found.by_kind == 1) & (field.kind not in PHRASE_KINDS))
+        return found._replace(
+            agreement=np.where(is_equal, 1, np.minimum(found.agreement, 0.99)).astype(np.float32),
+            relation=np.where(is_equal, relations.EQUAL, found.relation),
+        )
+
+    def _edits(self, a: Ints, b: Ints) -> Ints:
+        edits = np.where(a == b, 0, _MANY_EDITS)
+        is_close = (a != b) & (abs(self.letter_counts[a] - self.letter_counts[b]) <= _MOST_EDITS)
+        # Outside the alphabets, one character is often a syllable or an ending, and no typo.
+        if len(close := np.flatnonzero(is_close & ~self._is_other_script[a])):
             texts = self._spellings[a[close]], self._spellings[b[close]]
             edits[close] = process.cpdist(*texts, scorer=OSA.distance, score_cutoff=_MOST_EDITS)
-        # Outside the Latin script, one character is often a syllable or an ending, and no typo.
-        # Nor is another number in a name.
-        other_numbers = words[:, alignment.UNMATCHED_NUMBERS : alignment.UNMATCHED_NUMBERS + 2].all(axis=1)
-        is_no_typo = self._is_other_script[a] | (other_numbers & (field.kind in NAMING_KINDS))
-        edits = np.where(is_no_typo & (a != b), _MOST_EDITS + 1, edits)
-        is_acronym = (field.acronyms[a] == b[:, None]).any(axis=1) | (field.acronyms[b] == a[:, None]).any(
-            axis=1
-        )
-        by_kind = is_acronym.astype(np.float32) if self.by_kind is None else self.by_kind[pairs]
-        _count_as_shortened(words, is_acronym | ((by_kind >= FITS) & (field.kind == "person")))
-        if field.kind == "person":
-            _count_as_unmatched(words, by_kind == 0, alignment.SHORTENED)
-        if self._is_numbered:
-            by_kind, edits = by_kind * (edits != 1), np.where(edits == 1, _MOST_EDITS + 1, edits)
-            _count_as_unmatched(words, by_kind == 0, alignment.TYPOS)
-        nearness = self._nearness(a, b)
-        if field.kind in NAMING_KINDS:
-            near = words[:, alignment.TYPOS] + words[:, alignment.SHORTENED]
-            unmatched = words[:, alignment.UNMATCHED : alignment.UNMATCHED + 2].sum(axis=1)
-            equal = words[:, alignment.EQUAL_WORDS]
-            overlap = (cosine + (equal + 0.8 * near) / (equal + near + unmatched / 2 + 1e-6)) / 2
-            agreement = np.maximum(overlap, by_kind * (1 if field.kind == "person" else 0.7))
+        return edits
+
+    def _compare_names(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
+        kind, (a, b) = self.field.kind, pairs.T
+        edits[both_sides(words, alignment.UNMATCHED_NUMBERS).all(axis=1)] = _MANY_EDITS
+        if kind in PHRASE_KINDS:
+            # Phrases are compared by the compiled alignment alone, which costs a hundredth as much.
+            acronyms = self.field.acronyms
+            fits = (acronyms[a] == b[:, None]).any(axis=1) | (acronyms[b] == a[:, None]).any(axis=1)
+            by_kind, is_marked_apart = fits.astype(np.float32), np.zeros(len(a), np.bool_)
         else:
-            slip = (edits == 1) & (self.letter_counts[a] >= 4) & (field.kind not in ("year", "number"))
-            agreement = np.max(
-                [by_kind, 0.6 * slip, 0.5 * cosine * (nearness == 0), np.minimum(nearness / 8, 0.5)], axis=0
-            )
-        agreement = np.where(a == b, 1, np.minimum(agreement, 0.99)).astype(np.float32)
-        return Measures(agreement, by_kind, cosine, edits, nearness, words)
+            by_kind = self._by_kind(pairs, kind != "person" or self._may_be_one_person(pairs, words, edits))
+            fits = (by_kind >= FITS) & (kind == "person")
+            is_marked_apart = (by_kind == 0) & self._have_other_qualifiers(pairs)
+            # A person's name with a slip in each word is still better told by its words.
+            alignment.count_as_unmatched(words, (by_kind == 0) & ((kind != "person") | (edits > _MOST_EDITS)))
+        alignment.count_as_shortened(words, fits)
+        equal, near = (
+            words[:, alignment.EQUAL_WORDS],
+            words[:, alignment.TYPOS] + words[:, alignment.SHORTENED],
+        )
+        unmatched = both_sides(words, alignment.UNMATCHED).sum(axis=1)
+        overlap = (cosine + (equal + 0.8 * near) / (equal + near + unmatched / 2 + 1e-6)) / 2
+        agreement = np.maximum(overlap, by_kind * (1 if kind == "person" else 0.7))
+        is_marked_apart &= agreement >= relations.ALIKE
+        agreement = np.where(is_marked_apart, np.minimum(agreement, 0.5), agreement)
+        given, family = self._given_names[pairs].T, self._family_names[pairs].T
+        has_other_family = (given[0] == given[1]) & (given[0] > 0) & (family[0] != family[1])
+        relation = relations.relation_of_names(words, agreement, is_marked_apart, has_other_family)
+        # Jr. is added like a number, and unlike a middle name.
+        is_extended = (relation == relations.EXTENDED) | (relation == relations.SLIGHTLY_EXTENDED)
+        relation[is_extended & (self._has_marks[a] != self._has_marks[b])] = relations.NUMBER_ADDED
+        return Measures(agreement, relation, by_kind, cosine, edits, np.zeros(len(a), np.float32), words)
+
+    def _may_be_one_person(self, pairs: Ints, words: Float32s, edits: Ints) -> Bools:
+        """Most pairs have a word on each side that nothing matches. They need no comparison in Python."""
+        fit_in_words = ~both_sides(words, alignment.UNMATCHED_COUNT).all(axis=1) | (edits <= _MOST_EDITS)
+        return np.asarray(fit_in_words | self._may_fit_unlike_words[pairs].any(axis=1))
+
+    def _have_other_qualifiers(self, pairs: Ints) -> Bools:
+        qualifiers = self.qualifiers[pairs]
+        return np.asarray((qualifiers[:, 0] != qualifiers[:, 1]) & qualifiers.all(axis=1))
+
+    def _compare_codes(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
+        kind, by_kind = self.field.kind, self._by_kind(pairs)
+        if self.is_numbered or kind == "position":
+            edits = np.where(edits > 0, _MANY_EDITS, 0)
+            alignment.count_as_unmatched(words, edits > 0)
+        nearness = self._nearness(pairs, by_kind)
+        is_slip = (edits == 1) & (self.letter_counts[pairs[:, 0]] >= 4) & (kind not in ("year", "number"))
+        agreement = by_kind
+        if kind != "position":
+            alike = np.where(nearness > 0, np.minimum(nearness / 8, 0.5), 0.5 * cosine)
+            agreement = np.max([by_kind, 0.6 * is_slip, alike], axis=0)
+        relation = relations.relation_of_codes(agreement, by_kind, is_slip)
+        return Measures(agreement, relation, by_kind, cosine, edits, nearness, words)
+
+    def _of_first_forms(self, kind: str, describe: Any, missing: object) -> list[Any]:
+        if self.field.kind != kind:
+            return [missing] * len(self.field)
+        return [describe(own[0]) if own else missing for own in self.field.forms]
 
     @cached_property
     def is_abbreviated(self) -> Bools:
         """A person's name that has only initials, or only one word."""
-        person = self.field.kind == "person"
+        return np.array(self._of_first_forms("person", lambda name: name.is_abbreviated, False), np.bool_)
+
+    @cached_property
+    def _given_names(self) -> Ints:
+        """A number for each first name that is written out; else 0."""
+        names = self._of_first_forms("person", lambda name: "" if name.is_abbreviated else name.given[0], "")
+        return number_keys(names, "")
+
+    @cached_property
+    def _family_names(self) -> Ints:
+        return number_keys(self._of_first_forms("person", lambda name: name.family, None))
+
+    @cached_property
+    def _has_marks(self) -> Bools:
+        return np.array(self._of_first_forms("person", lambda name: bool(name.marks), False), np.bool_)
+
+    @cached_property
+    def _may_fit_unlike_words(self) -> Bools:
         return np.array(
-            [person and bool(own) and own[0].is_abbreviated for own in self.field.forms], np.bool_
+            [len(own) > 1 or any(map(may_fit_unlike_words, own)) for own in self.field.forms], np.bool_
         )
 
     @cached_property
     def qualifiers(self) -> Ints:
-        """A number for each value's legal form, or its Jr. or III; 0 for none."""
-        name = "marks" if self.field.kind == "person" else "legal_form"
-        return number_values([(), *(getattr(own[0], name, ()) if own else () for own in self.field.forms)])[
-            1
-        ][1:]
+        """A number for what a value has beside its words: a legal form, Mr, Jr. or Road; 0 for nothing."""
+        found = [getattr(own[0], "qualifiers", ()) if own else () for own in self.field.forms]
+        return number_keys(found, ())
 
     @cached_property
     def _quantiles(self) -> Floats:
@@ -118,32 +179,25 @@ class ValueMeasurer:
         quantiles[order] = (np.cumsum(holders[order]) - holders[order] / 2) / max(holders.sum(), 1)
         return quantiles
 
-    def _nearness(self, a: Ints, b: Ints) -> Float32s:
-        if self.field.kind not in ORDERED_KINDS:
-            return np.zeros(len(a), np.float32)
-        between = np.nan_to_num(abs(self._quantiles[a] - self._quantiles[b]), nan=1)
-        return np.maximum(-np.log(2 * between + 1 / (len(self.field) + 1)), 0).astype(np.float32)
+    @cached_property
+    def _by_chance(self) -> Float32s:
+        """The similarities of random pairs of values, ascending."""
+        pairs = np.random.default_rng(0).integers(0, max(len(self.field), 1), (_RANDOM_PAIRS, 2))
+        return np.sort(self._by_kind(distinct_pairs(pairs)))
 
-
-def _count_as_shortened(words: Float32s, fits: Bools) -> None:
-    """A nickname or an acronym stands for words with which it has few letters in common."""
-    both_sides = words[:, alignment.UNMATCHED : alignment.UNMATCHED + 2].min(axis=1)
-    rows = np.flatnonzero(fits & (both_sides > 0))
-    words[rows, alignment.SHORTENED] += both_sides[rows]
-    words[rows, alignment.UNMATCHED : alignment.UNMATCHED_NUMBERS] = 0
-
-
-def _count_as_unmatched(words: Float32s, clashes: Bools, near: int) -> None:
-    """Where two values clash, their near words are no match: II is not short for III."""
-    rows = np.flatnonzero(clashes & (words[:, near] > 0))
-    for column in (alignment.UNMATCHED, alignment.RAREST_UNMATCHED):
-        words[rows, column : column + 2] += words[rows, near, None]
-    words[rows, near] = 0
+    def _nearness(self, pairs: Ints, by_kind: Float32s) -> Float32s:
+        if self.field.kind in ORDERED_KINDS:
+            as_close = 2 * np.nan_to_num(abs(np.diff(self._quantiles[pairs])[:, 0]), nan=1)
+        elif self.field.kind == "position":
+            as_close = 1 - np.searchsorted(self._by_chance, by_kind) / max(len(self._by_chance), 1)
+        else:
+            return np.zeros(len(pairs), np.float32)
+        return np.asarray(np.maximum(-np.log(as_close + 1 / (len(self.field) + 1)), 0), np.float32)
 
 
 def _are_numbered(spellings: list[str]) -> bool:
     """Most values are one character from the next, as running numbers are. Then that is no sign of a typo."""
-    ordered = sorted(spellings)
+    ordered = sorted(set(spellings))
     if len(ordered) < 10:
         return False
     edits = process.cpdist(ordered[:-1], ordered[1:], scorer=OSA.distance, score_cutoff=1)

@@ -53,10 +53,10 @@ def fetch_near(
 
 
 def read_properties(
-    database: Database, label: str, names: Iterable[str], required: str | None = None
+    database: Database, label: str | Sequence[str], names: Iterable[str], required: str | None = None
 ) -> NodeTable:
-    """The given properties of a label's nodes; only of those that have `required`, if it is given."""
-    distinct, query = list(dict.fromkeys(names)), statement("graph/properties", label=label)
+    """The given properties of the nodes with any of the labels; with `required`, of those that have it."""
+    distinct, query = list(dict.fromkeys(names)), statement("graph/properties", label=any_of(label))
     return _table(database.stream(query, names=distinct, required=required, page=PAGE), distinct)
 
 

@@ -1,13 +1,14 @@
 """Nodes as people name them: by key, with a name or title beside it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.graph.graph import NodeValues
 from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.store.graph.schema import read_schema
-from reldc_neo4j.store.templates import all_labels, statement
+from reldc_neo4j.store.templates import all_labels, any_of, statement
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,23 @@ def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[
     return {row["value"]: row["id"] for row in database.read(query, values=dict.fromkeys(keys, True))}
 
 
-def has_label(database: Database, element_ids: list[str], label: str) -> bool:
-    """Whether all the nodes have it."""
-    return bool(database.read(statement("graph/has_label"), ids=element_ids, label=label)[0][0])
+def read_node_values(
+    database: Database, element_ids: Iterable[str], names: Sequence[str]
+) -> dict[str, NodeValues]:
+    return {
+        node: NodeValues(labels, dict(zip(names, values, strict=True)))
+        for ids in batches(list(set(element_ids)))
+        for node, labels, values in database.read(statement("graph/values"), ids=ids, names=names)
+    }
+
+
+def have_label(database: Database, element_ids: list[str], labels: Sequence[str]) -> bool:
+    """Whether each of the nodes has one of the labels."""
+    return all(node.has_any(labels) for node in read_node_values(database, element_ids, []).values())
+
+
+def count_nodes(database: Database, labels: Sequence[str]) -> int:
+    return int(database.read(statement("sample/count", label=any_of(labels)))[0][0])
 
 
 def unknown_keys(database: Database, key: str, values: Iterable[str]) -> set[str]:

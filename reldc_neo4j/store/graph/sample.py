@@ -7,6 +7,7 @@ from typing import Any
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.profiling.sample import GraphSample, LabelSample, SampledLink, SampledNode
 from reldc_neo4j.store.database import Database, ResultRow
+from reldc_neo4j.store.graph.nodes import count_nodes
 from reldc_neo4j.store.graph.schema import read_schema
 from reldc_neo4j.store.templates import statement
 
@@ -21,7 +22,7 @@ _LARGEST_CROWD = 40
 
 def read_sample(database: Database) -> GraphSample:
     schema = read_schema(database)
-    counts = {label: count for label in schema.labels if (count := _count(database, label))}
+    counts = {label: count for label in schema.labels if (count := count_nodes(database, [label]))}
     largest = sorted(counts, key=lambda label: -counts[label])[:MOST_LABELS]
     return GraphSample(
         node_count=schema.node_count,
@@ -31,7 +32,7 @@ def read_sample(database: Database) -> GraphSample:
         ],
         unsampled_labels=len(counts) - len(largest),
         constraints=[(label, names) for label, names in _constraints(database) if label in counts],
-        choices=_count(database, "ReldcChoice"),
+        choices=count_nodes(database, ["ReldcChoice"]),
     )
 
 
@@ -46,19 +47,20 @@ def read_columns(
 
 
 def read_links(
-    database: Database, label: str, name: str | None, ids: Sequence[str], handles: Sequence[str]
+    database: Database,
+    label: str,
+    name: str | None,
+    ids: Sequence[str],
+    handles: Sequence[str],
+    dividers: Sequence[str],
 ) -> dict[str, list[SampledLink]]:
     """`name` is the property that names the label's nodes, and `handles` those that name any neighbour."""
     links: dict[str, list[SampledLink]] = {node: [] for node in ids}
-    limits = {"links": _LINKS_OF_A_NODE, "crowd": _LARGEST_CROWD, **_CUTS}
+    limits = {"links": _LINKS_OF_A_NODE, "crowd": _LARGEST_CROWD, "dividers": dividers, **_CUTS}
     query = statement("sample/links")
     for node, *link in database.read(query, ids=ids, label=label, name=name, names=handles, **limits):
         links[node].append(SampledLink(*link))
     return links
-
-
-def _count(database: Database, label: str) -> int:
-    return int(database.read(statement("sample/count", label=label))[0][0])
 
 
 def _nodes(database: Database, label: str, count: int) -> list[SampledNode]:

@@ -1,6 +1,6 @@
 """What the database holds, and whether a configuration fits it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from reldc_neo4j.config import GraphSettings
@@ -47,13 +47,18 @@ def property_names(database: Database, label: str) -> list[str]:
     return [row["name"] for row in rows]
 
 
-def require_properties(database: Database, label: str, names: Iterable[str], section: str) -> None:
+def require_properties(
+    database: Database, label: str | Sequence[str], names: Iterable[str], section: str
+) -> None:
+    """Some node with any of the labels must have each."""
+    labels = [label] if isinstance(label, str) else label
     for name in names:
-        if not database.read(statement("schema/has_property", labels=all_labels([label]), property=name))[0][
-            0
-        ]:
-            hint = _hint(name, property_names(database, label))
-            raise ConfigError(f"[{section}]: no {label} node has the property {name!r}.{hint}")
+        queries = (
+            statement("schema/has_property", labels=all_labels([one]), property=name) for one in labels
+        )
+        if not any(database.read(query)[0][0] for query in queries):
+            hint = _hint(name, property_names(database, labels[0]))
+            raise ConfigError(f"[{section}]: no {' or '.join(labels)} node has the property {name!r}.{hint}")
 
 
 def check_graph_settings(

@@ -1,22 +1,32 @@
 """Reads what decides whether, and how, a cluster is merged."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from reldc_neo4j.applying.blockers import ExclusiveValue, MergeBlockers
 from reldc_neo4j.applying.merges import Member, ResolvedCluster, fingerprint, group_cores
+from reldc_neo4j.applying.plan import Merge
+from reldc_neo4j.applying.values import USUAL_SEPARATOR
 from reldc_neo4j.config import Config
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
-from reldc_neo4j.store.templates import statement
+from reldc_neo4j.store.graph.nodes import read_node_values
+from reldc_neo4j.store.templates import any_of, statement
+
+_SAMPLE = 10_000  # nodes
+_LONG_TEXT = 100  # characters
 
 
 def stamp_clusters(
-    database: Database, rule: str, label: str, nodes: Sequence[str], columns: Mapping[str, Sequence[Any]]
+    database: Database,
+    rule: str,
+    labels: Sequence[str],
+    nodes: Sequence[str],
+    columns: Mapping[str, Sequence[Any]],
 ) -> None:
     """Stores a fingerprint of each cluster's values, so that `apply` can tell whether they changed since."""
     judged = dict(zip(nodes, zip(*columns.values(), strict=True), strict=True))
-    what = {"names": list(columns), "label": label}
+    what = {"names": list(columns), "label": labels[0] if len(labels) == 1 else labels}
     changed = []
     for cluster, *old, members in database.read(statement("apply/stamps"), rule=rule, **what):
         cores = [own for own in group_cores(members).values() if len(own) < len(members)]
@@ -67,7 +77,34 @@ def read_blockers(database: Database, config: Config, ids: Sequence[str], run: s
                 confirmed_same.add(node)
             else:
                 different[node].update(about)
-    return MergeBlockers(_read_exclusive_values(database, config, ids, run), different, confirmed_same)
+    rules = [rule for rule in config.duplicates.values() if rule.scope or rule.must_agree]
+    names = sorted({name for rule in rules for name in (*rule.scope, *rule.must_agree)})
+    nodes = read_node_values(database, ids, names) if names else {}
+    return MergeBlockers(
+        _read_exclusive_values(database, config, ids, run), different, confirmed_same, rules, nodes
+    )
+
+
+def delimited_properties(database: Database, labels: Sequence[str]) -> dict[str, str]:
+    """Those in which a sample of the nodes has the separator that needs no configuration."""
+    query = statement("apply/delimited", labels=any_of(labels))
+    return {
+        name: USUAL_SEPARATOR for (name,) in database.read(query, separator=USUAL_SEPARATOR, sample=_SAMPLE)
+    }
+
+
+def count_long_texts(database: Database, merges: Sequence[Merge]) -> Counter[str]:
+    """By property, the merges that keep only one of several long texts."""
+    counts = Counter[str]()
+    for batch in batches(merges):
+        kept = [
+            [*one.separators, *(name for name, rule in one.keep.items() if rule == "all")] for one in batch
+        ]
+        rows = database.read(
+            statement("apply/long_texts"), merges=[one.members for one in batch], kept=kept, long=_LONG_TEXT
+        )
+        counts.update({row["name"]: row["merges"] for row in rows})
+    return counts
 
 
 def _read_exclusive_values(
@@ -79,7 +116,7 @@ def _read_exclusive_values(
             for node, value, neighbours in database.read(
                 statement("apply/traits"),
                 ids=batch,
-                label=rule.label,
+                labels=rule.all_labels,
                 unique_per=rule.unique_per,
                 types=rule.distinct_within,
                 run=run or "",

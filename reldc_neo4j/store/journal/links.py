@@ -58,6 +58,7 @@ class Linker:
             statuses=self._statuses,
             properties=properties,
             names={name: rule.name_properties() for name, rule in self._config.references.items()},
+            scopes={name: rule.scope for name, rule in self._config.references.items()},
         )
         return plan_links((OpenChoice(*row) for row in rows), self._config, self._shapes)
 

@@ -90,7 +90,9 @@ def _describe(done: Merged, rewiring: Rewiring, transaction: Transaction) -> lis
     records = []
     for uid, merge in done.merges.items():
         members = [nodes[node] for node in merge.members]
-        picks, set_aside = pick_values([member["properties"] for member in members], merge.keep)
+        picks, set_aside = pick_values(
+            [member["properties"] for member in members], merge.keep, merge.separators
+        )
         done.values_set_aside.update(set_aside)
         labels = {label for member in members for label in member["labels"]}
         records.append(

@@ -7,7 +7,7 @@ from functools import partial
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction, batches
-from reldc_neo4j.store.templates import statement
+from reldc_neo4j.store.templates import any_of, statement
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def remove(database: Database, clusters: Sequence[Cluster], doubts: Sequence[Dou
 def write_changes(
     database: Database,
     rule: str,
-    label: str,
+    labels: Sequence[str],
     changes: Changes,
     run: str,
     advance: Advance,
@@ -63,11 +63,11 @@ def write_changes(
     remove(database, changes.stale, changes.stale_doubts)
     sizes = [len(change.joining) + len(change.leaving) for change in changes.changed]
     for part in _slices(sizes, batch_size):
-        database.atomically(partial(_write_clusters, rule, label, changes.changed[part], run))
+        database.atomically(partial(_write_clusters, rule, labels, changes.changed[part], run))
         advance(part.stop - part.start)
     for doubts in batches(changes.new_doubts, batch_size):
         database.write(
-            statement("clusters/write_doubts", label=label),
+            statement("clusters/write_doubts", label=any_of(labels)),
             rule=rule,
             these=[doubt.a for doubt in doubts],
             those=[doubt.b for doubt in doubts],
@@ -87,7 +87,7 @@ def _slices(sizes: Sequence[int], limit: int) -> Iterator[slice]:
 
 
 def _write_clusters(
-    rule: str, label: str, changes: Sequence[ClusterChange], run: str, transaction: Transaction
+    rule: str, labels: Sequence[str], changes: Sequence[ClusterChange], run: str, transaction: Transaction
 ) -> None:
     new = [change.cluster.uid for change in changes if change.cluster.element_id is None]
     rows = transaction.run(statement("clusters/create"), uids=new, rule=rule)
@@ -102,7 +102,7 @@ def _write_clusters(
         clusters=[cluster for cluster, change in placed for _ in change.leaving],
     )
     transaction.run(
-        statement("clusters/join", label=label),
+        statement("clusters/join", label=any_of(labels)),
         rule=rule,
         nodes=[node for change in changes for node in change.joining],
         scores=[score for change in changes for score in change.joining.values()],

@@ -3,7 +3,7 @@
 import getpass
 import secrets
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -18,6 +18,7 @@ from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.choices import choices_at, read_choices
 from reldc_neo4j.store.results.verdicts import Placed, change_verdicts, clusters_of, read_verdicts
 from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.decide.scopes import Claim, check_scopes
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ def record(
             ),
         )
         rows, verdict_on = {choice: row for row, choice in enumerate(stored.ids)}, _finder(stored, answers)
+        check_scopes(database, config, list(_claims(proposals, stored, rows)))
         for proposal in proposals:
             uid = secrets.token_hex(4)
             if proposal.choice is None:
@@ -159,6 +161,17 @@ def verdict_rows(database: Database, config: Config, verdicts: Sequence[Verdict]
         )
         for verdict in verdicts
     ]
+
+
+def _claims(
+    proposals: Sequence[ProposedVerdict], stored: StoredChoices, rows: dict[str, int]
+) -> Iterator[Claim]:
+    for one in proposals:
+        if one.choice is None:
+            yield Claim(one.nodes[0], one.nodes[1], None, one.source)
+        elif one.answer and (row := rows.get(one.choice)) is not None:
+            reference = str(stored.columns["reference"][row])
+            yield from (Claim(context, one.answer, reference, one.source) for context in stored.contexts[row])
 
 
 def _on_choice(

@@ -13,7 +13,7 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.truth import TRUTH_LAYOUTS, read_position
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.graph.nodes import file_key, find_node, find_nodes, has_label
+from reldc_neo4j.store.graph.nodes import file_key, find_node, find_nodes, have_label
 from reldc_neo4j.store.results.choices import choices_at, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
@@ -132,8 +132,8 @@ def _nodes(database: Database, config: Config, keys: Sequence[str]) -> list[str]
     if isinstance(keys, str) or len(keys) < 2:
         raise DataError("Give the keys of two or more nodes.")
     nodes = [find_node(database, config, key) for key in keys]
-    labels = {rule.label for rule in config.duplicates.values()}
-    if labels and not any(has_label(database, nodes, label) for label in labels):
+    rules = config.duplicates.values()
+    if rules and not any(have_label(database, nodes, rule.all_labels) for rule in rules):
         raise DataError(
             f"No [duplicates] section has a label that {' and '.join(map(repr, keys))} all carry."
         )
@@ -156,7 +156,11 @@ def _answer(
             if stored.columns["generated"][row]
             else None
         )
-        if rule is None or answer in stored.contexts[row] or not has_label(database, [answer], rule.target):
+        if (
+            rule is None
+            or answer in stored.contexts[row]
+            or not have_label(database, [answer], [rule.target])
+        ):
             raise DataError(
                 f"{source}{key!r} is no option of this reference"
                 + (f", and no other {rule.target}." if rule else ".")

@@ -30,8 +30,9 @@ def check_rules(database: Database, config: Config) -> Schema:
     future_types = [rule.relationship for rule in config.references.values()]
     for name, rule in config.duplicates.items():
         section = f"duplicates.{name}"
-        schema.require_label(rule.label, section)
-        require_properties(database, rule.label, rule_properties(rule), section)
+        for label in rule.all_labels:
+            schema.require_label(label, section)
+        require_properties(database, rule.all_labels, rule_properties(rule), section)
         for kind in rule.distinct_within:
             if kind not in future_types:
                 schema.require_type(kind, section)
@@ -60,7 +61,7 @@ def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem
         types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
     graph = scan_graph(database, schema, config.graph.model_copy(update={"relationships": types}))
     tables = {
-        name: read_properties(database, rule.label, [key, *rule_properties(rule)])
+        name: read_properties(database, rule.all_labels, [key, *rule_properties(rule)])
         for name, rule in config.duplicates.items()
     }
     keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
@@ -79,7 +80,7 @@ def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem
 def model_signature(config: Config, attributes_only: bool) -> str:
     """Equal for two runs that would estimate the same model from one graph."""
     rules = {
-        name: [rule.label, list(rule.match.items()), rule.distinct_within, rule.unique_per]
+        name: [list(rule.match.items()), rule.model_dump(exclude={"keep", "merge", "separators"})]
         for name, rule in config.duplicates.items()
     }
     parts = [rules, config.graph.weight, config.graph.relationships, attributes_only]

@@ -22,7 +22,7 @@ from reldc_neo4j.workflows.dedupe.inputs import check_rules, check_settings, fet
 @dataclass(frozen=True)
 class RuleResult:
     rule: str
-    label: str
+    label: str  # `A|B` for several
     nodes: int
     clusters: int  # of two or more
     resolved: int
@@ -94,19 +94,19 @@ def _write(
         progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
     results = []
     for nodes in problem.rules:
-        name, label, partition = nodes.name, nodes.rule.label, found[nodes.name]
+        name, labels, partition = nodes.name, nodes.rule.all_labels, found[nodes.name]
         own = [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
         changes = plan_changes(problem, nodes, partition, *own)
         with progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
-            store.write_changes(database, name, label, changes, run, advance, batch_size)
+            store.write_changes(database, name, labels, changes, run, advance, batch_size)
         judged = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
-        stamp_clusters(database, name, label, judged, nodes.columns)
+        stamp_clusters(database, name, labels, judged, nodes.columns)
         created = sum(change.cluster.element_id is None for change in changes.changed)
         sizes = [len(group) for group in partition.clusters()]
         results.append(
             RuleResult(
                 rule=name,
-                label=label,
+                label=nodes.rule.label_text,
                 nodes=len(nodes),
                 clusters=len(sizes),
                 resolved=changes.resolved,

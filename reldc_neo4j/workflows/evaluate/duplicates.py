@@ -68,11 +68,12 @@ def _entities_by_rule(database: Database, config: Config, truth: Table) -> dict[
     key = file_key(database, config)
     by_key: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for name, rule in config.duplicates.items():
-        table = read_properties(database, rule.label, [key], required=key)
-        for node, value in zip(table.element_ids, table.columns[key], strict=True):
-            by_key[str(value)][node].append(name)
-            by_key[f"{rule.label}:{value}"][node].append(name)
-    labels = " or ".join(sorted({rule.label for rule in config.duplicates.values()}))
+        for label in rule.all_labels:
+            table = read_properties(database, label, [key], required=key)
+            for node, value in zip(table.element_ids, table.columns[key], strict=True):
+                by_key[str(value)][node].append(name)
+                by_key[f"{label}:{value}"][node].append(name)
+    labels = " or ".join(sorted({label for rule in config.duplicates.values() for label in rule.all_labels}))
     entities: dict[str, dict[str, int]] = defaultdict(dict)
     numbers: dict[str, int] = {}
     for row in truth.rows:

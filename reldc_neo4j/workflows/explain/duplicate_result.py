@@ -53,7 +53,7 @@ class ChainStep:
 class Constraint:
     """What parts a member of the first node's cluster from a member of the second's."""
 
-    kind: str  # "distinct_within", "unique_per" or "verdict"
+    kind: str  # "distinct_within", "unique_per", "scope", "must_agree" or "verdict"
     name: str  # the relationship type, or the property
     shared: str | None  # the neighbour, or the value
     a: NodeName
@@ -65,6 +65,8 @@ class Constraint:
             return f"{both} share {self.shared} by {self.name} (distinct_within)."
         if self.kind == "unique_per":
             return f"{both} both have {self.name} = {self.shared} (unique_per)."
+        if self.kind in ("scope", "must_agree"):
+            return f"{both} differ in {self.name} ({self.kind})."
         return f"a verdict says that {both} are different."
 
 

@@ -1,6 +1,6 @@
 """Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +10,7 @@ from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
+from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
 from reldc_neo4j.references.options import MAX_OPTIONS, FoundReferences, Targets, find_references
@@ -138,13 +139,20 @@ def _read_node_properties(
 def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:
     schema.require_label(rule.context, section)
     schema.require_label(rule.target, section)
-    require_properties(database, rule.context, [rule.property, *rule.fields.values()], section)
-    require_properties(database, rule.target, rule.match, section)
+    require_properties(database, rule.context, [rule.property, *rule.fields.values(), *rule.scope], section)
+    require_properties(database, rule.target, [*rule.match, *rule.scope], section)
 
 
 def _find(database: Database, name: str, rule: ReferenceRule) -> FoundReferences:
     proposer = partial(propose_options, database, name, rule.options) if rule.options else None
-    targets = Targets(rule, read_properties(database, rule.target, rule.match), proposer)
+    scopes: dict[str, Hashable] = {}
+    if rule.scope:
+        table = read_properties(database, rule.context, rule.scope)
+        rows = zip(*(table.columns[name] for name in rule.scope), strict=True)
+        scopes = dict(zip(table.element_ids, map(scope_key, rows), strict=True))
+    targets = Targets(
+        rule, read_properties(database, rule.target, [*rule.match, *rule.scope]), proposer, scopes
+    )
     contexts = read_properties(database, rule.context, [rule.property, *rule.fields.values()], rule.property)
     return find_references(name, targets, contexts)
 

@@ -62,7 +62,13 @@ def choose_run_mode(
 def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel | None) -> str:
     """Equal for two runs that would give one graph the same weights."""
     effective = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
-    parts = [config.model_dump(include={"graph", "references"}), effective, model and model.model_dump()]
+    # Without an empty `scope`, so that a model stored before that key existed still fits.
+    unscoped = {"references": {name: {"scope"} for name, rule in config.references.items() if not rule.scope}}
+    parts = [
+        config.model_dump(include={"graph", "references"}, exclude=unscoped),
+        effective,
+        model and model.model_dump(),
+    ]
     return blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=12).hexdigest()
 
 

@@ -33,8 +33,10 @@ def test_fitting_lowers_the_loss(table):
 def test_a_graph_that_is_left_out_is_never_drawn(table):
     left_out, shares = np.bincount(table.graphs).argmax(), np.zeros(table.graph_count)
     shares[left_out] = -1
-    draw = table.sampler(np.random.default_rng(0), np.ones(len(table.labels), bool), shares)
-    drawn = set(table.graphs[np.concatenate([draw()[0] for _ in range(20)])].tolist())
+    batches = table.batches(
+        np.random.default_rng(0), table.log_odds, np.ones(len(table.labels), bool), shares
+    )
+    drawn = set(table.graphs[np.concatenate([next(batches)[0] for _ in range(20)])].tolist())
     assert left_out not in drawn
     assert len(drawn) > 5
 

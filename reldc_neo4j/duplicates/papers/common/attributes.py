@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from reldc_neo4j.config import DuplicateRule
+from reldc_neo4j.duplicates.columns import Column, compared_columns
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching import Kind
 from reldc_neo4j.matching.compare import COMPARERS, forms_of
@@ -59,20 +59,14 @@ class PropertyValues:
         return self.best(self.of_place[a], self.of_place[b])
 
 
-def naming_property(rule: DuplicateRule) -> str:
-    """The property that names a node: the first name or text in `match`, else the first of all."""
-    names = (name for name, kind in rule.match.items() if kind in ("person", "organization", "text"))
-    return next(names, next(iter(rule.match)))
-
-
 def read_attributes(nodes: RuleNodes) -> list[PropertyValues]:
-    """The naming property comes first. The papers know no embeddings, so those are left out."""
-    names = dict.fromkeys([naming_property(nodes.rule), *nodes.rule.match])
-    kinds = {name: nodes.rule.match[name] for name in names}
-    compared = [
-        PropertyValues(name, kind, nodes.columns[name]) for name, kind in kinds.items() if kind != "embedding"
-    ]
-    return compared or [PropertyValues("", "text", [None] * len(nodes))]
+    """The naming property comes first: the first name or text in `match`, else the first of all.
+
+    The papers know no embeddings, so those are left out.
+    """
+    columns = compared_columns(nodes) or [Column("", "text", [None] * len(nodes))]
+    naming = next((one for one in columns if one.kind in ("person", "organization", "text")), columns[0])
+    return [PropertyValues(*one) for one in (naming, *(one for one in columns if one is not naming))]
 
 
 def combine(similarities: Sequence[float | None], name_weight: float) -> float:

@@ -20,7 +20,10 @@ _SCATTER = 2654435761  # Knuth's multiplicative hash
 class Blocker:
     """Where a value has many holders, a node is paired with a few others, and with a few in each context."""
 
-    def __init__(self, attributes: Sequence[PropertyValues], contexts: Contexts) -> None:
+    def __init__(
+        self, attributes: Sequence[PropertyValues], contexts: Contexts, scopes: Sequence[int] = ()
+    ) -> None:
+        self._scopes = scopes
         self._attributes = attributes
         self._contexts = contexts
         self._by_context = cache(self._group)
@@ -54,7 +57,7 @@ class Blocker:
         for place in sorted(attribute.holders[value], key=lambda place: place * _SCATTER % 2**32):
             values = [(other.name, held) for other in others for held in other.of_place[place]]
             for key in {None, *values, *self._contexts(place)}:
-                groups[key].append(place)
+                groups[key, self._scopes[place] if self._scopes else 0].append(place)
         return groups
 
 

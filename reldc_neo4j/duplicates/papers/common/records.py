@@ -85,4 +85,4 @@ class Records:
             for _, neighbour, co_members in self.groups(rule.first + place):
                 yield from (name for other in (neighbour, *co_members) for name in self.names(other))
 
-        return Blocker(rule.attributes, contexts)
+        return Blocker(rule.attributes, contexts, rule.nodes.scopes.tolist())

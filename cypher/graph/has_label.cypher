@@ -1,2 +1,0 @@
-MATCH (node) WHERE elementId(node) IN $ids
-RETURN all(labels IN collect(labels(node)) WHERE $label IN labels)

@@ -1,0 +1,64 @@
+"""How two values differ. A slip is not another value, and each graph has its own rate of either."""
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Float32s, Ints
+from reldc_neo4j.matching import alignment
+from reldc_neo4j.matching.alignment import both_sides
+
+# Roughly from the least alike to the most. They are the levels of a property's rates.
+(
+    UNRELATED,
+    FAINTLY_ALIKE,
+    MARKED_APART,  # Hangar 204 and Hangar 205; Mr and Mrs; Jr. and Sr.
+    WORD_REPLACED,  # North Korea and South Korea; two given names with one family name
+    REWORDED,  # also two family names with one given name
+    CLOSELY_REWORDED,
+    NUMBER_ADDED,
+    EXTENDED,
+    SLIGHTLY_EXTENDED,
+    SLIP,
+    SHORTENED,  # or in another order, or otherwise written
+    EQUAL,
+) = range(12)
+ALIKE = 0.35  # the agreement from which two values have more than a trace in common
+
+
+def relation_of_names(
+    words: Float32s, agreement: Float32s, is_marked_apart: Bools, has_other_family: Bools
+) -> Ints:
+    """For pairs of unequal values that are made of words. `words` is their alignment."""
+    unmatched, numbers = (
+        both_sides(words, at) for at in (alignment.UNMATCHED_COUNT, alignment.UNMATCHED_NUMBERS)
+    )
+    both, either = unmatched.all(axis=1), unmatched.any(axis=1)
+    # One word apart, however little else there is: Fund II and Fund III.
+    is_replaced = both & (words[:, alignment.EQUAL_COUNT] > 0) & (unmatched.sum(axis=1) <= 3)
+    other_numbers = numbers.all(axis=1) | (~either & (words[:, alignment.NUMBERS_REORDERED] > 0))
+    tests = {
+        MARKED_APART: is_marked_apart | (other_numbers & (is_replaced | (agreement >= ALIKE))),
+        WORD_REPLACED: is_replaced & ~has_other_family,
+        UNRELATED: both & ~is_replaced & (agreement < 0.15),
+        FAINTLY_ALIKE: both & ~is_replaced & (agreement < ALIKE),
+        REWORDED: both & (is_replaced | (agreement < 0.55)),
+        CLOSELY_REWORDED: both,
+        NUMBER_ADDED: numbers.any(axis=1),
+        EXTENDED: either & (agreement < 0.75),
+        SLIGHTLY_EXTENDED: either,
+        SLIP: words[:, alignment.TYPOS] > 0,
+    }
+    return np.select(list(tests.values()), list(tests), SHORTENED)
+
+
+def relation_of_codes(agreement: Float32s, by_kind: Float32s, is_slip: Bools) -> Ints:
+    """For pairs of unequal codes, numbers, dates and the like."""
+    tests = {
+        SHORTENED: by_kind >= 0.85,
+        SLIGHTLY_EXTENDED: by_kind >= 0.7,
+        SLIP: is_slip,
+        EXTENDED: by_kind >= 0.55,
+        CLOSELY_REWORDED: agreement >= 0.45,
+        REWORDED: agreement >= 0.3,
+        FAINTLY_ALIKE: agreement >= 0.2,
+    }
+    return np.select(list(tests.values()), list(tests), UNRELATED)

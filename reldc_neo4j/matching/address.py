@@ -1,0 +1,105 @@
+"""Comparing and blocking street addresses."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.phrase import NEAR, Phrase, compare_phrases, phrase_words
+
+
+def _by_spelling(entries: str) -> dict[str, str]:
+    """Each entry is a word and then its other spellings."""
+    return {spelling: words[0] for words in map(str.split, entries.split(";")) for spelling in words}
+
+
+_STREET_TYPES = _by_spelling(
+    """street st str stre strasse straat; avenue ave av avenida avda; road rd; boulevard blvd bd bvd; lane ln;
+    drive dr; court ct; place pl platz plaza piazza; square sq; terrace ter terr; highway hwy; parkway pkwy;
+    crescent cres; close; way weg; circle cir; rue; calle; via; rua; ulica ul ulitsa; allee; gasse; chemin"""
+)
+_SIDES = _by_spelling(
+    """north n nord norte; south s sud sur; east e ost est este; west w ouest oeste ovest;
+    northeast ne; northwest nw; southeast se; southwest sw"""
+)
+_UNITS = _by_spelling(
+    "unit apt apartment appt app suite ste flat room rm whg wohnung apto kv; floor fl etage piso"
+)
+_JOINED_TYPE = re.compile(r"(?<=[^\W\d_]{3})(stra(?:ss|ß)e|str|straat|weg|platz|gasse|allee)\b", re.I)
+_TWO_SIDES = re.compile(r"\b(north|south)[ -](east|west)\b", re.I)
+_NUMBER_AND_LETTER = re.compile(r"(?<=\d)[ -](?=[a-df-hA-DF-H]\b)")
+_LEFT_OUT = 0.75  # a unit or a side that only one address names may make it another
+_DETAIL_LEFT_OUT = 0.95
+
+
+class Address(NamedTuple):
+    numbers: tuple[str, ...]  # in their order, without those of the unit
+    words: tuple[str, ...]
+    sides: tuple[str, ...]
+    unit: tuple[str, ...]
+    street_types: tuple[str, ...]
+
+    @property
+    def qualifiers(self) -> tuple[str, ...]:
+        return self.street_types
+
+
+def read_address(text: str) -> tuple[Address, ...]:
+    text = _TWO_SIDES.sub(r"\1\2", _JOINED_TYPE.sub(r" \1", text.replace("#", " unit ")))
+    parts: tuple[list[str], ...] = ([], [], [], [], [])
+    numbers, words, sides, unit, street_types = parts
+    written, marker = phrase_words(_NUMBER_AND_LETTER.sub("", text)), ""
+    for word, following in zip(written, (*written[1:], ""), strict=False):
+        if word in _UNITS and (following in _UNITS or len(following) == 1 or following[:1].isdigit()):
+            marker = _UNITS[word]
+        elif marker:
+            unit.append(marker + word)
+            marker = ""
+        elif word in _SIDES:
+            sides.append(_SIDES[word])
+        elif word in _STREET_TYPES or word == "saint":
+            street_types.append(_STREET_TYPES.get(word, "street"))
+        else:
+            (words if word.isalpha() else numbers).append(word)
+    return (Address(*map(tuple, parts)),) if any(parts) else ()
+
+
+def is_address(text: str) -> bool:
+    """It has a number, and a word such as Road."""
+    return len(text) < 150 and any(one.numbers and one.street_types for one in read_address(text))
+
+
+def compare_addresses(a: Address, b: Address) -> float:
+    if a == b:
+        return 1.0
+    score = (
+        _fit(a.numbers, b.numbers, 0.8) * _fit(a.unit, b.unit, _LEFT_OUT) * _fit(a.sides, b.sides, _LEFT_OUT)
+    )
+    score *= _fit(a.street_types, b.street_types, _DETAIL_LEFT_OUT)
+    if not score or a.words == b.words:
+        return score
+    street = compare_phrases(Phrase(a.words), Phrase(b.words)) if a.words and b.words else 0.0
+    # One of the two may go on with its town.
+    return score * max(street, 0.8 * bool(a.words and b.words and _fit(a.words, b.words, 1)))
+
+
+def _fit(these: tuple[str, ...], those: tuple[str, ...], left_out: float) -> float:
+    """1 if they are equal, `left_out` if one only lacks some parts, and else 0."""
+    fewer, more = sorted((these, those), key=len)
+    remaining = iter(more)
+    return 1.0 if these == those else left_out * all(part in remaining for part in fewer)
+
+
+def _whole(address: Address) -> Iterator[str]:
+    yield " ".join((*address.numbers, *address.words, *address.sides, *address.unit))
+
+
+def _parts(address: Address) -> Iterator[str]:
+    yield from (*address.words, *address.numbers)
+
+
+ADDRESS = Comparer(
+    read_address,
+    compare_addresses,
+    (Tier(_whole, _whole, _DETAIL_LEFT_OUT), Tier(_parts, _parts, NEAR, shortlist=True)),
+)

@@ -1,0 +1,114 @@
+"""Comparing and blocking telephone numbers and web addresses."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reldc_neo4j.matching.comparer import Comparer, Tier
+
+_PHONE = re.compile(
+    r"(?:[^\W\d_]{1,9}[.:]*\s*)?(\(?\+?[\d(][\d\s()./\-‐–]{4,24}\d)(?:[\s,;]*(?:x|ext\.?|#)\s*(\d{1,6}))?",
+    re.I,
+)
+_TRUNK_IN_BRACKETS = re.compile(r"\(0\)")
+_SUBSCRIBER_DIGITS = 6
+_URL = re.compile(
+    r"(?:[a-z][a-z+]*://)?(?:www\d?\.)?((?:[\w-]+\.)+[^\W\d_]{2,})\.?(?::(?:80|443))?([/?:][^\s#]*)?(?:#\S*)?",
+    re.I,
+)
+_NO_PART_OF_A_PAGE = re.compile(r"[?&]utm_[^&]*|/(?:index|default)\.\w+$")
+
+
+class Phone(NamedTuple):
+    number: str  # without the prefix of a country or of a national call
+    country: int  # 0 if it is not written
+    extension: str
+
+
+def read_phone(text: str) -> tuple[Phone, ...]:
+    """A text may list several numbers."""
+    return tuple(dict.fromkeys(filter(None, map(_read_number, _PHONE.finditer(text)))))
+
+
+def is_phone(text: str) -> bool:
+    match = _PHONE.fullmatch(text)
+    return match is not None and 7 <= sum(map(str.isdigit, match[1])) <= 17
+
+
+def _read_number(match: re.Match[str]) -> Phone | None:
+    digits = "".join(str(int(c)) for c in _TRUNK_IN_BRACKETS.sub("", match[1]) if c.isdecimal())
+    country = 0
+    if "+" in match[1] or (digits.startswith("00") and len(digits) > 10):
+        from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
+
+        digits = digits.lstrip("0")
+        prefixes = (int(digits[:size] or 0) for size in (1, 2, 3))
+        if country := next((code for code in prefixes if code in COUNTRY_CODE_TO_REGION_CODE), 0):
+            digits = digits[len(str(country)) :]
+    return Phone(digits.lstrip("0") or digits, country, match[2] or "") if digits else None
+
+
+def compare_phones(a: Phone, b: Phone) -> float:
+    short, long = sorted((a.number, b.number), key=len)
+    if (a.country and b.country and a.country != b.country) or not long.endswith(short):
+        return 0.0
+    if short != long and len(short) < _SUBSCRIBER_DIGITS:
+        return 0.0
+    # What stands in front of a whole number is a prefix. In front of a shorter one it is an area code.
+    score = 1.0 if short == long else 0.95 if len(short) >= 9 else 0.8
+    if a.extension == b.extension:
+        return score
+    return score * (0.4 if a.extension and b.extension else 0.8)
+
+
+def _subscriber(phone: Phone) -> str:
+    return phone.number[-_SUBSCRIBER_DIGITS:]
+
+
+def _subscriber_keys(phone: Phone) -> Iterator[str]:
+    yield _subscriber(phone)
+
+
+class Url(NamedTuple):
+    host: str
+    page: str
+
+
+def read_url(text: str) -> tuple[Url, ...]:
+    """What is no address is compared as it is written."""
+    if not (match := _URL.fullmatch(text)):
+        return (Url(text.casefold(), ""),)
+    return (Url(match[1].casefold(), _NO_PART_OF_A_PAGE.sub("", match[2] or "").rstrip("/")),)
+
+
+def is_url(text: str) -> bool:
+    return _URL.fullmatch(text) is not None
+
+
+def compare_urls(a: Url, b: Url) -> float:
+    if a.host != b.host:
+        is_within = a.host.endswith(f".{b.host}") or b.host.endswith(f".{a.host}")
+        return 0.6 * (is_within and a.page == b.page)
+    if a.page == b.page:
+        return 1.0
+    if a.page.casefold() == b.page.casefold():
+        return 0.9
+    # Many entities have a page on one site.
+    return 0.0 if a.page and b.page else 0.6
+
+
+def _domain(url: Url) -> str:
+    return ".".join(url.host.split(".")[-2:])
+
+
+def _page_keys(url: Url) -> Iterator[str]:
+    yield (url.host + url.page).casefold()
+
+
+PHONE = Comparer(
+    read_phone,
+    compare_phones,
+    tuple(Tier(_subscriber_keys, _subscriber_keys, f) for f in (0.95, 0.6)),
+    _subscriber,
+)
+URL = Comparer(read_url, compare_urls, (Tier(_page_keys, _page_keys, 0.9),), _domain)

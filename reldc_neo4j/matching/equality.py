@@ -1,0 +1,23 @@
+"""When two values are the same to `scope` and to `must_agree`."""
+
+from collections.abc import Hashable, Iterable
+
+from reldc_neo4j.matching.normalize import texts_of
+
+
+def scope_key(values: Iterable[object]) -> Hashable:
+    """Equal as in Cypher: `Team` and `team` are two tenants, and so are 7 and "7". So is a missing value."""
+    return tuple(_exact(value) for value in values)
+
+
+def _exact(value: object) -> Hashable:
+    if isinstance(value, list):
+        return tuple(map(_exact, value))
+    if value is None or (type(value) in (str, int, float) and value == value):
+        return value
+    return type(value).__name__, str(value)
+
+
+def agreed_key(value: object) -> Hashable | None:
+    """Case, spaces and the order of a list make no other value. None if it is missing."""
+    return frozenset("".join(text.casefold().split()) for text in texts_of(value)) or None

@@ -1,0 +1,75 @@
+"""The legal forms of companies, from the `cleanco` library."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from reldc_neo4j.matching.normalize import words_of
+from reldc_neo4j.matching.romanization import romanize
+
+# What the library lacks, or lists as two forms.
+_SHORT_FOR = {
+    "incorporated": "inc",
+    "corporation": "corp",
+    "company": "co",
+    "limited": "ltd",
+    "limited liability company": "llc",
+    "public limited company": "plc",
+    "aktiengesellschaft": "ag",
+    "gesellschaft mit beschrankter haftung": "gmbh",
+    "societe anonyme": "sa",
+    "sociedad anonima": "sa",
+    "sociedad limitada": "sl",
+    "societa per azioni": "spa",
+    "spolka akcyjna": "sa",
+    "spolka z ograniczona odpowiedzialnoscia": "spzoo",
+    "spolka z oo": "spzoo",
+    "spol s ro": "sro",
+    "private": "pvt",
+} | {form: form for form in ("ao", "pty", "pvt", "주식회사", "株式会社", "有限公司")}
+# Other forms of two letters are also words, as in Vodafone UK. They count only with their dots: d.d.
+_PLAIN_PAIRS = frozenset({"ab", "ag", "ao", "as", "bv", "co", "kg", "kk", "lp", "nv", "oy", "sa", "se", "sl"})
+_WITH_DOTS = re.compile(r"\w[./] ?\w\W*$")
+_WRITTEN_IN_FRONT_IN = ("Estonia", "Finland", "France", "Latvia", "Lithuania", "Russia", "Sweden", "Ukraine")
+_MOST_WORDS = 5
+
+
+class _Forms(NamedTuple):
+    """Each is spelled without spaces and dots."""
+
+    short: dict[str, str]
+    leading: frozenset[str]
+
+
+@cache
+def _forms() -> _Forms:
+    from cleanco.termdata import terms_by_country, terms_by_type
+
+    def spelled(term: str) -> str:
+        return "".join(words_of(romanize(term)))
+
+    # "Pty Ltd" and "GmbH & Co. KG" are read as several forms.
+    terms = (term for own in (*terms_by_type.values(), *terms_by_country.values()) for term in own)
+    single = {spelled(term) for term in terms if not re.search(r"&|and | ltd", term)}
+    short = {form: form for form in single} | {spelled(long): form for long, form in _SHORT_FOR.items()}
+    leading = {spelled(term) for country in _WRITTEN_IN_FRONT_IN for term in terms_by_country[country]}
+    leading = {form for form in leading if len(form) > 2} | {"ab", "ao", "as", "ou", "oy", "pt"}
+    return _Forms(short, frozenset(leading | {form for form in short if not form.isascii()}))
+
+
+def split_legal_form(words: tuple[str, ...], text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The words of a name without its legal forms, and those. `text` is the name as it is written."""
+    short, leading = _forms()
+    found: list[str] = []
+    size = min(_MOST_WORDS, len(words) - 1)
+    while size > 0:
+        form = "".join(words[-size:])
+        if form in short and (len(form) > 2 or form in _PLAIN_PAIRS or _WITH_DOTS.search(text)):
+            found.insert(0, short[form])
+            words = words[: -size - (len(words) > size + 1 and words[-size - 1] == "and")]
+            size = min(_MOST_WORDS, len(words) - 1)
+        else:
+            size -= 1
+    if len(words) > 1 and words[0] in leading:
+        return words[1:], (words[0], *found)
+    return words, tuple(found)
