@@ -14,7 +14,8 @@ from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.model import STARTING_MODEL
 from scripts.starting_model import stages
 from scripts.starting_model.fitting import Table
-from scripts.starting_model.graphs import HARD_SHAPES, SHAPES
+from scripts.starting_model.graphs import HARD_SHAPES, SHAPES, TIDY_SHAPES
+from scripts.starting_model.tables import glossary
 
 _ROUNDS = (
     (range(10_000, 13_500), SHAPES),
@@ -29,15 +30,22 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="A folder for each stage's result, to go on from there.")
     kept = partial(stages.kept_in, parser.parse_args().keep)
     guess = kept("first-guess", stages.fit_first_guess)
-    model, examples = kept("early", partial(stages.fit_early, guess)), []
+    models, rounds = [kept("early", partial(stages.fit_early, guess))], []
     for number, (seeds, shapes) in enumerate(_ROUNDS, 1):
+        rounds.append(
+            kept(f"examples-{number}", partial(stages.generated_examples, models[-1], seeds, shapes))
+        )
         # The last two rounds' examples are enough, and they come from the better models.
-        examples = [
-            *examples[-1:],
-            kept(f"examples-{number}", partial(stages.generated_examples, model, seeds, shapes)),
-        ]
-        model = kept(f"model-{number}", partial(stages.refit, model, list(chain(*examples))))
-    table = Table([*kept("labelled", partial(stages.labelled_examples, model)), *chain(*examples)])
+        examples = list(chain(*rounds[-2:]))
+        models.append(kept(f"model-{number}", partial(stages.refit, models[-1], examples)))
+    model = stages.mean_model(models[-2:])
+    tidy = kept("tidy", partial(stages.generated_examples, model, range(40_000, 42_400), TIDY_SHAPES))
+    tidy += kept(
+        "glossaries", partial(stages.generated_examples, model, range(50_000, 50_450), {glossary: 1})
+    )
+    labelled, others = kept("labelled", partial(stages.labelled_examples, models[1])), examples[::2]
+    # Large graphs have the most errors, and would leave the small ones too little weight.
+    table = Table(labelled + tidy + others, [1] * len(labelled) + [2] * len(tidy) + [1] * len(others))
     paths = {None: STARTING_MODEL} | {domain: left_out_path(domain) for domain in DOMAINS.values()}
     models = stages.in_processes(partial(stages.fit_without, domain, model, table) for domain in paths)
     for path, fitted in zip(paths.values(), models, strict=True):

@@ -25,7 +25,9 @@ _NOISE, _LEAST_INTEREST = 0.05, 0.02
 class Table:
     """The examples of many graphs, with the pieces of each family in one array, sorted by pair."""
 
-    def __init__(self, graphs: Sequence[list[Examples]]) -> None:
+    def __init__(self, graphs: Sequence[list[Examples]], emphasis: Sequence[float] | float = 1.0) -> None:
+        """`emphasis` is how many times each graph counts."""
+        self._emphasis = np.asarray(emphasis)
         parts = [part for graph in graphs for part in graph]
         self.graph_count = len(graphs)
         self.graphs = np.repeat(
@@ -63,7 +65,7 @@ class Table:
             np.bincount(self.graphs, weights * values, self.graph_count) for values in (self.labels, interest)
         )
         shares = np.zeros(self.graph_count) if shares is None else shares
-        rest, fixed = totals * (duplicates + 3) ** -0.7 * (shares == 0), shares.clip(0)
+        rest, fixed = self._emphasis * totals * (duplicates + 3) ** -0.7 * (shares == 0), shares.clip(0)
         of_graphs = fixed + rest / rest.sum() * (1 - fixed.sum())
         drawn = weights * interest * (of_graphs / np.maximum(totals, 1e-9))[self.graphs]
         cumulative = np.cumsum(drawn)

@@ -19,8 +19,9 @@ SHAPES = {
     several_labels: 5,
     documents: 9,
 }
-# For the last stage: the shapes that the model still gets wrong most often.
+# For the later rounds: the shapes that the model still gets wrong most often.
 HARD_SHAPES = {tables.catalogue: 20, tables.register: 25, tables.handful: 55, tables.sources: 3, documents: 7}
+TIDY_SHAPES = {tables.catalogue: 12, tables.register: 45, tables.handful: 50}
 _SCRAMBLED = 0.15  # of the tables and the sources
 
 

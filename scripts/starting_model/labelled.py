@@ -1,4 +1,4 @@
-"""The labelled sets as training graphs, each also in versions with fewer duplicates and misplaced values."""
+"""The labelled sets as training graphs, each also in a version with misplaced values."""
 
 from collections import Counter
 
@@ -7,9 +7,9 @@ import numpy as np
 from benchmarks.dedupe_data import DOMAINS, LabelledGraph, load_set
 
 # How much each version of a set counts.
-_WEIGHTS = {"whole": 1.0, "thinned": 0.3, "distinct": 0.15, "scrambled": 0.2}
+_WEIGHTS = {"whole": 1.0, "scrambled": 0.2}
 VERSIONS = [(name, version) for name in DOMAINS for version in _WEIGHTS]
-_SHARE = 0.12  # of each batch; generated graphs fill the rest
+_SHARE = 0.06  # of each batch; generated graphs fill the rest
 _MOST_NODES = 14_000
 _SEED = 7  # not that of the benchmarks
 
@@ -19,9 +19,7 @@ def labelled_graph(name: str, version: str) -> LabelledGraph:
     most = _MOST_NODES if version == "whole" else _MOST_NODES / 3
     if len(graph.truth) > most:
         graph = graph.sampled(most / len(graph.truth))
-    if version == "scrambled":
-        return graph.scrambled(_SEED)
-    return graph if version == "whole" else graph.thinned(0.15 * (version == "thinned"), _SEED)
+    return graph.scrambled(_SEED) if version == "scrambled" else graph
 
 
 def shares_without(domain: str | None) -> np.ndarray:

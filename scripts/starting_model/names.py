@@ -54,7 +54,7 @@ class People:
         ]
         self._sought = rng.zipf(len(self.sought), iter(self.sought).__next__, 2)
         self._middle, self._initials, self._partial = rng.random() * 0.6, rng.rate(0.9, 0.3), rng.rate(0.3)
-        self._middle = self._middle * rng.chance(0.7) + 0.06
+        self._middle = self._middle * rng.chance(0.7) + 0.1
         self._titled = rng.choice([0.3, 0.9, 1]) * rng.chance(0.15)
         self._remarried, self._swapped = rng.rate(0.05, 0.4) + 0.003, rng.rate(0.12, 0.5) + 0.003
         self._miscalled = rng.rate(0.25, 0.5) * noise * (noise > 0.15)
@@ -79,7 +79,7 @@ class People:
             return *name[:-1], name[-1] + rng.choice("aes")
         if draw < 0.74:
             return self._given(), *([self._given()] if rng.chance(self._middle) else []), name[-1]
-        if draw < 0.86 and len(name) > 2:
+        if draw < 0.8 and len(name) > 2:
             return name[0], self._given(), name[-1]
         if draw < 0.9 or " " in name[-1]:
             return *name[:-1], f"{name[-1].split()[0]} {rng.choice(_GENERATIONS)}"
@@ -89,7 +89,7 @@ class People:
         rng, is_wife = self.rng, name[0] == "Mrs"
         first, *middle, last = name[is_wife:]
         title = ["Mrs" if is_wife else "Mr"] * (is_wife or rng.chance(self._titled))
-        middle = [rng.choice([word, f"{word[0]}."]) for word in middle if rng.chance(0.7)]
+        middle = [rng.choice([word, word, f"{word[0]}."]) for word in middle if rng.chance(0.6)]
         first = self._given() if rng.chance(self._miscalled) else first
         if rng.chance(self._remarried + self._miscalled / 2):
             last = self._family()
@@ -233,6 +233,19 @@ class Numbered(Titles):
         if name[-1][-1].isdigit() or not rng.chance(self._series):
             return name
         return *name[rng.chance(0.1) * len(name) :], _number(rng)
+
+
+class Terms(Numbered):
+    """Names that are put together from few words, so that every word is common."""
+
+    def __init__(self, rng: Language, size: int, noise: float) -> None:
+        super().__init__(rng, size, noise)
+        words = size**0.5 * rng.scale(1.2, 4) + 2
+        self._first, self._second = (rng.zipf(words, flatness=100) for _ in range(2))
+        self._series *= 0.4
+
+    def invent(self) -> Name:
+        return super().invent() if self.rng.chance(self._series) else (self._first(), self._second())
 
 
 class Addresses:

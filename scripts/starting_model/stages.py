@@ -2,7 +2,7 @@
 
 import multiprocessing
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -104,11 +104,17 @@ def refit(model: DuplicateModel, examples: list[list[Examples]]) -> DuplicateMod
     return model_of(guess, evidence, fit_competition(table, evidence, 6000))
 
 
+def mean_model(models: Sequence[DuplicateModel]) -> DuplicateModel:
+    """Of models that were fitted one from the other."""
+    guesses, evidence, competitions = zip(*(model.weights.networks() for model in models), strict=True)
+    inner, biases, outer = zip(*competitions, strict=True)
+    competition = Perceptron(np.hstack(inner), np.concatenate(biases), np.vstack(outer) / len(models))
+    return model_of(guesses[0], mean_network(evidence), competition)
+
+
 def fit_without(domain: str | None, model: DuplicateModel, table: Table) -> DuplicateModel:
-    """A short and gentle fit on the labelled sets, with which `table` starts, among generated graphs."""
-    shares, (guess, start, _) = (
-        np.pad(shares_without(domain), (0, table.graph_count - len(VERSIONS))),
-        model.weights.networks(),
-    )
+    """A short fit, of which half is kept, so that no set's habits take over. `table` starts with the sets."""
+    guess, start, _ = model.weights.networks()
+    shares = np.pad(shares_without(domain), (0, table.graph_count - len(VERSIONS)))
     evidence = fit_evidence(table, 4000, start=start, shares=shares, rate=0.0008)
-    return model_of(guess, evidence, fit_competition(table, evidence, 6000, shares))
+    return mean_model([model, model_of(guess, evidence, fit_competition(table, evidence, 5000, shares))])

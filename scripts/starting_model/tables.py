@@ -9,6 +9,7 @@ from scripts.starting_model.names import (
     Passages,
     People,
     Products,
+    Terms,
     Titles,
 )
 from scripts.starting_model.neighbours import add_circles, add_relations, add_reports, add_tags
@@ -99,13 +100,29 @@ def register(rng: Language) -> World:
     for attribute in world.attributes.values():
         attribute.missing *= 0.3
     world.copied *= 0.5
-    namesakes = _namesakes(world, False) or rng.choice([0, 0.5, 1]) * bool(world.attributes or tags > 1)
+    duplicated = rng.choice([0, 0.03, 0.1, 0.2, 0.3, 0.3, 0.4, 0.6])
+    namesakes = _namesakes(world, False) or rng.choice([0, 0.5, 1]) * bool(
+        world.attributes or (tags > 1 and duplicated >= 0.2)
+    )
     repeated = rng.rate(0.15) * isinstance(world.names, People) * bool(world.attributes)
     world.invent_entities(rng.scale(0.04, 0.35), namesakes * (world.names.kind != "address"), 0, repeated)
-    world.write_records(rng.choice([0, 0.03, 0.1, 0.2, 0.3, 0.4, 0.6]), rng.choice(["pairs", "pairs", "few"]))
+    world.write_records(duplicated, rng.choice(["pairs", "pairs", "few"]))
     for number in range(tags):
         add_tags(world, f"Tag{number}")
     if rng.chance(0.2 if world.attributes else 0.5):
+        add_reports(world)
+    return world
+
+
+def glossary(rng: Language) -> World:
+    """Only names, and the reports that mention them."""
+    world = _world(
+        rng, int(rng.scale(10, 200)), rng.choice([0, 0, 0.05]), [Terms, Terms, Terms, Numbered], [0]
+    )
+    world.verbatim = rng.choice([0.3, 0.7, 0.9])
+    world.invent_entities(rng.scale(0.04, 0.3), 0)
+    world.write_records(rng.choice([0.03, 0.1, 0.2, 0.3, 0.5]), rng.choice(["pairs", "pairs", "few"]))
+    if rng.chance(0.85):
         add_reports(world)
     return world
 
@@ -114,8 +131,8 @@ def handful(rng: Language) -> World:
     """Too few nodes to show any rate."""
     kinds = [People, People, People, Organizations, Organizations, Titles, Titles, Products]
     world = _world(rng, rng.randint(2, 12), rng.choice([0, 0.05, 0.15]), kinds, [0, 0, 0, 0, 1, 2])
-    world.invent_entities(rng.uniform(0.1, 0.35), _namesakes(world, bool(world.attributes)))
-    world.write_records(rng.choice([0.1, 0.25, 0.5]), rng.choice(["pairs", "pairs", "few"]))
+    world.invent_entities(rng.uniform(0.08, 0.3), _namesakes(world, bool(world.attributes)))
+    world.write_records(rng.choice([0.15, 0.3, 0.5]), rng.choice(["pairs", "pairs", "few"]))
     if rng.chance(0.4):
         _add_neighbours(world, 0.4)
     if rng.chance(0.15):

@@ -10,7 +10,7 @@ from reldc_neo4j.matching.alignment import both_sides
 (
     UNRELATED,
     FAINTLY_ALIKE,
-    MARKED_APART,  # Hangar 204 and Hangar 205; Mr and Mrs; Jr. and Sr.
+    MARKED_APART,  # Hangar 204 and Hangar 205; Mr and Mrs; Jr. and Sr.; John A. and John B. Smith
     WORD_REPLACED,  # North Korea and South Korea; two given names with one family name
     REWORDED,  # also two family names with one given name
     CLOSELY_REWORDED,

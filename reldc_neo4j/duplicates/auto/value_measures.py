@@ -82,6 +82,8 @@ class ValueMeasurer:
     def _compare_names(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
         kind, (a, b) = self.field.kind, pairs.T
         edits[both_sides(words, alignment.UNMATCHED_NUMBERS).all(axis=1)] = _MANY_EDITS
+        given, family = self._given_names[pairs].T, self._family_names[pairs].T
+        has_one_given, has_one_family = (given[0] == given[1]) & (given[0] > 0), family[0] == family[1]
         if kind in PHRASE_KINDS:
             # Phrases are compared by the compiled alignment alone, which costs a hundredth as much.
             acronyms = self.field.acronyms
@@ -90,7 +92,9 @@ class ValueMeasurer:
         else:
             by_kind = self._by_kind(pairs, kind != "person" or self._may_be_one_person(pairs, words, edits))
             fits = (by_kind >= FITS) & (kind == "person")
-            is_marked_apart = (by_kind == 0) & self._have_other_qualifiers(pairs)
+            is_marked_apart = (by_kind == 0) & (
+                self._have_other_qualifiers(pairs) | (has_one_given & has_one_family)
+            )
             # A person's name with a slip in each word is still better told by its words.
             alignment.count_as_unmatched(words, (by_kind == 0) & ((kind != "person") | (edits > _MOST_EDITS)))
         alignment.count_as_shortened(words, fits)
@@ -103,9 +107,9 @@ class ValueMeasurer:
         agreement = np.maximum(overlap, by_kind * (1 if kind == "person" else 0.7))
         is_marked_apart &= agreement >= relations.ALIKE
         agreement = np.where(is_marked_apart, np.minimum(agreement, 0.5), agreement)
-        given, family = self._given_names[pairs].T, self._family_names[pairs].T
-        has_other_family = (given[0] == given[1]) & (given[0] > 0) & (family[0] != family[1])
-        relation = relations.relation_of_names(words, agreement, is_marked_apart, has_other_family)
+        relation = relations.relation_of_names(
+            words, agreement, is_marked_apart, has_one_given & ~has_one_family
+        )
         # Jr. is added like a number, and unlike a middle name.
         is_extended = (relation == relations.EXTENDED) | (relation == relations.SLIGHTLY_EXTENDED)
         relation[is_extended & (self._has_marks[a] != self._has_marks[b])] = relations.NUMBER_ADDED
