@@ -55,6 +55,17 @@ def row_shares(starts: Ints, values: NDArray[Any]) -> Floats:
     return shares
 
 
+def both(flags: NDArray[Any]) -> Bools:
+    """For each row of two. It is several times as fast as `all(axis=1)`."""
+    found: Bools = np.logical_and(flags[:, 0], flags[:, 1])
+    return found
+
+
+def either(flags: NDArray[Any]) -> Bools:
+    found: Bools = np.logical_or(flags[:, 0], flags[:, 1])
+    return found
+
+
 def number_keys(keys: Iterable[Hashable], missing: Hashable = None) -> Ints:
     """Numbers the distinct keys from 1, in the order in which they come. `missing` gets 0."""
     numbers = {missing: 0}

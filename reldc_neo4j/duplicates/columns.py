@@ -15,57 +15,61 @@ from reldc_neo4j.matching.specific_kinds import sample_texts, specific_kind
 _LOOKED_AT = 200
 
 
-class Column(NamedTuple):
+class ComparedColumn(NamedTuple):
     name: str
     kind: Kind
     values: Sequence[object]  # by place
 
 
-def compared_columns(nodes: RuleNodes) -> list[Column]:
+def compared_columns(nodes: RuleNodes) -> list[ComparedColumn]:
     """In the order of `match`, without embeddings."""
     kinds = {name: kind for name, kind in nodes.rule.match.items() if kind != "embedding"}
     texts = {name: sample_texts(nodes.columns[name]) for name in kinds}
     columns = [
-        Column(name, specific_kind(name, kind, texts[name]), nodes.columns[name])
+        ComparedColumn(name, specific_kind(name, kind, texts[name]), nodes.columns[name])
         for name, kind in kinds.items()
     ]
     if parts := find_name_parts({column.name: column.kind for column in columns}, texts):
         names = [name for name in parts if name]
         given, middle, family = (nodes.columns[name] if name else [None] * len(nodes) for name in parts)
-        whole = Column(" + ".join(names), "person", list(map(whole_name, given, middle, family)))
+        whole = ComparedColumn(" + ".join(names), "person", list(map(whole_name, given, middle, family)))
         columns = _fill_or_replace(columns, names, whole)
     return _with_positions(nodes, columns)
 
 
-def _fill_or_replace(columns: list[Column], parts: list[str], whole: Column) -> list[Column]:
+def _fill_or_replace(
+    columns: list[ComparedColumn], parts: list[str], whole: ComparedColumn
+) -> list[ComparedColumn]:
     """Where another property has the whole name, the parts only fill its gaps."""
     for number, column in enumerate(columns):
         if column.name not in parts and column.kind in ("person", "text") and _repeats(column, whole):
             filled = [own or joined for own, joined in zip(column.values, whole.values, strict=True)]
-            columns[number] = Column(column.name, "person", filled)
+            columns[number] = ComparedColumn(column.name, "person", filled)
             return [one for one in columns if one.name not in parts]
     return _replace(columns, parts, whole)
 
 
-def _repeats(column: Column, whole: Column) -> bool:
+def _repeats(column: ComparedColumn, whole: ComparedColumn) -> bool:
     step = len(whole.values) // _LOOKED_AT + 1
     pairs = zip(column.values[::step], whole.values[::step], strict=True)
     words = [(set(words_of(str(own))), set(words_of(str(parts)))) for own, parts in pairs if own and parts]
     return sum(parts <= own and len(own - parts) < 4 for own, parts in words) > len(words) / 2
 
 
-def _replace(columns: list[Column], parts: Sequence[str], joined: Column) -> list[Column]:
+def _replace(
+    columns: list[ComparedColumn], parts: Sequence[str], joined: ComparedColumn
+) -> list[ComparedColumn]:
     first = min(number for number, column in enumerate(columns) if column.name in parts)
     return [*columns[:first], joined, *(one for one in columns[first:] if one.name not in parts)]
 
 
-def _with_positions(nodes: RuleNodes, columns: list[Column]) -> list[Column]:
+def _with_positions(nodes: RuleNodes, columns: list[ComparedColumn]) -> list[ComparedColumn]:
     """A position is one property, or two that hold a number each."""
     halves = [one.name for one in columns if one.kind == "position" and _are_numbers(one.values)]
     pair = find_coordinates([one.name for one in columns if one.name in halves or one.kind == "number"])
     if pair := pair or ((halves[0], halves[1]) if len(halves) == 2 else None):
         latitudes, longitudes = (nodes.columns[name] for name in pair)
-        joined = Column(" + ".join(pair), "position", list(map(_coordinates, latitudes, longitudes)))
+        joined = ComparedColumn(" + ".join(pair), "position", list(map(_coordinates, latitudes, longitudes)))
         columns = _replace(columns, pair, joined)
     for column in columns:
         if column.name in halves:

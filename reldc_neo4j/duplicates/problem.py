@@ -13,6 +13,7 @@ from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
+from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.equality import scope_key
 
 ElementPairs = Mapping[str, Iterable[tuple[str, str]]]
@@ -93,9 +94,9 @@ def make_problem(
         for number, text in zip(titled.nodes.tolist(), titled.texts, strict=True):
             contents[number] += repr(text)
     by_content = content_colours(graph, contents)
-    whole = renumbered(
-        graph, np.lexsort((refine(graph, scramble(by_content) + text_hashes(keys)), by_content))
-    )
+    # Like names lie together, which keeps the nodes that are compared in the processor's cache.
+    by_text, by_key = number_values(contents)[1], refine(graph, scramble(by_content) + text_hashes(keys))
+    whole = renumbered(graph, np.lexsort((by_key, by_content, by_text)))
     rules = []
     for name, rule in sorted(config.duplicates.items()):
         nodes = _rule_nodes(whole, name, rule, tables[name])

@@ -32,7 +32,7 @@ _LEFT_OUT = 0.75  # a unit or a side that only one address names may make it ano
 _DETAIL_LEFT_OUT = 0.95
 
 
-class Address(NamedTuple):
+class StreetAddress(NamedTuple):
     numbers: tuple[str, ...]  # in their order, without those of the unit
     words: tuple[str, ...]
     sides: tuple[str, ...]
@@ -44,7 +44,7 @@ class Address(NamedTuple):
         return self.street_types
 
 
-def read_address(text: str) -> tuple[Address, ...]:
+def read_address(text: str) -> tuple[StreetAddress, ...]:
     text = _TWO_SIDES.sub(r"\1\2", _JOINED_TYPE.sub(r" \1", text.replace("#", " unit ")))
     parts: tuple[list[str], ...] = ([], [], [], [], [])
     numbers, words, sides, unit, street_types = parts
@@ -61,7 +61,7 @@ def read_address(text: str) -> tuple[Address, ...]:
             street_types.append(_STREET_TYPES.get(word, "street"))
         else:
             (words if word.isalpha() else numbers).append(word)
-    return (Address(*map(tuple, parts)),) if any(parts) else ()
+    return (StreetAddress(*map(tuple, parts)),) if any(parts) else ()
 
 
 def is_address(text: str) -> bool:
@@ -69,7 +69,7 @@ def is_address(text: str) -> bool:
     return len(text) < 150 and any(one.numbers and one.street_types for one in read_address(text))
 
 
-def compare_addresses(a: Address, b: Address) -> float:
+def compare_addresses(a: StreetAddress, b: StreetAddress) -> float:
     if a == b:
         return 1.0
     score = (
@@ -90,11 +90,11 @@ def _fit(these: tuple[str, ...], those: tuple[str, ...], left_out: float) -> flo
     return 1.0 if these == those else left_out * all(part in remaining for part in fewer)
 
 
-def _whole(address: Address) -> Iterator[str]:
+def _whole(address: StreetAddress) -> Iterator[str]:
     yield " ".join((*address.numbers, *address.words, *address.sides, *address.unit))
 
 
-def _parts(address: Address) -> Iterator[str]:
+def _parts(address: StreetAddress) -> Iterator[str]:
     yield from (*address.words, *address.numbers)
 
 

@@ -48,7 +48,7 @@ def find_name_parts(kinds: Mapping[str, Kind], texts: Mapping[str, Sequence[str]
     single = [name for name in possible if name not in found.values() and _are_single_words(texts[name])]
     others = [name for name in single if "".join(identifier_words(name)) in _JUST_NAME and found]
     others += [name for name in single if kinds[name] == "person" and name not in others]
-    others.sort(key=lambda name: given_name_share(texts[name]) < 0.2)
+    others.sort(key=lambda name: -given_name_share(texts[name]))
     if "given" not in found and others:
         found["given"] = others.pop(0)
     if "family" not in found and others:

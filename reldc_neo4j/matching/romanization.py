@@ -14,7 +14,7 @@ _GREEK_PAIRS = [(r"ου", "ou"), (r"ευ", "ev"), (r"αυ", "av"), (r"^μπ", "b
 _VARIANTS = [
     (re.compile(pattern), plain)
     for pattern, plain in [
-        (r"s(?:ht?)?ch|sh", "S"),
+        (r"(?<!t)s(?:ht?)?ch|sh", "S"),
         (r"t?s?ch|kh", "h"),
         (r"ph", "f"),
         (r"x", "ks"),

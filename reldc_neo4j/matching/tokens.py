@@ -10,7 +10,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.compute.sparse import Matrix, incidence
-from reldc_neo4j.matching.address import Address
+from reldc_neo4j.matching.address import StreetAddress
 from reldc_neo4j.matching.contacts import Phone, Url
 from reldc_neo4j.matching.normalize import words_of
 from reldc_neo4j.matching.person_name import PersonName
@@ -42,7 +42,7 @@ def value_words(text: str, forms: Sequence[Any]) -> tuple[str, ...]:
         *leading, last = form.words[:MOST_WORDS]
         kept = (*(word for word in leading if word not in FUNCTION_WORDS), last)
         return (*(part for word in kept for part in _plain_words(word)), *joined)
-    if isinstance(form, Address):
+    if isinstance(form, StreetAddress):
         return (*form.numbers, *form.sides, *form.words, *form.unit) or form.street_types
     if isinstance(form, Phone):
         return (form.number, *filter(None, [form.extension]))

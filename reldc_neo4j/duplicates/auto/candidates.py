@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from reldc_neo4j.compute.arrays import Bools, Ints, rows_of
+from reldc_neo4j.compute.arrays import Bools, Ints, either, rows_of
 from reldc_neo4j.compute.sparse import Matrix, column_counts
 from reldc_neo4j.matching.retrieval import Nearest
 
@@ -36,7 +36,7 @@ def equal_keys(counts: Matrix, wanted: Bools, sizes: Ints, window: int, any_size
         later = positions[positions > firsts + step]
         found.append(np.column_stack([clusters[firsts[later] + step], clusters[later]]))
     pairs = np.concatenate(found)
-    return pairs[wanted[pairs].any(axis=1)]
+    return pairs[either(wanted[pairs])]
 
 
 def side_by_side(parts: Sequence[Matrix], weights: Sequence[float]) -> Matrix:

@@ -6,7 +6,7 @@ so it is unsure of both. A third cluster that fits both a and b supports the pai
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, both
 from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.duplicates.auto.barriers import Barriers, are_parted
 from reldc_neo4j.duplicates.auto.boundary import boundary_features
@@ -54,11 +54,11 @@ def competition_features(
         *margins(_UNLIKE_ODDS),
         *margins(_BEST),
         *(level / 4 for level in low_and_high(*found[:, :, _UNLIKE].T)),
-        found[:, :, _SUPPORT].max(axis=1) / 4,
-        is_exclusive[pairs].all(axis=1),
+        np.maximum(*found[:, :, _SUPPORT].T) / 4,
+        both(is_exclusive[pairs]),
         *(log_count(size - 1, 100) for size in low_and_high(*sizes[pairs].T)),
         # A cluster that grew by doubtful merges must not go on to swallow all that is like it.
-        3 * np.sqrt(state.doubts[pairs].max(axis=1)),
+        3 * np.sqrt(np.maximum(*state.doubts[pairs].T)),
         *boundary_features(model, own),
     )
 

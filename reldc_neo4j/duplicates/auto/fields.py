@@ -24,7 +24,7 @@ from reldc_neo4j.compute.sparse import (
 )
 from reldc_neo4j.duplicates.auto.fillers import find_fillers
 from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
-from reldc_neo4j.duplicates.columns import Column, compared_columns
+from reldc_neo4j.duplicates.columns import ComparedColumn, compared_columns
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching.alignment import Vocabulary, spell_out
 from reldc_neo4j.matching.compare import COMPARERS
@@ -104,7 +104,7 @@ class RuleValues:
 
 def read_values(nodes: RuleNodes) -> RuleValues:
     numbers: dict[str, int] = {}
-    columns = restore_misplaced(compared_columns(nodes)) or [Column("", "text", [None] * len(nodes))]
+    columns = restore_misplaced(compared_columns(nodes)) or [ComparedColumn("", "text", [None] * len(nodes))]
     fields = [read_field(*column, numbers) for column in columns]
     naming = max(fields, key=_naming_merit)
     fields = [naming, *(_without_fillers(field, naming) for field in fields if field is not naming)]

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reldc_neo4j.duplicates.columns import Column
+from reldc_neo4j.duplicates.columns import ComparedColumn
 
 _FEWEST_TEXTS, _LEARNED_FROM, _TRIED = 100, 3000, 300  # nodes
 _MOST_WORDS = 60
@@ -96,7 +96,7 @@ def _split(words: Words, own: int, models: Mapping[int, _LanguageModel]) -> list
     return ended[1]
 
 
-def restore_misplaced(columns: list[Column]) -> list[Column]:
+def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
     missing = np.array([[value is None or value == "" for value in one.values] for one in columns], np.bool_)
     if len(columns) < 2 or missing.sum(axis=1).max() < _FEWEST_FINDS:
         return columns
@@ -114,7 +114,7 @@ def restore_misplaced(columns: list[Column]) -> list[Column]:
     return [column._replace(values=values) for column, values in zip(columns, restored, strict=True)]
 
 
-def _learn(columns: Sequence[Column], missing: np.ndarray) -> dict[int, _LanguageModel]:
+def _learn(columns: Sequence[ComparedColumn], missing: np.ndarray) -> dict[int, _LanguageModel]:
     gaps, texts = missing.sum(axis=0), {}
     for number, column in enumerate(columns):
         if len(filled := np.flatnonzero(~missing[number])) >= _FEWEST_FINDS:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Floats, Ints, both
 from reldc_neo4j.compute.sparse import (
     COUNT,
     LARGEST,
@@ -54,11 +54,11 @@ class NeighbourComparison:
             rows = np.flatnonzero(linked)
             shared = np.tile(np.array([1, 1, 0, 0], np.float32), (len(rows), 1))
         else:
-            rows = np.flatnonzero((self._distinct[pairs] > 0).all(axis=1))
+            rows = np.flatnonzero(both(self._distinct[pairs] > 0))
             shared = overlaps(self._rows, pairs[rows], self._rarities)
         pairs, cosine = pairs[rows], np.minimum(shared[:, PRODUCT], 1)
         fewer, more = low_and_high(*self._distinct[pairs].T)
-        expected = (self._coverage[pairs] * self._distinct[pairs[:, ::-1]]).max(axis=1)
+        expected = np.maximum(*(self._coverage[pairs] * self._distinct[pairs[:, ::-1]]).T)
         other_holders = np.where(shared[:, COUNT] > 0, (self._filled + 3) * np.exp(-shared[:, LARGEST]), 0)
         features = feature_table(
             len(rows),

@@ -7,6 +7,8 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Floats, Ints, group_order, starts_of
 from reldc_neo4j.compute.kernels import inlined, lower_bound
 
+_HIGHEST = 60.0  # log-odds. They are sorted as integers, which is several times as fast
+
 
 class PairGraph(NamedTuple):
     codes: Ints  # of each pair, `low << 32 | high`, ascending
@@ -20,7 +22,7 @@ class PairGraph(NamedTuple):
 def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> PairGraph:
     """`pairs` are in ascending order. Only those with log-odds over `least` are listed as candidates."""
     live = np.flatnonzero(log_odds > least)
-    live = live[np.argsort(-log_odds[live], kind="stable")]
+    live = live[group_order(((_HIGHEST - log_odds[live]).clip(0, 100) * 2**24).astype(np.int64))]
     ends, others = pairs[live].ravel(), pairs[live, ::-1].ravel()
     order = group_order(ends)
     return PairGraph(

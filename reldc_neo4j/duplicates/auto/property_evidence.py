@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_sums, rows_of, starts_of
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, both, either, row_sums, rows_of, starts_of
 from reldc_neo4j.compute.sparse import Matrix, as_rows, column_counts, first_shared_columns, largest_in_rows
 from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
@@ -18,7 +18,7 @@ from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 # A cluster is compared by its commonest values. Any other counts only where both have it.
 _KEPT_VALUES = 4
 _ABBREVIATED = 0.02
-_USUAL = 0.3  # the agreement that is worth a factor e in how many members have the values
+_USUAL = 0.4  # the agreement that is worth a factor e in how many members have the values
 _ALIKE = 0.55  # from this agreement, two names may be namesakes
 _FREQUENT = (2, 8)  # bearers of a name
 
@@ -57,7 +57,7 @@ class PropertyComparison:
         )
         agreement, shares = measures.agreement[inverse], counts[:, 0] * counts[:, 1]
         # Initials fit many names, so they hardly count where both clusters have a full one.
-        abbreviated = self._measurer.is_abbreviated[values].any(axis=1)
+        abbreviated = either(self._measurer.is_abbreviated[values])
         shares = np.where(abbreviated, _ABBREVIATED * shares, shares)
         shares = shares / np.bincount(owners, shares, len(rows))[owners]
         # One pair of values is described in full: a close and usual one, so that a stray member is no
@@ -75,10 +75,12 @@ class PropertyComparison:
             np.bincount(owners, shares * (measures.by_kind[inverse] == 0) * ~abbreviated, len(rows))
             * (self._measurer.field.kind == "person"),
             shares[best],
-            np.maximum.reduceat(agreement, starts[:-1]) - agreement[best] if len(rows) else 0,
-            log_count(counts[best].min(axis=1) - 1, 4) * (chosen.agreement < 1),
+            np.maximum(np.maximum.reduceat(agreement * ~abbreviated, starts[:-1]) - agreement[best], 0)
+            if len(rows)
+            else 0,
+            log_count(np.minimum(*counts[best].T) - 1, 4) * (chosen.agreement < 1),
             # Two forms that are both met often are no slip of the pen.
-            log_count(self._bearers[values[best]].min(axis=1) - 1, 30) * (chosen.agreement < 1),
+            log_count(np.minimum(*self._bearers[values[best]].T) - 1, 30) * (chosen.agreement < 1),
         )
         features = feature_table(len(rows), *self._of_values(values[best], chosen), *pooled)
         yield Evidence(
@@ -93,19 +95,19 @@ class PropertyComparison:
             about_the_name = [
                 np.full(len(alike), self._measurer.field.kind == "person"),
                 np.clip(np.log(self._distinct + 1) - matched, -14, 6) / 4,
-                log_count(bearers.max(axis=1), 100),
-                *low_and_high(*np.minimum(self._totals[pairs[alike]] / bearers.max(axis=1)[:, None], 1).T),
+                log_count(np.maximum(*bearers.T), 100),
+                *low_and_high(*np.minimum(self._totals[pairs[alike]] / np.maximum(*bearers.T)[:, None], 1).T),
             ]
             about_the_name += [
                 chosen.relation[alike] == relations.EQUAL,
                 chosen.relation[alike] >= relations.SLIP,
-                log_count(self._holders[values[best[alike]]].max(axis=1) - 1, 30),
+                log_count(np.maximum(*(self._holders[values[best[alike]]]).T) - 1, 30),
                 *(np.full(len(alike), np.log(scatter + 0.02) / 2) for scatter in self._scatter),
             ]
             yield namesakes.describe(rows[alike], values[best[alike]], about_the_name)
 
     def _comparable(self, pairs: Ints) -> Ints:
-        return np.flatnonzero((self._totals[pairs] > 0).all(axis=1))
+        return np.flatnonzero(both(self._totals[pairs] > 0))
 
     def _value_pairs(self, pairs: Ints) -> tuple[Ints, Ints, np.ndarray]:
         """For each pair of clusters, its pairs of values (the lower first) and the members with each."""
@@ -165,7 +167,8 @@ class PropertyComparison:
             np.tanh((np.log(distinct + 1) - matched + 3) / 2),
             log_count(matched / 3, 50),
             # Long texts that share nearly every word are copies, however many others have those words.
-            (words[:, alignment.EQUAL_COUNT] / np.maximum(measurer.word_counts[values].max(axis=1), 1)) ** 2
+            (words[:, alignment.EQUAL_COUNT] / np.maximum(np.maximum(*measurer.word_counts[values].T), 1))
+            ** 2
             * log_count(words[:, alignment.EQUAL_COUNT], 100),
             typos / (matched + 1),
             (typos > 0)
@@ -184,9 +187,9 @@ class PropertyComparison:
             words[:, alignment.REORDERED] > 0,
             words[:, alignment.NUMBERS_REORDERED] > 0,
             *(log_count(count, 100) for count in low_and_high(*measurer.word_counts[values].T)),
-            log_count(measurer.letter_counts[values].min(axis=1), 15),
+            log_count(np.minimum(*measurer.letter_counts[values].T), 15),
             *low_and_high(*measurer.is_abbreviated[values].T),
-            (qualifiers[:, 0] != qualifiers[:, 1]) & qualifiers.all(axis=1),
+            (qualifiers[:, 0] != qualifiers[:, 1]) & both(qualifiers),
             *map(log_count, others),
             *(np.minimum(np.log((self._filled + 3) / (count + 1)), 8) / 4 for count in others),
         ]

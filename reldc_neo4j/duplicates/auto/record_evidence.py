@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Float32s, Ints
+from reldc_neo4j.compute.arrays import Bools, Float32s, Ints, both
 from reldc_neo4j.compute.sparse import (
     LARGEST,
     TOTAL,
@@ -39,11 +39,11 @@ class RecordComparison:
         self._closest, self._closest_cosines = closest, self._cosines_with(closest)
 
     def describe(self, pairs: Ints) -> Iterator[Evidence]:
-        rows = np.flatnonzero((self._word_totals[pairs] > 0).all(axis=1))
+        rows = np.flatnonzero(both(self._word_totals[pairs] > 0))
         pairs = pairs[rows]
         cosine = np.minimum(products(self._vectors, pairs), 1)
         words, numbers, identifiers = (
-            overlaps(self._words, pairs, scores)
+            overlaps(self._words, pairs, scores) if scores.any() else np.zeros((len(pairs), 4), np.float32)
             for scores in (self._rarities, self._number_rarities, self._identifiers)
         )
         scale = np.log(self._count + 10)
@@ -58,7 +58,7 @@ class RecordComparison:
                 *((self._number_totals[pairs].T - numbers[:, TOTAL]) / (self._number_totals[pairs].T + 1))
             ),
             identifiers[:, TOTAL] > 0,
-            self._identifier_counts[pairs].min(axis=1) > identifiers[:, TOTAL],
+            np.minimum(*self._identifier_counts[pairs].T) > identifiers[:, TOTAL],
             log_count(self._count, 300),
         )
         yield Evidence(RECORD, "record", rows, cosine, features)
@@ -82,7 +82,7 @@ class RecordComparison:
             np.tanh(15 * least),
             np.tanh(15 * most),
             *(2 * depth for depth in low_and_high(*depths)),
-            self._is_exclusive[pairs].all(axis=1),
+            both(self._is_exclusive[pairs]),
             log_count(self._count, 300),
         )
         return Evidence(STANDING_OUT, "standing out", rows, np.clip(0.25 + least + most, 0, 0.99), features)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Float32s, Ints
+from reldc_neo4j.compute.arrays import Bools, Float32s, Ints, both, either
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.alignment import both_sides
 
@@ -31,20 +31,20 @@ def relation_of_names(
     unmatched, numbers = (
         both_sides(words, at) for at in (alignment.UNMATCHED_COUNT, alignment.UNMATCHED_NUMBERS)
     )
-    both, either = unmatched.all(axis=1), unmatched.any(axis=1)
+    on_both, on_either = both(unmatched), either(unmatched)
     # One word apart, however little else there is: Fund II and Fund III.
-    is_replaced = both & (words[:, alignment.EQUAL_COUNT] > 0) & (unmatched.sum(axis=1) <= 3)
-    other_numbers = numbers.all(axis=1) | (~either & (words[:, alignment.NUMBERS_REORDERED] > 0))
+    is_replaced = on_both & (words[:, alignment.EQUAL_COUNT] > 0) & (unmatched.sum(axis=1) <= 3)
+    other_numbers = both(numbers) | (~on_either & (words[:, alignment.NUMBERS_REORDERED] > 0))
     tests = {
         MARKED_APART: is_marked_apart | (other_numbers & (is_replaced | (agreement >= ALIKE))),
         WORD_REPLACED: is_replaced & ~has_other_family,
-        UNRELATED: both & ~is_replaced & (agreement < 0.15),
-        FAINTLY_ALIKE: both & ~is_replaced & (agreement < ALIKE),
-        REWORDED: both & (is_replaced | (agreement < 0.55)),
-        CLOSELY_REWORDED: both,
-        NUMBER_ADDED: numbers.any(axis=1),
-        EXTENDED: either & (agreement < 0.75),
-        SLIGHTLY_EXTENDED: either,
+        UNRELATED: on_both & ~is_replaced & (agreement < 0.15),
+        FAINTLY_ALIKE: on_both & ~is_replaced & (agreement < ALIKE),
+        REWORDED: on_both & (is_replaced | (agreement < 0.55)),
+        CLOSELY_REWORDED: on_both,
+        NUMBER_ADDED: either(numbers),
+        EXTENDED: on_either & (agreement < 0.75),
+        SLIGHTLY_EXTENDED: on_either,
         SLIP: words[:, alignment.TYPOS] > 0,
     }
     return np.select(list(tests.values()), list(tests), SHORTENED)

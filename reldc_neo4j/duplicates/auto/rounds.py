@@ -21,7 +21,7 @@ from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
 
-_PAIRS_AT_ONCE = 20_000
+_PAIRS_AT_ONCE = 12_000
 _SAMPLED_PAIRS = 30_000
 
 

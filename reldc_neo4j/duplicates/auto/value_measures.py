@@ -7,7 +7,16 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, distinct_pairs, number_keys
+from reldc_neo4j.compute.arrays import (
+    Bools,
+    Float32s,
+    Floats,
+    Ints,
+    both,
+    distinct_pairs,
+    either,
+    number_keys,
+)
 from reldc_neo4j.compute.sparse import column_counts, products
 from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
@@ -81,7 +90,7 @@ class ValueMeasurer:
 
     def _compare_names(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
         kind, (a, b) = self.field.kind, pairs.T
-        edits[both_sides(words, alignment.UNMATCHED_NUMBERS).all(axis=1)] = _MANY_EDITS
+        edits[both(both_sides(words, alignment.UNMATCHED_NUMBERS))] = _MANY_EDITS
         given, family = self._given_names[pairs].T, self._family_names[pairs].T
         has_one_given, has_one_family = (given[0] == given[1]) & (given[0] > 0), family[0] == family[1]
         if kind in PHRASE_KINDS:
@@ -117,12 +126,12 @@ class ValueMeasurer:
 
     def _may_be_one_person(self, pairs: Ints, words: Float32s, edits: Ints) -> Bools:
         """Most pairs have a word on each side that nothing matches. They need no comparison in Python."""
-        fit_in_words = ~both_sides(words, alignment.UNMATCHED_COUNT).all(axis=1) | (edits <= _MOST_EDITS)
-        return np.asarray(fit_in_words | self._may_fit_unlike_words[pairs].any(axis=1))
+        fit_in_words = ~both(both_sides(words, alignment.UNMATCHED_COUNT)) | (edits <= _MOST_EDITS)
+        return np.asarray(fit_in_words | either(self._may_fit_unlike_words[pairs]))
 
     def _have_other_qualifiers(self, pairs: Ints) -> Bools:
         qualifiers = self.qualifiers[pairs]
-        return np.asarray((qualifiers[:, 0] != qualifiers[:, 1]) & qualifiers.all(axis=1))
+        return np.asarray((qualifiers[:, 0] != qualifiers[:, 1]) & both(qualifiers))
 
     def _compare_codes(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
         kind, by_kind = self.field.kind, self._by_kind(pairs)

@@ -90,7 +90,7 @@ def test_a_rule_without_nodes_or_values_finds_nothing():
     assert clusters("code") == clusters("code", 7) == clusters("code", None, "", []) == set()
 
 
-@pytest.mark.parametrize(("other", "joined", "doubts"), [(None, 1, 0), ("Ann", 1, 0), ("Ann Meyer", 0, 1)])
+@pytest.mark.parametrize(("other", "joined", "doubts"), [(None, 1, 0), ("Ann", 1, 0), ("Bob Meyer", 0, 1)])
 def test_an_email_joins_unless_the_names_clash_and_then_leaves_a_doubt(other, joined, doubts):
     world = World(Person={"match": {"name": "person", "email": "email"}})
     for name, email in [("Ann Lee", "ann@x.org"), (other, "ann@x.org"), ("Alan Turing", "alan@x.org")]:

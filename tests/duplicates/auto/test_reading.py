@@ -9,7 +9,7 @@ import pytest
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
 from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
-from reldc_neo4j.duplicates.columns import Column, compared_columns
+from reldc_neo4j.duplicates.columns import ComparedColumn, compared_columns
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.person import FITS
@@ -51,7 +51,7 @@ def test_half_a_position_is_refused():
 
 
 def columns_of(rows):
-    return [Column(name, "text", [row[name] for row in rows]) for name in rows[0]]
+    return [ComparedColumn(name, "text", [row[name] for row in rows]) for name in rows[0]]
 
 
 def test_misplaced_values_move_back_and_nothing_moves_in_a_clean_table():
