@@ -15,7 +15,7 @@ from reldc_neo4j.duplicates.auto.model import STARTING_MODEL
 from scripts.starting_model import stages
 from scripts.starting_model.fitting import Table
 from scripts.starting_model.graphs import HARD_SHAPES, SHAPES, TIDY_SHAPES
-from scripts.starting_model.tables import glossary
+from scripts.starting_model.tables import glossary, listings
 
 _ROUNDS = (
     (range(10_000, 13_500), SHAPES),
@@ -43,6 +43,7 @@ def main() -> None:
     tidy += kept(
         "glossaries", partial(stages.generated_examples, model, range(50_000, 50_450), {glossary: 1})
     )
+    tidy += kept("listings", partial(stages.generated_examples, model, range(60_000, 60_500), {listings: 1}))
     labelled, others = kept("labelled", partial(stages.labelled_examples, models[1])), examples[::2]
     # Large graphs have the most errors, and would leave the small ones too little weight.
     table = Table(labelled + tidy + others, [1] * len(labelled) + [2] * len(tidy) + [1] * len(others))

@@ -1,14 +1,16 @@
-"""The labelled sets as training graphs, each also in a version with misplaced values."""
+"""The labelled sets as training graphs, each also with misplaced values, and some without their sources."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.dedupe_data import DOMAINS, LabelledGraph, load_set
 
 # How much each version of a set counts.
-_WEIGHTS = {"whole": 1.0, "scrambled": 0.2}
-VERSIONS = [(name, version) for name in DOMAINS for version in _WEIGHTS]
+_WEIGHTS = {"whole": 1.0, "scrambled": 0.2, "unconstrained": 0.4}
+VERSIONS = [(name, version) for name in DOMAINS for version in ("whole", "scrambled")]
+VERSIONS += [(name, "unconstrained") for name in ("abt-buy", "amazon-google", "dblp-acm")]
 _SHARE = 0.06  # of each batch; generated graphs fill the rest
 _MOST_NODES = 14_000
 _SEED = 7  # not that of the benchmarks
@@ -19,6 +21,11 @@ def labelled_graph(name: str, version: str) -> LabelledGraph:
     most = _MOST_NODES if version == "whole" else _MOST_NODES / 3
     if len(graph.truth) > most:
         graph = graph.sampled(most / len(graph.truth))
+    if version == "unconstrained":
+        rules = {
+            own: rule.model_copy(update={"unique_per": None}) for own, rule in graph.config.duplicates.items()
+        }
+        return replace(graph, config=graph.config.model_copy(update={"duplicates": rules}))
     return graph.scrambled(_SEED) if version == "scrambled" else graph
 
 

@@ -318,6 +318,34 @@ class Passages:
         return tuple(self._word() if self.rng.chance(share) else word for word in name)
 
 
+class Series:
+    """Many things of one make or series. They share most words, and a few anywhere in the name are their own."""
+
+    kind = "text"
+
+    def __init__(self, rng: Language, size: int, noise: float) -> None:
+        self.rng, self._noise, self._shared = rng, noise, rng.zipf(rng.scale(30, 3000))
+        self._own, self._most_own = rng.zipf(rng.scale(15, 3000), flatness=10), rng.randint(1, 4)
+
+    def invent(self) -> Name:
+        """The first and the last item are the words of the series."""
+        before, after = (
+            " ".join(self._shared() for _ in range(self.rng.randint(least, 3))) for least in (1, 0)
+        )
+        return self.relative((before, after))
+
+    def relative(self, name: Name) -> Name:
+        return name[0], *(self._own() for _ in range(self.rng.randint(1, self._most_own))), name[-1]
+
+    def write(self, name: Name) -> str:
+        rng = self.rng
+        before, after = (
+            [word for word in words.split() if not rng.chance(0.3 * self._noise)]
+            for words in (name[0], name[-1])
+        )
+        return " ".join([*before, *name[1:-1], *after, *[self._shared()] * rng.chance(0.5 * self._noise)])
+
+
 class Products:
     """A brand, a line, what it is, and often a model number. Every shop words them in its own way."""
 

@@ -9,6 +9,7 @@ from scripts.starting_model.names import (
     Passages,
     People,
     Products,
+    Series,
     Terms,
     Titles,
 )
@@ -84,6 +85,23 @@ def catalogue(rng: Language) -> World:
     world.write_records(_duplicated(world), rng.choice(_SPREADS))
     for number in range(rng.choice([0, 0, 1, 1, 2])):
         add_tags(world, f"Tag{number}", inherited=1)
+    return world
+
+
+def listings(rng: Language) -> World:
+    """Large families of products, often with one description and one price. No constraint parts them."""
+    size, noise = int(rng.scale(20, 500)), rng.choice([0.05, 0.3, 0.6, 1])
+    attributes = draw_attributes(
+        rng, size, noise, rng.randint(0, 2), only=("description", "price", "category")
+    )
+    for attribute in attributes.values():
+        attribute.inherited = rng.choice([0.5, 0.9, 1])
+        attribute.garbled *= rng.choice([0.2, 1])
+    world = World(rng, size, noise, rng.choice([Series, Series, Products])(rng, size, noise), attributes)
+    world.invent_entities(rng.uniform(0.3, 0.9), 0)
+    world.write_records(rng.choice([0.05, 0.2, 0.4, 0.7, 1]), rng.choice(["pairs", "pairs", "few"]))
+    if rng.chance(0.4):
+        add_tags(world, "Tag0", inherited=1)
     return world
 
 

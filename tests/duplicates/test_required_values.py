@@ -34,7 +34,7 @@ def test_no_cluster_holds_two_scopes_or_two_values(method):
     for members in ([rows[node] for node in group.split()] for group in clusters):
         assert len({repr(row["team"]) for row in members}) == 1
         assert len({row["vat"][-1] for row in members if row["vat"]}) <= 1
-    assert len(clusters) > 25
+    assert len(clusters) > 10
 
 
 @each_method

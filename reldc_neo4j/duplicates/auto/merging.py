@@ -14,6 +14,7 @@ from reldc_neo4j.duplicates.auto.barriers import Barriers, are_parted
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
 
 _MOST_JOINERS = 32
+_PULL = 2.0  # log-odds
 
 
 class _Round(NamedTuple):
@@ -43,12 +44,29 @@ def _merge(
     hosts, latest, previous = state
     for pair in range(len(pairs)):
         host, joiner = pairs[pair, 0], pairs[pair, 1]
-        if hosts[host] != host or hosts[joiner] != joiner:
+        if hosts[host] != host or hosts[joiner] != joiner or _are_pulled_apart(graph, floor, host, joiner):
             continue
         if latest[joiner] >= 0 or (latest[host] < 0 and sizes[joiner] > sizes[host]):
             host, joiner = joiner, host
         if latest[joiner] < 0 and _fits(graph, sizes, barriers, floor, state, host, joiner):
             hosts[joiner], previous[joiner], latest[host], merged[pair] = host, latest[host], joiner, True
+
+
+@subroutine
+def _are_pulled_apart(graph: PairGraph, floor: float, a: int, b: int) -> bool:
+    """One "M. Keller" also fits Maria, and the other Martin. Those merges come first, and then it shows."""
+    here, there = _likeliest_but(graph, floor, a, b), _likeliest_but(graph, floor, b, a)
+    return min(here, there) >= 0 and here != there and odds_between(graph, here, there) < -1
+
+
+@subroutine
+def _likeliest_but(graph: PairGraph, floor: float, own: int, partner: int) -> int:
+    for entry in range(graph.starts[own], min(graph.starts[own + 1], graph.starts[own] + 2)):
+        if graph.others[entry] != partner and odds_between(graph, own, graph.others[entry]) > max(
+            floor, _PULL
+        ):
+            return int(graph.others[entry])
+    return -1
 
 
 @subroutine

@@ -86,7 +86,7 @@ def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Obs
 
 def _negligible(clusters: int) -> float:
     """A round costs time for every cluster, so a large graph does not wait for its last few merges."""
-    return clusters * min(clusters / 3e6, 0.08)
+    return clusters * min((clusters / 8e5) ** 2, 0.08)
 
 
 def _prepare(

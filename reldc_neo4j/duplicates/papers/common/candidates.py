@@ -48,7 +48,10 @@ class Blocker:
         else:
             fewer, more = sorted((self._by_context(first, a), self._by_context(second, b)), key=len)
             pairs = (pair for key, group in fewer.items() for pair in _window(group, more.get(key, [])))
-        return {(x, y) if x < y else (y, x) for x, y in pairs if x != y}
+        return {(x, y) if x < y else (y, x) for x, y in pairs if x != y and self._scope(x) == self._scope(y)}
+
+    def _scope(self, place: int) -> int:
+        return self._scopes[place] if self._scopes else 0
 
     def _group(self, attribute: PropertyValues, value: int) -> dict[Hashable, list[int]]:
         groups: dict[Hashable, list[int]] = defaultdict(list)
@@ -57,7 +60,7 @@ class Blocker:
         for place in sorted(attribute.holders[value], key=lambda place: place * _SCATTER % 2**32):
             values = [(other.name, held) for other in others for held in other.of_place[place]]
             for key in {None, *values, *self._contexts(place)}:
-                groups[key, self._scopes[place] if self._scopes else 0].append(place)
+                groups[key, self._scope(place)].append(place)
         return groups
 
 
