@@ -96,6 +96,10 @@ def make_problem(
     by_content = content_colours(graph, contents)
     # Like names lie together, which keeps the nodes that are compared in the processor's cache.
     by_text, by_key = number_values(contents)[1], refine(graph, scramble(by_content) + text_hashes(keys))
+    # Where nothing tells two nodes apart, their neighbours under the later rules follow in the same order.
+    for name in sorted(config.duplicates)[:-1]:
+        own = graph.numbers(tables[name].element_ids)
+        by_key = _individualized(graph, by_key, own[own >= 0])
     whole = renumbered(graph, np.lexsort((by_key, by_content, by_text)))
     rules = []
     for name, rule in sorted(config.duplicates.items()):
@@ -108,6 +112,14 @@ def make_problem(
     evidence = np.array([wanted is None or name in wanted for name in whole.type_names], np.bool_)
     kept = whole if evidence.all() else whole.keeping(evidence[whole.types])
     return Problem(kept, tuple(rules), whole, tuple(read_titles(whole, titles or {})))
+
+
+def _individualized(graph: Graph, colours: np.ndarray, nodes: Ints) -> np.ndarray:
+    if len(np.unique(colours[nodes])) == len(nodes):
+        return colours
+    distinct = scramble(colours)
+    distinct[nodes[np.argsort(colours[nodes], kind="stable")]] += scramble(np.arange(1, len(nodes) + 1))
+    return refine(graph, distinct)
 
 
 def _rule_nodes(graph: Graph, name: str, rule: DuplicateRule, table: NodeTable) -> RuleNodes:

@@ -11,12 +11,13 @@ from reldc_neo4j.profiling.label_index import LabelIndex
 from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.passages import holds_passages
 from reldc_neo4j.profiling.proposal import Proposed
-from reldc_neo4j.profiling.trial import duplicated_share
+from reldc_neo4j.profiling.trial import LIKELY, SURE, duplicated_share
 
 # Shares of nodes with a probable duplicate. A large, clean label can reach the first by chance, so that is
 # enough only in a graph with nothing plainer to mend. A reference's targets are expected to have namesakes.
 _FEW, _MANY, _OF_A_TARGET = 0.015, 0.15, 0.5
 _LONG_NAME = 5  # words
+_FAR_MORE = 4  # times as many nodes have a duplicate in another source as a namesake in their own
 
 
 def propose_duplicates(
@@ -43,8 +44,10 @@ def propose_duplicates(
     groups = [
         group for group in group_labels(named, extracted) if sum(one.profile.count for one in group) > 1
     ]
-    rules = [write_rule(group, partitions[group[0].label]) for group in groups]
-    shares = list(map(duplicated_share, rules, groups))
+    rules = [_with_source(group, partitions[group[0].label]) for group in groups]
+    # What references point to is full of look-alikes, so there only sure duplicates count.
+    odds = SURE if references or has_choices else LIKELY
+    shares = [duplicated_share(rule, group, odds) for rule, group in zip(rules, groups, strict=True)]
     least = _MANY if references or has_choices or max(shares, default=0) >= 2 * _MANY else _FEW
     proposed = []
     for group, rule, share in zip(groups, rules, shares, strict=True):
@@ -64,11 +67,23 @@ def propose_duplicates(
         proposed.append(
             Proposed(group[0].label, rule, active, reason, rule_notes(partitions[group[0].label]))
         )
-    return _with_separating_types(proposed, groups)
+    passages = {index.label for index in kept if holds_passages(index.profile)}
+    return _with_separating_types(proposed, groups, passages)
+
+
+def _with_source(group: Sequence[LabelIndex], partitions: Partitions) -> DuplicateRule:
+    """Catalogues that word their names differently show themselves by overlapping widely."""
+    rule = write_rule(group, partitions)
+    if partitions.possible_source:
+        name, recurring = partitions.possible_source
+        across = rule.model_copy(update={"unique_per": name})
+        if recurring < _MANY and duplicated_share(across, group, 0) >= max(2 * _MANY, _FAR_MORE * recurring):
+            return across
+    return rule
 
 
 def _with_separating_types(
-    proposed: list[Proposed[DuplicateRule]], groups: Sequence[Sequence[LabelIndex]]
+    proposed: list[Proposed[DuplicateRule]], groups: Sequence[Sequence[LabelIndex]], passages: set[str]
 ) -> list[Proposed[DuplicateRule]]:
     # Copies of a document list the same nodes, so merging them joins no lists.
     merging = {
@@ -77,8 +92,10 @@ def _with_separating_types(
         for index in group
         if one.active and (name := index.profile.name) and name.words < _LONG_NAME
     }
+    # An extractor may name one thing in two ways within one passage.
+    shared = merging | passages
     types = (
-        sorted(set.intersection(*(set(separating_types(one, merging)) for one in group))) for group in groups
+        sorted(set.intersection(*(set(separating_types(one, shared)) for one in group))) for group in groups
     )
     return [
         replace(one, rule=one.rule.model_copy(update={"distinct_within": own}))

@@ -50,10 +50,10 @@ def rule_notes(partitions: Partitions) -> dict[str, str]:
     }
 
 
-def separating_types(index: LabelIndex, merging: Collection[str]) -> list[str]:
+def separating_types(index: LabelIndex, shared_labels: Collection[str]) -> list[str]:
     """The types by which a neighbour lists different nodes, as a paper lists its authors.
 
-    `merging` are the labels of things that will be merged. Duplicates will then share them, as a country.
+    `shared_labels` are those of neighbours that duplicates may share, as a country once it is merged.
     """
     name = index.profile.name
     assert name is not None
@@ -63,7 +63,7 @@ def separating_types(index: LabelIndex, merging: Collection[str]) -> list[str]:
         siblings, shared = defaultdict[str, list[str]](list), set()
         for link in index.detail.links[node.id]:
             siblings[link.type] += link.siblings or ()
-            if link.siblings is None or any(label in merging for label in link.labels):
+            if link.siblings is None or any(label in shared_labels for label in link.labels):
                 shared.add(link.type)
         crowded.update(shared)
         for kind, names in siblings.items():

@@ -23,20 +23,33 @@ class Partitions:
     tenants: dict[str, str] = field(default_factory=dict)  # by property, the reason
     source: str | None = None
     guessed: str | None = None  # the tenant that may just as well be a source
+    # Named like a source, but too few names are equal to show that: with the share that recur within one.
+    possible_source: tuple[str, float] | None = None
 
 
 def find_partitions(index: LabelIndex) -> Partitions:
-    tenants, source, guessed = {}, None, None
+    tenants, source, guessed, possible = {}, None, None, None
     for one in index.profile.dividers():
         if hints_at(one.name, hints.PROVENANCE) and not hints_at(one.name, hints.TENANT):
             source = source or (one.name if _parts_namesakes(index, one) else None)
+            if one.filled >= 0.95 and 2 <= one.distinct <= _MOST_SOURCES:
+                possible = possible or (one.name, _recurring_within(index, one))
         elif reason := _sign_of_a_tenant(index, one):
             tenants[one.name] = reason
         elif not tenants and not guessed and _parts_namesakes(index, one):
             guessed = one.name
     if guessed and not tenants and not source:
         return Partitions({guessed: "equal names differ in it, so it is a tenant or a source"}, None, guessed)
-    return Partitions(tenants, source)
+    return Partitions(tenants, source, None, None if source else possible)
+
+
+def _recurring_within(index: LabelIndex, one: Property) -> float:
+    """The share of nodes whose name another has too, together with the same value of the property."""
+    names = (tuple(word for text in texts_of(name) for word in words_of(text)) for name in index.names)
+    counts = Counter(zip(names, map(repr, index.detail.columns[one.name]), strict=False))
+    return index.in_whole(
+        sum(count for (name, _), count in counts.items() if name and count > 1), counts.total()
+    )
 
 
 def _sign_of_a_tenant(index: LabelIndex, one: Property) -> str | None:

@@ -12,10 +12,10 @@ from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.profiling.label_index import LabelIndex, scaled_share
 
 _MOST_NODES = 12_000
-_LIKELY = 1.0  # log-odds
+LIKELY, SURE = 1.0, 3.5  # log-odds
 
 
-def duplicated_share(rule: DuplicateRule, indexes: Sequence[LabelIndex]) -> float:
+def duplicated_share(rule: DuplicateRule, indexes: Sequence[LabelIndex], least: float = LIKELY) -> float:
     """The share of the labels' nodes that probably have a duplicate, by their properties alone."""
     builder, table = GraphBuilder([]), NodeTable([], {name: [] for name in rule_properties(rule)})
     for index in indexes:
@@ -27,5 +27,5 @@ def duplicated_share(rule: DuplicateRule, indexes: Sequence[LabelIndex]) -> floa
             column += index.detail.columns.get(name, [None] * count)[:count]
     config = Config(duplicates={"trial": rule.model_copy(update={"distinct_within": []})})
     [scored] = score_nodes(make_problem(builder.build(), config, {"trial": table}))
-    found = len(np.unique(scored.pairs[scored.log_odds > _LIKELY]))
+    found = len(np.unique(scored.pairs[scored.log_odds > least]))
     return scaled_share(found, len(table), len(table), sum(index.profile.count for index in indexes))

@@ -319,7 +319,7 @@ class Passages:
 
 
 class Series:
-    """Many things of one make or series. They share most words, and a few anywhere in the name are their own."""
+    """Many things of one make or series. They share most words, and only a few are their own."""
 
     kind = "text"
 

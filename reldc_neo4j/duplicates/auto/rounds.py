@@ -20,6 +20,7 @@ from reldc_neo4j.duplicates.auto.model import NetworkWeights, RuleModel
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
+from reldc_neo4j.duplicates.auto.size_prior import size_log_odds
 
 _PAIRS_AT_ONCE = 12_000
 _SAMPLED_PAIRS = 30_000
@@ -141,6 +142,7 @@ class RuleClustering:
             scored.log_odds[rows] += self._competition(scored.competition(pairs[rows], log_odds[rows]))[:, 0]
 
         _in_parts(correct, np.flatnonzero(log_odds > HOPELESS))
+        scored.log_odds[:] += size_log_odds(self.pooled.values[0], state.sizes, pairs)
         return scored
 
     def _estimate_rates(self, state: ClusterState, pairs: Ints) -> Rates:

@@ -58,7 +58,7 @@ def solve(
         for floor, most_rounds in _FLOORS:
             for _ in range(most_rounds):
                 merges = [_run_round(rule, stand_ins, floor, observe) for rule in rules]
-                if sum(merges) <= _negligible(sum(rule.pooled.records.shape[0] for rule in rules)):
+                if sum(merges) <= _negligible(sum(rule.pooled.records.shape[0] for rule in rules), floor):
                     break
             advance(1)
         estimated = {rule.data.nodes.name: rule.score(stand_ins).model for rule in rules}
@@ -84,9 +84,12 @@ def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Obs
     return merges
 
 
-def _negligible(clusters: int) -> float:
-    """A round costs time for every cluster, so a large graph does not wait for its last few merges."""
-    return clusters * min((clusters / 8e5) ** 2, 0.08)
+def _negligible(clusters: int, floor: float) -> float:
+    """A round costs time for every cluster, so a large graph does not wait for its last few merges.
+
+    What one floor leaves, the next takes up. Only the last is more patient.
+    """
+    return clusters * min(clusters / 3e6 if floor else (clusters / 8e5) ** 2, 0.08)
 
 
 def _prepare(
