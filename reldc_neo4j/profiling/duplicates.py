@@ -78,5 +78,5 @@ def separating_types(index: LabelIndex, shared_labels: Collection[str]) -> list[
         if (namesakes := chances[kind] * index.namesake_share)
         >= FEWEST_CHANCES * (3 if index.is_catch_all else 1)
         if failures[kind] <= 0.03 * namesakes and crowded[kind] <= 0.05 * linked[kind]
-        if linked[kind] >= _USUAL * len(nodes)
+        if linked[kind] >= _USUAL * len(nodes) and not hints_at(kind, hints.PASSAGE | hints.MENTION)
     ]

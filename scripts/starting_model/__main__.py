@@ -9,12 +9,15 @@ from functools import partial
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.dedupe_data import DOMAINS, left_out_path
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.model import STARTING_MODEL
 from scripts.starting_model import stages
 from scripts.starting_model.fitting import Table
 from scripts.starting_model.graphs import HARD_SHAPES, SHAPES, TIDY_SHAPES
+from scripts.starting_model.labelled import VERSIONS
 from scripts.starting_model.tables import glossary, listings
 
 _ROUNDS = (
@@ -43,12 +46,15 @@ def main() -> None:
     tidy += kept(
         "glossaries", partial(stages.generated_examples, model, range(50_000, 50_450), {glossary: 1})
     )
-    tidy += kept("listings", partial(stages.generated_examples, model, range(60_000, 60_500), {listings: 1}))
+    series = kept("listings", partial(stages.generated_examples, model, range(60_000, 60_500), {listings: 1}))
+    tidy = series + tidy
     labelled, others = kept("labelled", partial(stages.labelled_examples, models[1])), examples[::2]
     # Large graphs have the most errors, and would leave the small ones too little weight.
     table = Table(labelled + tidy + others, [1] * len(labelled) + [2] * len(tidy) + [1] * len(others))
+    of_series = [version == "unconstrained" for _, version in VERSIONS] + [True] * len(series)
+    marks = np.pad(of_series, (0, table.graph_count - len(of_series)))
     paths = {None: STARTING_MODEL} | {domain: left_out_path(domain) for domain in DOMAINS.values()}
-    models = stages.in_processes(partial(stages.fit_without, domain, model, table) for domain in paths)
+    models = stages.in_processes(partial(stages.fit_without, domain, model, table, marks) for domain in paths)
     for path, fitted in zip(paths.values(), models, strict=True):
         path.write_text(fitted.model_dump_json() + "\n")
         print(f"Wrote {path}")

@@ -112,9 +112,16 @@ def mean_model(models: Sequence[DuplicateModel]) -> DuplicateModel:
     return model_of(guesses[0], mean_network(evidence), competition)
 
 
-def fit_without(domain: str | None, model: DuplicateModel, table: Table) -> DuplicateModel:
-    """A short fit, of which half is kept, so that no set's habits take over. `table` starts with the sets."""
+def fit_without(
+    domain: str | None, model: DuplicateModel, table: Table, of_series: np.ndarray
+) -> DuplicateModel:
+    """Two short fits, of which half is kept, so that no set's habits take over. `table` starts with the sets.
+
+    One fit leaves out the graphs that `of_series` marks, which teach to doubt any difference between names.
+    """
     guess, start, _ = model.weights.networks()
-    shares = np.pad(shares_without(domain), (0, table.graph_count - len(VERSIONS)))
-    evidence = fit_evidence(table, 4000, start=start, shares=shares, rate=0.0008)
-    return mean_model([model, model_of(guess, evidence, fit_competition(table, evidence, 5000, shares))])
+    everything, fits = np.pad(shares_without(domain), (0, table.graph_count - len(VERSIONS))), []
+    for shares in (everything, np.where(of_series, -1, everything)):
+        evidence = fit_evidence(table, 4000, start=start, shares=shares, rate=0.0008)
+        fits.append(model_of(guess, evidence, fit_competition(table, evidence, 5000, shares)))
+    return mean_model([model, mean_model(fits)])

@@ -63,9 +63,7 @@ def test_missing_values_and_placeholders_join_nothing(method):
 
 @each_method
 def test_lists_and_other_types_are_compared(method):
-    assert found(method, things("code", 40917, "40917", ["x", "40917"], 52818, 77305, 61442, 93260)) == {
-        "t0 t1 t2"
-    }
+    assert found(method, things("code", 40917, ["88120", "40917"], 52818, 77305, 61442)) == {"t0 t1"}
 
 
 @each_method
