@@ -24,7 +24,7 @@ SAMPLE = {5: 200, 7: 40}  # the most choices for each length
 PARTS = ("rivals", "threads", "search", "lengths")
 Row = tuple[str, str, str, str]
 
-case_of = cache(load_case)
+case_of = cache(partial(load_case, wide=False))
 
 
 def seconds(work: Callable[[], object]) -> float:

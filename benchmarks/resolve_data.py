@@ -14,8 +14,10 @@ from reldc_neo4j.files.graph_files import GraphFiles, read_graph
 from reldc_neo4j.files.tables import read_table
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
+from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.references.collect import References, gather_references
-from reldc_neo4j.references.decisions import Decisions, decide
+from reldc_neo4j.references.decisions import Decisions, IterationResult, decide
+from reldc_neo4j.references.near_options import with_near_options
 from reldc_neo4j.references.options import Targets, find_references
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.stored_choices import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
@@ -24,6 +26,7 @@ from reldc_neo4j.references.train import train
 from reldc_neo4j.references.training.properties import (
     collect_properties,
     evidence_properties,
+    option_labels,
     property_labels,
 )
 from reldc_neo4j.references.truth import TRUTH_LAYOUTS
@@ -55,11 +58,12 @@ def set_config(name: str) -> Config:
     return load_config(DATA / name / "reldc.toml")
 
 
-def load_case(name: str) -> Case:
-    return make_case(read_graph([DATA / name / "graph"]), set_config(name))
+def load_case(name: str, wide: bool = True) -> Case:
+    return make_case(read_graph([DATA / name / "graph"]), set_config(name), wide)
 
 
-def make_case(files: GraphFiles, config: Config) -> Case:
+def make_case(files: GraphFiles, config: Config, wide: bool = True) -> Case:
+    """`wide` gives the options of `auto`. The papers' models get no loose fits."""
     ids = [node.properties["id"] for node in files.nodes]
     by_labels, by_type = defaultdict(list), defaultdict(list)
     for node, key in zip(files.nodes, ids, strict=True):
@@ -74,24 +78,35 @@ def make_case(files: GraphFiles, config: Config) -> Case:
     for name, ends in by_type.items():
         builder.add_relationships(name, *zip(*ends, strict=True))
     graph = builder.build()
-    found = [
-        find_references(name, Targets(rule, _table(files, rule.target)), _table(files, rule.context))
-        for name, rule in config.references.items()
-    ]
+    degrees, found = np.bincount(np.append(graph.sources, graph.targets), minlength=graph.node_count), []
+    for name, rule in config.references.items():
+        table = _table(files, rule.target)
+        contexts = _table(files, rule.context)
+        rows = zip(*(contexts.columns[name] for name in rule.scope), strict=True)
+        scopes = dict(zip(contexts.element_ids, map(scope_key, rows), strict=False))
+        prominence = 1.0 * degrees[graph.numbers(table.element_ids)] if wide else None
+        targets = Targets(rule, table, scopes=scopes, degrees=prominence)
+        found.append(with_near_options(graph, find_references(name, targets, contexts)))
     references = gather_references(graph, found, stored)[0]
-    tables = {}
-    for label in property_labels(graph, references):
+    tables, of_options = {}, option_labels(graph, references)
+    for label in (*property_labels(graph, references), *of_options):
         table = _table(files, label)
         names = evidence_properties(config, label, table.columns)
         tables[label] = NodeTable(table.element_ids, {name: table.columns[name] for name in names})
     return Case(
-        files, ResolveTask(graph, references, collect_properties(graph, tables), config.graph), stored
+        files,
+        ResolveTask(graph, references, collect_properties(graph, tables, of_options), config.graph),
+        stored,
     )
 
 
 def run(case: Case, settings: ResolveSettings) -> Decisions:
     model = train(case.task, settings).model if settings.learns else None
     *_, iteration = weigh(case.task, settings, model)
+    return decisions_of(case, iteration)
+
+
+def decisions_of(case: Case, iteration: IterationResult) -> Decisions:
     choices = case.references.choices
     return decide(choices, iteration, np.random.default_rng(0).random(len(choices.options)))
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from reldc_neo4j.applying.plan import Link, Remark
 from reldc_neo4j.config import Config, ReferenceRule
-from reldc_neo4j.matching import similarity
 from reldc_neo4j.matching.equality import scope_key
+from reldc_neo4j.matching.loose import loose_similarity
 
 # The labels at the start and at the end of some relationship of a type.
 Shape = tuple[Sequence[str], Sequence[str]]
@@ -132,7 +132,7 @@ def _is_renamed(choice: OpenChoice, rule: ReferenceRule) -> bool:
         return False
     kinds = (rule.match[name] for name in rule.name_properties())
     fits = (
-        similarity(kind, choice.text, name) or 0.0 for kind, name in zip(kinds, choice.names, strict=True)
+        loose_similarity(kind, str(choice.text), name) for kind, name in zip(kinds, choice.names, strict=True)
     )
     return max(fits) < choice.similarity - 1e-6
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StringConstraints, model_validator
 
 from reldc_neo4j.errors import suggestion
 from reldc_neo4j.matching.kinds import Kind
@@ -55,6 +55,8 @@ class ReferenceRule(Section):
     direction: Direction | None = None
     # A context is linked only to targets with the same values of these properties.
     scope: list[Name] = []
+    # Whether two texts of one list may mean the same node. By default it is learned.
+    repeats: StrictBool | None = None
 
     @model_validator(mode="after")
     def _check_fields(self) -> Self:

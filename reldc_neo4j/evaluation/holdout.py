@@ -11,11 +11,14 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto.learn import HeldOut
 from reldc_neo4j.references.auto.network import probabilities
 from reldc_neo4j.references.auto.rounds import starting_weights
+from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.papers import weigh_by_paths
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.train import train, training_graphs
+from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
+from reldc_neo4j.references.weigh import weigh
 
 # Enough for an error of about half a point.
 _ENOUGH = 6000
@@ -31,40 +34,63 @@ class MethodEstimate:
 
 @dataclass(frozen=True)
 class KindEstimate:
-    """References whose text fits one name exactly, or no name at all, need no model and are left out."""
+    """`methods` are scored on hidden links, without those whose text would fit one name exactly, or none."""
 
     reference: str
     cases: int
     methods: list[MethodEstimate]
+    references: int = 0
+    accuracy: float | None = None  # of `auto` over all references: the mean weight of its answers
+    caution: str | None = None  # why that may be far off
 
 
 def estimate(task: ResolveTask, settings: ResolveSettings, progress: Progress = SILENT) -> list[KindEstimate]:
     """`auto` is scored by networks that did not train on the case."""
     training, estimates = train(task, replace(settings, model="auto"), progress=progress), []
-    for kind, reference in enumerate(task.references.choices.reference_kinds):
-        held_out = training.held_out.get(kind)
-        posed = held_out or [
-            HeldOut(
-                training_graph,
-                np.flatnonzero((training_graph.answers != UNKNOWN) & (training_graph.choices.sizes > 0)),
-                np.zeros(0),
-            )
-            for training_graph in training_graphs(task, task.prepared_lifted, kind)
-        ]
-        marks: dict[str, list[Floats]] = {}
-        count = 0
-        for part in posed:
-            if count >= _ENOUGH or not len(part.rows):
-                continue
-            cases, count = part.training_graph.take(part.rows), count + len(part.rows)
-            with progress.step("Running the baselines"):
-                for method, weights in _methods(task, settings, part, learned=held_out is not None):
-                    marks.setdefault(method, []).append(_marks(cases, weights))
-        if count:
-            estimates.append(
-                KindEstimate(reference.name or "choices", count, [_summary(*item) for item in marks.items()])
-            )
+    choices, (*_, final) = task.references.choices, weigh(task, settings, training.model, progress)
+    confidence = answer_weights(choices.starts, final)
+    for kind, reference in enumerate(choices.reference_kinds):
+        if (own := choices.kinds == kind).any():
+            count, methods = _on_hidden_links(task, settings, kind, training.held_out.get(kind), progress)
+            caution = caution_for(training.model, reference.name)
+            name, accuracy = reference.name or "choices", float(confidence[own].mean())
+            estimates.append(KindEstimate(name, count, methods, int(own.sum()), accuracy, caution))
     return estimates
+
+
+def answer_weights(starts: Ints, iteration: IterationResult) -> Floats:
+    """For each reference, the chance that its answer is right, as the model sees it."""
+    return np.maximum(row_maxima(starts, iteration.weights), iteration.none_weights)
+
+
+def caution_for(model: TrainedModel, reference: str | None) -> str | None:
+    ranker = next((one for one in model.rankers if one.reference == reference), None)
+    if ranker is None:
+        return "Too few links could be hidden to test the model."
+    return "The real texts are worded otherwise than the hidden links." if ranker.is_off_target else None
+
+
+def _on_hidden_links(
+    task: ResolveTask,
+    settings: ResolveSettings,
+    kind: int,
+    held_out: list[HeldOut] | None,
+    progress: Progress,
+) -> tuple[int, list[MethodEstimate]]:
+    posed = held_out or [
+        HeldOut(one, np.flatnonzero((one.answers != UNKNOWN) & (one.choices.sizes > 0)), np.zeros(0))
+        for one in training_graphs(task, task.prepared_lifted, kind)
+    ]
+    marks: dict[str, list[Floats]] = {}
+    count = 0
+    for part in posed:
+        if count >= _ENOUGH or not len(part.rows):
+            continue
+        cases, count = part.training_graph.take(part.rows), count + len(part.rows)
+        with progress.step("Running the baselines"):
+            for method, weights in _methods(task, settings, part, learned=held_out is not None):
+                marks.setdefault(method, []).append(_marks(cases, weights))
+    return count, [_summary(*item) for item in marks.items()]
 
 
 def _methods(

@@ -2,25 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of, take_rows
+from reldc_neo4j.compute.sparse import Matrix, ones_at
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
+from reldc_neo4j.matching.loose import LOOSE_KINDS, LooseIndex, loose_fit, read_loosely
 from reldc_neo4j.matching.normalize import texts_of
+from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.matching.value_index import ValueIndex
 
 _SHORTLIST = 25
+FEWEST_LOOSE, _MOST_LOOSE = 6, 25
 # Targets in ascending order, each with its similarity.
 _Fits = tuple[tuple[int, float], ...]
 
 
 class OptionIndex:
-    """`values[i]` is target i's raw property value: None, one value, or a list of aliases."""
+    """`values[i]` is target i's raw property value: None, one value, or a list of aliases.
 
-    def __init__(self, kind: Kind, values: Sequence[object]) -> None:
+    With `prominence`, a number for each target, the most prominent names that a text fits loosely are added.
+    """
+
+    def __init__(self, kind: Kind, values: Sequence[object], prominence: Floats | None = None) -> None:
+        self._kind, self._prominence = kind, prominence if kind in LOOSE_KINDS else None
+        self._loose_fits: dict[str, _Fits] = {}
         self._comparer = COMPARERS[kind]
         owners: dict[str, list[int]] = defaultdict(list)
         for target, value in enumerate(values):
@@ -42,6 +52,8 @@ class OptionIndex:
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
         found = self._options(list(numbers), present)
+        if self._prominence is not None:
+            found = [self._widened(text, own, present) for text, own in zip(numbers, found, strict=True)]
         starts, positions = take_rows(starts_of(np.array([len(row) for row in found], np.int64)), rows)
         targets = np.array([target for row in found for target, _ in row], np.int64)
         similarities = np.array([score for row in found for _, score in row], np.float64)
@@ -63,6 +75,60 @@ class OptionIndex:
             texts = [text for text in texts if not found[text]]
         return list(found.values())
 
+    @cached_property
+    def _loose(self) -> tuple[LooseIndex, Floats]:
+        """Also the prominence of each name."""
+        assert self._prominence is not None
+        prominence = self._prominence.tolist()
+        return LooseIndex(self._names), np.array(
+            [max(prominence[target] for target in own) for own in self._owners]
+        )
+
+    def _widened(self, text: str, options: _Fits, present: Bools | None) -> _Fits:
+        if self._kind == "person" and any(score >= FITS for _, score in options) and _has_two_names(text):
+            return options
+        if text not in self._loose_fits:
+            self._loose_fits[text] = self._fitting_loosely(text)
+        known = dict(options)
+        more = [
+            one
+            for one in self._loose_fits[text]
+            if one[0] not in known and (present is None or present[one[0]])
+        ]
+        # A name with many bearers is also a part of many others.
+        return tuple(sorted([*options, *more[: min(FEWEST_LOOSE + 2 * len(options), _MOST_LOOSE)]]))
+
+    def loose_fits(self, text: str, targets: Ints) -> dict[int, float]:
+        """Those of `targets` that the text fits loosely, however little prominent."""
+        if self._prominence is None or not len(targets):
+            return {}
+        index, read = self._loose[0], read_loosely(text)
+        places, names = self._names_by_target[targets].nonzero()
+        is_possible, fits = np.isin(names, index.candidates(read)), dict[int, float]()
+        for target, name in zip(
+            targets[places[is_possible]].tolist(), names[is_possible].tolist(), strict=True
+        ):
+            if fit := loose_fit(read, index.words[name]):
+                fits[target] = max(fit, fits.get(target, 0))
+        return fits
+
+    @cached_property
+    def _names_by_target(self) -> Matrix:
+        assert self._prominence is not None
+        starts = starts_of(np.array([len(own) for own in self._owners], np.int64))
+        targets = np.array([target for own in self._owners for target in own], np.int64)
+        return Matrix(ones_at(starts, targets, len(self._prominence)).T)
+
+    def _fitting_loosely(self, text: str) -> _Fits:
+        """The most prominent targets first."""
+        assert self._prominence is not None
+        (index, of_names), read, prominence = self._loose, read_loosely(text), self._prominence
+        names, fits = index.candidates(read), dict[int, float]()
+        for name in names[np.argsort(-of_names[names], kind="stable")[: 3 * _MOST_LOOSE]].tolist():
+            if fit := loose_fit(read, index.words[name]):
+                fits |= {target: max(fit, fits.get(target, 0)) for target in self._owners[name]}
+        return tuple(sorted(fits.items(), key=lambda one: -prominence[one[0]]))
+
     def _read(self, text: str) -> list[Any]:
         return [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]
 
@@ -73,3 +139,9 @@ class OptionIndex:
                 for target in self._owners[name]:
                     options[target] = max(score, options.get(target, 0.0))
         return tuple(sorted(options.items()))
+
+
+def _has_two_names(text: str) -> bool:
+    """A given name or an initial, and then a family name. Its loose fits would add nothing but work."""
+    words = read_loosely(text).words
+    return len(words) > 1 and len(words[-1]) > 1

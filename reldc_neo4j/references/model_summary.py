@@ -35,4 +35,13 @@ def summarize_model(model: TrainedModel) -> list[ModelSummary]:
             [EvidenceWeight(name, share) for name, share in ranker.importance.items() if share],
         )
         for ranker in model.rankers
+    ] + [
+        ModelSummary(
+            mixture.reference or "choices",
+            mixture.cases,
+            None,
+            [EvidenceWeight(*one) for one in mixture.paths.items()],
+        )
+        for mixture in model.mixtures
+        if mixture.reference not in [ranker.reference for ranker in model.rankers]
     ]

@@ -12,14 +12,14 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, rows_of,
 from reldc_neo4j.config import ReferenceRule
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph import NodeTable
-from reldc_neo4j.matching import Kind, OptionIndex, similarity
+from reldc_neo4j.matching import Kind, OptionIndex, loose, similarity
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.matching.normalize import texts_of
+from reldc_neo4j.references.fields import weigh_field
 
 MAX_OPTIONS = 10_000
 MAX_OPTIONS_IN_ALL = 50_000_000
 _VARIANT = 0.9
-_AGREES, _DISAGREES = 0.8, 0.4
 
 # Given contexts' element ids and texts, the element ids of each reference's options.
 Proposer = Callable[[Sequence[str], Sequence[str]], list[list[str]]]
@@ -50,10 +50,11 @@ class Targets:
     table: NodeTable
     proposer: Proposer | None = None
     scopes: Mapping[str, Hashable] = field(default_factory=dict)  # of each node with the context's label
+    degrees: Floats | None = None  # of each target. With them, the options include loose fits
 
     @cached_property
     def _indexes(self) -> list[OptionIndex]:
-        return [OptionIndex(kind, names) for kind, names in self.names]
+        return [OptionIndex(kind, names, self.degrees) for kind, names in self.names]
 
     @cached_property
     def names(self) -> list[tuple[Kind, list[Any]]]:
@@ -73,6 +74,16 @@ class Targets:
         own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
         return found.keeping(found.targets != own[rows_of(found.starts)])
 
+    def loose_fits(self, context: str, text: str, rows: Ints) -> list[tuple[int, float]]:
+        """Those of `rows` that the text may mean and fits loosely, in their order."""
+        fits = [index.loose_fits(text, rows) for index in self._indexes]
+        return [
+            (row, max(own.get(row, 0) for own in fits))
+            for row in rows[np.isin(rows, [row for own in fits for row in own])].tolist()
+            if row != self.rows.get(context)
+            if not self.rule.scope or self._target_scopes[row] == self.scopes.get(context)
+        ]
+
     @cached_property
     def rows(self) -> dict[str, int]:
         return {element_id: row for row, element_id in enumerate(self.table.element_ids)}
@@ -88,7 +99,15 @@ class Targets:
         for row, scope in enumerate(self._target_scopes):
             rows[scope].append(row)
         return {
-            scope: (np.array(own), Targets(self.rule, self.table.take(own))) for scope, own in rows.items()
+            scope: (
+                np.array(own),
+                Targets(
+                    self.rule,
+                    self.table.take(own),
+                    degrees=None if self.degrees is None else self.degrees[own],
+                ),
+            )
+            for scope, own in rows.items()
         }
 
     def _within_scope(self, contexts: Sequence[str], proposed: list[list[str]]) -> list[list[str]]:
@@ -135,12 +154,13 @@ class Targets:
     def _prefer_own_spelling(self, found: Options, texts: list[str]) -> Options:
         """Among mere variants of one name, those that are spelled exactly like the text rule out the rest."""
         owners = rows_of(found.starts)
-        variants = row_maxima(found.starts, -found.similarities) <= -_VARIANT
+        is_loose = found.similarities <= loose.PART
+        variants = row_maxima(found.starts, np.where(is_loose, -1, -found.similarities)) <= -_VARIANT
         exact = np.zeros(len(owners), np.bool_)
-        for place in np.flatnonzero((variants & (np.diff(found.starts) > 1))[owners]).tolist():
+        for place in np.flatnonzero((variants & (np.diff(found.starts) > 1))[owners] & ~is_loose).tolist():
             text, target = texts[owners[place]].strip(), found.targets[place]
             exact[place] = any(text in texts_of(names[target]) for _, names in self.names)
-        return found.keeping(exact | (np.bincount(owners, exact, len(texts)) == 0)[owners])
+        return found.keeping(exact | is_loose | (np.bincount(owners, exact, len(texts)) == 0)[owners])
 
     def _score(self, proposed: list[list[str]], texts: Sequence[str]) -> Options:
         rows = [sorted(self.rows[node] for node in nodes if node in self.rows) for nodes in proposed]
@@ -165,7 +185,10 @@ class FoundReferences:
     positions: Ints
     texts: list[str]
     options: Options
-    agreements: Floats  # for each option, the further fields that agree less those that disagree
+    agreements: Floats  # for each option, the log-odds that the further fields add
+    fields: Mapping[str, list[Any]] = field(
+        default_factory=dict
+    )  # by the target's property, each text's value
 
 
 def find_references(name: str, targets: Targets, contexts: NodeTable) -> FoundReferences:
@@ -179,17 +202,17 @@ def find_references(name: str, targets: Targets, contexts: NodeTable) -> FoundRe
                 texts.append(text)
     element_ids = [contexts.element_ids[row] for row in rows]
     options = targets.options(element_ids, texts)
-    agreements = np.zeros(len(options.targets))
-    found = FoundReferences(
-        name, targets, element_ids, np.array(positions, np.int64), texts, options, agreements
-    )
-    for target_property, context_property in targets.rule.fields.items():
-        column = contexts.columns[context_property]
-        given = [
-            _field(column[row], values[row], position) for row, position in zip(rows, positions, strict=True)
+    fields = {
+        theirs: [
+            _field(contexts.columns[ours][row], values[row], position)
+            for row, position in zip(rows, positions, strict=True)
         ]
-        found = _narrow(found, target_property, given)
-    return found
+        for theirs, ours in targets.rule.fields.items()
+    }
+    places = np.array(positions, np.int64)
+    return with_fields(
+        FoundReferences(name, targets, element_ids, places, texts, options, np.zeros(0), fields)
+    )
 
 
 def _field(value: Any, texts: Any, position: int) -> Any:
@@ -198,15 +221,14 @@ def _field(value: Any, texts: Any, position: int) -> Any:
     return value[position] if paired else value
 
 
-def _narrow(found: FoundReferences, target_property: str, given: list[Any]) -> FoundReferences:
-    """Where an option agrees on a field, those that disagree are dropped. A missing value does neither."""
-    options, kind = found.options, found.targets.rule.match[target_property]
-    theirs, owners = found.targets.table.columns[target_property], rows_of(options.starts)
-    pairs = zip(owners.tolist(), options.targets.tolist(), strict=True)
-    scores = np.array([similarity(kind, given[owner], theirs[target]) for owner, target in pairs], np.float64)
-    votes = 1.0 * (scores >= _AGREES) - (scores < _DISAGREES)
-    kept = (votes >= 0) | (row_maxima(options.starts, votes)[owners] <= 0)
-    return replace(found, options=options.keeping(kept), agreements=(found.agreements + votes)[kept])
+def with_fields(found: FoundReferences) -> FoundReferences:
+    """Sets the agreements, and drops the options that a reliable field rules out."""
+    options, targets, agreements = found.options, found.targets, np.zeros(len(found.options.targets))
+    for name, given in found.fields.items():
+        kind, theirs = targets.rule.match[name], targets.table.columns[name]
+        log_odds, kept = weigh_field(kind, given, theirs, options.starts, options.targets)
+        options, agreements = options.keeping(kept), (agreements + log_odds)[kept]
+    return replace(found, options=options, agreements=agreements)
 
 
 def _best_of(found: list[Options], target_count: int) -> Options:
@@ -222,7 +244,7 @@ def _best_of(found: list[Options], target_count: int) -> Options:
         starts_of(np.bincount(owners, minlength=len(found[0].starts) - 1)), targets, scores[order]
     )
     near_best = joined.similarities >= 0.7 * row_maxima(joined.starts, joined.similarities)[owners]
-    return joined.keeping(near_best)
+    return joined.keeping(near_best | (joined.similarities <= loose.PART))
 
 
 def _check_sizes(sizes: Ints, texts: Sequence[str]) -> None:

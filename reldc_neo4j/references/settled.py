@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Ints
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.matching import loose
 from reldc_neo4j.matching.comparer import EQUAL
 from reldc_neo4j.references.collect import References
 from reldc_neo4j.references.training.training_graph import UNKNOWN
@@ -19,11 +21,17 @@ class Settled:
     sure: Bools
 
 
+def is_only_name(choices: Choices, similarities: Floats) -> Bools:
+    """For each option: its name equals the text, and any other option fits only loosely."""
+    fitting = np.bincount(choices.owners, ~(similarities <= loose.PART), len(choices))
+    return np.asarray((fitting[choices.owners] == 1) & ~(similarities < EQUAL))
+
+
 def settle(graph: Graph, references: References, doubted: Collection[str] = ()) -> Settled:
     """An equal name settles nothing under the `doubted` rules."""
     choices, answers = references.choices, np.full(len(references.choices), UNKNOWN)
     owners = choices.owners
-    alone = (choices.sizes[owners] == 1) & ~(references.similarities < EQUAL) & (references.agreements >= 0)
+    alone = is_only_name(choices, references.similarities) & (references.agreements >= 0)
     trusted = np.array([kind.name not in doubted for kind in choices.reference_kinds], np.bool_)
     alone = _uncontested(graph, references, alone & trusted[choices.kinds[owners]])
     answers[owners[alone]] = choices.options[alone]

@@ -12,6 +12,8 @@ from reldc_neo4j.references.auto.cases import within_budget
 from reldc_neo4j.references.auto.feature_plan import make_plan
 from reldc_neo4j.references.auto.features import FeatureSource
 from reldc_neo4j.references.auto.learn import ROUNDS, HeldOut, learn
+from reldc_neo4j.references.mixture.fitting import MixtureFitter
+from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.papers import learn_path_types
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.task import ResolveTask
@@ -19,12 +21,15 @@ from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.hiding import LinkHider
 from reldc_neo4j.references.training.namesakes import has_namesakes
 from reldc_neo4j.references.training.prepared import PreparedReferences
+from reldc_neo4j.references.training.rewording import mismatch
 from reldc_neo4j.references.training.training_graph import UNKNOWN, TrainingGraph
 
 # Fewer answers than this would cost a training graph of their own and teach next to nothing.
 LEAST_ANSWERS = 10
 # One answer from a person counts as this many hidden links.
 _ANSWER_IMPORTANCE = 3.0
+# Where this share of the texts that equal one name mean something else, no such text is sure.
+_MISLEADING = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,22 +45,7 @@ def train(
     require_learning(settings)
     kinds = range(len(task.references.targets))
     if settings.model == "auto":
-        names = (str(kind.name) for kind in task.references.choices.reference_kinds)
-        doubted = tuple(name for kind, name in enumerate(names) if has_namesakes(task.prepared, kind))
-        prepared, rankers, held_out = task.doubting(doubted).prepared_lifted, [], {}
-        for kind in kinds:
-            if not ((prepared.all_references.choices.kinds == kind) & ~prepared.settled).any():
-                continue
-            source = FeatureSource(prepared, kind, make_plan(prepared, kind), settings.threads)
-            if learned := learn(
-                source,
-                training_graphs(task, prepared, kind, truth),
-                min(ROUNDS, settings.iterations),
-                progress,
-            ):
-                rankers.append(learned[0])
-                held_out[kind] = learned[1]
-        return Training(TrainedModel(model="auto", rankers=rankers, doubted=doubted), held_out)
+        return _train_auto(task, settings, truth, progress)
     with progress.step("Hiding links to learn from"):
         graphs = [
             training_graph
@@ -66,13 +56,48 @@ def train(
     return Training(TrainedModel(model=path_types.model, path_types=path_types), {})
 
 
+def _train_auto(
+    task: ResolveTask, settings: ResolveSettings, truth: Ints | None, progress: Progress
+) -> Training:
+    kinds, prepared = task.references.choices.reference_kinds, task.prepared_lifted
+    with progress.step("Studying the references"):
+        agreements = task.references.agreements[prepared.places]
+        used = np.unique(prepared.all_references.choices.kinds).tolist()
+        mixtures = {kind: MixtureFitter(prepared, kind, agreements).fit() for kind in used}
+    doubted = tuple(
+        str(kinds[kind].name)
+        for kind, mixture in mixtures.items()
+        if mixture.misleading > _MISLEADING or has_namesakes(task.prepared, kind)
+    )
+    prepared, rankers, held_out = task.doubting(doubted).prepared_lifted, [], {}
+    for kind, mixture in mixtures.items():
+        real = prepared.all_references.take(
+            np.flatnonzero((prepared.all_references.choices.kinds == kind) & ~prepared.settled)
+        )
+        if not len(real.choices):
+            continue
+        source = FeatureSource(prepared, kind, make_plan(prepared, kind), settings.threads)
+        graphs = training_graphs(task, prepared, kind, truth, mixture)
+        if learned := learn(source, graphs, min(ROUNDS, settings.iterations), progress):
+            (ranker, held_out[kind]), names = learned, prepared.target_names[kind]
+            last = held_out[kind][-1]
+            distance = mismatch(names, real, last.training_graph.take(last.rows)) if names else 0.0
+            rankers.append(ranker.model_copy(update={"mismatch": round(distance, 4)}))
+    model = TrainedModel(model="auto", rankers=rankers, doubted=doubted, mixtures=list(mixtures.values()))
+    return Training(model, held_out)
+
+
 def require_learning(settings: ResolveSettings) -> None:
     if not settings.learns:
         raise ConfigError(f"The model {settings.model} learns nothing. Train auto, ptm, hm1 or hm2.")
 
 
 def training_graphs(
-    task: ResolveTask, prepared: PreparedReferences, kind: int, truth: Ints | None = None
+    task: ResolveTask,
+    prepared: PreparedReferences,
+    kind: int,
+    truth: Ints | None = None,
+    mixture: Mixture | None = None,
 ) -> Iterator[TrainingGraph]:
     """People's answers first, then hidden links."""
     given = (
@@ -93,4 +118,4 @@ def training_graphs(
             importance=training_graph.importance * _ANSWER_IMPORTANCE,
         )
         yield posed.take(np.flatnonzero(answered | ~prepared.settled))
-    yield from LinkHider(prepared, kind).labelled_graphs()
+    yield from LinkHider(prepared, kind, mixture).labelled_graphs()

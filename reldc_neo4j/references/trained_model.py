@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.export import open_atomically
 from reldc_neo4j.references.auto.ranker import Ranker
+from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.papers import PathTypeModel
 
 MODEL_FORMAT = 1
@@ -19,15 +20,20 @@ class TrainedModel(BaseModel):
 
     format: int = MODEL_FORMAT
     model: Literal["auto", "ptm", "hm1", "hm2"]
-    rankers: list[Ranker] = []  # for auto; a kind of reference without one is weighed by WM
+    rankers: list[Ranker] = []  # for auto; a kind of reference without one is weighed by its mixture
     doubted: tuple[str, ...] = ()  # for auto: the rules under which an equal name is weighed like any other
     path_types: PathTypeModel | None = None  # for the others
+    mixtures: list[Mixture] = []  # for auto; a kind of reference with neither is weighed by WM
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         if (self.path_types is None) != (self.model == "auto"):
             raise ValueError("path_types does not fit the model")
         return self
+
+    @property
+    def has_learned(self) -> bool:
+        return bool(self.rankers or self.mixtures or self.path_types)
 
     def save(self, path: str | Path) -> None:
         with open_atomically(Path(path)) as stream:

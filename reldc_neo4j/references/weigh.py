@@ -42,12 +42,12 @@ def weigh(
         yield from _by_paths(task, settings, model.path_types if model else None, progress, engine)
         return
     by_wm = replace(settings, model="wm")
-    if not model.rankers:
+    if not model.has_learned:
         yield from _by_paths(task, by_wm, None, progress, engine)
         return
     task = task.doubting(model.doubted)
-    weigher, fallback = AutoWeigher(task, settings, model.rankers), None
-    left_out = uncovered(task, model.rankers)
+    weigher, fallback = AutoWeigher(task, settings, model), None
+    left_out = uncovered(task, model)
     if left_out.any():
         *_, fallback = _by_paths(task, by_wm, None, progress, engine)
     for iteration in weigher.iterations(progress, engine.scorer):
@@ -63,11 +63,11 @@ def fitted_settings(settings: ResolveSettings, model: TrainedModel | None) -> Re
 
 
 def left_to_wm(task: ResolveTask, model: TrainedModel | None) -> list[str]:
-    """In words, the kinds of reference that are in doubt and that `auto` has no ranker for."""
+    """In words, the kinds of reference that are in doubt and that `auto` has learned nothing for."""
     if model is None or model.model != "auto":
         return []
     choices = task.references.choices
-    kinds = np.unique(choices.kinds[uncovered(task.doubting(model.doubted), model.rankers)]).tolist()
+    kinds = np.unique(choices.kinds[uncovered(task.doubting(model.doubted), model)]).tolist()
     names = (choices.reference_kinds[kind].name for kind in kinds)
     return list(
         dict.fromkeys(f"the {name!r} references" if name else "the ready-made choices" for name in names)

@@ -1,4 +1,4 @@
-"""`demo`: the example of the RelDC paper, on a local Neo4j that holds nothing else."""
+"""`demo`: the example of the RelDC paper by the paper's model, on a local Neo4j that holds nothing else."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +7,7 @@ from reldc_neo4j.config import load_config
 from reldc_neo4j.connection import connect
 from reldc_neo4j.localdb import LocalServer, default_home
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.workflows.export import ChoiceRow, choice_rows
 from reldc_neo4j.workflows.import_files.run import import_files
 from reldc_neo4j.workflows.resolve.run import ResolveResult, resolve
@@ -35,7 +36,7 @@ def demo(*, keep: bool = False, progress: Progress = SILENT) -> DemoResult:
     try:
         with connect(address.uri, address.username, address.password, "neo4j") as database:
             import_files(database, [EXAMPLE / "graph"], update=True)
-            result = resolve(database, config, progress=progress)
+            result = resolve(database, config, ResolveSettings(model="wm"), progress=progress)
             options = list(choice_rows(database, config, options=True))
     finally:
         if not keep:

@@ -10,7 +10,6 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.tables import Table, read_table
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references import train as trainer
-from reldc_neo4j.references.auto.learn import LEAST_CASES
 from reldc_neo4j.references.collect import NEW
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.trained_model import TrainedModel
@@ -36,11 +35,10 @@ def train(
     inputs = read_inputs(database, config, settings, progress)
     answers = None if table is None else _answers(database, config, inputs, table)
     model = trainer.train(inputs.task, settings, answers, progress).model
-    if not model.rankers and not (model.path_types and model.path_types.cases):
+    if not model.has_learned or (model.path_types and not model.path_types.cases):
         raise DataError(
             "There is too little to learn from: too few certain links or answers would be in doubt as"
-            " references"
-            f" (auto needs {LEAST_CASES}). Give answers with --truth or `reldc decide`, or use --model wm."
+            " references. Give answers with --truth or `reldc decide`, or use --model auto."
         )
     return model
 

@@ -152,16 +152,16 @@ def test_a_bad_model_file_is_named(reldc, content, message):
     assert "is no file, and not one of auto, wm" in reldc("resolve", "--model", "vm").stderr
 
 
-def test_a_small_graph_falls_back_to_wm_and_says_so(reldc, database):
+def test_a_tiny_graph_is_weighed_without_links_to_learn_from(reldc, database, cypher):
     example.load_example(database)
     Path("reldc.toml").write_text(example.CONFIG_FILE.read_text())
-    result = reldc("resolve")
-    assert "Too few certain links to learn the 'authors' references from" in result.stderr
-    assert "Model wm" in result.stdout
-    assert "too little to learn from" in reldc("train").stderr
+    assert "Model auto" in reldc("resolve").stdout
+    found = answers(cypher)
+    assert (found["P2", 1][0], found["P6", 1][0]) == ("don", "don")
     shown = reldc("explain", "P6", "--position", 1).stdout
     assert "Strongest paths to Don White (don)" in shown
-    assert "Connection strength by path type" in shown
+    assert "log-odds" in shown
+    assert "This estimate is unsafe" in reldc("evaluate").stdout
 
 
 def test_mention_nodes(database, cypher, library):
@@ -191,7 +191,7 @@ def test_fields_and_the_users_own_options(database, cypher):
     rule = example.CONFIG_FILE.read_text()
     with_field = rule.replace('name = "person"', 'name = "person", affiliation = "organization"')
     resolve(database, parse_config(with_field + 'fields = { affiliation = "places" }'))
-    assert answers(cypher)["P7", 0] == ("dave", 1, "resolved")
+    assert answers(cypher)["P7", 0] == ("dave", pytest.approx(1, abs=0.03), "resolved")
     query = "MATCH (option) WHERE option.name ENDS WITH right(text, 4) AND option.id <> 'don' RETURN option"
     resolve(database, parse_config(f'{rule}options = "{query}"'))
     assert answers(cypher)["P2", 1][0] == "dave"

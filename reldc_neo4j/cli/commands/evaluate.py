@@ -13,6 +13,7 @@ from reldc_neo4j.progress import Progress
 
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config
+    from reldc_neo4j.evaluation.holdout import KindEstimate
     from reldc_neo4j.store.database import Database
 
 
@@ -43,14 +44,20 @@ def command(
         print_cluster_evaluation(result)
     elif isinstance(result, Estimate):
         for kind in result.references:
-            say(f"{kind.reference}: {kind.cases:,} hidden links that would be in doubt as references\n")
-            print_table(
-                ("method", "accuracy", "contested accuracy"),
-                [tuple(vars(row).values()) for row in kind.methods],
-            )
-            say()
-        say("A text that fits one name exactly, or none at all, needs no model and is not counted.")
+            _print_estimate(kind)
     else:
         print_table(
             ("measure", "value"), [(name.replace("_", " "), value) for name, value in vars(result).items()]
         )
+
+
+def _print_estimate(kind: KindEstimate) -> None:
+    say(f"{kind.reference}: estimated accuracy {kind.accuracy:.3f} over all {kind.references:,} references.")
+    if kind.caution:
+        say(f"This estimate is unsafe. {kind.caution} Judge a random sample with `reldc review`.")
+    if kind.cases:
+        say(f"\nOn {kind.cases:,} hidden links that would be in doubt as references:\n")
+        print_table(
+            ("method", "accuracy", "contested accuracy"), [tuple(vars(row).values()) for row in kind.methods]
+        )
+    say()

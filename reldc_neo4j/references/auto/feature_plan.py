@@ -44,6 +44,7 @@ class FeaturePlan(StoredRecord):
     numbers: list[NumberScale]
     texts: list[str]
     positions: bool
+    own_numbers: list[str] = []  # of the options themselves
 
 
 def make_plan(prepared: PreparedReferences, kind: int) -> FeaturePlan:
@@ -83,6 +84,9 @@ def make_plan(prepared: PreparedReferences, kind: int) -> FeaturePlan:
             ]
         ),
         positions=bool(len(links.positions) and (links.positions != NO_POSITION).mean() > 0.9),
+        own_numbers=[
+            name for name, values in prepared.properties.numbers.items() if np.isfinite(values[targets]).any()
+        ][:_MOST_NUMBERS],
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums
+from reldc_neo4j.compute.arrays import Floats, Ints, number_keys, row_maxima, row_sums
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.normalize import alphabetic_words, texts_of
@@ -16,6 +16,7 @@ from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.training.prepared import CertainLinks, PreparedReferences, oriented
 from reldc_neo4j.references.training.texts import verbatim_share
 from reldc_neo4j.references.training.training_graph import TrainingGraph
+from reldc_neo4j.references.wording import WORDINGS
 
 # The piece of evidence that a feature belongs to, its own name, and its value for every option.
 FeatureColumn = tuple[str, str, NDArray[Any]]
@@ -86,6 +87,9 @@ def fixed_columns(
             ),
         )
         yield NAME, "spelled otherwise", 1 - names.verbatim(training_graph)
+        if target_names := prepared.target_names[kind]:
+            wordings = target_names.wordings(choices, training_graph.texts, training_graph.similarities)[0]
+            yield from ((NAME, name, 1.0 * (wordings == number)) for number, name in enumerate(WORDINGS))
         of_texts = names.of_texts(training_graph.texts)
         for place, extreme in enumerate(("rarest", "commonest")):
             yield COMMON_NAME, f"{extreme} word of the text", of_texts[owners, place]
@@ -94,6 +98,9 @@ def fixed_columns(
         if not step.doubtful:
             ends = (graph.sources if step.way == "out" else graph.targets)[graph.has_type(step.type)]
             yield POPULARITY, f"{step.type} {step.way}", np.bincount(ends, minlength=size)[options]
+    for name in plan.own_numbers:
+        values = prepared.properties.numbers.get(name, np.zeros(size))[options]
+        yield name, "of the option", np.nan_to_num(values).clip(0)
     near, far = oriented(graph, choices.reference_kinds[kind])
     linked = graph.has_type(plan.last_steps[0].type)
     degrees = np.bincount(far[linked], minlength=size)
@@ -126,6 +133,14 @@ def changing_columns(training_graph: TrainingGraph, weights: Floats) -> Iterator
     yield OFFERS, "expected", of_others(weights)
     yield OFFERS, "confident", of_others(weights**3)
     yield OFFERS, "expected of all options", row_sums(choices.starts, of_others(weights))[owners]
+    texts = number_keys(training_graph.texts)[owners]
+    alike = np.unique(texts << 32 | options, return_inverse=True)[1]
+    others_alike = (texts > 0) / np.maximum(np.bincount(alike)[alike] - 1, 1)
+    yield (
+        OFFERS,
+        "with the same text",
+        np.maximum(np.bincount(alike, weights)[alike] - weights, 0) * others_alike,
+    )
     others = np.maximum(np.bincount(contexts, minlength=size) - 1, 1)[contexts]
     for name, values in (
         ("nobody", 1 - row_sums(choices.starts, weights)),

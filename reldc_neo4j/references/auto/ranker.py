@@ -11,6 +11,8 @@ from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StoredRecord
 from reldc_neo4j.references.auto.network import Layers, Scaling
 from reldc_neo4j.references.auto.walk_graph import Float32s
 
+_TOLERATED_MISMATCH = 0.07
+
 
 class Input(StoredRecord):
     feature: str
@@ -80,6 +82,11 @@ class Ranker(StoredRecord):
     cases: int
     held_out_accuracy: float
     importance: dict[str, float]  # each piece of evidence's share of what decides, largest first
+    mismatch: float = Field(default=0, ge=0, le=1)  # how unlike the real references the hidden links were
+
+    @property
+    def is_off_target(self) -> bool:
+        return self.mismatch > _TOLERATED_MISMATCH
 
 
 def _short(values: Float32s) -> list[float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,26 +17,35 @@ from reldc_neo4j.references.auto.ranker import Ranker
 from reldc_neo4j.references.auto.rounds import MakeScorer, Ranking, rank
 from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.distinct_targets import keep_apart
+from reldc_neo4j.references.mixture.model import Mixture
+from reldc_neo4j.references.mixture.weighing import MixtureWeigher
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.task import ResolveTask
+from reldc_neo4j.references.trained_model import TrainedModel
 
-# Hidden links have no further fields to learn from, so a field counts at these fixed log-odds.
-_FIELD_AGREES = 2.0
 _LARGEST_SCORE = 50.0
+Part = TypeVar("Part", Ranker, Mixture)
 
 
-def uncovered(task: ResolveTask, rankers: Sequence[Ranker]) -> Bools:
-    """The run's references that are in doubt and that no ranker is for."""
+def uncovered(task: ResolveTask, model: TrainedModel) -> Bools:
+    """The run's references that are in doubt and that the model has nothing for."""
     prepared = task.prepared_lifted
     choices, flags = prepared.all_references.choices, np.zeros(len(prepared.rows), np.bool_)
     flags[prepared.rows] = (
-        ~prepared.settled & ~np.isin(choices.kinds, list(_by_kind(task, rankers))) & (choices.sizes > 0)
+        ~prepared.settled
+        & ~np.isin(choices.kinds, [*_by_kind(task, model.rankers), *_by_kind(task, model.mixtures)])
+        & (choices.sizes > 0)
     )
     return flags
 
 
-def _by_kind(task: ResolveTask, rankers: Sequence[Ranker]) -> dict[int, Ranker]:
-    named = {(ranker.reference, ranker.relationship): ranker for ranker in rankers}
+def mixture_share(ranker: Ranker | None) -> float:
+    """How much of a weight comes from the mixture. A ranker knows only the links that were hidden."""
+    return 1.0 if ranker is None else 0.5 * ranker.is_off_target
+
+
+def _by_kind(task: ResolveTask, parts: Sequence[Part]) -> dict[int, Part]:
+    named = {(part.reference, part.relationship): part for part in parts}
     kinds = enumerate(task.prepared_lifted.all_references.choices.reference_kinds)
     return {
         number: named[name] for number, kind in kinds if (name := (kind.name, kind.relationship)) in named
@@ -43,10 +53,17 @@ def _by_kind(task: ResolveTask, rankers: Sequence[Ranker]) -> dict[int, Ranker]:
 
 
 class AutoWeigher:
-    def __init__(self, task: ResolveTask, settings: ResolveSettings, rankers: Sequence[Ranker]) -> None:
+    def __init__(self, task: ResolveTask, settings: ResolveSettings, model: TrainedModel) -> None:
         self._task, self._settings, self._prepared = task, settings, task.prepared_lifted
         prepared, choices = self._prepared, self._prepared.all_references.choices
-        self.rankers = _by_kind(task, rankers)
+        self.rankers, self._mixtures = _by_kind(task, model.rankers), _by_kind(task, model.mixtures)
+        agreements, in_doubt = task.references.agreements[prepared.places], choices.kinds[~prepared.settled]
+        self._mixture_shares = {kind: mixture_share(self.rankers.get(kind)) for kind in self._mixtures}
+        self._by_mixture = {
+            kind: MixtureWeigher(prepared, kind, agreements)
+            for kind, share in self._mixture_shares.items()
+            if share and kind in in_doubt
+        }
         self._rows = np.flatnonzero(~prepared.settled)
         self._places = take_rows(choices.starts, self._rows)[1]
         self._training_graph, self._rankings = prepared.unsettled(), dict[int, Ranking]()
@@ -54,6 +71,7 @@ class AutoWeigher:
     def iterations(
         self, progress: Progress = SILENT, scorer: MakeScorer | None = None
     ) -> Iterator[IterationResult]:
+        self._weigh_by_mixtures(progress)
         rounds = [self._rounds(kind, progress, scorer=scorer) for kind in self.rankers]
         count = max((len(ranker.rounds) for ranker in self.rankers.values()), default=1)
         before = self._task.references.choices.uniform_weights()
@@ -69,6 +87,7 @@ class AutoWeigher:
 
     def compute_features(self, progress: Progress = SILENT) -> None:
         """Readies `evidence` without scoring the last round."""
+        self._weigh_by_mixtures(progress)
         for kind in self.rankers:
             *_, self._rankings[kind] = self._rounds(kind, progress, score_last=False)
 
@@ -81,9 +100,37 @@ class AutoWeigher:
         prepared, own = self._prepared, self._task.references.choices
         row = int(np.flatnonzero(prepared.rows == reference)[0])
         kind = int(own.kinds[reference])
-        if prepared.settled[row] or kind not in self._rankings or not own.sizes[reference]:
+        if (
+            (prepared.settled[row] and not self.doubts_name(reference))
+            or kind not in (*self._rankings, *self._by_mixture)
+            or not own.sizes[reference]
+        ):
             return [{} for _ in range(own.sizes[reference])]
-        round_features = self._rankings[kind].round_features
+        places = prepared.places[
+            prepared.all_references.choices.starts[row] : prepared.all_references.choices.starts[row + 1]
+        ]
+        is_ranked = kind in self.rankers and not prepared.settled[row]
+        parts = self._ranker_evidence(kind, row, weights) if is_ranked else {}
+        if mixture := self._by_mixture.get(kind):
+            share = self._mixture_shares[kind]
+            added = mixture.evidence(self._mixtures[kind], int(np.searchsorted(mixture.rows, row)))
+            parts = {
+                name: (1 - share) * parts.get(name, 0) + share * added.get(name, np.zeros(len(places)))
+                for name in parts | added
+            }
+        parts["further fields"] = self._task.references.agreements[places]
+        return [
+            {name: float(values[slot]) for name, values in parts.items() if values[slot]}
+            for slot in np.argsort(places)
+        ]
+
+    def doubts_name(self, reference: int) -> bool:
+        """Whether the mixture weighs it although its text equals one name."""
+        kind, row = self._task.references.choices.kinds[reference], self._prepared.rows == reference
+        return kind in self.rankers and kind in self._by_mixture and bool(self._prepared.sure[row].any())
+
+    def _ranker_evidence(self, kind: int, row: int, weights: Floats) -> dict[str, Floats]:
+        prepared, round_features = self._prepared, self._rankings[kind].round_features
         features = round_features.features()
         scaling, layers = self.rankers[kind].rounds[-1].arrays(list(map(str, features)))
         inputs = scaling(round_features.table(np.searchsorted(self._rows, [row])))
@@ -91,10 +138,6 @@ class AutoWeigher:
         parts = attribute(
             layers, inputs, baselines, [features[column].evidence for column in scaling.columns]
         )
-        places = prepared.places[
-            prepared.all_references.choices.starts[row] : prepared.all_references.choices.starts[row + 1]
-        ]
-        parts["further fields"] = _FIELD_AGREES * self._task.references.agreements[places]
         training_graph, own_row = self._training_graph, np.searchsorted(self._rows, row)
         gains = claims.gains_at(
             training_graph.choices,
@@ -105,10 +148,18 @@ class AutoWeigher:
         parts[claims.EVIDENCE] = gains[
             training_graph.choices.starts[own_row] : training_graph.choices.starts[own_row + 1]
         ]
-        return [
-            {name: float(values[slot]) for name, values in parts.items() if values[slot]}
-            for slot in np.argsort(places)
-        ]
+        return parts
+
+    def _weigh_by_mixtures(self, progress: Progress) -> None:
+        for kind, weigher in self._by_mixture.items():
+            with progress.step("Weighing"):
+                weigher.weigh(self._mixtures[kind], is_alone=kind not in self.rankers)
+
+    def _may_repeat(self, kind: int) -> bool:
+        targets, mixture = self._prepared.targets[kind], self._mixtures.get(kind)
+        if targets is None or targets.rule.repeats is not None:
+            return bool(targets and targets.rule.repeats)
+        return mixture is not None and mixture.repeats
 
     def _rounds(
         self, kind: int, progress: Progress, score_last: bool = True, scorer: MakeScorer | None = None
@@ -126,7 +177,7 @@ class AutoWeigher:
         choices, owners = training_graph.choices, training_graph.choices.owners
         scores = np.zeros(len(owners))
         scores[self._places] = sum(ranking.scores for ranking in self._rankings.values())
-        scores += _FIELD_AGREES * references.agreements[prepared.places]
+        scores += references.agreements[prepared.places]
         may_miss = np.isin(
             choices.kinds, [kind for kind, ranker in self.rankers.items() if ranker.none_possible]
         )
@@ -134,17 +185,31 @@ class AutoWeigher:
             may_miss[owners], *(probabilities(choices.starts, scores, flag)[0] for flag in (True, False))
         )
         weights = np.where(prepared.settled[owners], training_graph.right, weights)
+        for kind, mixture in self._by_mixture.items():
+            # Where hidden links misled the ranker, an equal name is not beyond doubt either.
+            is_open = ~prepared.settled[owners[mixture.places]] | (kind in self.rankers)
+            share = self._mixture_shares[kind] * is_open
+            weights[mixture.places] += share * (mixture.weights - weights[mixture.places])
+            may_miss[mixture.rows] = True
         none = np.where(
             may_miss | (row_sums(choices.starts, weights) == 0),
             np.maximum(1 - row_sums(choices.starts, weights), 0),
             0,
         )
         from_text = np.array([text is not None for text in training_graph.texts], np.bool_)
-        lists = np.where(from_text, prepared.lists, -1 - np.arange(len(choices)))
+        repeating = [kind for kind in range(len(prepared.targets)) if self._may_repeat(kind)]
+        lists = np.where(
+            from_text & ~np.isin(choices.kinds, repeating), prepared.lists, -1 - np.arange(len(choices))
+        )
         weights, none = keep_apart(choices, lists, prepared.settled, weights, none)
         ranked = ~prepared.settled[owners] & (choices.sizes + may_miss > 1)[owners]
-        strengths = np.where(ranked, np.exp(np.minimum(scores, _LARGEST_SCORE)), np.nan)
-        supported = ranked | prepared.settled[owners] | ~(training_graph.similarities < FITS)
+        by_ranker = ranked & np.isin(choices.kinds, list(self.rankers))[owners]
+        strengths = np.where(by_ranker, np.exp(np.minimum(scores, _LARGEST_SCORE)), np.nan)
+        # A field that contradicts leaves even an only option in doubt.
+        supported = (ranked | ~(training_graph.similarities < FITS)) & (
+            references.agreements[prepared.places] >= 0
+        )
+        supported |= prepared.settled[owners]
 
         places, rows = np.argsort(prepared.places), np.argsort(prepared.rows)
         change = float(np.abs(weights[places] - before).max(initial=0))

@@ -5,24 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.graph.choices import Choices
-from reldc_neo4j.matching.comparer import EQUAL
+from reldc_neo4j.matching import loose
 from reldc_neo4j.matching.person import FITS
+from reldc_neo4j.references.mixture.model import Mixture
+from reldc_neo4j.references.settled import is_only_name
 from reldc_neo4j.references.training.decoys import Decoys
 from reldc_neo4j.references.training.folds import Fold, folds
 from reldc_neo4j.references.training.prepared import NO_REFERENCE, PreparedReferences
+from reldc_neo4j.references.training.rewording import REWORDED, Reworder
 from reldc_neo4j.references.training.texts import TextGenerator
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
 
 _MOST_LINKS_POSED = 100_000
 _FAR_FEWER = 2 / 3
+_LEEWAY = 1.5  # times the mixture's share of references that mean none of their options
 
 
 class LinkHider:
-    def __init__(self, prepared: PreparedReferences, kind: int, seed: int = 0) -> None:
+    def __init__(
+        self, prepared: PreparedReferences, kind: int, mixture: Mixture | None = None, seed: int = 0
+    ) -> None:
+        """`mixture` tells how the real texts are worded."""
         self._prepared, self._kind, self._links = prepared, kind, prepared.links[kind]
-        self._rng = np.random.default_rng(seed)
+        self._rng, self._mixture = np.random.default_rng(seed), mixture
         graph, own = prepared.graph, prepared.all_references.choices.kinds == kind
         self._real = prepared.all_references.take(np.flatnonzero(own))
         self._doubtful_share = float((~prepared.sure[own]).mean()) if own.any() else 0.0
@@ -40,6 +47,8 @@ class LinkHider:
             rows = np.zeros(graph.node_count, np.int64)
             rows[self._nodes] = np.arange(len(self._nodes))
             self._texts = TextGenerator(self._real, targets, rows, self._rng)
+            names = prepared.target_names[kind]
+            self._reworder = Reworder(self._real, names, mixture, self._rng) if mixture and names else None
 
     def labelled_graphs(self) -> Iterator[TrainingGraph]:
         """Hides each link once; twice if that leaves far fewer cases than there are real references."""
@@ -100,6 +109,8 @@ class LinkHider:
         links, rng = self._links, self._rng
         targets, written = links.targets[hidden], links.references[hidden]
         texts = self._texts.describe(links.contexts[hidden], targets)
+        if self._reworder:
+            self._reworder.reword(texts, targets)
         real = self._prepared.all_references
         as_written = (written != NO_REFERENCE) & ~np.append(self._prepared.sure, True)[written]
         for place in np.flatnonzero(as_written).tolist():
@@ -114,7 +125,11 @@ class LinkHider:
 
         trial = by_turn[: max(int(orphans[targets].sum()), len(targets) // 10, 1)][:2000]
         without = self._look_up(hidden[trial], [texts[place] for place in trial], absent, without_own=True)
-        nobody_share, typo_share = _shares(_fits(self._real), _fits(without), float(orphans[targets].mean()))
+        newcomers = self._fits(without)
+        nobody_share, typo_share = _shares(self._fits(self._real), newcomers, float(orphans[targets].mean()))
+        if self._mixture:
+            # Real newcomers may have fewer namesakes than removed targets have.
+            nobody_share = min(nobody_share, _LEEWAY * self._mixture.nobody / max(1 - newcomers[0], 0.01))
         absent = absent.copy()
         count = round(nobody_share * len(targets))
         absent[
@@ -155,20 +170,25 @@ class LinkHider:
             self._prepared.graph, choices, answers, texts, links.positions[hidden], importance, similarities
         )
 
+    def _fits(self, references: TrainingGraph) -> tuple[float, float]:
+        """The shares of texts that fit no name, and that fit only by a typo."""
+        choices, names = references.choices, self._prepared.target_names[self._kind]
+        best = row_maxima(choices.starts, references.similarities, empty=-1)
+        rows = np.flatnonzero((best > loose.PART) & (best < FITS))
+        if self._reworder and names:
+            some = references.take(rows)
+            wordings = names.wordings(some.choices, some.texts, some.similarities)[0]
+            is_reworded = np.isin(wordings, REWORDED) & (some.similarities > loose.PART)
+            rows = rows[row_sums(some.choices.starts, is_reworded) == 0]
+        return float((best < 0).mean()), len(rows) / max(len(best), 1)
+
     def _has(self, nodes: Ints) -> Bools:
         return np.bincount(nodes, minlength=self._prepared.graph.node_count) > 0
 
 
 def _is_sure(training_graph: TrainingGraph) -> Bools:
-    best = row_maxima(training_graph.choices.starts, np.nan_to_num(training_graph.similarities, nan=1))
-    sure: Bools = (training_graph.choices.sizes == 1) & (best >= EQUAL)
-    return sure
-
-
-def _fits(training_graph: TrainingGraph) -> tuple[float, float]:
-    """The shares of texts that fit no name, and that fit only by a typo."""
-    best = row_maxima(training_graph.choices.starts, training_graph.similarities, empty=-1)
-    return float((best < 0).mean()), float(((best >= 0) & (best < FITS)).mean())
+    choices = training_graph.choices
+    return row_sums(choices.starts, is_only_name(choices, training_graph.similarities)) > 0
 
 
 def _shares(real: tuple[float, float], newcomers: tuple[float, float], orphans: float) -> tuple[float, float]:

@@ -15,6 +15,7 @@ from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.training.properties import NodeProperties
 from reldc_neo4j.references.training.training_graph import NO_POSITION, UNKNOWN, TrainingGraph
+from reldc_neo4j.references.wording import TargetNames
 
 NO_REFERENCE = -1
 
@@ -45,6 +46,7 @@ class PreparedReferences:
     sure: Bools  # settled because the text equals one name
     links: list[CertainLinks]  # for each kind
     targets: list[Targets | None]
+    target_names: list[TargetNames | None]
     properties: NodeProperties
     rows: Ints  # the place of each choice, and of each option, among the run's references
     places: Ints
@@ -110,6 +112,7 @@ def prepare_references(
         sure[rows],
         links,
         references.targets,
+        [TargetNames(graph, targets) if targets else None for targets in references.targets],
         moved,
         rows,
         places,

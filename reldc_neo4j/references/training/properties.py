@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.references.collect import References
 
 _KEY_LIKE = re.compile(r"(?i:(^|_)(id|uid|uuid)$|^_|^reldc_)|[a-z]Id$")
+_MOST_CATEGORIES = 10
 LONGEST_TEXT = 2000
 _DAYS_IN_A_YEAR = 365.25
 
@@ -36,16 +37,30 @@ def property_labels(graph: Graph, references: References) -> list[str]:
     return sorted({label for kind in kinds for label in graph.label_sets[kind]})
 
 
+def option_labels(graph: Graph, references: References) -> list[str]:
+    """Of these only numbers and categories count, such as a population and a kind of place."""
+    labels = {
+        label
+        for kind in np.unique(graph.node_labels[references.choices.options])
+        for label in graph.label_sets[kind]
+    }
+    return sorted(labels - set(property_labels(graph, references)))
+
+
 def evidence_properties(config: Config, label: str, names: Iterable[str]) -> list[str]:
     """Keys are never evidence, and the references' own text is not there for hidden links."""
     excluded = {config.graph.key}
     for rule in config.references.values():
         if rule.context == label:
             excluded |= {rule.property, *rule.fields.values()}
+        if rule.target == label and rule.context != label:
+            excluded |= set(rule.match)
     return sorted(name for name in names if name not in excluded and not _KEY_LIKE.search(name))
 
 
-def collect_properties(graph: Graph, tables: Mapping[str, NodeTable]) -> NodeProperties:
+def collect_properties(
+    graph: Graph, tables: Mapping[str, NodeTable], only_numbers: Collection[str] = ()
+) -> NodeProperties:
     """A property counts as a number if most of its values are numbers or dates, and as text otherwise."""
     numbers, texts = {}, defaultdict[str, dict[int, str]](dict)
     for label, table in sorted(tables.items()):
@@ -60,6 +75,9 @@ def collect_properties(graph: Graph, tables: Mapping[str, NodeTable]) -> NodePro
             if np.isfinite(amounts).sum() > len(present) / 2:
                 values = numbers[f"{label}.{name}"] = np.full(graph.node_count, np.nan)
                 values[[node for node, _ in present]] = np.where(np.isfinite(amounts), amounts, np.nan)
+                continue
+            if label in only_numbers:
+                numbers |= _categories(f"{label}.{name}", present, graph.node_count)
                 continue
             for node, value in present:
                 items = value if isinstance(value, list) else [value]
@@ -77,3 +95,17 @@ def _amount(value: Any) -> float:
     if isinstance(value, str) and (date := re.fullmatch(r"(\d{4})(?:-(\d\d)-(\d\d)(?:[T ].*)?)?", value)):
         return int(date[1]) + (int(date[2] or 1) - 1) / 12 + (int(date[3] or 1) - 1) / _DAYS_IN_A_YEAR
     return np.nan
+
+
+def _categories(name: str, present: list[tuple[int, Any]], size: int) -> dict[str, Floats]:
+    """A property with a few values, such as a kind of place, gives a 0 or 1 for each but the commonest."""
+    holders = defaultdict(list)
+    for node, value in present:
+        holders[str(value)].append(node)
+    if len(holders) > _MOST_CATEGORIES or len(present) < _MOST_CATEGORIES * len(holders):
+        return {}
+    others = sorted(holders, key=lambda value: (-len(holders[value]), value))[1:]
+    return {
+        f"{name} is {value}": np.bincount(holders[value], minlength=size).astype(np.float64)
+        for value in others
+    }

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
-from reldc_neo4j.matching import write_like, writing_style
+from reldc_neo4j.matching import loose, write_like, writing_style
 from reldc_neo4j.matching.normalize import fold, texts_of
 from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.training.training_graph import TrainingGraph
@@ -32,16 +32,17 @@ class TextGenerator:
         styles, by_shape = {}, defaultdict[str, Counter[str]](Counter)
         faithful = []
         for row in references:
-            if (first := choices.starts[row]) < (end := choices.starts[row + 1]):
+            first, end = choices.starts[row : row + 2]
+            if len(fitting := first + np.flatnonzero(real.similarities[first:end] > loose.PART)):
                 # The loosest fit shows what the text leaves out.
                 text, option = (
                     str(real.texts[row]),
-                    choices.options[first + real.similarities[first:end].argmin()],
+                    choices.options[fitting[real.similarities[fitting].argmin()]],
                 )
                 styles[row] = writing_style(kind, text, names[rows[option]])
                 by_shape[_shape(text)][styles[row]] += 1
                 if (
-                    end - first == 1
+                    len(fitting) == 1
                     and (own := _respell(plain := fold(text).title(), self._name(option))) != plain
                 ):
                     faithful.append(verbatim_share(own, text) == 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
@@ -65,6 +66,17 @@ def read_short_properties(database: Database, label: str, names: Sequence[str], 
     return _table(
         database.stream(statement("graph/facts", label=label), names=names, longest=longest, page=PAGE), names
     )
+
+
+def read_degrees(database: Database, label: str, types: Sequence[str], element_ids: Sequence[str]) -> Floats:
+    """Of the given nodes with the label, by relationships of these types."""
+    if not types:
+        return np.zeros(len(element_ids))
+    table = _table(
+        database.stream(statement("graph/degrees", label=label, types=any_of(types)), page=PAGE), ["degree"]
+    )
+    degrees = dict(zip(table.element_ids, table.columns["degree"], strict=True))
+    return np.array([degrees.get(node, 0) for node in element_ids], np.float64)
 
 
 def _table(pages: Iterable[ResultRow], names: Sequence[str]) -> NodeTable:

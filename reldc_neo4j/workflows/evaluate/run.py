@@ -53,8 +53,5 @@ def estimate(
         read_inputs(as_database(connection), config, settings, progress).task, settings, progress
     )
     if not found:
-        raise DataError(
-            "No certain link of this graph would be in doubt as a reference, so hiding links tells"
-            " nothing. Give --truth."
-        )
+        raise DataError("No reference is left to weigh, so there is no accuracy to estimate.")
     return Estimate(found)

@@ -73,11 +73,11 @@ class ChoiceExplainer:
         self._weights = np.where(np.isnan(weights), references.choices.uniform_weights(), weights)
         self._weigher: AutoWeigher | None = None
         stored = read_model(self._database) if settings.model == "auto" else None
-        if stored and stored.model.rankers:
+        if stored and stored.model.has_learned:
             task = task.doubting(stored.model.doubted)
-            self._weigher = AutoWeigher(task, self._settings, stored.model.rankers)
+            self._weigher = AutoWeigher(task, self._settings, stored.model)
             self._weigher.compute_features(progress)
-            self._by_ranker = ~uncovered(task, stored.model.rankers)
+            self._by_ranker = ~uncovered(task, stored.model)
         self._settled = settle(task.graph, references, task.doubted)
 
     def explain(self, choice: str, paths: int = 3) -> ChoiceExplanation:
@@ -155,7 +155,7 @@ class ChoiceExplainer:
         if row is None:
             return "applied" if stored.columns["applied"][0] else "outdated"
         if self._settled.sure[row] and stored.columns["text"][0] is not None:
-            return "name"
+            return "model" if self._weigher and self._weigher.doubts_name(row) else "name"
         if self._weigher and self._settled.linked[row]:
             return "linked"
         return "model" if stored.targets else "no options"

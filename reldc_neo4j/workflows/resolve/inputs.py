@@ -13,6 +13,7 @@ from reldc_neo4j.graph.verdicts import AnswerVerdicts
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
+from reldc_neo4j.references.near_options import with_near_options
 from reldc_neo4j.references.options import MAX_OPTIONS, FoundReferences, Targets, find_references
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.stored_choices import StoredChoices
@@ -22,11 +23,18 @@ from reldc_neo4j.references.training.properties import (
     NodeProperties,
     collect_properties,
     evidence_properties,
+    option_labels,
     property_labels,
 )
 from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.fetch import fetch_near, read_properties, read_short_properties, scan_graph
+from reldc_neo4j.store.graph.fetch import (
+    fetch_near,
+    read_degrees,
+    read_properties,
+    read_short_properties,
+    scan_graph,
+)
 from reldc_neo4j.store.graph.nodes import describe_nodes
 from reldc_neo4j.store.graph.schema import (
     Schema,
@@ -41,6 +49,7 @@ from reldc_neo4j.store.runs import check_format
 
 # Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
 _NEAR_SHARE = 0.25
+_LONGEST_NUMBER = 30  # characters, for a date that is stored as text
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +75,14 @@ def read_inputs(
     )
     for name, rule in config.references.items():
         _check_rule(database, schema, f"references.{name}", rule)
+    # Only `auto` can weigh how well a name fits, so the other models get no loose fits.
+    types = schema.evidence_types(config.graph) if settings.model == "auto" else None
     # The server collects the stored choices while this thread compares names.
     with ThreadPoolExecutor(1) as pool:
         reading = pool.submit(read_choices, database)
         with progress.step("Finding options"):
             verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
-            found = [with_named_options(_find(database, name, rule), verdicts) for name, rule in rules]
+            found = [_find(database, name, rule, types) for name, rule in rules]
         with progress.step("Reading choices"):
             stored = reading.result()
     if not config.references and not len(stored):
@@ -84,10 +95,11 @@ def read_inputs(
 
     with progress.step("Fetching the graph"):
         options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
-        seeds = partial(_seeds, found, stored, ready_made)
+        seeds = partial(_seeds, [with_named_options(rule, verdicts) for rule in found], stored, ready_made)
         bare = bare_graph and bare_graph(seeds, options)
         near = bare or _near(database, schema, config, settings, seeds, progress)
         graph = near or scan_graph(database, schema, config.graph)
+        found = [with_named_options(with_near_options(graph, rule), verdicts) for rule in found]
         references, stale = gather_references(graph, found, stored)
     check_ends(database, config, stored, references)
     properties = NodeProperties({}, {})
@@ -122,18 +134,12 @@ def _near(
 def _read_node_properties(
     database: Database, config: Config, graph: Graph, references: References
 ) -> NodeProperties:
-    names = {
-        label: evidence_properties(config, label, property_names(database, label))
-        for label in property_labels(graph, references)
-    }
-    return collect_properties(
-        graph,
-        {
-            label: read_short_properties(database, label, own, LONGEST_TEXT)
-            for label, own in names.items()
-            if own
-        },
-    )
+    tables, of_options = {}, option_labels(graph, references)
+    for label in (*property_labels(graph, references), *of_options):
+        if names := evidence_properties(config, label, property_names(database, label)):
+            longest = _LONGEST_NUMBER if label in of_options else LONGEST_TEXT
+            tables[label] = read_short_properties(database, label, names, longest)
+    return collect_properties(graph, tables, of_options)
 
 
 def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:
@@ -143,16 +149,17 @@ def _check_rule(database: Database, schema: Schema, section: str, rule: Referenc
     require_properties(database, rule.target, [*rule.match, *rule.scope], section)
 
 
-def _find(database: Database, name: str, rule: ReferenceRule) -> FoundReferences:
+def _find(database: Database, name: str, rule: ReferenceRule, types: list[str] | None) -> FoundReferences:
+    """With `types`, the options include loose fits: those with the most such relationships."""
     proposer = partial(propose_options, database, name, rule.options) if rule.options else None
     scopes: dict[str, Hashable] = {}
     if rule.scope:
         table = read_properties(database, rule.context, rule.scope)
         rows = zip(*(table.columns[name] for name in rule.scope), strict=True)
         scopes = dict(zip(table.element_ids, map(scope_key, rows), strict=True))
-    targets = Targets(
-        rule, read_properties(database, rule.target, [*rule.match, *rule.scope]), proposer, scopes
-    )
+    table = read_properties(database, rule.target, [*rule.match, *rule.scope])
+    degrees = None if types is None else read_degrees(database, rule.target, types, table.element_ids)
+    targets = Targets(rule, table, proposer, scopes, degrees)
     contexts = read_properties(database, rule.context, [rule.property, *rule.fields.values()], rule.property)
     return find_references(name, targets, contexts)
 

@@ -28,7 +28,7 @@ from reldc_neo4j.workflows.resolve.run_mode import RunMode, choose_run_mode
 @dataclass(frozen=True)
 class ResolveResult:
     run: str
-    model: str  # "wm" if `auto` had nothing to learn from
+    model: str  # "wm" if `auto` was given a model that knows none of the references
     trained: bool  # false if a stored or given model was used, or none is needed
     fell_back: list[str]  # the kinds of reference that `auto` left to WM
     incremental: bool  # only material changes were written
@@ -93,10 +93,9 @@ def _weigh_and_write(
     fell_back = left_to_wm(task, model)
     for name in fell_back:
         progress.note(
-            f"Too few certain links to learn {name} from, so WM weighs them. Its weights are not"
-            " probabilities."
+            f"The model knows nothing of {name}, so WM weighs them. Its weights are not probabilities."
         )
-    by_ranker = bool(model and model.rankers)
+    by_ranker = bool(model and model.model == "auto" and model.has_learned)
     writer, changes = ChoiceWriter(database, task.graph, task.references, inputs.stored), list[float]()
     stale = [inputs.stored.ids[row] for row in inputs.stale]
     for iteration in weigh(task, settings, model, progress, engine):

@@ -53,19 +53,20 @@ def choose_run_mode(
     model = _trained_anew(
         stored() if inputs.task.graph.guessed.any() else None, inputs, settings, signature, progress
     )
-    trained = bool(model.rankers or model.path_types)
-    # With nothing learned now or before, WM weighs again.
-    by_wm_again = follows and not trained and (earlier := stored()) is not None and earlier.model == model
-    return RunMode(signature, by_wm_again, model, trained, StoredModel(model, signature, _sizes_of(inputs)))
+    trained = model.has_learned
+    is_unchanged = (
+        follows and not model.rankers and (earlier := stored()) is not None and earlier.model == model
+    )
+    return RunMode(signature, is_unchanged, model, trained, StoredModel(model, signature, _sizes_of(inputs)))
 
 
 def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel | None) -> str:
     """Equal for two runs that would give one graph the same weights."""
     effective = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
-    # Without an empty `scope`, so that a model stored before that key existed still fits.
-    unscoped = {"references": {name: {"scope"} for name, rule in config.references.items() if not rule.scope}}
+    # Without the keys that are not set, so that a model stored before they existed still fits.
+    unset = {name: {"scope", "repeats"} - rule.model_fields_set for name, rule in config.references.items()}
     parts = [
-        config.model_dump(include={"graph", "references"}, exclude=unscoped),
+        config.model_dump(include={"graph", "references"}, exclude={"references": unset}),
         effective,
         model and model.model_dump(),
     ]
@@ -85,11 +86,7 @@ def _follows_on(earlier: Run | None, signature: str) -> bool:
 
 def _still_fitting(stored: StoredModel | None, inputs: ResolveInputs, signature: str) -> StoredModel | None:
     """The stored model, unless the graph has drifted or people have given it more to learn from."""
-    if (
-        stored is None
-        or stored.signature != signature
-        or (stored.model.model == "auto" and not stored.model.rankers)
-    ):
+    if stored is None or stored.signature != signature or not stored.model.has_learned:
         return None
     (*now, answers), (*then, answers_then) = _sizes_of(inputs), stored.sizes
     steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(now, then, strict=True))

@@ -1,0 +1,51 @@
+"""A reference's further fields, such as a city's state. The graph shows how much each one says."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, rows_of
+from reldc_neo4j.matching import Kind, similarity
+
+_AGREES, _DISAGREES = 0.8, 0.4
+# Until the graph shows otherwise, a field is right this often, and agrees by chance this often.
+_RIGHT, _BY_CHANCE, _PRIOR_REFERENCES = 0.95, 0.1, 10
+_RELIABLE = 0.8
+_RANDOM_PAIRS = 500
+
+
+def weigh_field(
+    kind: Kind, given: Sequence[Any], theirs: Sequence[Any], starts: Ints, targets: Ints
+) -> tuple[Floats, Bools]:
+    """For each option the log-odds that the field adds, and whether it stays an option.
+
+    They come from the m and u probabilities of Fellegi and Sunter: how often some option agrees, and how
+    often a random target does. Where one option agrees on a reliable field, those that disagree go.
+    """
+    owners = rows_of(starts)
+    votes = _votes(kind, given, theirs, owners, targets)
+    best = row_maxima(starts, np.where(votes == 0, -2, votes), empty=-2)
+    right = _rate(best[best > -2], _RIGHT)
+    rng, count = np.random.default_rng(0), _RANDOM_PAIRS * bool(len(owners))
+    ours, others = (sorted(values, key=repr) for values in (given, theirs))
+    chance = _votes(
+        kind, ours, others, *(rng.integers(max(len(own), 1), size=count) for own in (ours, others))
+    )
+    by_chance = min(_rate(chance[chance != 0], _BY_CHANCE), right)
+    log_odds = np.select(
+        [votes > 0, votes < 0], [math.log(right / by_chance), math.log((1 - right) / (1 - by_chance))]
+    )
+    return log_odds, (votes >= 0) | (best[owners] < 1) | (right < _RELIABLE)
+
+
+def _votes(kind: Kind, given: Sequence[Any], theirs: Sequence[Any], rows: Ints, targets: Ints) -> Floats:
+    """1 where the two agree, -1 where they disagree, and 0 for a missing value or a partial likeness."""
+    pairs = zip(rows.tolist(), targets.tolist(), strict=True)
+    scores = np.array([similarity(kind, given[row], theirs[target]) for row, target in pairs], np.float64)
+    return np.asarray(1.0 * (scores >= _AGREES) - (scores < _DISAGREES))
+
+
+def _rate(votes: Floats, prior: float) -> float:
+    return float(((votes > 0).sum() + prior * _PRIOR_REFERENCES) / (len(votes) + _PRIOR_REFERENCES))

@@ -1,0 +1,235 @@
+"""Weighs one kind of reference by the mixture. This is also the expectation step of its fitting."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Floats, Ints, number_keys, row_sums, take_rows
+from reldc_neo4j.compute.sparse import Matrix
+from reldc_neo4j.references import wording
+from reldc_neo4j.references.mixture.model import Mixture
+from reldc_neo4j.references.mixture.paths import NearbyTargets
+from reldc_neo4j.references.mixture.popularity import Popularity
+from reldc_neo4j.references.training.prepared import NO_REFERENCE, PreparedReferences
+from reldc_neo4j.references.training.training_graph import NOBODY
+from reldc_neo4j.references.wording import WORDINGS
+
+POPULAR, LINKED = "popularity", "its certain links"
+ANYWHERE, OTHER_TEXTS, SAME_TEXT = "anywhere", "other references to it", "the same text elsewhere"
+_ROUNDS = 5
+PRIOR_REFERENCES = 10  # what is assumed counts as this many
+_AT_ONCE = 10_000  # references
+# A text with a word that the name lacks mostly means another thing, as Kanawha City does.
+_UNEXPLAINED = 30
+_LEAST_WEIGHT = 0.02
+_SHARPNESSES = (0.6, 1.5)
+# The least chance that a text means nobody, where no name fits it whole and where one does.
+_UNFORESEEN = (0.05, 0.015)
+
+
+@dataclass
+class Shares:
+    exponents: dict[str, float]
+    popularity: dict[str, float]
+    paths: dict[str, float] | None  # None until they are first seen
+    wordings: Floats
+    newcomers: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed:
+    """For each option of some references, the factors of its chance."""
+
+    popularity: dict[str, Floats]
+    lifts: dict[str, np.ndarray]
+    wording: Floats
+    weights: Floats
+    none: Floats  # for each reference
+
+
+class MixtureWeigher:
+    def __init__(self, prepared: PreparedReferences, kind: int, agreements: Floats) -> None:
+        """`agreements` are the log-odds by further fields, for all options of `prepared`."""
+        everything, links = prepared.all_references, prepared.links[kind]
+        self.rows = np.flatnonzero(everything.choices.kinds == kind)
+        self.places = take_rows(everything.choices.starts, self.rows)[1]
+        self._real = real = everything.take(self.rows)
+        self._choices, self._reference = choices, reference = real.choices, real.choices.reference_kinds[kind]
+        self._is_fixed = (prepared.settled & ~prepared.sure)[self.rows]
+        self._is_sure, self._fields = prepared.sure[self.rows], np.exp(agreements[self.places])
+        graph, names, size = real.graph, prepared.target_names[kind], real.graph.node_count
+        is_target = (
+            np.bincount(
+                np.append(choices.options, links.targets) if names is None else names.nodes, minlength=size
+            )
+            > 0
+        )
+        unworded = links.references == NO_REFERENCE
+        self._certain = _links(
+            links.contexts[unworded], links.targets[unworded], np.ones(unworded.sum()), size, size
+        )
+        others = graph.keeping(~graph.has_type(str(reference.relationship)))
+        self._nearby = NearbyTargets(others, np.bincount(choices.contexts, minlength=size) > 0, is_target)
+        degrees = np.bincount(np.append(others.sources, others.targets), minlength=size).astype(np.float64)
+        self._popularity = Popularity(is_target, degrees, prepared.properties.numbers)
+        self._linked = self._certain.sum(axis=0) / max(self._certain.sum(), 1)
+        self._namesakes, self._has_text = names.namesake_share if names else 0.0, names is not None
+        self.wordings, self._variants = (
+            names.wordings(choices, real.texts, real.similarities)
+            if names
+            else (np.zeros(len(choices.options), np.int64), np.ones(len(choices.options)))
+        )
+        self._texts = number_keys(
+            text.casefold() if text and names else row for row, text in enumerate(real.texts)
+        )
+        self._text_options = np.unique(
+            self._texts[choices.owners] << 32 | choices.options, return_inverse=True
+        )[1]
+        # A newcomer is named like a random target, so it fits as all options of the best wording do.
+        self._best = wording.best_wordings(choices, self.wordings)
+        is_best = self.wordings == self._best[choices.owners]
+        self._as_newcomer = row_sums(choices.starts, is_best / self._variants) / max(is_target.sum(), 1)
+        self.weights, self.none = np.zeros(len(choices.options)), np.zeros(len(choices))
+
+    def weigh(self, model: Mixture, is_alone: bool = True) -> None:
+        """Sets `weights` and `none`. Each round sees the other references as the round before left them."""
+        shares = _shares_of(model)
+        self._start(shares)
+        for _ in range(_ROUNDS):
+            parts = np.split(np.arange(len(self._choices)), range(_AT_ONCE, len(self._choices), _AT_ONCE))
+            for rows, weighed in [
+                (rows, self._weigh(rows, shares, *self._factors(rows, shares))) for rows in parts
+            ]:
+                self._keep(rows, weighed)
+        self._hedge(_SHARPNESSES if is_alone else (1.0,))
+
+    def _hedge(self, sharpnesses: tuple[float, ...]) -> None:
+        """Where no ranker tempers the mixture, it is averaged over how sharp its odds may really be."""
+        choices, weights, none = self._choices, np.zeros(len(self.weights)), np.zeros(len(self.none))
+        for exponent in sharpnesses:
+            totals = (row_sums(choices.starts, self.weights**exponent) + self.none**exponent) * len(
+                sharpnesses
+            )
+            weights += self.weights**exponent / totals[choices.owners]
+            none += self.none**exponent / totals
+        is_loose = np.isin(self._best, (wording.PART, wording.DERIVED, wording.NEAR))
+        unforeseen = np.where(is_loose, *_UNFORESEEN) * self._has_text * ~self._is_fixed
+        self.weights, self.none = weights * (1 - unforeseen[choices.owners]), none + unforeseen * (1 - none)
+
+    def evidence(self, model: Mixture, row: int) -> dict[str, Floats]:
+        """For each option of one reference, the log-odds that each piece adds, given the others."""
+        shares, rows = _shares_of(model), np.array([row])
+        weighed = self._weigh(rows, shares, *self._factors(rows, shares))
+        lift, popularity = sum(weighed.lifts.values()), sum(weighed.popularity.values())
+        usual = weighed.lifts[ANYWHERE]
+        # A sum of chances has no additive parts, so the logarithm is divided by each one's share.
+        gained = np.log(lift / usual) / np.maximum(lift - usual, 1e-12)
+        pieces = {name: part * gained for name, part in weighed.lifts.items() if name != ANYWHERE}
+        pieces |= {
+            "popularity": np.log(popularity / weighed.wording),
+            "name similarity": np.log(weighed.wording),
+        }
+        return {name: part - part.mean() for name, part in pieces.items()}
+
+    def _popular(self, shares: Shares) -> dict[str, Floats]:
+        return {POPULAR: self._popularity.chances(shares.exponents), LINKED: self._linked}
+
+    def _start(self, shares: Shares) -> None:
+        """By popularity and wording alone."""
+        rows, options = np.arange(len(self._choices)), self._choices.options
+        popular = {name: values[options] for name, values in self._popular(shares).items()}
+        weighed = self._weigh(rows, shares, popular, {}, np.zeros(len(rows)))
+        self.weights, self.none = weighed.weights, weighed.none
+
+    def _keep(self, rows: Ints, weighed: Weighed) -> None:
+        self.weights[take_rows(self._choices.starts, rows)[1]], self.none[rows] = (
+            weighed.weights,
+            weighed.none,
+        )
+
+    def _factors(
+        self, rows: Ints, shares: Shares, company: Floats | None = None
+    ) -> tuple[dict[str, Floats], dict[str, np.ndarray], Floats]:
+        """Each option's popularities and lifts, and how often each text means nobody elsewhere.
+
+        `company` holds the weights by which paths pass other references, in place of the present ones.
+        """
+        choices, size, count = (
+            self._choices,
+            self._real.graph.node_count,
+            len(self._choices) + PRIOR_REFERENCES,
+        )
+        some, places = choices.take(rows), take_rows(choices.starts, rows)[1]
+        meant, by_text = (
+            np.bincount(choices.options, self.weights, size),
+            np.bincount(self._text_options, self.weights),
+        )
+        same_text = by_text[self._text_options[places]]
+        popular = {name: values[some.options] for name, values in self._popular(shares).items()}
+        popular[OTHER_TEXTS] = np.maximum(meant[some.options] - same_text, 0) / count
+        popular[SAME_TEXT] = np.maximum(same_text - self.weights[places], 0) / count
+        overall = sum(
+            shares.popularity.get(name, 0) * values for name, values in self._popular(shares).items()
+        )
+        overall = overall + meant / count * sum(
+            shares.popularity.get(name, 0) for name in (OTHER_TEXTS, SAME_TEXT)
+        )
+        weights = self.weights if company is None else company
+        weights = np.where(weights >= _LEAST_WEIGHT, weights, 0)
+        links = Matrix(
+            self._certain + _links(choices.contexts[choices.owners], choices.options, weights, size, size)
+        )
+        own = _links(some.owners, some.options, weights[places], len(rows), size)
+        lifts = dict(
+            self._nearby.lifts(some, own, links, overall, set(shares.paths) if shares.paths else None)
+        )
+        nobody = np.maximum(np.bincount(self._texts, self.none)[self._texts] - self.none, 0)[rows] / count
+        return popular, lifts, nobody
+
+    def _weigh(
+        self,
+        rows: Ints,
+        shares: Shares,
+        popular: dict[str, Floats],
+        lifts: dict[str, np.ndarray],
+        nobody: Floats,
+    ) -> Weighed:
+        starts, places = take_rows(self._choices.starts, rows)
+        owners = np.repeat(np.arange(len(rows)), np.diff(starts))
+        worded = shares.wordings[self.wordings[places]] / self._variants[places] + 1e-12
+        worded[self.wordings[places] == wording.NEAR] /= _UNEXPLAINED
+        popularity = {
+            name: shares.popularity.get(name, 0) * values * (1 if name == SAME_TEXT else worded)
+            for name, values in popular.items()
+        }
+        # Among few references there is little to copy, and what is left of those shares goes by popularity.
+        unused = sum(shares.popularity.get(name, 0) for name in (OTHER_TEXTS, SAME_TEXT))
+        unused *= PRIOR_REFERENCES / (len(self._choices) + PRIOR_REFERENCES)
+        popularity[POPULAR] += unused * popular[POPULAR] * worded
+        paths = shares.paths or {ANYWHERE: 1.0}
+        near = {name: share * lifts.get(name, np.ones(len(places))) for name, share in paths.items()}
+        chances = (sum(popularity.values()) + 1e-30) * sum(near.values()) * self._fields[places]
+        none = (
+            shares.newcomers[self._best[rows]] * self._as_newcomer[rows]
+            + shares.popularity.get(SAME_TEXT, 0) * nobody
+        )
+        is_fixed = self._is_fixed[rows]
+        chances = np.where(is_fixed[owners], self._real.right[places], chances)
+        none = np.where(is_fixed, self._real.answers[rows] == NOBODY, none) + (np.diff(starts) == 0)
+        totals = np.maximum(row_sums(starts, chances) + none, 1e-300)
+        return Weighed(popularity, near, worded, chances / totals[owners], none / totals)
+
+
+def _links(rows: Ints, nodes: Ints, weights: Floats, height: int, width: int) -> Matrix:
+    kept = weights > 0
+    return Matrix(
+        (weights[kept].astype(np.float32), (rows[kept].astype(np.int32), nodes[kept].astype(np.int32))),
+        (height, width),
+    )
+
+
+def _shares_of(model: Mixture) -> Shares:
+    wordings, newcomers = (
+        np.array([own.get(name, 0.0) for name in WORDINGS]) for own in (model.wordings, model.newcomers)
+    )
+    return Shares(dict(model.exponents), dict(model.popularity), dict(model.paths), wordings, newcomers)
