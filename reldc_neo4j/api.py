@@ -1,9 +1,11 @@
 """The public names, all of which can be imported from `reldc_neo4j`."""
 
+from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings
 from reldc_neo4j.applying.undoing import UndoPlan
 from reldc_neo4j.config import Config, load_config, parse_config
 from reldc_neo4j.connection import connect
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, load_duplicate_model
 from reldc_neo4j.duplicates.settings import (
     AutoSettings,
     CollectiveSettings,
@@ -22,6 +24,7 @@ from reldc_neo4j.web.report import write_report
 from reldc_neo4j.web.server import serve_review
 from reldc_neo4j.workflows.apply import ApplyResult, apply, plan_apply
 from reldc_neo4j.workflows.clean import CleanResult, clean, plan_clean
+from reldc_neo4j.workflows.decide.questions import PairQuestion, ReferenceQuestion, decide_next
 from reldc_neo4j.workflows.decide.record import Decided, VerdictRow
 from reldc_neo4j.workflows.decide.run import (
     decide_different,
@@ -53,6 +56,7 @@ __all__ = [
     "ApplyPlan",
     "ApplyResult",
     "ApplySettings",
+    "Audit",
     "AutoSettings",
     "ChoiceEvaluation",
     "ChoiceExplanation",
@@ -65,15 +69,18 @@ __all__ = [
     "Database",
     "Decided",
     "DedupeResult",
+    "DuplicateModel",
     "Estimate",
     "ImportResult",
     "InitResult",
     "NodeName",
     "Overview",
     "PairExplanation",
+    "PairQuestion",
     "PartitionSettings",
     "Progress",
     "PropagateSettings",
+    "ReferenceQuestion",
     "ReldcError",
     "Report",
     "ResolveResult",
@@ -92,6 +99,7 @@ __all__ = [
     "connect",
     "decide_different",
     "decide_file",
+    "decide_next",
     "decide_reference",
     "decide_same",
     "dedupe",
@@ -105,6 +113,7 @@ __all__ = [
     "init",
     "list_verdicts",
     "load_config",
+    "load_duplicate_model",
     "load_model",
     "overview",
     "parse_config",

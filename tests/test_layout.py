@@ -15,7 +15,7 @@ LAYERS = [
     {"files", "graph", "matching"},
     {"config", "paths"},
     {"applying", "duplicates", "references"},
-    {"profiling"},
+    {"profiling", "questions"},
     {"evaluation", "store"},
     {"localdb"},
     {"connection"},

@@ -1,4 +1,4 @@
-MATCH (cluster:ReldcCluster)
+{{clusters}}
 OPTIONAL MATCH (node)-[member:RELDC_MEMBER_OF]->(cluster)
 WITH cluster, collect(elementId(node)) AS members,
      collect(CASE WHEN member IS NOT NULL THEN coalesce(member.score, 1.0) END) AS scores,

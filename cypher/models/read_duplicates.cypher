@@ -1,3 +1,3 @@
-MATCH (model:ReldcDuplicateModel {signature: $signature})
+MATCH (model:ReldcDuplicateModel) WHERE $signature IS NULL OR model.signature = $signature
 RETURN model.json AS json
 LIMIT 1

@@ -1,6 +1,6 @@
 """Which clusters become one node, and which member survives."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from hashlib import blake2b
@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import identity
-from reldc_neo4j.config import DuplicateRule
+from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.config.model import KeepRule
 
 T = TypeVar("T")
@@ -80,6 +80,15 @@ class Member:
     own_degree: int  # the user's relationships; no step of the run changes it
     degree: int
     property_count: int
+
+
+def wanted_clusters(
+    clusters: Sequence[ResolvedCluster], config: Config
+) -> tuple[list[ResolvedCluster], dict[str, int]]:
+    """Those that the rules ask to merge, and the number of the other cores by rule."""
+    asking = {name for name, rule in config.duplicates.items() if rule.merge == "cores"}
+    left = Counter(one.rule for one in clusters if one.core is not None and one.rule not in asking)
+    return [one for one in clusters if one.core is None or one.rule in asking], dict(sorted(left.items()))
 
 
 def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedCluster]]:

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.config.model import KeepRule
 from reldc_neo4j.errors import ConfigError
 
@@ -69,6 +70,7 @@ class ApplyPlan:
     unfinished: list[str]  # `resolve` or `dedupe`, if its latest run did not finish
     cores_left: dict[str, int] = field(default_factory=dict)  # by rule, where it lacks merge = "cores"
     warnings: list[str] = field(default_factory=list)  # what looks wrong
+    audits: list[Audit] = field(default_factory=list)
 
     @property
     def empty(self) -> bool:
@@ -88,6 +90,7 @@ class ApplyPlan:
             "uncertain_clusters": self.uncertain_clusters,
             "cores_left": self.cores_left,
             "warnings": self.warnings,
+            "audits": self.audits,
             "resumes": self.resumes,
             "unfinished": self.unfinished,
         }

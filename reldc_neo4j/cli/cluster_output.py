@@ -9,6 +9,7 @@ from reldc_neo4j.cli.output import print_table, say
 from reldc_neo4j.web.drawing.widgets import shortened
 
 if TYPE_CHECKING:
+    from reldc_neo4j.duplicates.auto.model_summary import RuleSummary
     from reldc_neo4j.store.results.clusters import ClusterCounts
     from reldc_neo4j.workflows.dedupe.run import DedupeResult
     from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
@@ -33,6 +34,14 @@ def print_dedupe(result: DedupeResult) -> None:
         sum(getattr(rule, name) for rule in result.rules) for name in ("created", "updated", "removed")
     )
     say(f"\nClusters: {created:,} created, {updated:,} updated, {removed:,} removed. Run {result.run}.")
+
+
+def print_learned(summaries: Sequence[RuleSummary], most: int) -> None:
+    for summary in summaries:
+        say(f"{summary.rule}: learned from {summary.answers:,} known answers.\n")
+        headers = ["evidence", "separation", "duplicates agree", "others agree", "answers added"]
+        print_table(headers, [tuple(vars(row).values()) for row in summary.evidence[:most]])
+        say()
 
 
 def print_cluster_counts(counts: Sequence[ClusterCounts]) -> None:

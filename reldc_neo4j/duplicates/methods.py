@@ -1,7 +1,9 @@
 """Runs the method that some settings belong to."""
 
+from typing import Any
+
 from reldc_neo4j.compute.workers import Workers
-from reldc_neo4j.duplicates.auto.model import DuplicateModel
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import (
@@ -32,13 +34,20 @@ def cluster(problem: Problem, settings: MethodSettings, progress: Progress = SIL
 
 
 def cluster_by_auto(
-    problem: Problem, settings: AutoSettings, progress: Progress = SILENT, workers: Workers | None = None
+    problem: Problem,
+    settings: AutoSettings,
+    progress: Progress = SILENT,
+    workers: Workers | None = None,
+    model: DuplicateModel | None = None,
 ) -> tuple[Clustering, DuplicateModel]:
-    """Also returns the model that it estimated. `workers` compare the values."""
+    """Also returns the model as it fitted it to the graph and the verdicts. `workers` compare the values."""
     from reldc_neo4j.duplicates.auto.solve import solve
+    from reldc_neo4j.duplicates.auto.teaching import teach
 
-    map_blocks = workers.map if workers else map
-    solution = solve(
-        problem, relationships=not settings.attributes_only, progress=progress, map_blocks=map_blocks
-    )
+    how: dict[str, Any] = {
+        "relationships": not settings.attributes_only,
+        "progress": progress,
+        "map_blocks": workers.map if workers else map,
+    }
+    solution = solve(problem, teach(problem, model or starting_model(), **how), **how)
     return solution.clustering(settings.precision), solution.model

@@ -44,7 +44,7 @@ class TargetNames:
         self._known: dict[tuple[str, int], tuple[int, int]] = {}
         kind, names = targets.names[0]
         # A person's similarity alone tells the wording, which saves comparing millions of pairs again.
-        self._is_plain = (
+        self.is_plain = (
             kind == "person" and len(targets.names) == 1 and not any(isinstance(one, list) for one in names)
         )
 
@@ -68,7 +68,7 @@ class TargetNames:
         self, choices: Choices, texts: Sequence[str | None], similarities: Floats
     ) -> tuple[Ints, Floats]:
         """For each option its wording, and how many texts would word it so."""
-        if self._is_plain:
+        if self.is_plain:
             tests = {NAME: similarities >= EQUAL, FITTING: similarities >= FITS}
             tests |= {wording: similarities == fit for fit, wording in _LOOSELY.items()}
             found = np.select(list(tests.values()), list(tests), NEAR)

@@ -2,10 +2,12 @@
 
 import threading
 from contextlib import suppress
+from functools import partial
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError, ReldcError
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.results.audits import Sample
 from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.runs import Run
 from reldc_neo4j.web.drawing.view import ExplanationView
@@ -23,11 +25,15 @@ class Session:
     def __init__(self, database: Database, config: Config, runs: list[Run]) -> None:
         self.runs = runs
         self.queue = ReviewQueue(database, config)
+        self._new_queue, self._sampled = partial(ReviewQueue, database, config), dict[object, ReviewQueue]()
         self._explainer = CaseExplainer(database, config)
         self._locks = {kind: threading.Lock() for kind in _KINDS.values()}
         # A run that is still writing would make the reading void.
         if not any(run.state == "running" for run in runs):
             threading.Thread(target=self._prepare, daemon=True).start()
+
+    def queue_of(self, sample: Sample) -> ReviewQueue:
+        return self._sampled.setdefault(sample.drawn, self._new_queue(sample))
 
     def evidence(self, case: Case) -> ExplanationView | str | None:
         """Or why there is none.

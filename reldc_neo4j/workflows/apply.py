@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 
-from reldc_neo4j.applying.merges import CHANGED, ResolvedCluster, join_overlapping, plan_merge
+from reldc_neo4j.applying.merges import (
+    CHANGED,
+    ResolvedCluster,
+    join_overlapping,
+    plan_merge,
+    wanted_clusters,
+)
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings, Merge, Remark
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.errors import ConfigError
@@ -25,6 +31,7 @@ from reldc_neo4j.store.journal.merges import write_merges
 from reldc_neo4j.store.lock import Lock, writer_lock
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.apply_warnings import merge_warnings
+from reldc_neo4j.workflows.decide.audit import audits
 
 REFUSED = "Neo4j refused the change"
 _CHANGED = "changed since the plan was made"
@@ -132,7 +139,7 @@ def plan_apply(
     resumes = unfinished_apply(database)
     with progress.step("Planning"):
         links, skipped_choices = Linker(database, config, settings, resumes).plan()
-        wanted, cores_left = _wanted(read_resolved(database), config)
+        wanted, cores_left = wanted_clusters(read_resolved(database), config)
         merges, skipped_clusters = _plan_merges(database, config, settings, resumes, wanted)
         names = node_names(database, config, [merge.members[0] for merge in merges])
         merges = [replace(merge, survivor=name) for merge, name in zip(merges, names, strict=True)]
@@ -149,6 +156,7 @@ def plan_apply(
         _unfinished(database),
         cores_left,
         warnings,
+        audits(database, config),
     )
 
 
@@ -173,15 +181,6 @@ def named(database: Database, config: Config, remarks: Sequence[Remark]) -> list
 def _unfinished(database: Database) -> list[str]:
     latest = {run.command: run.state for run in reversed(read_runs(database))}
     return [command for command in ("resolve", "dedupe") if latest.get(command, "finished") != "finished"]
-
-
-def _wanted(
-    clusters: Sequence[ResolvedCluster], config: Config
-) -> tuple[list[ResolvedCluster], dict[str, int]]:
-    """Those that the rules ask to merge, and the number of the other cores by rule."""
-    asking = {name for name, rule in config.duplicates.items() if rule.merge == "cores"}
-    left = Counter(one.rule for one in clusters if one.core is not None and one.rule not in asking)
-    return [one for one in clusters if one.core is None or one.rule in asking], dict(sorted(left.items()))
 
 
 def _checked_rule(database: Database, name: str, rule: DuplicateRule) -> DuplicateRule:

@@ -6,7 +6,9 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.config import Config
-from reldc_neo4j.errors import DataError
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.teaching import LEAST_VERDICTS, teach
+from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.files.tables import Table, read_table
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references import train as trainer
@@ -16,6 +18,9 @@ from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN
 from reldc_neo4j.references.truth import MISSING, TRUTH_LAYOUTS
 from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.results.choices import count_choices
+from reldc_neo4j.workflows.dedupe.inputs import check_rules, fetch_problem
+from reldc_neo4j.workflows.evaluate.duplicates import TRUTH_LAYOUT, entities_by_rule
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.truth_files import match_truth_file
 
@@ -27,11 +32,22 @@ def train(
     *,
     truth: str | Path | None = None,
     progress: Progress = SILENT,
-) -> TrainedModel:
-    """Writes nothing. Pass the model to `resolve`, or keep it with its `save`."""
+) -> TrainedModel | DuplicateModel:
+    """Writes nothing. Pass the model to `resolve` or `dedupe`, or keep it with its `save`.
+
+    It is one of duplicates if the truth lists entities, or if there is none and only duplicates have rules.
+    """
     database, config, settings = as_database(connection), config or Config(), settings or ResolveSettings()
     trainer.require_learning(settings)
-    table = None if truth is None else read_table(truth, TRUTH_LAYOUTS, progress=progress)
+    table = None if truth is None else read_table(truth, [*TRUTH_LAYOUTS, TRUTH_LAYOUT], progress=progress)
+    if (
+        table.layout == TRUTH_LAYOUT
+        if table
+        else config.duplicates and not config.references and not count_choices(database)
+    ):
+        if settings.model != "auto":
+            raise ConfigError(f"The model {settings.model} is for references. Duplicates have only auto.")
+        return _train_duplicates(database, config, table, progress)
     inputs = read_inputs(database, config, settings, progress)
     answers = None if table is None else _answers(database, config, inputs, table)
     model = trainer.train(inputs.task, settings, answers, progress).model
@@ -39,6 +55,27 @@ def train(
         raise DataError(
             "There is too little to learn from: too few certain links or answers would be in doubt as"
             " references. Give answers with --truth or `reldc decide`, or use --model auto."
+        )
+    return model
+
+
+def _train_duplicates(
+    database: Database, config: Config, truth: Table | None, progress: Progress
+) -> DuplicateModel:
+    schema = check_rules(database, config)
+    known = entities_by_rule(database, config, truth) if truth else {}
+    with progress.step("Reading the graph"):
+        problem = fetch_problem(database, config, schema)
+    ids = problem.graph.element_ids
+    entities = {
+        name: np.array([own.get(ids[node], -1) for node in problem.rule(name).nodes.tolist()], np.int64)
+        for name, own in known.items()
+    }
+    model = teach(problem, starting_model(), entities, progress=progress)
+    if not model.corrections:
+        raise DataError(
+            f"There is too little to learn from. Give {LEAST_VERDICTS} verdicts or more with `reldc decide`,"
+            " or with --truth the entities of nodes that look alike."
         )
     return model
 

@@ -10,7 +10,7 @@ from reldc_neo4j import list_verdicts, write_report
 from tests.support.doubts import CONFIG, MARKUP
 
 # The first evidence may have to wait for the compiler.
-_PATIENCE = 240_000
+_PATIENCE = 120_000
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +61,7 @@ def test_the_whole_queue_by_keyboard(page, address, database):
     second = page.locator(".hue-1 .who .hint").inner_text().split()[1]
     press(page, "2")
     assert verdicts() == [("option", "P7", second)]
-    expect(question).to_contain_text("these 4 Venue nodes")
+    expect(page.locator(".sides thead")).to_contain_text("v4")
     expect(page.locator("svg.paths")).to_contain_text(MARKUP)
     assert page.locator("img").count() == 0
     press(page, "u")
@@ -72,12 +72,15 @@ def test_the_whole_queue_by_keyboard(page, address, database):
     press(page, "u", "o", *"liz", "Enter")
     assert verdicts() == [("option", "P7", "liz")]
 
-    press(page, "x")
-    expect(page.locator("#toast")).to_contain_text("First mark the members")
     press(page, "s")
-    expect(question).to_contain_text("these 2 Venue nodes")
+    expect(page.locator(".sides")).to_contain_text("Graph Nights")
     press(page, "a")
-    expect(question).to_contain_text("these 4 Venue nodes")
+    expect(page.locator(".sides thead")).to_contain_text("v3")
+    press(page, "a")
+    assert ("same", "v1", "v3") in verdicts()
+    press(page, "u", "x")
+    assert ("different", "v1", "v3") in verdicts()
+    press(page, "u")
     press(page, "4", "x")
     parted = [("different", member, "v4") for member in ("v1", "v2", "v3")]
     assert verdicts() == [*parted, ("option", "P7", "liz"), ("same", "v5", "v6")]
@@ -108,3 +111,16 @@ def test_search_links_and_report_in_light_and_dark(page, address, database, tmp_
         page.emulate_media(color_scheme=scheme)
         grounds.add(page.evaluate("getComputedStyle(document.documentElement).backgroundColor"))
     assert len(grounds) == 2
+
+
+def test_an_audit_and_a_rerun_need_no_terminal(page, address, database):
+    page.goto(address)
+    page.get_by_role("button", name="Audit the links").click()
+    expect(page.locator("aside .kicker")).to_have_text("A random sample")
+    press(page, "n", *"a" * 10)
+    expect(page.locator("main")).to_contain_text("precision 0.909, 95% interval 0.909 to 0.909")
+    press(page, "r")
+    expect(page.locator(".changes")).to_contain_text("in doubt")
+    expect(page.locator("h1")).to_have_text("What changed")
+    press(page, "h")
+    expect(page.locator("main")).to_contain_text("before the latest run")

@@ -66,7 +66,7 @@ def test_links_and_evidence_follow_later_runs(address, database, cypher):
     assert list_verdicts(database) == []
     for query in ("", "node=nobody", "node=P7&position=x", "node=P7&kind=x", "kind=pair&node=v1&node=v5"):
         assert client.get(f"/decision?{query}").status_code == 404
-    assert "these 4 Venue" in client.get("/decision?kind=cluster&node=v3").text
+    assert "All 4 members" in client.get("/decision?kind=cluster&node=v3").text
     apply(database, CONFIG)
     applied = client.get("/decision?node=P2&position=1").text
     assert ">applied<" in applied
@@ -85,7 +85,7 @@ def test_the_queue_of_choices_that_the_user_made(database, cypher):
     with serve_review(database) as address:
         client = admitted(address)
         shown = client.get("/queue")
-        assert re.findall(r'class="hint">at ([\d.]+)', shown.text) == ["0.6", "0.5", "0.7", "0.9", "0.95"]
+        assert re.findall(r'class="hint">at ([\d.]+)', shown.text) == ["0.7", "0.5", "0.9", "0.6", "0.95"]
         assert "Run `reldc resolve` first" in evidence(client, shown.url)
         form = {"action": "choose", "node": data(shown, "node"), "version": data(shown, "version")}
         assert client.post(data(shown, "verdict"), data=form).json()["uids"] == [

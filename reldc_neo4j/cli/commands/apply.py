@@ -73,6 +73,7 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
             f'Their sure parts are {counted(count, "core")} under [duplicates.{rule}]. Add merge = "cores"'
             " there to merge those too."
         )
+    lines += map(str, plan.audits)
     lines += (f"Warning: {warning}" for warning in plan.warnings)
     for name in plan.unfinished:
         lines.append(f"Warning: the latest `reldc {name}` did not finish. Its decisions may be provisional.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -97,10 +98,47 @@ def file(
     """Record all the verdicts of a file, or none.
 
     Columns: verdict, a, b; or context, position, target; or choice, target. An empty target means none.
+    Rows with no verdict, or with ? as the target, are left out.
     """
     from reldc_neo4j.workflows.decide.run import decide_file
 
     _show(decide_file(database, config, path, progress=progress, **how), as_json)
+
+
+@command.command("next")
+@click.option("--count", type=click.IntRange(min=1), help="How many. Default: 25, or 100 for a sample.")
+@click.option("--rule", metavar="NAME", help="Only questions of this rule.")
+@click.option("--sample", is_flag=True, help="A random sample of what `apply` would do, for an audit.")
+@click.option("--seed", type=int, help="With --sample: draws the same sample from the same results.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(dir_okay=False, allow_dash=True),
+    default="-",
+    help="A .csv or .jsonl file. Default: standard output.",
+)
+@with_config
+@json_option
+@with_database
+def next_(
+    database: Database, progress: Progress, config: Config, output: str, as_json: bool, **how: Any
+) -> None:
+    """Write the questions that teach most, to fill in for `decide file`."""
+    from reldc_neo4j.workflows.decide.questions import PairQuestion, decide_next
+
+    stream = None if as_json else sys.stdout
+    questions = decide_next(database, config, output=stream if output == "-" else output, **how)
+    if as_json:
+        print_json(questions)
+    elif not questions:
+        progress.note("No question is open.")
+    elif output != "-":
+        task = (
+            "Write same or different under verdict"
+            if isinstance(questions[0], PairQuestion)
+            else "Under target, replace ? with a key, or with nothing for none"
+        )
+        say(f"Questions in {output}: {len(questions):,}. {task}. Then run `reldc decide file {output}`.")
 
 
 @command.command("withdraw")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.options import json_option, with_config, with_database
+from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database
 from reldc_neo4j.cli.output import print_json
 from reldc_neo4j.progress import Progress
 
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 @click.option(
     "--scheduler", metavar="ADDRESS", help="With auto: a Dask scheduler, whose workers compare values."
 )
+@click.option("--model", type=EXISTING_FILE, help="With auto: a model that `reldc train` saved.")
 @json_option
 @with_config
 @with_database
@@ -51,6 +53,7 @@ def command(
     precision: float | None,
     assignments: tuple[str, ...],
     scheduler: str | None,
+    model: Path | None,
     as_json: bool,
 ) -> None:
     """Find duplicate nodes, and store them as clusters.
@@ -59,6 +62,7 @@ def command(
     which labels to look at.
     """
     from reldc_neo4j.cli.cluster_output import print_dedupe
+    from reldc_neo4j.duplicates.auto.model import load_duplicate_model
     from reldc_neo4j.duplicates.settings import parse_settings
     from reldc_neo4j.workflows.dedupe.run import dedupe
 
@@ -70,5 +74,6 @@ def command(
         )
     flags = ["attributes_only=true"] * attributes_only + [f"precision={precision}"] * (precision is not None)
     settings = parse_settings(method, [*assignments, *flags])
-    result = dedupe(database, config, settings=settings, scheduler=scheduler, progress=progress)
+    given = load_duplicate_model(model) if model else None
+    result = dedupe(database, config, settings=settings, scheduler=scheduler, model=given, progress=progress)
     (print_json if as_json else print_dedupe)(result)

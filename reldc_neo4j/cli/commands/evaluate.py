@@ -31,7 +31,8 @@ def command(
 ) -> None:
     """Score the results against a truth file, or estimate accuracy.
 
-    With no file, it hides certain links in memory and tests how well each method finds them again.
+    With no file, it hides certain links in memory and tests how well each method finds them again. It also
+    tells what the verdicts on a sample show.
     """
     from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
     from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
@@ -45,6 +46,8 @@ def command(
     elif isinstance(result, Estimate):
         for kind in result.references:
             _print_estimate(kind)
+        for audit in result.audits:
+            say(str(audit))
     else:
         print_table(
             ("measure", "value"), [(name.replace("_", " "), value) for name, value in vars(result).items()]
@@ -54,7 +57,7 @@ def command(
 def _print_estimate(kind: KindEstimate) -> None:
     say(f"{kind.reference}: estimated accuracy {kind.accuracy:.3f} over all {kind.references:,} references.")
     if kind.caution:
-        say(f"This estimate is unsafe. {kind.caution} Judge a random sample with `reldc review`.")
+        say(f"This estimate is unsafe. {kind.caution} Judge a sample: `reldc decide next --sample`.")
     if kind.cases:
         say(f"\nOn {kind.cases:,} hidden links that would be in doubt as references:\n")
         print_table(

@@ -37,7 +37,9 @@ _SHOWN = 15
     help="Where to save it.",
 )
 @click.option(
-    "--truth", type=EXISTING_FILE, help="Answers to learn from: context, position, target; or choice, target."
+    "--truth",
+    type=EXISTING_FILE,
+    help="Answers to learn from: context, position, target; or choice, target; or node, entity.",
 )
 @with_config
 @with_settings("max_length", "delta", "search", "threads")
@@ -54,8 +56,12 @@ def command(
 ) -> None:
     """Learn a model from the graph, save it, and say what it learned.
 
-    `resolve` learns by itself. Train to read the model, to use answers from a file, or to keep a model fixed.
+    `resolve` and `dedupe` learn by themselves. Train to read the model, to use answers from a file, or to
+    keep a model fixed.
     """
+    from reldc_neo4j.cli.cluster_output import print_learned
+    from reldc_neo4j.duplicates.auto.model import DuplicateModel
+    from reldc_neo4j.duplicates.auto.model_summary import summarize_duplicate_model
     from reldc_neo4j.references.model_summary import summarize_model
     from reldc_neo4j.workflows.train import train
 
@@ -63,6 +69,13 @@ def command(
         raise click.BadParameter(f"There is no folder {output.parent}.", param_hint="--output")
     model = train(database, config, settings, truth=truth, progress=progress)
     model.save(output)
+    if isinstance(model, DuplicateModel):
+        if as_json:
+            print_json({"model": "auto", "output": output, "learned": summarize_duplicate_model(model)})
+        else:
+            print_learned(summarize_duplicate_model(model), _SHOWN)
+            say(f"Saved {output}. Use it with `reldc dedupe --model {output}`.")
+        return
     if as_json:
         print_json({"model": model.model, "output": output, "learned": summarize_model(model)})
         return

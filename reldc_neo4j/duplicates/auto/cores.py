@@ -37,7 +37,10 @@ def summarize(rule: RuleClustering, precision: float) -> RuleClusters:
     _replay(merges, chances, precision, forest, scores)
     pairs, odds = _closest_calls(rule.latest.pairs, rule.latest.log_odds, _share_an_email(rule))
     cores = number_cores(labels, forest.cores[start])
-    return RuleClusters(labels, scores[start], rule.first_places()[pairs], expit(odds), cores)
+    # A doubtful pair is given by the surest member of each cluster.
+    order = np.lexsort((-scores[start], cores != 0, labels))
+    surest = order[np.unique(labels[order], return_index=True)[1]]
+    return RuleClusters(labels, scores[start], surest[pairs], expit(odds), cores)
 
 
 @kernel

@@ -10,6 +10,7 @@ from scipy.special import expit
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.rounds import ScoredRound
 from reldc_neo4j.duplicates.auto.size_prior import MANY_NAMES, size_log_odds
@@ -100,19 +101,24 @@ class MergeHistory:
         _, network, competition = self._model.weights.networks()
         evidence = scored.evidence(pairs)
         baseline, contributions = network.contributions(evidence, len(pairs))
-        added = np.full((len(pairs), len(evidence) + 2), np.nan)
+        added = np.full((len(pairs), len(evidence) + 3), np.nan)
         for column, one in enumerate(evidence):
             added[one.rows, column] = contributions[one.rows, column]
         added[:, 0] = contributions[:, 0] + baseline
         log_odds = contributions.sum(axis=1) + baseline
         correction = competition(scored.competition(pairs, log_odds))[:, 0]
-        added[:, -2] = np.where(log_odds > HOPELESS, correction, np.nan)
+        added[:, -3] = np.where(log_odds > HOPELESS, correction, np.nan)
         by_size = size_log_odds(scored.state.pooled.values[0], scored.state.sizes, pairs)
-        added[:, -1] = np.where(by_size < 0, by_size, np.nan)
+        added[:, -2] = np.where(by_size < 0, by_size, np.nan)
+        if scored.correction:
+            taught = corrected(
+                scored.correction, evidence, np.nansum(added, axis=1), scored.state.sizes[pairs]
+            )
+            added[:, -1] = np.where(log_odds > HOPELESS, taught, np.nan)
         return _Weighed(
             scored.state.pooled.labels,
             pairs,
-            [*(one.name for one in evidence), COMPETITION, MANY_NAMES],
+            [*(one.name for one in evidence), COMPETITION, MANY_NAMES, TAUGHT],
             added,
         )
 

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegative
 
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.export import open_atomically
 
 # It also fixes the features: a change to any of them needs a new format.
 MODEL_FORMAT = 1
@@ -88,10 +89,21 @@ class RuleModel(_Record):
     with_a_decoy: list[NonNegativeInt]
 
 
+class Correction(_Record):
+    weights: dict[str, list[float]]  # by the name of the evidence, one for each of its inputs
+    cases: NonNegativeInt  # the answers that it was fitted to
+
+
 class DuplicateModel(_Record):
     format: int = MODEL_FORMAT
     weights: NetworkWeights
     rules: dict[str, RuleModel] = {}  # a rule that is missing is estimated from the graph
+    corrections: dict[str, Correction] = {}  # by rule
+
+    def save(self, path: str | Path) -> None:
+        """Without the rates, which each run estimates from the graph as it is then."""
+        with open_atomically(Path(path)) as stream:
+            stream.write(self.model_copy(update={"rules": {}}).model_dump_json() + "\n")
 
 
 @cache
@@ -100,19 +112,28 @@ def starting_model() -> DuplicateModel:
     return DuplicateModel.model_validate_json(STARTING_MODEL.read_bytes())
 
 
-def parse_duplicate_model(text: str) -> DuplicateModel:
+def load_duplicate_model(path: str | Path) -> DuplicateModel:
+    try:
+        text = Path(path).read_bytes()
+    except OSError as error:
+        raise DataError(f"Cannot read the model {path}: {error.strerror}.") from error
+    return parse_duplicate_model(text, str(path), "is no model of duplicates from `reldc train`.")
+
+
+def parse_duplicate_model(
+    text: str | bytes,
+    source: str = "The stored model of duplicates",
+    fault: str = "is damaged. Run `reldc dedupe` to replace it.",
+) -> DuplicateModel:
     try:
         version = json.loads(text)["format"]
         if isinstance(version, int) and version > MODEL_FORMAT:
             raise DataError(
-                f"The stored model of duplicates has format {version}, and this version reads {MODEL_FORMAT}."
-                " Upgrade reldc-neo4j."
+                f"{source} has format {version}, and this version reads {MODEL_FORMAT}. Upgrade reldc-neo4j."
             )
         return DuplicateModel.model_validate_json(text)
-    except (ValueError, TypeError, KeyError) as error:
-        raise DataError(
-            "The stored model of duplicates is damaged. Run `reldc dedupe` to replace it."
-        ) from error
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise DataError(f"{source} {fault}") from error
 
 
 def _short(array: np.ndarray) -> Any:

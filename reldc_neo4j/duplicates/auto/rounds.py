@@ -14,9 +14,10 @@ from reldc_neo4j.duplicates.auto.boundary import estimate_rule_model
 from reldc_neo4j.duplicates.auto.channels import stand_ins
 from reldc_neo4j.duplicates.auto.clusters import ClusterState, Pooled, RuleData
 from reldc_neo4j.duplicates.auto.competition import HOPELESS, competition_features, rival_pairs
+from reldc_neo4j.duplicates.auto.correction import corrected
 from reldc_neo4j.duplicates.auto.features import Evidence
 from reldc_neo4j.duplicates.auto.merging import choose_merges
-from reldc_neo4j.duplicates.auto.model import NetworkWeights, RuleModel
+from reldc_neo4j.duplicates.auto.model import Correction, DuplicateModel, Networks, RuleModel
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
@@ -36,12 +37,22 @@ class ScoredRound:
     pairs: Ints  # ascending
     graph: PairGraph  # with the log-odds of the evidence alone
     log_odds: Floats  # corrected for competition
+    networks: Networks
+    correction: Correction | None
 
     def evidence(self, pairs: Ints) -> list[Evidence]:
         return with_rates(self.state.describe(pairs, self.namesakes), self.model.rates, len(pairs))
 
     def competition(self, pairs: Ints, log_odds: Floats) -> Float32s:
         return competition_features(self.graph, pairs, log_odds, self.state, self.model)
+
+    def weigh(self, pairs: Ints) -> tuple[list[Evidence], Floats]:
+        """Of any pairs of clusters: the evidence, and the log-odds without what verdicts taught."""
+        evidence = self.evidence(pairs)
+        log_odds = self.networks.evidence.log_odds(evidence, len(pairs))
+        by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0] * (log_odds > HOPELESS)
+        by_size = size_log_odds(self.state.pooled.values[0], self.state.sizes, pairs)
+        return evidence, log_odds + by_rivals + by_size
 
 
 class Merges(NamedTuple):
@@ -56,12 +67,11 @@ Observer = Callable[[ScoredRound, Ints], None]
 
 
 class RuleClustering:
-    def __init__(
-        self, data: RuleData, records: Matrix, start: Ints, weights: NetworkWeights, model: RuleModel | None
-    ) -> None:
-        """`start` labels the clusters made by verdicts. With no `model`, the first round estimates one."""
-        self.data, self.model = data, model
-        self._first_guess, self._network, self._competition = weights.networks()
+    def __init__(self, data: RuleData, records: Matrix, start: Ints, model: DuplicateModel) -> None:
+        """`start` labels the clusters made by verdicts. The first round estimates what `model` lacks."""
+        self.data, self.model = data, model.rules.get(data.nodes.name)
+        self._networks, self._correction = model.weights.networks(), model.corrections.get(data.nodes.name)
+        self._first_guess, self._network, self._competition = self._networks
         self.pooled = Pooled.of_nodes(data, records)
         if (start != self.pooled.labels).any():
             self.pooled = self.pooled.merged(start)[0]
@@ -136,13 +146,27 @@ class RuleClustering:
         self.model = self.model or estimate_rule_model(
             rates, graph, state.sizes, self._weigh(state, state.decoys(), rates)
         )
-        scored = ScoredRound(state, self.model, self._namesakes, pairs, graph, log_odds.copy())
+        scored = ScoredRound(
+            state,
+            self.model,
+            self._namesakes,
+            pairs,
+            graph,
+            log_odds.copy(),
+            self._networks,
+            self._correction,
+        )
 
         def correct(rows: Ints) -> None:
             scored.log_odds[rows] += self._competition(scored.competition(pairs[rows], log_odds[rows]))[:, 0]
+            if self._correction:
+                evidence = scored.evidence(pairs[rows])
+                scored.log_odds[rows] += corrected(
+                    self._correction, evidence, scored.log_odds[rows], state.sizes[pairs[rows]]
+                )
 
-        _in_parts(correct, np.flatnonzero(log_odds > HOPELESS))
         scored.log_odds[:] += size_log_odds(self.pooled.values[0], state.sizes, pairs)
+        _in_parts(correct, np.flatnonzero(log_odds > HOPELESS))
         return scored
 
     def _estimate_rates(self, state: ClusterState, pairs: Ints) -> Rates:

@@ -107,9 +107,5 @@ def _prepare(
         data = RuleData(problem, nodes, own, list(around.channels(nodes)) if around else [], map_blocks)
         start = Clusters(problem, nodes).labels() if len(nodes.must_link) else np.arange(len(nodes))
         first, *others = own.record_vectors()
-        rules.append(
-            RuleClustering(
-                data, Matrix(sum(others, first)), start, model.weights, model.rules.get(nodes.name)
-            )
-        )
+        rules.append(RuleClustering(data, Matrix(sum(others, first)), start, model))
     return rules

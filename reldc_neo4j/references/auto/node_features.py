@@ -16,7 +16,7 @@ from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.training.prepared import CertainLinks, PreparedReferences, oriented
 from reldc_neo4j.references.training.texts import verbatim_share
 from reldc_neo4j.references.training.training_graph import TrainingGraph
-from reldc_neo4j.references.wording import WORDINGS
+from reldc_neo4j.references.wording import FITTING, WORDINGS
 
 # The piece of evidence that a feature belongs to, its own name, and its value for every option.
 FeatureColumn = tuple[str, str, NDArray[Any]]
@@ -89,7 +89,12 @@ def fixed_columns(
         yield NAME, "spelled otherwise", 1 - names.verbatim(training_graph)
         if target_names := prepared.target_names[kind]:
             wordings = target_names.wordings(choices, training_graph.texts, training_graph.similarities)[0]
-            yield from ((NAME, name, 1.0 * (wordings == number)) for number, name in enumerate(WORDINGS))
+            # How closely a person's name fits, its similarity tells already.
+            yield from (
+                (NAME, name, 1.0 * (wordings == number))
+                for number, name in enumerate(WORDINGS)
+                if number > FITTING or not target_names.is_plain
+            )
         of_texts = names.of_texts(training_graph.texts)
         for place, extreme in enumerate(("rarest", "commonest")):
             yield COMMON_NAME, f"{extreme} word of the text", of_texts[owners, place]

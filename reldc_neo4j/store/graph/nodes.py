@@ -1,6 +1,7 @@
 """Nodes as people name them: by key, with a name or title beside it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
@@ -78,6 +79,22 @@ def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[
     """In one pass, the element ids of those keys that name exactly one node."""
     query = statement("graph/find_by_keys", key=config.graph.key_property)
     return {row["value"]: row["id"] for row in database.read(query, values=dict.fromkeys(keys, True))}
+
+
+def qualified_key(element_id: str, name: NodeName) -> str:
+    """`Label:key`, or the element id of a node without a key."""
+    return f"{name.label}:{name.key}" if name.label and name.key != element_id else name.key
+
+
+def find_qualified(database: Database, config: Config, keys: Collection[str]) -> dict[str, str]:
+    """The element id for each `qualified_key` that still names a node."""
+    plain = find_nodes(database, config, {key.partition(":")[2] for key in keys} | set(keys))
+    names = describe_nodes(database, config, plain.values())
+    found = {qualified_key(node, name): node for node, name in names.items()}
+    for key in set(keys) - found.keys():
+        with suppress(DataError):
+            found[key] = find_node(database, config, key)
+    return found
 
 
 def read_node_values(

@@ -20,13 +20,14 @@ class ClusterCounts:
     doubtful_pairs: int
 
 
-def read_clusters(database: Database) -> list[Cluster]:
-    """By rule, then by uid."""
+def read_clusters(database: Database, nodes: Sequence[str] | None = None) -> list[Cluster]:
+    """All, or those that hold one of the nodes. By rule, then by uid."""
+    query = statement(
+        "clusters/read", clusters=statement(f"clusters/{'all' if nodes is None else 'at_nodes'}")
+    )
     clusters = [
         Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), element_id, dict(cores))
-        for element_id, uid, rule, status, members, scores, cores in database.stream(
-            statement("clusters/read")
-        )
+        for element_id, uid, rule, status, members, scores, cores in database.stream(query, nodes=nodes)
     ]
     return sorted(clusters, key=lambda cluster: (cluster.rule, cluster.uid))
 

@@ -31,8 +31,8 @@ def write_model(database: Database, stored: StoredModel, run: str) -> None:
     )
 
 
-def read_duplicate_model(database: Database, signature: str) -> DuplicateModel | None:
-    """None unless it was estimated under the configuration with this signature."""
+def read_duplicate_model(database: Database, signature: str | None) -> DuplicateModel | None:
+    """With a signature, None unless it was estimated under that configuration."""
     for row in database.read(statement("models/read_duplicates"), signature=signature):
         return parse_duplicate_model(row["json"])
     return None

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from reldc_neo4j.graph.verdicts import PairVerdicts
+from reldc_neo4j.questions.order import DecisionKind as DecisionKind
+from reldc_neo4j.questions.order import StoredAnswer
+from reldc_neo4j.questions.sides import open_sides
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.results.audits import Sampled
+from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.templates import statement
 
-DecisionKind = Literal["reference", "cluster", "pair"]
 LINKS_READ = 100
 _LONGEST_TEXT = 400
+_SURE_READ = 5000
 
 
 class Handle(NamedTuple):
@@ -41,13 +46,19 @@ class NodeDetails:
     links: list[tuple[str, str]]  # the type, and the neighbour
 
 
-def most_doubtful(database: Database, limit: int) -> list[Handle]:
-    rows = database.read(statement("review/queue"), limit=limit, settled=_settled_pairs(database))
-    return [Handle(*row) for row in rows]
+def read_answers(database: Database) -> list[StoredAnswer]:
+    return [StoredAnswer(*row) for row in database.stream(statement("review/answers"), sure=_SURE_READ)]
+
+
+def read_links(database: Database, rule: str | None) -> list[Sampled]:
+    """Those that `apply` would create, by element ids."""
+    rows = sorted(map(tuple, database.stream(statement("review/links"), rule=rule)))
+    return [Sampled(*row[1:]) for row in rows]
 
 
 def count_open(database: Database) -> int:
-    return int(database.read(statement("review/count_open"))[0]["open"]) - len(_settled_pairs(database))
+    stored = int(database.read(statement("review/count_open"))[0]["open"])
+    return stored - len(_settled_pairs(database)) - _answered_clusters(database)
 
 
 def find_by_text(database: Database, text: str, key: str, names: Sequence[str], limit: int) -> list[Handle]:
@@ -75,10 +86,6 @@ def read_decisions(database: Database, handles: Sequence[Handle]) -> list[Stored
     return [StoredDecision(handle, *found[handle]) for handle in handles if handle in found]
 
 
-def member_scores(database: Database, cluster: str) -> dict[str, float]:
-    return {row["id"]: row["score"] for row in database.read(statement("review/members"), cluster=cluster)}
-
-
 def read_profiles(database: Database, nodes: Sequence[str], reviewed: str) -> dict[str, NodeDetails]:
     rows = database.read(
         statement("review/profiles"), ids=nodes, reviewed=reviewed, most=LINKS_READ, longest=_LONGEST_TEXT
@@ -101,3 +108,15 @@ def _settled_pairs(database: Database) -> list[str]:
     touched = database.read(statement("review/touched_pairs"))
     verdicts = PairVerdicts(read_verdicts(database) if touched else ())
     return [pair for pair, a, b in touched if verdicts.ruling([a, b])]
+
+
+def _answered_clusters(database: Database) -> int:
+    """The uncertain ones in which verdicts have confirmed every doubtful merge."""
+    standing = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
+    verdicts, nodes = PairVerdicts(standing), {verdict.about[0] for verdict in standing}
+    return sum(
+        cluster.status == "uncertain"
+        and not verdicts.ruling(list(cluster.members))
+        and all(sides.is_sure for sides in open_sides(cluster, verdicts))
+        for cluster in (read_clusters(database, list(nodes)) if nodes else ())
+    )

@@ -33,7 +33,7 @@ def draw_evidence(view: ExplanationView, first_number: int = 1) -> Markup:
         unit = (
             "In log-odds: right speaks for, left against." if signed else "Connection strength by path type."
         )
-        parts.append(panel("What each piece of evidence added", unit, table))
+        parts.append(tag("div.added", panel("What each piece of evidence added", unit, table)))
     if alike := _largest([candidate.similarities for candidate in candidates]):
         table = _table(candidates, first_number, alike, lambda value: gauge(value, f"{value:.2f}"))
         parts.append(panel("Similarity", "Of the values alone, from 0 to 1.", table))

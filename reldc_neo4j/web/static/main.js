@@ -1,10 +1,12 @@
 // Connects clicks, forms and keys with what they do.
-import { go, settle, show } from "./pages.js";
+import { go, settle, show, start } from "./pages.js";
 import { attempt, toast } from "./toast.js";
 import { judge, takeBack } from "./verdicts.js";
 
 const commands = {
   "take-back": takeBack,
+  rerun: () => start("/rerun"),
+  sample: ({ counts }) => start("/sample", { counts }),
   async copy() {
     await navigator.clipboard.writeText(location.href);
     toast("The link is copied.");
@@ -25,8 +27,8 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   const { action, command, node } = target.dataset;
   const marked = [...document.querySelectorAll("main input:checked")].map((box) => box.value);
-  if (action) alone(() => judge(action, node ? [node] : marked));
-  else alone(command ? commands[command] : () => go(target.href));
+  if (action) alone(() => judge(action, node ? [node] : action === "split" ? marked : []));
+  else alone(() => (command ? commands[command](target.dataset) : go(target.href)));
 });
 
 document.addEventListener("submit", (event) => {
@@ -51,8 +53,10 @@ document.addEventListener("keydown", (event) => {
   if (step) step.firstElementChild.focus();
   else if (key === "u") alone(takeBack);
   else if (target?.matches(".field input")) target.focus();
-  else if (target) target.click();
-  else return;
+  else if (target) {
+    target.closest("details")?.setAttribute("open", "");
+    target.click();
+  } else return;
   event.preventDefault();
 });
 

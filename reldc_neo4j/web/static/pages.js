@@ -14,6 +14,13 @@ export async function go(url) {
   await show(url, (reached) => reached === location.href || history.pushState(null, "", reached));
 }
 
+// Has the server begin something, and goes where it says.
+export async function start(url, fields = {}) {
+  const response = await request(url, { method: "POST", body: new URLSearchParams(fields) });
+  if (!response.ok) throw new Error(await response.text());
+  await go((await response.json()).next);
+}
+
 export async function show(url, arrive = () => {}) {
   const response = await request(url);
   const text = await response.text();
@@ -31,14 +38,16 @@ export function settle() {
   leaving = new AbortController();
   document.querySelector(".found a")?.focus();
   const place = document.querySelector("[data-source]");
-  if (place) fillEvidence(place, leaving.signal);
+  if (place) fill(place, leaving.signal);
 }
 
-async function fillEvidence(place, signal) {
+async function fill(place, signal) {
   try {
     let response;
-    // 202 says that the server is still reading the graph.
+    // 202 says that the server is still at work.
     while ((response = await request(place.dataset.source, { signal })).status === 202) {
+      const doing = await response.text();
+      if (doing) place.firstElementChild.textContent = doing;
       await new Promise((resume) => setTimeout(resume, RETRY_MILLISECONDS));
     }
     const text = await response.text();

@@ -1,11 +1,12 @@
 """One decision: the question, the candidates and the evidence."""
 
 from reldc_neo4j.web.drawing.evidence import draw_evidence
-from reldc_neo4j.web.drawing.markup import Markup, joined, tag
+from reldc_neo4j.web.drawing.markup import Content, Markup, joined, tag
 from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.web.drawing.widgets import caption, counted, panel, pill, shortened
 from reldc_neo4j.web.views.comparison import Control, as_text, chips, comparison
 from reldc_neo4j.web.views.lists import state_of
+from reldc_neo4j.web.views.sides import sides_table
 from reldc_neo4j.workflows.review.cases import Card, Case
 
 _VERDICTS_LISTED = 5
@@ -25,15 +26,29 @@ def case_view(case: Case, control: Control | None = None) -> Markup:
                 _context(case.context) if case.context else None,
             ),
             (tag("p.note", note) for note in notes),
-            panel(*_heading(case), comparison(case.cards, control)) if case.cards else None,
+            tag("div.asked", _sides(case) if case.sides else _options(case, control)),
         ]
+    )
+
+
+def members_view(case: Case, control: Control | None, footer: Content) -> Markup | None:
+    """The whole cluster, folded away."""
+    if not case.sides or len(case.candidates) == 2:
+        return None
+    hidden = len(case.candidates) - len(case.cards)
+    return tag(
+        "details.panel.members",
+        tag("summary", f"All {len(case.candidates):,} members of the cluster"),
+        comparison(case.cards, control),
+        tag("p.hint", f"{hidden:,} more are not shown.") if hidden else None,
+        footer,
     )
 
 
 def evidence_view(case: Case, evidence: ExplanationView | str) -> Markup:
     if isinstance(evidence, str):
         return tag("p.note", f"The evidence cannot be shown. {evidence}")
-    return draw_evidence(evidence, 1 if case.context else len(case.cards))
+    return draw_evidence(evidence, 1 if case.context else 2)
 
 
 def _question(case: Case) -> str:
@@ -45,8 +60,11 @@ def _question(case: Case) -> str:
             else "Which option is meant?"
         )
     label = case.entry.names[0].label
-    nodes = f"{label} nodes" if label else "nodes"
-    return f"Are these {len(case.candidates):,} {nodes} one and the same?"
+    node, (fewer, more) = f"{label} node" if label else "node", sorted(case.side_sizes)
+    if more == 1:
+        return f"Are these 2 {node}s one and the same?"
+    these = f"Is this {node}" if fewer == 1 else f"Are these {fewer:,} {node}s"
+    return f"{these} the same as those {more:,}?"
 
 
 def _context(card: Card) -> Markup:
@@ -70,12 +88,16 @@ def _context(card: Card) -> Markup:
     )
 
 
-def _heading(case: Case) -> tuple[str, str]:
-    decision, hidden = case.entry.decision, len(case.candidates) - len(case.cards)
+def _sides(case: Case) -> Markup:
+    state = "Kept apart" if case.entry.decision.handle.kind == "pair" else "Joined"
+    hint = f"{state}, with a score of {case.chance:.2f}. Words that the other side lacks are marked."
+    return panel("The two sides", hint, sides_table(case))
+
+
+def _options(case: Case, control: Control | None) -> Markup | None:
+    hidden = len(case.candidates) - len(case.cards)
     hints = [f"{hidden:,} more {'is' if hidden == 1 else 'are'} not shown."] if hidden else []
     if round(case.none_weight or 0, 2):
         hints.append(f"“None of these” weighs {case.none_weight:.2f}.")
-    if decision.handle.kind == "pair" and decision.weight is not None:
-        hints.append(f"Kept apart, with a score of {decision.weight:.2f}.")
-    title = {"reference": "Options", "cluster": "Members", "pair": "The two nodes"}[decision.handle.kind]
-    return title, " ".join([*hints, "Differences are marked, and shared neighbours are green."])
+    hint = " ".join([*hints, "Differences are marked, and shared neighbours are green."])
+    return panel("Options", hint, comparison(case.cards, control)) if case.cards else None

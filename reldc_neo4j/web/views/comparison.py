@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from reldc_neo4j.files.export import plain_text
@@ -46,6 +46,22 @@ def chips(neighbours: Neighbours | None) -> Markup | None:
     return tag("ul.chips", names, tag("li.more", more) if neighbours.more else None)
 
 
+def property_order(cards: Sequence[Card]) -> list[str]:
+    naming = {name for card in cards for name, value in card.properties.items() if value == card.node.name}
+    return sorted(
+        {name for card in cards for name in card.properties}, key=lambda name: (name not in naming, name)
+    )
+
+
+def marked_against(text: str, others: Iterable[str]) -> Markup:
+    """A word is marked if there are other values, and none of them has it."""
+    known = {word.casefold() for other in others for word in re.findall(r"\w+", other)}
+    return joined(
+        tag("mark", part) if place % 2 and known and part.casefold() not in known else part
+        for place, part in enumerate(re.split(r"(\w+)", text))
+    )
+
+
 def _head(place: int, card: Card, control: Control | None, scope: str) -> Markup:
     name = tag("strong", shortened(caption(card.node), 90))
     key = tag("p.hint", shortened(" ".join(filter(None, (card.node.label, card.node.key))), 60))
@@ -57,9 +73,7 @@ def _head(place: int, card: Card, control: Control | None, scope: str) -> Markup
 
 def _facts(cards: Sequence[Card]) -> Iterator[tuple[Content, list[Markup | None]]]:
     """The properties, of which those that name the nodes come first, and then the neighbours by type."""
-    naming = {name for card in cards for name, value in card.properties.items() if value == card.node.name}
-    names = {name for card in cards for name in card.properties}
-    for name in sorted(names, key=lambda name: (name not in naming, name)):
+    for name in property_order(cards):
         yield name, _marked([as_text(card.properties.get(name)) for card in cards])
     for kind in sorted({kind for card in cards for kind in card.neighbours}):
         yield tag("span.step", kind), [chips(card.neighbours.get(kind)) for card in cards]

@@ -6,7 +6,7 @@ from functools import partial
 from reldc_neo4j.web.drawing.markup import Markup, tag
 from reldc_neo4j.web.drawing.widgets import caption, shortened
 from reldc_neo4j.web.links import link, link_past
-from reldc_neo4j.web.views.case import case_view
+from reldc_neo4j.web.views.case import case_view, members_view
 from reldc_neo4j.web.views.lists import entry_list
 from reldc_neo4j.workflows.review.cases import Card, Case
 from reldc_neo4j.workflows.review.entries import Entry
@@ -14,19 +14,26 @@ from reldc_neo4j.workflows.review.entries import Entry
 
 def decision_view(case: Case, nearby: Sequence[Entry]) -> Markup:
     decision, address = case.entry.decision, case.entry.address
-    can_judge = not (decision.judged or decision.applied)
+    can_judge = not (case.entry.is_judged or decision.applied)
+    control = partial(_control, case) if can_judge else None
+    all_same = _button("button", f"All {len(case.candidates):,} are the same", None, action="same")
     waiting = tag("p.note.waiting", "Reading the graph for the evidence…")
     return tag(
         "div.desk",
-        tag("aside", tag("p.kicker", "Most to learn first"), entry_list(nearby, case.entry))
+        tag(
+            "aside",
+            tag("p.kicker", "A random sample" if address.in_sample else "Most to learn first"),
+            entry_list(nearby, case.entry),
+        )
         if nearby
         else None,
         tag(
             "main",
             tag(
-                "div.case",
-                case_view(case, partial(_control, case) if can_judge else None),
+                "div.case.duplicates" if case.sides else "div.case",
+                case_view(case, control),
                 tag("div.evidence", waiting, data_source=link("/evidence", address), aria_busy="true"),
+                members_view(case, control, all_same if can_judge else None),
             ),
             tag(
                 "footer.actions",
@@ -36,7 +43,7 @@ def decision_view(case: Case, nearby: Sequence[Entry]) -> Markup:
             ),
             data_verdict=link("/verdict", address),
             data_version=case.version,
-            data_next=link_past(decision.handle),
+            data_next=link_past(case.entry),
             data_uids=" ".join(row.uid for row in case.verdicts),
         ),
     )
@@ -51,8 +58,6 @@ def _control(case: Case, place: int, card: Card) -> Markup | None:
     key = str(place + 1) if place < 9 else None
     if case.context:
         return _button("button.small", "Choose", key, action="choose", node=card.id)
-    if len(case.candidates) == 2:
-        return None
     return tag(
         "label.button.small",
         tag("input", type="checkbox", value=card.id, data_key=key),
@@ -63,14 +68,8 @@ def _control(case: Case, place: int, card: Card) -> Markup | None:
 
 def _verdicts(case: Case) -> Iterator[Markup]:
     if not case.context:
-        two = len(case.candidates) == 2
-        yield _button(
-            "button.primary",
-            "The same" if two else f"All {len(case.candidates):,} are the same",
-            "a",
-            action="same",
-        )
-        yield _button("button", "Different" if two else "Split off the marked", "x", action="split")
+        yield _button("button.primary", "The same", "a", action="join")
+        yield _button("button", "Different", "x", action="split")
         return
     if case.answer:
         words = f"Accept {shortened(caption(case.cards[0].node), 24)}"
@@ -92,10 +91,9 @@ def _verdicts(case: Case) -> Iterator[Markup]:
 
 
 def _moves(case: Case, nearby: Sequence[Entry]) -> Iterator[Markup]:
-    handle = case.entry.decision.handle
-    handles = [entry.decision.handle for entry in nearby]
-    if handle in handles[1:]:
-        before = nearby[handles.index(handle) - 1]
+    positions = [entry.position for entry in nearby]
+    if case.entry.position in positions[1:]:
+        before = nearby[positions.index(case.entry.position) - 1]
         yield tag(
             "a.button.quiet",
             "Back",
@@ -104,6 +102,6 @@ def _moves(case: Case, nearby: Sequence[Entry]) -> Iterator[Markup]:
             data_key="b arrowleft",
         )
     words = "Skip" if case.entry.is_open else "Next"
-    yield tag("a.button.quiet", words, tag("kbd", "S"), href=link_past(handle), data_key="s arrowright")
+    yield tag("a.button.quiet", words, tag("kbd", "S"), href=link_past(case.entry), data_key="s arrowright")
     yield tag("button.quiet", "Take back", tag("kbd", "U"), type="button", data_command="take-back")
     yield _button("button.quiet", "Copy link", "c", command="copy")

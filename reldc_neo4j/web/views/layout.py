@@ -7,11 +7,12 @@ from reldc_neo4j.web.replies import STATIC
 SHARED_STYLES = [*STYLES, *(STATIC / name for name in ("sheet.css", "overview.css", "case.css"))]
 _PAGE_STYLES = [*SHARED_STYLES, STATIC / "shell.css", STATIC / "desk.css"]
 _KEYS = {
-    "A": "Accept the answer, or the nodes as one",
+    "A": "Accept the answer, or the two sides as one",
     "1 – 9": "Choose that option, or mark that member",
     "N": "None of these",
     "O": "Name another node by its key",
-    "X": "Split off the marked members, or keep two apart",
+    "X": "Keep the two sides apart, or split off the marked members",
+    "R": "Run again with the verdicts so far",
     "S": "Skip to the next",
     "B": "Back to the one before",
     "U": "Take the verdict back",
@@ -77,5 +78,6 @@ def _top_bar(section: str | None, open_count: int | None) -> Markup:
         brand(),
         tag("nav", tabs),
         tag("form.field", field, tag("kbd", "/"), action="/search", role="search", autocomplete="off"),
+        tag("button.quiet", "Run again", tag("kbd", "R"), type="button", data_command="rerun", data_key="r"),
         tag("button.quiet", "Keys", tag("kbd", "?"), popovertarget="keys", data_key="?"),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.web.drawing.markup import Markup, tag
 from reldc_neo4j.web.drawing.widgets import caption, counted, tone
 from reldc_neo4j.web.links import link
@@ -18,13 +19,13 @@ def title_of(entry: Entry) -> str:
 def state_of(entry: Entry) -> str:
     decision = entry.decision
     return (
-        "applied" if decision.applied else "decided" if decision.judged else decision.status or "not weighed"
+        "applied" if decision.applied else "decided" if entry.is_judged else decision.status or "not weighed"
     )
 
 
 def entry_list(entries: Sequence[Entry], current: Entry | None = None) -> Markup:
-    handle = current and current.decision.handle
-    return tag("ol.entries", (_line(entry, entry.decision.handle == handle) for entry in entries))
+    position = current and current.position
+    return tag("ol.entries", (_line(entry, entry.position == position) for entry in entries))
 
 
 def search_view(text: str, found: Sequence[Entry], cut: bool) -> Markup:
@@ -41,29 +42,30 @@ def search_view(text: str, found: Sequence[Entry], cut: bool) -> Markup:
 def empty_queue() -> Markup:
     return message_view(
         "Nothing is left to review",
-        [
-            "Run ",
-            tag("code", "reldc resolve"),
-            " or ",
-            tag("code", "reldc dedupe"),
-            " again, so that verdicts bear",
-        ],
-        [" on the other decisions. Then ", tag("code", "reldc apply"), " makes them real."],
+        ["Press ", tag("kbd", "R"), " to run again, so that the verdicts bear on the other decisions. Then "],
+        [tag("code", "reldc apply"), " makes them real."],
     )
+
+
+def finished_sample(audits: Sequence[Audit]) -> Markup:
+    return message_view("The sample is judged", " ".join(map(str, audits[:1])))
 
 
 def _line(entry: Entry, is_current: bool) -> Markup:
     decision, state = entry.decision, state_of(entry)
     detail = {
         "reference": f"at {caption(entry.names[0])}",
-        "cluster": f"cluster of {len(decision.nodes):,}",
+        "cluster": f"with {caption(entry.names[-1])}"
+        if entry.asked
+        else f"cluster of {len(decision.nodes):,}",
         "pair": f"maybe {caption(entry.names[-1])}",
     }[decision.handle.kind]
-    figure = "✓" if decision.judged else "" if decision.weight is None else f"{decision.weight:.2f}"
+    weight = None if entry.asked and len(decision.nodes) > 2 else decision.weight
+    figure = "✓" if entry.is_judged else "" if weight is None else f"{weight:.2f}"
     return tag(
         "li",
         tag(
-            "a.judged" if decision.judged else "a",
+            "a.judged" if entry.is_judged else "a",
             tag("strong", title_of(entry)),
             tag("span.hint", detail),
             tag(f"span.state.dotted.{tone(state)}", state),

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from reldc_neo4j.duplicates.auto.model_summary import RuleSummary
 from reldc_neo4j.references.model_summary import ModelSummary
 from reldc_neo4j.store.runs import Run
 from reldc_neo4j.web.drawing.evidence import evidence_name
@@ -35,9 +36,26 @@ def overview_page(state: Overview) -> Markup:
     opening = tag(
         "header.opening",
         tag("h1", "Overview"),
-        start if state.open else tag("p.hint", "Nothing is in doubt."),
+        tag(
+            "div.starts",
+            _audit_buttons(state),
+            start if state.open else tag("p.hint", "Nothing is in doubt."),
+        ),
     )
     return tag("main.sheet", opening, overview_view(state))
+
+
+def _audit_buttons(state: Overview) -> Iterator[Markup]:
+    if any(audit.judged < audit.sampled for audit in state.audits[:1]):
+        yield tag("a.button", "Go on with the audit", href="/queue?sample=1")
+    for counts, words, stored in (
+        ("pairs", "merges", state.status.clusters),
+        ("links", "links", state.status.choices),
+    ):
+        if stored:
+            yield tag(
+                "button", f"Audit the {words}", type="button", data_command="sample", data_counts=counts
+            )
 
 
 def overview_view(state: Overview) -> Markup:
@@ -48,6 +66,7 @@ def overview_view(state: Overview) -> Markup:
     return joined(
         [
             tag("p.note", warning) if runs and runs[0].state != "finished" else None,
+            (tag("p.note", str(audit)) for audit in state.audits),
             tag("div.grid", _tallies(state)),
             tag("div.grid", _panels(state)),
         ]
@@ -84,6 +103,7 @@ def _panels(state: Overview) -> Iterator[Markup]:
     if state.convergence:
         yield _convergence(state.convergence)
     yield from map(_lessons, state.lessons)
+    yield from map(_duplicate_lessons, state.duplicate_lessons)
     if state.status.runs:
         verdicts = (
             f"People have given {counted(state.status.verdicts, 'verdict')}." if state.status.verdicts else ""
@@ -114,6 +134,25 @@ def _lessons(learned: ModelSummary) -> Markup:
         for one in learned.evidence[:_LESSONS]
     )
     return panel("What the model learned", f"{hint}.", tag("table.lessons", tag("tbody", rows)))
+
+
+def _duplicate_lessons(learned: RuleSummary) -> Markup:
+    hint = f"For {learned.rule}" + (
+        f", with {counted(learned.answers, 'verdict')}." if learned.answers else "."
+    )
+    heads = ["", "separates", "duplicates agree", "others agree", *["verdicts added"] * bool(learned.answers)]
+    rows = (
+        tag(
+            "tr",
+            tag("th", one.evidence, scope="row"),
+            tag("td", gauge(one.separation, f"{one.separation:.2f}")),
+            (tag("td", f"{share:.0%}") for share in (one.among_duplicates, one.among_others)),
+            None if one.taught is None else tag("td", f"{one.taught:+.1f}"),
+        )
+        for one in learned.evidence[: 2 * _LESSONS]
+    )
+    head = tag("thead", tag("tr", (tag("th.hint", words, scope="col") for words in heads)))
+    return panel("What the model learned", hint, tag("table.rates", head, tag("tbody", rows)))
 
 
 def _runs(runs: Sequence[Run]) -> Markup:

@@ -28,6 +28,7 @@ from reldc_neo4j.workflows.decide.record import (
 from reldc_neo4j.workflows.find_choices import pick_choice
 
 PAIR_LAYOUT = ("verdict", "a", "b")
+UNANSWERED = "?"  # as a target, where an empty cell means none
 
 
 def decide_same(
@@ -93,9 +94,15 @@ def decide_file(
     replace: bool = False,
     progress: Progress = SILENT,
 ) -> Decided:
-    """Records every row of the file, or none."""
+    """Records every answered row of the file, or none."""
     database, config = as_database(connection), config or Config()
     table = read_table(path, [PAIR_LAYOUT, *TRUTH_LAYOUTS], progress=progress)
+    column, blanks = (
+        ("verdict", ("", UNANSWERED)) if table.layout == PAIR_LAYOUT else ("target", (UNANSWERED,))
+    )
+    if unanswered := sum(row[column] in blanks for row in table.rows):
+        progress.note(f"Rows without an answer are left out: {unanswered:,}.")
+        table.rows[:] = [row for row in table.rows if row[column] not in blanks]
     file_key(database, config)
     columns = [name for name in table.layout if name not in ("verdict", "position")]
     nodes = find_nodes(database, config, {row[name] for row in table.rows for name in columns} - {""})

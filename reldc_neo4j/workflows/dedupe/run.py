@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 
 from reldc_neo4j.compute.workers import open_workers
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.changes import plan_changes
 from reldc_neo4j.duplicates.methods import cluster, cluster_by_auto
 from reldc_neo4j.duplicates.problem import Problem
@@ -51,6 +52,7 @@ def dedupe(
     settings: MethodSettings | None = None,
     batch_size: int = BATCH_SIZE,
     scheduler: str | None = None,
+    model: DuplicateModel | None = None,
     progress: Progress = SILENT,
 ) -> DedupeResult:
     """`settings` choose their own method. Stored results of rules that `config` lacks are removed."""
@@ -61,6 +63,8 @@ def dedupe(
         raise ConfigError(
             f"--scheduler goes with --method auto. The method {settings.method} runs in one process."
         )
+    if model is not None and settings.method != "auto":
+        raise ConfigError(f"--model goes with --method auto. The method {settings.method} learns nothing.")
     if batch_size < 1:
         raise ConfigError("The batch size must be 1 or more.")
     database = as_database(connection)
@@ -74,7 +78,7 @@ def dedupe(
             problem = fetch_problem(database, config, schema)
         if isinstance(settings, AutoSettings):
             signature = model_signature(config, settings.attributes_only)
-            found, model = cluster_by_auto(problem, settings, progress, workers)
+            found, model = cluster_by_auto(problem, settings, progress, workers, model)
             write_duplicate_model(database, model, signature, run.uid)
         else:
             found = cluster(problem, settings, progress)

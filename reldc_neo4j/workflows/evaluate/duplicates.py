@@ -42,7 +42,7 @@ def evaluate_clusters(connection: Connection, config: Config, truth: Table) -> C
     if not clusters and not any(run.command == "dedupe" for run in read_runs(database)):
         raise DataError("There are no clusters to score. Run 'reldc dedupe' first.")
     evaluations = []
-    for rule, entities in sorted(_entities_by_rule(database, config, truth).items()):
+    for rule, entities in sorted(entities_by_rule(database, config, truth).items()):
         own = [cluster for cluster in clusters if cluster.rule == rule]
         whole = {node: cluster.element_id for cluster in own for node in cluster.members}
         resolved = {node: one.element_id for one in own if one.status == "resolved" for node in one.members}
@@ -61,7 +61,7 @@ def _score(groups: Mapping[str, object], entities: Mapping[str, int]) -> Cluster
     return cluster_metrics(labels, list(entities.values()))
 
 
-def _entities_by_rule(database: Database, config: Config, truth: Table) -> dict[str, dict[str, int]]:
+def entities_by_rule(database: Database, config: Config, truth: Table) -> dict[str, dict[str, int]]:
     """The number of the true entity of each element id."""
     if not truth.rows:
         raise DataError(f"{truth.path} lists no nodes.")

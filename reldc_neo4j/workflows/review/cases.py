@@ -1,17 +1,20 @@
 """One decision, with all that a person needs to compare its candidates."""
 
 import zlib
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict
+from reldc_neo4j.questions.sides import Sides, open_sides, sides_within
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.store.results import review as store
 from reldc_neo4j.store.results.choices import read_choices
+from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.workflows.decide.record import VerdictRow, verdict_rows
 from reldc_neo4j.workflows.review.entries import Entry, names_of
@@ -22,7 +25,7 @@ _NEIGHBOURS_SHOWN = 4
 @dataclass(frozen=True)
 class Neighbours:
     shown: list[NodeName]  # the shared ones first
-    shared: int  # how many of those are also next to the context, or to another member
+    shared: int  # how many of those are also next to the context, or to the other side
     more: int
     complete: bool  # false for a hub, whose links are not all read
 
@@ -45,15 +48,28 @@ class Case:
     answer: str | None  # the chosen option
     none_weight: float | None
     verdicts: list[VerdictRow]  # those that decide it
+    # For duplicates, the two sides that are asked about. Each begins with the node that speaks for it.
+    sides: tuple[list[Card], ...] = ()
+    side_sizes: tuple[int, ...] = ()
+    chance: float | None = None  # that they are one
+
+    @property
+    def speakers(self) -> tuple[str, ...]:
+        return tuple(side[0].id for side in self.sides)
 
     @property
     def version(self) -> str:
         """Tells whether a verdict is about what the person saw."""
-        return f"{zlib.crc32(repr((self.entry.decision.text, sorted(self.candidates))).encode()):08x}"
+        shown = (self.entry.decision.text, sorted(self.candidates), self.speakers)
+        return f"{zlib.crc32(repr(shown).encode()):08x}"
 
 
-def open_case(database: Database, config: Config, entry: Entry, most_cards: int) -> Case:
+def open_case(
+    database: Database, config: Config, entry: Entry, most_cards: int, whole_sides: bool = True
+) -> Case:
+    """Without `whole_sides`, only the two nodes that speak for the sides are read."""
     decision, answer, none_weight, context = entry.decision, None, None, None
+    sides: Sides | None = None
     weights: dict[str, Any] = dict.fromkeys(decision.nodes)
     if decision.handle.kind == "reference":
         stored = read_choices(database, [decision.handle.id])
@@ -65,15 +81,23 @@ def open_case(database: Database, config: Config, entry: Entry, most_cards: int)
             next((node for node, yes in chosen if yes), None),
             stored.columns["none_weight"][0],
         )
-    elif decision.handle.kind == "cluster":
-        weights = store.member_scores(database, decision.handle.id)
-    names = names_of(database, config, [*weights, *decision.nodes])
+    else:
+        sides, scores = _sides(database, entry)
+        weights = (scores or weights) if whole_sides else dict.fromkeys(sides.speakers)
+    on_sides = (
+        [side[: most_cards if whole_sides else 1] for side in (sides.these, sides.those)] if sides else []
+    )
+    names = names_of(database, config, [*weights, *decision.nodes[:1], *chain(*on_sides)])
     # The order of an explanation's options, so that their numbers agree.
     candidates = sorted(weights, key=lambda node: (node != answer, -(weights[node] or 0), names[node].key))
     # The doubt about a cluster is in its last members.
     shown = candidates[:most_cards] if context else [candidates[0], *candidates[1:][1 - most_cards :]]
-    profiles = store.read_profiles(database, [*shown, *filter(None, [context])], decision.handle.id)
-    neighbours = _neighbours(database, config, profiles, context)
+    profiles = store.read_profiles(
+        database, list({*shown, *chain(*on_sides), *filter(None, [context])}), decision.handle.id
+    )
+    if any(side[0] not in profiles for side in on_sides):
+        raise DataError("One of the nodes is gone. Run `reldc dedupe`.")
+    neighbours = _neighbours(database, config, profiles, on_sides or [[context or ""], shown])
     key = config.graph.key_property
 
     def card(node: str) -> Card:
@@ -87,18 +111,43 @@ def open_case(database: Database, config: Config, entry: Entry, most_cards: int)
         candidates,
         answer,
         none_weight,
-        verdict_rows(database, config, _verdicts(database, decision)) if decision.judged else [],
+        verdict_rows(database, config, _verdicts(database, entry)) if entry.is_judged else [],
+        tuple([card(node) for node in side if node in profiles] for side in on_sides),
+        (len(sides.these), len(sides.those)) if sides else (),
+        sides.chance if sides else None,
     )
 
 
+def _sides(database: Database, entry: Entry) -> tuple[Sides, dict[str, float]]:
+    """Also the scores of a cluster's members. An entry that names no two nodes gets the main doubt."""
+    decision = entry.decision
+    clusters = [one for one in read_clusters(database, decision.nodes[:2]) if one.rule == str(decision.rule)]
+    if decision.handle.kind == "pair":
+        these, those = (
+            [end, *(node for one in clusters if end in one.members for node in one.members if node != end)]
+            for end in entry.asked or decision.nodes
+        )
+        return Sides(these, those, decision.weight or 0.0), {}
+    cluster = next((one for one in clusters if one.element_id == decision.handle.id), None)
+    if cluster is None or len(cluster.members) < 2:
+        raise DataError("The cluster is gone. A run may have changed it.")
+    doubts = sorted(sides_within(cluster), key=lambda sides: (sides.is_sure, -sides.worth))
+    if not entry.asked:
+        return (open_sides(cluster, PairVerdicts(read_verdicts(database))) or doubts)[0], cluster.members
+    a, b = entry.asked
+    alone = Sides([a], [b], min(cluster.members.get(node, 0.0) for node in entry.asked))
+    fitting = (sides for sides in doubts if sides.speakers == entry.asked and not entry.address.in_sample)
+    return next(fitting, alone), cluster.members
+
+
 def _neighbours(
-    database: Database, config: Config, profiles: dict[str, store.NodeDetails], context: str | None
+    database: Database, config: Config, profiles: dict[str, store.NodeDetails], sides: list[list[str]]
 ) -> dict[str, dict[str, Neighbours]]:
-    around = {node: {other for _, other in profile.links} for node, profile in profiles.items()}
-    counts = Counter(other for others in around.values() for other in others)
-    shared = {other for other, count in counts.items() if count > 1}
-    if context:
-        shared &= around.get(context, set())
+    """A neighbour is shared if both sides have it."""
+    here, there = (
+        {other for node in side if node in profiles for _, other in profiles[node].links} for side in sides
+    )
+    shared = here & there
     lists: dict[tuple[str, str], list[str]] = defaultdict(list)
     for node, profile in profiles.items():
         for kind, other in sorted(profile.links, key=lambda link: (link[0], link[1] not in shared)):
@@ -116,8 +165,10 @@ def _neighbours(
     return found
 
 
-def _verdicts(database: Database, decision: store.StoredDecision) -> list[Verdict]:
-    standing, nodes = read_verdicts(database), decision.nodes
+def _verdicts(database: Database, entry: Entry) -> list[Verdict]:
+    standing, decision = read_verdicts(database), entry.decision
+    is_ruled = decision.judged and not entry.address.in_sample
+    nodes = decision.nodes if is_ruled or not entry.asked else list(entry.asked)
     if decision.handle.kind == "reference":
         answers = AnswerVerdicts(standing)
         verdict = (
@@ -130,4 +181,4 @@ def _verdicts(database: Database, decision: store.StoredDecision) -> list[Verdic
         return direct
     pairs = PairVerdicts(standing)
     chains = (pairs.reasons(kind, nodes[0], node) for node in nodes[1:] for kind in ("same", "different"))
-    return list(dict.fromkeys(verdict for chain in chains for verdict in chain))
+    return list(dict.fromkeys(verdict for reasons in chains for verdict in reasons))

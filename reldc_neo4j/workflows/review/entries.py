@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.graph.verdicts import PairVerdicts
+from reldc_neo4j.questions.order import QueueItem
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes, find_node
+from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes, find_node, qualified_key
 from reldc_neo4j.store.results import review as store
 from reldc_neo4j.store.results.review import DecisionKind, Handle, StoredDecision
+from reldc_neo4j.store.results.verdicts import read_verdicts
 
 
 @dataclass(frozen=True)
 class DecisionAddress:
-    """Names a decision by keys, so that it outlasts runs. A cluster is named by one of its members."""
+    """By keys, so that it outlasts runs. A cluster is named by one member, or by the two in doubt."""
 
     kind: DecisionKind
     keys: Sequence[str]  # as `Label:key`
@@ -21,17 +25,34 @@ class DecisionAddress:
     position: int | None = None
     # Element ids. They spare a scan and tell equal keys apart, and count only while the keys still fit.
     hints: Sequence[str] = ()
+    in_sample: bool = False
+
+
+class Position(NamedTuple):
+    """In a queue."""
+
+    handle: Handle
+    asked: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Entry:
     decision: StoredDecision
     address: DecisionAddress
-    names: list[NodeName]  # the context, or the first two of the nodes
+    names: list[NodeName]  # the context, or the two nodes that are asked about, or else the first two
+    asked: tuple[str, ...] = ()
+    is_judged: bool = False  # verdicts answer what is asked
+    is_check: bool = False  # it is asked although it looks sure
 
     @property
     def is_open(self) -> bool:
-        return self.decision.status == "uncertain" and not (self.decision.judged or self.decision.applied)
+        return (self.is_check or self.decision.status == "uncertain") and not (
+            self.is_judged or self.decision.applied
+        )
+
+    @property
+    def position(self) -> Position:
+        return Position(self.decision.handle, self.asked)
 
 
 def names_of(database: Database, config: Config, nodes: Sequence[str]) -> dict[str, NodeName]:
@@ -41,24 +62,30 @@ def names_of(database: Database, config: Config, nodes: Sequence[str]) -> dict[s
 
 
 def entries(database: Database, config: Config, handles: Sequence[Handle]) -> list[Entry]:
-    decisions = [decision for decision in store.read_decisions(database, handles) if decision.nodes]
-    names = names_of(
-        database, config, [node for one in decisions for node in (*one.nodes[:2], *_anchors(one))]
-    )
-    return [
-        Entry(
-            one,
-            DecisionAddress(
-                one.handle.kind,
-                [_key(node, names[node]) for node in _anchors(one)],
-                one.rule,
-                one.position,
-                _anchors(one),
-            ),
-            [names[node] for node in one.nodes[:2]],
+    return queue_entries(database, config, [QueueItem(*handle, None) for handle in handles])
+
+
+def queue_entries(
+    database: Database, config: Config, items: Sequence[QueueItem], in_sample: bool = False
+) -> list[Entry]:
+    """Without those whose decision is gone."""
+    read = store.read_decisions(database, list(dict.fromkeys(Handle(item.kind, item.id) for item in items)))
+    decisions = {decision.handle: decision for decision in read if decision.nodes}
+    found = [(item, one) for item in items if (one := decisions.get(Handle(item.kind, item.id)))]
+    nodes = [node for item, one in found for node in (*item.nodes, *one.nodes[:2], *_anchors(one))]
+    names = names_of(database, config, nodes)
+    verdicts, listed = PairVerdicts(read_verdicts(database) if any(item.nodes for item in items) else ()), []
+    for item, one in found:
+        anchors = item.nodes or _anchors(one)
+        keys = [qualified_key(node, names[node]) for node in anchors]
+        # A split cluster waits for the next run, but a sample needs each of its pairs.
+        is_judged = bool(item.nodes and verdicts.ruling(item.nodes)) or (
+            one.judged and not (in_sample and item.nodes)
         )
-        for one in decisions
-    ]
+        address = DecisionAddress(item.kind, keys, one.rule, one.position, anchors, in_sample)
+        shown = [names[node] for node in item.nodes or one.nodes[:2]]
+        listed.append(Entry(one, address, shown, item.nodes, is_judged, item.is_sure))
+    return listed
 
 
 def search(database: Database, config: Config, text: str, limit: int) -> list[Entry]:
@@ -72,12 +99,14 @@ def search(database: Database, config: Config, text: str, limit: int) -> list[En
 
 def locate(database: Database, config: Config, address: DecisionAddress) -> Entry:
     hinted = describe_nodes(database, config, address.hints)
-    by_key = {_key(node, name): node for node, name in hinted.items()}
-    if [_key(node, hinted[node]) for node in address.hints if node in hinted] == list(address.keys):
+    by_key = {qualified_key(node, name): node for node, name in hinted.items()}
+    if [qualified_key(node, hinted[node]) for node in address.hints if node in hinted] == list(address.keys):
         nodes = list(address.hints)
     else:
         nodes = [by_key.get(key) or find_node(database, config, key) for key in address.keys]
-    for entry in entries(database, config, store.handles_at(database, nodes[0], address.kind)):
+    handles, asked = store.handles_at(database, nodes[0], address.kind), tuple(nodes) * (len(nodes) == 2)
+    items = [QueueItem(*handle, None, asked) for handle in handles]
+    for entry in queue_entries(database, config, items, address.in_sample):
         found = entry.decision
         if (
             address.rule in (None, found.rule)
@@ -94,7 +123,3 @@ def _anchors(decision: StoredDecision) -> list[str]:
     if decision.handle.kind == "pair":
         return decision.nodes
     return decision.nodes[:1] if decision.generated else [decision.handle.id]
-
-
-def _key(node: str, name: NodeName) -> str:
-    return f"{name.label}:{name.key}" if name.label and name.key != node else name.key

@@ -1,6 +1,5 @@
 """The evidence of a case, from explainers that read the graph only once."""
 
-from dataclasses import replace
 from functools import cached_property
 
 from reldc_neo4j.config import Config
@@ -25,19 +24,15 @@ class CaseExplainer:
         return self._choices if kind == "reference" else self._pairs
 
     def explain(self, case: Case) -> ExplanationView:
-        """For a cluster, the evidence between its surest member and its least sure."""
+        """For duplicates, the evidence between the two sides."""
         decision = case.entry.decision
         if decision.handle.kind == "reference":
             return self._choices.explain(decision.handle.id).view()
-        explained = self._pairs.explain(case.candidates[0], case.candidates[-1])
+        explained = self._pairs.explain(*case.speakers)
         rule = next((rule for rule in explained.rules if rule.rule == decision.rule), None)
         if rule is None:
             raise DataError(f"The rule {decision.rule!r} no longer holds these nodes. Run `reldc dedupe`.")
-        view = explained.view(rule)
-        if len(case.candidates) == 2:
-            return view
-        note = f"The evidence is for the surest member, {explained.a}, and the least sure, {explained.b}."
-        return replace(view, notes=[note, *view.notes])
+        return explained.view(rule)
 
     @cached_property
     def _choices(self) -> ChoiceExplainer:

@@ -1,12 +1,16 @@
 """The state of the results at a glance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from reldc_neo4j.applying.audit import Audit
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.auto.model_summary import RuleSummary, summarize_duplicate_model
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.references.model_summary import ModelSummary, summarize_model
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.results.models import read_model
+from reldc_neo4j.store.results.models import read_duplicate_model, read_model
 from reldc_neo4j.store.results.review import count_open, read_histograms
+from reldc_neo4j.workflows.decide.audit import audits
 from reldc_neo4j.workflows.status import Status, status
 
 _BINS = 20
@@ -27,9 +31,11 @@ class Overview:
     weights: dict[str, dict[str, list[int]]]
     convergence: Convergence | None  # of the latest finished `resolve`
     lessons: list[ModelSummary]
+    duplicate_lessons: list[RuleSummary] = field(default_factory=list)
+    audits: list[Audit] = field(default_factory=list)
 
 
-def overview(connection: Connection) -> Overview:
+def overview(connection: Connection, config: Config | None = None) -> Overview:
     database = as_database(connection)
     stored = status(database)
     runs = (run for run in stored.runs if run.command == "resolve" and run.summary.get("changes"))
@@ -38,7 +44,24 @@ def overview(connection: Connection) -> Overview:
         None,
     )
     lessons = _lessons(database, convergence.model) if convergence else []
-    return Overview(stored, count_open(database), read_histograms(database, _BINS), convergence, lessons)
+    return Overview(
+        stored,
+        count_open(database),
+        read_histograms(database, _BINS),
+        convergence,
+        lessons,
+        _duplicate_lessons(database, stored),
+        audits(database, config or Config()),
+    )
+
+
+def _duplicate_lessons(database: Database, stored: Status) -> list[RuleSummary]:
+    methods = [run.settings.get("method") for run in stored.runs if run.command == "dedupe"]
+    try:
+        model = read_duplicate_model(database, None) if methods[:1] == ["auto"] else None
+    except DataError:
+        return []
+    return summarize_duplicate_model(model) if model else []
 
 
 def _lessons(database: Database, used: str) -> list[ModelSummary]:

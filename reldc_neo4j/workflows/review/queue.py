@@ -1,31 +1,68 @@
-"""The doubtful decisions in the order in which they are worth a person's time."""
+"""The open questions in the order in which they are worth a person's time, or those of a sample."""
 
 import threading
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import islice
 
 from reldc_neo4j.config import Config
+from reldc_neo4j.graph.verdicts import PairVerdicts
+from reldc_neo4j.questions.order import QueueItem, duplicate_items, in_order, reference_items
 from reldc_neo4j.store.database import Database, batches
-from reldc_neo4j.store.results.review import Handle, most_doubtful
-from reldc_neo4j.workflows.review.entries import Entry, entries
+from reldc_neo4j.store.graph.nodes import find_qualified
+from reldc_neo4j.store.results.audits import Sample
+from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
+from reldc_neo4j.store.results.review import handles_at, read_answers, read_decisions
+from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.workflows.review.entries import Entry, Position, queue_entries
 
 _FETCHED, _CHECKED = 500, 20
 _BEFORE, _AFTER = 4, 20
 
 
+def open_items(database: Database, rule: str | None = None, all_checks: bool = False) -> Iterator[QueueItem]:
+    verdicts = read_verdicts(database)
+    items = [
+        *duplicate_items(read_clusters(database), read_doubts(database), PairVerdicts(verdicts)),
+        *reference_items(read_answers(database)),
+    ]
+    return in_order((item for item in items if rule in (None, item.rule)), len(verdicts), all_checks)
+
+
+def sampled_items(database: Database, config: Config, sample: Sample) -> Iterator[QueueItem]:
+    """Without those whose decision is gone."""
+    nodes = find_qualified(database, config, {key for one in sample.items for key in (one.a, one.b)})
+    for one in sample.items:
+        if one.a in nodes and one.b in nodes:
+            kind, ends = (
+                ("cluster", (nodes[one.a], nodes[one.b])) if sample.counts == "pairs" else ("reference", ())
+            )
+            handles = handles_at(database, nodes[one.a], "cluster" if kind == "cluster" else "reference")
+            for found in read_decisions(database, handles):
+                if (found.rule, found.position) == (one.rule, one.position):
+                    yield QueueItem(found.handle.kind, found.handle.id, one.rule, ends, is_sure=True)
+
+
 class ReviewQueue:
     """Keeps only the order, so that it stays put during a review. What is still open is read each time."""
 
-    def __init__(self, database: Database, config: Config) -> None:
-        self._database, self._config = database, config
-        self._order: list[Handle] = []
+    def __init__(self, database: Database, config: Config, sample: Sample | None = None) -> None:
+        self._entries = partial(queue_entries, database, config, in_sample=sample is not None)
+        self._start: Callable[[], Iterator[QueueItem]] = (
+            partial(sampled_items, database, config, sample) if sample else partial(open_items, database)
+        )
+        self._rest: Iterator[QueueItem] | None = None
+        self._order: list[QueueItem] = []
         self._lock = threading.Lock()
 
     def prepare(self) -> None:
         """Does the first sorting now."""
         self._reaches(0)
 
-    def next_open(self, after: Handle | None = None) -> Entry | None:
+    def next_open(self, after: Position | None = None) -> Entry | None:
         """Past the end, it comes back to those that were skipped."""
-        start = position = self._order.index(after) + 1 if after in self._order else 0
+        self.prepare()
+        start = position = self._place(after) + 1
         while self._reaches(position):
             ahead = self._order[position:]
             if found := self._first_open(ahead):
@@ -33,25 +70,28 @@ class ReviewQueue:
             position += len(ahead)
         return self._first_open(self._order[:start])
 
-    def around(self, handle: Handle) -> list[Entry]:
+    def around(self, position: Position) -> list[Entry]:
         """The head of the queue, for a decision that is not in it."""
         self.prepare()
-        place = self._order.index(handle) if handle in self._order else 0
-        return entries(self._database, self._config, self._order[max(place - _BEFORE, 0) : place + _AFTER])
+        place = max(self._place(position), 0)
+        return self._entries(self._order[max(place - _BEFORE, 0) : place + _AFTER])
 
-    def _first_open(self, handles: list[Handle]) -> Entry | None:
-        listed = (
-            entry
-            for some in batches(handles, _CHECKED)
-            for entry in entries(self._database, self._config, some)
+    def _place(self, position: Position | None) -> int:
+        fitting = (
+            place
+            for place, item in enumerate(self._order)
+            if position and (item.kind, item.id) == position.handle and position.asked in ((), item.nodes)
         )
+        return next(fitting, -1)
+
+    def _first_open(self, items: Sequence[QueueItem]) -> Entry | None:
+        listed = (entry for some in batches(items, _CHECKED) for entry in self._entries(some))
         return next((entry for entry in listed if entry.is_open), None)
 
     def _reaches(self, position: int) -> bool:
-        """Fetches more of the order if need be."""
+        """Takes more of the order if need be."""
         with self._lock:
+            self._rest = self._rest or self._start()
             if position >= len(self._order):
-                known = set(self._order)
-                fetched = most_doubtful(self._database, len(known) + _FETCHED)
-                self._order += [handle for handle in fetched if handle not in known]
+                self._order += islice(self._rest, _FETCHED)
             return position < len(self._order)

@@ -6,14 +6,15 @@ from datetime import UTC, datetime
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.questions.order import QueueItem
 from reldc_neo4j.store.database import Connection, as_database
-from reldc_neo4j.store.results.review import most_doubtful
 from reldc_neo4j.web.drawing.evidence import CANDIDATES_DRAWN
 from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.workflows.review.cases import Case, open_case
-from reldc_neo4j.workflows.review.entries import entries
+from reldc_neo4j.workflows.review.entries import queue_entries
 from reldc_neo4j.workflows.review.evidence import CaseExplainer
 from reldc_neo4j.workflows.review.overview import Overview, overview
+from reldc_neo4j.workflows.review.queue import open_items
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,14 @@ def read_report(connection: Connection, config: Config, calls: int, progress: Pr
     if calls < 0:
         raise ConfigError("The number of closest calls must be 0 or more.")
     database = as_database(connection)
-    state, explainer = overview(database), CaseExplainer(database, config, progress)
-    found = []
-    for entry in entries(database, config, most_doubtful(database, calls)):
+    state, explainer = overview(database, config), CaseExplainer(database, config, progress)
+    found, doubtful = [], dict[str, QueueItem]()
+    for item in open_items(database):
+        if len(doubtful) == calls:
+            break
+        if not item.is_sure:
+            doubtful.setdefault(item.id, item)
+    for entry in queue_entries(database, config, list(doubtful.values())):
         case = open_case(database, config, entry, CANDIDATES_DRAWN)
         try:
             found.append(CloseCall(case, explainer.explain(case)))

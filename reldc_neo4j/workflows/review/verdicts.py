@@ -14,7 +14,10 @@ from reldc_neo4j.workflows.review.cases import Case
 def judge(
     database: Database, config: Config, case: Case, action: str, nodes: Sequence[str], by: str | None
 ) -> Decided:
-    """`nodes` holds the option to "choose", the key to "name", or the members to "split" from the rest."""
+    """`nodes` holds the option to "choose", the key to "name", or the members to "split" from the rest.
+
+    "same" is about all members. "join", and "split" with no members, are about the two sides.
+    """
     handle = case.entry.decision.handle
     is_reference = handle.kind == "reference"
     if is_reference and action == "name" and len(nodes) == 1:
@@ -27,6 +30,8 @@ def judge(
         proposals = [ProposedVerdict("none", choice=handle.id)]
     elif not is_reference and action == "same":
         proposals = [ProposedVerdict("same", (case.candidates[0], other)) for other in case.candidates[1:]]
+    elif not is_reference and action in ("join", "split") and not nodes:
+        proposals = [ProposedVerdict("same" if action == "join" else "different", case.speakers)]
     elif not is_reference and action == "split":
         proposals = [ProposedVerdict("different", pair) for pair in _parted(case.candidates, nodes)]
     else:
@@ -39,6 +44,4 @@ def _parted(members: Sequence[str], marked: Sequence[str]) -> list[tuple[str, st
     rest = [member for member in members if member not in marked]
     if len(members) == 2 or not rest:
         return list(combinations(members, 2))
-    if not marked:
-        raise DataError("First mark the members that do not belong, with their number keys.")
     return list(product(marked, rest))

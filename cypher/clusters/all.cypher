@@ -1,0 +1,1 @@
+MATCH (cluster:ReldcCluster)

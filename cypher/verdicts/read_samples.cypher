@@ -1,0 +1,2 @@
+MATCH (sample:ReldcSample)
+RETURN sample.counts, sample.rule, sample.population, sample.items, sample.drawn ORDER BY sample.drawn DESC

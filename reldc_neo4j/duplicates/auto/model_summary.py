@@ -1,0 +1,52 @@
+"""What `dedupe` learned about each property and relationship, for people to read."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldc_neo4j.duplicates.auto.model import AgreementRates, DuplicateModel
+
+_AGREEING_LEVELS = 4  # the highest ones, from a likeness of 0.7
+
+
+@dataclass(frozen=True)
+class EvidenceRates:
+    evidence: str
+    separation: float  # from 0, where duplicates and other look-alikes agree alike, to 1
+    among_duplicates: float  # the share of pairs that agree
+    among_others: float
+    taught: float | None  # the log-odds that answers added to agreeing, against disagreeing
+
+
+@dataclass(frozen=True)
+class RuleSummary:
+    rule: str
+    duplicated: float | None  # the share of nodes that seem to have a duplicate
+    answers: int  # that it learned from
+    evidence: list[EvidenceRates]  # the most telling first
+
+
+def summarize_duplicate_model(model: DuplicateModel) -> list[RuleSummary]:
+    summaries = []
+    for name, rule in sorted(model.rules.items()):
+        correction = model.corrections.get(name)
+        taught = {
+            piece: 2 * own[0] for piece, own in (correction.weights if correction else {}).items() if own
+        }
+        rows = [
+            _rates(piece, rates, taught.get(piece))
+            for piece, rates in rule.rates.items()
+            if sum(rates.same) >= 1
+        ]
+        rows.sort(key=lambda row: -row.separation)
+        summaries.append(RuleSummary(name, rule.duplicated, correction.cases if correction else 0, rows))
+    return summaries
+
+
+def _rates(name: str, rates: AgreementRates, taught: float | None) -> EvidenceRates:
+    same, different = (np.array(counts) / max(sum(counts), 1e-9) for counts in (rates.same, rates.different))
+    # A few pairs differ by chance alone.
+    support = min(sum(rates.same), sum(rates.different))
+    separation = float(abs(same - different).sum() / 2) * support / (support + len(same))
+    agreeing = (float(shares[-_AGREEING_LEVELS:].sum()) for shares in (same, different))
+    return EvidenceRates(name, separation, next(agreeing), next(agreeing), taught)

@@ -1,0 +1,81 @@
+"""Two sides of a doubt next to each other. Members with equal values are folded into one line."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from reldc_neo4j.web.drawing.markup import Content, Markup, tag
+from reldc_neo4j.web.drawing.widgets import counted, hue, shortened, token
+from reldc_neo4j.web.views.comparison import as_text, chips, marked_against, property_order
+from reldc_neo4j.workflows.review.cases import Card, Case
+
+_LINES, _MOST_VALUES = 14, 3  # in all, which fit a laptop's screen, and of one property
+_MOST_TYPES = 5
+
+
+def sides_table(case: Case) -> Markup:
+    heads = (
+        tag(
+            f"th.{hue(place)}",
+            token(place),
+            counted(size, "node"),
+            tag("span.hint", _keys(cards) if len(cards) == size else f"by {len(cards)} of them"),
+            scope="col",
+        )
+        for place, (cards, size) in enumerate(zip(case.sides, case.side_sizes, strict=True))
+    )
+    rows = (
+        tag("tr", tag("th.fact", name, scope="row"), (tag("td", cell) for cell in cells))
+        for name, cells in _facts(case)
+    )
+    return tag(
+        "table.comparison.upright.sides", tag("thead", tag("tr", tag("td.fact"), heads)), tag("tbody", rows)
+    )
+
+
+def _keys(cards: Sequence[Card]) -> str:
+    return shortened(", ".join(card.node.key for card in cards), 26)
+
+
+def _facts(case: Case) -> Iterator[tuple[Content, list[Content]]]:
+    cards = [card for side in case.sides for card in side]
+    names, kinds = property_order(cards), _telling_types(case)
+    texts = [[as_text(value) for card in side for value in card.properties.values()] for side in case.sides]
+    spare = _LINES - len(names) - len(kinds)
+    for name in names:
+        these, those = (
+            Counter(filter(None, (as_text(card.properties.get(name)) for card in side)))
+            for side in case.sides
+        )
+        # The first properties get the lines that are to spare.
+        most = max(min(max(len(these), len(those)), spare + 1, _MOST_VALUES), 1)
+        spare -= most - 1
+        yield name, [_values(these, texts[1], most), _values(those, texts[0], most)]
+    for kind in kinds:
+        near = ([card.neighbours[kind] for card in side if kind in card.neighbours] for side in case.sides)
+        cells = [chips(max(own, key=lambda one: one.shared, default=None)) or _nothing() for own in near]
+        yield tag("span.step", kind), list(cells)
+
+
+def _telling_types(case: Case) -> list[str]:
+    """Those that both sides have come first, and then the commonest."""
+    here, there = (Counter(kind for card in side for kind in card.neighbours) for side in case.sides)
+    order = sorted(
+        here + there, key=lambda kind: (not here[kind] * there[kind], -here[kind] - there[kind], kind)
+    )
+    return order[:_MOST_TYPES]
+
+
+def _values(own: Counter[str], others: Sequence[str], most: int) -> Content:
+    """The first is that of the node which speaks for the side."""
+    order = [*list(own)[:1], *sorted(list(own)[1:], key=lambda text: (text not in others, -own[text]))]
+    lines: list[list[Content]] = [
+        [marked_against(text, others), tag("span.hint", f" ×{own[text]}") if own[text] > 1 else None]
+        for text in order[:most]
+    ]
+    if rest := order[most:]:
+        lines[-1].append(tag("span.hint", f" +{len(rest)} more", title="\n".join(rest)))
+    return tag("ul.values", (tag("li", line) for line in lines)) if lines else _nothing()
+
+
+def _nothing() -> Markup:
+    return tag("span.hint", "—")

@@ -1,0 +1,108 @@
+"""An audit: a random sample of what `apply` would do, and the precision that its verdicts show."""
+
+import random
+from collections.abc import Iterable
+from dataclasses import replace
+
+from reldc_neo4j.applying.audit import Audit, Counted
+from reldc_neo4j.applying.merges import join_overlapping, wanted_clusters
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts
+from reldc_neo4j.questions.sampling import count_pairs, precision_interval, sample_pairs
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.nodes import describe_nodes, qualified_key
+from reldc_neo4j.store.journal.clusters import read_resolved
+from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.store.results.audits import Sample, Sampled, read_samples, write_sample
+from reldc_neo4j.store.results.review import read_links
+from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.store.runs import read_runs
+
+SAMPLE_SIZE = 100
+_COMMANDS = {"pairs": "dedupe", "links": "resolve"}
+
+
+def draw_sample(
+    database: Database, config: Config, counts: Counted | None, rule: str | None, count: int, seed: int | None
+) -> Sample:
+    """Without `counts`, it takes merges if there are any."""
+    rng = random.Random(seed)
+    with writer_lock(database, "decide"):
+        sample = _of_pairs(database, config, rule, count, rng) if counts != "links" else None
+        if counts != "pairs" and not (sample and sample.items):
+            sample = _of_links(database, rule, count, rng)
+        if not sample or not sample.items:
+            raise DataError("`apply` would merge and link nothing, so there is nothing to sample.")
+        keys = _keys(database, config, (node for one in sample.items for node in (one.a, one.b)))
+        sample = replace(sample, items=[replace(one, a=keys[one.a], b=keys[one.b]) for one in sample.items])
+        write_sample(database, sample)
+    return sample
+
+
+def _of_pairs(database: Database, config: Config, rule: str | None, count: int, rng: random.Random) -> Sample:
+    wanted = wanted_clusters(read_resolved(database), config)[0]
+    groups = join_overlapping([one for one in wanted if rule in (None, one.rule) and not one.changed])
+    members = [sorted({node for one in group for node in one.members}) for group in groups]
+    items = [
+        Sampled(a, b, next(one.rule for one in groups[group] if a in one.members))
+        for group, a, b in sample_pairs(members, count, rng)
+    ]
+    return Sample("pairs", rule, count_pairs(members), items)
+
+
+def _of_links(database: Database, rule: str | None, count: int, rng: random.Random) -> Sample:
+    links = read_links(database, rule)
+    return Sample("links", rule, len(links), rng.sample(links, min(count, len(links))))
+
+
+def standing_samples(database: Database) -> list[Sample]:
+    """An `apply` takes away the nodes that were judged the same, so it ends the samples before it."""
+    samples = read_samples(database)
+    applied = [run.started for run in read_runs(database) if run.command == "apply"] if samples else []
+    return [one for one in samples if not any(at and one.drawn and at > one.drawn for at in applied)]
+
+
+def outcomes(database: Database, config: Config, sample: Sample) -> list[bool | None]:
+    """For each item, whether verdicts call it right; None if they leave it open."""
+    stored = read_verdicts(database)
+    keys = _keys(database, config, (node for one in stored for node in (*one.about, one.answer) if node))
+    verdicts = [
+        replace(one, about=tuple(keys[node] for node in one.about), answer=one.answer and keys[one.answer])
+        for one in stored
+    ]
+    if sample.counts == "pairs":
+        pairs = PairVerdicts(verdicts)
+        rulings = (pairs.ruling([one.a, one.b]) for one in sample.items)
+        return [None if ruling is None else ruling == "resolved" for ruling in rulings]
+    answers = AnswerVerdicts(verdicts)
+    given = (
+        answers.on_text(one.a, one.rule, one.text, one.position, True)
+        if one.text
+        else answers.on_choice(one.a)
+        for one in sample.items
+    )
+    return [
+        verdict.answer == one.b if verdict else None for verdict, one in zip(given, sample.items, strict=True)
+    ]
+
+
+def audits(database: Database, config: Config) -> list[Audit]:
+    found = []
+    for sample in standing_samples(database):
+        judged = [one for one in outcomes(database, config, sample) if one is not None]
+        starts = (run.started for run in read_runs(database) if run.command == _COMMANDS[sample.counts])
+        found.append(
+            Audit(
+                *(sample.counts, sample.rule, sample.population, len(sample.items), len(judged), sum(judged)),
+                sum(judged) / len(judged) if judged else None,
+                *precision_interval(sum(judged), len(judged), sample.population),
+                not any(at and sample.drawn and at > sample.drawn for at in starts),
+            )
+        )
+    return found
+
+
+def _keys(database: Database, config: Config, nodes: Iterable[str]) -> dict[str, str]:
+    names = describe_nodes(database, config, listed := list(nodes))
+    return {node: qualified_key(node, names[node]) if node in names else node for node in listed}
