@@ -55,6 +55,7 @@ document.addEventListener("keydown", (event) => {
   else if (target?.matches(".field input")) target.focus();
   else if (target) {
     target.closest("details")?.setAttribute("open", "");
+    if (target.matches("input")) target.scrollIntoView({ block: "nearest" });
     target.click();
   } else return;
   event.preventDefault();

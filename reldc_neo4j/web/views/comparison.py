@@ -23,9 +23,9 @@ def comparison(cards: Sequence[Card], control: Control | None = None) -> Markup:
     upright = len(cards) <= _MOST_COLUMNS
     heads = [_head(place, card, control, "col" if upright else "row") for place, card in enumerate(cards)]
     lines = [[tag("td.fact"), *heads]]
-    for name, cells in _facts(cards):
+    for name, cells in _facts(cards, with_names=upright):
         label = tag("th.fact", name, scope="row" if upright else "col")
-        lines.append([label, *(tag("td", cell or tag("span.hint", "—")) for cell in cells)])
+        lines.append([label, *(tag("td", tag("div.cell", cell or tag("span.hint", "—"))) for cell in cells)])
     top, *rows = (tag("tr", line) for line in (lines if upright else zip(*lines, strict=True)))
     selector = f"table.comparison.{'upright' if upright else 'listed'}"
     return tag("div.scroll", tag(selector, tag("thead", top), tag("tbody", rows)))
@@ -71,10 +71,11 @@ def _head(place: int, card: Card, control: Control | None, scope: str) -> Markup
     return tag(f"th.{hue(place)}", tag("div.candidate", who, standing), scope=scope)
 
 
-def _facts(cards: Sequence[Card]) -> Iterator[tuple[Content, list[Markup | None]]]:
+def _facts(cards: Sequence[Card], with_names: bool) -> Iterator[tuple[Content, list[Markup | None]]]:
     """The properties, of which those that name the nodes come first, and then the neighbours by type."""
     for name in property_order(cards):
-        yield name, _marked([as_text(card.properties.get(name)) for card in cards])
+        if with_names or any(card.properties.get(name) != card.node.name for card in cards):
+            yield name, _marked([as_text(card.properties.get(name)) for card in cards])
     for kind in sorted({kind for card in cards for kind in card.neighbours}):
         yield tag("span.step", kind), [chips(card.neighbours.get(kind)) for card in cards]
 
