@@ -32,7 +32,11 @@ def kernel(function: F) -> F:
     _collect_files(function, files)
     digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in sorted(files)))
     function.__qualname__ += f"_{digest:08x}"
-    return cast(F, numba.njit(cache=True, nogil=True, **_LEAN)(function))
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_LEAN)(function))
+    except RuntimeError:
+        # numba found no folder that it can write to, as in a read-only container.
+        return cast(F, numba.njit(nogil=True, **_LEAN)(function))
 
 
 def subroutine(function: F) -> F:

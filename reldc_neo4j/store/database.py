@@ -1,5 +1,6 @@
 """One Neo4j database: retried reads and writes, and the driver's errors in plain words."""
 
+import threading
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,12 +18,20 @@ T = TypeVar("T")
 ResultRow = neo4j.Record
 
 
+class DeletedMeanwhileError(DatabaseError):
+    """Another writer deleted a node or relationship while a transaction was using it."""
+
+
 class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
 
     def run(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         return list(self._transaction.run(statement.text, parameters))
+
+
+# By driver, database and thread: the check that the writer's lock is still held.
+GUARDS: dict[tuple[int, str | None, int], Callable[[Transaction], None]] = {}
 
 
 class Database:
@@ -45,9 +54,28 @@ class Database:
         return self.atomically(lambda transaction: transaction.run(statement, **parameters))
 
     def atomically(self, work: Callable[[Transaction], T]) -> T:
-        """Runs `work` in one write transaction. It is run again after a passing fault."""
+        """Runs `work` in one write transaction. It is run again after a passing fault.
+
+        Under the writer's lock, it commits only if the lock is still held.
+        """
+
+        def guarded(transaction: Transaction) -> T:
+            result = work(transaction)
+            if guard := GUARDS.get(self.writer):
+                guard(transaction)
+            return result
+
         with self._session(neo4j.WRITE_ACCESS) as session:
-            return session.execute_write(lambda tx: work(Transaction(tx)))
+            return session.execute_write(lambda tx: guarded(Transaction(tx)))
+
+    def write_unguarded(self, statement: Statement, /, **parameters: object) -> None:
+        """For a change of the schema, which must be alone in its transaction, and for recording a failure."""
+        with self._session(neo4j.WRITE_ACCESS) as session:
+            session.execute_write(lambda tx: Transaction(tx).run(statement, **parameters))
+
+    @property
+    def writer(self) -> tuple[int, str | None, int]:
+        return id(self.driver), self.name, threading.get_ident()
 
     @contextmanager
     def _session(self, access: str, fetch_size: int = -1) -> Iterator[neo4j.Session]:
@@ -98,6 +126,9 @@ def plain_errors(server: str = "Neo4j") -> Iterator[None]:
             f"Cannot reach {server}. Check that the server is running and that the address is right."
         ) from error
     except exceptions.Neo4jError as error:
-        raise DatabaseError(f"{server} refused the request: {error.message}") from error
+        is_gone = str(error.code).endswith("EntityNotFound")
+        raise (DeletedMeanwhileError if is_gone else DatabaseError)(
+            f"{server} refused the request: {error.message}"
+        ) from error
     except exceptions.DriverError as error:
         raise DatabaseError(f"The connection to {server} failed: {error}") from error

@@ -22,7 +22,7 @@ from typing import TypeVar
 import psutil
 
 from reldc_neo4j.errors import ReldcError
-from reldc_neo4j.store.database import Database, ResultRow, Transaction
+from reldc_neo4j.store.database import GUARDS, Database, ResultRow, Transaction
 from reldc_neo4j.store.templates import Statement, statement
 
 # The claims that this process has made and not given up.
@@ -103,13 +103,11 @@ class Lock:
         self.lease = lease
 
     def atomically(self, work: Callable[[Transaction], T]) -> T:
-        """A write transaction that commits only while the lock is held."""
+        """A write transaction during which no other writer can take the lock over."""
 
         def guarded(transaction: Transaction) -> T:
-            self._renew(transaction)
-            result = work(transaction)
-            self._renew(transaction)
-            return result
+            self.check(transaction)
+            return work(transaction)
 
         return self.database.atomically(guarded)
 
@@ -117,9 +115,9 @@ class Lock:
         return self.atomically(lambda transaction: transaction.run(query, **parameters))
 
     def renew(self) -> None:
-        self.database.atomically(self._renew)
+        self.database.atomically(self.check)
 
-    def _renew(self, transaction: Transaction) -> None:
+    def check(self, transaction: Transaction) -> None:
         if not transaction.run(statement("lock/renew"), uid=self.uid, lease=self.lease):
             raise LockError(
                 "The writer's lock expired while this command was stalled, and another writer took it."
@@ -130,7 +128,7 @@ class Lock:
 @contextmanager
 def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECONDS) -> Iterator[Lock]:
     """Raises `LockError` if another writer is at work. The thread that holds the lock may enter again."""
-    key = (id(database.driver), database.name, threading.get_ident())
+    key = database.writer
     if key in _held:
         yield _held[key]
         return
@@ -139,12 +137,13 @@ def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECOND
     OWN_CLAIMS.add(lock.uid)
     try:
         _acquire(lock, command)
-        _held[key] = lock
+        _held[key], GUARDS[key] = lock, lock.check
         heartbeat.start()
         yield lock
     finally:
         done.set()
         _held.pop(key, None)
+        GUARDS.pop(key, None)
         OWN_CLAIMS.discard(lock.uid)
         if_reachable(database, lambda: database.write(statement("lock/release"), uid=lock.uid))
 

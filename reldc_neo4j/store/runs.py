@@ -87,4 +87,6 @@ def read_runs(database: Database) -> list[Run]:
 
 def _finish(database: Database, run: Run, state: str) -> None:
     run.state = state
-    database.write(statement("runs/finish"), uid=run.uid, state=state, summary=json.dumps(run.summary))
+    database.write_unguarded(
+        statement("runs/finish"), uid=run.uid, state=state, summary=json.dumps(run.summary)
+    )

@@ -2,7 +2,9 @@ import importlib.util
 import sys
 from contextlib import contextmanager
 
-from reldc_neo4j.compute.kernels import compile_step
+from numba.core.caching import CacheImpl
+
+from reldc_neo4j.compute.kernels import compile_step, kernel
 from reldc_neo4j.progress import Progress
 
 HELPER = "from reldc_neo4j.compute.kernels import subroutine\n@subroutine\ndef helper():\n    return {}\n"
@@ -39,3 +41,13 @@ def test_only_a_first_run_or_a_changed_subroutine_compiles(tmp_path, monkeypatch
     assert run(1) == ["Compiling the path kernels (first run only)"]
     assert run(1) == []
     assert len(run(200)) == 1
+
+
+def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
+    monkeypatch.setattr(CacheImpl, "_locator_classes", [])
+
+    @kernel
+    def double(number):
+        return 2 * number
+
+    assert double(4) == 8

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
-from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.collect import NEW, References
 from reldc_neo4j.references.decisions import STATUSES, Decisions
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
-from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction
+from reldc_neo4j.store.database import BATCH_SIZE, Database, DeletedMeanwhileError, Transaction
 from reldc_neo4j.store.templates import statement
 
 # The same sums in another order differ by less than this share.
 _NOISE = 1e-12
+_ATTEMPTS = 20
 
 
 @dataclass
@@ -34,6 +34,8 @@ class ChoiceWriter:
         self, database: Database, graph: Graph, references: References, stored: StoredChoices
     ) -> None:
         self.counts = WriteCounts()
+        # The references whose context or one of whose options another writer has deleted or renamed.
+        self.skipped = np.zeros(len(references.choices), np.bool_)
         self._database, self._graph, self._references = database, graph, references
         rows, places = references.stored_rows, references.stored_options
         self._new, self._decided = rows == NEW, references.verdicts != UNKNOWN
@@ -70,13 +72,13 @@ class ChoiceWriter:
                 ~(abs(now - before) < tolerance).all(axis=0)
                 for now, before in ((on_choices, self._on_choices), (on_options[::2], self._on_options[::2]))
             )
-        due = ~self._new & (turned | (np.bincount(choices.owners, moved, len(choices)) > 0))
+        due = ~self._new & ~self.skipped & (turned | (np.bincount(choices.owners, moved, len(choices)) > 0))
         if not (written := due | self._new).any():
             return
         with progress.step("Writing weights", float((choices.sizes[written] + 1).sum())) as advance:
             for kind in np.unique(choices.kinds[self._new]).tolist():
                 for rows, places in self._batches(np.flatnonzero(self._new & (choices.kinds == kind))):
-                    self._create(rows, places, decisions, updates_follow=not last)
+                    self._create(rows, decisions, updates_follow=not last)
                     advance(len(rows) + len(places))
             for rows, places in self._batches(np.flatnonzero(due)):
                 self._update(rows[changed_choices[rows]], places[changed_options[places]], decisions)
@@ -91,12 +93,59 @@ class ChoiceWriter:
         for batch in np.split(rows, cuts) if len(rows) else ():
             yield batch, take_rows(choices.starts, batch)[1]
 
-    def _create(self, rows: Ints, places: Ints, decisions: Decisions, updates_follow: bool) -> None:
+    def _create(self, rows: Ints, decisions: Decisions, updates_follow: bool) -> None:
+        """If a node is deleted between the check and the write, the next attempt leaves it out."""
+
+        def create(transaction: Transaction) -> tuple[Ints, Ints, Any]:
+            kept = self._unchanged(transaction, rows)
+            places = take_rows(self._references.choices.starts, kept)[1]
+            parameters = self._parameters(
+                kept, places, decisions, int(self._references.choices.kinds[rows[0]])
+            )
+            made = transaction.run(statement("choices/create"), updates_follow=updates_follow, **parameters)[
+                0
+            ]
+            if (len(made["choices"]), made["option_count"]) != (len(kept), len(places)):
+                raise DeletedMeanwhileError("Nodes keep being deleted during the run. Run the command again.")
+            return kept, places, made
+
+        for attempt in range(1, _ATTEMPTS + 1):
+            try:
+                kept, places, made = self._database.atomically(create)
+                break
+            except DeletedMeanwhileError:
+                if attempt == _ATTEMPTS:
+                    raise
+        self.skipped[np.setdiff1d(rows, kept)] = True
+        if updates_follow:
+            self._choice_ids[kept] = made["choices"]
+            self._option_ids[places] = [option for options in made["options"] for option in options]
+        self.counts.choices_created += len(kept)
+        self.counts.options_created += len(places)
+
+    def _unchanged(self, transaction: Transaction, rows: Ints) -> Ints:
+        choices, ids = self._references.choices.take(rows), self._graph.element_ids
+        targets, nodes = self._references.targets[choices.kinds[0]], np.unique(choices.options)
+        assert targets is not None
+        rule, name = targets.rule, targets.rule.name_properties()[0]
+        contexts, changed = transaction.run(
+            statement("choices/changed_ends"),
+            context=rule.context,
+            property=rule.property,
+            contexts=[ids[node] for node in choices.contexts.tolist()],
+            texts=[self._references.texts[row] for row in rows.tolist()],
+            target=rule.target,
+            name=name,
+            nodes=[ids[node] for node in nodes.tolist()],
+            names=[targets.table.columns[name][targets.rows[ids[node]]] for node in nodes.tolist()],
+        )[0]
+        return np.delete(rows, [*contexts, *choices.owners[np.isin(choices.options, nodes[changed])]])
+
+    def _parameters(self, rows: Ints, places: Ints, decisions: Decisions, number: int) -> dict[str, Any]:
         references, choices, element_ids = self._references, self._references.choices, self._graph.element_ids
-        kind = choices.reference_kinds[choices.kinds[rows[0]]]
-        targets = references.targets[choices.kinds[rows[0]]]
+        kind, targets = choices.reference_kinds[number], references.targets[number]
         nodes, options = np.unique(choices.options[places], return_inverse=True)
-        parameters = {
+        return {
             "reference": kind.name,
             "relationship": kind.relationship,
             "direction": kind.direction,
@@ -108,23 +157,9 @@ class ChoiceWriter:
             "nodes": [element_ids[node] for node in nodes.tolist()],
             "targets": options.tolist(),
             "similarities": _nullable(references.similarities[places]),
-            "updates_follow": updates_follow,
             **_choice_columns(decisions, self._decided, rows),
             **_option_columns(decisions, places),
         }
-
-        def create(transaction: Transaction) -> Any:
-            made = transaction.run(statement("choices/create"), **parameters)[0]
-            if (len(made["choices"]), made["option_count"]) != (len(rows), len(places)):
-                raise DatabaseError("Nodes were deleted during the run. Run the command again.")
-            return made
-
-        made = self._database.atomically(create)
-        if updates_follow:
-            self._choice_ids[rows] = made["choices"]
-            self._option_ids[places] = [option for options in made["options"] for option in options]
-        self.counts.choices_created += len(rows)
-        self.counts.options_created += len(places)
 
     def _update(self, rows: Ints, places: Ints, decisions: Decisions) -> None:
         def update(transaction: Transaction) -> None:

@@ -59,7 +59,8 @@ def remove_all(lock: Lock, labels: Iterable[str], types: Iterable[str], advance:
         lock.write(statement("clean/untag"), ids=ids)
     for kind, names in zip(("constraint", "index"), own_schema(database), strict=True):
         for name in names:
-            database.write(statement(f"clean/drop_{kind}"), name=name)
+            lock.renew()
+            database.write_unguarded(statement(f"clean/drop_{kind}"), name=name)
 
 
 def _own(kind: str, name: str) -> Statement:

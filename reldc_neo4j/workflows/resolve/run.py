@@ -45,6 +45,7 @@ class ResolveResult:
     written: WriteCounts
     removed: int  # stale choices
     seconds: dict[str, float]  # of each step
+    skipped: int = 0  # references whose context or option another writer deleted or renamed meanwhile
 
 
 def resolve(
@@ -108,6 +109,8 @@ def _weigh_and_write(
             writer.write(
                 decisions, iteration.last, settings.tolerance * (incremental or not iteration.last), progress
             )
+    if skipped := int(writer.skipped.sum()):
+        progress.note(f"References left for the next run, as their nodes changed meanwhile: {skipped:,}.")
     return ResolveResult(
         run=run,
         model="wm" if settings.model == "auto" and not by_ranker else settings.model,
@@ -126,6 +129,7 @@ def _weigh_and_write(
         written=writer.counts,
         removed=len(inputs.stale),
         seconds=progress.seconds,
+        skipped=skipped,
     )
 
 
