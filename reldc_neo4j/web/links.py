@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.results.review import DecisionKind, Handle
-from reldc_neo4j.workflows.review.entries import DecisionAddress, Entry, Position
+from reldc_neo4j.workflows.review.entries import DecisionAddress, Entry, QueuePlace
 
 Query = Mapping[str, Sequence[str]]
 
@@ -30,9 +30,9 @@ def first(query: Query, name: str) -> str | None:
     return next(iter(query.get(name, ())), None)
 
 
-def read_position(query: Query) -> Position | None:
+def read_position(query: Query) -> QueuePlace | None:
     after = first(query, "after")
-    return Position(Handle(_kind(query), after), tuple(query.get("asked", ()))) if after else None
+    return QueuePlace(Handle(_kind(query), after), tuple(query.get("asked", ()))) if after else None
 
 
 def read_address(query: Query) -> DecisionAddress:

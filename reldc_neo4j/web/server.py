@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from socketserver import TCPServer
@@ -12,6 +12,7 @@ from urllib.parse import parse_qs
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.store.closable import ClosableDatabase
 from reldc_neo4j.store.database import Connection, as_database
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.web.access import HEADERS, AccessGuard
@@ -31,7 +32,7 @@ def serve_review(
 
     Port 0 takes a free one.
     """
-    database = as_database(connection)
+    database = ClosableDatabase(as_database(connection))
     check_format(database)
     try:
         server = _Server((_LOOPBACK, port), _Handler)
@@ -39,7 +40,7 @@ def serve_review(
         raise ConfigError(
             f"Cannot listen on port {port}: {error}. Choose another, or leave it out."
         ) from error
-    with server:
+    with server, closing(database):
         server.guard, server.site = (
             AccessGuard(server.server_address[1]),
             Site(database, config or Config(), by),

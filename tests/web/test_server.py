@@ -6,12 +6,15 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
 from reldc_neo4j import ReldcError, ResolveSettings, apply, list_verdicts, resolve, serve_review
+from reldc_neo4j.store.closable import ClosableDatabase
+from reldc_neo4j.store.templates import Statement
 from tests.support.doubts import CONFIG, CONFIG_TEXT, load_doubts
 from tests.support.review_client import Client, admitted, data, evidence
 
@@ -92,6 +95,20 @@ def test_the_queue_of_choices_that_the_user_made(database, cypher):
             data(client.get(shown.url), "uids")
         ]
         assert "“tie”" in client.get("/queue").text
+
+
+def test_the_end_of_a_review_waits_for_its_background_reads(database):
+    closable = ClosableDatabase(database)
+    rows = closable.stream(Statement("UNWIND range(1, 3) AS n RETURN n"))
+    next(rows)
+    closer = threading.Thread(target=closable.close)
+    closer.start()
+    closer.join(0.2)
+    assert closer.is_alive()
+    assert len(list(rows)) == 2
+    closer.join()
+    with pytest.raises(ReldcError, match="has ended"):
+        closable.read(Statement("RETURN 1"))
 
 
 def test_report_command(reldc, database, cypher):

@@ -28,7 +28,7 @@ class DecisionAddress:
     in_sample: bool = False
 
 
-class Position(NamedTuple):
+class QueuePlace(NamedTuple):
     """In a queue."""
 
     handle: Handle
@@ -51,8 +51,8 @@ class Entry:
         )
 
     @property
-    def position(self) -> Position:
-        return Position(self.decision.handle, self.asked)
+    def position(self) -> QueuePlace:
+        return QueuePlace(self.decision.handle, self.asked)
 
 
 def names_of(database: Database, config: Config, nodes: Sequence[str]) -> dict[str, NodeName]:

@@ -14,7 +14,7 @@ from reldc_neo4j.store.results.audits import Sample
 from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
 from reldc_neo4j.store.results.review import handles_at, read_answers, read_decisions
 from reldc_neo4j.store.results.verdicts import read_verdicts
-from reldc_neo4j.workflows.review.entries import Entry, Position, queue_entries
+from reldc_neo4j.workflows.review.entries import Entry, QueuePlace, queue_entries
 
 _FETCHED, _CHECKED = 500, 20
 _BEFORE, _AFTER = 4, 20
@@ -59,7 +59,7 @@ class ReviewQueue:
         """Does the first sorting now."""
         self._reaches(0)
 
-    def next_open(self, after: Position | None = None) -> Entry | None:
+    def next_open(self, after: QueuePlace | None = None) -> Entry | None:
         """Past the end, it comes back to those that were skipped."""
         self.prepare()
         start = position = self._place(after) + 1
@@ -70,13 +70,13 @@ class ReviewQueue:
             position += len(ahead)
         return self._first_open(self._order[:start])
 
-    def around(self, position: Position) -> list[Entry]:
+    def around(self, position: QueuePlace) -> list[Entry]:
         """The head of the queue, for a decision that is not in it."""
         self.prepare()
         place = max(self._place(position), 0)
         return self._entries(self._order[max(place - _BEFORE, 0) : place + _AFTER])
 
-    def _place(self, position: Position | None) -> int:
+    def _place(self, position: QueuePlace | None) -> int:
         fitting = (
             place
             for place, item in enumerate(self._order)
