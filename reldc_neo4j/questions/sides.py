@@ -48,12 +48,16 @@ def sides_within(cluster: Cluster) -> Iterator[Sides]:
         surer += len(own)
 
 
+def ranked_sides(cluster: Cluster) -> list[Sides]:
+    """The doubtful ones first, by worth."""
+    return sorted(sides_within(cluster), key=lambda sides: (sides.is_sure, -sides.worth))
+
+
 def open_sides(cluster: Cluster, verdicts: PairVerdicts) -> list[Sides]:
-    """The doubtful ones first, by worth. A cluster that verdicts split has none until it is regrouped."""
+    """Those without a verdict. A cluster that verdicts split has none until it is regrouped."""
     if verdicts.ruling(list(cluster.members)):
         return []
-    found = (sides for sides in sides_within(cluster) if not verdicts.ruling(sides.speakers))
-    return sorted(found, key=lambda sides: (sides.is_sure, -sides.worth))
+    return [sides for sides in ranked_sides(cluster) if not verdicts.ruling(sides.speakers)]
 
 
 def _surest_first(cluster: Cluster) -> list[str]:

@@ -1,7 +1,8 @@
 """How a run weighs its choices."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Literal, get_args
 
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.paths.settings import SearchKind, SearchSettings, default_budgets
@@ -82,3 +83,9 @@ class ResolveSettings:
             value = getattr(self, name)
             if value is not None and not least <= value <= most:
                 raise ConfigError(f"{name} is {value}; it must be between {least} and {most:,}.")
+
+
+def recorded_settings(recorded: Mapping[str, Any]) -> ResolveSettings:
+    """From a run's record, which also holds other keys."""
+    known = {field.name for field in fields(ResolveSettings)}
+    return ResolveSettings(**{name: value for name, value in recorded.items() if name in known})

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto.weighing import AutoWeigher, uncovered
 from reldc_neo4j.references.collect import NEW
 from reldc_neo4j.references.papers import StrongPath, strongest_paths
-from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.settings import recorded_settings
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.store.database import Connection, as_database
@@ -58,8 +58,7 @@ class ChoiceExplainer:
         run = latest_resolve(self._database)
         if run is None:
             raise DataError("No choice has been weighed yet. Run `reldc resolve` first.")
-        known = {field.name for field in fields(ResolveSettings)}
-        settings = ResolveSettings(**{name: value for name, value in run.settings.items() if name in known})
+        settings = recorded_settings(run.settings)
         self._settings = replace(settings, fetch="auto", threads=None)
         inputs = read_inputs(self._database, config, self._settings, progress)
         self._task = task = inputs.task

@@ -9,7 +9,7 @@ from typing import Any
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict
-from reldc_neo4j.questions.sides import Sides, open_sides, sides_within
+from reldc_neo4j.questions.sides import Sides, open_sides, ranked_sides
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.store.results import review as store
@@ -131,7 +131,7 @@ def _sides(database: Database, entry: Entry) -> tuple[Sides, dict[str, float]]:
     cluster = next((one for one in clusters if one.element_id == decision.handle.id), None)
     if cluster is None or len(cluster.members) < 2:
         raise DataError("The cluster is gone. A run may have changed it.")
-    doubts = sorted(sides_within(cluster), key=lambda sides: (sides.is_sure, -sides.worth))
+    doubts = ranked_sides(cluster)
     if not entry.asked:
         return (open_sides(cluster, PairVerdicts(read_verdicts(database))) or doubts)[0], cluster.members
     a, b = entry.asked

@@ -34,10 +34,8 @@ def sampled_items(database: Database, config: Config, sample: Sample) -> Iterato
     nodes = find_qualified(database, config, {key for one in sample.items for key in (one.a, one.b)})
     for one in sample.items:
         if one.a in nodes and one.b in nodes:
-            kind, ends = (
-                ("cluster", (nodes[one.a], nodes[one.b])) if sample.counts == "pairs" else ("reference", ())
-            )
-            handles = handles_at(database, nodes[one.a], "cluster" if kind == "cluster" else "reference")
+            ends = (nodes[one.a], nodes[one.b]) if sample.counts == "pairs" else ()
+            handles = handles_at(database, nodes[one.a], "cluster" if ends else "reference")
             for found in read_decisions(database, handles):
                 if (found.rule, found.position) == (one.rule, one.position):
                     yield QueueItem(found.handle.kind, found.handle.id, one.rule, ends, is_sure=True)

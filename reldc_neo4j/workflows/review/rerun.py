@@ -2,20 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.changes import Cluster
 from reldc_neo4j.duplicates.settings import METHODS
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.settings import recorded_settings
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.nodes import NodeName, qualified_key
+from reldc_neo4j.store.graph.nodes import qualified_key
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.review import count_open
 from reldc_neo4j.store.runs import read_runs
+from reldc_neo4j.web.drawing.widgets import caption
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.entries import DecisionAddress, names_of
@@ -55,10 +56,7 @@ def rerun(database: Database, config: Config, progress: Progress = SILENT) -> Re
             counts[what] = len(found)
             changes += (_of_cluster(database, config, what, *one) for one in found[:_LISTED])
     if "resolve" in latest:
-        known, earlier = {field.name for field in fields(ResolveSettings)}, _answers(database)
-        settings = ResolveSettings(
-            **{name: value for name, value in latest["resolve"].items() if name in known}
-        )
+        settings, earlier = recorded_settings(latest["resolve"]), _answers(database)
         resolve(database, config, replace(settings, write="final"), progress=progress)
         turned = [
             (one, earlier[one], now)
@@ -86,7 +84,7 @@ def _of_cluster(
 ) -> Change:
     names = names_of(database, config, [group[0] for group in groups[:3]])
     first, *others = (
-        _caption(names[group[0]]) + (f" ({len(group):,} nodes)" if len(group) > 1 else "")
+        caption(names[group[0]]) + (f" ({len(group):,} nodes)" if len(group) > 1 else "")
         for group in groups[:3]
     )
     detail = ("with " if what == "joined" else "from ") + "; ".join(others) + "; …" * (len(groups) > 3)
@@ -119,8 +117,4 @@ def _of_reference(
     names = names_of(database, config, list(filter(None, (holder, before, after))))
     old, new = (str(names[node]) if node else "none of these" for node in (before, after))
     address = DecisionAddress("reference", [qualified_key(holder, names[holder])], rule, position, [holder])
-    return Change("answered otherwise", text or _caption(names[holder]), f"now {new}, not {old}", address)
-
-
-def _caption(node: NodeName) -> str:
-    return node.name or node.key
+    return Change("answered otherwise", text or caption(names[holder]), f"now {new}, not {old}", address)
