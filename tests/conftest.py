@@ -28,6 +28,11 @@ def _own_environment(tmp_path_factory):
         LocalServer(folder).stop()
 
 
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """The address (`uri`, `username`, `password`) of a Neo4j that lasts for the whole run."""
@@ -55,9 +60,8 @@ def cypher(database):
 
 
 @pytest.fixture
-def reldc(server, database, tmp_path, monkeypatch):
+def reldc(server, database):
     """`reldc("resolve", "--json")` runs in `tmp_path` on the test server, and gives click's Result."""
-    monkeypatch.chdir(tmp_path)
     connection = {
         "NEO4J_URI": server.uri,
         "NEO4J_USERNAME": server.username,
