@@ -31,6 +31,11 @@ services:
     environment:
       NEO4J_URI: bolt://neo4j:7687
       NEO4J_PASSWORD: ${NEO4J_PASSWORD}
+      RELDC_REVIEW_HOST: 0.0.0.0
+      RELDC_REVIEW_PORT: ${RELDC_REVIEW_PORT:-7475}
+    # The review page, for `run --service-ports`.
+    ports:
+      - "127.0.0.1:${RELDC_REVIEW_PORT:-7475}:${RELDC_REVIEW_PORT:-7475}"
     volumes:
       - ${RELDC_PROJECT:-..}:/project
       - cache:/cache

@@ -135,7 +135,7 @@ def _is_bolt_address(uri: str) -> bool:
 def _server_version(database: Database, settings: ConnectionSettings) -> str:
     try:
         # Streamed, because a read would retry a server that is down for half a minute.
-        [row] = database.stream(statement("server/version"))
+        [row] = database.read_once(statement("server/version"))
     except DatabaseError as error:
         raise DatabaseError(_explain(error, settings)) from error.__cause__
     return str(row["version"])

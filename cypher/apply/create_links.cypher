@@ -5,3 +5,4 @@ MATCH (source) WHERE elementId(source) = sourceId
 MATCH (target) WHERE elementId(target) = targetId
 CREATE (source)-[:{{type}} {reldc_weight: $weights[row], reldc_run: $run, reldc_confirmed: $confirmed[row]}]->(target)
 SET choice.applied = $run
+RETURN count(*) AS created

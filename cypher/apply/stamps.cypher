@@ -1,4 +1,4 @@
-MATCH (cluster:ReldcCluster {rule: $rule})
+MATCH (cluster:ReldcCluster {rule: $rule}) WHERE id(cluster) IN $ids
 RETURN elementId(cluster) AS id,
        CASE WHEN cluster.judged_by = $names AND cluster.label = $label THEN cluster.fingerprint END AS fingerprint,
        coalesce(cluster.core_fingerprints, []) AS core_fingerprints,

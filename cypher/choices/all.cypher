@@ -1,1 +1,1 @@
-MATCH (choice:ReldcChoice)
+MATCH (choice:ReldcChoice) WHERE id(choice) IN $ids

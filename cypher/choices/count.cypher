@@ -1,4 +1,3 @@
-MATCH (choice:ReldcChoice)
-RETURN choice.reference AS reference, choice.status AS status, count(*) AS choices,
+MATCH (choice:ReldcChoice) WHERE id(choice) IN $ids
+RETURN toStringOrNull(choice.reference) AS reference, toStringOrNull(choice.status) AS status, count(*) AS choices,
        count(choice.applied) AS applied, count(CASE WHEN choice.exact = false THEN 1 END) AS inexact
-ORDER BY reference, status

@@ -4,7 +4,7 @@ CREATE (context)-[:RELDC_CHOICE]->(choice:ReldcChoice {
   generated: true, reference: $reference, relationship: $relationship, direction: $direction,
   property: $property, text: $texts[row], position: $positions[row],
   status: $statuses[row], none_weight: $none_weights[row], exact: $exact[row],
-  decided: CASE WHEN row IN $decided THEN true END
+  decided: CASE WHEN row IN $decided THEN true END, id: {{>own_id}}
 })
 WITH row, choice
 CALL (row, choice) {

@@ -1,1 +1,1 @@
-MATCH (choice:ReldcChoice) WHERE elementId(choice) IN $only
+MATCH (choice:ReldcChoice) WHERE elementId(choice) IN $ids

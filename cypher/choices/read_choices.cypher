@@ -1,15 +1,11 @@
+// Each choice's options are listed once, so that their number fits the columns whatever others delete.
 {{choices}}
-WITH collect(choice) AS choices
-UNWIND range(0, size(choices) - 1, $page) AS first
-WITH choices[first..first + $page] AS page
-CALL (page) {
-  UNWIND page AS choice
-  MATCH (choice)-[option:RELDC_OPTION]->()
-  RETURN collect(option) AS options
-}
+WITH choice, [(choice)-[option:RELDC_OPTION]->() | option] AS own
+WITH collect(choice) AS page, collect(own) AS lists
+WITH page, lists, COLLECT { UNWIND lists AS own UNWIND own AS option RETURN option } AS options
 RETURN [choice IN page | elementId(choice)] AS ids,
        [choice IN page | [(context)-[:RELDC_CHOICE]->(choice) | elementId(context)]] AS contexts,
-       [choice IN page | COUNT { (choice)-[:RELDC_OPTION]->() }] AS sizes,
+       [own IN lists | size(own)] AS sizes,
        [column IN [name IN $choice_properties | [choice IN page | choice[name]]] |
          CASE WHEN all(value IN column WHERE coalesce(value = column[0], value IS NULL AND column[0] IS NULL))
          THEN column[..1] ELSE column END] AS choice_columns,

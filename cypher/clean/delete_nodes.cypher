@@ -1,5 +1,4 @@
 {{found}}
-WITH node LIMIT $limit
 WITH node, all(label IN labels(node) WHERE label STARTS WITH 'Reldc') AS own
 // A node that also has a label of the user's loses only the tool's.
 REMOVE node:{{label}}

@@ -1,4 +1,2 @@
 {{found}}
-WITH link LIMIT $limit
 DELETE link
-RETURN count(*) AS removed

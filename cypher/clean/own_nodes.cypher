@@ -1,2 +1,3 @@
 MATCH (node:{{label}})
-WHERE NOT (node:ReldcChoice AND NOT coalesce(node.generated = true, false)) AND NOT node:ReldcLock
+WHERE id(node) IN $ids
+  AND NOT (node:ReldcChoice AND NOT coalesce(node.generated = true, false)) AND NOT node:ReldcLock

@@ -1,1 +1,1 @@
-MATCH (cluster:ReldcCluster)
+MATCH (cluster:ReldcCluster) WHERE id(cluster) IN $ids

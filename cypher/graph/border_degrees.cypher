@@ -1,5 +1,5 @@
 // The relationships that leave the subgraph are counted, not fetched.
-MATCH (node) WHERE elementId(node) IN $nodes
+MATCH (node) WHERE elementId(node) IN $ids
 MATCH (node)-[link:{{types}}]-(other)
 WHERE none(label IN labels(other) WHERE label STARTS WITH 'Reldc')
 WITH node, link, elementId(other) IN $nodes AS inner

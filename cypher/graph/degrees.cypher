@@ -1,5 +1,3 @@
-MATCH (node:{{label}})
+MATCH (node) WHERE elementId(node) IN $ids
 WITH collect(node) AS nodes
-UNWIND range(0, size(nodes) - 1, $page) AS first
-WITH nodes[first..first + $page] AS nodes
 RETURN [node IN nodes | elementId(node)] AS ids, [[node IN nodes | COUNT { (node)-[:{{types}}]-() }]] AS columns

@@ -1,8 +1,6 @@
 // Only what a model can use: no embeddings, and no more of a long text than it reads.
-MATCH (node:{{label}})
+MATCH (node:{{label}}) WHERE id(node) IN $ids
 WITH collect(node) AS nodes
-UNWIND range(0, size(nodes) - 1, $page) AS first
-WITH nodes[first..first + $page] AS nodes
 RETURN [node IN nodes | elementId(node)] AS ids,
        [name IN $names | [value IN [node IN nodes | node[name]] | CASE
          WHEN value IS :: STRING THEN left(value, $longest)

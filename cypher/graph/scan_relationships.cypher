@@ -1,5 +1,3 @@
-MATCH ()-[link:{{type}}]->()
+MATCH ()-[link:{{type}}]->() WHERE id(link) IN $ids
 WITH collect(link) AS links
-UNWIND range(0, size(links) - 1, $page) AS first
-WITH links[first..first + $page] AS links
 {{columns}}

@@ -1,3 +1,2 @@
-UNWIND $ids AS id
-MATCH (node) WHERE elementId(node) = id
+{{>import/same_nodes}}
 DETACH DELETE node

@@ -1,5 +1,5 @@
 MATCH (node)
-WHERE any(name IN CASE WHEN node:ReldcChoice THEN ['text', $key] ELSE $names END
+WHERE id(node) IN $ids AND any(name IN CASE WHEN node:ReldcChoice THEN ['text', $key] ELSE $names END
           WHERE toLower(toStringOrNull(node[name])) CONTAINS toLower($text))
 UNWIND CASE WHEN node:ReldcChoice THEN [['reference', elementId(node), node.status]] ELSE
   [(node)-[:RELDC_CHOICE]->(choice) | ['reference', elementId(choice), choice.status]] +
@@ -8,4 +8,5 @@ UNWIND CASE WHEN node:ReldcChoice THEN [['reference', elementId(node), node.stat
   [(node)-[doubt:RELDC_MAYBE_SAME]-() | ['pair', elementId(doubt), 'uncertain']]
 END AS found
 WITH DISTINCT found
-RETURN found[0] AS kind, found[1] AS id ORDER BY coalesce(found[2], '') <> 'uncertain', id LIMIT $limit
+RETURN coalesce(found[2], '') <> 'uncertain' AS settled, found[1] AS id, found[0] AS kind
+ORDER BY settled, id LIMIT $limit

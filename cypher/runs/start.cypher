@@ -7,4 +7,5 @@ MERGE (meta:ReldcMeta)
 ON CREATE SET meta.format = $format
 MERGE (run:ReldcRun {uid: $uid})
 ON CREATE SET run.started = datetime()
-SET run.command = $command, run.state = 'running', run.settings = $settings, run.lock = $lock, run.finished = null
+SET run.command = $command, run.state = 'running', run.settings = $settings, run.finished = null,
+    run.lock = head(COLLECT { MATCH (lock:ReldcLock {held: true}) RETURN lock.uid })

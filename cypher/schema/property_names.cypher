@@ -1,4 +1,5 @@
 MATCH (node:{{label}})
 WITH node LIMIT $sample
 UNWIND keys(node) AS name
-RETURN DISTINCT name ORDER BY name
+WITH DISTINCT name WHERE name <> 'reldc_id'
+RETURN name ORDER BY name

@@ -1,5 +1,3 @@
 MATCH (entry:ReldcCreated {run: $run})
-WHERE NOT EXISTS { (entry)-[:RELDC_RECORDS]->()<-[:RELDC_MERGED_INTO]-() }
-WITH entry LIMIT $limit
+WHERE id(entry) IN $ids AND NOT EXISTS { (entry)-[:RELDC_RECORDS]->()<-[:RELDC_MERGED_INTO]-() }
 DETACH DELETE entry
-RETURN count(*) AS forgotten

@@ -1,4 +1,4 @@
 UNWIND $ids AS id
 MATCH (node) WHERE elementId(node) = id
-MATCH (node)-[link]-() WHERE link.reldc_moved IS NOT NULL OR type(link) = 'RELDC_SET_ASIDE'
+MATCH (node)-[link]-(:!ReldcStandIn) WHERE link.reldc_moved IS NOT NULL OR type(link) = 'RELDC_SET_ASIDE'
 {{columns}}

@@ -1,4 +1,2 @@
-MATCH (choice:ReldcChoice {applied: $run})
-WITH choice LIMIT $limit
+MATCH (choice:ReldcChoice {applied: $run}) WHERE id(choice) IN $ids
 REMOVE choice.applied
-RETURN count(*) AS reopened

@@ -3,7 +3,7 @@ WITH meta LIMIT 1
 UNWIND $verdicts AS given
 CREATE (verdict:ReldcVerdict {
   uid: given.uid, verdict: given.kind, by: given.by, at: given.at,
-  reference: given.reference, position: given.position, text: given.text
+  reference: given.reference, position: given.position, text: given.text, id: {{>own_id}}
 })
 WITH given, verdict
 CALL (given, verdict) {

@@ -12,6 +12,7 @@ SET_ASIDE = "RELDC_SET_ASIDE"
 OPTION = "RELDC_OPTION"
 CHOICE = "RELDC_CHOICE"
 MEMBER_OF = "RELDC_MEMBER_OF"
+NODE_MARK = "reldc_id"  # by which a stand-in finds a node that has no key
 
 
 def tag(side: str, merge: str, position: int) -> str:

@@ -8,6 +8,9 @@ from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.config.model import KeepRule
 from reldc_neo4j.errors import ConfigError
 
+REFUSED = "Neo4j refused the change"
+IN_USE = "another writer keeps using it; run the command again"
+
 
 @dataclass(frozen=True)
 class ApplySettings:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from reldc_neo4j.applying.journal import NODE_MARK
 from reldc_neo4j.applying.plan import Remark
 from reldc_neo4j.applying.values import identities, identity
 
@@ -65,6 +66,7 @@ class CreatedNode:
             return Remark("a created node was merged since; undo that merge first", self.node)
         entry, now = self.properties
         created = {name.removeprefix("was_"): value for name, value in entry.items() if name[:4] == "was_"}
+        now = {name: value for name, value in now.items() if name != NODE_MARK}
         if (
             self.linked
             or set(self.labels[0]) != set(self.labels[1])
@@ -86,6 +88,7 @@ class UndoPlan:
     links: int = 0
     created_nodes: int = 0
     conflicts: list[Remark] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def empty(self) -> bool:
@@ -100,4 +103,5 @@ class UndoPlan:
             "links": self.links,
             "created_nodes": self.created_nodes,
             "conflicts": self.conflicts,
+            "warnings": self.warnings,
         }

@@ -106,7 +106,7 @@ def _print_weighing(weighing: PairWeighing, together: bool) -> None:
     print_table(["evidence", "log-odds", "shared"], rows)
     total = sum(piece.log_odds for piece in weighing.pieces)
     say(f"The sum is {total:+.2f}, a probability of {weighing.probability:.2f}. Outcome: {weighing.outcome}.")
-    if together != (weighing.outcome in ("merged", "same by verdict")):
+    if together != (weighing.outcome in ("merged", "same by verdict", "same by key")):
         say("The stored clusters differ from this. Run 'reldc dedupe' to bring them up to date.")
 
 

@@ -38,6 +38,15 @@ class ClusterChange:
     joining: dict[str, float]  # new members, and members with a new score or core
     leaving: list[str]
 
+    def without(self, nodes: set[str]) -> "ClusterChange | None":
+        """None if too few members are left for a new cluster."""
+        if nodes.isdisjoint(self.joining):
+            return self
+        joining = {node: score for node, score in self.joining.items() if node not in nodes}
+        if self.cluster.element_id is None and len(joining) < 2:
+            return None
+        return ClusterChange(self.cluster, joining, [*self.leaving, *(nodes & self.joining.keys())])
+
 
 @dataclass(frozen=True)
 class Changes:

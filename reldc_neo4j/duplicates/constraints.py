@@ -81,9 +81,9 @@ def differing_values(nodes: RuleNodes, a: int, b: int, column: int) -> CannotLin
 
 
 class Clusters:
-    """A rule's growing clusters, as union-find. At the start, only the verdicts of "same" have merged any.
+    """A rule's growing clusters, as union-find. At the start, only the `joined` pairs are merged.
 
-    Those verdicts outrank the configuration. A check costs the groups of the cluster that is in fewer.
+    Verdicts of "same" outrank the configuration. A check costs the groups of the cluster that is in fewer.
     """
 
     def __init__(self, problem: Problem, nodes: RuleNodes) -> None:
@@ -100,7 +100,7 @@ class Clusters:
         for number, cannot_link in enumerate(self.groups):
             for place in cannot_link.places:
                 self._groups_of.setdefault(place, set()).add(number)
-        for a, b in nodes.must_link.tolist():
+        for a, b in nodes.joined.tolist():
             self.join(a, b)
         if any(self.find(a) == self.find(b) for a, b in nodes.cannot_link.tolist()):
             raise DataError(f"The verdicts for [duplicates.{nodes.name}] call two nodes same and different.")

@@ -33,9 +33,15 @@ class RuleNodes:
     columns: dict[str, list[Any]]  # the properties that the rule names; a missing value is None
     must_link: Ints = field(default_factory=no_pairs)  # pairs of places, from people's verdicts
     cannot_link: Ints = field(default_factory=no_pairs)
+    rewritten: Ints = field(default_factory=no_pairs)  # a node that `apply` absorbed once, and its survivor
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    @property
+    def joined(self) -> Ints:
+        """The pairs that are one before any evidence is weighed."""
+        return np.concatenate([self.must_link, self.rewritten])
 
     @cached_property
     def scopes(self) -> Ints:

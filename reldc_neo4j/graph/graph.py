@@ -20,6 +20,9 @@ class NodeTable:
     def __len__(self) -> int:
         return len(self.element_ids)
 
+    def with_columns(self, names: Iterable[str]) -> "NodeTable":
+        return NodeTable(self.element_ids, {name: self.columns[name] for name in names})
+
     def take(self, rows: Sequence[int]) -> "NodeTable":
         columns = {name: [column[row] for row in rows] for name, column in self.columns.items()}
         return NodeTable([self.element_ids[row] for row in rows], columns)

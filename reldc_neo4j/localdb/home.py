@@ -19,6 +19,7 @@ class ServerFiles:
         self.root = home / "server"
         self.config = self.root / "conf" / "neo4j.conf"
         self.databases = self.root / "data" / "databases"
+        self.plugins = self.root / "plugins"
         self.log = self.root / "logs" / "console.log"
         self.pid = self.root / "run" / "neo4j.pid"
         self.lock = self.root / "lock"

@@ -89,7 +89,8 @@ class Launcher:
 
     def _command(self, *arguments: str) -> list[str]:
         # A wildcard, because the jars' names together exceed Windows' limit on a command line.
-        return [str(self.java.executable), *_JAVA_OPTIONS, "-cp", str(self.jars / "*"), *arguments]
+        class_path = os.pathsep.join(str(folder / "*") for folder in (self.jars, self.files.plugins))
+        return [str(self.java.executable), *_JAVA_OPTIONS, "-cp", class_path, *arguments]
 
     def _environment(self) -> dict[str, str]:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}

@@ -69,7 +69,7 @@ def _answers(uri: str, auth: tuple[str, str], files: ServerFiles) -> bool:
         uri, auth=auth, telemetry_disabled=True, connection_timeout=5, connection_acquisition_timeout=30
     ) as driver:
         try:
-            return bool(list(Database(driver).stream(statement("server/version"))))
+            return bool(Database(driver).read_once(statement("server/version")))
         except DatabaseError as error:
             if isinstance(error.__cause__, exceptions.AuthError):
                 raise LocalServerError(

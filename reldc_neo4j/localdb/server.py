@@ -1,7 +1,7 @@
 """Starts, stops and describes the local Neo4j."""
 
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,8 +47,8 @@ class ServerStatus:
 class LocalServer:
     """The Neo4j whose data is in `home`. It keeps running until it is stopped.
 
-    `version` defaults to the one that last ran there. `heap` and `page_cache` are sizes such as "4g", and
-    `mirror` is a Maven repository. These three apply when the server is launched.
+    `version` defaults to the one that last ran there. `heap` and `page_cache` are sizes such as "4g",
+    `mirror` is a Maven repository, and `settings` are further ones of Neo4j's. They apply at its launch.
     """
 
     def __init__(
@@ -59,6 +59,7 @@ class LocalServer:
         heap: str | None = None,
         page_cache: str | None = None,
         mirror: str | None = None,
+        settings: Mapping[str, str] | None = None,
     ) -> None:
         self.home = (home or default_home()).resolve()
         self._files = ServerFiles(self.home)
@@ -66,6 +67,7 @@ class LocalServer:
         self._heap = heap
         self._page_cache = page_cache
         self._mirror = mirror
+        self._settings = settings or {}
 
     def start(self, progress: Progress = SILENT) -> Address:
         """Returns once the server answers queries. One that is already running is left as it is."""
@@ -117,7 +119,7 @@ class LocalServer:
             return self._boot(launcher, memory, free_port())
 
     def _boot(self, launcher: Launcher, memory: Memory, port: int) -> Address:
-        write_private(self._files.config, configuration(launcher.release, port, memory))
+        write_private(self._files.config, configuration(launcher.release, port, memory, self._settings))
         write_private(self._files.port, str(port))
         if not self._files.databases.exists():
             password = secrets.token_hex(16)

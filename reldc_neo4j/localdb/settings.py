@@ -3,6 +3,7 @@
 import os
 import re
 import socket
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -61,8 +62,11 @@ def free_port(preferred: int | None = None) -> int:
         return int(probe.getsockname()[1])
 
 
-def configuration(release: Release, port: int, memory: Memory) -> str:
+def configuration(
+    release: Release, port: int, memory: Memory, further: Mapping[str, str] | None = None
+) -> str:
     settings = {
+        **(further or {}),
         "server.default_listen_address": LOOPBACK,
         "server.bolt.enabled": "true",
         "server.bolt.listen_address": f"{LOOPBACK}:{port}",

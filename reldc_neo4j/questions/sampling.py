@@ -1,14 +1,16 @@
 """Random samples of what `apply` would do, and what the verdicts on them prove."""
 
 import random
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 from math import comb, isqrt
 
-from scipy.special import betaincinv
+import numpy as np
+from scipy.special import gammaln
 
 from reldc_neo4j.applying.audit import CONFIDENCE
+from reldc_neo4j.compute.arrays import Floats, Ints
 
 
 def count_pairs(groups: Sequence[Sequence[str]]) -> int:
@@ -28,8 +30,22 @@ def sample_pairs(
 
 
 def precision_interval(right: int, judged: int, population: int) -> tuple[float, float]:
-    """The exact interval of Clopper and Pearson, within what the unjudged rest could change at most."""
-    wrong, tail = judged - right, (1 - CONFIDENCE) / 2
-    low = float(betaincinv(right, wrong + 1, tail)) if right else 0.0
-    high = float(betaincinv(right + 1, wrong, 1 - tail)) if wrong else 1.0
-    return max(low, right / population), min(high, 1 - wrong / population)
+    """The exact interval of Clopper and Pearson, in its form for a sample without replacement."""
+    low, high = (_least_total(found, judged, population) / population for found in (right, judged - right))
+    return low, 1 - high
+
+
+def _least_total(found: int, drawn: int, population: int) -> int:
+    """The fewest of a sort in the population with which `found` or more in a sample are still plausible."""
+    counts = np.arange(found, drawn + 1)
+
+    def is_plausible(total: int) -> bool:
+        ways = _log_comb(total, counts) + _log_comb(population - total, drawn - counts)
+        return bool(np.exp(ways - _log_comb(population, np.array(drawn))).sum() > (1 - CONFIDENCE) / 2)
+
+    return found + bisect_left(range(found, population - drawn + found), True, key=is_plausible)
+
+
+def _log_comb(size: int, taken: Ints) -> Floats:
+    """Minus infinity where more are taken than there are."""
+    return np.asarray(gammaln(size + 1) - gammaln(taken + 1) - gammaln(np.maximum(size - taken + 1, 0)))

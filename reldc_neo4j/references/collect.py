@@ -56,9 +56,12 @@ def ready_made_rows(stored: StoredChoices, found: Sequence[FoundReferences]) -> 
 
 
 def gather_references(
-    graph: Graph, found: Sequence[FoundReferences], stored: StoredChoices
+    graph: Graph, found: Sequence[FoundReferences], stored: StoredChoices, left_out: Sequence[int] = ()
 ) -> tuple[References, Ints]:
-    """Also returns the rows of the stored choices that the graph no longer bears out."""
+    """Also returns the rows of the stored choices that the graph no longer bears out.
+
+    `left_out` are rows of ready-made choices.
+    """
     stored_targets = graph.numbers(stored.targets)
     names = zip(*(stored.texts(name) for name in ("reference", "relationship", "direction")), strict=True)
     stored_kinds = list(starmap(cache(ReferenceKind), names))
@@ -75,7 +78,7 @@ def gather_references(
         texts += rule_texts
         kept[applied] = True
 
-    rows = ready_made_rows(stored, found)
+    rows = np.setdiff1d(ready_made_rows(stored, found), np.array(left_out, np.int64))
     ready_kinds = sorted({stored_kinds[row] for row in rows}, key=repr)
     numbers = {kind: len(kinds) + place for place, kind in enumerate(ready_kinds)}
     starts, places = take_rows(stored.starts, rows)

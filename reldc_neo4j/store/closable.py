@@ -24,13 +24,13 @@ class ClosableDatabase(Database):
             self._changed.wait_for(lambda: not self._sessions, _PATIENCE_SECONDS)
 
     @contextmanager
-    def _session(self, access: str, fetch_size: int = -1) -> Iterator[neo4j.Session]:
+    def _session(self, access: str) -> Iterator[neo4j.Session]:
         with self._changed:
             if self._closed:
                 raise DatabaseError("The review has ended.")
             self._sessions += 1
         try:
-            with super()._session(access, fetch_size) as session:
+            with super()._session(access) as session:
                 yield session
         finally:
             with self._changed:

@@ -1,9 +1,10 @@
 """One Neo4j database: retried reads and writes, and the driver's errors in plain words."""
 
+import secrets
 import threading
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 import neo4j
@@ -14,24 +15,41 @@ from reldc_neo4j.store.py2neo_graphs import Py2neoGraph, driver_for
 from reldc_neo4j.store.templates import Statement
 
 BATCH_SIZE = 10_000
+APP = "reldc"  # in the metadata of every transaction
 T = TypeVar("T")
+Driver = neo4j.Driver
 ResultRow = neo4j.Record
+
+_ATTEMPTS = 20
+_LIMITS = ("TransactionTimedOut", "LockClientStopped", "OutOfMemoryError", "TransactionMemoryLimit")
 
 
 class DeletedMeanwhileError(DatabaseError):
     """Another writer deleted a node or relationship while a transaction was using it."""
 
 
+class ServerLimitError(DatabaseError):
+    """A transaction took more time or memory than the server allows."""
+
+
 class Transaction:
-    def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
+    def __init__(self, transaction: neo4j.ManagedTransaction, uid: str) -> None:
         self._transaction = transaction
+        self.uid = uid  # in its metadata
 
     def run(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
-        return list(self._transaction.run(statement.text, parameters))
+        try:
+            return list(self._transaction.run(statement.text, parameters))
+        except exceptions.Neo4jError as error:
+            # The driver would repeat a transaction that is too large for half a minute.
+            if _is_limit(error):
+                raise _plain(error) from error
+            raise
 
 
-# By driver, database and thread: the check that the writer's lock is still held.
-GUARDS: dict[tuple[int, str | None, int], Callable[[Transaction], None]] = {}
+Check = Callable[[Transaction], None]
+# By `Database.writer`: the check that the writer's lock is still held.
+LOCK_CHECKS: dict[tuple[int, str | None, int], Check] = {}
 
 
 class Database:
@@ -42,49 +60,69 @@ class Database:
         self.name = name
 
     def read(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
-        with self._session(neo4j.READ_ACCESS) as session:
-            return session.execute_read(lambda tx: Transaction(tx).run(statement, **parameters))
+        return self._retried(neo4j.READ_ACCESS, lambda transaction: transaction.run(statement, **parameters))
 
-    def stream(self, statement: Statement, /, **parameters: object) -> Iterator[ResultRow]:
-        """Rows as they arrive, for results too large to hold twice. Not retried."""
-        with self._session(neo4j.READ_ACCESS, fetch_size=1000) as session:
-            yield from session.run(statement.text, parameters)
+    def read_once(self, statement: Statement, /) -> list[ResultRow]:
+        """Fails at once where `read` would wait for the server."""
+        with self._session(neo4j.READ_ACCESS) as session:
+            return list(session.run(statement.text))
 
     def write(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         return self.atomically(lambda transaction: transaction.run(statement, **parameters))
 
-    def atomically(self, work: Callable[[Transaction], T]) -> T:
+    def atomically(self, work: Callable[[Transaction], T], before_commit: Check | None = None) -> T:
         """Runs `work` in one write transaction. It is run again after a passing fault.
 
         Under the writer's lock, it commits only if the lock is still held.
         """
 
-        def guarded(transaction: Transaction) -> T:
+        def checked(transaction: Transaction) -> T:
             result = work(transaction)
-            if guard := GUARDS.get(self.writer):
-                guard(transaction)
+            for check in filter(None, (LOCK_CHECKS.get(self.writer), before_commit)):
+                check(transaction)
             return result
 
-        with self._session(neo4j.WRITE_ACCESS) as session:
-            return session.execute_write(lambda tx: guarded(Transaction(tx)))
+        return self._retried(neo4j.WRITE_ACCESS, checked)
 
-    def write_unguarded(self, statement: Statement, /, **parameters: object) -> None:
+    def write_unchecked(self, statement: Statement, /, **parameters: object) -> None:
         """For a change of the schema, which must be alone in its transaction, and for recording a failure."""
-        with self._session(neo4j.WRITE_ACCESS) as session:
-            session.execute_write(lambda tx: Transaction(tx).run(statement, **parameters))
+        self._retried(neo4j.WRITE_ACCESS, lambda transaction: transaction.run(statement, **parameters))
+
+    def last_commit(self) -> frozenset[str]:
+        """A bookmark. It changes whenever anyone commits a write."""
+        with self._session(neo4j.READ_ACCESS) as session:
+            session.execute_read(lambda transaction: None)
+            return session.last_bookmarks().raw_values
 
     @property
     def writer(self) -> tuple[int, str | None, int]:
         return id(self.driver), self.name, threading.get_ident()
 
+    def _retried(self, access: str, work: Callable[[Transaction], T]) -> T:
+        """The driver retries deadlocks and lost connections. This also retries after a deletion."""
+        uid = secrets.token_hex(8)
+
+        @neo4j.unit_of_work(metadata={"app": APP, "uid": uid})
+        def run(transaction: neo4j.ManagedTransaction) -> T:
+            return work(Transaction(transaction, uid))
+
+        def attempt() -> T:
+            with self._session(access) as session:
+                return (session.execute_read if access == neo4j.READ_ACCESS else session.execute_write)(run)
+
+        for _ in range(_ATTEMPTS - 1):
+            with suppress(DeletedMeanwhileError):
+                return attempt()
+        return attempt()
+
     @contextmanager
-    def _session(self, access: str, fetch_size: int = -1) -> Iterator[neo4j.Session]:
+    def _session(self, access: str) -> Iterator[neo4j.Session]:
         with (
             plain_errors(),
             self.driver.session(
                 database=self.name,
                 default_access_mode=access,
-                fetch_size=fetch_size,
+                fetch_size=-1,
                 # On a cluster, a read must see the writes before it.
                 bookmark_manager=self.driver.execute_query_bookmark_manager,
                 notifications_min_severity="OFF",
@@ -126,9 +164,17 @@ def plain_errors(server: str = "Neo4j") -> Iterator[None]:
             f"Cannot reach {server}. Check that the server is running and that the address is right."
         ) from error
     except exceptions.Neo4jError as error:
-        is_gone = str(error.code).endswith("EntityNotFound")
-        raise (DeletedMeanwhileError if is_gone else DatabaseError)(
-            f"{server} refused the request: {error.message}"
-        ) from error
+        raise _plain(error, server) from error
     except exceptions.DriverError as error:
         raise DatabaseError(f"The connection to {server} failed: {error}") from error
+
+
+def _is_limit(error: exceptions.Neo4jError) -> bool:
+    return any(name in str(error.code) for name in _LIMITS)
+
+
+def _plain(error: exceptions.Neo4jError, server: str = "Neo4j") -> DatabaseError:
+    text = f"{server} refused the request: {error.message}"
+    if _is_limit(error):
+        return ServerLimitError(text)
+    return DeletedMeanwhileError(text) if str(error.code).endswith("EntityNotFound") else DatabaseError(text)

@@ -17,13 +17,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from hashlib import blake2b
 from pathlib import Path
-from typing import TypeVar
 
 import psutil
 
 from reldc_neo4j.errors import ReldcError
-from reldc_neo4j.store.database import GUARDS, Database, ResultRow, Transaction
-from reldc_neo4j.store.templates import Statement, statement
+from reldc_neo4j.store.database import LOCK_CHECKS, Database, ResultRow, Transaction
+from reldc_neo4j.store.templates import statement
 
 # The claims that this process has made and not given up.
 OWN_CLAIMS: set[str] = set()
@@ -86,39 +85,20 @@ def _machine() -> str:
 LEASE_SECONDS = 60
 _RENEWALS_PER_LEASE = 6
 _ATTEMPTS = 20
-T = TypeVar("T")
-
-# By driver, database and thread.
-_held: dict[tuple[int, str | None, int], "Lock"] = {}
 
 
 class LockError(ReldcError):
     """Another process is writing, or took the lock over."""
 
 
-class Lock:
-    def __init__(self, database: Database, lease: float) -> None:
-        self.uid = secrets.token_hex(8)
-        self.database = database
-        self.lease = lease
+@dataclass(frozen=True)
+class LockClaim:
+    uid: str
+    lease: float
 
-    def atomically(self, work: Callable[[Transaction], T]) -> T:
-        """A write transaction during which no other writer can take the lock over."""
-
-        def guarded(transaction: Transaction) -> T:
-            self.check(transaction)
-            return work(transaction)
-
-        return self.database.atomically(guarded)
-
-    def write(self, query: Statement, /, **parameters: object) -> list[ResultRow]:
-        return self.atomically(lambda transaction: transaction.run(query, **parameters))
-
-    def renew(self) -> None:
-        self.database.atomically(self.check)
-
-    def check(self, transaction: Transaction) -> None:
-        if not transaction.run(statement("lock/renew"), uid=self.uid, lease=self.lease):
+    def renew(self, transaction: Transaction) -> None:
+        """Until the transaction ends, no other writer can take the lock over."""
+        if not transaction.run(statement("lock/renew"), uid=self.uid, lease=self.lease)[0]["held"]:
             raise LockError(
                 "The writer's lock expired while this command was stalled, and another writer took it."
                 " Run the command again."
@@ -126,26 +106,30 @@ class Lock:
 
 
 @contextmanager
-def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECONDS) -> Iterator[Lock]:
+def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECONDS) -> Iterator[None]:
     """Raises `LockError` if another writer is at work. The thread that holds the lock may enter again."""
     key = database.writer
-    if key in _held:
-        yield _held[key]
+    if key in LOCK_CHECKS:
+        yield
         return
-    lock, done = Lock(database, lease), threading.Event()
-    heartbeat = threading.Thread(target=_keep_alive, args=(lock, done), daemon=True)
-    OWN_CLAIMS.add(lock.uid)
+    claim, done = LockClaim(secrets.token_hex(8), lease), threading.Event()
+    heartbeat = threading.Thread(target=_keep_alive, args=(database, claim, done), daemon=True)
+    OWN_CLAIMS.add(claim.uid)
     try:
-        _acquire(lock, command)
-        _held[key], GUARDS[key] = lock, lock.check
+        _acquire(database, claim, command)
+        LOCK_CHECKS[key] = claim.renew
         heartbeat.start()
-        yield lock
+        yield
     finally:
         done.set()
-        _held.pop(key, None)
-        GUARDS.pop(key, None)
-        OWN_CLAIMS.discard(lock.uid)
-        if_reachable(database, lambda: database.write(statement("lock/release"), uid=lock.uid))
+        LOCK_CHECKS.pop(key, None)
+        OWN_CLAIMS.discard(claim.uid)
+        if_reachable(database, lambda: database.write(statement("lock/release"), uid=claim.uid))
+
+
+def check_lock(database: Database) -> None:
+    """For a write that cannot hold the check in its own transaction."""
+    database.atomically(lambda transaction: None)
 
 
 def live_holders(database: Database) -> list[Holder]:
@@ -156,25 +140,24 @@ def if_reachable(database: Database, tidy: Callable[[], object]) -> None:
     """Tidies up without hiding the first fault, and without waiting for a server that is down."""
     # Ctrl-C can leave a connection in mid-message, and the driver then raises whatever it stumbles on.
     with suppress(Exception):
-        list(database.stream(statement("server/version")))
+        database.read_once(statement("server/version"))
         tidy()
 
 
-def _acquire(lock: Lock, command: str) -> None:
-    database = lock.database
+def _acquire(database: Database, claim: LockClaim, command: str) -> None:
     for attempt in range(1, _ATTEMPTS + 1):
         database.write(
-            statement("lock/claim"), uid=lock.uid, command=command, lease=lock.lease, **this_process()
+            statement("lock/claim"), uid=claim.uid, command=command, lease=claim.lease, **this_process()
         )
-        rivals = _rivals(lock)
+        rivals = _rivals(database, claim)
         if dead := [rival for rival in rivals if _is_dead(rival)]:
             for rival in dead:
                 database.write(statement("lock/evict"), uid=rival.uid, gone=rival.gone)
-            rivals = _rivals(lock)
+            rivals = _rivals(database, claim)
         if not rivals:
-            lock.renew()
+            database.atomically(claim.renew)
             return
-        database.write(statement("lock/release"), uid=lock.uid)
+        database.write(statement("lock/release"), uid=claim.uid)
         if any(rival.held for rival in rivals):
             break
         # Each saw the other asking. Chance lets one go first.
@@ -185,10 +168,10 @@ def _acquire(lock: Lock, command: str) -> None:
     )
 
 
-def _rivals(lock: Lock) -> list[Holder]:
+def _rivals(database: Database, claim: LockClaim) -> list[Holder]:
     # Run as a write, so that on a cluster the leader answers.
-    holders = _holders(lock.database.write(statement("lock/list")))
-    return [holder for holder in holders if holder.uid != lock.uid]
+    holders = _holders(database.write(statement("lock/list")))
+    return [holder for holder in holders if holder.uid != claim.uid]
 
 
 def _holders(rows: list[ResultRow]) -> list[Holder]:
@@ -199,6 +182,6 @@ def _is_dead(holder: Holder) -> bool:
     return holder.expired or holder.gone
 
 
-def _keep_alive(lock: Lock, done: threading.Event) -> None:
-    while not done.wait(lock.lease / _RENEWALS_PER_LEASE):
-        if_reachable(lock.database, lock.renew)
+def _keep_alive(database: Database, claim: LockClaim, done: threading.Event) -> None:
+    while not done.wait(claim.lease / _RENEWALS_PER_LEASE):
+        if_reachable(database, lambda: database.atomically(claim.renew))

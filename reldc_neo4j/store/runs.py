@@ -10,11 +10,17 @@ from typing import Any
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.lock import if_reachable, live_holders
+from reldc_neo4j.store.lock import check_lock, if_reachable, live_holders
 from reldc_neo4j.store.lock import writer_lock as writer_lock
+from reldc_neo4j.store.pages import node_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
 
 FORMAT = 1
+# The tool's nodes to which a path can lead from the user's.
+_REACHABLE = [
+    f"Reldc{name}"
+    for name in ("Choice", "Cluster", "Verdict", "Merge", "MergedCluster", "Original", "Created")
+]
 
 
 @dataclass
@@ -47,18 +53,18 @@ def recorded_run(
     """
     check_format(database)
     run = Run(resume or f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", command, dict(settings))
-    with writer_lock(database, command) as lock:
+    with writer_lock(database, command):
         database.write(
             statement("runs/start"),
             format=FORMAT,
             uid=run.uid,
             command=command,
             settings=json.dumps(run.settings),
-            lock=lock.uid,
         )
         try:
+            _give_ids(database)
             yield run
-            lock.renew()
+            check_lock(database)
         except BaseException as error:
             state = "failed" if isinstance(error, Exception) else "interrupted"
             if_reachable(database, lambda: _finish(database, run, state))
@@ -85,8 +91,14 @@ def read_runs(database: Database) -> list[Run]:
     ]
 
 
+def _give_ids(database: Database) -> None:
+    """To the results that were stored before a framework's entities arrived, or by the first release."""
+    if database.read(statement("runs/has_entities"))[0]["found"]:
+        write_by_ids(database, statement("runs/give_ids"), node_ids(database, _REACHABLE), labels=_REACHABLE)
+
+
 def _finish(database: Database, run: Run, state: str) -> None:
     run.state = state
-    database.write_unguarded(
+    database.write_unchecked(
         statement("runs/finish"), uid=run.uid, state=state, summary=json.dumps(run.summary)
     )

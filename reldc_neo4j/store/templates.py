@@ -12,6 +12,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the folder inside the package; a checkout has it beside the package.
 CYPHER_FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}")
+_INCLUSION = re.compile(r"\{\{>([\w/]+)\}\}")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ def any_of(names: str | Iterable[str]) -> Statement:
 
 @cache
 def _template(name: str) -> str:
-    return (CYPHER_FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
+    """With the file for each `{{>name}}` put in."""
+    text = (CYPHER_FOLDER / f"{name}.cypher").read_text(encoding="utf-8")
+    return _INCLUSION.sub(lambda inclusion: _template(inclusion[1]), text)
 
 
 def statement(template: str, /, **fillings: str | Statement) -> Statement:

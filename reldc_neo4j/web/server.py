@@ -1,4 +1,4 @@
-"""`review`: serves the page on loopback."""
+"""`review`: serves the page to a browser on this machine."""
 
 import sys
 import threading
@@ -26,19 +26,25 @@ _LARGEST_BODY = 1 << 20
 
 @contextmanager
 def serve_review(
-    connection: Connection, config: Config | None = None, *, port: int = 0, by: str | None = None
+    connection: Connection,
+    config: Config | None = None,
+    *,
+    port: int = 0,
+    by: str | None = None,
+    host: str = _LOOPBACK,
 ) -> Iterator[str]:
     """Serves the page until the block ends, and yields its address, token included.
 
-    Port 0 takes a free one.
+    Port 0 takes a free one. In a container, listen on the `host` 0.0.0.0 and publish the same port. The
+    address stays on loopback, and the page answers under no other name.
     """
     database = ClosableDatabase(as_database(connection))
     check_format(database)
     try:
-        server = _Server((_LOOPBACK, port), _Handler)
+        server = _Server((host, port), _Handler)
     except (OSError, OverflowError) as error:
         raise ConfigError(
-            f"Cannot listen on port {port}: {error}. Choose another, or leave it out."
+            f"Cannot listen on port {port} of {host}: {error}. Choose another, or leave it out."
         ) from error
     with server, closing(database):
         server.guard, server.site = (

@@ -28,12 +28,13 @@ from reldc_neo4j.store.journal.clusters import (
 )
 from reldc_neo4j.store.journal.links import Linker, count_uncertain
 from reldc_neo4j.store.journal.merges import write_merges
-from reldc_neo4j.store.lock import Lock, writer_lock
+from reldc_neo4j.store.journal.stand_ins import attach
+from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.store.other_writers import WriterWatch
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.apply_warnings import merge_warnings
 from reldc_neo4j.workflows.decide.audit import audits
 
-REFUSED = "Neo4j refused the change"
 _CHANGED = "changed since the plan was made"
 
 
@@ -70,50 +71,51 @@ def apply(
     if plan and settings not in (None, plan.settings):
         raise ConfigError("The plan was made with other settings.")
     check_format(database)
-    with writer_lock(database, "apply") as lock:
-        plan = plan or plan_apply(database, config, settings=settings, progress=progress)
+    with writer_lock(database, "apply"):
+        plan = plan or _plan(database, config, settings or ApplySettings(), progress)
         result = ApplyResult(skipped=list(plan.skipped))
         if plan.empty:
             return result
         with recorded_run(database, "apply", asdict(plan.settings), unfinished_apply(database)) as run:
             result.run = run.uid
+            attach(database)
             # Links come first: a merge may take away the text that a choice was judged by.
             if plan.links:
-                _link(lock, config, plan, run.uid, result, progress)
+                _link(database, config, plan, run.uid, result, progress)
             if plan.merges:
-                _merge(lock, plan, run.uid, result, progress)
+                _merge(database, plan, run.uid, result, progress)
             counts = {name: value for name, value in vars(result).items() if isinstance(value, int)}
             run.summary.update(counts, merges=len(result.merges), skipped=len(result.skipped))
     return result
 
 
 def _link(
-    lock: Lock, config: Config, plan: ApplyPlan, run: str, result: ApplyResult, progress: Progress
+    database: Database, config: Config, plan: ApplyPlan, run: str, result: ApplyResult, progress: Progress
 ) -> None:
-    write = Linker(lock.database, config, plan.settings, run).write
+    write = Linker(database, config, plan.settings, run).write
     with progress.step("Creating relationships", len(plan.links)) as advance:
         done, refused = in_transactions(
-            lock, plan.links, lambda _: 1, plan.settings.batch_size, write, advance
+            database, plan.links, lambda _: 1, plan.settings.batch_size, write, advance, deletes=False
         )
-    skipped = [Remark(REFUSED, link.context, f"{link.text}: {reason}") for link, reason in refused]
+    skipped = [Remark(reason, link.context, f"{link.text}: {detail}") for link, reason, detail in refused]
     for made, changed in done:
         result.links_created += len(made)
         result.nodes_created += sum(link.target is None for link in made)
         skipped += (Remark(_CHANGED, link.context, link.text) for link in changed)
-    result.skipped += named(lock.database, config, skipped)
+    result.skipped += named(database, config, skipped)
 
 
-def _merge(lock: Lock, plan: ApplyPlan, run: str, result: ApplyResult, progress: Progress) -> None:
+def _merge(database: Database, plan: ApplyPlan, run: str, result: ApplyResult, progress: Progress) -> None:
     with progress.step("Merging nodes", len(plan.merges)) as advance:
         done, refused = in_transactions(
-            lock,
+            database,
             plan.merges,
             lambda merge: merge.moves + len(merge.members),
             plan.settings.batch_size,
             partial(write_merges, run, plan.settings.keep_parallel),
             advance,
         )
-    result.skipped += (Remark(REFUSED, merge.survivor, reason) for merge, reason in refused)
+    result.skipped += (Remark(reason, merge.survivor, detail) for merge, reason, detail in refused)
     values = Counter[str]()
     for batch in done:
         result.merges += (
@@ -136,6 +138,12 @@ def plan_apply(
 ) -> ApplyPlan:
     database, config, settings = as_database(connection), config or Config(), settings or ApplySettings()
     check_format(database)
+    watch = WriterWatch(database)
+    plan = _plan(database, config, settings, progress)
+    return replace(plan, warnings=[*plan.warnings, *watch.warnings()]) if plan.merges else plan
+
+
+def _plan(database: Database, config: Config, settings: ApplySettings, progress: Progress) -> ApplyPlan:
     resumes = unfinished_apply(database)
     with progress.step("Planning"):
         links, skipped_choices = Linker(database, config, settings, resumes).plan()

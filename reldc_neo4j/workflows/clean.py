@@ -1,10 +1,11 @@
-"""`clean`: removes all that the tool has stored. What `apply` did to the graph stays."""
+"""`clean`: removes what the tool has stored, or all that a query on the user's nodes could meet."""
 
 from dataclasses import dataclass
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.journal.stand_ins import count_attached, detach, find_stood_for
 from reldc_neo4j.store.journal.undo import open_journals
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results import clean as store
@@ -20,7 +21,10 @@ class CleanResult:
     own_choices: int  # the user's, which lose only the tool's properties
     moved_relationships: int  # the user's, which lose only `reldc_moved`
     schema: list[str]  # constraints and indexes
-    undoable_runs: list[str]
+    undoable_runs: list[str]  # that can then no longer be undone
+    detached: int = (
+        0  # with `keep_undo`: the relationships of the journal and the verdicts that leave your nodes
+    )
 
     @property
     def verdicts(self) -> int:
@@ -32,14 +36,25 @@ class CleanResult:
 
 
 def plan_clean(
-    connection: Connection, config: Config | None = None, *, progress: Progress = SILENT
+    connection: Connection,
+    config: Config | None = None,
+    *,
+    keep_undo: bool = False,
+    progress: Progress = SILENT,
 ) -> CleanResult:
     database = as_database(connection)
     check_format(database)
     with progress.step("Counting what is stored"):
+        (nodes, relationships), own_choices = (
+            store.count_own(database, keep_undo),
+            len(store.marked_choices(database)),
+        )
+        if keep_undo:
+            return CleanResult(nodes, relationships, own_choices, 0, [], [], count_attached(database))
         return CleanResult(
-            *store.count_own(database),
-            own_choices=len(store.marked_choices(database)),
+            nodes,
+            relationships,
+            own_choices,
             moved_relationships=len(store.tagged_relationships(database)),
             schema=[name for names in store.own_schema(database) for name in names],
             undoable_runs=list(open_journals(database)),
@@ -47,13 +62,26 @@ def plan_clean(
 
 
 def clean(
-    connection: Connection, config: Config | None = None, *, progress: Progress = SILENT
+    connection: Connection,
+    config: Config | None = None,
+    *,
+    keep_undo: bool = False,
+    progress: Progress = SILENT,
 ) -> CleanResult:
-    """Verdicts and the journal go too, so no earlier `apply` can be undone afterwards."""
-    database = as_database(connection)
+    """Verdicts and the journal go too, so no earlier `apply` can be undone afterwards.
+
+    With `keep_undo` they stay, and find the user's nodes by key instead of by relationships.
+    """
+    database, config = as_database(connection), config or Config()
     check_format(database)
-    with writer_lock(database, "clean") as lock:
-        found = plan_clean(database, progress=progress)
+    with writer_lock(database, "clean"):
+        found = plan_clean(database, keep_undo=keep_undo, progress=progress)
         with progress.step("Removing what is stored", sum(found.nodes.values())) as advance:
-            store.remove_all(lock, found.nodes, found.relationships, advance)
+            if not keep_undo:
+                store.unmark_nodes(database, find_stood_for(database).values())
+            store.remove(database, found.nodes, found.relationships, advance)
+            if keep_undo:
+                detach(database, config.graph.key_property, store.tagged_relationships(database))
+            else:
+                store.remove_marks(database)
     return found

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from itertools import combinations
 
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, hypergeom
 
 from reldc_neo4j.duplicates.changes import Cluster, Doubt
 from reldc_neo4j.graph.verdicts import PairVerdicts, Verdict
@@ -69,3 +69,12 @@ def test_the_interval_holds_the_precision(precision):
     ]
     assert sum(held) >= 0.95
     assert all(high - low < 0.1 for low, high in intervals[96:])
+
+
+@pytest.mark.parametrize("population", [20, 21, 60])
+def test_the_interval_holds_every_precision_of_a_small_population(population):
+    intervals = [precision_interval(right, 20, population) for right in range(21)]
+    for total in range(population + 1):
+        held = [low - 1e-9 <= total / population <= high + 1e-9 for low, high in intervals]
+        assert hypergeom.pmf(range(21), population, total, 20) @ held >= 0.95
+    assert precision_interval(15, 20, 20) == (0.75, 0.75)

@@ -9,6 +9,7 @@ import pytest
 from reldc_neo4j import import_files
 from reldc_neo4j.store.lock import LockError, writer_lock
 from reldc_neo4j.store.runs import read_runs, recorded_run
+from reldc_neo4j.store.templates import Statement
 from reldc_neo4j.workflows.demo import EXAMPLE
 
 HOLDER = """
@@ -24,9 +25,9 @@ FOREIGN = """CREATE (:ReldcLock {uid: 'far', command: 'apply', user: 'ada', host
 
 
 def test_the_holder_may_enter_again_and_leaves_nothing_behind(database, cypher):
-    with writer_lock(database, "resolve") as outer:
-        with writer_lock(database, "resolve") as inner:
-            assert inner is outer
+    with writer_lock(database, "resolve"):
+        with writer_lock(database, "resolve"):
+            pass
         assert cypher("MATCH (lock:ReldcLock) RETURN lock.held AS held") == [{"held": True}]
     assert cypher("MATCH (node) RETURN node") == []
 
@@ -86,6 +87,6 @@ def test_of_writers_that_start_together_exactly_one_gets_the_lock(database):
 def test_a_writer_that_lost_the_lock_commits_nothing_more(database, cypher):
     with pytest.raises(LockError, match="expired"), recorded_run(database, "apply", {}):
         cypher("MATCH (lock:ReldcLock) DELETE lock")
-        with writer_lock(database, "apply") as lock:
-            lock.atomically(lambda transaction: pytest.fail("the work was begun"))
+        database.write(Statement("CREATE (:Late)"))
+    assert not cypher("MATCH (node:Late) RETURN node")
     assert [run.state for run in read_runs(database)] == ["failed"]

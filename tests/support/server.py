@@ -15,8 +15,8 @@ BACKEND = os.environ.get("RELDC_TEST_BACKEND") or "local"
 _HEAP, _PAGE_CACHE = "1g", "256m"
 
 
-def small_server(home):
-    return LocalServer(home, VERSION, heap=_HEAP, page_cache=_PAGE_CACHE)
+def small_server(home, settings=None, version=VERSION):
+    return LocalServer(home, version, heap=_HEAP, page_cache=_PAGE_CACHE, settings=settings)
 
 
 def running_server(home):

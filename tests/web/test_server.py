@@ -99,13 +99,14 @@ def test_the_queue_of_choices_that_the_user_made(database, cypher):
 
 def test_the_end_of_a_review_waits_for_its_background_reads(database):
     closable = ClosableDatabase(database)
-    rows = closable.stream(Statement("UNWIND range(1, 3) AS n RETURN n"))
-    next(rows)
     closer = threading.Thread(target=closable.close)
-    closer.start()
-    closer.join(0.2)
-    assert closer.is_alive()
-    assert len(list(rows)) == 2
+
+    def work(transaction):
+        closer.start()
+        closer.join(0.2)
+        return closer.is_alive(), transaction.run(Statement("RETURN 1"))[0][0]
+
+    assert closable.atomically(work) == (True, 1)
     closer.join()
     with pytest.raises(ReldcError, match="has ended"):
         closable.read(Statement("RETURN 1"))

@@ -4,6 +4,7 @@ from pytest import approx
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.journal.clusters import stamp_clusters
 from reldc_neo4j.workflows.apply import apply, plan_apply
 from reldc_neo4j.workflows.undo import undo
@@ -196,7 +197,9 @@ def test_a_cluster_that_changed_since_it_was_judged_is_skipped(database, cypher,
         " elementId(p) AS id"
     )
     add_cluster(cypher, "a b")
-    stamp_clusters(database, "people", "P", [row["id"] for row in made], {"name": ["Ada", "Ada"]})
+    stamp_clusters(
+        database, "people", ["P"], NodeTable([row["id"] for row in made], {"name": ["Ada", "Ada"]})
+    )
     cypher(f"MATCH (a {{id: 'a'}}), (b {{id: 'b'}}) {edit}")
     result = apply(database, parse_config(PEOPLE + 'distinct_within = ["WROTE"]\nunique_per = "source"'))
     assert [reason in one.reason for one in result.skipped] == [True] * bool(reason)

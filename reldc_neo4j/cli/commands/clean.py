@@ -18,22 +18,28 @@ if TYPE_CHECKING:
 
 
 @click.command("clean")
+@click.option(
+    "--keep-undo", is_flag=True, help="Keep the journal and the verdicts, with no relationship to your nodes."
+)
 @with_consent
 @with_config
 @with_database
-def command(database: Database, progress: Progress, config: Config, consent: Consent) -> None:
+def command(
+    database: Database, progress: Progress, config: Config, consent: Consent, keep_undo: bool
+) -> None:
     """Remove all that reldc has stored, verdicts and the journal included.
 
-    Applied relationships and merges stay, and can no longer be undone.
+    Applied relationships and merges stay, and can no longer be undone. With --keep-undo they can, and
+    only the choices and clusters go.
     """
     from reldc_neo4j.workflows.clean import clean, plan_clean
 
-    plan = plan_clean(database, config, progress=progress)
-    act = None if plan.empty else partial(clean, database, config, progress=progress)
-    consent.carry_out(plan, _plan_lines(plan), act, _result_lines)
+    plan = plan_clean(database, config, keep_undo=keep_undo, progress=progress)
+    act = None if plan.empty else partial(clean, database, config, keep_undo=keep_undo, progress=progress)
+    consent.carry_out(plan, _plan_lines(plan, keep_undo), act, _result_lines)
 
 
-def _plan_lines(plan: CleanResult) -> list[str]:
+def _plan_lines(plan: CleanResult, keep_undo: bool) -> list[str]:
     if plan.empty:
         return ["Nothing to clean."]
     lines = ["Remove:"]
@@ -44,6 +50,11 @@ def _plan_lines(plan: CleanResult) -> list[str]:
         lines.append(f"  the weights on {counted(plan.own_choices, 'choice')} that you made")
     if plan.moved_relationships:
         lines.append(f"  the property reldc_moved from {counted(plan.moved_relationships, 'relationship')}")
+    if keep_undo:
+        lines += [
+            f"  {counted(plan.detached, 'relationship')} from your nodes to the journal and the verdicts"
+        ] * bool(plan.detached)
+        return [*lines, "`undo` and the verdicts still work. Applied relationships and merges stay."]
     lines.append("Verdicts and the journal go too. Applied relationships and merges stay.")
     if plan.verdicts:
         lines.append(f"Warning: {counted(plan.verdicts, 'verdict')} will be lost.")
@@ -56,5 +67,5 @@ def _plan_lines(plan: CleanResult) -> list[str]:
 
 
 def _result_lines(result: CleanResult) -> list[str]:
-    nodes, relationships = sum(result.nodes.values()), sum(result.relationships.values())
+    nodes, relationships = sum(result.nodes.values()), sum(result.relationships.values()) + result.detached
     return [f"Removed {counted(nodes, 'node')} and {counted(relationships, 'relationship')}."]

@@ -19,7 +19,19 @@ if TYPE_CHECKING:
 
 
 @click.command("review")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, help="On 127.0.0.1. Default: a free one.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    help="Default: a free one.",
+    envvar="RELDC_REVIEW_PORT",
+)
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    envvar="RELDC_REVIEW_HOST",
+    help="The address to listen on. Default: 127.0.0.1. In a container: 0.0.0.0, with the port published.",
+)
 @click.option("--no-browser", is_flag=True, help="Only print the address, and serve.")
 @click.option("--by", help="Who decides. Default: your user name.")
 @with_config
@@ -30,6 +42,7 @@ def command(
     progress: Progress,
     config: Config,
     port: int,
+    host: str,
     no_browser: bool,
     by: str | None,
     as_json: bool,
@@ -39,7 +52,7 @@ def command(
 
     from reldc_neo4j.web.server import serve_review
 
-    with serve_review(database, config, port=port, by=by) as address, suppress(KeyboardInterrupt):
+    with serve_review(database, config, port=port, by=by, host=host) as address, suppress(KeyboardInterrupt):
         if as_json:
             print_json({"url": address})
         else:

@@ -64,6 +64,7 @@ def _plan_lines(plan: UndoPlan) -> list[str]:
         lines.append(f"Delete {counted(plan.links, 'applied relationship')}.")
     if plan.created_nodes:
         lines.append(f"Delete {counted(plan.created_nodes, 'created node')}.")
+    lines += (f"Warning: {warning}" for warning in plan.warnings)
     return lines + remark_lines("Conflict", plan.conflicts)
 
 

@@ -20,7 +20,7 @@ from reldc_neo4j.duplicates.problem import Problem, no_pairs
 COMPETITION = "their other candidates, and how common duplicates are"
 _MOST_SHARED = 5
 
-Outcome = Literal["merged", "same by verdict", "apart", "parted by a constraint"]
+Outcome = Literal["merged", "same by verdict", "same by key", "apart", "parted by a constraint"]
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,9 @@ class MergeHistory:
         """Takes two different places."""
         clustering = self.solution.rules[rule]
         if clustering.start[a] == clustering.start[b]:
-            return replace(self._without_verdicts.explain(rule, a, b), outcome="same by verdict")
+            by_key = np.isin([a, b], self._problem.rule(rule).rewritten).any()
+            weighed_alone = self._without_verdicts.explain(rule, a, b)
+            return replace(weighed_alone, outcome="same by key" if by_key else "same by verdict")
         final, labels = clustering.latest, clustering.pooled.labels
         assert final is not None
         outcome: Outcome = "merged"
@@ -90,7 +92,9 @@ class MergeHistory:
 
     @cached_property
     def _without_verdicts(self) -> "MergeHistory":
-        rules = tuple(replace(nodes, must_link=no_pairs()) for nodes in self._problem.rules)
+        rules = tuple(
+            replace(nodes, must_link=no_pairs(), rewritten=no_pairs()) for nodes in self._problem.rules
+        )
         return MergeHistory(replace(self._problem, rules=rules), self.solution.model, self._relationships)
 
     def _note(self, scored: ScoredRound, merged: Ints) -> None:

@@ -105,7 +105,7 @@ def _prepare(
     for nodes in problem.rules:
         own = values.pop(nodes.name)
         data = RuleData(problem, nodes, own, list(around.channels(nodes)) if around else [], map_blocks)
-        start = Clusters(problem, nodes).labels() if len(nodes.must_link) else np.arange(len(nodes))
+        start = Clusters(problem, nodes).labels() if len(nodes.joined) else np.arange(len(nodes))
         first, *others = own.record_vectors()
         rules.append(RuleClustering(data, Matrix(sum(others, first)), start, model))
     return rules

@@ -1,5 +1,6 @@
 """Fetches the evidence graph: all of it, or the part near some nodes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -10,20 +11,20 @@ from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.store.database import Database, ResultRow
 from reldc_neo4j.store.graph.schema import Schema
+from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.templates import Statement, any_of, statement
-
-PAGE = 50_000
 
 
 def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> Graph:
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
-    for row in database.stream(statement("graph/scan_nodes"), page=PAGE):
-        builder.add_nodes(row["labels"], row["ids"])
+    _add_nodes(builder, read_by_ids(database, statement("graph/scan_nodes"), node_ids(database), PAGE))
     for name in builder.type_names:
         scan = statement(
             "graph/scan_relationships", type=name, columns=statement("graph/relationship_columns")
         )
-        for row in database.stream(scan, page=PAGE, weight=settings.weight):
+        for row in read_by_ids(
+            database, scan, relationship_ids(database, name), PAGE, weight=settings.weight
+        ):
             _add_relationships(builder, name, row)
     return builder.build()
 
@@ -33,23 +34,40 @@ def fetch_near(
 ) -> Graph | None:
     """The nodes within `radius` of a seed, with their true degrees. None if they are more than `limit`."""
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
-    if len(seeds) > limit or not builder.type_names:
-        return None
     types = any_of(builder.type_names)
-    steps = Statement(statement("graph/reach_step", types=types).text * radius)
-    for row in database.read(statement("graph/reach", steps=steps), seeds=seeds, limit=limit):
-        builder.add_nodes(row["labels"], row["ids"])
-    nodes = list(builder.element_ids)
-    if seeds and not nodes:
+    if not builder.type_names or (reached := _reach(database, types, seeds, radius, limit)) is None:
         return None
+    _add_nodes(builder, read_by_ids(database, statement("graph/labels"), reached, PAGE))
+    nodes = list(builder.element_ids)
     inner = statement(
         "graph/inner_relationships", types=types, columns=statement("graph/relationship_columns")
     )
-    for row in database.stream(inner, nodes=nodes, weight=settings.weight):
+    for row in read_by_ids(database, inner, nodes, PAGE, nodes=nodes, weight=settings.weight):
         _add_relationships(builder, row["type"], row)
     border = statement("graph/border_degrees", types=types)
-    for row in database.stream(border, nodes=nodes, weight=settings.weight):
+    for row in read_by_ids(database, border, nodes, PAGE, nodes=nodes, weight=settings.weight):
         builder.add_border(row["type"], row["outgoing"], row["ids"], row["weights"], np.array(row["counts"]))
+    return builder.build()
+
+
+def _reach(
+    database: Database, types: Statement, seeds: Sequence[str], radius: int, limit: int
+) -> list[str] | None:
+    reached, query = dict.fromkeys(seeds), statement("graph/neighbours", types=types)
+    expanded = 0
+    for _ in range(radius if len(reached) <= limit else 0):
+        frontier, expanded = list(reached)[expanded:], len(reached)
+        for row in read_by_ids(database, query, frontier, most=limit + 1):
+            reached.update(dict.fromkeys(row["ids"]))
+            if len(reached) > limit:
+                return None
+    return list(reached) if len(reached) <= limit else None
+
+
+def read_bare_nodes(database: Database, element_ids: Sequence[str]) -> Graph:
+    """The nodes with their labels, and no relationship."""
+    builder = GraphBuilder([])
+    _add_nodes(builder, read_by_ids(database, statement("graph/labels"), element_ids))
     return builder.build()
 
 
@@ -58,25 +76,39 @@ def read_properties(
 ) -> NodeTable:
     """The given properties of the nodes with any of the labels; with `required`, of those that have it."""
     distinct, query = list(dict.fromkeys(names)), statement("graph/properties", label=any_of(label))
-    return _table(database.stream(query, names=distinct, required=required, page=PAGE), distinct)
+    ids = node_ids(database, label)
+    return _table(read_by_ids(database, query, ids, PAGE, names=distinct, required=required), distinct)
 
 
 def read_short_properties(database: Database, label: str, names: Sequence[str], longest: int) -> NodeTable:
     """Numbers, dates and the start of texts. Other values, such as embeddings, stay in the database."""
-    return _table(
-        database.stream(statement("graph/facts", label=label), names=names, longest=longest, page=PAGE), names
-    )
+    query, ids = statement("graph/facts", label=label), node_ids(database, label)
+    return _table(read_by_ids(database, query, ids, PAGE, names=names, longest=longest), names)
 
 
-def read_degrees(database: Database, label: str, types: Sequence[str], element_ids: Sequence[str]) -> Floats:
-    """Of the given nodes with the label, by relationships of these types."""
+def read_absorbed(database: Database, labels: Sequence[str], names: Sequence[str]) -> NodeTable:
+    """The values that the members of merges had, each under the element id of its survivor."""
+    query, ids = statement("apply/absorbed"), node_ids(database, "ReldcOriginal")
+    return _table(read_by_ids(database, query, ids, labels=labels, names=names), names)
+
+
+def read_degrees(database: Database, types: Sequence[str], element_ids: Sequence[str]) -> Floats:
+    """By relationships of these types."""
     if not types:
         return np.zeros(len(element_ids))
-    table = _table(
-        database.stream(statement("graph/degrees", label=label, types=any_of(types)), page=PAGE), ["degree"]
-    )
+    query = statement("graph/degrees", types=any_of(types))
+    table = _table(read_by_ids(database, query, element_ids, PAGE), ["degree"])
     degrees = dict(zip(table.element_ids, table.columns["degree"], strict=True))
     return np.array([degrees.get(node, 0) for node in element_ids], np.float64)
+
+
+def _add_nodes(builder: GraphBuilder, rows: Iterable[ResultRow]) -> None:
+    """Joins the pages, so that the order of the nodes does not depend on their size."""
+    by_labels = defaultdict[tuple[str, ...], list[str]](list)
+    for labels, ids in rows:
+        by_labels[tuple(labels)] += ids
+    for labels, ids in by_labels.items():
+        builder.add_nodes(labels, ids)
 
 
 def _table(pages: Iterable[ResultRow], names: Sequence[str]) -> NodeTable:

@@ -1,23 +1,37 @@
 """The reads and writes of an import."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction, batches
+from reldc_neo4j.store.pages import in_pages, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import all_labels, statement
 
 Properties = Mapping[str, Any]
 # Without an index each batch costs a scan, so look-ups take far larger batches than writes.
 _LOOKUP_BATCH_SIZE = 100_000
 _BATCH_CHARACTERS = 8_000_000
+_DELETED = "Another client deleted nodes that the import needs."
 
 
 class StoredNode(NamedTuple):
     element_id: str
     labels: list[str]
     properties: Properties
+
+    def keyed(self, key: str) -> "KeyedNode":
+        return KeyedNode(self.element_id, self.labels, key, self.properties[key])
+
+
+class KeyedNode(NamedTuple):
+    """An element id, and what shows that it still names the same node."""
+
+    element_id: str
+    labels: Sequence[str]
+    key: str
+    value: Any  # None if it has no key
 
 
 def labels_in_use(database: Database) -> set[str]:
@@ -29,8 +43,7 @@ def find_nodes(
 ) -> Iterator[StoredNode]:
     """The nodes that have all of `labels`, and one of `values` as their `key`."""
     find = statement("import/find_nodes", labels=all_labels(labels), key=key)
-    for batch in batches(values, _LOOKUP_BATCH_SIZE):
-        [found] = database.read(find, values=batch)
+    for found in read_by_ids(database, find, values, _LOOKUP_BATCH_SIZE):
         yield from map(StoredNode, found["ids"], found["labels"], found["properties"])
 
 
@@ -38,8 +51,7 @@ def find_relationships(
     database: Database, type: str, starts: Sequence[str]
 ) -> Iterator[tuple[str, str, Properties]]:
     """The start, end and properties of each relationship of `type` that leaves one of `starts`."""
-    for batch in batches(starts):
-        [found] = database.read(statement("import/find_relationships", type=type), starts=batch)
+    for found in read_by_ids(database, statement("import/find_relationships", type=type), starts):
         yield from zip(found["starts"], found["ends"], found["properties"], strict=True)
 
 
@@ -48,56 +60,83 @@ class Writer:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._nodes: list[str] = []
-        self._relationships: list[str] = []
+        self._nodes: list[KeyedNode] = []
+        self._relationships: list[tuple[str, str, str]] = []  # with their start and end
 
     @property
     def has_written(self) -> bool:
         return bool(self._nodes or self._relationships)
 
-    def create_nodes(self, labels: Sequence[str], rows: Sequence[Properties], advance: Advance) -> list[str]:
-        """Returns the element id of each row's node."""
-        create = statement("import/create_nodes", labels=all_labels(labels))
-        first = len(self._nodes)
-        for part in _slices(rows):
-            [created] = self._database.write(create, count=len(rows[part]), **_as_columns(rows[part]))
-            self._nodes += created["ids"]
-            advance(len(created["ids"]))
+    def create_nodes(
+        self, labels: Sequence[str], keys: Sequence[str], rows: Sequence[Properties], advance: Advance
+    ) -> list[KeyedNode]:
+        """`keys` names the key property of each row."""
+        query, first = statement("import/create_nodes", labels=all_labels(labels)), len(self._nodes)
+
+        def create(part: slice) -> None:
+            [created] = self._database.write(query, count=len(rows[part]), **_as_columns(rows[part]))
+            made = zip(created["ids"], keys[part], rows[part], strict=True)
+            self._nodes += (KeyedNode(node, labels, key, row.get(key)) for node, key, row in made)
+
+        _in_slices(rows, create, advance)
         return self._nodes[first:]
 
     def create_relationships(
         self,
         type: str,
-        starts: Sequence[str],
-        ends: Sequence[str],
+        starts: Sequence[KeyedNode],
+        ends: Sequence[KeyedNode],
         rows: Sequence[Properties],
         advance: Advance,
     ) -> None:
-        create = statement("import/create_relationships", type=type)
-        for part in _slices(rows):
-            columns = _as_columns(rows[part])
-            [created] = self._database.write(create, starts=starts[part], ends=ends[part], **columns)
-            self._relationships += created["ids"]
-            if len(created["ids"]) < len(rows[part]):
-                raise DatabaseError("Another client deleted nodes that the import needs.")
-            advance(len(created["ids"]))
+        query = statement("import/create_relationships", type=type)
 
-    def update_nodes(self, changes: Mapping[str, Properties]) -> None:
+        def create(part: slice) -> None:
+            these, those = ([node.element_id for node in nodes[part]] for nodes in (starts, ends))
+
+            def work(transaction: Transaction) -> list[str]:
+                _require(transaction, [*starts[part], *ends[part]])
+                [created] = transaction.run(query, starts=these, ends=those, **_as_columns(rows[part]))
+                if len(created["ids"]) < len(these):
+                    raise DatabaseError(_DELETED)
+                return list(created["ids"])
+
+            self._relationships += zip(self._database.atomically(work), these, those, strict=True)
+
+        _in_slices(rows, create, advance)
+
+    def update_nodes(self, changes: Sequence[tuple[KeyedNode, Properties]]) -> None:
         """In one transaction, because a value that was overwritten could not be taken back."""
 
         def update(transaction: Transaction) -> None:
-            for ids in batches(list(changes)):
-                properties = [changes[element] for element in ids]
+            for batch in batches(changes):
+                nodes, properties = zip(*batch, strict=True)
+                _require(transaction, nodes)
+                ids = [node.element_id for node in nodes]
                 transaction.run(statement("import/update_nodes"), ids=ids, properties=properties)
 
         if changes:
             self._database.atomically(update)
 
     def take_back(self) -> None:
-        for ids in batches(self._relationships):
-            self._database.write(statement("import/delete_relationships"), ids=ids)
-        for ids in batches(self._nodes):
-            self._database.write(statement("import/delete_nodes"), ids=ids)
+        write_by_ids(self._database, statement("import/delete_relationships"), self._relationships)
+        write_by_ids(self._database, statement("import/delete_nodes"), list(map(list, self._nodes)))
+
+
+def _require(transaction: Transaction, nodes: Sequence[KeyedNode]) -> None:
+    distinct = list({node.element_id: list(node) for node in nodes}.values())
+    if transaction.run(statement("import/count_nodes"), ids=distinct)[0]["found"] < len(distinct):
+        raise DatabaseError(_DELETED)
+
+
+def _in_slices(rows: Sequence[Properties], write: Callable[[slice], None], advance: Advance) -> None:
+    def write_page(page: Sequence[int]) -> int:
+        write(slice(page[0], page[-1] + 1))
+        return len(page)
+
+    for part in _slices(rows):
+        for written in in_pages(range(part.start, part.stop), write_page):
+            advance(written)
 
 
 def _as_columns(rows: Sequence[Properties]) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Nodes as people name them: by key, with a name or title beside it."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,9 +8,12 @@ from dataclasses import dataclass
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph.graph import NodeValues
-from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import read_schema
-from reldc_neo4j.store.templates import all_labels, any_of, statement
+from reldc_neo4j.store.pages import node_ids, read_by_ids
+from reldc_neo4j.store.templates import Statement, all_labels, any_of, statement
+
+_KEYS_READ = 250_000  # nodes in a page; the wanted keys are sent with each
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,8 @@ def describe_nodes(database: Database, config: Config, element_ids: Iterable[str
     firsts = (name for rule in rules for name, kind in list(rule.match.items())[:1] if kind != "embedding")
     names = list(dict.fromkeys(["name", "title", *firsts]))
     described = {}
-    for ids in batches(list(set(element_ids))):
-        row = database.read(statement("graph/describe"), ids=ids, key=config.graph.key_property, names=names)[
-            0
-        ]
+    query, key = statement("graph/describe"), config.graph.key_property
+    for row in read_by_ids(database, query, list(set(element_ids)), key=key, names=names):
         for element_id, label, value, name in zip(*row.values(), strict=True):
             shown = None if name is None else str(name)
             described[element_id] = NodeName(element_id if value is None else str(value), label, shown)
@@ -78,7 +80,10 @@ def find_node(database: Database, config: Config, key: str) -> str:
 def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:
     """In one pass, the element ids of those keys that name exactly one node."""
     query = statement("graph/find_by_keys", key=config.graph.key_property)
-    return {row["value"]: row["id"] for row in database.read(query, values=dict.fromkeys(keys, True))}
+    found, values = defaultdict(list), dict.fromkeys(keys, True)
+    for value, node in read_by_ids(database, query, node_ids(database), _KEYS_READ, values=values):
+        found[value].append(node)
+    return {value: nodes[0] for value, nodes in found.items() if len(nodes) == 1}
 
 
 def qualified_key(element_id: str, name: NodeName) -> str:
@@ -102,9 +107,16 @@ def read_node_values(
 ) -> dict[str, NodeValues]:
     return {
         node: NodeValues(labels, dict(zip(names, values, strict=True)))
-        for ids in batches(list(set(element_ids)))
-        for node, labels, values in database.read(statement("graph/values"), ids=ids, names=names)
+        for node, labels, values in read_by_ids(
+            database, statement("graph/values"), list(set(element_ids)), names=names
+        )
     }
+
+
+def select_entities(database: Database, condition: str | None) -> dict[str, list[str]]:
+    """The labels of each extracted entity that meets the user's WHERE clause, which can only read."""
+    query = statement("graph/entities", condition=Statement(condition or ""))
+    return dict(map(tuple, read_by_ids(database, query, node_ids(database, "__Entity__"))))
 
 
 def have_label(database: Database, element_ids: list[str], labels: Sequence[str]) -> bool:
@@ -120,4 +132,5 @@ def unknown_keys(database: Database, key: str, values: Iterable[str]) -> set[str
     """The values that no node has for the key property."""
     wanted = set(values)
     query = statement("graph/known_keys", key=key)
-    return wanted - set(database.read(query, values=list(wanted))[0]["known"]) if wanted else wanted
+    rows = read_by_ids(database, query, node_ids(database) if wanted else [], _KEYS_READ, values=list(wanted))
+    return wanted.difference(*(row["known"] for row in rows))

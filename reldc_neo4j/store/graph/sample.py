@@ -4,11 +4,10 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
-from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.profiling.sample import GraphSample, LabelSample, SampledLink, SampledNode
 from reldc_neo4j.store.database import Database, ResultRow
 from reldc_neo4j.store.graph.nodes import count_nodes
-from reldc_neo4j.store.graph.schema import read_schema
+from reldc_neo4j.store.graph.schema import read_schema, unique_constraints
 from reldc_neo4j.store.templates import statement
 
 MOST_LABELS = 60
@@ -31,7 +30,7 @@ def read_sample(database: Database) -> GraphSample:
             LabelSample(label, counts[label], _nodes(database, label, counts[label])) for label in largest
         ],
         unsampled_labels=len(counts) - len(largest),
-        constraints=[(label, names) for label, names in _constraints(database) if label in counts],
+        constraints=[(label, names) for label, names in unique_constraints(database) if label in counts],
         choices=count_nodes(database, ["ReldcChoice"]),
     )
 
@@ -78,13 +77,3 @@ def _read_some(
     places = random.Random(0).sample(range(scan), min(size, scan))
     query = statement(template, pick=statement("sample/pick", label=label), value=statement("sample/value"))
     return database.read(query, scan=scan, places=places, **_CUTS, **parameters)
-
-
-def _constraints(database: Database) -> list[ResultRow]:
-    try:
-        return database.read(statement("sample/constraints"))
-    except DatabaseError as error:
-        # A user who may only read data may not list them.
-        if str(getattr(error.__cause__, "code", "")).endswith("Forbidden"):
-            return []
-        raise

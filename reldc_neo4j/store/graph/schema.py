@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from reldc_neo4j.config import GraphSettings
-from reldc_neo4j.errors import ConfigError, suggestion
-from reldc_neo4j.store.database import Database
+from reldc_neo4j.errors import ConfigError, DatabaseError, suggestion
+from reldc_neo4j.store.database import Database, ResultRow
 from reldc_neo4j.store.templates import all_labels, statement
 
 _SAMPLE = 10_000
@@ -39,6 +39,17 @@ def read_schema(database: Database) -> Schema:
         sorted(name for name in row["types"] if not name.startswith("RELDC_")),
         row["nodes"],
     )
+
+
+def unique_constraints(database: Database) -> list[ResultRow]:
+    """The label and the properties of each one on nodes."""
+    try:
+        return database.read(statement("schema/constraints"))
+    except DatabaseError as error:
+        # A user who may only read data may not list them.
+        if str(getattr(error.__cause__, "code", "")).endswith("Forbidden"):
+            return []
+        raise
 
 
 def property_names(database: Database, label: str) -> list[str]:

@@ -1,15 +1,19 @@
 """Runs many small changes in few transactions, and finds the ones that the server refuses."""
 
+import random
+import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
 from neo4j import exceptions
 
+from reldc_neo4j.applying.plan import IN_USE, REFUSED
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import Transaction
-from reldc_neo4j.store.lock import Lock
+from reldc_neo4j.store.database import Database, ServerLimitError, Transaction
+from reldc_neo4j.store.other_writers import InUseError, give_way
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -23,35 +27,44 @@ _REFUSALS = (
     "TypeError",
     "ArgumentError",
     "EntityNotFound",
-    "OutOfMemoryError",
-    "TransactionMemoryLimit",
 )
+# For one item. A refusal may be passing too, as when a relationship was added to a node that was to go.
+_ATTEMPTS = {IN_USE: 12, REFUSED: 2}
+_PAUSE_SECONDS = 0.02
 
 
 def in_transactions(
-    lock: Lock,
+    database: Database,
     items: Sequence[T],
     size: Callable[[T], int],
     limit: int,
     work: Callable[[Sequence[T], Transaction], R],
     advance: Advance,
-) -> tuple[list[R], list[tuple[T, str]]]:
-    """What each transaction returned, and the refused items with the server's reason. No item is split."""
-    results, refused = [], []
-    waiting = list(_batches(items, size, limit))[::-1]
+    *,
+    deletes: bool = True,
+) -> tuple[list[R], list[tuple[T, str, str]]]:
+    """What each transaction returned, and the items that were left, each with a reason and its detail.
+
+    No item is split. Work that `deletes` something of the user's gives way to other writers.
+    """
+    results, left = [], []
+    waiting = deque((batch, 1) for batch in _batches(items, size, limit))
     while waiting:
-        batch = waiting.pop()
+        batch, attempt = waiting.popleft()
         try:
-            results.append(lock.atomically(partial(work, batch)))
+            results.append(database.atomically(partial(work, batch), give_way if deletes else None))
         except DatabaseError as error:
-            if (reason := _refusal(error.__cause__)) is None:
-                raise
+            reason, detail = (IN_USE, "") if isinstance(error, InUseError) else (REFUSED, _refusal(error))
             if len(batch) > 1:
-                waiting += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+                waiting.extendleft([(batch[len(batch) // 2 :], 1), (batch[: len(batch) // 2], 1)])
                 continue
-            refused.append((batch[0], reason))
+            if attempt < _ATTEMPTS[reason]:
+                time.sleep(random.SystemRandom().uniform(0, _PAUSE_SECONDS * attempt))
+                waiting.appendleft((batch, attempt + 1))
+                continue
+            left.append((batch[0], reason, detail))
         advance(len(batch))
-    return results, refused
+    return results, left
 
 
 def _batches(items: Sequence[T], size: Callable[[T], int], limit: int) -> Iterator[Sequence[T]]:
@@ -65,9 +78,13 @@ def _batches(items: Sequence[T], size: Callable[[T], int], limit: int) -> Iterat
         yield items[start:]
 
 
-def _refusal(error: BaseException | None) -> str | None:
-    if isinstance(error, exceptions.BrokenRecordError):
-        return f"The driver cannot read one of its values: {error.__cause__}"
-    if isinstance(error, exceptions.Neo4jError) and str(error.code).endswith(_REFUSALS):
-        return str(error.message)
-    return None
+def _refusal(error: DatabaseError) -> str:
+    """The server's reason. Raises a fault that is not an item's own."""
+    cause = error.__cause__
+    if isinstance(cause, exceptions.BrokenRecordError):
+        return f"The driver cannot read one of its values: {cause.__cause__}"
+    if isinstance(cause, exceptions.Neo4jError) and (
+        isinstance(error, ServerLimitError) or str(cause.code).endswith(_REFUSALS)
+    ):
+        return str(cause.message)
+    raise error

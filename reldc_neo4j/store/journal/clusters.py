@@ -1,34 +1,31 @@
 """Reads what decides whether, and how, a cluster is merged."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 from reldc_neo4j.applying.blockers import ExclusiveValue, MergeBlockers
 from reldc_neo4j.applying.merges import Member, ResolvedCluster, fingerprint, group_cores
 from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import USUAL_SEPARATOR
 from reldc_neo4j.config import Config
+from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.graph.nodes import read_node_values
+from reldc_neo4j.store.pages import node_ids, read_by_ids, write_by_ids
+from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.templates import any_of, statement
 
 _SAMPLE = 10_000  # nodes
 _LONG_TEXT = 100  # characters
 
 
-def stamp_clusters(
-    database: Database,
-    rule: str,
-    labels: Sequence[str],
-    nodes: Sequence[str],
-    columns: Mapping[str, Sequence[Any]],
-) -> None:
+def stamp_clusters(database: Database, rule: str, labels: Sequence[str], nodes: NodeTable) -> None:
     """Stores a fingerprint of each cluster's values, so that `apply` can tell whether they changed since."""
-    judged = dict(zip(nodes, zip(*columns.values(), strict=True), strict=True))
-    what = {"names": list(columns), "label": labels[0] if len(labels) == 1 else labels}
+    judged = dict(zip(nodes.element_ids, zip(*nodes.columns.values(), strict=True), strict=True))
+    what = {"names": list(nodes.columns), "label": labels[0] if len(labels) == 1 else labels}
     changed = []
-    for cluster, *old, members in database.read(statement("apply/stamps"), rule=rule, **what):
+    stored = node_ids(database, "ReldcCluster")
+    for cluster, *old, members in read_by_ids(database, statement("apply/stamps"), stored, rule=rule, **what):
         cores = [own for own in group_cores(members).values() if len(own) < len(members)]
         whole, *parts = (
             fingerprint(judged.get(node, ()) for node in own)
@@ -36,16 +33,13 @@ def stamp_clusters(
         )
         if [whole, parts] != old:
             changed.append((cluster, whole, parts))
-    for batch in batches(changed):
-        ids, stamps, core_stamps = zip(*batch, strict=True)
-        database.write(
-            statement("apply/stamp"), ids=ids, fingerprints=stamps, core_fingerprints=core_stamps, **what
-        )
+    write_by_ids(database, statement("apply/stamp"), changed, **what)
 
 
 def read_resolved(database: Database) -> list[ResolvedCluster]:
     """Resolved clusters, and the cores of the others."""
-    return _resolved(database.read(statement("apply/clusters", clusters=statement("apply/all_clusters"))))
+    query = statement("apply/clusters", clusters=statement("clusters/all"))
+    return _resolved(read_by_ids(database, query, node_ids(database, "ReldcCluster")))
 
 
 def reread_resolved(transaction: Transaction, ids: Sequence[str]) -> list[ResolvedCluster]:
@@ -53,7 +47,7 @@ def reread_resolved(transaction: Transaction, ids: Sequence[str]) -> list[Resolv
     return _resolved(transaction.run(query, only=ids))
 
 
-def _resolved(rows: Sequence[ResultRow]) -> list[ResolvedCluster]:
+def _resolved(rows: Iterable[ResultRow]) -> list[ResolvedCluster]:
     found: list[ResolvedCluster] = []
     for *columns, cores, core_fingerprints in rows:
         cluster = ResolvedCluster(*columns)
@@ -62,21 +56,18 @@ def _resolved(rows: Sequence[ResultRow]) -> list[ResolvedCluster]:
 
 
 def read_members(database: Database, ids: Sequence[str], key: str, run: str | None) -> dict[str, Member]:
-    return {
-        row["id"]: Member(*row)
-        for batch in batches(ids)
-        for row in database.read(statement("apply/members"), ids=batch, key=key, run=run or "")
-    }
+    rows = read_by_ids(database, statement("apply/members"), ids, key=key, run=run or "")
+    return {row["id"]: Member(*row) for row in rows}
 
 
 def read_blockers(database: Database, config: Config, ids: Sequence[str], run: str | None) -> MergeBlockers:
     different, confirmed_same = defaultdict[str, set[str]](set), set[str]()
-    for kind, about in database.read(statement("apply/verdicts")):
-        for node in about:
-            if kind == "same":
+    for verdict in read_verdicts(database):
+        for node in verdict.about:
+            if verdict.kind == "same":
                 confirmed_same.add(node)
-            else:
-                different[node].update(about)
+            elif verdict.kind == "different":
+                different[node].update(verdict.about)
     rules = [rule for rule in config.duplicates.values() if rule.scope or rule.must_agree]
     names = sorted({name for rule in rules for name in (*rule.scope, *rule.must_agree)})
     nodes = read_node_values(database, ids, names) if names else {}
@@ -112,16 +103,16 @@ def _read_exclusive_values(
 ) -> dict[str, set[ExclusiveValue]]:
     exclusive_values = defaultdict[str, set[ExclusiveValue]](set)
     for name, rule in config.duplicates.items():
-        for batch in batches(ids) if rule.unique_per or rule.distinct_within else ():
-            for node, value, neighbours in database.read(
-                statement("apply/traits"),
-                ids=batch,
-                labels=rule.all_labels,
-                unique_per=rule.unique_per,
-                types=rule.distinct_within,
-                run=run or "",
-            ):
-                items = value if isinstance(value, list) else [value]
-                sources = [str(item) for item in items if item not in (None, "")]
-                exclusive_values[node].update((name, exclusive) for exclusive in (*neighbours, *sources))
+        for node, value, neighbours in read_by_ids(
+            database,
+            statement("apply/traits"),
+            ids if rule.unique_per or rule.distinct_within else [],
+            labels=rule.all_labels,
+            unique_per=rule.unique_per,
+            types=rule.distinct_within,
+            run=run or "",
+        ):
+            items = value if isinstance(value, list) else [value]
+            sources = [str(item) for item in items if item not in (None, "")]
+            exclusive_values[node].update((name, exclusive) for exclusive in (*neighbours, *sources))
     return exclusive_values

@@ -26,6 +26,8 @@ def rewire(transaction: Transaction, rewiring: Rewiring, doubtful: bool = False)
     if rewiring.weights:
         transaction.run(statement("apply/set_weights"), weights=rewiring.weights)
     for moves in batches(rewiring.moves):
+        # Or an edit between the copy and the deletion would be lost.
+        transaction.run(statement("apply/hold_edges"), ids=[edge.id for edge in moves])
         transaction.run(
             statement("apply/move"),
             ids=[edge.id for edge in moves],

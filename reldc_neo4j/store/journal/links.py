@@ -1,14 +1,15 @@
 """Reads the choices that can be applied, and creates their relationships."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 
 from reldc_neo4j.applying.links import OpenChoice, Shape, plan_links
 from reldc_neo4j.applying.plan import ApplySettings, Link, Remark
 from reldc_neo4j.config import Config
-from reldc_neo4j.store.database import Database, ResultRow, Transaction
-from reldc_neo4j.store.templates import statement
+from reldc_neo4j.store.database import Database, DeletedMeanwhileError, ResultRow, Transaction
+from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
+from reldc_neo4j.store.templates import Statement, statement
 
 
 class Linker:
@@ -16,15 +17,23 @@ class Linker:
 
     def __init__(self, database: Database, config: Config, settings: ApplySettings, run: str | None) -> None:
         self._database, self._config, self._run = database, config, run or ""
-        self._statuses = ["resolved", "unmatched"] if settings.create_unmatched else ["resolved"]
+        self._parameters = {
+            "statuses": ["resolved", "unmatched"] if settings.create_unmatched else ["resolved"],
+            "properties": {name: rule.property for name, rule in config.references.items()},
+            "names": {name: rule.name_properties() for name, rule in config.references.items()},
+            "scopes": {name: rule.scope for name, rule in config.references.items()},
+        }
         self._shapes = cache(self._read_shapes)
 
     def plan(self) -> tuple[list[Link], list[Remark]]:
-        return self._plan(self._database.read, None)
+        query, ids = self._query("choices/all"), node_ids(self._database, "ReldcChoice")
+        return self._plan(read_by_ids(self._database, query, ids, **self._parameters))
 
     def write(self, links: Sequence[Link], transaction: Transaction) -> tuple[list[Link], list[Link]]:
         """Returns the links that it made, and those that the graph no longer bears out."""
-        current = {link.choice: link for link in self._plan(transaction.run, [x.choice for x in links])[0]}
+        ids = [link.choice for link in links]
+        rows = transaction.run(self._query("apply/given_choices"), only=ids, **self._parameters)
+        current = {link.choice: link for link in self._plan(rows)[0]}
         valid = [link for link in links if current.get(link.choice) == link]
         made = self._create_targets([link for link in valid if link.target is None], transaction)
         types = sorted({link.type for link in valid})
@@ -34,7 +43,7 @@ class Linker:
                 (link.context, link.target or made[link.choice])[:: 1 if link.outgoing else -1]
                 for link in own
             ]
-            transaction.run(
+            [[created]] = transaction.run(
                 statement("apply/create_links", type=name),
                 run=self._run,
                 choices=[link.choice for link in own],
@@ -43,28 +52,21 @@ class Linker:
                 weights=[link.weight for link in own],
                 confirmed=[link.confirmed or None for link in own],
             )
+            if created < len(own):
+                raise DeletedMeanwhileError("Nodes keep being deleted during the run. Run the command again.")
         if valid:
             transaction.run(statement("apply/open_journal"), run=self._run, types=types)
         return valid, [link for link in links if current.get(link.choice) != link]
 
-    def _plan(
-        self, run: Callable[..., list[ResultRow]], only: list[str] | None
-    ) -> tuple[list[Link], list[Remark]]:
-        which = statement("apply/all_choices" if only is None else "apply/given_choices")
-        properties = {name: rule.property for name, rule in self._config.references.items()}
-        rows = run(
-            statement("apply/choices", choices=which),
-            only=only,
-            statuses=self._statuses,
-            properties=properties,
-            names={name: rule.name_properties() for name, rule in self._config.references.items()},
-            scopes={name: rule.scope for name, rule in self._config.references.items()},
-        )
+    def _query(self, choices: str) -> Statement:
+        return statement("apply/choices", choices=statement(choices))
+
+    def _plan(self, rows: Iterable[ResultRow]) -> tuple[list[Link], list[Remark]]:
         return plan_links((OpenChoice(*row) for row in rows), self._config, self._shapes)
 
     def _read_shapes(self, name: str) -> Sequence[Shape]:
-        rows = self._database.read(statement("apply/shapes", type=name), run=self._run)
-        return [(start, end) for start, end in rows]
+        query, ids = statement("apply/shapes", type=name), relationship_ids(self._database, name)
+        return [(start, end) for start, end in read_by_ids(self._database, query, ids, PAGE, run=self._run)]
 
     def _create_targets(self, links: Sequence[Link], transaction: Transaction) -> dict[str, str]:
         if not links:

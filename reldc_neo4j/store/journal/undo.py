@@ -1,6 +1,6 @@
 """Reads the journal and reverses what it records. Each step deletes its entries in the same transaction."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,14 +8,14 @@ from reldc_neo4j.applying.journal import SET_ASIDE
 from reldc_neo4j.applying.plan import Remark
 from reldc_neo4j.applying.rewiring import unmerge_edges
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, obstacles
-from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction
+from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.journal.edges import edges_between, mend_choices, read_edges, rewire
-from reldc_neo4j.store.lock import Lock
-from reldc_neo4j.store.templates import any_of, statement
+from reldc_neo4j.store.journal.stand_ins import find_stood_for
+from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids, write_by_ids
+from reldc_neo4j.store.templates import statement
 
-# `Database.read`, or `Transaction.run`.
-Reader = Callable[..., list[ResultRow]]
-MergeSearch = Literal["of_run", "given", "named", "at_node", "of_member"]
+MergeSearch = Literal["of_run", "named", "at_nodes", "of_member"]
+_PAGE = 2000
 
 
 def open_journals(database: Database) -> dict[str, list[str]]:
@@ -23,21 +23,25 @@ def open_journals(database: Database) -> dict[str, list[str]]:
     return {row["run"]: row["types"] for row in database.read(statement("undo/journals"))}
 
 
-def read_merges(read: Reader, search: MergeSearch, value: object, key: str = "") -> list[JournalMerge]:
+def find_merges(database: Database, search: MergeSearch, value: object, key: str = "") -> list[JournalMerge]:
     """Of the merges of one node, the latest is first."""
-    query = statement("undo/merges", merges=statement(f"undo/merges_{search}"))
-    return [JournalMerge(*row) for row in read(query, value=value, key=key)]
+    found = database.read(statement(f"undo/merges_{search}"), value=value, key=key)
+    ids = list(dict.fromkeys(row["id"] for row in sorted(found, key=lambda row: (-row["step"], row["uid"]))))
+    rows = read_by_ids(database, statement("undo/merges"), ids, _PAGE, stood_for=find_stood_for(database))
+    return [JournalMerge(*row) for row in rows]
 
 
 def read_links(database: Database, run: str, types: Sequence[str]) -> list[AppliedLink]:
-    if not types:
-        return []
-    query = statement("undo/links", types=any_of([*types, SET_ASIDE]))
-    return [AppliedLink(*row) for row in database.read(query, run=run)]
+    ids = relationship_ids(database, [*types, SET_ASIDE]) if types else []
+    return [AppliedLink(*row) for row in read_by_ids(database, statement("undo/links"), ids, PAGE, run=run)]
 
 
-def read_created(read: Reader, run: str, only: Sequence[str] | None = None) -> list[CreatedNode]:
-    return [CreatedNode(*row) for row in read(statement("undo/created_nodes"), run=run, only=only)]
+def find_created(database: Database, run: str) -> list[CreatedNode]:
+    ids = [row["id"] for row in database.read(statement("undo/created_in_run"), run=run)]
+    rows = read_by_ids(
+        database, statement("undo/created_nodes"), ids, run=run, stood_for=find_stood_for(database)
+    )
+    return [CreatedNode(*row) for row in rows]
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,22 @@ class Unmerged:
     conflicts: list[Remark]
 
 
-def unmerge(reweighed: bool, planned: Sequence[JournalMerge], transaction: Transaction) -> Unmerged:
-    """`reweighed` tells that `resolve` has run since, so that old options no longer fit their choices."""
+def unmerge(
+    reweighed: bool,
+    key: str,
+    rewritten: Mapping[str, str],
+    planned: Sequence[JournalMerge],
+    transaction: Transaction,
+) -> Unmerged:
+    """`reweighed` tells that `resolve` has run since, so that old options no longer fit their choices.
+
+    `rewritten` is from `find_rewritten`.
+    """
     transaction.run(
         statement("apply/hold_nodes"), ids=[merge.survivor for merge in planned if merge.survivor]
     )
-    current = read_merges(transaction.run, "given", [merge.id for merge in planned])
+    rows = transaction.run(statement("undo/merges"), ids=[merge.id for merge in planned], stood_for={})
+    current = [JournalMerge(*row) for row in rows]
     merges, conflicts = [merge for merge in current if not merge.obstacle()], obstacles(current)
     if not merges:
         return Unmerged(merges, conflicts)
@@ -65,8 +79,12 @@ def unmerge(reweighed: bool, planned: Sequence[JournalMerge], transaction: Trans
     ]
     transaction.run(statement("undo/revert_survivors"), merges=reverted)
     ids = [merge.id for merge in merges]
-    for uid, node in transaction.run(statement("undo/restore_nodes"), ids=ids):
+    for uid, node, was_there in transaction.run(
+        statement("undo/restore_nodes"), ids=ids, key=key, rewritten=rewritten
+    ):
         members[uid].append(node)
+        if was_there:
+            conflicts.append(Remark("a member was created again since, and keeps its new values", node))
     rewiring = unmerge_edges(list(edges.values()), members)
     returning = [{"entry": merge.id, "members": members[merge.uid]} for merge in merges]
     transaction.run(statement("undo/restore_clusters"), merges=returning)
@@ -82,26 +100,27 @@ def unmerge(reweighed: bool, planned: Sequence[JournalMerge], transaction: Trans
 
 
 def delete_links(run: str, links: Sequence[AppliedLink], transaction: Transaction) -> int:
-    return int(
-        transaction.run(statement("undo/delete_links"), ids=[link.id for link in links], run=run)[0][0]
-    )
+    ids = [link.id for link in links]
+    transaction.run(statement("apply/hold_edges"), ids=ids)
+    return int(transaction.run(statement("undo/delete_links"), ids=ids, run=run)[0][0])
 
 
 def delete_created(run: str, planned: Sequence[CreatedNode], transaction: Transaction) -> int:
     transaction.run(statement("apply/hold_nodes"), ids=[created.node for created in planned])
-    current = read_created(transaction.run, run, [created.entry for created in planned])
+    entries = [created.entry for created in planned]
+    rows = transaction.run(statement("undo/created_nodes"), ids=entries, run=run, stood_for={})
+    current = [CreatedNode(*row) for row in rows]
     ids = [created.node for created in current if not created.obstacle()]
     rows = transaction.run(statement("undo/delete_created"), ids=ids)
     mend_choices(transaction, list({choice for row in rows for choice in row["choices"]}))
     return len(ids)
 
 
-def forget_links(lock: Lock, run: str) -> None:
+def forget_links(database: Database, run: str) -> None:
     """Opens the run's choices again, and drops the entries of the nodes that it created."""
-    for name in ("undo/reopen_choices", "undo/forget_created"):
-        while lock.write(statement(name), run=run, limit=BATCH_SIZE)[0][0]:
-            pass
+    write_by_ids(database, statement("undo/reopen_choices"), node_ids(database, "ReldcChoice"), run=run)
+    write_by_ids(database, statement("undo/forget_created"), node_ids(database, "ReldcCreated"), run=run)
 
 
-def close_journal(lock: Lock, run: str, links_undone: bool) -> None:
-    lock.write(statement("undo/close_journal"), run=run, links_undone=links_undone)
+def close_journal(database: Database, run: str, links_undone: bool) -> None:
+    database.write(statement("undo/close_journal"), run=run, links_undone=links_undone)

@@ -1,8 +1,9 @@
 """Writes decisions: new choices whole, known ones where they changed. A choice never spans transactions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,17 @@ from reldc_neo4j.references.decisions import STATUSES, Decisions
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.store.database import BATCH_SIZE, Database, DeletedMeanwhileError, Transaction
+from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.pages import in_pages
 from reldc_neo4j.store.templates import statement
 
 # The same sums in another order differ by less than this share.
 _NOISE = 1e-12
-_ATTEMPTS = 20
+
+
+class ReferenceEnds(NamedTuple):
+    contexts: NodesAsRead
+    targets: NodesAsRead
 
 
 @dataclass
@@ -31,12 +38,18 @@ class WriteCounts:
 
 class ChoiceWriter:
     def __init__(
-        self, database: Database, graph: Graph, references: References, stored: StoredChoices
+        self,
+        database: Database,
+        graph: Graph,
+        references: References,
+        stored: StoredChoices,
+        ends: Mapping[str, ReferenceEnds],
     ) -> None:
+        """`ends` are by the name of the rule."""
         self.counts = WriteCounts()
-        # The references whose context or one of whose options another writer has deleted or renamed.
+        # The references whose context or one of whose options another writer has deleted or changed.
         self.skipped = np.zeros(len(references.choices), np.bool_)
-        self._database, self._graph, self._references = database, graph, references
+        self._database, self._graph, self._references, self._ends = database, graph, references, ends
         rows, places = references.stored_rows, references.stored_options
         self._new, self._decided = rows == NEW, references.verdicts != UNKNOWN
         self._choice_ids = np.array([*stored.ids, None], object)[rows]
@@ -76,46 +89,43 @@ class ChoiceWriter:
         if not (written := due | self._new).any():
             return
         with progress.step("Writing weights", float((choices.sizes[written] + 1).sum())) as advance:
+            create = partial(self._create, decisions, not last)
             for kind in np.unique(choices.kinds[self._new]).tolist():
-                for rows, places in self._batches(np.flatnonzero(self._new & (choices.kinds == kind))):
-                    self._create(rows, decisions, updates_follow=not last)
-                    advance(len(rows) + len(places))
-            for rows, places in self._batches(np.flatnonzero(due)):
-                self._update(rows[changed_choices[rows]], places[changed_options[places]], decisions)
-                advance(len(rows) + len(places))
+                for size in self._in_pages(np.flatnonzero(self._new & (choices.kinds == kind)), create):
+                    advance(size)
+            update = partial(self._update, decisions, changed_choices, changed_options)
+            for size in self._in_pages(np.flatnonzero(due), update):
+                advance(size)
         self._new[:] = False
         self._on_choices = np.where(written, on_choices, self._on_choices)
         self._on_options = np.where(written[choices.owners], on_options, self._on_options)
 
-    def _batches(self, rows: Ints) -> Iterator[tuple[Ints, Ints]]:
-        choices = self._references.choices
-        cuts = np.flatnonzero(np.diff(np.cumsum(choices.sizes[rows] + 1) // BATCH_SIZE)) + 1
-        for batch in np.split(rows, cuts) if len(rows) else ():
-            yield batch, take_rows(choices.starts, batch)[1]
+    def _in_pages(self, rows: Ints, write: Callable[[Ints], None]) -> Iterator[int]:
+        """Yields the number of choices and options in each page."""
+        sizes = self._references.choices.sizes
 
-    def _create(self, rows: Ints, decisions: Decisions, updates_follow: bool) -> None:
-        """If a node is deleted between the check and the write, the next attempt leaves it out."""
+        def write_page(page: Sequence[int]) -> int:
+            write(np.array(page))
+            return int(sizes[list(page)].sum()) + len(page)
+
+        cuts = np.flatnonzero(np.diff(np.cumsum(sizes[rows] + 1) // BATCH_SIZE)) + 1
+        for batch in np.split(rows, cuts):
+            yield from in_pages(batch.tolist(), write_page)
+
+    def _create(self, decisions: Decisions, updates_follow: bool, rows: Ints) -> None:
+        choices = self._references.choices
 
         def create(transaction: Transaction) -> tuple[Ints, Ints, Any]:
             kept = self._unchanged(transaction, rows)
-            places = take_rows(self._references.choices.starts, kept)[1]
-            parameters = self._parameters(
-                kept, places, decisions, int(self._references.choices.kinds[rows[0]])
-            )
-            made = transaction.run(statement("choices/create"), updates_follow=updates_follow, **parameters)[
-                0
-            ]
+            places = take_rows(choices.starts, kept)[1]
+            parameters = self._parameters(kept, places, decisions, int(choices.kinds[rows[0]]))
+            [made] = transaction.run(statement("choices/create"), updates_follow=updates_follow, **parameters)
             if (len(made["choices"]), made["option_count"]) != (len(kept), len(places)):
+                # The next attempt leaves out what was deleted after the check.
                 raise DeletedMeanwhileError("Nodes keep being deleted during the run. Run the command again.")
             return kept, places, made
 
-        for attempt in range(1, _ATTEMPTS + 1):
-            try:
-                kept, places, made = self._database.atomically(create)
-                break
-            except DeletedMeanwhileError:
-                if attempt == _ATTEMPTS:
-                    raise
+        kept, places, made = self._database.atomically(create)
         self.skipped[np.setdiff1d(rows, kept)] = True
         if updates_follow:
             self._choice_ids[kept] = made["choices"]
@@ -125,21 +135,15 @@ class ChoiceWriter:
 
     def _unchanged(self, transaction: Transaction, rows: Ints) -> Ints:
         choices, ids = self._references.choices.take(rows), self._graph.element_ids
-        targets, nodes = self._references.targets[choices.kinds[0]], np.unique(choices.options)
-        assert targets is not None
-        rule, name = targets.rule, targets.rule.name_properties()[0]
-        contexts, changed = transaction.run(
-            statement("choices/changed_ends"),
-            context=rule.context,
-            property=rule.property,
-            contexts=[ids[node] for node in choices.contexts.tolist()],
-            texts=[self._references.texts[row] for row in rows.tolist()],
-            target=rule.target,
-            name=name,
-            nodes=[ids[node] for node in nodes.tolist()],
-            names=[targets.table.columns[name][targets.rows[ids[node]]] for node in nodes.tolist()],
-        )[0]
-        return np.delete(rows, [*contexts, *choices.owners[np.isin(choices.options, nodes[changed])]])
+        ends = self._ends[str(choices.reference_kinds[choices.kinds[0]].name)]
+        contexts, options = (
+            np.isin(
+                nodes,
+                self._graph.numbers(read.changed(transaction, (ids[one] for one in set(nodes.tolist())))),
+            )
+            for read, nodes in zip(ends, (choices.contexts, choices.options), strict=True)
+        )
+        return np.delete(rows, [*np.flatnonzero(contexts), *choices.owners[options]])
 
     def _parameters(self, rows: Ints, places: Ints, decisions: Decisions, number: int) -> dict[str, Any]:
         references, choices, element_ids = self._references, self._references.choices, self._graph.element_ids
@@ -161,21 +165,37 @@ class ChoiceWriter:
             **_option_columns(decisions, places),
         }
 
-    def _update(self, rows: Ints, places: Ints, decisions: Decisions) -> None:
-        def update(transaction: Transaction) -> None:
-            choice_ids, option_ids = self._choice_ids[rows].tolist(), self._option_ids[places].tolist()
+    def _update(
+        self, decisions: Decisions, changed_choices: Bools, changed_options: Bools, due: Ints
+    ) -> None:
+        choices, ids = self._references.choices, self._graph.element_ids
+
+        def update(transaction: Transaction) -> tuple[Ints, int, int]:
+            [[damaged]] = transaction.run(
+                statement("choices/damaged"),
+                ids=self._choice_ids[due].tolist(),
+                contexts=[ids[node] for node in choices.contexts[due].tolist()],
+                sizes=choices.sizes[due].tolist(),
+            )
+            whole = np.delete(due, damaged)
+            places = take_rows(choices.starts, whole)[1]
+            rows, places = whole[changed_choices[whole]], places[changed_options[places]]
             transaction.run(
                 statement("choices/update_choices"),
-                ids=choice_ids,
+                ids=self._choice_ids[rows].tolist(),
                 **_choice_columns(decisions, self._decided, rows),
             )
             transaction.run(
-                statement("choices/update_options"), ids=option_ids, **_option_columns(decisions, places)
+                statement("choices/update_options"),
+                ids=self._option_ids[places].tolist(),
+                **_option_columns(decisions, places),
             )
+            return due[damaged], len(rows), len(places)
 
-        self._database.atomically(update)
-        self.counts.choices_updated += len(rows)
-        self.counts.options_updated += len(places)
+        skipped, choice_count, option_count = self._database.atomically(update)
+        self.skipped[skipped] = True
+        self.counts.choices_updated += choice_count
+        self.counts.options_updated += option_count
 
 
 def _choice_columns(decisions: Decisions, decided: Bools, rows: Ints) -> dict[str, list[Any]]:

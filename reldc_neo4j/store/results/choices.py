@@ -1,5 +1,6 @@
 """Reads choices and their options."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from sys import intern
@@ -7,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import starts_of
+from reldc_neo4j.compute.arrays import Ints, starts_of
 from reldc_neo4j.errors import ConfigError, DatabaseError
 from reldc_neo4j.references.stored_choices import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
 from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, statement
 
 _PAGE = 10_000
@@ -37,7 +39,8 @@ def read_choices(database: Database, only: Sequence[str] | None = None) -> Store
     query = statement(
         "choices/read_choices", choices=statement(f"choices/{'all' if only is None else 'given'}")
     )
-    for page in database.stream(query, only=only, page=_PAGE, **names):
+    wanted = node_ids(database, "ReldcChoice") if only is None else list(dict.fromkeys(only))
+    for page in read_by_ids(database, query, wanted, _PAGE, **names):
         ids += page["ids"]
         contexts += page["contexts"]
         sizes += page["sizes"]
@@ -48,24 +51,27 @@ def read_choices(database: Database, only: Sequence[str] | None = None) -> Store
             columns[name] += (
                 values * len(page["ids"]) if len(values) == 1 and name in CHOICE_PROPERTIES else values
             )
-    if sum(sizes) != len(option_ids):
-        raise DatabaseError("The choices changed while they were read. Run the command again.")
     return StoredChoices(ids, contexts, starts_of(np.array(sizes, np.int64)), option_ids, targets, columns)
 
 
 def choices_at(database: Database, nodes: Sequence[str], siblings: bool = False) -> list[str]:
     """The choices that the nodes are, or make; with `siblings`, also the others of their contexts."""
-    return [row["id"] for row in database.read(statement("choices/of_node"), nodes=nodes, siblings=siblings)]
+    rows = read_by_ids(database, statement("choices/of_node"), nodes, siblings=siblings)
+    return list(dict.fromkeys(row["id"] for row in rows))
 
 
 def delete_choices(database: Database, ids: Sequence[str]) -> None:
     """Only those that the tool made."""
-    for batch in batches(ids, 2000):
-        database.write(statement("choices/delete"), ids=batch)
+    write_by_ids(database, statement("choices/delete"), ids, 2000)
 
 
 def count_choices(database: Database) -> list[ChoiceCount]:
-    return [ChoiceCount(*row.values()) for row in database.read(statement("choices/count"))]
+    totals = defaultdict[tuple[Any, Any], Ints](lambda: np.zeros(3, np.int64))
+    ids = node_ids(database, "ReldcChoice")
+    for reference, status, *counts in read_by_ids(database, statement("choices/count"), ids, PAGE):
+        totals[reference, status] += counts
+    ordered = sorted(totals, key=lambda group: [(name is None, name) for name in group])
+    return [ChoiceCount(*group, *totals[group].tolist()) for group in ordered]
 
 
 def propose_options(

@@ -1,10 +1,13 @@
 """Finds and removes all that the tool has stored."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 
+from reldc_neo4j.applying.journal import SET_ASIDE
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import Database, batches
-from reldc_neo4j.store.lock import Lock
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.lock import check_lock
+from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, statement
 
 # What the tool writes on the choices and options that users make themselves.
@@ -14,26 +17,44 @@ _MARKS = {
 }
 # A `clean` that is cut short must leave nothing that `undo` or `apply` could carry out by halves.
 _FIRST = ["ReldcJournal", "ReldcMerge", "ReldcCluster", "ReldcChoice"]
-_NODES, _RELATIONSHIPS = 1_000, 10_000
+# The decisions. All else is the journal, the verdicts, the models and the record of runs.
+_DECISIONS = {
+    "nodes": ["ReldcChoice", "ReldcCluster"],
+    "relationships": ["RELDC_BEFORE", "RELDC_CHOICE", "RELDC_MAYBE_SAME", "RELDC_MEMBER_OF", "RELDC_OPTION"],
+}
+_NODES = 1_000
 
 
-def count_own(database: Database) -> tuple[dict[str, int], dict[str, int]]:
+def count_own(database: Database, only_decisions: bool) -> tuple[dict[str, int], dict[str, int]]:
     """The tool's nodes by label, and its relationships by type."""
 
-    def count(names: Iterable[str], kind: str) -> dict[str, int]:
-        queries = {name: statement("clean/count", found=_own(kind, name)) for name in sorted(names)}
-        return {name: found for name, query in queries.items() if (found := database.read(query)[0][0])}
+    def count(name: str, kind: str) -> int:
+        query = statement("clean/count", found=_own(kind, name))
+        return sum(row["found"] for row in read_by_ids(database, query, _ids(database, kind, name), PAGE))
+
+    def counts(names: Iterable[str], kind: str) -> dict[str, int]:
+        wanted = (name for name in sorted(names) if not only_decisions or name in _DECISIONS[kind])
+        return {name: found for name in wanted if (found := count(name, kind))}
 
     labels, types = database.read(statement("clean/names"))[0]
-    return count(labels, "nodes"), count(types, "relationships")
+    return counts(labels, "nodes"), counts(types, "relationships")
 
 
 def marked_choices(database: Database) -> list[str]:
-    return list(database.read(statement("clean/marked_choices"), **_MARKS)[0]["ids"])
+    query, ids = statement("clean/marked_choices"), node_ids(database, "ReldcChoice")
+    return [choice for row in read_by_ids(database, query, ids, PAGE, **_MARKS) for choice in row["ids"]]
 
 
 def tagged_relationships(database: Database) -> list[str]:
-    return list(database.read(statement("clean/tagged"))[0]["ids"])
+    """The user's own that a merge has moved."""
+    types = database.read(statement("schema/names"))[0]["types"]
+    wanted = [
+        name for name in types if not name.startswith("RELDC_") or name in ("RELDC_CHOICE", "RELDC_OPTION")
+    ]
+    rows = read_by_ids(
+        database, statement("clean/tagged"), relationship_ids(database, wanted) if wanted else [], PAGE
+    )
+    return [link for row in rows for link in row["ids"]]
 
 
 def own_schema(database: Database) -> tuple[list[str], list[str]]:
@@ -42,25 +63,39 @@ def own_schema(database: Database) -> tuple[list[str], list[str]]:
     return [row["name"] for row in constraints], [row["name"] for row in indexes]
 
 
-def remove_all(lock: Lock, labels: Iterable[str], types: Iterable[str], advance: Advance) -> None:
-    """`advance` is told how many nodes each transaction removed."""
-    database = lock.database
+def remove(database: Database, labels: Iterable[str], types: Iterable[str], advance: Advance) -> None:
+    """Also the weights on the user's own choices. `advance` counts the nodes."""
     for label in sorted(labels, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST)):
         query = statement("clean/delete_nodes", found=_own("nodes", label), label=label)
-        while removed := lock.write(query, limit=_NODES)[0][0]:
+        delete = partial(_delete, database, query)
+        for removed in in_pages(node_ids(database, label), delete, _NODES):
             advance(removed)
     for name in types:
         query = statement("clean/delete_relationships", found=_own("relationships", name))
-        while lock.write(query, limit=_RELATIONSHIPS)[0][0]:
-            pass
-    for ids in batches(marked_choices(database), _NODES):
-        lock.write(statement("clean/unmark_choices"), ids=ids, **_MARKS)
-    for ids in batches(tagged_relationships(database), _RELATIONSHIPS):
-        lock.write(statement("clean/untag"), ids=ids)
+        write_by_ids(database, query, relationship_ids(database, name))
+    write_by_ids(database, statement("clean/delete_doubts_aside"), relationship_ids(database, SET_ASIDE))
+    write_by_ids(database, statement("clean/unmark_choices"), marked_choices(database), _NODES, **_MARKS)
+
+
+def remove_marks(database: Database) -> None:
+    """Those on the user's nodes and relationships, and the tool's constraints and indexes."""
+    write_by_ids(database, statement("clean/untag"), tagged_relationships(database))
     for kind, names in zip(("constraint", "index"), own_schema(database), strict=True):
         for name in names:
-            lock.renew()
-            database.write_unguarded(statement(f"clean/drop_{kind}"), name=name)
+            check_lock(database)
+            database.write_unchecked(statement(f"clean/drop_{kind}"), name=name)
+
+
+def unmark_nodes(database: Database, nodes: Iterable[str]) -> None:
+    write_by_ids(database, statement("clean/unmark_nodes"), list(nodes))
+
+
+def _delete(database: Database, query: Statement, ids: Sequence[int]) -> int:
+    return int(database.write(query, ids=ids)[0]["removed"])
+
+
+def _ids(database: Database, kind: str, name: str) -> list[int]:
+    return node_ids(database, name) if kind == "nodes" else relationship_ids(database, name)
 
 
 def _own(kind: str, name: str) -> Statement:

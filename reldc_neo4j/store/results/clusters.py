@@ -6,8 +6,10 @@ from functools import partial
 
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction, batches
-from reldc_neo4j.store.templates import any_of, statement
+from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction
+from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.pages import in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
+from reldc_neo4j.store.templates import statement
 
 
 @dataclass(frozen=True)
@@ -25,15 +27,17 @@ def read_clusters(database: Database, nodes: Sequence[str] | None = None) -> lis
     query = statement(
         "clusters/read", clusters=statement(f"clusters/{'all' if nodes is None else 'at_nodes'}")
     )
-    clusters = [
-        Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), element_id, dict(cores))
-        for element_id, uid, rule, status, members, scores, cores in database.stream(query, nodes=nodes)
-    ]
-    return sorted(clusters, key=lambda cluster: (cluster.rule, cluster.uid))
+    rows = read_by_ids(database, query, node_ids(database, "ReldcCluster") if nodes is None else nodes)
+    clusters = {
+        node: Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), node, dict(cores))
+        for node, uid, rule, status, members, scores, cores in rows
+    }
+    return sorted(clusters.values(), key=lambda cluster: (cluster.rule, cluster.uid))
 
 
 def read_doubts(database: Database) -> list[Doubt]:
-    rows = database.stream(statement("clusters/read_doubts"))
+    ids = relationship_ids(database, "RELDC_MAYBE_SAME")
+    rows = read_by_ids(database, statement("clusters/read_doubts"), ids)
     return [Doubt(str(rule), a, b, score, element_id) for element_id, rule, a, b, score in rows]
 
 
@@ -45,35 +49,38 @@ def count_clusters(database: Database) -> list[ClusterCounts]:
 
 
 def remove(database: Database, clusters: Sequence[Cluster], doubts: Sequence[Doubt]) -> None:
-    for batch in batches(doubts):
-        database.write(statement("clusters/delete_doubts"), ids=[doubt.element_id for doubt in batch])
+    write_by_ids(database, statement("clusters/delete_doubts"), [doubt.element_id for doubt in doubts])
     for part in _slices([len(cluster.members) for cluster in clusters], BATCH_SIZE):
-        database.write(statement("clusters/delete"), ids=[cluster.element_id for cluster in clusters[part]])
+        write_by_ids(database, statement("clusters/delete"), [one.element_id for one in clusters[part]])
 
 
 def write_changes(
     database: Database,
     rule: str,
-    labels: Sequence[str],
+    nodes: NodesAsRead,
     changes: Changes,
     run: str,
     advance: Advance,
     batch_size: int = BATCH_SIZE,
-) -> None:
-    """No cluster is spread over two transactions. `advance` is told how many clusters each one wrote."""
+) -> set[str]:
+    """Returns the nodes that it left out, as another writer has deleted or changed them.
+
+    No cluster is spread over two transactions. `advance` is told how many clusters each one wrote.
+    """
     remove(database, changes.stale, changes.stale_doubts)
+
+    def write_clusters(page: Sequence[ClusterChange]) -> set[str]:
+        return database.atomically(partial(_write_clusters, rule, nodes, page, run))
+
+    def write_doubts(page: Sequence[Doubt]) -> set[str]:
+        return database.atomically(partial(_write_doubts, rule, nodes, page))
+
+    skipped: set[str] = set()
     sizes = [len(change.joining) + len(change.leaving) for change in changes.changed]
     for part in _slices(sizes, batch_size):
-        database.atomically(partial(_write_clusters, rule, labels, changes.changed[part], run))
+        skipped.update(*in_pages(changes.changed[part], write_clusters))
         advance(part.stop - part.start)
-    for doubts in batches(changes.new_doubts, batch_size):
-        database.write(
-            statement("clusters/write_doubts", label=any_of(labels)),
-            rule=rule,
-            these=[doubt.a for doubt in doubts],
-            those=[doubt.b for doubt in doubts],
-            scores=[doubt.score for doubt in doubts],
-        )
+    return skipped.union(*in_pages(changes.new_doubts, write_doubts, batch_size))
 
 
 def _slices(sizes: Sequence[int], limit: int) -> Iterator[slice]:
@@ -88,8 +95,10 @@ def _slices(sizes: Sequence[int], limit: int) -> Iterator[slice]:
 
 
 def _write_clusters(
-    rule: str, labels: Sequence[str], changes: Sequence[ClusterChange], run: str, transaction: Transaction
-) -> None:
+    rule: str, nodes: NodesAsRead, planned: Sequence[ClusterChange], run: str, transaction: Transaction
+) -> set[str]:
+    gone = nodes.changed(transaction, (node for change in planned for node in change.joining))
+    changes = [kept for change in planned if (kept := change.without(gone))]
     new = [change.cluster.uid for change in changes if change.cluster.element_id is None]
     rows = transaction.run(statement("clusters/create"), uids=new, rule=rule)
     created = {row["uid"]: row["id"] for row in rows}
@@ -103,10 +112,26 @@ def _write_clusters(
         clusters=[cluster for cluster, change in placed for _ in change.leaving],
     )
     transaction.run(
-        statement("clusters/join", label=any_of(labels)),
+        statement("clusters/join"),
         rule=rule,
         nodes=[node for change in changes for node in change.joining],
         scores=[score for change in changes for score in change.joining.values()],
         cores=[change.cluster.cores.get(node) for change in changes for node in change.joining],
         clusters=[cluster for cluster, change in placed for _ in change.joining],
     )
+    return gone
+
+
+def _write_doubts(
+    rule: str, nodes: NodesAsRead, planned: Sequence[Doubt], transaction: Transaction
+) -> set[str]:
+    gone = nodes.changed(transaction, (node for doubt in planned for node in (doubt.a, doubt.b)))
+    doubts = [doubt for doubt in planned if gone.isdisjoint((doubt.a, doubt.b))]
+    transaction.run(
+        statement("clusters/write_doubts"),
+        rule=rule,
+        these=[doubt.a for doubt in doubts],
+        those=[doubt.b for doubt in doubts],
+        scores=[doubt.score for doubt in doubts],
+    )
+    return gone

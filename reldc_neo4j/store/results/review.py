@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 from reldc_neo4j.graph.verdicts import PairVerdicts
@@ -9,6 +10,7 @@ from reldc_neo4j.questions.order import DecisionKind as DecisionKind
 from reldc_neo4j.questions.order import StoredAnswer
 from reldc_neo4j.questions.sides import open_sides
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.results.audits import Sampled
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.verdicts import read_verdicts
@@ -47,13 +49,19 @@ class NodeDetails:
 
 
 def read_answers(database: Database) -> list[StoredAnswer]:
-    return [StoredAnswer(*row) for row in database.stream(statement("review/answers"), sure=_SURE_READ)]
+    """Every doubtful or decided reference, and some sure ones."""
+    query, ids = statement("review/answers"), node_ids(database, "ReldcChoice")
+    answers = [
+        StoredAnswer(*row) for row in read_by_ids(database, query, ids, PAGE, sure=False, most=len(ids))
+    ]
+    sure = read_by_ids(database, query, ids, PAGE, sure=True, most=_SURE_READ)
+    return answers + [StoredAnswer(*row) for row in islice(sure, _SURE_READ)]
 
 
 def read_links(database: Database, rule: str | None) -> list[Sampled]:
     """Those that `apply` would create, by element ids."""
-    rows = sorted(map(tuple, database.stream(statement("review/links"), rule=rule)))
-    return [Sampled(*row[1:]) for row in rows]
+    rows = read_by_ids(database, statement("review/links"), node_ids(database, "ReldcChoice"), rule=rule)
+    return [Sampled(*row[1:]) for row in sorted(map(tuple, rows))]
 
 
 def count_open(database: Database) -> int:
@@ -62,8 +70,9 @@ def count_open(database: Database) -> int:
 
 
 def find_by_text(database: Database, text: str, key: str, names: Sequence[str], limit: int) -> list[Handle]:
-    rows = database.read(statement("review/search"), text=text, key=key, names=[key, *names], limit=limit)
-    return [Handle(*row) for row in rows]
+    query, ids = statement("review/search"), node_ids(database)
+    rows = read_by_ids(database, query, ids, PAGE, text=text, key=key, names=[key, *names], limit=limit)
+    return [Handle(kind, node) for _, node, kind in sorted(set(map(tuple, rows)))[:limit]]
 
 
 def handles_at(database: Database, node: str, kind: DecisionKind) -> list[Handle]:
@@ -99,9 +108,15 @@ def read_profiles(database: Database, nodes: Sequence[str], reviewed: str) -> di
 def read_histograms(database: Database, bins: int) -> dict[str, dict[str, list[int]]]:
     """For "references" and "duplicates", by status: the count in each of `bins` equal spans of weight."""
     histograms: dict[str, dict[str, list[int]]] = {}
-    for subject, status, place, count in database.read(statement("review/histogram"), bins=bins):
-        histograms.setdefault(subject, {}).setdefault(status, [0] * bins)[place] = count
-    return histograms
+    for subject, scores, ids in (
+        ("references", "choice_weights", node_ids(database, "ReldcChoice")),
+        ("duplicates", "cluster_weights", node_ids(database, "ReldcCluster")),
+        ("duplicates", "doubt_weights", relationship_ids(database, "RELDC_MAYBE_SAME")),
+    ):
+        query = statement("review/histogram", weights=statement(f"review/{scores}"))
+        for status, place, count in read_by_ids(database, query, ids, PAGE, bins=bins):
+            histograms.setdefault(subject, {}).setdefault(status, [0] * bins)[place] += count
+    return {subject: dict(sorted(counts.items())) for subject, counts in sorted(histograms.items())}
 
 
 def _settled_pairs(database: Database) -> list[str]:

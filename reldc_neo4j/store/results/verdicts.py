@@ -4,8 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from reldc_neo4j.duplicates.verdict_cores import Cores
+from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import Verdict
 from reldc_neo4j.store.database import Database, Transaction, batches
+from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.journal.stand_ins import find_stood_for
+from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.runs import FORMAT
 from reldc_neo4j.store.templates import statement
 
@@ -17,11 +21,17 @@ _BATCH = 2000
 
 def read_verdicts(database: Database) -> list[Verdict]:
     """Oldest first, without those that were taken back."""
+    rows = list(read_by_ids(database, statement("verdicts/read"), node_ids(database, "ReldcVerdict")))
+    stand_ins = {node for row in rows for node in row["stand_ins"]}
+    nodes: dict[str, str | None] = {
+        **dict.fromkeys(stand_ins),
+        **(find_stood_for(database) if stand_ins else {}),
+    }
     verdicts = []
-    for row in database.read(statement("verdicts/read")):
-        uid, kind, by, at, about, *rest = row
-        verdicts.append(Verdict(uid, kind, by, at.to_native(), tuple(sorted(about)), *rest))
-    return verdicts
+    for uid, kind, by, at, about, answer, *place, _ in rows:
+        about = tuple(sorted(filter(None, (nodes.get(node, node) for node in about))))
+        verdicts.append(Verdict(uid, kind, by, at.to_native(), about, nodes.get(answer, answer), *place))
+    return sorted(verdicts, key=lambda verdict: (verdict.at, verdict.uid))
 
 
 class TouchedCluster(NamedTuple):
@@ -43,10 +53,14 @@ def change_verdicts(
     rulings: Rulings,
     cores: Mapping[str, Cores],
     by: str,
+    nodes: NodesAsRead | None = None,
 ) -> None:
-    """All in one transaction."""
+    """All in one transaction. `nodes` are those that the added verdicts name."""
 
     def change(transaction: Transaction) -> None:
+        named = (node for verdict, _ in added for node in (*verdict.about, verdict.answer) if node)
+        if nodes and nodes.changed(transaction, named):
+            raise DataError("A node was deleted or changed meanwhile. Nothing was recorded; try again.")
         for name, placed in (("withdraw", withdrawn), ("create", added)):
             for batch in batches(placed, _BATCH):
                 given = [vars(verdict) | {"choice": choice} for verdict, choice in batch]

@@ -3,9 +3,10 @@
 import getpass
 import secrets
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import chain
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.verdict_cores import Cores, cores_under
@@ -13,6 +14,7 @@ from reldc_neo4j.errors import DataError, suggestion
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict, VerdictKind
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.identity import NodesAsRead, read_keyed
 from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.choices import choices_at, read_choices
@@ -65,8 +67,12 @@ def record(
     proposals: Sequence[ProposedVerdict],
     by: str | None = None,
     replace: bool = False,
+    keys: Mapping[str, str] | None = None,
 ) -> Decided:
-    """With `replace`, a contradicting verdict on the very same pair or reference is taken back."""
+    """With `replace`, a contradicting verdict on the very same pair or reference is taken back.
+
+    `keys` holds the node that each key of the user's was found to name.
+    """
     check_format(database)
     by, now = by or _user_name(), datetime.now(UTC)
     with writer_lock(database, "decide"):
@@ -91,6 +97,8 @@ def record(
             ),
         )
         rows, verdict_on = {choice: row for row, choice in enumerate(stored.ids)}, _finder(stored, answers)
+        ends = (node for one in proposals for node in (*one.nodes, one.choice, one.answer) if node)
+        nodes = read_keyed(database, config, {*ends, *chain(*stored.contexts)}, keys or {})
         check_scopes(database, config, list(_claims(proposals, stored, rows)))
         for proposal in proposals:
             uid = secrets.token_hex(4)
@@ -115,7 +123,7 @@ def record(
                     withdrawn.append((old, proposal.choice))
                 answers.add(verdict)
             added.append((verdict, proposal.choice))
-        _store(database, pairs, withdrawn, added, by)
+        _store(database, pairs, withdrawn, added, by, nodes)
     recorded, taken_back = (
         verdict_rows(database, config, [verdict for verdict, _ in placed]) for placed in (added, withdrawn)
     )
@@ -207,7 +215,12 @@ def _finder(stored: StoredChoices, answers: AnswerVerdicts) -> Callable[[int], V
 
 
 def _store(
-    database: Database, pairs: PairVerdicts, withdrawn: list[Placed], added: list[Placed], by: str
+    database: Database,
+    pairs: PairVerdicts,
+    withdrawn: list[Placed],
+    added: list[Placed],
+    by: str,
+    named: NodesAsRead | None = None,
 ) -> None:
     """Stored clusters and cores that the verdicts part are split at once, so that `apply` heeds them."""
     rulings: dict[str, str | None] = {}
@@ -223,7 +236,7 @@ def _store(
                 rulings[cluster.id] = ruling
                 # A run may have built a core on the verdict that is now taken back.
                 cores[cluster.id] = cores_under(pairs, cluster.cores, () if cluster.ruled else unjoined)
-    change_verdicts(database, withdrawn, added, rulings, cores, by)
+    change_verdicts(database, withdrawn, added, rulings, cores, by, named)
 
 
 def _contradiction(

@@ -41,10 +41,9 @@ def decide_same(
 ) -> Decided:
     """The nodes are all one thing."""
     database, config = as_database(connection), config or Config()
-    first, *others = _nodes(database, config, keys)
-    return record(
-        database, config, [ProposedVerdict("same", (first, other)) for other in others], by, replace
-    )
+    nodes = _nodes(database, config, keys)
+    proposals = [ProposedVerdict("same", (nodes[0], other)) for other in nodes[1:]]
+    return record(database, config, proposals, by, replace, dict(zip(keys, nodes, strict=True)))
 
 
 def decide_different(
@@ -57,8 +56,9 @@ def decide_different(
 ) -> Decided:
     """No two of the nodes are one thing."""
     database, config = as_database(connection), config or Config()
-    pairs = combinations(_nodes(database, config, keys), 2)
-    return record(database, config, [ProposedVerdict("different", pair) for pair in pairs], by, replace)
+    nodes = _nodes(database, config, keys)
+    proposals = [ProposedVerdict("different", pair) for pair in combinations(nodes, 2)]
+    return record(database, config, proposals, by, replace, dict(zip(keys, nodes, strict=True)))
 
 
 def decide_reference(
@@ -82,6 +82,7 @@ def decide_reference(
         [_answer(database, config, picked.stored, picked.rows[0], answer, target)],
         by,
         replace,
+        {target: answer} if target and answer else None,
     )
 
 
@@ -118,7 +119,7 @@ def decide_file(
     proposals = (
         _pairs(table, nodes) if table.layout == PAIR_LAYOUT else _answers(database, config, table, nodes)
     )
-    return record(database, config, list(proposals), by, replace)
+    return record(database, config, list(proposals), by, replace, nodes)
 
 
 def withdraw(

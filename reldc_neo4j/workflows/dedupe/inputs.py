@@ -1,15 +1,19 @@
 """Checks the duplicate rules against the graph, and fetches the input of a method."""
 
 import json
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from hashlib import blake2b
 
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.absorbed import rewritten_nodes, with_absorbed_values, with_rewritten
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
 from reldc_neo4j.duplicates.settings import MethodSettings, PartitionSettings, PropagateSettings
 from reldc_neo4j.errors import ConfigError, suggestion
+from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.fetch import read_properties, read_short_properties, scan_graph
+from reldc_neo4j.store.graph.fetch import read_absorbed, read_properties, read_short_properties, scan_graph
 from reldc_neo4j.store.graph.schema import Schema, check_graph_settings, read_schema, require_properties
 from reldc_neo4j.store.results.verdicts import read_verdicts
 
@@ -54,16 +58,33 @@ def check_settings(schema: Schema, config: Config, settings: MethodSettings) -> 
                 raise ConfigError(f"The key {name!r} is in no rule's 'match'.{suggestion(name, matched)}")
 
 
-def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem:
+def read_rule_nodes(
+    database: Database, config: Config, only: Collection[str] | None = None
+) -> dict[str, NodeTable]:
+    """By rule. `only` holds element ids."""
+    tables = {
+        name: read_properties(database, rule.all_labels, [config.graph.key_property, *rule_properties(rule)])
+        for name, rule in config.duplicates.items()
+    }
+    if only is None:
+        return tables
+    wanted = set(only)
+    return {
+        name: table.take([row for row, node in enumerate(table.element_ids) if node in wanted])
+        for name, table in tables.items()
+    }
+
+
+def fetch_problem(
+    database: Database, config: Config, schema: Schema, tables: Mapping[str, NodeTable] | None = None
+) -> Problem:
+    # Before the graph is read: a node that is the same now and at the write was the same in between.
+    tables = tables or read_rule_nodes(database, config)
     key, types = config.graph.key_property, config.graph.relationships
     if types is not None:
         # A constraint holds even where its relationships are no evidence.
         types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
     graph = scan_graph(database, schema, config.graph.model_copy(update={"relationships": types}))
-    tables = {
-        name: read_properties(database, rule.all_labels, [key, *rule_properties(rule)])
-        for name, rule in config.duplicates.items()
-    }
     keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
     pairs = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
     same, different = (
@@ -74,7 +95,14 @@ def fetch_problem(database: Database, config: Config, schema: Schema) -> Problem
         label: read_short_properties(database, label, TITLE_PROPERTIES, _LONGEST_TITLE)
         for label in titled_labels(graph, config)
     }
-    return make_problem(graph, keyed, tables, same, different, titles)
+    widened, rewritten = {}, {}
+    for name, rule in config.duplicates.items():
+        absorbed = read_absorbed(database, rule.all_labels, list(tables[name].columns))
+        widened[name] = with_absorbed_values(tables[name], absorbed, rule)
+        rewritten[name] = list(rewritten_nodes(tables[name], absorbed, rule, key))
+    problem = make_problem(graph, keyed, widened, same, different, titles)
+    rules = (with_rewritten(problem, nodes, rewritten[nodes.name]) for nodes in problem.rules)
+    return replace(problem, rules=tuple(rules))
 
 
 def model_signature(config: Config, attributes_only: bool) -> str:

@@ -1,23 +1,33 @@
 """Finds duplicate nodes, and stores them as clusters."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 
 from reldc_neo4j.compute.workers import open_workers
-from reldc_neo4j.config import Config
+from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.changes import plan_changes
 from reldc_neo4j.duplicates.methods import cluster, cluster_by_auto
-from reldc_neo4j.duplicates.problem import Problem
+from reldc_neo4j.duplicates.problem import Problem, rule_properties
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering
 from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, parse_settings
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
+from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.journal.clusters import stamp_clusters
+from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.store.results.models import write_duplicate_model
 from reldc_neo4j.store.runs import recorded_run
-from reldc_neo4j.workflows.dedupe.inputs import check_rules, check_settings, fetch_problem, model_signature
+from reldc_neo4j.workflows.dedupe.inputs import (
+    check_rules,
+    check_settings,
+    fetch_problem,
+    model_signature,
+    read_rule_nodes,
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,7 @@ class RuleResult:
     updated: int
     removed: int
     in_cores: int = 0  # the members that are surely one with another
+    skipped: int = 0  # nodes that another writer deleted or changed meanwhile
 
 
 @dataclass(frozen=True)
@@ -53,9 +64,13 @@ def dedupe(
     batch_size: int = BATCH_SIZE,
     scheduler: str | None = None,
     model: DuplicateModel | None = None,
+    only: Collection[str] | None = None,
     progress: Progress = SILENT,
 ) -> DedupeResult:
-    """`settings` choose their own method. Stored results of rules that `config` lacks are removed."""
+    """`settings` choose their own method. Stored results of rules that `config` lacks are removed.
+
+    With `only`, no node but those with these element ids is put into a cluster.
+    """
     settings = settings or parse_settings(method)
     if method not in ("auto", settings.method):
         raise ConfigError(f"The settings are for the method {settings.method!r}, not for {method!r}.")
@@ -75,21 +90,29 @@ def dedupe(
         recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run,
     ):
         with progress.step("Reading the graph"):
-            problem = fetch_problem(database, config, schema)
+            attach(database)
+            tables = read_rule_nodes(database, config, only)
+            problem = fetch_problem(database, config, schema, tables)
         if isinstance(settings, AutoSettings):
             signature = model_signature(config, settings.attributes_only)
             found, model = cluster_by_auto(problem, settings, progress, workers, model)
             write_duplicate_model(database, model, signature, run.uid)
         else:
             found = cluster(problem, settings, progress)
-        rules = _write(database, problem, found, run.uid, batch_size, progress)
+        rules = _write(database, problem, tables, found, run.uid, batch_size, progress)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
     return DedupeResult(run.uid, settings.method, rules)
 
 
 def _write(
-    database: Database, problem: Problem, found: Clustering, run: str, batch_size: int, progress: Progress
+    database: Database,
+    problem: Problem,
+    tables: Mapping[str, NodeTable],
+    found: Clustering,
+    run: str,
+    batch_size: int,
+    progress: Progress,
 ) -> list[RuleResult]:
     clusters, doubts = store.read_clusters(database), store.read_doubts(database)
     orphans = [old for old in clusters if old.rule not in found]
@@ -101,10 +124,13 @@ def _write(
         name, labels, partition = nodes.name, nodes.rule.all_labels, found[nodes.name]
         own = [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
         changes = plan_changes(problem, nodes, partition, *own)
+        table = tables[name]
+        as_read = NodesAsRead(labels, table.with_columns(_identifying(nodes.rule, table)))
         with progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
-            store.write_changes(database, name, labels, changes, run, advance, batch_size)
-        judged = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
-        stamp_clusters(database, name, labels, judged, nodes.columns)
+            gone = store.write_changes(database, name, as_read, changes, run, advance, batch_size)
+        stamp_clusters(database, name, labels, table.with_columns(rule_properties(nodes.rule)))
+        if skipped := len(gone) + len(table) - len(nodes):
+            progress.note(f"Nodes of {name} left for the next run, as they changed meanwhile: {skipped:,}.")
         created = sum(change.cluster.element_id is None for change in changes.changed)
         sizes = [len(group) for group in partition.clusters()]
         results.append(
@@ -121,6 +147,12 @@ def _write(
                 updated=len(changes.changed) - created,
                 removed=len(changes.stale),
                 in_cores=int((partition.cores != NO_CORE).sum()),
+                skipped=skipped,
             )
         )
     return results
+
+
+def _identifying(rule: DuplicateRule, table: NodeTable) -> list[str]:
+    """Embeddings are too large to read twice."""
+    return [name for name in table.columns if rule.match.get(name) != "embedding"]

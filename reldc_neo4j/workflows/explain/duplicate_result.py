@@ -84,7 +84,7 @@ class AddedEvidence:
 class PairWeighing:
     """How `auto` judges the two nodes' clusters: as they were when they merged, or else as they ended."""
 
-    outcome: str  # "merged", "apart", "same by verdict" or "parted by a constraint"
+    outcome: str  # "merged", "apart", "same by verdict", "same by key" or "parted by a constraint"
     sizes: tuple[int, int]
     pieces: list[AddedEvidence]
     probability: float  # from the sum of the pieces, whatever verdicts and constraints say

@@ -10,7 +10,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.graph_files import GraphFiles, Node, Relationship
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph import importing
-from reldc_neo4j.store.graph.importing import Properties, StoredNode
+from reldc_neo4j.store.graph.importing import KeyedNode, Properties, StoredNode
 from reldc_neo4j.store.templates import all_labels, quote
 
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
@@ -18,9 +18,9 @@ _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 @dataclass
 class ImportPlan:
-    element_ids: dict[int, str] = field(default_factory=dict)
-    """Of the nodes that the database holds, by their position in the graph."""
-    changes: dict[str, Properties] = field(default_factory=dict)
+    stored: dict[int, KeyedNode] = field(default_factory=dict)
+    """The nodes that the database holds, by their position in the graph."""
+    changes: list[tuple[KeyedNode, Properties]] = field(default_factory=list)
     new_nodes: dict[tuple[str, ...], list[int]] = field(default_factory=lambda: defaultdict(list))
     new_relationships: dict[str, list[Relationship]] = field(default_factory=dict)
 
@@ -31,17 +31,17 @@ def plan_import(database: Database, graph: GraphFiles, *, key: str, update: bool
     labels = importing.labels_in_use(database)
     _find_outside_nodes(database, graph, plan, labels, key)
     for position, stored in _find_nodes(database, graph, labels).items():
-        plan.element_ids[position] = stored.element_id
+        plan.stored[position] = stored.keyed(graph.nodes[position].key)
         if changed := _changed_properties(graph.nodes[position], stored, update):
-            plan.changes[stored.element_id] = changed
+            plan.changes.append((plan.stored[position], changed))
     for position, node in enumerate(graph.nodes):
-        if position not in plan.element_ids:
+        if position not in plan.stored:
             plan.new_nodes[node.labels].append(position)
     by_type = defaultdict(list)
     for relationship in graph.relationships:
         by_type[relationship.type].append(relationship)
     for type, relationships in by_type.items():
-        plan.new_relationships[type] = _absent_relationships(database, type, relationships, plan.element_ids)
+        plan.new_relationships[type] = _absent_relationships(database, type, relationships, plan.stored)
     return plan
 
 
@@ -101,7 +101,7 @@ def _find_outside_nodes(
                 f"{len(fitting)} nodes in the database have {named}. "
                 "Give the label as the id space, as in :START_ID(Person).",
             )
-        plan.element_ids[position] = fitting[0].element_id
+        plan.stored[position] = fitting[0].keyed(key)
 
 
 def _find_nodes(database: Database, graph: GraphFiles, labels_in_use: set[str]) -> dict[int, StoredNode]:
@@ -150,14 +150,14 @@ def _same(value: Any, stored: Any) -> bool:
 
 
 def _absent_relationships(
-    database: Database, type: str, relationships: list[Relationship], element_ids: dict[int, str]
+    database: Database, type: str, relationships: list[Relationship], nodes: dict[int, KeyedNode]
 ) -> list[Relationship]:
     """Pairs each row with a stored relationship of its own, so that parallel ones are counted."""
     absent = []
     rows_between: dict[tuple[str, str], list[Relationship]] = defaultdict(list)
     for row in relationships:
-        if row.start in element_ids and row.end in element_ids:
-            rows_between[element_ids[row.start], element_ids[row.end]].append(row)
+        if row.start in nodes and row.end in nodes:
+            rows_between[nodes[row.start].element_id, nodes[row.end].element_id].append(row)
         else:
             absent.append(row)
     stored_between = defaultdict(list)

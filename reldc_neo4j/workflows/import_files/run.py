@@ -87,14 +87,15 @@ def _import(
 
 
 def _create(writer: Writer, graph: GraphFiles, plan: ImportPlan, total: int, progress: Progress) -> None:
-    element_ids = dict(plan.element_ids)
+    nodes = dict(plan.stored)
     with progress.step("Writing nodes and relationships", total) as advance:
         for labels, positions in plan.new_nodes.items():
             rows = [graph.nodes[position].properties for position in positions]
-            element_ids.update(zip(positions, writer.create_nodes(labels, rows, advance), strict=True))
+            keys = [graph.nodes[position].key for position in positions]
+            nodes.update(zip(positions, writer.create_nodes(labels, keys, rows, advance), strict=True))
         for type, relationships in plan.new_relationships.items():
-            starts = [element_ids[relationship.start] for relationship in relationships]
-            ends = [element_ids[relationship.end] for relationship in relationships]
+            starts = [nodes[relationship.start] for relationship in relationships]
+            ends = [nodes[relationship.end] for relationship in relationships]
             rows = [relationship.properties for relationship in relationships]
             writer.create_relationships(type, starts, ends, rows, advance)
 

@@ -5,7 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
-from reldc_neo4j.compute.arrays import Ints
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints, rows_of
 from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph import Graph
@@ -35,7 +37,8 @@ from reldc_neo4j.store.graph.fetch import (
     read_short_properties,
     scan_graph,
 )
-from reldc_neo4j.store.graph.nodes import describe_nodes
+from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.graph.nodes import describe_nodes, read_node_values
 from reldc_neo4j.store.graph.schema import (
     Schema,
     check_graph_settings,
@@ -43,6 +46,7 @@ from reldc_neo4j.store.graph.schema import (
     read_schema,
     require_properties,
 )
+from reldc_neo4j.store.results.choice_writer import ReferenceEnds
 from reldc_neo4j.store.results.choices import propose_options, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
@@ -58,6 +62,8 @@ class ResolveInputs:
     stored: StoredChoices
     stale: Ints  # rows of `stored`
     fetched: str  # "near", "scan" or "parts"
+    ends: dict[str, ReferenceEnds]  # by rule
+    vanished: int  # references whose context or option was deleted while the graph was read
 
 
 def read_inputs(
@@ -82,7 +88,8 @@ def read_inputs(
         reading = pool.submit(read_choices, database)
         with progress.step("Finding options"):
             verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
-            found = [_find(database, name, rule, types) for name, rule in rules]
+            ends = {name: _read_ends(database, rule, config.graph.key_property) for name, rule in rules}
+            found = [_find(database, name, rule, ends[name], types) for name, rule in rules]
         with progress.step("Reading choices"):
             stored = reading.result()
     if not config.references and not len(stored):
@@ -95,19 +102,20 @@ def read_inputs(
 
     with progress.step("Fetching the graph"):
         options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
-        seeds = partial(_seeds, [with_named_options(rule, verdicts) for rule in found], stored, ready_made)
+        seeds = partial(_seeds, found, verdicts, stored, ready_made)
         bare = bare_graph and bare_graph(seeds, options)
         near = bare or _near(database, schema, config, settings, seeds, progress)
         graph = near or scan_graph(database, schema, config.graph)
         found = [with_named_options(with_near_options(graph, rule), verdicts) for rule in found]
-        references, stale = gather_references(graph, found, stored)
-    check_ends(database, config, stored, references)
+        loose = _with_loose_ends(database, config, graph, stored, ready_made)
+        references, stale = gather_references(graph, found, stored, loose)
     properties = NodeProperties({}, {})
     if settings.learns and not bare:
         with progress.step("Reading properties"):
             properties = _read_node_properties(database, config, graph, references)
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
-    return ResolveInputs(task, stored, stale, "parts" if bare else "near" if near else "scan")
+    vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
+    return ResolveInputs(task, stored, stale, "parts" if bare else "near" if near else "scan", ends, vanished)
 
 
 def _near(
@@ -149,7 +157,18 @@ def _check_rule(database: Database, schema: Schema, section: str, rule: Referenc
     require_properties(database, rule.target, [*rule.match, *rule.scope], section)
 
 
-def _find(database: Database, name: str, rule: ReferenceRule, types: list[str] | None) -> FoundReferences:
+def _read_ends(database: Database, rule: ReferenceRule, key: str) -> ReferenceEnds:
+    """Before the graph is read: a node that is the same now and at the write was the same in between."""
+    names = [key, rule.property, *rule.fields.values(), *rule.scope]
+    return ReferenceEnds(
+        NodesAsRead([rule.context], read_properties(database, rule.context, names, rule.property)),
+        NodesAsRead([rule.target], read_properties(database, rule.target, [key, *rule.match, *rule.scope])),
+    )
+
+
+def _find(
+    database: Database, name: str, rule: ReferenceRule, ends: ReferenceEnds, types: list[str] | None
+) -> FoundReferences:
     """With `types`, the options include loose fits: those with the most such relationships."""
     proposer = partial(propose_options, database, name, rule.options) if rule.options else None
     scopes: dict[str, Hashable] = {}
@@ -157,16 +176,16 @@ def _find(database: Database, name: str, rule: ReferenceRule, types: list[str] |
         table = read_properties(database, rule.context, rule.scope)
         rows = zip(*(table.columns[name] for name in rule.scope), strict=True)
         scopes = dict(zip(table.element_ids, map(scope_key, rows), strict=True))
-    table = read_properties(database, rule.target, [*rule.match, *rule.scope])
-    degrees = None if types is None else read_degrees(database, rule.target, types, table.element_ids)
-    targets = Targets(rule, table, proposer, scopes, degrees)
-    contexts = read_properties(database, rule.context, [rule.property, *rule.fields.values()], rule.property)
-    return find_references(name, targets, contexts)
+    table = ends.targets.table
+    degrees = None if types is None else read_degrees(database, types, table.element_ids)
+    return find_references(name, Targets(rule, table, proposer, scopes, degrees), ends.contexts.table)
 
 
-def _seeds(found: Sequence[FoundReferences], stored: StoredChoices, ready_made: list[int]) -> list[str]:
+def _seeds(
+    found: Sequence[FoundReferences], verdicts: AnswerVerdicts, stored: StoredChoices, ready_made: list[int]
+) -> list[str]:
     seeds: set[str] = set()
-    for rule in found:
+    for rule in (with_named_options(rule, verdicts) for rule in found):
         seeds.update(
             rule.contexts, (rule.targets.table.element_ids[row] for row in set(rule.options.targets.tolist()))
         )
@@ -194,16 +213,21 @@ def check_choices(database: Database, config: Config, stored: StoredChoices, row
         raise _malformed(database, config, stored.ids[row], fault)
 
 
-def check_ends(database: Database, config: Config, stored: StoredChoices, references: References) -> None:
-    """Every context and option must be a node of the fetched graph."""
-    choices = references.choices
-    for row in [*(choices.contexts < 0).nonzero()[0], *choices.owners[choices.options < 0]]:
-        raise _malformed(
-            database,
-            config,
-            stored.ids[references.stored_rows[row]],
-            "is linked to one of the tool's own nodes",
-        )
+def _with_loose_ends(
+    database: Database, config: Config, graph: Graph, stored: StoredChoices, rows: list[int]
+) -> list[int]:
+    """The ready-made choices whose context or option was deleted after they were read."""
+    if not rows:
+        return []
+    contexts = graph.numbers(stored.contexts[row][0] for row in rows)
+    lost = np.bincount(rows_of(stored.starts), graph.numbers(stored.targets) < 0, len(stored))
+    loose = [row for row, context in zip(rows, contexts, strict=True) if context < 0 or lost[row]]
+    for row in loose:
+        ends = [*stored.contexts[row], *(stored.targets[place] for place in stored.options_of(row))]
+        labels = (label for node in read_node_values(database, ends, []).values() for label in node.labels)
+        if any(label.startswith("Reldc") for label in labels):
+            raise _malformed(database, config, stored.ids[row], "is linked to one of the tool's own nodes")
+    return loose
 
 
 def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:

@@ -23,7 +23,8 @@ from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.weigh import Engine
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.parts import DatabaseSource, count_graph, read_bare_nodes, read_identity
+from reldc_neo4j.store.graph.fetch import read_bare_nodes
+from reldc_neo4j.store.graph.parts import DatabaseSource, count_graph, read_identity
 from reldc_neo4j.store.graph.schema import read_schema
 
 

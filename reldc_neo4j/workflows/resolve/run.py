@@ -15,6 +15,7 @@ from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.weigh import Engine, fitted_settings, left_to_wm, weigh
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import describe_nodes
+from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.choice_writer import ChoiceWriter, WriteCounts
 from reldc_neo4j.store.results.choices import delete_choices
@@ -45,7 +46,7 @@ class ResolveResult:
     written: WriteCounts
     removed: int  # stale choices
     seconds: dict[str, float]  # of each step
-    skipped: int = 0  # references whose context or option another writer deleted or renamed meanwhile
+    skipped: int = 0  # references whose context or option another writer deleted or changed meanwhile
 
 
 def resolve(
@@ -66,6 +67,7 @@ def resolve(
         writer_lock(database, "resolve"),
         fewer_collections(),
     ):
+        attach(database)
         inputs = read_inputs(database, config, settings, watch, placement.bare_graph)
         mode = choose_run_mode(database, config, settings, inputs, model, watch)
         recorded = asdict(settings) | {"signature": mode.signature, "incremental": mode.incremental}
@@ -97,7 +99,8 @@ def _weigh_and_write(
             f"The model knows nothing of {name}, so WM weighs them. Its weights are not probabilities."
         )
     by_ranker = bool(model and model.model == "auto" and model.has_learned)
-    writer, changes = ChoiceWriter(database, task.graph, task.references, inputs.stored), list[float]()
+    writer = ChoiceWriter(database, task.graph, task.references, inputs.stored, inputs.ends)
+    changes: list[float] = []
     stale = [inputs.stored.ids[row] for row in inputs.stale]
     for iteration in weigh(task, settings, model, progress, engine):
         changes.append(iteration.change)
@@ -109,7 +112,7 @@ def _weigh_and_write(
             writer.write(
                 decisions, iteration.last, settings.tolerance * (incremental or not iteration.last), progress
             )
-    if skipped := int(writer.skipped.sum()):
+    if skipped := inputs.vanished + int(writer.skipped.sum()):
         progress.note(f"References left for the next run, as their nodes changed meanwhile: {skipped:,}.")
     return ResolveResult(
         run=run,

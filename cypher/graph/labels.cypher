@@ -1,4 +1,4 @@
-MATCH (node) WHERE elementId(node) IN $nodes
+MATCH (node) WHERE elementId(node) IN $ids
 WITH labels(node) AS labels, collect(elementId(node)) AS ids
 WHERE none(label IN labels WHERE label STARTS WITH 'Reldc')
 RETURN labels, ids

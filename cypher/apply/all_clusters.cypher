@@ -1,1 +1,0 @@
-MATCH (cluster:ReldcCluster)

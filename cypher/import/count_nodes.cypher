@@ -1,0 +1,2 @@
+{{>import/same_nodes}}
+RETURN count(*) AS found

@@ -1,0 +1,3 @@
+MATCH {{pattern}}
+WITH id(found) AS id LIMIT $most
+RETURN collect(id) AS ids

@@ -1,0 +1,3 @@
+MATCH {{pattern}}
+WITH id(found) AS id WHERE id % $parts = $part
+RETURN collect(id) AS ids

@@ -1,0 +1,2 @@
+MATCH ()-[doubt:RELDC_MAYBE_SAME]->() WHERE id(doubt) IN $ids
+WITH 'kept apart' AS status, doubt.score AS weight

@@ -1,0 +1,1 @@
+RETURN EXISTS { (:__Entity__) } AS found

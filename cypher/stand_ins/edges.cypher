@@ -1,0 +1,2 @@
+MATCH ()-[link]->() WHERE elementId(link) IN $ids
+{{columns}}

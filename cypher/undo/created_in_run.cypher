@@ -1,0 +1,2 @@
+MATCH (entry:ReldcCreated {run: $run})
+RETURN elementId(entry) AS id

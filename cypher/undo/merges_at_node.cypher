@@ -1,2 +1,0 @@
-MATCH (node) WHERE elementId(node) = $value
-MATCH (merge:ReldcMerge)-[:RELDC_MERGED_INTO]->(node)

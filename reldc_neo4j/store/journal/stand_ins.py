@@ -1,0 +1,198 @@
+"""Parts the journal and the verdicts from the user's nodes, and joins them again.
+
+`detach` gives each node that they touch a stand-in, which knows the node's key, and moves the tool's
+relationships there. Every step leaves a state from which either direction can go on.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from hashlib import blake2b
+from typing import Any
+
+from reldc_neo4j.applying.journal import NODE_MARK, SET_ASIDE, Edge
+from reldc_neo4j.applying.rewiring import Rewiring
+from reldc_neo4j.applying.values import identity
+from reldc_neo4j.store.database import Database, Transaction
+from reldc_neo4j.store.graph.nodes import count_nodes, read_node_values
+from reldc_neo4j.store.journal.edges import edges_between, read_edges, rewire
+from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
+from reldc_neo4j.store.templates import all_labels, statement
+
+STAND_IN = "ReldcStandIn"
+# Between two stand-ins: the `reldc_moved` of a relationship between their nodes.
+_MOVED = "RELDC_MOVED"
+_TO_NODES = ("RELDC_ABOUT", "RELDC_ANSWER", "RELDC_MERGED_INTO", "RELDC_RECORDS", SET_ASIDE)
+_BATCH = 2000
+# A label, or None for any; and a property.
+KeySpace = tuple[str | None, str]
+
+
+def find_stood_for(database: Database) -> dict[str, str]:
+    """The node of each stand-in, by element ids. A stand-in whose node is gone is left out."""
+    rows = list(read_by_ids(database, statement("stand_ins/read"), node_ids(database, STAND_IN)))
+    holders = _holders(database, (((row["label"], row["property"]), row["value"]) for row in rows))
+    found = {}
+    for row in rows:
+        nodes = holders[(row["label"], row["property"]), identity(row["value"])]
+        # A key may have been given to a second node since.
+        if len(nodes) == 1 or row["last_seen"] in nodes:
+            found[row["id"]] = nodes[0] if len(nodes) == 1 else row["last_seen"]
+    return found
+
+
+def count_attached(database: Database) -> int:
+    ids = relationship_ids(database, _TO_NODES)
+    return sum(
+        row["attached"] for row in read_by_ids(database, statement("stand_ins/count_attached"), ids, PAGE)
+    )
+
+
+def detach(database: Database, key: str, tagged: Sequence[str]) -> None:
+    """`tagged` are the user's relationships with `reldc_moved`. It stays where an end has no key."""
+    own, moved = _ends(database, _relationships(database, _TO_NODES)), _ends(database, tagged)
+    touched = {node for _, *ends in own for node in ends}
+    stand_ins = {node: stand_in for stand_in, node in find_stood_for(database).items()}
+    spaces = _key_spaces(database, key, touched.union(*(ends for _, *ends in moved)) - stand_ins.keys())
+    keyed = stand_ins.keys() | {node for node, (_, name) in spaces.items() if name != NODE_MARK}
+    lifted = [row for row in moved if keyed.issuperset(row[1:])]
+    wanted = touched.union(*(ends for _, *ends in lifted))
+    new = [(node, *space) for node, space in spaces.items() if node in wanted]
+    stand_ins |= dict(map(tuple, write_by_ids(database, statement("stand_ins/create"), new, _BATCH)))
+    # Tags go first: while a relationship is attached, the next `clean` sees that work is left.
+    _each_page(database, [edge for edge, *_ in lifted], _lift_tags, stand_ins)
+    _each_page(database, [edge for edge, *ends in own if stand_ins.keys() & ends], _move, stand_ins)
+    _delete_unused(database, {stand_in: node for node, stand_in in stand_ins.items()})
+
+
+def attach(database: Database) -> bool:
+    """Returns whether anything was detached."""
+    if not (nodes := find_stood_for(database)):
+        return False
+    own = _ends(database, _relationships(database, _TO_NODES))
+    _each_page(database, [edge for edge, *ends in own if nodes.keys() & ends], _move_back, nodes)
+    _each_page(database, _relationships(database, [_MOVED]), _return_tags, nodes)
+    _delete_unused(database, nodes)
+    return True
+
+
+def _holders(
+    database: Database, keys: Iterable[tuple[KeySpace, Any]]
+) -> defaultdict[tuple[KeySpace, str], list[str]]:
+    """The nodes that have each key."""
+    wanted, holders = defaultdict(list), defaultdict[tuple[KeySpace, str], list[str]](list)
+    for space, value in keys:
+        wanted[space].append(value)
+    for (label, name), values in wanted.items():
+        query = statement("stand_ins/holders", labels=all_labels(filter(None, [label])), property=name)
+        distinct = list({identity(value): value for value in values}.values())
+        for node, value in read_by_ids(database, query, distinct, PAGE):
+            holders[(label, name), identity(value)].append(node)
+    return holders
+
+
+def _key_spaces(database: Database, key: str, wanted: Iterable[str]) -> dict[str, KeySpace]:
+    """How to find each of the user's nodes again: by its key, under the widest label where it is unique."""
+    nodes = {
+        node: own
+        for node, own in read_node_values(database, wanted, [key]).items()
+        if not any(label.startswith("Reldc") and label != "ReldcChoice" for label in own.labels)
+    }
+    sizes = {
+        label: count_nodes(database, [label]) for label in {x for own in nodes.values() for x in own.labels}
+    }
+
+    def keys(node: str) -> Iterator[tuple[KeySpace, Any]]:
+        labels: list[str | None] = [*sorted(nodes[node].labels, key=lambda label: (-sizes[label], label))]
+        value = nodes[node].values[key]
+        return (((label, key), value) for label in labels or [None] if value is not None)
+
+    holders, spaces = _holders(database, (one for node in nodes for one in keys(node))), {}
+    for node, own in nodes.items():
+        unique = (space for space, value in keys(node) if holders[space, identity(value)] == [node])
+        spaces[node] = next(unique, (max(own.labels, key=sizes.__getitem__, default=None), NODE_MARK))
+    return spaces
+
+
+def _relationships(database: Database, types: Sequence[str]) -> list[str]:
+    rows = read_by_ids(database, statement("stand_ins/element_ids"), relationship_ids(database, types), PAGE)
+    return [edge for row in rows for edge in row["ids"]]
+
+
+def _ends(database: Database, edges: Sequence[str]) -> list[tuple[str, str, str]]:
+    return [
+        (edge, start, end) for edge, start, end in read_by_ids(database, statement("stand_ins/ends"), edges)
+    ]
+
+
+def _each_page(
+    database: Database,
+    edges: Sequence[str],
+    work: Callable[[Sequence[Edge], Mapping[str, str], Transaction], None],
+    others: Mapping[str, str],
+) -> None:
+    def reread_and_work(page: Sequence[str], transaction: Transaction) -> None:
+        work(list(read_edges(transaction, "stand_ins/edges", ids=page).values()), others, transaction)
+
+    list(in_pages(edges, lambda page: database.atomically(partial(reread_and_work, page)), _BATCH))
+
+
+def _move(edges: Sequence[Edge], others: Mapping[str, str], transaction: Transaction) -> None:
+    moves = [
+        edge.placed(others.get(edge.start, edge.start), others.get(edge.end, edge.end), edge.tags, edge.aside)
+        for edge in edges
+        if edge.aside or edge.type in _TO_NODES
+    ]
+    rewire(transaction, Rewiring(moves))
+
+
+def _move_back(edges: Sequence[Edge], nodes: Mapping[str, str], transaction: Transaction) -> None:
+    _move(edges, _still_fitting(edges, nodes, transaction), transaction)
+
+
+def _still_fitting(
+    edges: Sequence[Edge], nodes: Mapping[str, str], transaction: Transaction
+) -> dict[str, str]:
+    pairs = {end: nodes[end] for edge in edges for end in (edge.start, edge.end) if end in nodes}
+    return dict(map(tuple, transaction.run(statement("stand_ins/fitting"), pairs=list(pairs.items()))))
+
+
+def _lift_tags(edges: Sequence[Edge], stand_ins: Mapping[str, str], transaction: Transaction) -> None:
+    lifted = [
+        {"id": edge.id, "start": stand_ins[edge.start], "end": stand_ins[edge.end], "digest": _digest(edge)}
+        for edge in edges
+        if edge.tags and stand_ins.keys() >= {edge.start, edge.end}
+    ]
+    transaction.run(statement("stand_ins/lift_tags"), edges=lifted)
+
+
+def _return_tags(notes: Sequence[Edge], nodes: Mapping[str, str], transaction: Transaction) -> None:
+    """A relationship is known by its element id, and after a restore from a dump by its properties."""
+    nodes = _still_fitting(notes, nodes, transaction)
+    notes = [note for note in notes if nodes.keys() >= {note.start, note.end}]
+    free = defaultdict[tuple[str, str, str], dict[str, str]](dict)
+    for edge in edges_between(transaction, {(nodes[note.start], nodes[note.end]) for note in notes}).values():
+        if not edge.tags and not edge.aside:
+            free[edge.type, edge.start, edge.end][edge.id] = _digest(edge)
+    parallel = {note.id: free[note.properties["type"], nodes[note.start], nodes[note.end]] for note in notes}
+    found = {
+        note.id: seen for note in notes if parallel[note.id].pop(seen := note.properties["last_seen"], None)
+    }
+    for note in notes:
+        equal = [edge for edge, digest in parallel[note.id].items() if digest == note.properties["digest"]]
+        if note.id not in found and equal:
+            found[note.id] = equal[0]
+            del parallel[note.id][equal[0]]
+    transaction.run(
+        statement("stand_ins/return_tags"), pairs=[(note.id, found.get(note.id)) for note in notes]
+    )
+
+
+def _digest(edge: Edge) -> str:
+    return blake2b(repr(edge.meaning()[3:]).encode(errors="backslashreplace"), digest_size=8).hexdigest()
+
+
+def _delete_unused(database: Database, nodes: Mapping[str, str]) -> None:
+    found = read_by_ids(database, statement("stand_ins/read"), node_ids(database, STAND_IN))
+    pairs = [(row["id"], nodes.get(row["id"])) for row in found]
+    write_by_ids(database, statement("stand_ins/delete_unused"), pairs)

@@ -1,0 +1,74 @@
+"""Splits reads and writes into transactions that fit the server's limits on time and memory."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, ServerLimitError
+from reldc_neo4j.store.templates import Statement, any_of, statement
+
+T = TypeVar("T")
+R = TypeVar("R")
+PAGE = 50_000  # for reads of a few short values from each node or relationship
+_LISTED = 1_000_000  # ids in one transaction
+_SHRINKING = 4
+
+
+def in_pages(items: Sequence[T], work: Callable[[Sequence[T]], R], size: int = BATCH_SIZE) -> Iterator[R]:
+    """What `work` gives for each page. After a page that the server finds too large, all are smaller."""
+    start = 0
+    while page := items[start : start + size]:
+        try:
+            result = work(page)
+        except ServerLimitError:
+            if len(page) == 1:
+                raise
+            size = max(len(page) // _SHRINKING, 1)
+        else:
+            start += len(page)
+            yield result
+
+
+def read_by_ids(
+    database: Database,
+    query: Statement,
+    ids: Sequence[object],
+    size: int = BATCH_SIZE,
+    /,
+    **parameters: object,
+) -> Iterator[ResultRow]:
+    """The query gets each page as `$ids`."""
+    for rows in in_pages(ids, lambda page: database.read(query, ids=page, **parameters), size):
+        yield from rows
+
+
+def write_by_ids(
+    database: Database,
+    query: Statement,
+    ids: Sequence[object],
+    size: int = BATCH_SIZE,
+    /,
+    **parameters: object,
+) -> list[ResultRow]:
+    pages = in_pages(ids, lambda page: database.write(query, ids=page, **parameters), size)
+    return [row for rows in pages for row in rows]
+
+
+def node_ids(database: Database, labels: str | Sequence[str] = ()) -> list[int]:
+    """Of the nodes with any of the labels, or of all. Integer ids are far cheaper to list than element ids.
+
+    Pages by SKIP and LIMIT would lose nodes whenever another writer deletes one.
+    """
+    return _ids(database, Statement(f"(found:{any_of(labels).text})" if labels else "(found)"))
+
+
+def relationship_ids(database: Database, types: str | Sequence[str] = ()) -> list[int]:
+    return _ids(database, Statement(f"()-[found:{any_of(types).text}]->()" if types else "()-[found]->()"))
+
+
+def _ids(database: Database, pattern: Statement) -> list[int]:
+    ids: list[int] = database.read(statement("pages/first_ids", pattern=pattern), most=_LISTED + 1)[0][0]
+    if len(ids) > _LISTED:
+        parts = -(-database.read(statement("pages/count", pattern=pattern))[0][0] // _LISTED)
+        query = statement("pages/some_ids", pattern=pattern)
+        ids = [one for part in range(parts) for one in database.read(query, parts=parts, part=part)[0][0]]
+    return sorted(set(ids))

@@ -1,0 +1,69 @@
+"""Finds and merges the duplicates among extracted entities in one call, with no configuration file."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
+from reldc_neo4j.duplicates.settings import AutoSettings
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.nodes import count_nodes, select_entities
+from reldc_neo4j.store.graph.schema import property_names
+from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.workflows.apply import ApplyResult, apply, plan_apply
+from reldc_neo4j.workflows.clean import clean
+from reldc_neo4j.workflows.dedupe.run import dedupe
+from reldc_neo4j.workflows.init import init
+
+
+@dataclass(frozen=True)
+class MergedEntities:
+    entities: int
+    config: Config
+    applied: ApplyResult
+
+
+def merge_entities(
+    database: Database,
+    condition: str | None,
+    properties: Sequence[str] | None,
+    settings: AutoSettings,
+    keep_results: bool,
+    progress: Progress = SILENT,
+) -> MergedEntities:
+    """`condition` is a WHERE clause on `entity`. Without `properties`, those that `init` would compare."""
+    with writer_lock(database, "dedupe"):
+        entities = select_entities(database, condition)
+        # The frameworks' own labels, such as __Entity__, name no sort of thing.
+        labels = Counter(label for own in entities.values() for label in own if not label.startswith("__"))
+        config = _config(database, labels, properties, progress) if len(entities) > 1 else Config()
+        if not config.duplicates:
+            return MergedEntities(len(entities), config, ApplyResult())
+        dedupe(database, config, settings=settings, only=entities, progress=progress)
+        plan = replace(plan_apply(database, config, progress=progress), links=[])
+        applied = apply(database, config, plan=plan, progress=progress)
+        # The weights of a `resolve` are not this call's to remove.
+        if not keep_results and not count_nodes(database, ["ReldcChoice"]):
+            clean(database, config, keep_undo=True, progress=progress)
+    return MergedEntities(len(entities), config, applied)
+
+
+def _config(
+    database: Database, labels: Counter[str], properties: Sequence[str] | None, progress: Progress
+) -> Config:
+    proposal = init(database, progress=progress).proposal
+    rules = {one.name: one.rule for one in proposal.duplicates if labels.keys() >= set(one.rule.all_labels)}
+    covered = {label for rule in rules.values() for label in rule.all_labels}
+    for label in sorted(labels.keys() - covered):
+        if labels[label] > 1:
+            rules[f"other_{len(rules)}"] = DuplicateRule(label=label, match={"name": "text"}, merge="cores")
+    fitted = {}
+    for name, rule in rules.items():
+        present = {own for label in rule.all_labels for own in property_names(database, label)}
+        if match := {own: rule.match.get(own, "text") for own in properties or rule.match if own in present}:
+            fitted[name] = rule.model_copy(update={"match": match})
+    if rules and properties and not fitted:
+        raise ConfigError(f"No entity has any of the properties to compare: {', '.join(properties)}.")
+    return Config(graph=GraphSettings(key=proposal.key), duplicates=fitted)
