@@ -72,9 +72,7 @@ def _review(address: Address, folder: Path) -> str:
     ):
         browser.trust_env = False
         base = url.partition("/?")[0]
-        replies = (
-            browser.get(page) for page in (url, f"{base}/queue", f"{base}/overview", f"{base}/search?q=li")
-        )
+        replies = (browser.get(page) for page in (url, f"{base}/queue", f"{base}/search?q=li"))
         return "".join(f"{reply.url}: {reply.status_code} " for reply in replies if not reply.ok)
 
 

@@ -79,7 +79,9 @@ def test_the_example_of_an_extracted_graph(reldc, cypher):
     for words in command_lines(page):
         result = reldc(*words)
         assert result.exit_code == 0, result.stderr
-    assert sorted(row["names"] for row in cypher(query)) == [
+        if words == ["dedupe"]:
+            clusters = cypher(query)
+    assert sorted(row["names"] for row in clusters) == [
         ["Jun Watanabe", "Dr. Jun Watanabe"],
         ["Maria Keller", "M. Keller", "Maria Keller"],
         ["Martin Keller", "M. Keller"],

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.store.database import Database, Driver
@@ -31,6 +32,7 @@ class ReldcResolver(EntityResolver):
         neo4j_database: str | None = None,
         *,
         precision: float = AutoSettings.precision,
+        model: DuplicateModel | None = None,
         keep_results: bool = False,
     ) -> None:
         super().__init__(driver, filter_query)
@@ -38,6 +40,7 @@ class ReldcResolver(EntityResolver):
             raise ConfigError(f"resolve_properties is a list of names, such as [{resolve_properties!r}].")
         self.resolve_properties, self.neo4j_database = resolve_properties, neo4j_database
         self.settings, self.keep_results = AutoSettings(precision=precision), keep_results
+        self.model = model
         self.last: MergedEntities | None = None
 
     async def run(self) -> ResolutionStats:
@@ -47,6 +50,7 @@ class ReldcResolver(EntityResolver):
             self.filter_query,
             self.resolve_properties,
             self.settings,
+            self.model,
             self.keep_results,
         )
         return ResolutionStats(

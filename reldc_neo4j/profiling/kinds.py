@@ -59,7 +59,7 @@ def guess_kind(
     if said(hints.ORGANIZATION):
         return "organization"
     # A label for everything has people among its nodes, too.
-    times = 2 if hints_at(owner, hints.EXTRACTED) else 1
+    times = 2 if said(hints.EXTRACTED) else 1
     is_shown = share(_shows_a_person) >= 0.1 * times**2 or share(_starts_with_a_given_name) >= 0.4 * times
     return (
         "person"

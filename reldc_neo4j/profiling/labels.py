@@ -70,6 +70,7 @@ class LabelProfile:
             one
             for one in self.properties.values()
             if one != self.name and one.is_short and one.filled >= 0.05
+            if one.constrained or not one.is_about_the_record
             if one.is_key
             or hints_at(one.name, hints.ALIAS)
             or (one.kind in ("email", "code") and one.variety >= 0.95 and one.filled >= 0.5)

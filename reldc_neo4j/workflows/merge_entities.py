@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
@@ -30,6 +31,7 @@ def merge_entities(
     condition: str | None,
     properties: Sequence[str] | None,
     settings: AutoSettings,
+    model: DuplicateModel | None,
     keep_results: bool,
     progress: Progress = SILENT,
 ) -> MergedEntities:
@@ -41,7 +43,7 @@ def merge_entities(
         config = _config(database, labels, properties, progress) if len(entities) > 1 else Config()
         if not config.duplicates:
             return MergedEntities(len(entities), config, ApplyResult())
-        dedupe(database, config, settings=settings, only=entities, progress=progress)
+        dedupe(database, config, settings=settings, model=model, only=entities, progress=progress)
         plan = replace(plan_apply(database, config, progress=progress), links=[])
         applied = apply(database, config, plan=plan, progress=progress)
         # The weights of a `resolve` are not this call's to remove.

@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pytest
 
+from reldc_neo4j import load_config
 from tests.support.frameworks import FACTS, FRAMEWORKS, LlamaIndex
 from tests.support.snapshots import users_graph
 
@@ -37,6 +38,7 @@ def names(cypher, framework):
 def test_clean_merge_and_undo(framework, run, database, cypher):
     before, count = users_graph(database), len(names(cypher, framework))
     run("init")
+    assert not load_config().references
     run("dedupe")
     assert framework.retrieve()
     run("apply", "--yes")

@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+import requests
 
 from reldc_neo4j import ReldcError, ResolveSettings, apply, list_verdicts, resolve, serve_review
 from reldc_neo4j.store.closable import ClosableDatabase
@@ -143,3 +144,15 @@ def test_review_command_serves_until_interrupted(server, database, tmp_path):
         finally:
             process.send_signal(signal.SIGINT)
     assert process.returncode == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has all of 127.0.0.0/8.")
+def test_the_page_listens_where_it_is_told_and_still_guards_its_name(database):
+    # Another loopback address stands for the container's own, to which Docker forwards the published port.
+    with serve_review(database, host="127.0.0.2") as url:
+        published = urlsplit(url)
+        forwarded = url.replace("127.0.0.1", "127.0.0.2")
+        with requests.Session() as browser:
+            browser.trust_env = False
+            assert browser.get(forwarded, headers={"Host": published.netloc}).status_code == 200
+            assert browser.get(forwarded).status_code == 403

@@ -1,10 +1,32 @@
 """Runs beside another writer, who acts when a given step begins."""
 
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+
 import pytest
 
-from reldc_neo4j import Progress, ResolveSettings, dedupe, resolve
+from reldc_neo4j import (
+    Database,
+    Progress,
+    ReldcError,
+    ResolveSettings,
+    apply,
+    decide_same,
+    dedupe,
+    import_files,
+    list_verdicts,
+    parse_config,
+    plan_apply,
+    plan_undo,
+    resolve,
+    undo,
+)
+from reldc_neo4j.applying.plan import IN_USE
 from reldc_neo4j.store.lock import LockError
+from scripts.beside_an_application import run_rounds
 from tests.support import doubts, example
+from tests.support.decisions import add_choice, add_cluster, links, node
 
 WM = ResolveSettings(model="wm")
 
@@ -47,3 +69,156 @@ def test_a_run_that_lost_the_lock_writes_no_result(database, cypher, command):
     with pytest.raises(LockError):
         command(database, doubts.CONFIG, progress=evicted)
     assert not cypher("MATCH (n:ReldcChoice|ReldcCluster) RETURN n")
+
+
+def test_resolve_skips_a_namesake_that_took_over_an_element_id(database, cypher):
+    example.load_example(database)
+    swap = Meanwhile("Writing", lambda: cypher("MATCH (n {id: 'liz'}) SET n.id = 'another liz'"))
+    assert resolve(database, example.CONFIG, WM, progress=swap).skipped == 2
+
+
+@pytest.mark.parametrize("step", ["Fetching", "Writing"])
+@pytest.mark.parametrize("gone", ["p", "a"])
+def test_ready_made_choices_that_lose_a_node_are_skipped(database, cypher, step, gone):
+    cypher("UNWIND ['p', 'q', 'a', 'b', 'c'] AS id CREATE (:Thing {id: id})")
+    add_choice(cypher, "p", {"a": 0.9, "b": 0.1}, generated=None)
+    add_choice(cypher, "q", {"b": 0.9, "c": 0.1}, generated=None)
+    delete = Meanwhile(step, lambda: cypher("MATCH (n {id: $id}) DETACH DELETE n", id=gone))
+    assert resolve(database, None, WM, progress=delete).skipped == 1
+    assert cypher("MATCH ({id: 'q'})-->()-[option]->() RETURN option.weight AS w") == [{"w": 0.5}] * 2
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["DETACH DELETE n", "REMOVE n:Firm SET n:Invoice", "SET n.id = 'new'", "SET n.name = 'Other Ltd'"],
+)
+def test_dedupe_leaves_out_what_is_no_longer_as_it_was_read(database, cypher, change):
+    names = ["Kestrel Labs"] * 3 + ["Cork Works"] * 2 + ["Viento Norte", "Tamarind Foods", "Fjord Analytics"]
+    cypher("UNWIND range(0, 7) AS n CREATE (:Firm {id: n, name: $names[n]})", names=names)
+    config = parse_config('[duplicates.firms]\nlabel = "Firm"\nmatch = { name = "organization" }')
+    edit = Meanwhile("Writing", lambda: cypher(f"MATCH (n:Firm) WHERE n.id IN [0, 3] {change}"))
+    assert dedupe(database, config, progress=edit).rules[0].skipped == 2
+    members = (
+        "MATCH (n)-[:RELDC_MEMBER_OF]->(c) WITH n, c ORDER BY n.id RETURN c.uid AS uid, collect(n.id) AS ids"
+    )
+    assert [row["ids"] for row in cypher(members)] == [[1, 2]]
+
+
+class BeforeWrite(Database):
+    """Acts once, before the first writing statement that holds `text`."""
+
+    def __init__(self, database, text, act):
+        super().__init__(database.driver, database.name)
+        self._text, self._acts = text, [act]
+
+    def atomically(self, work, before_commit=None):
+        def watched(transaction):
+            run = transaction.run
+
+            def act_and_run(statement, /, **parameters):
+                if self._text in statement.text and self._acts:
+                    self._acts.pop()()
+                return run(statement, **parameters)
+
+            transaction.run = act_and_run
+            return work(transaction)
+
+        return super().atomically(watched, before_commit)
+
+
+def test_a_verdict_on_a_node_that_was_replaced_is_refused(database, cypher):
+    cypher("CREATE (:P {id: 'a'}), (:P {id: 'b'})")
+    late = BeforeWrite(database, "MERGE (lock", lambda: cypher("MATCH (n {id: 'b'}) SET n.id = 'c'"))
+    with pytest.raises(ReldcError, match="changed meanwhile"):
+        decide_same(late, None, ["a", "b"])
+    assert list_verdicts(database) == []
+
+
+def test_a_failed_import_neither_links_nor_deletes_a_node_that_took_over_an_id(database, cypher, tmp_path):
+    (tmp_path / "P.csv").write_text("id\na\nb\n")
+    (tmp_path / "KNOWS.csv").write_text(":START_ID,:END_ID\na,b\n")
+    late = BeforeWrite(database, "AS found", lambda: cypher("MATCH (n {id: 'b'}) SET n.id = 'theirs'"))
+    with pytest.raises(ReldcError, match="Nothing was imported"):
+        import_files(late, [tmp_path])
+    assert cypher("MATCH (n) RETURN n.id AS id") == [{"id": "theirs"}]
+
+
+@pytest.fixture
+def pair(cypher):
+    """`b` will be absorbed."""
+    cypher(
+        """CREATE (a:P {id: 'a'})-[:R]->(x {id: 'x'}), (a)-[:R]->({id: 'y'}),
+        (:P {id: 'b'})-[:OWNS {count: 0}]->(x)"""
+    )
+    add_cluster(cypher, "a b")
+
+
+def blocked(cypher, pool, write):
+    """Starts the write, and returns once it waits for a lock."""
+    started = pool.submit(cypher, write)
+    while not started.done() and not cypher(
+        "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked'"
+    ):
+        threading.Event().wait(0.01)
+    return started
+
+
+def test_a_write_that_waits_for_an_absorbed_node_is_not_lost(database, cypher, pair):
+    with ThreadPoolExecutor(1) as pool:
+        write = "MATCH (n:P {id: 'b'}) SET n.phone = 42"
+        result = apply(BeforeWrite(database, "DELETE node", lambda: blocked(cypher, pool, write)))
+    assert len(result.merges) == 1
+    assert node(cypher, "a")[1]["phone"] == 42
+
+
+@pytest.mark.parametrize("moment", ["SET link.reldc_held", "DELETE old"])
+@pytest.mark.parametrize("command", [apply, undo])
+def test_a_write_to_a_relationship_that_moves_is_not_lost(database, cypher, pair, command, moment):
+    if command is undo:
+        apply(database)
+    with ThreadPoolExecutor(1) as pool:
+        write = "MATCH ()-[link:OWNS]->() SET link.count = link.count + 1"
+
+        def start():
+            wait([pool.submit(database.driver.execute_query, write)], timeout=0.3)
+
+        command(BeforeWrite(database, moment, start))
+    assert f"{'a' if command is apply else 'b'} OWNS x count=1" in links(cypher)
+
+
+def test_a_merge_that_is_always_in_use_is_left_for_later(database, cypher, pair, monkeypatch):
+    monkeypatch.setattr("reldc_neo4j.store.journal.batches._PAUSE_SECONDS", 0)
+
+    class Busy(Database):
+        def atomically(self, work, before_commit=None):
+            def late(transaction):
+                blocked(cypher, pool, "MATCH (n:P {id: 'b'}) SET n.count = coalesce(n.count, 0) + 1")
+                before_commit(transaction)
+
+            return super().atomically(work, before_commit and late)
+
+    with ThreadPoolExecutor(1) as pool:
+        result = apply(Busy(database.driver))
+    assert [remark.reason for remark in result.skipped] == [IN_USE]
+    assert len(apply(database).merges) == 1
+
+
+def test_the_plans_warn_only_while_another_program_writes(database, cypher, pair):
+    writing = Meanwhile("Planning", lambda: cypher("CREATE (:Invoice)"))
+    assert plan_apply(database).warnings == []
+    assert "Pause it" in plan_apply(database, progress=writing).warnings[0]
+    apply(database)
+    assert plan_undo(database).warnings == []
+    assert (
+        "Pause it"
+        in plan_undo(database, progress=Meanwhile("Planning", lambda: cypher("CREATE ()"))).warnings[0]
+    )
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="The script forks.")
+def test_rounds_beside_an_application(server, database):
+    totals = run_rounds(server, database, rounds=3, seed=0, pause=0.05)
+    assert totals["acknowledged writes"]
+    assert totals["aborted runs"] == totals["wrong nodes"] == 0
+    # The window before a commit remains, and may take a rare write.
+    assert sum(count for name, count in totals.items() if name.startswith("lost")) <= 1
