@@ -1,8 +1,8 @@
-"""How many acknowledged writes `apply` and `undo` lose while six threads increment counters without a pause.
+"""How many acknowledged writes `apply` and `undo` lose while six threads increment counters.
 
 Every counter is on a relationship of a node that is merged, and half of them move: the worst case.
 
-python -m benchmarks.lost_writes [--rounds N] [--pause SECONDS]
+python -m benchmarks.lost_writes [--rounds N]
 """
 
 import argparse
@@ -17,10 +17,11 @@ from neo4j.exceptions import ClientError
 
 from benchmarks.dedupe_processes import print_rows
 from benchmarks.servers import bench
-from reldc_neo4j import ApplySettings, Database, apply, undo
+from reldc_neo4j import Database, apply, undo
 from tests.support.server import empty
 
 PAIRS, THREADS = 200, 6
+_PAUSES = (0.0, 0.1)  # the mean seconds between two writes of a thread
 _GRAPH = """UNWIND range(0, $pairs - 1) AS pair
     CREATE (cluster:ReldcCluster {uid: toString(pair), rule: 'people', status: 'resolved'})
     FOREACH (id IN [2 * pair, 2 * pair + 1] |
@@ -44,7 +45,7 @@ class Timing(Database):
         return result
 
 
-def during(database: Database, command, pause: float, batch_size: int) -> Counter:
+def during(database: Database, command, pause: float) -> Counter:
     done, ask = threading.Event(), database.driver.execute_query
 
     def total() -> int:
@@ -64,33 +65,29 @@ def during(database: Database, command, pause: float, batch_size: int) -> Counte
     with ThreadPoolExecutor(THREADS) as pool:
         working = [pool.submit(work, random.random()) for _ in range(THREADS)]
         try:
-            if command is apply:
-                left = apply(database, settings=ApplySettings(batch_size=batch_size)).skipped
-            else:
-                left = undo(database, batch_size=batch_size).conflicts
+            result = command(database)
         finally:
             done.set()
         counts = sum((one.result() for one in working), Counter())
     counts["lost"] = counts["acknowledged"] - (total() - before)
-    counts["merges left"] = len(left)
+    counts["merges left"] = len(result.skipped if command is apply else result.conflicts)
     return counts
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=10)
-    parser.add_argument("--pause", type=float, default=0, help="The mean seconds between a thread's writes.")
     options, rows = parser.parse_args(), []
     with bench() as server, server.connect() as connected:
-        for batch_size in (ApplySettings.batch_size, 20):
+        for pause in _PAUSES:
             database, counts = Timing(connected), Counter(acknowledged=0, lost=0, returned_null=0, refused=0)
             for _ in range(options.rounds):
                 empty(database)
                 database.driver.execute_query(_GRAPH, pairs=PAIRS)
                 for command in (apply, undo):
-                    counts.update(during(database, command, options.pause, batch_size))
+                    counts.update(during(database, command, pause))
             rows.append(
-                {"batch size": batch_size, **counts, "window, ms": 1000 * statistics.median(database.windows)}
+                {"pause, s": pause, **counts, "window, ms": 1000 * statistics.median(database.windows)}
             )
     print_rows(rows, False)
 

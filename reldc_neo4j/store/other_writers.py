@@ -13,10 +13,14 @@ from reldc_neo4j.store.templates import statement
 
 _PATIENCE_SECONDS = 0.1  # for running statements to end, or to reach a lock
 _WATCH_SECONDS = 0.2
+_WARNING = (
+    "another program is writing to this database. Pause it: a write that reaches a node or relationship in"
+    " the milliseconds in which that is replaced is lost without an error."
+)
 
 
 class InUseError(DatabaseError):
-    """Another transaction waits for a lock that this one holds."""
+    """A commit now could lose another transaction's write."""
 
 
 def give_way(transaction: Transaction) -> None:
@@ -33,16 +37,20 @@ def give_way(transaction: Transaction) -> None:
 
 
 class WriterWatch:
-    """Tells whether anyone commits a write between its creation and the question."""
+    """Tells whether anyone has committed a write since its creation."""
 
     def __init__(self, database: Database) -> None:
         self._database, self._since, self._last_commit = database, time.monotonic(), database.last_commit()
 
+    def saw_writes(self, least_seconds: float = _WATCH_SECONDS) -> bool:
+        time.sleep(max(self._since + least_seconds - time.monotonic(), 0))
+        return self._database.last_commit() != self._last_commit
+
     def warnings(self) -> list[str]:
-        time.sleep(max(self._since + _WATCH_SECONDS - time.monotonic(), 0))
-        if self._database.last_commit() == self._last_commit:
-            return []
-        return [
-            "another program is writing to this database. Pause it: a write that reaches a node or"
-            " relationship in the milliseconds in which that is replaced is lost without an error."
-        ]
+        return [_WARNING] if self.saw_writes() else []
+
+    def require_lull(self, transaction: Transaction) -> None:
+        """As `give_way`, for a large transaction. Its commit takes long, so nobody else may be writing."""
+        if self.saw_writes(0) and WriterWatch(self._database).saw_writes():
+            raise InUseError("Other writers are at work.")
+        give_way(transaction)

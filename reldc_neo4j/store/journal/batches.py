@@ -13,7 +13,7 @@ from reldc_neo4j.applying.plan import IN_USE, REFUSED
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import Database, ServerLimitError, Transaction
-from reldc_neo4j.store.other_writers import InUseError, give_way
+from reldc_neo4j.store.other_writers import InUseError, WriterWatch, give_way
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -31,6 +31,8 @@ _REFUSALS = (
 # For one item. A refusal may be passing too, as when a relationship was added to a node that was to go.
 _ATTEMPTS = {IN_USE: 12, REFUSED: 2}
 _PAUSE_SECONDS = 0.02
+# Nodes and relationships. A transaction this small commits about as quickly as any.
+_BESIDE_WRITERS = 20
 
 
 def in_transactions(
@@ -51,10 +53,16 @@ def in_transactions(
     waiting = deque((batch, 1) for batch in _batches(items, size, limit))
     while waiting:
         batch, attempt = waiting.popleft()
+        is_large = len(batch) > 1 and sum(map(size, batch)) > _BESIDE_WRITERS
+        check = None if not deletes else WriterWatch(database).require_lull if is_large else give_way
         try:
-            results.append(database.atomically(partial(work, batch), give_way if deletes else None))
+            results.append(database.atomically(partial(work, batch), check))
         except DatabaseError as error:
             reason, detail = (IN_USE, "") if isinstance(error, InUseError) else (REFUSED, _refusal(error))
+            if is_large and reason == IN_USE:
+                rest = [*batch, *(item for later, _ in waiting for item in later)]
+                waiting = deque((small, 1) for small in _batches(rest, size, _BESIDE_WRITERS))
+                continue
             if len(batch) > 1:
                 waiting.extendleft([(batch[len(batch) // 2 :], 1), (batch[: len(batch) // 2], 1)])
                 continue
