@@ -81,6 +81,11 @@ def scramble(values: Ints) -> Ints:
     return hashes
 
 
+def count_distinct(values: Ints) -> int:
+    """Sorting is many times as fast as the hash table of `np.unique`."""
+    return int(np.count_nonzero(np.diff(np.sort(values)))) + bool(len(values))
+
+
 def distinct_pairs(pairs: Ints) -> Ints:
     """Each unordered pair of two different numbers below 2**31 once, ascending. A -1 drops its pair."""
     low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])

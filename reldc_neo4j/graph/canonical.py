@@ -5,7 +5,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, scramble
+from reldc_neo4j.compute.arrays import Ints, count_distinct, scramble
 from reldc_neo4j.graph.graph import Graph
 
 # A long chain of equal nodes would need as many rounds as it has nodes.
@@ -23,12 +23,12 @@ def refine(graph: Graph, colours: Ints) -> Ints:
     agree.
     """
     links = scramble(text_hashes(graph.type_names)[graph.types] + graph.weights.view(np.int64))
-    count = len(np.unique(colours))
+    count = count_distinct(colours)
     for _ in range(_MOST_ROUNDS):
         refined = scramble(colours)
         np.add.at(refined, graph.sources, scramble(colours[graph.targets] + links))
         np.add.at(refined, graph.targets, scramble(colours[graph.sources] - links))
-        before, count = count, len(np.unique(refined))
+        before, count = count, count_distinct(refined)
         if count == before:
             break
         colours = refined

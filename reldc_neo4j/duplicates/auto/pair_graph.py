@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, group_order, starts_of
+from reldc_neo4j.compute.arrays import Floats, Ints, group_order, rows_of, starts_of
 from reldc_neo4j.compute.kernels import inlined, lower_bound
 
 _HIGHEST = 60.0  # log-odds. They are sorted as integers, which is several times as fast
@@ -33,6 +33,13 @@ def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> Pair
         others[order],
         np.repeat(log_odds[live], 2)[order],
     )
+
+
+def likeliest_pairs(graph: PairGraph, count: int, least: float) -> Ints:
+    """Each cluster with its first `count` candidates, if their log-odds exceed `least`."""
+    owners = rows_of(graph.starts)
+    kept = (np.arange(len(owners)) - graph.starts[owners] < count) & (graph.other_odds > least)
+    return np.column_stack([owners[kept], graph.others[kept]])
 
 
 @inlined

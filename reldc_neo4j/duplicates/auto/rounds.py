@@ -19,12 +19,15 @@ from reldc_neo4j.duplicates.auto.features import Evidence
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import Correction, DuplicateModel, Networks, RuleModel
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
+from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs, likeliest_pairs
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
 from reldc_neo4j.duplicates.auto.size_prior import size_log_odds
 
 _PAIRS_AT_ONCE = 12_000
 _SAMPLED_PAIRS = 30_000
+# Over this many nodes, a cluster takes only its likeliest pairs into the next round. It is searched for
+# again whenever it or a neighbour grows.
+_LARGE, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE = 100_000, 2, -4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +113,7 @@ class RuleClustering:
                 state, state.allowed(np.concatenate([self._live, state.find_candidates(self._grown, moved)]))
             )
             self._grown[:] = False
-            self._live = self.latest.pairs[self.latest.graph.log_odds > HOPELESS]
+            self._live = self._worth_rescoring(self.latest)
         return self.latest
 
     def merge(self, floor: float, observe: Observer | None) -> int:
@@ -129,6 +132,11 @@ class RuleClustering:
             )
             self._grown, self._live, self.latest = np.bincount(numbers) > 1, numbers[self._live], None
         return len(rows)
+
+    def _worth_rescoring(self, scored: ScoredRound) -> Ints:
+        if len(self.data.nodes) > _LARGE:
+            return likeliest_pairs(scored.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
+        return scored.pairs[scored.graph.log_odds > HOPELESS]
 
     def _score(self, state: ClusterState, pairs: Ints) -> ScoredRound:
         count = len(state.sizes)

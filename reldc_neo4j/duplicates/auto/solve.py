@@ -89,7 +89,7 @@ def _negligible(clusters: int, floor: float) -> float:
 
     What one floor leaves, the next takes up. Only the last is more patient.
     """
-    return clusters * min(clusters / 3e6 if floor else (clusters / 8e5) ** 2, 0.08)
+    return clusters * (min(clusters / 3e6, 0.08) if floor else min((clusters / 8e5) ** 2, 0.005))
 
 
 def _prepare(
