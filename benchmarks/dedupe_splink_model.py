@@ -24,7 +24,7 @@ class Setup:
 
 
 def link(setup: Setup, read_truth: Callable[[], dict], weights: Sequence[int]) -> Scorer:
-    """Clusters at a probability of 0.5. The scorer also tries each match weight (log2 of the odds)."""
+    """Clusters at a probability of 0.5. The untimed scorer tries each match weight (log2 of the odds)."""
     engine = DuckDBAPI()
     parts = {
         source: setup.table.filter(pyarrow.compute.field("source") == source) for source in setup.sources
@@ -42,9 +42,8 @@ def link(setup: Setup, read_truth: Callable[[], dict], weights: Sequence[int]) -
     linker.training.estimate_u_using_random_sampling(max_pairs=2e6, seed=0)
     for block in setup.training:
         linker.training.estimate_parameters_using_expectation_maximisation(block)
-    pairs = linker.inference.predict(threshold_match_weight=min(weights))
 
-    def clusters_at(weight: float) -> dict:
+    def clusters_at(pairs, weight: float) -> dict:
         # As a probability, since Splink takes a weight of 0 for none.
         threshold = {"threshold_match_probability": 1 / (1 + 2.0**-weight)}
         if setup.sources:
@@ -53,15 +52,15 @@ def link(setup: Setup, read_truth: Callable[[], dict], weights: Sequence[int]) -
             found = linker.clustering.cluster_pairwise_predictions_at_threshold(pairs, **threshold)
         return dict(found.as_duckdbpyrelation().select("unique_id, cluster_id").fetchall())
 
-    at_half = clusters_at(0)
+    at_half = clusters_at(linker.inference.predict(threshold_match_probability=0.5), 0)
 
     def scores() -> dict[str, float]:
-        truth = read_truth()
+        truth, pairs = read_truth(), linker.inference.predict(threshold_match_weight=min(weights))
 
         def f1(clusters: dict) -> float:
             return cluster_metrics([clusters[node] for node in truth], list(truth.values())).f1
 
-        best, weight = max((f1(clusters_at(weight)), weight) for weight in weights)
+        best, weight = max((f1(clusters_at(pairs, weight)), weight) for weight in weights)
         return {"F1": f1(at_half), "best F1": best, "at match weight": weight}
 
     return scores

@@ -198,7 +198,8 @@ def mention_setup(mentions: Mentions) -> Setup:
         compare.ArrayIntersectAtSizes("co_authors", [2, 1]),
         _levels("organization", _exact("organization")),
     ]
-    blocking = [block_on("short_name"), block_on("first", "organization")]
+    keys = ("l.short_name = r.short_name", "l.first = r.first AND l.organization = r.organization")
+    blocking = [f"{key} AND l.paper <> r.paper" for key in keys]
     sure = ["l.name = r.name AND len(list_intersect(l.co_authors, r.co_authors)) > 0"]
     training = [block_on("name"), block_on("one_co_author", "organization")]
     return Setup(table, comparisons, blocking, sure, training)

@@ -6,6 +6,7 @@ python -m benchmarks.kernel [rivals] [threads] [search] [lengths] [--limit SECON
 import argparse
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 
 import numpy as np
@@ -21,6 +22,7 @@ from reldc_neo4j.references.settings import ResolveSettings
 
 SET, LENGTH_SETS = "movie-directors", ("movie-directors", "acl-new-papers")
 SAMPLE = {5: 200, 7: 40}  # the most choices for each length
+_FEWEST_CHOICES = 5
 PARTS = ("rivals", "threads", "search", "lengths")
 Row = tuple[str, str, str, str]
 
@@ -52,25 +54,24 @@ def iteration(network: Network, length: int, search: str, threads: int = 1) -> N
 
 
 def sample_seconds(network: Network, length: int, rows: Ints) -> float:
-    """Exact WM on one thread. The sample bears its share of what is prepared once for all choices."""
+    """Exact WM on one thread, timed once as the rivals are. The sample bears its share of the preparation."""
     weights, sums = network.choices.uniform_weights(), np.zeros(len(network.open_options))
     paths, measure = store(network, length, "exact", rows=rows), wm_measure(network, weights)
     search, preparation = best_seconds(
         lambda: paths.visit(lambda records: measure(records, sums)),
         lambda: (store(network, length, "exact", rows=rows), wm_measure(network, weights)),
+        repeats=1,
     )
     return search + preparation * len(rows) / len(network.open_choices)
 
 
 def exact_sample(network: Network, length: int) -> Ints:
-    """Seeded. It leaves out, and names, any choice that has too many paths for an exact search."""
+    """Seeded. It leaves out any choice that has too many paths for an exact search."""
     kept = []
     for row in np.random.default_rng(0).permutation(network.open_choices)[: SAMPLE[length]]:
-        try:
+        with suppress(ConfigError):
             store(network, length, "exact", rows=np.array([row])).visit(lambda records: None)
             kept.append(row)
-        except ConfigError:
-            print(f"Left out at L = {length}: choice {row}, which --search exact refuses.\n")
     return np.array(kept)
 
 
@@ -80,7 +81,7 @@ def rival_rows(case: Case, network: Network, limit: float) -> Iterator[Row]:
     samples = {length: exact_sample(network, length) for length in SAMPLE}
 
     def race(rival: Rival, length: int) -> tuple[list[float], Ints]:
-        """Goes through the sample until the limit. A choice that is stopped counts with its time so far."""
+        """Goes through the sample until the limit."""
         times: list[float] = []
         while len(times) < len(samples[length]) and sum(times) < limit:
             times.append(rival(int(samples[length][len(times)]), length, max(limit - sum(times), 0.01)))
@@ -91,16 +92,13 @@ def rival_rows(case: Case, network: Network, limit: float) -> Iterator[Row]:
     by_igraph = igraph_rival(network)
     races |= {("igraph", length): race(by_igraph, length) for length in SAMPLE}
     for (name, length), (times, rows) in races.items():
-        spent, finished = sum(times), ""
-        own, stopped = sample_seconds(network, length, rows), spent >= limit
-        if stopped and len(rows) > 1:
-            ratio = sum(times[:-1]) / sample_seconds(network, length, rows[:-1])
-            finished = f"; {ratio:,.0f} times on those that it finished"
+        finished = len(rows) - (sum(times) >= limit)
+        spent, refused = sum(times[:finished]), SAMPLE[length] - len(samples[length])
+        own = sample_seconds(network, length, rows[:finished]) if finished >= _FEWEST_CHOICES else None
         yield (
             f"exact WM at L = {length}, against {name}",
-            f"{own * 1000:,.1f} ms against {spent:,.1f} s, on {len(rows)} choices"
-            + f"; the last was stopped at the limit of {limit:g} s" * stopped,
-            f"{'at least ' * stopped}{spent / own:,.0f} times{finished}",
+            f"{finished} choices done in {limit:g} s; the kernel refuses {refused} of {SAMPLE[length]}",
+            f"{spent / own:,.0f} times" if own else "too few choices for a ratio",
             "≥ 1,000 times" if name == "Cypher" else "≥ 75 times",
         )
 

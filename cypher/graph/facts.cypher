@@ -1,5 +1,5 @@
 // Only what a model can use: no embeddings, and no more of a long text than it reads.
-MATCH (node:{{label}}) WHERE id(node) IN $ids
+MATCH (node) WHERE elementId(node) IN $ids
 WITH collect(node) AS nodes
 RETURN [node IN nodes | elementId(node)] AS ids,
        [name IN $names | [value IN [node IN nodes | node[name]] | CASE

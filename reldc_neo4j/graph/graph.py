@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,24 @@ class Graph:
             types=self.types[relationships],
             weights=self.weights[relationships],
             guessed=self.guessed[relationships],
+        )
+
+    def within(self, radius: int, seeds: Ints) -> "Graph":
+        """The nodes that near to a seed, and the relationships among them. A seed of -1 is ignored."""
+        reached = np.zeros(self.node_count, np.bool_)
+        reached[seeds[seeds >= 0]] = True
+        for _ in range(radius):
+            touching = reached[self.sources] | reached[self.targets]
+            reached[self.sources[touching]] = reached[self.targets[touching]] = True
+        if reached.all():
+            return self
+        inner, numbers = self.keeping(reached[self.sources] & reached[self.targets]), np.cumsum(reached) - 1
+        return replace(
+            inner,
+            element_ids=list(compress(self.element_ids, reached.tolist())),
+            node_labels=self.node_labels[reached],
+            sources=numbers[inner.sources],
+            targets=numbers[inner.targets],
         )
 
     def adding(self, name: str, sources: Ints, targets: Ints) -> "Graph":

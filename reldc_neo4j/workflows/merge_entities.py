@@ -1,5 +1,6 @@
 """Finds and merges the duplicates among extracted entities in one call, with no configuration file."""
 
+import threading
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,9 @@ from reldc_neo4j.workflows.apply import ApplyResult, apply, plan_apply
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.init import init
+
+# Pipelines often run several documents at once. Their calls wait, where the writer's lock would refuse them.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ def merge_entities(
     progress: Progress = SILENT,
 ) -> MergedEntities:
     """`condition` is a WHERE clause on `entity`. Without `properties`, those that `init` would compare."""
-    with writer_lock(database, "dedupe"):
+    with _ONE_AT_A_TIME, writer_lock(database, "dedupe"):
         entities = select_entities(database, condition)
         # The frameworks' own labels, such as __Entity__, name no sort of thing.
         labels = Counter(label for own in entities.values() for label in own if not label.startswith("__"))

@@ -13,7 +13,8 @@ from reldc_neo4j.store.graph.nodes import find_node
 from reldc_neo4j.store.journal import undo as store
 from reldc_neo4j.store.journal.batches import in_transactions
 from reldc_neo4j.store.journal.rewritten import find_rewritten
-from reldc_neo4j.store.journal.stand_ins import attach, find_stood_for
+from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
+from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.journal.undo import find_created, find_merges, open_journals, read_links
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.other_writers import WriterWatch

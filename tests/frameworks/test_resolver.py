@@ -38,7 +38,11 @@ def test_a_filter_limits_it_and_undo_reverses_it(framework, database, cypher):
     cypher("CREATE (:City {name: 'Lisbon', mine: true})")
     before = users_graph(database)
     resolver = ReldcResolver(database.driver, "WHERE entity:City AND entity.name <> 'Oslo'", ["name"])
-    assert asyncio.run(resolver.run()).number_of_created_nodes == 2
+
+    async def twice_at_once():
+        return await asyncio.gather(resolver.run(), resolver.run())
+
+    assert sorted(stats.number_of_created_nodes for stats in asyncio.run(twice_at_once())) == [0, 2]
     towns = names(cypher, "City")
     assert [towns.count(town) for town in ("Lisbon", "Oslo", "Osaka")] == [2, 2, 1]
     assert len(names(cypher, "Person")) == len(FACTS)

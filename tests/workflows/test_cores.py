@@ -8,6 +8,7 @@ import pytest
 
 import reldc_neo4j as reldc
 from reldc_neo4j.duplicates.result import RuleClusters, number_cores
+from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.workflows.dedupe import run
 from tests.support.snapshots import whole_graph
 
@@ -32,7 +33,7 @@ def judged(database, cypher, monkeypatch):
     """A real run, but for the method: its result is fixed, so that no change to the model moves it."""
 
     def cluster(problem, *_):
-        groups = [GROUPS[name] for name in problem.rules[0].columns["name"]]
+        groups = [GROUPS[texts_of(name)[0]] for name in problem.rules[0].columns["name"]]
         labels = np.unique([group[0] for group in groups], return_inverse=True)[1]
         cores = number_cores(labels, np.unique(groups, return_inverse=True)[1])
         return {"firms": RuleClusters(labels, np.where(cores < 0, 0.6, 0.99), cores=cores)}

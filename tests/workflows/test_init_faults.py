@@ -132,3 +132,17 @@ def test_a_neighbour_that_will_be_merged_keeps_no_nodes_apart(database, cypher, 
     )
     rules = duplicate_rules(database)
     assert (set(rules), rules["Person"].distinct_within) == ({"Person", label}, [])
+
+
+@pytest.mark.parametrize(
+    ("label", "source", "wording"),
+    [
+        ("Supplier", "source", "{1} of {0}, cooperative since 1950"),
+        ("Betrieb", "origin", "The old {0} works and {1}"),
+    ],
+)
+def test_two_catalogues_with_no_equal_name_are_still_two_sources(database, add, label, source, wording):
+    rows = renamed(FIRMS, name="name", town="town", vat="number")
+    reworded = [row | {"name": wording.format(*row["name"].split())} for row in rows]
+    add(label, [row | {source: "crm"} for row in rows] + [row | {source: "erp"} for row in reworded])
+    assert duplicate_rules(database)[label].unique_per == source

@@ -109,6 +109,15 @@ def test_a_deleted_neighbour_gets_no_relationship_back(database, cypher, merged)
     assert node(cypher, "b") == ({"P"}, {"id": "b", "mail": "m"})
 
 
+def test_a_stand_in_that_is_left_over_does_not_make_undo_remove_later_results(database, cypher, merged):
+    clean(database, keep_undo=True)
+    cypher("MATCH (n {id: 'x'}) DETACH DELETE n")
+    add_cluster(cypher, "y z")
+    apply(database)
+    undo(database)
+    assert cypher("MATCH (cluster:ReldcCluster) RETURN cluster.uid AS uid") == [{"uid": "people y z"}]
+
+
 @pytest.mark.parametrize("step", ["_lift_tags", "_move", "_delete_unused"])
 def test_a_clean_that_was_cut_short_can_be_undone(database, cypher, merged, monkeypatch, step):
     def fail(*_):

@@ -14,6 +14,9 @@ from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.templates import Statement, any_of, statement
 
+# Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
+NEAR_SHARE = 0.25
+
 
 def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> Graph:
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
@@ -30,24 +33,47 @@ def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> G
 
 
 def fetch_near(
-    database: Database, schema: Schema, settings: GraphSettings, seeds: Sequence[str], radius: int, limit: int
+    database: Database,
+    schema: Schema,
+    settings: GraphSettings,
+    seeds: Sequence[str],
+    radius: int,
+    limit: int,
+    *,
+    degrees: bool = True,
 ) -> Graph | None:
-    """The nodes within `radius` of a seed, with their true degrees. None if they are more than `limit`."""
+    """The nodes within `radius` of a seed, or None if they are more than `limit`.
+
+    With `degrees`, the relationships that leave them end at nameless leaves.
+    """
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
     types = any_of(builder.type_names)
-    if not builder.type_names or (reached := _reach(database, types, seeds, radius, limit)) is None:
+    if (reached := _reach(database, types, seeds, radius if builder.type_names else 0, limit)) is None:
         return None
     _add_nodes(builder, read_by_ids(database, statement("graph/labels"), reached, PAGE))
-    nodes = list(builder.element_ids)
+    nodes = list(builder.element_ids) if builder.type_names else []
     inner = statement(
         "graph/inner_relationships", types=types, columns=statement("graph/relationship_columns")
     )
     for row in read_by_ids(database, inner, nodes, PAGE, nodes=nodes, weight=settings.weight):
         _add_relationships(builder, row["type"], row)
     border = statement("graph/border_degrees", types=types)
-    for row in read_by_ids(database, border, nodes, PAGE, nodes=nodes, weight=settings.weight):
+    for row in read_by_ids(
+        database, border, nodes if degrees else [], PAGE, nodes=nodes, weight=settings.weight
+    ):
         builder.add_border(row["type"], row["outgoing"], row["ids"], row["weights"], np.array(row["counts"]))
     return builder.build()
+
+
+def fetch_within(
+    database: Database, schema: Schema, settings: GraphSettings, seeds: Sequence[str], radius: int
+) -> Graph:
+    """The nodes within `radius` of a seed and the relationships among them, by the quicker of two ways."""
+    limit = int(NEAR_SHARE * schema.node_count)
+    if near := fetch_near(database, schema, settings, seeds, radius, limit, degrees=False):
+        return near
+    graph = scan_graph(database, schema, settings)
+    return graph.within(radius, graph.numbers(seeds))
 
 
 def _reach(
@@ -80,10 +106,13 @@ def read_properties(
     return _table(read_by_ids(database, query, ids, PAGE, names=distinct, required=required), distinct)
 
 
-def read_short_properties(database: Database, label: str, names: Sequence[str], longest: int) -> NodeTable:
-    """Numbers, dates and the start of texts. Other values, such as embeddings, stay in the database."""
-    query, ids = statement("graph/facts", label=label), node_ids(database, label)
-    return _table(read_by_ids(database, query, ids, PAGE, names=names, longest=longest), names)
+def read_short_properties(
+    database: Database, graph: Graph, label: str, names: Sequence[str], longest: int
+) -> NodeTable:
+    """Of the graph's nodes with the label: numbers, dates and the start of texts, and no embeddings."""
+    ids = [graph.element_ids[node] for node in np.flatnonzero(graph.has_label(label)).tolist()]
+    rows = read_by_ids(database, statement("graph/facts"), ids, PAGE, names=names, longest=longest)
+    return _table(rows, names)
 
 
 def read_absorbed(database: Database, labels: Sequence[str], names: Sequence[str]) -> NodeTable:

@@ -64,25 +64,37 @@ def require_properties(
     """Some node with any of the labels must have each."""
     labels = [label] if isinstance(label, str) else label
     for name in names:
-        queries = (
-            statement("schema/has_property", labels=all_labels([one]), property=name) for one in labels
-        )
-        if not any(database.read(query)[0][0] for query in queries):
+        if not any(_has_property(database, [one], name) for one in labels):
             hint = _hint(name, property_names(database, labels[0]))
             raise ConfigError(f"[{section}]: no {' or '.join(labels)} node has the property {name!r}.{hint}")
 
 
 def check_graph_settings(
-    database: Database, schema: Schema, settings: GraphSettings, future_types: Iterable[str | None] = ()
+    database: Database,
+    schema: Schema,
+    settings: GraphSettings,
+    future_types: Iterable[str | None] = (),
+    likely_labels: Sequence[str] = (),
 ) -> None:
-    """`future_types` are those that `apply` will create, which need not exist yet."""
+    """`future_types` are those that `apply` will create, which need not exist yet.
+
+    The key is looked for under `likely_labels` first, which spares a scan.
+    """
     for name in sorted(set(settings.relationships or ()) - set(future_types)):
         schema.require_type(name, "graph")
     key, weight = settings.key, settings.weight
-    if key and not database.read(statement("schema/has_property", labels=all_labels([]), property=key))[0][0]:
+    if key and not any(
+        _has_property(database, labels, key) for labels in (*([one] for one in likely_labels), [])
+    ):
         raise ConfigError(f"[graph]: no node has the key property {key!r}.")
     if weight and not database.read(statement("schema/has_relationship_property", property=weight))[0][0]:
         raise ConfigError(f"[graph]: no relationship has the weight property {weight!r}.")
+
+
+def _has_property(database: Database, labels: Sequence[str], name: str) -> bool:
+    return bool(
+        database.read(statement("schema/has_property", labels=all_labels(labels), property=name))[0][0]
+    )
 
 
 def _hint(unknown: str, known: list[str]) -> str:

@@ -10,7 +10,7 @@ from reldc_neo4j.applying.rewiring import unmerge_edges
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, obstacles
 from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.journal.edges import edges_between, mend_choices, read_edges, rewire
-from reldc_neo4j.store.journal.stand_ins import find_stood_for
+from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
 

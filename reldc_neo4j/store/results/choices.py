@@ -11,8 +11,8 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints, starts_of
 from reldc_neo4j.errors import ConfigError, DatabaseError
 from reldc_neo4j.references.stored_choices import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
-from reldc_neo4j.store.database import Database, batches
-from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, write_by_ids
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, statement
 
 _PAGE = 10_000
@@ -80,15 +80,17 @@ def propose_options(
     """Runs the user's query in a read transaction, in which the server refuses every write."""
     wrapped = statement("choices/user_options", query=Statement(query.strip().removesuffix(";")))
     options: list[list[str]] = [[] for _ in texts]
-    for rows in batches(range(len(texts)), 1000):
+
+    def propose(rows: Sequence[int]) -> None:
         part = slice(rows[0], rows[-1] + 1)
-        try:
-            found = database.read(wrapped, contexts=contexts[part], texts=texts[part])
-        except DatabaseError as error:
-            raise ConfigError(
-                f"[references.{rule_name}]: the 'options' query failed. It may only read; it gets `context`"
-                f" and `text`, and returns nodes as `option`. {error}"
-            ) from error
-        for row in found:
+        for row in database.read(wrapped, contexts=contexts[part], texts=texts[part]):
             options[rows[row["row"]]] = row["options"]
+
+    try:
+        list(in_pages(range(len(texts)), propose, 1000))
+    except DatabaseError as error:
+        raise ConfigError(
+            f"[references.{rule_name}]: the 'options' query failed. It may only read; it gets `context`"
+            f" and `text`, and returns nodes as `option`. {error}"
+        ) from error
     return options

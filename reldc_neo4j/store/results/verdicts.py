@@ -8,7 +8,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import Verdict
 from reldc_neo4j.store.database import Database, Transaction, batches
 from reldc_neo4j.store.graph.identity import NodesAsRead
-from reldc_neo4j.store.journal.stand_ins import find_stood_for
+from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
 from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.runs import FORMAT
 from reldc_neo4j.store.templates import statement

@@ -13,11 +13,18 @@ from reldc_neo4j.duplicates.settings import MethodSettings, PartitionSettings, P
 from reldc_neo4j.errors import ConfigError, suggestion
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.fetch import read_absorbed, read_properties, read_short_properties, scan_graph
+from reldc_neo4j.store.graph.fetch import (
+    fetch_within,
+    read_absorbed,
+    read_properties,
+    read_short_properties,
+    scan_graph,
+)
 from reldc_neo4j.store.graph.schema import Schema, check_graph_settings, read_schema, require_properties
 from reldc_neo4j.store.results.verdicts import read_verdicts
 
 _LONGEST_TITLE = 300
+_REACH = 2  # steps
 
 
 def require_rules(config: Config) -> None:
@@ -40,7 +47,8 @@ def check_rules(database: Database, config: Config) -> Schema:
         for kind in rule.distinct_within:
             if kind not in future_types:
                 schema.require_type(kind, section)
-    check_graph_settings(database, schema, config.graph, future_types)
+    labels = [label for rule in config.duplicates.values() for label in rule.all_labels]
+    check_graph_settings(database, schema, config.graph, future_types, labels)
     return schema
 
 
@@ -76,15 +84,27 @@ def read_rule_nodes(
 
 
 def fetch_problem(
-    database: Database, config: Config, schema: Schema, tables: Mapping[str, NodeTable] | None = None
+    database: Database,
+    config: Config,
+    schema: Schema,
+    tables: Mapping[str, NodeTable] | None = None,
+    *,
+    whole: bool = False,
 ) -> Problem:
+    """Only as far from the rules' nodes as `auto` looks, unless the `whole` graph is asked for."""
     # Before the graph is read: a node that is the same now and at the write was the same in between.
     tables = tables or read_rule_nodes(database, config)
     key, types = config.graph.key_property, config.graph.relationships
     if types is not None:
         # A constraint holds even where its relationships are no evidence.
         types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
-    graph = scan_graph(database, schema, config.graph.model_copy(update={"relationships": types}))
+    settings = config.graph.model_copy(update={"relationships": types})
+    seeds = [node for table in tables.values() for node in table.element_ids]
+    graph = (
+        scan_graph(database, schema, settings)
+        if whole
+        else fetch_within(database, schema, settings, seeds, _REACH)
+    )
     keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
     pairs = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
     same, different = (
@@ -92,7 +112,7 @@ def fetch_problem(
         for kind in ("same", "different")
     )
     titles = {
-        label: read_short_properties(database, label, TITLE_PROPERTIES, _LONGEST_TITLE)
+        label: read_short_properties(database, graph, label, TITLE_PROPERTIES, _LONGEST_TITLE)
         for label in titled_labels(graph, config)
     }
     widened, rewritten = {}, {}

@@ -92,7 +92,7 @@ def dedupe(
         with progress.step("Reading the graph"):
             attach(database)
             tables = read_rule_nodes(database, config, only)
-            problem = fetch_problem(database, config, schema, tables)
+            problem = fetch_problem(database, config, schema, tables, whole=settings.method != "auto")
         if isinstance(settings, AutoSettings):
             signature = model_signature(config, settings.attributes_only)
             found, model = cluster_by_auto(problem, settings, progress, workers, model)

@@ -31,6 +31,7 @@ from reldc_neo4j.references.training.properties import (
 from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import (
+    NEAR_SHARE,
     fetch_near,
     read_degrees,
     read_properties,
@@ -51,8 +52,6 @@ from reldc_neo4j.store.results.choices import propose_options, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
 
-# Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
-_NEAR_SHARE = 0.25
 _LONGEST_NUMBER = 30  # characters, for a date that is stored as text
 
 
@@ -133,7 +132,7 @@ def _near(
         if settings.fetch == "near":
             progress.note("Learning and path patterns need the whole graph, so --fetch near does not apply.")
         return None
-    limit = schema.node_count if settings.fetch == "near" else int(_NEAR_SHARE * schema.node_count)
+    limit = schema.node_count if settings.fetch == "near" else int(NEAR_SHARE * schema.node_count)
     # Every node of a path is within half its length of a context or an option. Dice looks two steps far.
     radius = 2 if settings.model == "dice" else settings.max_length // 2
     return fetch_near(database, schema, config.graph, seeds(), radius, limit)
@@ -146,7 +145,7 @@ def _read_node_properties(
     for label in (*property_labels(graph, references), *of_options):
         if names := evidence_properties(config, label, property_names(database, label)):
             longest = _LONGEST_NUMBER if label in of_options else LONGEST_TEXT
-            tables[label] = read_short_properties(database, label, names, longest)
+            tables[label] = read_short_properties(database, graph, label, names, longest)
     return collect_properties(graph, tables, of_options)
 
 
