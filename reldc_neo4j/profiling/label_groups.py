@@ -11,7 +11,7 @@ _SHARED = 0.05  # of the smaller label's names
 
 
 def group_labels(indexes: Sequence[LabelIndex], extracted: set[str]) -> list[list[LabelIndex]]:
-    """It errs towards one rule: `dedupe` learns from the graph which labels mix."""
+    """Within a rule, `dedupe` learns from the graph which labels mix."""
     groups = {index.label: [index] for index in indexes}
     names = {
         index.label: {tuple(words_of(text)) for value in index.names for text in texts_of(value)}
@@ -38,7 +38,10 @@ def _may_mix(
     is_unknown = min(a.profile.count, b.profile.count) < 5
     if (here.kind == "person") != (there.kind == "person") and not is_unknown:
         return False
-    if are_synonyms or {a.label, b.label} <= extracted:
+    if are_synonyms:
         return shared > 0
-    is_alike = a.profile.properties.keys() == b.profile.properties.keys()
-    return is_alike and shared >= max(2, _SHARED * min(len(names[a.label]), len(names[b.label])))
+    # Large labels share a few names by chance, as a country does with its team.
+    by_chance = _SHARED * min(len(names[a.label]), len(names[b.label]))
+    if {a.label, b.label} <= extracted:
+        return shared >= max(1, by_chance)
+    return a.profile.properties.keys() == b.profile.properties.keys() and shared >= max(2, by_chance)

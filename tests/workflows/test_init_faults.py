@@ -146,3 +146,12 @@ def test_two_catalogues_with_no_equal_name_are_still_two_sources(database, add, 
     reworded = [row | {"name": wording.format(*row["name"].split())} for row in rows]
     add(label, [row | {source: "crm"} for row in rows] + [row | {source: "erp"} for row in reworded])
     assert duplicate_rules(database)[label].unique_per == source
+
+
+@pytest.mark.parametrize(("shared", "rules"), [(1, 2), (10, 1)])
+def test_extracted_labels_get_one_rule_only_if_they_share_many_names(database, cypher, add, shared, rules):
+    names = [row["name"] for row in Register(0).firms(120)]
+    add("Venue", [{"name": name} for name in names[:60]])
+    add("Product", [{"name": name} for name in names[60 - shared :]])
+    cypher("MATCH (n) SET n:__Entity__")
+    assert len(duplicate_rules(database)) == rules

@@ -60,7 +60,7 @@ class RuleData:
             self.groups @ np.array([group.kind == "unique_per" for group in groups], np.float32) > 0
         )
         self.required = required_values(nodes)
-        self.name_keys = _name_keys(values.fields[0])
+        self.name_kind, self.name_keys = values.fields[0].kind, _name_keys(values.fields[0])
         self.mixing = LabelMixing(problem.graph, nodes, values.fields[0], len(values.words))
 
 

@@ -12,6 +12,7 @@ from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.other_names import OTHER_NAMES, other_name_log_odds
 from reldc_neo4j.duplicates.auto.rounds import ScoredRound
 from reldc_neo4j.duplicates.auto.size_prior import MANY_NAMES, size_log_odds
 from reldc_neo4j.duplicates.auto.solve import solve
@@ -105,13 +106,15 @@ class MergeHistory:
         _, network, competition = self._model.weights.networks()
         evidence = scored.evidence(pairs)
         baseline, contributions = network.contributions(evidence, len(pairs))
-        added = np.full((len(pairs), len(evidence) + 3), np.nan)
+        added = np.full((len(pairs), len(evidence) + 4), np.nan)
         for column, one in enumerate(evidence):
             added[one.rows, column] = contributions[one.rows, column]
         added[:, 0] = contributions[:, 0] + baseline
         log_odds = contributions.sum(axis=1) + baseline
         correction = competition(scored.competition(pairs, log_odds))[:, 0]
-        added[:, -3] = np.where(log_odds > HOPELESS, correction, np.nan)
+        added[:, -4] = np.where(log_odds > HOPELESS, correction, np.nan)
+        by_name = other_name_log_odds(scored.state.data.name_kind, evidence, len(pairs))
+        added[:, -3] = np.where(by_name < 0, by_name, np.nan)
         by_size = size_log_odds(scored.state.pooled.values[0], scored.state.sizes, pairs)
         added[:, -2] = np.where(by_size < 0, by_size, np.nan)
         if scored.correction:
@@ -122,7 +125,7 @@ class MergeHistory:
         return _Weighed(
             scored.state.pooled.labels,
             pairs,
-            [*(one.name for one in evidence), COMPETITION, MANY_NAMES, TAUGHT],
+            [*(one.name for one in evidence), COMPETITION, OTHER_NAMES, MANY_NAMES, TAUGHT],
             added,
         )
 

@@ -19,6 +19,7 @@ from reldc_neo4j.duplicates.auto.features import Evidence
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import Correction, DuplicateModel, Networks, RuleModel
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.other_names import other_name_log_odds
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs, likeliest_pairs
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
 from reldc_neo4j.duplicates.auto.size_prior import size_log_odds
@@ -55,7 +56,8 @@ class ScoredRound:
         log_odds = self.networks.evidence.log_odds(evidence, len(pairs))
         by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0] * (log_odds > HOPELESS)
         by_size = size_log_odds(self.state.pooled.values[0], self.state.sizes, pairs)
-        return evidence, log_odds + by_rivals + by_size
+        by_name = other_name_log_odds(self.state.data.name_kind, evidence, len(pairs))
+        return evidence, log_odds + by_rivals + by_size + by_name
 
 
 class Merges(NamedTuple):
@@ -142,17 +144,19 @@ class RuleClustering:
         count = len(state.sizes)
         rates = self.model.rates if self.model else self._estimate_rates(state, pairs)
         self._namesakes = self._namesakes or state.estimate_namesakes(self._first_guess)
-        log_odds = self._weigh(state, pairs, rates)
-        graph = index_pairs(pairs, log_odds, count, HOPELESS)
+        weighed = self._weigh(state, pairs, rates)
+        graph = index_pairs(pairs, weighed[0], count, HOPELESS)
         further = state.allowed(rival_pairs(graph))
         codes = further[:, 0] << 32 | further[:, 1]
         places = np.searchsorted(graph.codes, codes)
         is_new = np.append(graph.codes, -1)[places] != codes
-        log_odds = np.insert(log_odds, places[is_new], self._weigh(state, further[is_new], rates))
+        log_odds, by_name = np.insert(
+            weighed, places[is_new], self._weigh(state, further[is_new], rates), axis=1
+        )
         pairs = np.insert(pairs, places[is_new], further[is_new], axis=0)
         graph = index_pairs(pairs, log_odds, count, HOPELESS)
         self.model = self.model or estimate_rule_model(
-            rates, graph, state.sizes, self._weigh(state, state.decoys(), rates)
+            rates, graph, state.sizes, self._weigh(state, state.decoys(), rates)[0]
         )
         scored = ScoredRound(
             state,
@@ -160,7 +164,7 @@ class RuleClustering:
             self._namesakes,
             pairs,
             graph,
-            log_odds.copy(),
+            log_odds + by_name,
             self._networks,
             self._correction,
         )
@@ -182,12 +186,13 @@ class RuleClustering:
         return estimate_rates(self._first_guess, state.describe(sample), len(sample))
 
     def _weigh(self, state: ClusterState, pairs: Ints, rates: Rates) -> Floats:
-        log_odds = np.zeros(len(pairs))
+        """Two rows: the log-odds of the evidence, and what differing names take away."""
+        log_odds = np.zeros((2, len(pairs)))
 
         def weigh(rows: Ints) -> None:
-            log_odds[rows] = self._network.log_odds(
-                with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows)), len(rows)
-            )
+            evidence = with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows))
+            log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
+            log_odds[1, rows] = other_name_log_odds(self.data.name_kind, evidence, len(rows))
 
         _in_parts(weigh, np.arange(len(pairs)))
         return log_odds

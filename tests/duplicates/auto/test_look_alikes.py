@@ -6,7 +6,7 @@ Each fault is tried in two domains, under property names of two languages.
 import pytest
 
 from tests.duplicates.auto.worlds import World, cluster_auto
-from tests.support.duplicates import groups, record_of
+from tests.support.duplicates import groups, problem_of, record_of
 from tests.support.registers import Register, renamed
 
 COPIED = 18
@@ -172,3 +172,20 @@ def test_an_abbreviation_makes_no_other_address_but_a_unit_or_a_side_does(langua
     pairs = [[{"a": text} for text in pair] for pair in (same, other)]
     joined, apart = outcomes({"a": "text"}, [{"a": text} for text in addresses], pairs)
     assert apart == "apart" != joined
+
+
+@pytest.mark.parametrize(("language", "other"), [("de", "Mahlstedt"), ("es", "Zubizarreta")])
+def test_colleagues_with_one_given_name_are_not_joined_by_their_neighbours(language, other):
+    people, nodes, links = Register(3).people(language, 40), {}, []
+    for number, row in enumerate(people):
+        second = f"{row['given']} {other}" if number == 0 else row["name"]
+        for copy, name in enumerate([row["name"], second]):
+            nodes[f"p{number}-{copy}"] = ("Person", {"name": name})
+            for kind in ("WORKS_AT", "LIVES_IN", "MEMBER_OF"):
+                nodes[f"{kind}{number}"] = (kind.title(), {})
+                links.append((f"p{number}-{copy}", kind, f"{kind}{number}"))
+    problem = problem_of('[duplicates.people]\nlabel = "Person"\nmatch = { name = "person" }', nodes, links)
+    a, b = (record_of(problem, f"p0-{copy}") for copy in range(2))
+    found = cluster_auto(problem)["people"]
+    assert not (found.labels[a] == found.labels[b] and found.cores[a] == found.cores[b] >= 0)
+    assert (found.cores >= 0).sum() >= 70
