@@ -69,7 +69,9 @@ def _config(
     for name, rule in rules.items():
         present = {own for label in rule.all_labels for own in property_names(database, label)}
         if match := {own: rule.match.get(own, "text") for own in properties or rule.match if own in present}:
-            fitted[name] = rule.model_copy(update={"match": match})
+            # Nobody has read this configuration, so a stray spelling must not become the entity's name.
+            keep = {next(iter(match)): "most_common"} | rule.keep
+            fitted[name] = rule.model_copy(update={"match": match, "keep": keep})
     if rules and properties and not fitted:
         raise ConfigError(f"No entity has any of the properties to compare: {', '.join(properties)}.")
     return Config(graph=GraphSettings(key=proposal.key), duplicates=fitted)
