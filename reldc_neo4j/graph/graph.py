@@ -91,6 +91,16 @@ class Graph:
             targets=numbers[inner.targets],
         )
 
+    def including(self, label: str, element_ids: Iterable[str]) -> "Graph":
+        """With those of the nodes that it lacks, which get the label and no relationship."""
+        if not (missing := [node for node in element_ids if node not in self._numbers]):
+            return self
+        label_sets = list(dict.fromkeys([*self.label_sets, (label,)]))
+        node_labels = np.append(self.node_labels, np.full(len(missing), label_sets.index((label,))))
+        return replace(
+            self, element_ids=[*self.element_ids, *missing], label_sets=label_sets, node_labels=node_labels
+        )
+
     def adding(self, name: str, sources: Ints, targets: Ints) -> "Graph":
         """With further relationships of weight 1, after the present ones."""
         names = list(self.type_names) + [name] * (name not in self.type_names)

@@ -27,6 +27,8 @@ from reldc_neo4j.store.lock import LockError
 from scripts.beside_an_application import run_rounds
 from tests.support import doubts, example
 from tests.support.decisions import add_choice, add_cluster, links, node
+from tests.support.duplicated_papers import CONFIG as PAPERS
+from tests.support.duplicated_papers import load_papers
 
 WM = ResolveSettings(model="wm")
 
@@ -69,6 +71,24 @@ def test_a_run_that_lost_the_lock_writes_no_result(database, cypher, command):
     with pytest.raises(LockError):
         command(database, doubts.CONFIG, progress=evicted)
     assert not cypher("MATCH (n:ReldcChoice|ReldcCluster) RETURN n")
+
+
+@pytest.mark.parametrize("step", ["Fetching", "Reading properties"])
+@pytest.mark.parametrize("model", ["auto", "wm", "hm1"])
+def test_every_model_finishes_where_nodes_go_or_change_their_label_between_reads(
+    database, cypher, model, step
+):
+    load_papers(database, 80)
+
+    def edit():
+        cypher("MATCH (n) WHERE n.id IN ['a0', 'a1', 'a39', 'p0a', 'vp1a'] DETACH DELETE n")
+        cypher("MATCH (n) WHERE n.id IN ['a2', 'p2a'] REMOVE n:Author:Paper SET n:Invoice")
+        cypher("CREATE (:Author {id: 'late', name: 'Anna Late'})-[:WROTE]->(:Paper {authors: ['A Late']})")
+
+    settings, meanwhile = ResolveSettings(model=model), Meanwhile(step if model != "wm" else "Fetching", edit)
+    assert resolve(database, parse_config(PAPERS), settings, progress=meanwhile).skipped
+    assert not cypher("MATCH (:Invoice)-[:RELDC_OPTION|RELDC_CHOICE]-() RETURN 1")
+    assert resolve(database, parse_config(PAPERS), settings).skipped == 0
 
 
 def test_resolve_skips_a_namesake_that_took_over_an_element_id(database, cypher):

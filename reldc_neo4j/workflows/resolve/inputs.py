@@ -105,6 +105,9 @@ def read_inputs(
         bare = bare_graph and bare_graph(seeds, options)
         near = bare or _near(database, schema, config, settings, seeds, progress)
         graph = near or scan_graph(database, schema, config.graph)
+        # Models expect every target in a whole graph. The writer skips the references to one that is gone.
+        for targets in () if near else (rule.targets for rule in found):
+            graph = graph.including(targets.rule.target, targets.table.element_ids)
         found = [with_named_options(with_near_options(graph, rule), verdicts) for rule in found]
         loose = _with_loose_ends(database, config, graph, stored, ready_made)
         references, stale = gather_references(graph, found, stored, loose)
