@@ -6,8 +6,10 @@ which is most of its code and of its time to compile.
 
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, cached_property
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,6 +18,7 @@ from numba.core import event
 from numba.extending import is_jitted
 from numpy.typing import NDArray
 
+from reldc_neo4j.compute import interpreting
 from reldc_neo4j.progress import Progress
 
 # numba compiles a function anew for each literal that is passed to it, so constants go as np.int64.
@@ -27,16 +30,55 @@ _LEAN = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: F) -> F:
     """A compiled function that Python calls. It is cached on disk, and releases the interpreter lock."""
-    # The cache notices a change only in the function's own file, so the others go into its name.
-    files: set[str] = set()
-    _collect_files(function, files)
-    digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in sorted(files)))
-    function.__qualname__ += f"_{digest:08x}"
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_LEAN)(function))
-    except RuntimeError:
-        # numba found no folder that it can write to, as in a read-only container.
-        return cast(F, numba.njit(nogil=True, **_LEAN)(function))
+    return cast(F, _Kernel(function))
+
+
+class _Kernel:
+    """Until it is on disk, it is interpreted as long as that is quick."""
+
+    def __init__(self, function: Any) -> None:
+        # The cache notices a change only in the function's own file, so the others go into its name.
+        files: set[str] = set()
+        _collect_files(function, files)
+        digest = zlib.crc32(b"".join(Path(name).read_bytes() for name in sorted(files)))
+        function.__qualname__ += f"_{digest:08x}"
+        try:
+            self.compiled = numba.njit(cache=True, nogil=True, **_LEAN)(function)
+        except RuntimeError:
+            # numba found no folder that it can write to, as in a read-only container.
+            self.compiled = numba.njit(nogil=True, **_LEAN)(function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets one kernel call another."""
+        return self.compiled._numba_type_
+
+    def __call__(self, *arguments: Any) -> Any:
+        if interpreting.steps_left > 0 and not self._is_on_disk:
+            with suppress(interpreting.TooMuchWorkError):
+                return interpreting.interpret(_as_python(self.compiled.py_func), arguments)
+        return self.compiled(*arguments)
+
+    @cached_property
+    def _is_on_disk(self) -> bool:
+        folder, name = self.compiled.stats.cache_path, self.compiled.py_func.__qualname__
+        return bool(folder) and any(Path(folder).glob(f"*.{name}-*.nbi"))
+
+
+def _source_of(value: Any) -> Any:
+    """The Python function behind a compiled one; None for anything else."""
+    value = value.compiled if isinstance(value, _Kernel) else value
+    return value.py_func if is_jitted(value) else None
+
+
+@cache
+def _as_python(function: Any) -> Any:
+    """A copy that calls such copies in place of compiled functions."""
+    names = dict(function.__globals__)
+    for name in function.__code__.co_names:
+        if source := _source_of(names.get(name)):
+            names[name] = _as_python(source)
+    return FunctionType(function.__code__, names, argdefs=function.__defaults__)
 
 
 def subroutine(function: F) -> F:
@@ -86,5 +128,5 @@ def _collect_files(function: Any, files: set[str]) -> None:
     if name not in files and Path(name).is_file():
         files.add(name)
         for value in function.__globals__.values():
-            if is_jitted(value):
-                _collect_files(value.py_func, files)
+            if source := _source_of(value):
+                _collect_files(source, files)

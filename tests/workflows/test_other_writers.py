@@ -108,6 +108,15 @@ def test_ready_made_choices_that_lose_a_node_are_skipped(database, cypher, step,
     assert cypher("MATCH ({id: 'q'})-->()-[option]->() RETURN option.weight AS w") == [{"w": 0.5}] * 2
 
 
+def test_a_ready_made_choice_whose_context_went_before_the_run_is_skipped(database, cypher):
+    cypher("UNWIND ['p', 'q', 'a', 'b'] AS id CREATE (:Thing {id: id})")
+    for context in "pq":
+        add_choice(cypher, context, {"a": 0.9, "b": 0.1}, generated=None)
+    cypher("MATCH (n {id: 'p'}) DETACH DELETE n")
+    result = resolve(database, None, WM)
+    assert (result.references, result.skipped, result.removed) == (1, 1, 0)
+
+
 @pytest.mark.parametrize(
     "change",
     ["DETACH DELETE n", "REMOVE n:Firm SET n:Invoice", "SET n.id = 'new'", "SET n.name = 'Other Ltd'"],

@@ -63,6 +63,7 @@ class ResolveInputs:
     fetched: str  # "near", "scan" or "parts"
     ends: dict[str, ReferenceEnds]  # by rule
     vanished: int  # references whose context or option was deleted while the graph was read
+    orphans: int  # ready-made choices whose context was deleted before
 
 
 def read_inputs(
@@ -97,6 +98,9 @@ def read_inputs(
             " [references] section. `reldc init` writes one."
         )
     ready_made = ready_made_rows(stored, found).tolist()
+    if orphans := {row for row in ready_made if _has_lost_its_context(stored, row)}:
+        progress.note(f"Choices whose context is gone, left as they are: {len(orphans):,}.")
+        ready_made = [row for row in ready_made if row not in orphans]
     check_choices(database, config, stored, ready_made)
 
     with progress.step("Fetching the graph"):
@@ -110,14 +114,15 @@ def read_inputs(
             graph = graph.including(targets.rule.target, targets.table.element_ids)
         found = [with_named_options(with_near_options(graph, rule), verdicts) for rule in found]
         loose = _with_loose_ends(database, config, graph, stored, ready_made)
-        references, stale = gather_references(graph, found, stored, loose)
+        references, stale = gather_references(graph, found, stored, [*loose, *orphans])
     properties = NodeProperties({}, {})
     if settings.learns and not bare:
         with progress.step("Reading properties"):
             properties = _read_node_properties(database, config, graph, references)
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
     vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
-    return ResolveInputs(task, stored, stale, "parts" if bare else "near" if near else "scan", ends, vanished)
+    fetched = "parts" if bare else "near" if near else "scan"
+    return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans))
 
 
 def _near(
@@ -194,6 +199,11 @@ def _seeds(
     for row in ready_made:
         seeds.update(stored.contexts[row], (stored.targets[place] for place in stored.options_of(row)))
     return list(seeds)
+
+
+def _has_lost_its_context(stored: StoredChoices, row: int) -> bool:
+    """A choice with neither options nor a status never had one, and is malformed."""
+    return not stored.contexts[row] and bool(len(stored.options_of(row)) or stored.columns["status"][row])
 
 
 def check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:

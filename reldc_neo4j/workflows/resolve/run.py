@@ -132,7 +132,7 @@ def _weigh_and_write(
         written=writer.counts,
         removed=len(inputs.stale),
         seconds=progress.seconds,
-        skipped=skipped,
+        skipped=skipped + inputs.orphans,
     )
 
 
