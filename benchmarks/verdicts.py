@@ -19,7 +19,7 @@ from benchmarks import dedupe_data, resolve_data
 from benchmarks.dedupe_processes import print_rows
 from reldc_neo4j.duplicates.auto.solve import score_nodes
 from reldc_neo4j.duplicates.changes import plan_changes
-from reldc_neo4j.duplicates.methods import cluster_by_auto
+from reldc_neo4j.duplicates.methods import solve_by_auto
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.graph.verdicts import PairVerdicts, Verdict
 from reldc_neo4j.questions.order import StoredAnswer, duplicate_items, in_order, reference_items
@@ -56,14 +56,17 @@ class Duplicates:
             replace(nodes, must_link=pairs(nodes, "same"), cannot_link=pairs(nodes, "different"))
             for nodes in self._problem.rules
         )
-        return cluster_by_auto(replace(self._problem, rules=rules), AutoSettings(), model=self._model)[0]
+        return solve_by_auto(
+            replace(self._problem, rules=rules), AutoSettings(), model=self._model
+        ).clustering(AutoSettings().precision)
 
     def score(self, result) -> float:
         return dedupe_data.score(self._truth, self._problem, result).f1
 
     def _stored(self, result) -> tuple[list, list]:
         planned = [
-            plan_changes(self._problem, nodes, result[nodes.name], [], []) for nodes in self._problem.rules
+            plan_changes(nodes.name, self._problem.table(nodes), result[nodes.name], [], [])
+            for nodes in self._problem.rules
         ]
         return [one.cluster for own in planned for one in own.changed], [
             one for own in planned for one in own.new_doubts

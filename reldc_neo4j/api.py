@@ -45,6 +45,7 @@ from reldc_neo4j.workflows.explain.references import explain_choices
 from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 from reldc_neo4j.workflows.import_files.run import ImportResult, import_files
 from reldc_neo4j.workflows.init import InitResult, init
+from reldc_neo4j.workflows.match import Match, Matcher, Neighbour
 from reldc_neo4j.workflows.resolve.run import ResolveResult, resolve
 from reldc_neo4j.workflows.review.overview import Overview, overview
 from reldc_neo4j.workflows.review.report import Report
@@ -73,6 +74,9 @@ __all__ = [
     "Estimate",
     "ImportResult",
     "InitResult",
+    "Match",
+    "Matcher",
+    "Neighbour",
     "NodeName",
     "Overview",
     "PairExplanation",

@@ -1,2 +1,3 @@
-MATCH (a)-[doubt:RELDC_MAYBE_SAME]->(b) WHERE id(doubt) IN $ids
-RETURN elementId(doubt) AS id, doubt.rule AS rule, elementId(a) AS a, elementId(b) AS b, doubt.score AS score
+{{doubts}}
+RETURN elementId(doubt) AS id, doubt.rule AS rule, elementId(startNode(doubt)) AS a, elementId(endNode(doubt)) AS b,
+       doubt.score AS score

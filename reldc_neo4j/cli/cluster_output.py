@@ -34,6 +34,8 @@ def print_dedupe(result: DedupeResult) -> None:
         sum(getattr(rule, name) for rule in result.rules) for name in ("created", "updated", "removed")
     )
     say(f"\nClusters: {created:,} created, {updated:,} updated, {removed:,} removed. Run {result.run}.")
+    if result.incremental:
+        say("Only new and changed nodes were weighed. --full weighs all.")
 
 
 def print_learned(summaries: Sequence[RuleSummary], most: int) -> None:

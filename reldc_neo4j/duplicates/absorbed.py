@@ -8,7 +8,7 @@ import numpy as np
 
 from reldc_neo4j.config import DuplicateRule
 from reldc_neo4j.duplicates.constraints import Clusters
-from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes, pairs_of_places
 from reldc_neo4j.graph import NodeTable
 
 _NO_ALIASES = ("embedding", "position", "number")
@@ -54,8 +54,7 @@ def with_rewritten(problem: Problem, nodes: RuleNodes, pairs: Sequence[tuple[str
     if not pairs:
         return nodes
     clusters, joined = Clusters(problem, nodes), []
-    places = nodes.places(problem.graph.numbers(node for pair in pairs for node in pair)).reshape(-1, 2)
-    for a, b in sorted(places[(places >= 0).all(axis=1)].tolist()):
+    for a, b in sorted(pairs_of_places(problem.graph, nodes, pairs).tolist()):
         if clusters.can_join(a, b):
             clusters.join(a, b)
             joined.append((a, b))

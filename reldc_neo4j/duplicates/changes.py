@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import count
 
-from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.duplicates.result import NO_CORE, RuleClusters
+from reldc_neo4j.graph import NodeTable
 
 # Finer differences are noise, and would make every run rewrite every score.
 _DIGITS = 4
@@ -54,29 +54,28 @@ class Changes:
     changed: list[ClusterChange]
     stale_doubts: list[Doubt]
     new_doubts: list[Doubt]
-    resolved: int  # of all clusters, changed or not
 
 
 def plan_changes(
-    problem: Problem,
-    nodes: RuleNodes,
+    rule: str,
+    nodes: NodeTable,
     found: RuleClusters,
     stored: Sequence[Cluster],
     doubts: Sequence[Doubt],
+    other_uids: Iterable[str] = (),
 ) -> Changes:
-    """Compares one rule's result with what is stored for that rule."""
-    ids = [problem.graph.element_ids[number] for number in nodes.nodes.tolist()]
+    """Compares one rule's result with what is stored for it. `nodes` has a row for each place."""
+    ids = nodes.element_ids
     scores, core_numbers = found.scores.round(_DIGITS).tolist(), found.cores.tolist()
     groups = [group.tolist() for group in found.clusters()]
     predecessors = _inherit([[ids[place] for place in group] for group in groups], stored)
     kept = {old.element_id for old in predecessors.values()}
-    uids, changed, resolved = _Uids(old.uid for old in predecessors.values()), [], 0
+    uids, changed = _Uids([*other_uids, *(old.uid for old in predecessors.values())]), []
     for number, group in enumerate(groups):
         members = {ids[place]: scores[place] for place in group}
         cores = {ids[place]: core_numbers[place] for place in group if core_numbers[place] != NO_CORE}
         status = "resolved" if len(cores) == len(members) and not any(cores.values()) else "uncertain"
-        resolved += status == "resolved"
-        old = predecessors.get(number) or Cluster(uids.new(nodes, group[0]), nodes.name, "", {})
+        old = predecessors.get(number) or Cluster(uids.new(rule, nodes, group[0]), rule, "", {})
         if (old.status, old.members, old.cores) != (status, members, cores):
             joining = {
                 node: score
@@ -84,10 +83,10 @@ def plan_changes(
                 if (old.members.get(node), old.cores.get(node)) != (score, cores.get(node))
             }
             leaving = [node for node in old.members if node not in members]
-            cluster = Cluster(old.uid, nodes.name, status, members, old.element_id, cores)
+            cluster = Cluster(old.uid, rule, status, members, old.element_id, cores)
             changed.append(ClusterChange(cluster, joining, leaving))
     pairs = zip(found.doubtful.tolist(), found.doubtful_scores.round(_DIGITS).tolist(), strict=True)
-    wanted = {frozenset((ids[a], ids[b])): Doubt(nodes.name, ids[a], ids[b], p) for (a, b), p in pairs}
+    wanted = {frozenset((ids[a], ids[b])): Doubt(rule, ids[a], ids[b], p) for (a, b), p in pairs}
     stale_doubts = []
     for doubt in doubts:
         pair = frozenset((doubt.a, doubt.b))
@@ -96,7 +95,7 @@ def plan_changes(
         else:
             stale_doubts.append(doubt)
     stale = [old for old in stored if old.element_id not in kept]
-    return Changes(stale, changed, stale_doubts, list(wanted.values()), resolved)
+    return Changes(stale, changed, stale_doubts, list(wanted.values()))
 
 
 def _inherit(groups: Sequence[Sequence[str]], stored: Sequence[Cluster]) -> dict[int, Cluster]:
@@ -127,8 +126,8 @@ class _Uids:
         self._taken = set(taken)
         self._attempts: dict[str, count[int]] = {}
 
-    def new(self, nodes: RuleNodes, place: int) -> str:
-        content = repr([nodes.name, *(column[place] for column in nodes.columns.values())])
+    def new(self, rule: str, nodes: NodeTable, place: int) -> str:
+        content = repr([rule, *(column[place] for column in nodes.columns.values())])
         attempts = self._attempts.setdefault(content, count())
         while True:
             uid = blake2b(f"{content}{next(attempts)}".encode(), digest_size=8).hexdigest()

@@ -15,10 +15,18 @@ from reldc_neo4j.matching.specific_kinds import sample_texts, specific_kind
 _LOOKED_AT = 200
 
 
+class ColumnSource(NamedTuple):
+    """The properties that a column is made of."""
+
+    whole: str | None = None
+    parts: Sequence[str | None] = ()  # a name's three, which fill the gaps of `whole`; or two coordinates
+
+
 class ComparedColumn(NamedTuple):
     name: str
     kind: Kind
     values: Sequence[object]  # by place
+    source: ColumnSource = ColumnSource()
 
 
 def compared_columns(nodes: RuleNodes) -> list[ComparedColumn]:
@@ -26,25 +34,37 @@ def compared_columns(nodes: RuleNodes) -> list[ComparedColumn]:
     kinds = {name: kind for name, kind in nodes.rule.match.items() if kind != "embedding"}
     texts = {name: sample_texts(nodes.columns[name]) for name in kinds}
     columns = [
-        ComparedColumn(name, specific_kind(name, kind, texts[name]), nodes.columns[name])
+        read_column(nodes, name, specific_kind(name, kind, texts[name]), ColumnSource(name))
         for name, kind in kinds.items()
     ]
     if parts := find_name_parts({column.name: column.kind for column in columns}, texts):
         names = [name for name in parts if name]
-        given, middle, family = (nodes.columns[name] if name else [None] * len(nodes) for name in parts)
-        whole = ComparedColumn(" + ".join(names), "person", list(map(whole_name, given, middle, family)))
-        columns = _fill_or_replace(columns, names, whole)
+        whole = read_column(nodes, " + ".join(names), "person", ColumnSource(None, list(parts)))
+        columns = _fill_or_replace(nodes, columns, names, whole)
     return _with_positions(nodes, columns)
 
 
+def read_column(nodes: RuleNodes, name: str, kind: Kind, source: ColumnSource) -> ComparedColumn:
+    values, *parts = (
+        nodes.columns[own] if own else [None] * len(nodes) for own in (source.whole, *source.parts)
+    )
+    if parts:
+        joined = map(_coordinates, *parts) if kind == "position" else map(whole_name, *parts)
+        values = [own or other for own, other in zip(values, joined, strict=True)]
+    return ComparedColumn(
+        name, kind, list(map(position_text, values)) if kind == "position" else values, source
+    )
+
+
 def _fill_or_replace(
-    columns: list[ComparedColumn], parts: list[str], whole: ComparedColumn
+    nodes: RuleNodes, columns: list[ComparedColumn], parts: list[str], whole: ComparedColumn
 ) -> list[ComparedColumn]:
     """Where another property has the whole name, the parts only fill its gaps."""
     for number, column in enumerate(columns):
         if column.name not in parts and column.kind in ("person", "text") and _repeats(column, whole):
-            filled = [own or joined for own, joined in zip(column.values, whole.values, strict=True)]
-            columns[number] = ComparedColumn(column.name, "person", filled)
+            columns[number] = read_column(
+                nodes, column.name, "person", whole.source._replace(whole=column.name)
+            )
             return [one for one in columns if one.name not in parts]
     return _replace(columns, parts, whole)
 
@@ -65,11 +85,10 @@ def _replace(
 
 def _with_positions(nodes: RuleNodes, columns: list[ComparedColumn]) -> list[ComparedColumn]:
     """A position is one property, or two that hold a number each."""
-    halves = [one.name for one in columns if one.kind == "position" and _are_numbers(one.values)]
+    halves = [one.name for one in columns if one.kind == "position" and _are_numbers(nodes.columns[one.name])]
     pair = find_coordinates([one.name for one in columns if one.name in halves or one.kind == "number"])
     if pair := pair or ((halves[0], halves[1]) if len(halves) == 2 else None):
-        latitudes, longitudes = (nodes.columns[name] for name in pair)
-        joined = ComparedColumn(" + ".join(pair), "position", list(map(_coordinates, latitudes, longitudes)))
+        joined = read_column(nodes, " + ".join(pair), "position", ColumnSource(None, list(pair)))
         columns = _replace(columns, pair, joined)
     for column in columns:
         if column.name in halves:
@@ -77,10 +96,7 @@ def _with_positions(nodes: RuleNodes, columns: list[ComparedColumn]) -> list[Com
                 f"[duplicates.{nodes.name}]: {column.name!r} holds single numbers. A position is a point,"
                 " or two properties of that kind: the latitude and the longitude."
             )
-    return [
-        one._replace(values=list(map(position_text, one.values))) if one.kind == "position" else one
-        for one in columns
-    ]
+    return columns
 
 
 def _are_numbers(values: Sequence[object]) -> bool:

@@ -9,14 +9,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, number_keys
+from reldc_neo4j.compute.arrays import Bools, Ints, number_keys
+from reldc_neo4j.compute.keys import text_keys, within
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.matching.equality import agreed_key
+from reldc_neo4j.matching.equality import agreed_key, scope_text
 
 
 @dataclass(frozen=True)
@@ -35,34 +36,80 @@ def cannot_link_groups(problem: Problem, nodes: RuleNodes) -> list[CannotLinkGro
 
 
 def _neighbour_groups(problem: Problem, nodes: RuleNodes) -> Iterator[CannotLinkGroup]:
-    graph = problem.whole_graph
     for name in sorted(set(nodes.rule.distinct_within)):
-        links = graph.has_type(name) & (graph.sources != graph.targets)
-        sources, targets = graph.sources[links], graph.targets[links]
-        places = nodes.places(np.concatenate([sources, targets]))
-        neighbours = np.concatenate([targets, sources])
-        codes = np.sort((neighbours << 32 | places)[places >= 0])
-        codes = codes[np.diff(codes, prepend=-1) != 0]
-        bounds = [*np.flatnonzero(np.diff(codes >> 32, prepend=-1)).tolist(), len(codes)]
-        shared, members = (codes >> 32).tolist(), (codes & 0xFFFFFFFF).tolist()
+        neighbours, places = _neighbours_by(problem, nodes, name)
+        bounds = [*np.flatnonzero(np.diff(neighbours, prepend=-1)).tolist(), len(places)]
+        shared, members = neighbours.tolist(), places.tolist()
         for start, end in pairwise(bounds):
             if end - start > 1:
                 yield CannotLinkGroup("distinct_within", name, shared[start], tuple(members[start:end]))
 
 
+def _neighbours_by(problem: Problem, nodes: RuleNodes, name: str) -> tuple[Ints, Ints]:
+    """Each neighbour by this type with each of its places, ascending."""
+    graph = problem.whole_graph
+    links = graph.has_type(name) & (graph.sources != graph.targets)
+    sources, targets = graph.sources[links], graph.targets[links]
+    places = nodes.places(np.concatenate([sources, targets]))
+    codes = np.sort((np.concatenate([targets, sources]) << 32 | places)[places >= 0])
+    codes = codes[np.diff(codes, prepend=-1) != 0]
+    return codes >> 32, codes & 0xFFFFFFFF
+
+
 def _value_groups(nodes: RuleNodes) -> Iterator[CannotLinkGroup]:
-    name = nodes.rule.unique_per
-    if name is None:
-        return
     sharing: dict[str, set[int]] = defaultdict(set)
-    for place, value in enumerate(nodes.columns[name]):
+    for place, text in _sources(nodes):
+        sharing[text].add(place)
+    for text, group in sorted(sharing.items()):
+        if len(group) > 1:
+            yield CannotLinkGroup("unique_per", str(nodes.rule.unique_per), text, tuple(sorted(group)))
+
+
+def _sources(nodes: RuleNodes) -> Iterator[tuple[int, str]]:
+    for place, value in enumerate(nodes.columns[nodes.rule.unique_per] if nodes.rule.unique_per else ()):
         # A merged node lists all its sources. 7 and "7" are one source.
         for item in value if isinstance(value, list) else [value]:
             if item is not None and item != "":
-                sharing[str(item)].add(place)
-    for text, group in sorted(sharing.items()):
-        if len(group) > 1:
-            yield CannotLinkGroup("unique_per", name, text, tuple(sorted(group)))
+                yield place, str(item)
+
+
+class GroupKeys(NamedTuple):
+    """Each place with the key of each of its groups, also of those that nodes elsewhere make one."""
+
+    places: Ints
+    keys: Ints
+    has_source: Bools  # by place
+
+
+def group_keys(problem: Problem, nodes: RuleNodes) -> GroupKeys:
+    sources = list(_sources(nodes))
+    sourced = np.array([place for place, _ in sources], np.int64)
+    parts = [(sourced, within("unique_per", text_keys(text for _, text in sources)))]
+    for name in set(nodes.rule.distinct_within):
+        neighbours, places = _neighbours_by(problem, nodes, name)
+        parts.append((places, within(name, problem.node_keys[neighbours])))
+    if problem.different:
+        places = nodes.places(problem.graph.numbers(node for pair in problem.different for node in pair))
+        keys = text_keys(repr(sorted(pair)) for pair in problem.different).repeat(2)
+        parts.append((places[places >= 0], keys[places >= 0]))
+    places, keys = map(np.concatenate, zip(*parts, strict=True))
+    return GroupKeys(places, keys, np.bincount(sourced, minlength=len(nodes)) > 0)
+
+
+def required_keys(nodes: RuleNodes) -> Ints:
+    """As `required_values`, with numbers that are the same in every graph."""
+    columns = [
+        [repr(sorted(key)) if (key := agreed_key(value)) else "" for value in nodes.columns[name]]
+        for name in nodes.rule.must_agree
+    ]
+    if nodes.rule.scope:
+        columns.append(
+            list(map(scope_text, zip(*map(nodes.columns.__getitem__, nodes.rule.scope), strict=True)))
+        )
+    keys = np.empty((len(nodes), len(columns)), np.int64)
+    for number, texts in enumerate(columns):
+        keys[:, number] = np.where(list(map(bool, texts)), text_keys(texts) & (1 << 62) - 1, -1)
+    return keys
 
 
 def required_values(nodes: RuleNodes) -> Ints:

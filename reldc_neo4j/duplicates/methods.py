@@ -4,6 +4,9 @@ from typing import Any
 
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.rounds import Observer
+from reldc_neo4j.duplicates.auto.solve import Solution, solve
+from reldc_neo4j.duplicates.auto.teaching import teach
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import (
@@ -30,24 +33,21 @@ def cluster(problem: Problem, settings: MethodSettings, progress: Progress = SIL
         from reldc_neo4j.duplicates.papers.propagate import cluster_propagate
 
         return cluster_propagate(problem, settings, progress)
-    return cluster_by_auto(problem, settings, progress)[0]
+    return solve_by_auto(problem, settings, progress).clustering(settings.precision)
 
 
-def cluster_by_auto(
+def solve_by_auto(
     problem: Problem,
     settings: AutoSettings,
     progress: Progress = SILENT,
     workers: Workers | None = None,
     model: DuplicateModel | None = None,
-) -> tuple[Clustering, DuplicateModel]:
-    """Also returns the model as it fitted it to the graph and the verdicts. `workers` compare the values."""
-    from reldc_neo4j.duplicates.auto.solve import solve
-    from reldc_neo4j.duplicates.auto.teaching import teach
-
+    observe: Observer | None = None,
+) -> Solution:
+    """Its model is fitted to the graph and the verdicts. `workers` compare the values."""
     how: dict[str, Any] = {
         "relationships": not settings.attributes_only,
         "progress": progress,
         "map_blocks": workers.map if workers else map,
     }
-    solution = solve(problem, teach(problem, model or starting_model(), **how), **how)
-    return solution.clustering(settings.precision), solution.model
+    return solve(problem, teach(problem, model or starting_model(), **how), observe=observe, **how)

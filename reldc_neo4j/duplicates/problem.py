@@ -1,14 +1,15 @@
 """The input of every method."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, number_keys, scramble
+from reldc_neo4j.compute.arrays import Ints, both, number_keys, scramble
 from reldc_neo4j.compute.garbage import fewer_collections
+from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
 from reldc_neo4j.graph import Graph, NodeTable
@@ -16,7 +17,7 @@ from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, tex
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.equality import scope_key
 
-ElementPairs = Mapping[str, Iterable[tuple[str, str]]]
+ElementPairs = Mapping[str, Sequence[tuple[str, str]]]
 
 
 def no_pairs() -> Ints:
@@ -49,6 +50,16 @@ class RuleNodes:
         rows = zip(*(self.columns[name] for name in self.rule.scope), strict=True)
         return number_keys(map(scope_key, rows)) if self.rule.scope else np.zeros(len(self), np.int64)
 
+    def take(self, places: Ints) -> "RuleNodes":
+        """`places` are ascending. Only the pairs among them are kept."""
+        numbers, rows = np.full(len(self), -1), places.tolist()
+        numbers[places] = np.arange(len(places))
+        pairs = (numbers[own] for own in (self.must_link, self.cannot_link, self.rewritten))
+        columns = {name: [column[row] for row in rows] for name, column in self.columns.items()}
+        return RuleNodes(
+            self.name, self.rule, self.nodes[places], columns, *(own[both(own >= 0)] for own in pairs)
+        )
+
     def places(self, numbers: Ints) -> Ints:
         """The place of each graph node; -1 for one that is not under this rule."""
         if not len(self.nodes):
@@ -65,6 +76,14 @@ class Problem:
     rules: tuple[RuleNodes, ...]  # in the order of their names
     whole_graph: Graph  # the same nodes, also with `distinct_within` relationships that are no evidence
     titles: tuple[NeighbourTitles, ...] = ()
+    different: Sequence[tuple[str, str]] = ()  # all such verdicts, also on nodes that are not in the graph
+
+    @cached_property
+    def node_keys(self) -> Ints:
+        return text_keys(self.graph.element_ids)
+
+    def table(self, nodes: RuleNodes) -> NodeTable:
+        return NodeTable([self.graph.element_ids[number] for number in nodes.nodes.tolist()], nodes.columns)
 
     def rule(self, name: str) -> RuleNodes:
         return next(nodes for nodes in self.rules if nodes.name == name)
@@ -117,7 +136,8 @@ def make_problem(
     wanted = config.graph.relationships
     evidence = np.array([wanted is None or name in wanted for name in whole.type_names], np.bool_)
     kept = whole if evidence.all() else whole.keeping(evidence[whole.types])
-    return Problem(kept, tuple(rules), whole, tuple(read_titles(whole, titles or {})))
+    parted = sorted({pair for pairs in (cannot_link or {}).values() for pair in pairs})
+    return Problem(kept, tuple(rules), whole, tuple(read_titles(whole, titles or {})), parted)
 
 
 def _individualized(graph: Graph, colours: np.ndarray, nodes: Ints) -> np.ndarray:
@@ -136,8 +156,13 @@ def _rule_nodes(graph: Graph, name: str, rule: DuplicateRule, table: NodeTable) 
     return RuleNodes(name, rule, numbers[rows], columns)
 
 
-def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+def pairs_of_places(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+    """Of those pairs of element ids that are under the rule."""
     places = nodes.places(graph.numbers(end for pair in pairs for end in pair)).reshape(-1, 2)
-    places = places[(places >= 0).all(axis=1)]
+    return places[both(places >= 0)]
+
+
+def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+    places = pairs_of_places(graph, nodes, pairs)
     # A verdict may be older than the rule's `scope`.
     return np.unique(np.sort(places[np.equal(*nodes.scopes[places].T)], axis=1), axis=0)

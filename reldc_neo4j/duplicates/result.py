@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.duplicates.problem import no_pairs
 
 # Under the published methods, the members whose scores reach this are their cluster's core.
@@ -22,6 +22,23 @@ class RuleClusters:
     doubtful_scores: Floats = field(default_factory=lambda: np.zeros(0))
     # Members of a cluster with one number are surely one; NO_CORE for a doubtful member or a lone node.
     cores: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def take(self, places: Ints, pairs: Bools) -> "RuleClusters":
+        """With the chosen doubtful `pairs`, whose ends must be among the ascending `places`."""
+        doubtful = np.searchsorted(places, self.doubtful[pairs])
+        return RuleClusters(
+            self.labels[places],
+            self.scores[places],
+            doubtful,
+            self.doubtful_scores[pairs],
+            self.cores[places],
+        )
+
+    def counts(self) -> tuple[int, int, int]:
+        """The clusters of two or more, those of them that are one core, and their members."""
+        sizes = np.bincount(self.labels - self.labels.min(initial=0))
+        doubted = np.bincount(self.labels - self.labels.min(initial=0), self.cores != 0)
+        return int((sizes > 1).sum()), int(((sizes > 1) & (doubted == 0)).sum()), int(sizes[sizes > 1].sum())
 
     def clusters(self) -> list[Ints]:
         """The places of each cluster of two or more, ascending, in the order of their first places."""

@@ -10,14 +10,21 @@ def scope_key(values: Iterable[object]) -> Hashable:
     return tuple(_exact(value) for value in values)
 
 
+def scope_text(values: Iterable[object]) -> str:
+    """Equal where `scope_key` is."""
+    return repr(scope_key(values))
+
+
 def _exact(value: object) -> Hashable:
     if isinstance(value, list):
         return tuple(map(_exact, value))
+    if type(value) is float and value.is_integer():
+        return int(value)
     if value is None or (type(value) in (str, int, float) and value == value):
         return value
     return type(value).__name__, str(value)
 
 
-def agreed_key(value: object) -> Hashable | None:
+def agreed_key(value: object) -> frozenset[str] | None:
     """Case, spaces and the order of a list make no other value. None if it is missing."""
     return frozenset("".join(text.casefold().split()) for text in texts_of(value)) or None

@@ -4,7 +4,7 @@ It is the one way to retrieve similar values, for references and for every metho
 index is read rarest token first, until a budget is spent. The best rows so far are then compared in full.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -37,15 +37,25 @@ class _SearchScratch(NamedTuple):
     shortlist_sums: Float32s
 
 
+class IndexArrays(NamedTuple):
+    vectors: SparseRows
+    postings: SparseRows
+    buckets: Int32s  # of each token, by its number of rows: two buckets to a doubling
+
+    @classmethod
+    def of(cls, vectors: Matrix) -> Self:
+        rows, postings = as_rows(vectors), as_rows(Matrix(vectors.T))
+        return cls(rows, postings, (2 * np.log2(np.maximum(np.diff(postings.starts), 1))).astype(np.int32))
+
+
 class SimilarityIndex:
     """Similarity is the dot product, which is the cosine for rows of unit length."""
 
-    def __init__(self, vectors: Matrix, budget: int | None = None) -> None:
-        self._shape = vectors.shape
-        self._vectors, self._postings = as_rows(vectors), as_rows(Matrix(vectors.T))
-        self._budget = budget or budget_for(vectors.shape[0])
-        # Tokens are bucketed by their number of rows, two buckets to a doubling.
-        self._buckets = (2 * np.log2(np.maximum(np.diff(self._postings.starts), 1))).astype(np.int32)
+    def __init__(self, vectors: Matrix | IndexArrays, budget: int | None = None) -> None:
+        arrays = vectors if isinstance(vectors, IndexArrays) else IndexArrays.of(vectors)
+        self._vectors, self._postings, self._buckets = arrays
+        self._shape = len(self._vectors.starts) - 1, len(self._buckets)
+        self._budget = budget or budget_for(self._shape[0])
 
     def nearest(self, queries: Matrix, count: int) -> Nearest:
         numbers = np.arange(queries.shape[0])

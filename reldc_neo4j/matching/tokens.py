@@ -1,7 +1,7 @@
 """Values as sparse vectors of words and character trigrams, weighted by rarity (TF-IDF)."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 from zlib import crc32
@@ -69,17 +69,13 @@ def trigrams(word: str) -> list[str]:
     return [padded[at : at + 3] for at in range(len(padded) - 2)]
 
 
-def word_tokens(words: Iterable[str]) -> tuple[Matrix, int]:
-    """A row for each word, with a column for the word itself, then those of the trigrams.
-
-    Also returns the number of words, which is where the trigrams' columns start.
-    """
-    words = list(words)
-    grams = incidence(map(trigrams, words))[0]
+def word_tokens(words: Sequence[str]) -> tuple[Matrix, list[str]]:
+    """A row for each word, with a column for the word itself, then those of the trigrams, which it lists."""
+    grams, texts = incidence(map(trigrams, words))
     starts = grams.indptr + np.arange(len(words) + 1, dtype=np.int32)
     columns = np.insert(grams.indices + len(words), grams.indptr[:-1], np.arange(len(words)))
     shape = (len(words), len(words) + grams.shape[1])
-    return Matrix((np.ones(len(columns), np.float32), columns, starts), shape=shape), len(words)
+    return Matrix((np.ones(len(columns), np.float32), columns, starts), shape=shape), texts
 
 
 def inverse_frequency(holders: Ints, total: int) -> Floats:

@@ -84,6 +84,7 @@ def _machine() -> str:
 
 LEASE_SECONDS = 60
 _RENEWALS_PER_LEASE = 6
+_LAST_RENEWAL_SECONDS = 2
 _ATTEMPTS = 20
 
 
@@ -125,6 +126,9 @@ def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECOND
         LOCK_CHECKS.pop(key, None)
         OWN_CLAIMS.discard(claim.uid)
         if_reachable(database, lambda: database.write(statement("lock/release"), uid=claim.uid))
+        # The caller may close the driver next, which must not meet a renewal in mid-message.
+        if heartbeat.is_alive():
+            heartbeat.join(_LAST_RENEWAL_SECONDS)
 
 
 def check_lock(database: Database) -> None:

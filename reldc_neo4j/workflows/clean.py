@@ -11,6 +11,7 @@ from reldc_neo4j.store.journal.undo import open_journals
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results import clean as store
 from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.cache import remove_caches
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,8 @@ class CleanResult:
     moved_relationships: int  # the user's, which lose only `reldc_moved`
     schema: list[str]  # constraints and indexes
     undoable_runs: list[str]  # that can then no longer be undone
-    detached: int = (
-        0  # with `keep_undo`: the relationships of the journal and the verdicts that leave your nodes
-    )
+    # With `keep_undo`: the relationships of the journal and the verdicts that leave your nodes.
+    detached: int = 0
 
     @property
     def verdicts(self) -> int:
@@ -85,4 +85,5 @@ def clean(
                 detach(database, config.graph.key_property, store.tagged_relationships(database))
             else:
                 store.remove_marks(database)
+        remove_caches(database)
     return found

@@ -19,7 +19,8 @@ from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN
 from reldc_neo4j.references.truth import MISSING, TRUTH_LAYOUTS
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.results.choices import count_choices
-from reldc_neo4j.workflows.dedupe.inputs import check_rules, fetch_problem
+from reldc_neo4j.workflows.dedupe.checks import check_rules
+from reldc_neo4j.workflows.dedupe.inputs import fetch_problem
 from reldc_neo4j.workflows.evaluate.duplicates import TRUTH_LAYOUT, entities_by_rule
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.truth_files import match_truth_file

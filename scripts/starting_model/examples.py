@@ -55,7 +55,7 @@ def collect(graph: LabelledGraph, model: DuplicateModel, most: int, delay: float
     entities = entities_of(graph.truth, problem)
 
     def observe(scored: ScoredRound, merged: np.ndarray) -> None:
-        name, state = scored.state.data.nodes.name, scored.state
+        name, state = scored.state.data.name, scored.state
         known = np.flatnonzero(entities[name] >= 0)
         if seen.get(name) is scored or not len(known):
             return

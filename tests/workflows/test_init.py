@@ -9,7 +9,7 @@ import pytest
 from reldc_neo4j import ResolveSettings, load_config, parse_config, resolve
 from reldc_neo4j.store.graph import sample
 from reldc_neo4j.store.templates import quote
-from reldc_neo4j.workflows.dedupe.inputs import check_rules
+from reldc_neo4j.workflows.dedupe.checks import check_rules
 from reldc_neo4j.workflows.init import init
 from tests.support.example import CONFIG, load_example
 from tests.support.snapshots import whole_graph

@@ -41,6 +41,9 @@ if TYPE_CHECKING:
     "--scheduler", metavar="ADDRESS", help="With auto: a Dask scheduler, whose workers compare values."
 )
 @click.option("--model", type=EXISTING_FILE, help="With auto: a model that `reldc train` saved.")
+@click.option(
+    "--full", is_flag=True, help="Weigh every node, also where few have changed since an earlier run."
+)
 @json_option
 @with_config
 @with_database
@@ -54,6 +57,7 @@ def command(
     assignments: tuple[str, ...],
     scheduler: str | None,
     model: Path | None,
+    full: bool,
     as_json: bool,
 ) -> None:
     """Find duplicate nodes, and store them as clusters.
@@ -75,5 +79,7 @@ def command(
     flags = ["attributes_only=true"] * attributes_only + [f"precision={precision}"] * (precision is not None)
     settings = parse_settings(method, [*assignments, *flags])
     given = load_duplicate_model(model) if model else None
-    result = dedupe(database, config, settings=settings, scheduler=scheduler, model=given, progress=progress)
+    result = dedupe(
+        database, config, settings=settings, scheduler=scheduler, model=given, full=full, progress=progress
+    )
     (print_json if as_json else print_dedupe)(result)

@@ -39,9 +39,5 @@ def equal_keys(counts: Matrix, wanted: Bools, sizes: Ints, window: int, any_size
     return pairs[either(wanted[pairs])]
 
 
-def side_by_side(parts: Sequence[Matrix], weights: Sequence[float]) -> Matrix:
-    return Matrix(
-        sparse.hstack(
-            [part * np.float32(weight) for part, weight in zip(parts, weights, strict=True)], format="csr"
-        )
-    )
+def side_by_side(parts: Sequence[Matrix]) -> Matrix:
+    return Matrix(sparse.hstack(list(parts), format="csr"))

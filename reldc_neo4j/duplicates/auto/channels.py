@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.sparse import (
     Matrix,
     binary,
@@ -17,6 +16,7 @@ from reldc_neo4j.compute.sparse import (
     with_values,
 )
 from reldc_neo4j.duplicates.auto.fields import Field, read_field
+from reldc_neo4j.duplicates.columns import ComparedColumn
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.graph.adjacency import undirected
 
@@ -25,6 +25,7 @@ _HUB_DEGREE = 30
 # Rarer types still count, among the neighbours of any type.
 _MOST_TYPES, _MOST_LABELS, _MOST_ITEMS = 6, 2, 200
 _STEM = 6
+_ANY_TYPE, _BETWEEN = "neighbours of any type", "a relationship between them"
 
 Reach = Literal["neighbours", "two steps", "words", "between"]
 
@@ -35,6 +36,15 @@ class Channel:
     reach: Reach
     items: Matrix  # [place, item]. An item is a node of the graph, or one of `words`
     words: list[str] | None = None
+
+    @property
+    def space(self) -> str:
+        """The numbering of its items, for the statistics."""
+        return "neighbours' words" if self.reach == "words" else "nodes"
+
+    @property
+    def holders_name(self) -> str:
+        return f"{self.name}: clusters by item"
 
 
 class Surroundings:
@@ -47,7 +57,8 @@ class Surroundings:
         self._label_of = graph.node_labels.copy()
         self._names = [(nodes.nodes, names[nodes.name]) for nodes in problem.rules]
         self._names += [
-            (one.nodes, read_field(one.property, "text", one.texts, {})) for one in problem.titles
+            (one.nodes, read_field(ComparedColumn(one.property, "text", one.texts), {}))
+            for one in problem.titles
         ]
         # A rule's nodes form one group, whatever other labels some of them have.
         for nodes in problem.rules:
@@ -55,23 +66,35 @@ class Surroundings:
             self._labels.append(nodes.rule.label_text)
 
     def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
+        """Those that say most in this graph."""
         near = self._adjacent[nodes.nodes]
         if not near.nnz:
             return
+        # One more than are used, which shows that there are more.
         typed = sorted(
-            self._by_type(nodes), key=lambda channel: -np.count_nonzero(np.diff(channel.items.indptr))
+            self._by_type(nodes, _MOST_TYPES + 1),
+            key=lambda channel: -np.count_nonzero(np.diff(channel.items.indptr)),
         )
         yield from typed[:_MOST_TYPES]
         # Extractors choose types freely, so one neighbour may be reached by two.
         reached = [np.unique(self._label_of[channel.items.indices]) for channel in typed]
         if len(typed) > _MOST_TYPES or len(np.unique(np.concatenate(reached))) < sum(map(len, reached)):
-            yield Channel("neighbours of any type", "neighbours", near)
+            yield Channel(_ANY_TYPE, "neighbours", near)
         if near[:, nodes.nodes].nnz:
-            yield Channel("a relationship between them", "between", near[:, nodes.nodes])
-        yield from self._two_steps(nodes, near)
+            yield Channel(_BETWEEN, "between", near[:, nodes.nodes])
+        yield from self._two_steps(nodes, near, _MOST_LABELS)
         yield from self._words(near)
 
-    def _by_type(self, nodes: RuleNodes) -> Iterator[Channel]:
+    def all_channels(self, nodes: RuleNodes) -> Iterator[Channel]:
+        """For nodes that must have the channels of a larger graph. Every item but a word is a graph node."""
+        near = self._adjacent[nodes.nodes]
+        if near.nnz:
+            yield from self._by_type(nodes, None)
+            yield from (Channel(_ANY_TYPE, "neighbours", near), Channel(_BETWEEN, "between", near))
+            yield from self._two_steps(nodes, near, None)
+            yield from self._words(near)
+
+    def _by_type(self, nodes: RuleNodes, most: int | None) -> Iterator[Channel]:
         graph = self._graph
         usable = (graph.sources != graph.targets) & (graph.weights > 0)
         for arrow, own, other in (
@@ -83,8 +106,7 @@ class Surroundings:
             # One type may lead to several labels, such as a chunk and a firm, that say different things.
             keys = graph.types[links].astype(np.int64) * len(self._labels) + self._label_of[other[links]]
             distinct, counts = np.unique(keys, return_counts=True)
-            # One more than are used, which shows that there are more.
-            for key in distinct[np.argsort(-counts, kind="stable")[: _MOST_TYPES + 1]].tolist():
+            for key in distinct[np.argsort(-counts, kind="stable")[:most]].tolist():
                 (number, label), some = divmod(key, len(self._labels)), links[keys == key]
                 items = Matrix(
                     (graph.weights[some], (places[some], other[some])), (len(nodes), graph.node_count)
@@ -92,15 +114,13 @@ class Surroundings:
                 name = f"{arrow.format(graph.type_names[number])} {self._labels[label]} neighbours"
                 yield Channel(name, "neighbours", _compact(with_values(items, np.minimum(items.data, 1))))
 
-    def _two_steps(self, nodes: RuleNodes, near: Matrix) -> Iterator[Channel]:
+    def _two_steps(self, nodes: RuleNodes, near: Matrix, most: int | None) -> Iterator[Channel]:
         through = weighted(near, np.diff(self._adjacent.indptr) <= _HUB_DEGREE).copy()
         through.eliminate_zeros()
         far = Matrix(through @ self._adjacent)
         far = largest_in_rows(Matrix(far - far.multiply(membership(nodes.nodes, far.shape[1]))), _MOST_ITEMS)
         counts = np.bincount(self._label_of[far.indices], minlength=len(self._labels))
-        for label in np.argsort(-counts, kind="stable")[
-            : min(_MOST_LABELS, np.count_nonzero(counts))
-        ].tolist():
+        for label in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)][:most].tolist():
             items = weighted(binary(far), self._label_of == label).copy()
             items.eliminate_zeros()
             yield Channel(f"{self._labels[label]} nodes two steps away", "two steps", items)
@@ -131,15 +151,3 @@ def _compact(matrix: Matrix) -> Matrix:
     return Matrix(
         (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), shape=matrix.shape
     )
-
-
-def stand_ins(names: Matrix, first_places: Ints, labels: Ints, first_bearers: Ints) -> Ints:
-    """For each place, the place that it counts as when it is a neighbour: the first with its cluster's name.
-
-    Equal names are one neighbour before they are known to be one entity, or no merge could start another.
-    `names` is [cluster, value], and `first_bearers` the first place with each value.
-    """
-    usual = largest_in_rows(names, 1)
-    of_cluster = first_places.copy()
-    of_cluster[np.diff(usual.indptr) > 0] = first_bearers[usual.indices]
-    return of_cluster[labels]

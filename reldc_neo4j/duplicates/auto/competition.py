@@ -15,6 +15,7 @@ from reldc_neo4j.duplicates.auto.features import feature_table, log_count, low_a
 from reldc_neo4j.duplicates.auto.model import RuleModel
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
 
+COMPETITION = "their other candidates, and how common duplicates are"
 # A pair with lower log-odds is neither corrected, nor a rival, nor scored again unless a cluster changes.
 HOPELESS = -6.0
 _MOST_RIVALS = 6

@@ -8,7 +8,7 @@ from scipy.special import expit
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.compute.kernels import inlined, kernel
 from reldc_neo4j.compute.sparse import as_rows, column_counts, first_shared_columns
-from reldc_neo4j.duplicates.auto.rounds import RuleClustering
+from reldc_neo4j.duplicates.auto.rounds import Merges, RuleClustering
 from reldc_neo4j.duplicates.result import RuleClusters, number_cores
 
 _DOUBTFUL = 0.2
@@ -26,21 +26,33 @@ class _Forest(NamedTuple):
 
 
 def summarize(rule: RuleClustering, precision: float) -> RuleClusters:
-    assert rule.latest is not None
-    start, labels = rule.start, rule.pooled.labels
-    merges = start[np.concatenate([part.places for part in rule.merges])]
-    chances = expit(np.concatenate([part.log_odds for part in rule.merges]))
+    merges = Merges(*map(np.concatenate, zip(*rule.merges, strict=True)))
+    scores, cores = replay(rule.start, rule.pooled.labels, merges, precision)
+    return with_doubts(rule.pooled.labels, scores, cores, *doubtful_pairs(rule))
+
+
+def replay(start: Ints, labels: Ints, merges: Merges, precision: float) -> tuple[Floats, Ints]:
+    """Each place's score and core. `start` numbers the clusters before the merges from 0."""
     sizes = np.bincount(start)
     numbers = np.arange(len(sizes))
     forest = _Forest(numbers, np.ones(len(sizes)), numbers.copy(), numbers.copy(), sizes)
     scores = np.where(sizes > 1, 1.0, 0.0)
-    _replay(merges, chances, precision, forest, scores)
+    _replay(start[merges.places], expit(merges.log_odds), precision, forest, scores)
+    return scores[start], number_cores(labels, forest.cores[start])
+
+
+def doubtful_pairs(rule: RuleClustering) -> tuple[Ints, Floats]:
+    """Pairs of clusters, and their probabilities."""
+    assert rule.latest is not None
     pairs, odds = _closest_calls(rule.latest.pairs, rule.latest.log_odds, _share_an_email(rule))
-    cores = number_cores(labels, forest.cores[start])
-    # A doubtful pair is given by the surest member of each cluster.
-    order = np.lexsort((-scores[start], cores != 0, labels))
-    surest = order[np.unique(labels[order], return_index=True)[1]]
-    return RuleClusters(labels, scores[start], surest[pairs], expit(odds), cores)
+    return pairs, expit(odds)
+
+
+def with_doubts(labels: Ints, scores: Floats, cores: Ints, pairs: Ints, chances: Floats) -> RuleClusters:
+    """A doubtful pair of clusters is given by the surest member of each."""
+    places = np.flatnonzero(np.isin(labels, pairs))
+    order = places[np.lexsort((-scores[places], cores[places] != 0, labels[places]))]
+    return RuleClusters(labels, scores, order[np.searchsorted(labels[order], pairs)], chances, cores)
 
 
 @kernel

@@ -7,6 +7,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Float32s, Ints, starts_of
 from reldc_neo4j.compute.sparse import Matrix, membership, ones_at
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count
+from reldc_neo4j.duplicates.auto.statistics import Statistics
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.matching.vectors import read_vector
@@ -23,11 +24,11 @@ class Embeddings:
     vectors: Float32s  # [place, dimension], centred; zeros where there is none
 
 
-def read_embeddings(nodes: RuleNodes) -> list[Embeddings]:
-    return [_read(nodes, name) for name, kind in nodes.rule.match.items() if kind == "embedding"]
+def read_embeddings(nodes: RuleNodes, statistics: Statistics) -> list[Embeddings]:
+    return [_read(nodes, name, statistics) for name, kind in nodes.rule.match.items() if kind == "embedding"]
 
 
-def _read(nodes: RuleNodes, name: str) -> Embeddings:
+def _read(nodes: RuleNodes, name: str, statistics: Statistics) -> Embeddings:
     where = f"[duplicates.{nodes.name}]: the embedding {name!r}"
     vectors = np.zeros((len(nodes), 0), np.float32)
     for place, value in enumerate(nodes.columns[name]):
@@ -44,20 +45,27 @@ def _read(nodes: RuleNodes, name: str) -> Embeddings:
         vectors[place] = vector
     # All vectors of many models point roughly one way. Without their mean, unrelated ones have cosine 0.
     present = vectors.any(axis=1)
-    vectors[present] -= vectors.sum(axis=0) / (np.count_nonzero(present) + _FEW_VECTORS)
+    mean = statistics.fact(
+        f"{name}: mean", lambda: vectors.sum(axis=0) / (np.count_nonzero(present) + _FEW_VECTORS)
+    )
+    if not vectors.shape[1]:
+        return Embeddings(name, np.zeros((len(nodes), len(mean)), np.float32))
+    if len(mean) != vectors.shape[1]:
+        raise DataError(f"{where} has {len(mean)} numbers on one node and {vectors.shape[1]} on another.")
+    vectors[present] -= mean
     return Embeddings(name, vectors)
 
 
 class EmbeddingComparison:
-    def __init__(self, embeddings: Embeddings, labels: Ints, count: int) -> None:
-        self._name = embeddings.name
+    def __init__(self, embeddings: Embeddings, labels: Ints, count: int, statistics: Statistics) -> None:
+        self._name, self._count = embeddings.name, statistics.total("clusters", count)
         summed = membership(labels, count).T @ embeddings.vectors
         norms = np.linalg.norm(summed, axis=1)
         self._vectors, self._present = summed / np.maximum(norms, 1e-12)[:, None], norms > 0
 
     def hashes(self) -> Matrix:
         """Locality-sensitive hashing by random hyperplanes: close vectors share many of these tokens."""
-        bits = int(np.clip(np.log2(len(self._vectors) + 1) - 3, 2, 16))
+        bits = int(np.clip(np.log2(self._count + 1) - 3, 2, 16))
         planes = (
             np.random.default_rng(0).normal(size=(self._vectors.shape[1], _BANDS * bits)).astype(np.float32)
         )

@@ -1,13 +1,15 @@
 """A rule's properties as distinct values, each with its words, and the whole record as one vector."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
+from itertools import compress
+from operator import is_not
 from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Int32s, Ints, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Int32s, Ints, number_keys, starts_of, take_rows
+from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.compute.sparse import (
     Matrix,
     SparseRows,
@@ -24,9 +26,11 @@ from reldc_neo4j.compute.sparse import (
 )
 from reldc_neo4j.duplicates.auto.fillers import find_fillers
 from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
-from reldc_neo4j.duplicates.columns import ComparedColumn, compared_columns
+from reldc_neo4j.duplicates.auto.statistics import Statistics
+from reldc_neo4j.duplicates.columns import ColumnSource, ComparedColumn, compared_columns
+from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import RuleNodes
-from reldc_neo4j.matching.alignment import Vocabulary, spell_out
+from reldc_neo4j.matching.alignment import spell_out
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import texts_of
@@ -36,6 +40,7 @@ from reldc_neo4j.matching.tokens import inverse_frequency, value_words, word_tok
 PHRASE_KINDS = ("text", "organization")
 NAMING_KINDS = ("person", "address", *PHRASE_KINDS)
 ORDERED_KINDS = ("year", "date", "number")
+RESTORED = "nodes with a misplaced value"
 _ACRONYMS = 2
 
 
@@ -51,79 +56,101 @@ class Field:
     words: Int32s  # of each value, as numbers in the rule's vocabulary
     spellings: list[str]  # each value's words, joined
     acronyms: Ints  # [value, slot]: the value that is its acronym, or -1
+    texts: list[str]  # one for each value
+    source: ColumnSource
     originals: Ints | None = None  # under a `scope`: the first value of any scope with each one's text
+    scope_keys: Ints | int = 0
 
     def __len__(self) -> int:
         return len(self.forms)
+
+    def keys(self) -> Ints:
+        forms = (repr(own or text) for own, text in zip(self.forms, self.texts, strict=True))
+        return text_keys(forms) + self.scope_keys
 
     def word_matrix(self, width: int) -> Matrix:
         return ones_at(self.word_starts, self.words, width)
 
 
-@dataclass(frozen=True, eq=False)
 class RuleValues:
-    fields: list[Field]  # the first is the one that names the nodes best
-    words: list[str]
+    def __init__(
+        self, fields: list[Field], words: list[str], scopes: Ints | None, statistics: Statistics
+    ) -> None:
+        """The first field is the one that names the nodes best. `scopes` holds a key for each place."""
+        fields = [fields[0], *(_without_fillers(field, fields[0], statistics) for field in fields[1:])]
+        self.fields = fields if scopes is None else [_scoped(field, scopes) for field in fields]
+        self.words, self.vocabulary, self.statistics = words, spell_out(words), statistics
+        of_word, grams = word_tokens(words)
+        # For each field, [value, token]. All fields share the tokens, which start with the words.
+        self._tokens = [binary(Matrix(field.word_matrix(len(words)) @ of_word)) for field in self.fields]
+        statistics.declare("words", partial(text_keys, words))
+        statistics.declare("tokens", lambda: np.append(statistics.keys("words"), text_keys(grams) + 1))
+        for field in self.fields:
+            statistics.declare(f"values of {field.name}", field.keys)
 
-    @cached_property
-    def vocabulary(self) -> Vocabulary:
-        return spell_out(self.words)
+    def value_vectors(self, number: int) -> SparseRows:
+        tokens, name, statistics = self._tokens[number], self.fields[number].name, self.statistics
+        holders = statistics.counts(f"{name}: values by token", "tokens", column_counts(tokens))
+        weights = inverse_frequency(holders, statistics.total(f"{name}: values", tokens.shape[0]))
+        return as_rows(unit_rows(weighted(tokens, weights)))
 
-    @cached_property
-    def tokens(self) -> list[Matrix]:
-        """For each field, [value, token]. All fields share the tokens, which start with the words."""
-        of_word, width = word_tokens(self.words)
-        return [binary(Matrix(field.word_matrix(width) @ of_word)) for field in self.fields]
-
-    @cached_property
-    def value_vectors(self) -> list[SparseRows]:
-        return [
-            as_rows(unit_rows(weighted(tokens, inverse_frequency(column_counts(tokens), tokens.shape[0]))))
-            for tokens in self.tokens
-        ]
-
-    def record_vectors(self) -> list[Matrix]:
-        """For each field, [place, token]. Their sum finds a value also where it is in the wrong property.
+    def records(self) -> Matrix:
+        """[place, token], of unit length. It finds a value also where it is in the wrong property.
 
         No field weighs more than a typical name, or a long description would drown it.
         """
         parts = [
             binary(Matrix(field.of_place @ tokens))
-            for field, tokens in zip(self.fields, self.tokens, strict=True)
+            for field, tokens in zip(self.fields, self._tokens, strict=True)
         ]
-        holders = np.minimum(np.sum([column_counts(part) for part in parts], axis=0), parts[0].shape[0])
+        count = self.statistics.total("nodes", parts[0].shape[0])
+        holders = np.minimum(np.sum([column_counts(part) for part in parts], axis=0), count)
+        holders = self.statistics.counts("nodes by token", "tokens", holders)
         # Smoothed less than a word's information: in a small graph, a word that all have must count little.
-        parts = [weighted(part, np.log((parts[0].shape[0] + 10) / np.maximum(holders, 1))) for part in parts]
+        parts = [weighted(part, np.log((count + 10) / np.maximum(holders, 1))) for part in parts]
         norms = [np.maximum(row_norms(part), 1e-6) for part in parts]
-        typical = float(np.median(norms[0][norms[0] > 1e-6])) if parts[0].nnz else 1.0
-        return [
+        typical = self.statistics.fact(
+            "typical name", lambda: float(np.median(norms[0][norms[0] > 1e-6])) if parts[0].nnz else 1.0
+        )
+        first, *others = (
             scaled_rows(part, np.minimum(typical / norm, 1) if number else typical / norm)
             for number, (part, norm) in enumerate(zip(parts, norms, strict=True))
-        ]
+        )
+        return unit_rows(Matrix(sum(others, first)))
 
 
 def read_values(nodes: RuleNodes) -> RuleValues:
-    numbers: dict[str, int] = {}
-    columns = restore_misplaced(compared_columns(nodes)) or [ComparedColumn("", "text", [None] * len(nodes))]
-    fields = [read_field(*column, numbers) for column in columns]
+    numbers, statistics = dict[str, int](), Statistics()
+    given = compared_columns(nodes) or [ComparedColumn("", "text", [None] * len(nodes))]
+    columns = restore_misplaced(given)
+    moved = (sum(map(is_not, old.values, new.values)) for old, new in zip(given, columns, strict=True))
+    statistics.total(RESTORED, 0 if columns is given else max(moved))
+    fields = [read_field(column, numbers) for column in columns]
     naming = max(fields, key=_naming_merit)
-    fields = [naming, *(_without_fillers(field, naming) for field in fields if field is not naming)]
+    fields = [naming, *(field for field in fields if field is not naming)]
     return RuleValues(
-        [_scoped(field, nodes.scopes) for field in fields] if nodes.rule.scope else fields, list(numbers)
+        fields, list(numbers), required_keys(nodes)[:, -1] if nodes.rule.scope else None, statistics
     )
 
 
-def _without_fillers(field: Field, naming: Field) -> Field:
+def _without_fillers(field: Field, naming: Field, statistics: Statistics) -> Field:
     if field.kind in ("person", *PHRASE_KINDS):
         return field
-    of_place = weighted(field.of_place, ~find_fillers(field.of_place, naming.of_place)).copy()
+    fillers = statistics.fact(
+        f"{field.name}: fillers",
+        lambda: list(compress(field.spellings, find_fillers(field.of_place, naming.of_place))),
+    )
+    if not fillers:
+        return field
+    of_place = weighted(field.of_place, np.array([text not in fillers for text in field.spellings])).copy()
     of_place.eliminate_zeros()
     return replace(field, of_place=of_place)
 
 
 def _scoped(field: Field, scopes: Ints) -> Field:
     """A name that every tenant knows is not common for that."""
-    of_place, keys = split_columns(field.of_place, scopes)
+    numbered = number_keys(scopes.tolist())
+    of_place, keys = split_columns(field.of_place, numbered)
     old = keys & 0xFFFFFFFF
     starts, positions = take_rows(field.word_starts, old)
     wanted = (keys - old)[:, None] | field.acronyms[old]
@@ -137,7 +164,9 @@ def _scoped(field: Field, scopes: Ints) -> Field:
         words=field.words[positions],
         spellings=[field.spellings[value] for value in old.tolist()],
         acronyms=np.where(keys[found] == wanted, found, -1),
+        texts=[field.texts[value] for value in old.tolist()],
         originals=firsts[numbers],
+        scope_keys=scopes[np.unique(numbered, return_index=True)[1][(keys >> 32) - 1]],
     )
 
 
@@ -148,13 +177,15 @@ def _naming_merit(field: Field) -> tuple[bool, bool, bool]:
     return filled > field.of_place.shape[0] / 2, field.kind in NAMING_KINDS and bool(is_short), len(field) > 1
 
 
-def read_field(name: str, kind: Kind, column: Sequence[object], numbers: dict[str, int]) -> Field:
+def read_field(column: ComparedColumn, numbers: dict[str, int]) -> Field:
     """Adds the field's words to `numbers`, the vocabulary."""
-    read = COMPARERS[kind].read
+    read = COMPARERS[column.kind].read
     raws: dict[object, int] = {}
-    rows = [raws.setdefault(raw if isinstance(raw, str) else texts_of(raw), len(raws)) for raw in column]
+    rows = [
+        raws.setdefault(raw if isinstance(raw, str) else texts_of(raw), len(raws)) for raw in column.values
+    ]
     values: dict[object, int] = {}
-    forms, spellings, words, sizes, held, counts = [], [], [], [], [], []
+    forms, texts, spellings, words, sizes, held, counts = [], [], [], [], [], [], []
     for raw in raws:
         own = set()
         for text in sorted(texts_of(raw)):
@@ -166,6 +197,7 @@ def read_field(name: str, kind: Kind, column: Sequence[object], numbers: dict[st
                 distinct = dict.fromkeys(parts)
                 words += [numbers.setdefault(word, len(numbers)) for word in distinct]
                 forms.append(normal)
+                texts.append(text)
                 spellings.append(" ".join(parts))
                 sizes.append(len(distinct))
             own.add(number)
@@ -174,8 +206,9 @@ def read_field(name: str, kind: Kind, column: Sequence[object], numbers: dict[st
     of_raw = ones_at(starts_of(np.array(counts, np.int64)), np.array(held, np.int64), len(forms))
     of_place = Matrix(membership(np.array(rows, np.int64), len(raws)) @ of_raw)
     starts = starts_of(np.array(sizes, np.int64))
-    acronyms = _acronyms(kind, forms)
-    return Field(name, kind, forms, of_place, starts, np.array(words, np.int32), spellings, acronyms)
+    acronyms = _acronyms(column.kind, forms)
+    parts_of_values = starts, np.array(words, np.int32), spellings, acronyms, texts
+    return Field(column.name, column.kind, forms, of_place, *parts_of_values, column.source)
 
 
 def _acronyms(kind: Kind, forms: list[tuple[Any, ...]]) -> Ints:

@@ -3,9 +3,11 @@
 The graph shows which: labels that mix have like relationships and like names, and often share a name.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Float32s, Ints
+from reldc_neo4j.compute.arrays import Bools, Float32s, Ints
 from reldc_neo4j.compute.sparse import (
     Matrix,
     as_rows,
@@ -25,26 +27,37 @@ LABELS = "different labels"
 _MOST_SORTS = 500
 
 
-class LabelMixing:
-    """A node's *sort* is the set of its labels, without those that all nodes of the rule have."""
+class LabelMixing(NamedTuple):
+    """A node's *sort* is the set of its labels."""
 
-    def __init__(self, graph: Graph, nodes: RuleNodes, names: Field, word_count: int) -> None:
-        used, sorts, sizes = np.unique(
-            graph.node_labels[nodes.nodes], return_inverse=True, return_counts=True
+    sorts: list[list[str]]  # the commonest first
+    differ: Bools  # [sort, sort]: they share no label but those that all nodes of the rule have
+    features: Float32s
+
+    @classmethod
+    def of_graph(cls, graph: Graph, nodes: RuleNodes, names: Field, word_count: int) -> Self:
+        used, sizes = np.unique(graph.node_labels[nodes.nodes], return_counts=True)
+        sorts = [
+            list(graph.label_sets[number]) for number in used[np.argsort(-sizes, kind="stable")[:_MOST_SORTS]]
+        ]
+        labels = [set(own) - set(own).intersection(*sorts) for own in sorts]
+        differ = np.array([[bool(a and b and a.isdisjoint(b)) for b in labels] for a in labels], np.bool_)
+        mixing = cls(sorts, differ, np.zeros(0, np.float32))
+        if not differ.any():
+            return mixing
+        return mixing._replace(
+            features=_compare_sorts(mixing.sorts_of(graph, nodes), graph, nodes, names, word_count)
         )
-        kept = np.argsort(-sizes, kind="stable")[:_MOST_SORTS]
-        labels = [set(graph.label_sets[number]) for number in used[kept].tolist()]
-        labels = [own - set.intersection(*labels) for own in labels]
-        self._differ = np.array(
-            [[bool(a and b and a.isdisjoint(b)) for b in labels] for a in labels], np.bool_
-        )
-        self.of_place = membership(sorts, len(used))[:, kept]
-        if self._differ.any():
-            self._features = self._compare_sorts(graph, nodes, names, word_count)
+
+    def sorts_of(self, graph: Graph, nodes: RuleNodes) -> Matrix:
+        """[place, sort]"""
+        numbers = {tuple(sort): number for number, sort in enumerate(self.sorts)}
+        of_label_set = np.array([numbers.get(labels, -1) for labels in graph.label_sets], np.int64)
+        return membership(of_label_set[graph.node_labels[nodes.nodes]], len(self.sorts))
 
     def describe(self, counts: Matrix, pairs: Ints) -> Evidence | None:
         """`counts` is [cluster, sort]. None if the rule's nodes are all of one sort."""
-        if not self._differ.any():
+        if not self.differ.any():
             return None
         used, pairs = np.unique(pairs, return_inverse=True)
         counts, pairs = counts[used], pairs.reshape(-1, 2)
@@ -52,49 +65,52 @@ class LabelMixing:
         usual[np.diff(commonest.indptr) > 0] = commonest.indices
         a, b = usual[pairs].T
         is_mixed = (
-            (a >= 0) & (b >= 0) & self._differ[a, b] & (first_shared_columns(as_rows(counts), pairs) < 0)
+            (a >= 0) & (b >= 0) & self.differ[a, b] & (first_shared_columns(as_rows(counts), pairs) < 0)
         )
-        features = self._features[a[is_mixed], b[is_mixed]]
+        features = self.features[a[is_mixed], b[is_mixed]]
         return Evidence(
             LABELS, "labels", np.flatnonzero(is_mixed), np.minimum(features[:, 0], 0.99), features
         )
 
-    def _compare_sorts(self, graph: Graph, nodes: RuleNodes, names: Field, word_count: int) -> Float32s:
-        """[sort, sort, feature]"""
-        places = nodes.places(np.concatenate([graph.sources, graph.targets]))
-        inside = places >= 0
-        others = np.concatenate([graph.targets, graph.sources])[inside]
-        roles = np.concatenate([2 * graph.types, 2 * graph.types + 1]).astype(np.int64)[inside]
-        members, places = Matrix(self.of_place.T), places[inside]
 
-        def holding(keys: Ints) -> Matrix:
-            """[sort, key], from a key for each relationship."""
-            columns = np.unique(keys, return_inverse=True)[1]
-            return Matrix(members[:, places] @ membership(columns, len(keys) + 1))
+def _compare_sorts(
+    of_place: Matrix, graph: Graph, nodes: RuleNodes, names: Field, word_count: int
+) -> Float32s:
+    """[sort, sort, feature]"""
+    places = nodes.places(np.concatenate([graph.sources, graph.targets]))
+    inside = places >= 0
+    others = np.concatenate([graph.targets, graph.sources])[inside]
+    roles = np.concatenate([2 * graph.types, 2 * graph.types + 1]).astype(np.int64)[inside]
+    members, places = Matrix(of_place.T), places[inside]
 
-        name_of, first_names = np.full(len(nodes), -1), largest_in_rows(names.of_place, 1)
-        name_of[np.diff(first_names.indptr) > 0] = first_names.indices
-        name_of = np.where(name_of < 0, len(names) + np.arange(len(nodes)), name_of)
-        by_name, sizes = binary(Matrix(members @ names.of_place)), members.sum(axis=1)
-        lengths = membership(np.minimum(np.diff(names.word_starts), 5), 6)
-        in_one_place = binary(holding(name_of[places] << 32 | others))
-        shared, supported = ((part @ part.T).toarray() for part in (by_name, in_one_place))
-        fewer, more = low_and_high(sizes[:, None], sizes[None, :])
-        linked = holding(roles).sum(axis=1)
-        columns = [
-            _cosines(holding(roles << 32 | graph.node_labels[others])),
-            _cosines(holding(roles)),
-            log_count(np.minimum(linked[:, None], linked[None, :]), 30),
-            _cosines(Matrix(by_name @ names.word_matrix(word_count))),
-            _cosines(Matrix(by_name @ lengths)),
-            log_count(shared, 100),
-            np.sqrt(np.minimum(shared / fewer, 1)),
-            log_count(supported, 100),
-            np.minimum(supported / np.maximum(shared, 1), 1),
-            log_count(fewer, 300),
-            log_count(more, 300),
-        ]
-        return feature_table(fewer.size, *(column.ravel() for column in columns)).reshape(*fewer.shape, -1)
+    def holding(keys: Ints) -> Matrix:
+        """[sort, key], from a key for each relationship."""
+        columns = np.unique(keys, return_inverse=True)[1]
+        return Matrix(members[:, places] @ membership(columns, len(keys) + 1))
+
+    name_of, first_names = np.full(len(nodes), -1), largest_in_rows(names.of_place, 1)
+    name_of[np.diff(first_names.indptr) > 0] = first_names.indices
+    name_of = np.where(name_of < 0, len(names) + np.arange(len(nodes)), name_of)
+    by_name, sizes = binary(Matrix(members @ names.of_place)), members.sum(axis=1)
+    lengths = membership(np.minimum(np.diff(names.word_starts), 5), 6)
+    in_one_place = binary(holding(name_of[places] << 32 | others))
+    shared, supported = ((part @ part.T).toarray() for part in (by_name, in_one_place))
+    fewer, more = low_and_high(sizes[:, None], sizes[None, :])
+    linked = holding(roles).sum(axis=1)
+    columns = [
+        _cosines(holding(roles << 32 | graph.node_labels[others])),
+        _cosines(holding(roles)),
+        log_count(np.minimum(linked[:, None], linked[None, :]), 30),
+        _cosines(Matrix(by_name @ names.word_matrix(word_count))),
+        _cosines(Matrix(by_name @ lengths)),
+        log_count(shared, 100),
+        np.sqrt(np.minimum(shared / fewer, 1)),
+        log_count(supported, 100),
+        np.minimum(supported / np.maximum(shared, 1), 1),
+        log_count(fewer, 300),
+        log_count(more, 300),
+    ]
+    return feature_table(fewer.size, *(column.ravel() for column in columns)).reshape(*fewer.shape, -1)
 
 
 def _cosines(counts: Matrix) -> np.ndarray:

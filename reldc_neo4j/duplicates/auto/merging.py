@@ -26,10 +26,10 @@ class _Round(NamedTuple):
 
 
 def choose_merges(
-    graph: PairGraph, pairs: Ints, sizes: Ints, barriers: Barriers, floor: float
+    graph: PairGraph, pairs: Ints, is_open: Bools, sizes: Ints, barriers: Barriers, floor: float
 ) -> tuple[Ints, Ints]:
-    """The pairs that merge, as rows of `pairs` in the order of merging, and the host of each cluster."""
-    order = np.flatnonzero(graph.log_odds > floor)
+    """The open pairs that merge, as rows of `pairs` in the order of merging, and the host of each cluster."""
+    order = np.flatnonzero(is_open & (graph.log_odds > floor))
     order = order[np.argsort(-graph.log_odds[order], kind="stable")]
     state = _Round(np.arange(len(sizes)), np.full(len(sizes), -1), np.full(len(sizes), -1))
     merged = np.zeros(len(order), np.bool_)

@@ -94,11 +94,22 @@ class Correction(_Record):
     cases: NonNegativeInt  # the answers that it was fitted to
 
 
+class RuleWeights(NamedTuple):
+    """All of a model that one rule uses."""
+
+    networks: Networks
+    estimated: RuleModel | None
+    correction: Correction | None
+
+
 class DuplicateModel(_Record):
     format: int = MODEL_FORMAT
     weights: NetworkWeights
     rules: dict[str, RuleModel] = {}  # a rule that is missing is estimated from the graph
     corrections: dict[str, Correction] = {}  # by rule
+
+    def of_rule(self, name: str) -> RuleWeights:
+        return RuleWeights(self.weights.networks(), self.rules.get(name), self.corrections.get(name))
 
     def save(self, path: str | Path) -> None:
         """Without the rates, which each run estimates from the graph as it is then."""

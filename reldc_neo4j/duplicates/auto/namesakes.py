@@ -5,7 +5,7 @@ one entity have in common. A name whose bearers have far less in common hides se
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -21,8 +21,7 @@ _PRIOR_PAIRS = 4  # a name's own pairs are smoothed by this many average ones
 _SUPPORTS, _CLASHES = 0.35, 0.35  # levels of agreement
 
 
-@dataclass(frozen=True, eq=False)
-class Namesakes:
+class Namesakes(NamedTuple):
     """Each has three measures: the guess by all but the name, a shared neighbour, and a clashing property."""
 
     of_names: Float32s  # [name, measure]

@@ -19,6 +19,7 @@ from reldc_neo4j.compute.sparse import (
 )
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
+from reldc_neo4j.duplicates.auto.statistics import Statistics
 
 
 def member_variety(channels: Sequence[Channel], counts: Sequence[Matrix], sizes: Ints) -> Floats:
@@ -30,13 +31,17 @@ def member_variety(channels: Sequence[Channel], counts: Sequence[Matrix], sizes:
 
 
 class NeighbourComparison:
-    def __init__(self, channel: Channel, counts: Matrix, channel_count: int, variety: Floats) -> None:
+    def __init__(
+        self, channel: Channel, counts: Matrix, channel_count: int, variety: Floats, statistics: Statistics
+    ) -> None:
         """`counts` is [cluster, item]: the members that have it. For "between", the items are clusters."""
         self.channel, self._channel_count, self._variety = channel, channel_count, variety
         counts.sort_indices()
         self._distinct = np.diff(counts.indptr)
-        self._filled = np.count_nonzero(self._distinct)
-        self.holders = column_counts(counts)
+        self._filled = statistics.total(f"{channel.name}: filled", np.count_nonzero(self._distinct))
+        self.counts, self.holders = counts, column_counts(counts)
+        if channel.reach != "between":
+            self.holders = statistics.counts(channel.holders_name, channel.space, self.holders)
         # The two clusters do not make their own item common.
         self._rarities = np.log((self._filled + 3) / np.maximum(self.holders - 1, 1)).astype(np.float32)
         amounts = np.where(counts.data > 1, 1 + np.log(np.maximum(counts.data, 1)), counts.data)

@@ -28,14 +28,20 @@ class PropertyComparison:
         """`counts` is [cluster, value]: the members that have it."""
         self._measurer, self._is_name = measurer, is_name
         self._all, self._kept = as_rows(counts), as_rows(largest_in_rows(counts, _KEPT_VALUES))
-        self._holders = column_counts(counts)
-        self._bearers = counts.sum(axis=0)
+        statistics, name = measurer.statistics, measurer.field.name
+        self._holders = statistics.counts(
+            f"{name}: clusters by value", f"values of {name}", column_counts(counts)
+        )
+        self._bearers = statistics.counts(f"{name}: nodes by value", f"values of {name}", counts.sum(axis=0))
         # Only each cluster's usual value counts, or the spellings of one name would make its words common.
         usual = np.flatnonzero(column_counts(largest_in_rows(counts, 1)))
         self._information, self._distinct = measurer.information(usual)
-        self._filled = np.count_nonzero(np.diff(counts.indptr))
+        self._filled = statistics.total(f"{name}: clusters", np.count_nonzero(np.diff(counts.indptr)))
         self._totals = counts.sum(axis=1)
-        self._scatter = [self._scatter_of(self._bearers >= least) for least in _FREQUENT] if is_name else []
+        self._scatter = statistics.fact(
+            f"{name}: scatter",
+            lambda: [self._scatter_of(self._bearers >= least) for least in _FREQUENT if is_name],
+        )
 
     def _scatter_of(self, values: Bools) -> float:
         """How far these values' bearers are still apart: 1 before any merge, 0 if each is one cluster."""

@@ -1,6 +1,7 @@
 """What two clusters' whole records say, whichever property holds a word, and how the pair stands out."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +17,34 @@ from reldc_neo4j.compute.sparse import (
     products,
 )
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
+from reldc_neo4j.duplicates.auto.statistics import Statistics
 
 RECORD, STANDING_OUT = "all values together", "rank among similar nodes"
 # A word that at most this many clusters have may be a model number or another identifier.
 _RARE_HOLDERS = 4
 
 
+class NearestRecords(NamedTuple):
+    """For each cluster, the most similar others when it was last searched for."""
+
+    clusters: Ints  # [cluster, slot]; -1 for none
+    beyond: Float32s  # the cosines with those that are not at hand
+
+
 class RecordComparison:
-    def __init__(self, vectors: Matrix, is_number: Bools, closest: Ints, is_exclusive: Bools) -> None:
-        """`vectors` have unit length, and start with the words. `closest` holds each one's nearest others."""
-        self._vectors, self._count, self._is_exclusive = as_rows(vectors), len(closest), is_exclusive
+    def __init__(
+        self,
+        vectors: Matrix,
+        is_number: Bools,
+        nearest: NearestRecords,
+        is_exclusive: Bools,
+        statistics: Statistics,
+    ) -> None:
+        """`vectors` have unit length, and start with the words."""
+        self._vectors, self._is_exclusive = as_rows(vectors), is_exclusive
+        self._count = statistics.total("clusters", vectors.shape[0])
         words = binary(vectors[:, : len(is_number)])
-        holders = column_counts(words)
+        holders = statistics.counts("clusters by word", "words", column_counts(words))
         self._rarities = np.log((self._count + 10) / np.maximum(holders - 1, 1)).astype(np.float32)
         self._words, self._word_totals = as_rows(words), words @ self._rarities
         self._number_rarities = self._rarities * is_number
@@ -36,7 +53,8 @@ class RecordComparison:
             words @ self._identifiers,
             words @ self._number_rarities,
         )
-        self._closest, self._closest_cosines = closest, self._cosines_with(closest)
+        self._closest = np.pad(nearest.clusters, ((0, 0), (0, nearest.beyond.shape[1])), constant_values=-1)
+        self.closest_cosines = np.hstack([self._cosines_with(nearest.clusters), nearest.beyond])
 
     def describe(self, pairs: Ints) -> Iterator[Evidence]:
         rows = np.flatnonzero(both(self._word_totals[pairs] > 0))
@@ -69,7 +87,7 @@ class RecordComparison:
         margins, depths = [], []
         for own, other in (pairs.T, pairs.T[::-1]):
             rivals = np.sort(
-                np.where(self._closest[own] == other[:, None], 0, self._closest_cosines[own]), axis=1
+                np.where(self._closest[own] == other[:, None], 0, self.closest_cosines[own]), axis=1
             )
             margins.append(np.maximum(cosine - rivals[:, -1], -0.5))
             depths.append(np.maximum(cosine - rivals[:, -3], -0.5))

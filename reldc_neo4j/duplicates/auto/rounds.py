@@ -7,22 +7,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
-from reldc_neo4j.compute.sparse import Matrix
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, either
+from reldc_neo4j.compute.sparse import largest_in_rows
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.duplicates.auto.boundary import estimate_rule_model
-from reldc_neo4j.duplicates.auto.channels import stand_ins
-from reldc_neo4j.duplicates.auto.clusters import ClusterState, Pooled, RuleData
-from reldc_neo4j.duplicates.auto.competition import HOPELESS, competition_features, rival_pairs
-from reldc_neo4j.duplicates.auto.correction import corrected
+from reldc_neo4j.duplicates.auto.clusters import ClusterState, Pooled
+from reldc_neo4j.duplicates.auto.competition import COMPETITION, HOPELESS, competition_features, rival_pairs
+from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
 from reldc_neo4j.duplicates.auto.features import Evidence
 from reldc_neo4j.duplicates.auto.merging import choose_merges
-from reldc_neo4j.duplicates.auto.model import Correction, DuplicateModel, Networks, RuleModel
+from reldc_neo4j.duplicates.auto.model import Correction, Networks, RuleModel, RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.other_names import other_name_log_odds
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs, likeliest_pairs
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
-from reldc_neo4j.duplicates.auto.size_prior import size_log_odds
+from reldc_neo4j.duplicates.auto.rule_data import RuleData
+from reldc_neo4j.duplicates.problem import no_pairs
 
 _PAIRS_AT_ONCE = 12_000
 _SAMPLED_PAIRS = 30_000
@@ -55,9 +54,29 @@ class ScoredRound:
         evidence = self.evidence(pairs)
         log_odds = self.networks.evidence.log_odds(evidence, len(pairs))
         by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0] * (log_odds > HOPELESS)
-        by_size = size_log_odds(self.state.pooled.values[0], self.state.sizes, pairs)
-        by_name = other_name_log_odds(self.state.data.name_kind, evidence, len(pairs))
-        return evidence, log_odds + by_rivals + by_size + by_name
+        return evidence, log_odds + by_rivals + sum(self.state.adjustments(pairs, evidence).values())
+
+    def pieces(self, pairs: Ints) -> tuple[list[str], Floats]:
+        """Their names, and [pair, piece] what each adds to the log-odds; NaN where it says nothing."""
+        evidence = self.evidence(pairs)
+        baseline, contributions = self.networks.evidence.contributions(evidence, len(pairs))
+        log_odds, added = contributions.sum(axis=1) + baseline, np.full(contributions.shape, np.nan)
+        for column, one in enumerate(evidence):
+            added[one.rows, column] = contributions[one.rows, column]
+        added[:, 0] = contributions[:, 0] + baseline
+        is_live = np.where(log_odds > HOPELESS, 1, np.nan)
+        by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0]
+        further: dict[str, np.ndarray] = {COMPETITION: by_rivals * is_live}
+        further |= {
+            name: np.where(own < 0, own, np.nan)
+            for name, own in self.state.adjustments(pairs, evidence).items()
+        }
+        if self.correction:
+            log_odds += np.nansum(list(further.values()), axis=0)
+            further[TAUGHT] = (
+                corrected(self.correction, evidence, log_odds, self.state.sizes[pairs]) * is_live
+            )
+        return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
 
 
 class Merges(NamedTuple):
@@ -72,31 +91,43 @@ Observer = Callable[[ScoredRound, Ints], None]
 
 
 class RuleClustering:
-    def __init__(self, data: RuleData, records: Matrix, start: Ints, model: DuplicateModel) -> None:
-        """`start` labels the clusters made by verdicts. The first round estimates what `model` lacks."""
-        self.data, self.model = data, model.rules.get(data.nodes.name)
-        self._networks, self._correction = model.weights.networks(), model.corrections.get(data.nodes.name)
+    def __init__(
+        self,
+        data: RuleData,
+        pooled: Pooled,
+        start: Ints,
+        weights: RuleWeights,
+        namesakes: Namesakes | None = None,
+        pairs: Ints | None = None,
+    ) -> None:
+        """`start` labels the clusters made by verdicts. `pairs` of places are scored in any case.
+
+        The first round estimates the namesakes if none are given, and what `weights` lack.
+        """
+        self.data = data
+        self._networks, self.model, self._correction = weights
         self._first_guess, self._network, self._competition = self._networks
-        self.pooled = Pooled.of_nodes(data, records)
-        if (start != self.pooled.labels).any():
-            self.pooled = self.pooled.merged(start)[0]
+        self.pooled = pooled.merged(start)[0] if (start != pooled.labels).any() else pooled
         self.start = self.pooled.labels
         self.merges = [Merges(np.zeros((0, 2), np.int64), np.zeros(0))]
         self.latest: ScoredRound | None = None
-        self._grown = np.ones(self.pooled.records.shape[0], np.bool_)
-        self._live = np.zeros((0, 2), np.int64)
-        self._namesakes: Namesakes | None = None
+        self._grown = self.with_new_places()
+        self._live = no_pairs() if pairs is None else self.start[pairs]
+        self._namesakes = namesakes
         self._seen: Ints | None = None
-        names = Matrix(data.measurers[0].field.of_place.T)
-        names.sort_indices()
-        self._first_bearers = names.indices[names.indptr[:-1]].astype(np.int64)
 
     def stand_ins(self) -> Ints:
-        """The graph node that each of the rule's nodes counts as, when it is a neighbour."""
-        places = stand_ins(
-            self.pooled.values[0], self.first_places(), self.pooled.labels, self._first_bearers
-        )
-        return self.data.nodes.nodes[places]
+        """For each place, the item that it counts as when it is a neighbour: its cluster's usual name.
+
+        Equal names are one neighbour before they are known to be one entity, or no merge could start another.
+        """
+        usual, of_cluster = largest_in_rows(self.pooled.values[0], 1), self.data.items[self.first_places()]
+        of_cluster[np.diff(usual.indptr) > 0] = self.data.name_items[usual.indices]
+        return of_cluster[self.pooled.labels]
+
+    def with_new_places(self) -> Bools:
+        """For each cluster. Two clusters without one were left apart by an earlier run, which knew more."""
+        return np.bincount(self.pooled.labels, self.data.is_new, self.pooled.records.shape[0]) > 0
 
     def first_places(self) -> Ints:
         return np.unique(self.pooled.labels, return_index=True)[1]
@@ -123,7 +154,8 @@ class RuleClustering:
         assert self.latest is not None
         scored, state = self.latest, self.latest.state
         graph = scored.graph._replace(log_odds=scored.log_odds)
-        rows, hosts = choose_merges(graph, scored.pairs, state.sizes, state.barriers, floor)
+        is_open = either(self.with_new_places()[scored.pairs])
+        rows, hosts = choose_merges(graph, scored.pairs, is_open, state.sizes, state.barriers, floor)
         if observe:
             observe(scored, rows)
         if len(rows):
@@ -136,7 +168,7 @@ class RuleClustering:
         return len(rows)
 
     def _worth_rescoring(self, scored: ScoredRound) -> Ints:
-        if len(self.data.nodes) > _LARGE:
+        if len(self.data) > _LARGE:
             return likeliest_pairs(scored.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
         return scored.pairs[scored.graph.log_odds > HOPELESS]
 
@@ -150,7 +182,7 @@ class RuleClustering:
         codes = further[:, 0] << 32 | further[:, 1]
         places = np.searchsorted(graph.codes, codes)
         is_new = np.append(graph.codes, -1)[places] != codes
-        log_odds, by_name = np.insert(
+        log_odds, adjustments = np.insert(
             weighed, places[is_new], self._weigh(state, further[is_new], rates), axis=1
         )
         pairs = np.insert(pairs, places[is_new], further[is_new], axis=0)
@@ -164,7 +196,7 @@ class RuleClustering:
             self._namesakes,
             pairs,
             graph,
-            log_odds + by_name,
+            log_odds + adjustments,
             self._networks,
             self._correction,
         )
@@ -177,8 +209,7 @@ class RuleClustering:
                     self._correction, evidence, scored.log_odds[rows], state.sizes[pairs[rows]]
                 )
 
-        scored.log_odds[:] += size_log_odds(self.pooled.values[0], state.sizes, pairs)
-        _in_parts(correct, np.flatnonzero(log_odds > HOPELESS))
+        in_parts(correct, np.flatnonzero(log_odds > HOPELESS))
         return scored
 
     def _estimate_rates(self, state: ClusterState, pairs: Ints) -> Rates:
@@ -186,18 +217,18 @@ class RuleClustering:
         return estimate_rates(self._first_guess, state.describe(sample), len(sample))
 
     def _weigh(self, state: ClusterState, pairs: Ints, rates: Rates) -> Floats:
-        """Two rows: the log-odds of the evidence, and what differing names take away."""
+        """Two rows: the log-odds of the evidence, and the adjustments."""
         log_odds = np.zeros((2, len(pairs)))
 
         def weigh(rows: Ints) -> None:
             evidence = with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows))
             log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
-            log_odds[1, rows] = other_name_log_odds(self.data.name_kind, evidence, len(rows))
+            log_odds[1, rows] = sum(state.adjustments(pairs[rows], evidence).values())
 
-        _in_parts(weigh, np.arange(len(pairs)))
+        in_parts(weigh, np.arange(len(pairs)))
         return log_odds
 
 
-def _in_parts(work: Callable[[Ints], None], rows: Ints) -> None:
+def in_parts(work: Callable[[Ints], None], rows: Ints) -> None:
     parts = np.split(rows, range(_PAIRS_AT_ONCE, len(rows), _PAIRS_AT_ONCE)) if len(rows) else []
     list(in_threads(work, parts) if len(parts) > 1 else map(work, parts))

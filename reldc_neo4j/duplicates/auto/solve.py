@@ -7,15 +7,15 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.garbage import fewer_collections
-from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.channels import Surroundings
-from reldc_neo4j.duplicates.auto.clusters import RuleData
+from reldc_neo4j.duplicates.auto.clusters import Pooled
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering, ScoredRound
+from reldc_neo4j.duplicates.auto.rule_data import rule_data
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
@@ -52,8 +52,19 @@ def solve(
     with progress.step("Reading values"):
         rules = _prepare(problem, model, relationships, map_blocks)
     stand_ins = np.arange(problem.graph.node_count)
+    merge_in_rounds(rules, stand_ins, progress, observe)
+    estimated = {rule.data.name: rule.model for rule in rules}
+    return Solution(
+        {rule.data.name: rule for rule in rules}, model.model_copy(update={"rules": estimated}), stand_ins
+    )
+
+
+def merge_in_rounds(
+    rules: list[RuleClustering], stand_ins: Ints, progress: Progress = SILENT, observe: Observer | None = None
+) -> None:
+    """Changes the rules and `stand_ins`. Each rule ends with the scores of its final clusters."""
     for rule in rules:
-        stand_ins[rule.data.nodes.nodes] = rule.stand_ins()
+        stand_ins[rule.data.items] = rule.stand_ins()
     with progress.step("Merging duplicates", len(_FLOORS) + 1) as advance:
         for floor, most_rounds in _FLOORS:
             for _ in range(most_rounds):
@@ -61,13 +72,9 @@ def solve(
                 if sum(merges) <= _negligible(sum(rule.pooled.records.shape[0] for rule in rules), floor):
                     break
             advance(1)
-        estimated = {rule.data.nodes.name: rule.score(stand_ins).model for rule in rules}
+        for rule in rules:
+            rule.score(stand_ins)
         advance(1)
-    return Solution(
-        {rule.data.nodes.name: rule for rule in rules},
-        model.model_copy(update={"rules": estimated}),
-        stand_ins,
-    )
 
 
 @single_threaded_blas()
@@ -80,7 +87,7 @@ def score_nodes(problem: Problem) -> list[ScoredRound]:
 def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Observer | None) -> int:
     rule.score(stand_ins)
     if merges := rule.merge(floor, observe):
-        stand_ins[rule.data.nodes.nodes] = rule.stand_ins()
+        stand_ins[rule.data.items] = rule.stand_ins()
     return merges
 
 
@@ -104,8 +111,9 @@ def _prepare(
     rules = []
     for nodes in problem.rules:
         own = values.pop(nodes.name)
-        data = RuleData(problem, nodes, own, list(around.channels(nodes)) if around else [], map_blocks)
+        data = rule_data(problem, nodes, own, list(around.channels(nodes)) if around else [], map_blocks)
         start = Clusters(problem, nodes).labels() if len(nodes.joined) else np.arange(len(nodes))
-        first, *others = own.record_vectors()
-        rules.append(RuleClustering(data, Matrix(sum(others, first)), start, model))
+        rules.append(
+            RuleClustering(data, Pooled.of_places(data, own.records()), start, model.of_rule(nodes.name))
+        )
     return rules

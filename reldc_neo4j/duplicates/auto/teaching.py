@@ -92,7 +92,7 @@ def teach(
         return model
 
     def observe(scored: ScoredRound, merged: Ints) -> None:
-        if lesson := lessons.get(scored.state.data.nodes.name):
+        if lesson := lessons.get(scored.state.data.name):
             lesson.note(scored, merged)
 
     rules = tuple(replace(nodes, must_link=no_pairs(), cannot_link=no_pairs()) for nodes in problem.rules)

@@ -10,7 +10,6 @@ from rapidfuzz.distance import OSA
 from reldc_neo4j.compute.arrays import (
     Bools,
     Float32s,
-    Floats,
     Ints,
     both,
     distinct_pairs,
@@ -21,6 +20,7 @@ from reldc_neo4j.compute.sparse import column_counts, products
 from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
+from reldc_neo4j.duplicates.auto.quantiles import quantiles
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.alignment import both_sides
 from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
@@ -48,12 +48,16 @@ class ValueMeasurer:
     def __init__(self, values: RuleValues, number: int, map_blocks: BlockMap) -> None:
         self.field = field = values.fields[number]
         self._vocabulary, self._words = values.vocabulary, field.word_matrix(len(values.words))
-        self._vectors = values.value_vectors[number]
+        self._vectors = values.value_vectors(number)
+        self.statistics = values.statistics
+        self._quantiles = quantiles(field, self.statistics) if field.kind in ORDERED_KINDS else None
         self._by_kind = KindSimilarities(field, map_blocks)
         self._spellings = np.array(field.spellings, object)
         self.word_counts = np.diff(field.word_starts)
         self.letter_counts = np.array([len(text) for text in field.spellings], np.int64)
-        self.is_numbered = field.kind not in NAMING_KINDS + ORDERED_KINDS and _are_numbered(field.spellings)
+        self.is_numbered = field.kind not in NAMING_KINDS + ORDERED_KINDS and self.statistics.fact(
+            f"{field.name}: numbered", lambda: _are_numbered(field.spellings)
+        )
         self._is_other_script = self._words @ (self._vocabulary.is_rigid & ~self._vocabulary.is_number) > 0
 
     def information(self, values: Ints) -> tuple[Float32s, int]:
@@ -63,8 +67,14 @@ class ValueMeasurer:
         """
         if self.field.originals is not None:
             values = np.unique(self.field.originals[values])
-        others = np.maximum(column_counts(self._words[values]) - 1, _UNSEEN_WORD)
-        return np.log((len(values) + UNSEEN_VALUES) / others).astype(np.float32), len(values)
+        name = self.field.name
+        holders = self.statistics.counts(
+            f"{name}: values by word", "words", column_counts(self._words[values])
+        )
+        count = self.statistics.total(f"{name}: usual values", len(values))
+        return np.log((count + UNSEEN_VALUES) / np.maximum(holders - 1, _UNSEEN_WORD)).astype(
+            np.float32
+        ), count
 
     def measure(self, pairs: Ints, information: Float32s) -> Measures:
         """Takes distinct pairs with the lower value first."""
@@ -184,28 +194,22 @@ class ValueMeasurer:
         return number_keys(found, ())
 
     @cached_property
-    def _quantiles(self) -> Floats:
-        """The share of nodes with a lower value; NaN for one that could not be read."""
-        forms, holders = self.field.forms, column_counts(self.field.of_place)
-        order = sorted((value for value, own in enumerate(forms) if own), key=lambda value: forms[value][0])
-        quantiles = np.full(len(forms), np.nan)
-        quantiles[order] = (np.cumsum(holders[order]) - holders[order] / 2) / max(holders.sum(), 1)
-        return quantiles
-
-    @cached_property
     def _by_chance(self) -> Float32s:
         """The similarities of random pairs of values, ascending."""
         pairs = np.random.default_rng(0).integers(0, max(len(self.field), 1), (_RANDOM_PAIRS, 2))
-        return np.sort(self._by_kind(distinct_pairs(pairs)))
+        return self.statistics.fact(
+            f"{self.field.name}: by chance", lambda: np.sort(self._by_kind(distinct_pairs(pairs)))
+        )
 
     def _nearness(self, pairs: Ints, by_kind: Float32s) -> Float32s:
-        if self.field.kind in ORDERED_KINDS:
+        if self._quantiles is not None:
             as_close = 2 * np.nan_to_num(abs(np.diff(self._quantiles[pairs])[:, 0]), nan=1)
         elif self.field.kind == "position":
             as_close = 1 - np.searchsorted(self._by_chance, by_kind) / max(len(self._by_chance), 1)
         else:
             return np.zeros(len(pairs), np.float32)
-        return np.asarray(np.maximum(-np.log(as_close + 1 / (len(self.field) + 1)), 0), np.float32)
+        count = self.statistics.total(f"{self.field.name}: values", len(self.field))
+        return np.asarray(np.maximum(-np.log(as_close + 1 / (count + 1)), 0), np.float32)
 
 
 def _are_numbered(spellings: list[str]) -> bool:

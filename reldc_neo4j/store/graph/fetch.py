@@ -115,9 +115,12 @@ def read_short_properties(
     return _table(rows, names)
 
 
-def read_absorbed(database: Database, labels: Sequence[str], names: Sequence[str]) -> NodeTable:
+def read_absorbed(
+    database: Database, labels: Sequence[str], names: Sequence[str], survivors: Sequence[str] | None = None
+) -> NodeTable:
     """The values that the members of merges had, each under the element id of its survivor."""
-    query, ids = statement("apply/absorbed"), node_ids(database, "ReldcOriginal")
+    query = statement("apply/absorbed" if survivors is None else "apply/absorbed_by")
+    ids: Sequence[object] = node_ids(database, "ReldcOriginal") if survivors is None else survivors
     return _table(read_by_ids(database, query, ids, labels=labels, names=names), names)
 
 

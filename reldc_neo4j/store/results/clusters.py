@@ -6,9 +6,9 @@ from functools import partial
 
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction
+from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction
 from reldc_neo4j.store.graph.identity import NodesAsRead
-from reldc_neo4j.store.pages import in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
+from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
 
 
@@ -22,12 +22,18 @@ class ClusterCounts:
     doubtful_pairs: int
 
 
+def read_each_cluster(
+    database: Database, template: str, nodes: Sequence[str] | None, **parameters: object
+) -> Iterator[ResultRow]:
+    """Of all, or of those that hold one of the nodes."""
+    query = statement(template, clusters=statement(f"clusters/{'all' if nodes is None else 'at_nodes'}"))
+    ids: Sequence[object] = node_ids(database, "ReldcCluster") if nodes is None else nodes
+    return read_by_ids(database, query, ids, **parameters)
+
+
 def read_clusters(database: Database, nodes: Sequence[str] | None = None) -> list[Cluster]:
     """All, or those that hold one of the nodes. By rule, then by uid."""
-    query = statement(
-        "clusters/read", clusters=statement(f"clusters/{'all' if nodes is None else 'at_nodes'}")
-    )
-    rows = read_by_ids(database, query, node_ids(database, "ReldcCluster") if nodes is None else nodes)
+    rows = read_each_cluster(database, "clusters/read", nodes)
     clusters = {
         node: Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), node, dict(cores))
         for node, uid, rule, status, members, scores, cores in rows
@@ -35,10 +41,21 @@ def read_clusters(database: Database, nodes: Sequence[str] | None = None) -> lis
     return sorted(clusters.values(), key=lambda cluster: (cluster.rule, cluster.uid))
 
 
-def read_doubts(database: Database) -> list[Doubt]:
-    ids = relationship_ids(database, "RELDC_MAYBE_SAME")
-    rows = read_by_ids(database, statement("clusters/read_doubts"), ids)
-    return [Doubt(str(rule), a, b, score, element_id) for element_id, rule, a, b, score in rows]
+def read_doubts(database: Database, nodes: Sequence[str] | None = None) -> list[Doubt]:
+    """All, or those with an end among the nodes."""
+    which = statement("clusters/all_doubts" if nodes is None else "clusters/doubts_at_nodes")
+    ids: Sequence[object] = relationship_ids(database, "RELDC_MAYBE_SAME") if nodes is None else nodes
+    rows = read_by_ids(database, statement("clusters/read_doubts", doubts=which), ids)
+    return list({own: Doubt(str(rule), a, b, score, own) for own, rule, a, b, score in rows}.values())
+
+
+def read_outline(database: Database, rule: str, runs: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The uids of the rule's clusters, and the members of those that one of the runs changed last."""
+    ids = node_ids(database, "ReldcCluster")
+    pages = list(read_by_ids(database, statement("clusters/outline"), ids, PAGE, rule=rule, runs=runs))
+    return [uid for page in pages for uid in page["uids"]], [
+        node for page in pages for node in page["members"]
+    ]
 
 
 def count_clusters(database: Database) -> list[ClusterCounts]:

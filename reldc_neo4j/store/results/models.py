@@ -31,10 +31,10 @@ def write_model(database: Database, stored: StoredModel, run: str) -> None:
     )
 
 
-def read_duplicate_model(database: Database, signature: str | None) -> DuplicateModel | None:
-    """With a signature, None unless it was estimated under that configuration."""
+def read_duplicate_model(database: Database, signature: str | None) -> tuple[DuplicateModel, str] | None:
+    """With the run that stored it. With a signature, None unless it was estimated under that."""
     for row in database.read(statement("models/read_duplicates"), signature=signature):
-        return parse_duplicate_model(row["json"])
+        return parse_duplicate_model(row["json"]), row["run"]
     return None
 
 

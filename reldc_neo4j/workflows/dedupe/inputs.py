@@ -1,128 +1,153 @@
-"""Checks the duplicate rules against the graph, and fetches the input of a method."""
+"""Fetches the input of a method: for all of the rules' nodes, or around a few."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from hashlib import blake2b
 
-from reldc_neo4j.config import Config
+from reldc_neo4j.config import Config, GraphSettings
 from reldc_neo4j.duplicates.absorbed import rewritten_nodes, with_absorbed_values, with_rewritten
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
-from reldc_neo4j.duplicates.settings import MethodSettings, PartitionSettings, PropagateSettings
-from reldc_neo4j.errors import ConfigError, suggestion
-from reldc_neo4j.graph import NodeTable
+from reldc_neo4j.duplicates.snapshot.differences import NodeStates, node_states
+from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.graph.neighbourhood import HUB, LinkedNode, Neighbourhood
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.around import LinkReader
 from reldc_neo4j.store.graph.fetch import (
     fetch_within,
     read_absorbed,
-    read_properties,
     read_short_properties,
     scan_graph,
 )
-from reldc_neo4j.store.graph.schema import Schema, check_graph_settings, read_schema, require_properties
+from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.results.verdicts import read_verdicts
 
 _LONGEST_TITLE = 300
 _REACH = 2  # steps
 
 
-def require_rules(config: Config) -> None:
-    if not config.duplicates:
-        raise ConfigError(
-            "The configuration names no duplicates. Add a [duplicates.NAME] section with 'label' and 'match'"
-            " to reldc.toml, or give a file with --config."
+class RuleTables:
+    """The nodes of each rule, and what shows whether they have changed.
+
+    Read before the graph: a node that is the same now and at the write was the same in between.
+    """
+
+    def __init__(
+        self, database: Database, config: Config, schema: Schema, only: Sequence[str] | None = None
+    ) -> None:
+        """`only` holds element ids."""
+        reader, self.config = link_reader(database, config, schema), config
+        self.verdicts = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
+        self.tables, self._surroundings, self.absorbed = {}, {}, {}
+        for name, rule in config.duplicates.items():
+            names = list(dict.fromkeys([config.graph.key_property, *rule_properties(rule)]))
+            self.tables[name], self._surroundings[name] = reader.states(rule.all_labels, names, only)
+            self.absorbed[name] = read_absorbed(database, rule.all_labels, names, only)
+
+    @cached_property
+    def rewritten(self) -> dict[str, list[tuple[str, str]]]:
+        key = self.config.graph.key_property
+        return {
+            name: list(rewritten_nodes(self.tables[name], self.absorbed[name], rule, key))
+            for name, rule in self.config.duplicates.items()
+        }
+
+    @cached_property
+    def states(self) -> dict[str, NodeStates]:
+        judged = [(str(verdict.kind), verdict.about[0], verdict.about[1]) for verdict in self.verdicts]
+        return {
+            name: node_states(
+                table, self._surroundings[name], [*judged, *(("key", *pair) for pair in self.rewritten[name])]
+            )
+            for name, table in self.tables.items()
+        }
+
+    def problem(
+        self, graph: Graph, tables: Mapping[str, NodeTable], titles: Mapping[str, NodeTable]
+    ) -> Problem:
+        config, settings = self.config, self.config.graph
+        keyed = config.model_copy(
+            update={"graph": settings.model_copy(update={"key": settings.key_property})}
         )
+        same, different = (
+            {
+                name: [(own.about[0], own.about[1]) for own in self.verdicts if own.kind == kind]
+                for name in tables
+            }
+            for kind in ("same", "different")
+        )
+        widened = {
+            name: with_absorbed_values(tables[name], self.absorbed[name], rule)
+            for name, rule in config.duplicates.items()
+        }
+        problem = make_problem(graph, keyed, widened, same, different, titles)
+        rules = (with_rewritten(problem, nodes, self.rewritten[nodes.name]) for nodes in problem.rules)
+        return replace(problem, rules=tuple(rules))
 
 
-def check_rules(database: Database, config: Config) -> Schema:
-    require_rules(config)
-    schema = read_schema(database)
-    future_types = [rule.relationship for rule in config.references.values()]
-    for name, rule in config.duplicates.items():
-        section = f"duplicates.{name}"
-        for label in rule.all_labels:
-            schema.require_label(label, section)
-        require_properties(database, rule.all_labels, rule_properties(rule), section)
-        for kind in rule.distinct_within:
-            if kind not in future_types:
-                schema.require_type(kind, section)
-    labels = [label for rule in config.duplicates.values() for label in rule.all_labels]
-    check_graph_settings(database, schema, config.graph, future_types, labels)
-    return schema
+def _with_constraints(config: Config) -> GraphSettings:
+    """A constraint holds even where its relationships are no evidence."""
+    types = config.graph.relationships
+    if types is not None:
+        types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
+    return config.graph.model_copy(update={"relationships": types})
 
 
-def check_settings(schema: Schema, config: Config, settings: MethodSettings) -> None:
-    """The relationship types and properties that settings name must exist."""
-    if isinstance(settings, PartitionSettings):
-        for name in settings.type_weights:
-            schema.require_type(name, "type_weights")
-    if isinstance(settings, PropagateSettings):
-        for name in settings.owners:
-            schema.require_type(name, "owners")
-        matched = {name for rule in config.duplicates.values() for name in rule.match}
-        for name in settings.keys:
-            if name not in matched:
-                raise ConfigError(f"The key {name!r} is in no rule's 'match'.{suggestion(name, matched)}")
-
-
-def read_rule_nodes(
-    database: Database, config: Config, only: Collection[str] | None = None
-) -> dict[str, NodeTable]:
-    """By rule. `only` holds element ids."""
-    tables = {
-        name: read_properties(database, rule.all_labels, [config.graph.key_property, *rule_properties(rule)])
-        for name, rule in config.duplicates.items()
-    }
-    if only is None:
-        return tables
-    wanted = set(only)
-    return {
-        name: table.take([row for row, node in enumerate(table.element_ids) if node in wanted])
-        for name, table in tables.items()
-    }
+def link_reader(database: Database, config: Config, schema: Schema, naming: Sequence[str] = ()) -> LinkReader:
+    """With the `naming` properties, a new node two steps away counts by its name."""
+    far = sorted({*naming, *(name for rule in config.duplicates.values() for name in rule.scope)})
+    return LinkReader(database, schema.evidence_types(_with_constraints(config)), config.graph.weight, far)
 
 
 def fetch_problem(
-    database: Database,
-    config: Config,
-    schema: Schema,
-    tables: Mapping[str, NodeTable] | None = None,
-    *,
-    whole: bool = False,
+    database: Database, config: Config, schema: Schema, read: RuleTables | None = None, *, whole: bool = False
 ) -> Problem:
     """Only as far from the rules' nodes as `auto` looks, unless the `whole` graph is asked for."""
-    # Before the graph is read: a node that is the same now and at the write was the same in between.
-    tables = tables or read_rule_nodes(database, config)
-    key, types = config.graph.key_property, config.graph.relationships
-    if types is not None:
-        # A constraint holds even where its relationships are no evidence.
-        types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
-    settings = config.graph.model_copy(update={"relationships": types})
-    seeds = [node for table in tables.values() for node in table.element_ids]
+    read, settings = read or RuleTables(database, config, schema), _with_constraints(config)
+    seeds = [node for table in read.tables.values() for node in table.element_ids]
     graph = (
         scan_graph(database, schema, settings)
         if whole
         else fetch_within(database, schema, settings, seeds, _REACH)
     )
-    keyed = config.model_copy(update={"graph": config.graph.model_copy(update={"key": key})})
-    pairs = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
-    same, different = (
-        {name: [(v.about[0], v.about[1]) for v in pairs if v.kind == kind] for name in tables}
-        for kind in ("same", "different")
-    )
     titles = {
         label: read_short_properties(database, graph, label, TITLE_PROPERTIES, _LONGEST_TITLE)
         for label in titled_labels(graph, config)
     }
-    widened, rewritten = {}, {}
-    for name, rule in config.duplicates.items():
-        absorbed = read_absorbed(database, rule.all_labels, list(tables[name].columns))
-        widened[name] = with_absorbed_values(tables[name], absorbed, rule)
-        rewritten[name] = list(rewritten_nodes(tables[name], absorbed, rule, key))
-    problem = make_problem(graph, keyed, widened, same, different, titles)
-    rules = (with_rewritten(problem, nodes, rewritten[nodes.name]) for nodes in problem.rules)
-    return replace(problem, rules=tuple(rules))
+    return read.problem(graph, read.tables, titles)
+
+
+def read_nearby(
+    reader: LinkReader, config: Config, seeds: Iterable[str], unstored: Mapping[str, LinkedNode] | None = None
+) -> dict[str, LinkedNode]:
+    """The seeds and their neighbours. `unstored` are further seeds, which the database does not have."""
+    rules = config.duplicates.values()
+    names = {
+        config.graph.key_property,
+        *TITLE_PROPERTIES,
+        *(name for rule in rules for name in rule_properties(rule)),
+    }
+    vectors = {name for rule in rules for name, kind in rule.match.items() if kind == "embedding"}
+    nodes = reader.linked_nodes(seeds, sorted(names)) | dict(unstored or {})
+    near = {link.other for node in nodes.values() for link in node.links} - nodes.keys()
+    return nodes | reader.linked_nodes(sorted(near), sorted(names - vectors), HUB)
+
+
+def nearby_problem(read: RuleTables, nodes: Mapping[str, LinkedNode]) -> Problem:
+    """As `fetch_problem`, for what `read_nearby` gave."""
+    config = read.config
+    neighbourhood = Neighbourhood(nodes, config.graph.weight)
+    graph = neighbourhood.graph()
+    tables = {
+        name: neighbourhood.table(rule.all_labels, read.tables[name].columns)
+        for name, rule in config.duplicates.items()
+    }
+    titles = {label: neighbourhood.table([label], TITLE_PROPERTIES) for label in titled_labels(graph, config)}
+    for column in (column for table in titles.values() for column in table.columns.values()):
+        column[:] = [text[:_LONGEST_TITLE] if isinstance(text, str) else text for text in column]
+    return read.problem(graph, tables, titles)
 
 
 def model_signature(config: Config, attributes_only: bool) -> str:

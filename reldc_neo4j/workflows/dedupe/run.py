@@ -1,51 +1,29 @@
 """Finds duplicate nodes, and stores them as clusters."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 
-from reldc_neo4j.compute.workers import open_workers
-from reldc_neo4j.config import Config, DuplicateRule
+from reldc_neo4j.compute.garbage import fewer_collections
+from reldc_neo4j.compute.workers import Workers, open_workers
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
-from reldc_neo4j.duplicates.changes import plan_changes
-from reldc_neo4j.duplicates.methods import cluster, cluster_by_auto
-from reldc_neo4j.duplicates.problem import Problem, rule_properties
-from reldc_neo4j.duplicates.result import NO_CORE, Clustering
+from reldc_neo4j.duplicates.methods import cluster, solve_by_auto
+from reldc_neo4j.duplicates.problem import Problem
+from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, parse_settings
+from reldc_neo4j.duplicates.snapshot.taking import take_snapshot
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
-from reldc_neo4j.store.graph.identity import NodesAsRead
-from reldc_neo4j.store.journal.clusters import stamp_clusters
+from reldc_neo4j.store.database import BATCH_SIZE, Connection, as_database
 from reldc_neo4j.store.journal.stand_ins import attach
-from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.store.results.models import write_duplicate_model
 from reldc_neo4j.store.runs import recorded_run
-from reldc_neo4j.workflows.dedupe.inputs import (
-    check_rules,
-    check_settings,
-    fetch_problem,
-    model_signature,
-    read_rule_nodes,
-)
-
-
-@dataclass(frozen=True)
-class RuleResult:
-    rule: str
-    label: str  # `A|B` for several
-    nodes: int
-    clusters: int  # of two or more
-    resolved: int
-    uncertain: int
-    members: int
-    doubtful_pairs: int
-    # What this run did to the stored clusters.
-    created: int
-    updated: int
-    removed: int
-    in_cores: int = 0  # the members that are surely one with another
-    skipped: int = 0  # nodes that another writer deleted or changed meanwhile
+from reldc_neo4j.workflows.dedupe.checks import check_rules, check_settings
+from reldc_neo4j.workflows.dedupe.incremental import cluster_changes
+from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature
+from reldc_neo4j.workflows.dedupe.snapshots import is_worth_keeping, keep_snapshot, terms_of
+from reldc_neo4j.workflows.dedupe.writing import ClusterWriter, RuleResult
 
 
 @dataclass(frozen=True)
@@ -53,6 +31,7 @@ class DedupeResult:
     run: str
     method: str
     rules: list[RuleResult]
+    incremental: bool = False  # only the nodes that changed since the latest whole run were weighed
 
 
 def dedupe(
@@ -65,11 +44,13 @@ def dedupe(
     scheduler: str | None = None,
     model: DuplicateModel | None = None,
     only: Collection[str] | None = None,
+    full: bool = False,
     progress: Progress = SILENT,
 ) -> DedupeResult:
     """`settings` choose their own method. Stored results of rules that `config` lacks are removed.
 
     With `only`, no node but those with these element ids is put into a cluster.
+    With `full`, every node is weighed, also where few have changed since an earlier run.
     """
     settings = settings or parse_settings(method)
     if method not in ("auto", settings.method):
@@ -88,71 +69,51 @@ def dedupe(
     with (
         open_workers(scheduler) as workers,
         recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run,
+        fewer_collections(),
     ):
-        with progress.step("Reading the graph"):
+        with progress.step("Reading the nodes"):
             attach(database)
-            tables = read_rule_nodes(database, config, only)
-            problem = fetch_problem(database, config, schema, tables, whole=settings.method != "auto")
-        if isinstance(settings, AutoSettings):
-            signature = model_signature(config, settings.attributes_only)
-            found, model = cluster_by_auto(problem, settings, progress, workers, model)
-            write_duplicate_model(database, model, signature, run.uid)
+            read = RuleTables(database, config, schema, None if only is None else list(only))
+        writer, increment = ClusterWriter(database, read, run.uid, batch_size, progress), None
+        # Some of the nodes are no start for later runs.
+        terms = (
+            terms_of(read, settings, model) if isinstance(settings, AutoSettings) and only is None else None
+        )
+        if isinstance(settings, AutoSettings) and terms and not full:
+            increment = cluster_changes(database, schema, read, settings, terms, progress)
+        if increment:
+            rules = writer.write_increment(increment)
         else:
-            found = cluster(problem, settings, progress)
-        rules = _write(database, problem, tables, found, run.uid, batch_size, progress)
+            with progress.step("Reading the graph"):
+                problem = fetch_problem(database, config, schema, read, whole=settings.method != "auto")
+            if isinstance(settings, AutoSettings):
+                found = _by_auto(writer, problem, settings, workers, model, terms)
+            else:
+                found = cluster(problem, settings, progress)
+            rules = writer.write_all(problem, found)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
-    return DedupeResult(run.uid, settings.method, rules)
+    return DedupeResult(run.uid, settings.method, rules, increment is not None)
 
 
-def _write(
-    database: Database,
+def _by_auto(
+    writer: ClusterWriter,
     problem: Problem,
-    tables: Mapping[str, NodeTable],
-    found: Clustering,
-    run: str,
-    batch_size: int,
-    progress: Progress,
-) -> list[RuleResult]:
-    clusters, doubts = store.read_clusters(database), store.read_doubts(database)
-    orphans = [old for old in clusters if old.rule not in found]
-    store.remove(database, orphans, [old for old in doubts if old.rule not in found])
-    for name in sorted({old.rule for old in orphans}):
-        progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
-    results = []
-    for nodes in problem.rules:
-        name, labels, partition = nodes.name, nodes.rule.all_labels, found[nodes.name]
-        own = [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
-        changes = plan_changes(problem, nodes, partition, *own)
-        table = tables[name]
-        as_read = NodesAsRead(labels, table.with_columns(_identifying(nodes.rule, table)))
-        with progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
-            gone = store.write_changes(database, name, as_read, changes, run, advance, batch_size)
-        stamp_clusters(database, name, labels, table.with_columns(rule_properties(nodes.rule)))
-        if skipped := len(gone) + len(table) - len(nodes):
-            progress.note(f"Nodes of {name} left for the next run, as they changed meanwhile: {skipped:,}.")
-        created = sum(change.cluster.element_id is None for change in changes.changed)
-        sizes = [len(group) for group in partition.clusters()]
-        results.append(
-            RuleResult(
-                rule=name,
-                label=nodes.rule.label_text,
-                nodes=len(nodes),
-                clusters=len(sizes),
-                resolved=changes.resolved,
-                uncertain=len(sizes) - changes.resolved,
-                members=sum(sizes),
-                doubtful_pairs=len(partition.doubtful),
-                created=created,
-                updated=len(changes.changed) - created,
-                removed=len(changes.stale),
-                in_cores=int((partition.cores != NO_CORE).sum()),
-                skipped=skipped,
-            )
-        )
-    return results
-
-
-def _identifying(rule: DuplicateRule, table: NodeTable) -> list[str]:
-    """Embeddings are too large to read twice."""
-    return [name for name in table.columns if rule.match.get(name) != "embedding"]
+    settings: AutoSettings,
+    workers: Workers | None,
+    model: DuplicateModel | None,
+    terms: str | None,
+) -> Clustering:
+    """Stores the model, and with `terms` keeps a snapshot."""
+    database, read, progress = writer.database, writer.read, writer.progress
+    notes = MergeNotes() if terms and is_worth_keeping(read) else None
+    solution = solve_by_auto(problem, settings, progress, workers, model, notes)
+    found = solution.clustering(settings.precision)
+    write_duplicate_model(
+        database, solution.model, model_signature(read.config, settings.attributes_only), writer.run
+    )
+    if terms and notes:
+        with progress.step("Keeping a snapshot"):
+            snapshot = take_snapshot(problem, solution, notes, found, read.states)
+            keep_snapshot(database, snapshot, writer.run, terms, progress)
+    return found

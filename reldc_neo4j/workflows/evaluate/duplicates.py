@@ -13,7 +13,7 @@ from reldc_neo4j.store.graph.fetch import read_properties
 from reldc_neo4j.store.graph.nodes import file_key
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.runs import check_format, read_runs
-from reldc_neo4j.workflows.dedupe.inputs import require_rules
+from reldc_neo4j.workflows.dedupe.checks import require_rules
 
 TRUTH_LAYOUT = ("node", "entity")
 

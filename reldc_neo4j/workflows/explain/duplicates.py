@@ -2,25 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import islice
+from functools import cache
+from itertools import compress, islice
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates import explanation as explanation
-from reldc_neo4j.duplicates.auto.explain import MergeHistory
 from reldc_neo4j.duplicates.changes import Cluster, Doubt
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.duplicates.snapshot.differences import compare
+from reldc_neo4j.duplicates.snapshot.explain import PairEvidence, PairWeigher
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.matching import similarity
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import NodeName, describe_nodes, find_node
 from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
-from reldc_neo4j.store.results.models import read_duplicate_model
-from reldc_neo4j.store.runs import check_format, read_runs
-from reldc_neo4j.workflows.dedupe.inputs import check_rules, fetch_problem, model_signature, require_rules
+from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.dedupe.checks import check_rules, require_rules
+from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
+from reldc_neo4j.workflows.dedupe.snapshots import any_snapshot, latest_settings
 from reldc_neo4j.workflows.explain.duplicate_result import (
     AddedEvidence,
     ChainStep,
@@ -53,50 +56,69 @@ def explain_pair(connection: Connection, config: Config, key_a: str, key_b: str)
 
 
 class PairExplainer:
-    """Reads the graph and the clusters once, for the many pairs of a review."""
+    """Reads only around each pair. It is valid until the next run."""
 
     def __init__(self, database: Database, config: Config) -> None:
-        self._database, self._config = database, config
-        self._problem = fetch_problem(database, config, check_rules(database, config))
-        runs = [run for run in read_runs(database) if run.command == "dedupe" and run.state == "finished"]
-        self._method = runs[0].settings.get("method") if runs else None
-        self._attributes_only = bool(runs and runs[0].settings.get("attributes_only"))
-        self._explainer = _Explainer(
-            self._problem, read_clusters(database), read_doubts(database), self._name
+        self._database, self._config, self._schema = database, config, check_rules(database, config)
+        self._method = latest_settings(database).get("method")
+        self._kept = any_snapshot(database, config, self._schema) if self._method in (None, "auto") else None
+        self._reader = link_reader(
+            database, config, self._schema, self._kept.naming_properties() if self._kept else ()
         )
 
-    @cached_property
-    def _history(self) -> MergeHistory:
-        model = read_duplicate_model(self._database, model_signature(self._config, self._attributes_only))
-        return MergeHistory(self._problem, model, not self._attributes_only)
+    def explain(self, a: str, b: str) -> PairExplanation:
+        """Takes element ids. `rules` is empty if no rule holds both nodes."""
+        database = self._database
+        seeds = self._with_former_fellows(
+            {a, b, *(node for own in read_clusters(database, [a, b]) for node in own.members)}
+        )
+        read = RuleTables(database, self._config, self._schema, seeds)
+        problem = nearby_problem(read, read_nearby(self._reader, self._config, seeds))
+        numbers, ids = problem.graph.numbers([a, b]), problem.graph.element_ids
 
-    def _weigh(self, nodes: RuleNodes, numbers: Ints) -> PairWeighing:
-        evidence, pieces = self._history.explain(nodes.name, *nodes.places(numbers).tolist()), []
-        for piece in evidence.pieces:
-            # A neighbour stands for all nodes with its name, so its own key would mislead.
-            neighbours = [node.name or node.key for node in map(self._name, piece.shared_nodes)]
-            pieces.append(AddedEvidence(piece.name, piece.log_odds, [*neighbours, *piece.shared_words]))
-        return PairWeighing(evidence.outcome, evidence.sizes, pieces, evidence.probability)
+        @cache
+        def name(node: str) -> NodeName:
+            return describe_nodes(database, self._config, [node]).get(node, NodeName(node, None, None))
 
-    def explain(self, a: str, b: str, *, weigh: bool = True) -> PairExplanation:
-        """Takes element ids. `rules` is empty if no rule holds both nodes.
+        clusters, explained = read_clusters(database, list(filter(None, ids))), []
+        explainer = _Explainer(
+            problem, clusters, read_doubts(database, seeds), lambda number: name(ids[number])
+        )
+        for nodes in problem.rules:
+            if (nodes.places(numbers) >= 0).all():
+                evidence = self._weigh(problem, read, nodes.name, seeds, a, b)
+                weighing = _weighing(evidence, explainer.name) if evidence else None
+                explained.append(replace(explainer.explain(nodes, *numbers.tolist()), weighing=weighing))
+        return PairExplanation(name(a), name(b), self._method, explained)
 
-        With `weigh`, the first call takes as long as the computing of a `dedupe`.
-        """
-        numbers = self._problem.graph.numbers([a, b])
-        rules = [nodes for nodes in self._problem.rules if (nodes.places(numbers) >= 0).all()]
-        explained = [self._explainer.explain(nodes, *numbers.tolist()) for nodes in rules]
-        if weigh and self._method in (None, "auto"):
-            explained = [
-                replace(rule, weighing=self._weigh(nodes, numbers))
-                for rule, nodes in zip(explained, rules, strict=True)
-            ]
-        return PairExplanation(self._name(numbers[0]), self._name(numbers[1]), self._method, explained)
+    def _with_former_fellows(self, nodes: set[str]) -> list[str]:
+        """With the other members of their clusters in the snapshot."""
+        keys = text_keys(nodes)
+        for rule in self._kept.rules.values() if self._kept else ():
+            clusters = np.unique(rule.clusters_of(keys))
+            nodes = nodes.union(rule.nodes.element_ids.take(rule.members(clusters[clusters >= 0])))
+        return sorted(nodes)
 
-    def _name(self, number: int) -> NodeName:
-        node, config = self._problem.graph.element_ids[number], self._config
-        named = describe_nodes(self._database, config, [node])
-        return named.get(node, NodeName(node, None, None))
+    def _weigh(
+        self, problem: Problem, read: RuleTables, rule: str, seeds: list[str], a: str, b: str
+    ) -> PairEvidence | None:
+        if self._kept is None:
+            return None
+        stored = self._kept.rules[rule]
+        expected = stored.nodes.by_key.find(text_keys(seeds))
+        differences = compare(stored, read.states[rule], expected[expected >= 0])
+        new = set(compress(read.tables[rule].element_ids, differences.is_new))
+        weigher = PairWeigher(self._kept.rules, self._kept.weights, problem, rule)
+        return weigher.explain(a, b, new, differences.dissolved)
+
+
+def _weighing(evidence: PairEvidence, name: Namer) -> PairWeighing:
+    pieces = []
+    for piece in evidence.pieces:
+        # A neighbour stands for all nodes with its name, so its own key would mislead.
+        neighbours = [node.name or node.key for node in map(name, piece.shared_nodes)]
+        pieces.append(AddedEvidence(piece.name, piece.log_odds, [*neighbours, *piece.shared_words]))
+    return PairWeighing(evidence.outcome, evidence.sizes, pieces, evidence.probability)
 
 
 @dataclass(frozen=True)

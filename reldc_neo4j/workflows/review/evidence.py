@@ -1,4 +1,4 @@
-"""The evidence of a case, from explainers that read the graph only once."""
+"""The evidence of a case, from explainers that do their slow work only once."""
 
 from functools import cached_property
 

@@ -58,7 +58,8 @@ def overview(connection: Connection, config: Config | None = None) -> Overview:
 def _duplicate_lessons(database: Database, stored: Status) -> list[RuleSummary]:
     methods = [run.settings.get("method") for run in stored.runs if run.command == "dedupe"]
     try:
-        model = read_duplicate_model(database, None) if methods[:1] == ["auto"] else None
+        learned = read_duplicate_model(database, None) if methods[:1] == ["auto"] else None
+        model = learned[0] if learned else None
     except DataError:
         return []
     return summarize_duplicate_model(model) if model else []

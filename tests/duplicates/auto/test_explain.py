@@ -2,19 +2,19 @@ import pytest
 from pytest import approx
 from scipy.special import expit
 
-from reldc_neo4j.duplicates.auto.explain import MergeHistory
 from reldc_neo4j.duplicates.auto.model import parse_duplicate_model
 from reldc_neo4j.duplicates.auto.solve import solve
 from reldc_neo4j.errors import DataError
 from tests.duplicates.auto.worlds import companies
 from tests.support.duplicates import AUTHORS, papers, problem_of, record_of
+from tests.support.local_runs import WholeRun
 
 
 def test_a_stored_model_repeats_each_merge_and_its_pieces_add_up():
     world, label = companies(size=40)
     problem = world.problem()
     first = solve(problem)
-    history = MergeHistory(problem, parse_duplicate_model(first.model.model_dump_json()))
+    history = WholeRun(problem, parse_duplicate_model(first.model.model_dump_json()))
     merges = [merge for part in first.rules[label].merges for merge in zip(*part, strict=True)]
     assert len(merges) > 30
     for (a, b), odds in merges:
@@ -47,8 +47,6 @@ def test_each_outcome_is_told(other, outcome):
         ["Ada King"],
     )
     problem = problem_of(AUTHORS, *papers(*bylines), {"authors": [("r1", "r6")] * (other == "r6")})
-    evidence = MergeHistory(problem, None).explain(
-        "authors", record_of(problem, "r1"), record_of(problem, other)
-    )
+    evidence = WholeRun(problem).explain("authors", record_of(problem, "r1"), record_of(problem, other))
     assert evidence.outcome == outcome
     assert evidence.pieces[0].name == "name"

@@ -66,7 +66,7 @@ def read_attributes(nodes: RuleNodes) -> list[PropertyValues]:
     """
     columns = compared_columns(nodes) or [ComparedColumn("", "text", [None] * len(nodes))]
     naming = next((one for one in columns if one.kind in ("person", "organization", "text")), columns[0])
-    return [PropertyValues(*one) for one in (naming, *(one for one in columns if one is not naming))]
+    return [PropertyValues(*one[:3]) for one in (naming, *(one for one in columns if one is not naming))]
 
 
 def combine(similarities: Sequence[float | None], name_weight: float) -> float:

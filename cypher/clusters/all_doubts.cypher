@@ -1,0 +1,1 @@
+MATCH ()-[doubt:RELDC_MAYBE_SAME]->() WHERE id(doubt) IN $ids

@@ -1,0 +1,2 @@
+MATCH (node) WHERE elementId(node) IN $ids
+MATCH (node)-[doubt:RELDC_MAYBE_SAME]-()

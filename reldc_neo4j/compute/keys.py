@@ -1,0 +1,120 @@
+"""Keys: 64-bit hashes that name a text or a node in every process, and arrays that are found by them."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reldc_neo4j.compute.arrays import Float32s, Ints, rows_of, scramble, starts_of, take_rows
+from reldc_neo4j.compute.kernels import kernel
+from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, column_counts
+
+_FNV_PRIME = 0x100000001B3
+
+
+class TextList(NamedTuple):
+    """Texts as arrays."""
+
+    starts: Ints
+    utf8: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, texts: Iterable[str]) -> Self:
+        encoded = [text.encode("utf-8", "surrogatepass") for text in texts]
+        sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
+        return cls(starts_of(sizes), np.frombuffer(bytearray(b"".join(encoded)), np.uint8))
+
+    def take(self, rows: Ints) -> list[str]:
+        bounds = zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), strict=True)
+        return [str(self.utf8.data[start:end], "utf-8", "surrogatepass") for start, end in bounds]
+
+    def keys(self) -> Ints:
+        hashes = np.empty(len(self.starts) - 1, np.int64)
+        _hash_texts(self.starts, self.utf8, hashes)
+        return scramble(hashes)
+
+
+@kernel
+def _hash_texts(starts: Ints, utf8: NDArray[np.uint8], hashes: Ints) -> None:
+    for text in range(len(hashes)):
+        mixed = starts[text + 1] - starts[text]
+        for place in range(starts[text], starts[text + 1]):
+            mixed = (mixed ^ (mixed >> 29) ^ utf8[place]) * _FNV_PRIME + 1
+        hashes[text] = mixed
+
+
+def text_keys(texts: Iterable[str]) -> Ints:
+    return TextList.of(texts).keys()
+
+
+def within(name: str, keys: Ints) -> Ints:
+    """Keys that equal none under another name."""
+    return scramble(keys + _key_of(name))
+
+
+@cache
+def _key_of(name: str) -> int:
+    return int(text_keys([name])[0])
+
+
+class KeyIndex(NamedTuple):
+    keys: Ints  # ascending
+    places: Ints
+
+    @classmethod
+    def of(cls, keys: Ints) -> Self:
+        places = np.argsort(keys)
+        return cls(keys[places], places)
+
+    def find(self, keys: Ints) -> Ints:
+        """The place that each had in the indexed array, or -1."""
+        if not len(self.keys):
+            return np.full(len(keys), -1)
+        found = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        return np.where(self.keys[found] == keys, self.places[found], -1)
+
+
+class KeyedEntries(NamedTuple):
+    """The entries of a sparse matrix, with keys for its columns."""
+
+    rows: Ints
+    keys: Ints
+    values: Float32s
+
+    def below(self, upper: "KeyedEntries", rows: int) -> "KeyedEntries":
+        """These after the `rows` of another matrix."""
+        return joined_entries([upper, self._replace(rows=self.rows + rows)])
+
+    def matrix(self, index: KeyIndex, shape: tuple[int, int]) -> Matrix:
+        """Without the entries whose key is not in the index."""
+        columns = index.find(self.keys)
+        known = columns >= 0
+        places = self.rows[known].astype(np.int32), columns[known].astype(np.int32)
+        return Matrix((self.values[known], places), shape)
+
+
+class KeyedRows(NamedTuple):
+    """A sparse matrix with a key for each column."""
+
+    rows: SparseRows
+    keys: Ints
+
+    @classmethod
+    def of(cls, matrix: Matrix, keys: Ints) -> Self:
+        """Drops the empty columns."""
+        rows, used = as_rows(matrix), column_counts(matrix) > 0
+        return cls(rows._replace(columns=(np.cumsum(used, dtype=np.int32) - 1)[rows.columns]), keys[used])
+
+    def take(self, rows: Ints) -> KeyedEntries:
+        starts, entries = take_rows(self.rows.starts, rows)
+        return KeyedEntries(rows_of(starts), self.keys[self.rows.columns[entries]], self.rows.values[entries])
+
+
+def entries_of(matrix: Matrix, keys: Ints) -> KeyedEntries:
+    return KeyedEntries(rows_of(matrix.indptr.astype(np.int64)), keys[matrix.indices], matrix.data)
+
+
+def joined_entries(parts: Sequence[KeyedEntries]) -> KeyedEntries:
+    return KeyedEntries(*map(np.concatenate, zip(*parts, strict=True)))

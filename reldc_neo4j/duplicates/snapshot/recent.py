@@ -1,0 +1,49 @@
+"""The nodes that a snapshot does not hold, indexed so that they are found like its clusters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.keys import KeyedEntries, KeyIndex
+from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot
+from reldc_neo4j.duplicates.snapshot.search import ClusterIndex, Queries, candidate_count
+
+
+class _Batch(NamedTuple):
+    element_ids: list[str]
+    vectors: KeyedEntries
+    search: ClusterIndex
+
+
+class RecentNodes:
+    """Of one rule. Each batch is over twice as large as the next, so that adding a node costs little."""
+
+    def __init__(self, snapshot: RuleSnapshot, dissolved: Ints) -> None:
+        self._snapshot, self._batches = snapshot, list[_Batch]()
+        self.dissolved = dissolved
+
+    def add(self, element_ids: list[str], vectors: KeyedEntries) -> None:
+        """`vectors` has a row for each."""
+        while self._batches and len(self._batches[-1].element_ids) <= 2 * len(element_ids):
+            earlier = self._batches.pop()
+            element_ids = earlier.element_ids + element_ids
+            vectors = vectors.below(earlier.vectors, len(earlier.element_ids))
+        keys = np.unique(vectors.keys)
+        matrix = vectors.matrix(KeyIndex.of(keys), (len(element_ids), len(keys)))
+        self._batches.append(_Batch(element_ids, vectors, ClusterIndex.of(matrix, keys)))
+
+    def find(self, queries: Queries) -> tuple[Ints, set[str]]:
+        """The nearest of all: clusters of the snapshot, and recent nodes."""
+        count = candidate_count(len(self._snapshot.nodes.labels))
+        stored = self._snapshot.search.nearest(queries, count)
+        recent = [batch.search.nearest(queries, count) for batch in self._batches]
+        is_valid = (stored.rows >= 0) & ~np.isin(stored.rows, self.dissolved)
+        similarities = np.hstack([stored.similarities * is_valid, *(own.similarities for own in recent)])
+        least = np.sort(similarities, axis=1)[:, [-count]]
+        nodes = {
+            batch.element_ids[row]
+            for batch, own in zip(self._batches, recent, strict=True)
+            for row in own.rows[(own.rows >= 0) & (own.similarities >= least)].tolist()
+        }
+        return np.unique(stored.rows[is_valid]), nodes

@@ -1,0 +1,124 @@
+"""Makes the snapshot of a run that has ended."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.keys import KeyedRows, KeyIndex, TextList, within
+from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, membership
+from reldc_neo4j.duplicates.auto.barriers import pooled_values
+from reldc_neo4j.duplicates.auto.clusters import ClusterState
+from reldc_neo4j.duplicates.auto.cores import doubtful_pairs
+from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
+from reldc_neo4j.duplicates.auto.rounds import ScoredRound
+from reldc_neo4j.duplicates.auto.solve import Solution
+from reldc_neo4j.duplicates.constraints import group_keys, required_keys
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.duplicates.result import Clustering
+from reldc_neo4j.duplicates.snapshot.contents import (
+    RuleSnapshot,
+    Snapshot,
+    StoredChannel,
+    StoredClusters,
+    StoredField,
+    StoredNodes,
+)
+from reldc_neo4j.duplicates.snapshot.differences import NodeStates
+from reldc_neo4j.duplicates.snapshot.search import ClusterIndex, index_vectors
+
+
+def take_snapshot(
+    problem: Problem,
+    solution: Solution,
+    notes: MergeNotes,
+    found: Clustering,
+    states: Mapping[str, NodeStates],
+) -> Snapshot:
+    """`notes` have observed the run, and `states` were read before its graph."""
+    item_keys, snapshot = problem.node_keys.copy(), {}
+    for name, rule in solution.rules.items():
+        statistics = rule.data.statistics
+        item_keys[rule.data.name_items] = within(name, statistics.keys(f"values of {rule.data.names.name}"))
+        statistics.declare("nodes", lambda: item_keys)
+    for nodes in problem.rules:
+        rule, result = solution.rules[nodes.name], found[nodes.name]
+        final, node_keys = rule.latest, problem.node_keys[nodes.nodes]
+        assert final is not None
+        clusters = _clusters(
+            problem, nodes, final, item_keys[solution.stand_ins[nodes.nodes[rule.first_places()]]]
+        )
+        rows = KeyIndex.of(states[nodes.name].keys).find(node_keys)
+        stored_nodes = StoredNodes(
+            TextList.of(problem.graph.element_ids[node] for node in nodes.nodes.tolist()),
+            KeyIndex.of(node_keys),
+            states[nodes.name].value_keys[rows],
+            states[nodes.name].fingerprints[rows],
+            rule.start,
+            result.labels,
+            result.scores,
+            result.cores,
+        )
+        scopes = clusters.required_keys[:, -1] if nodes.rule.scope else None
+        snapshot[nodes.name] = RuleSnapshot(
+            stored_nodes,
+            clusters,
+            notes.log_of(rule),
+            *doubtful_pairs(rule),
+            rule.data.statistics.noted(),
+            final.namesakes,
+            rule.data.mixing,
+            ClusterIndex.of(*index_vectors(final.state, scopes)),
+        )
+    return snapshot
+
+
+def _clusters(problem: Problem, nodes: RuleNodes, final: ScoredRound, item_keys: Ints) -> StoredClusters:
+    state, count = final.state, len(item_keys)
+    data, pooled = state.data, state.pooled
+    members, groups = Matrix(membership(pooled.labels, count).T), group_keys(problem, nodes)
+    keys, columns = np.unique(groups.keys, return_inverse=True)
+    in_groups = Matrix(
+        (np.ones(len(columns), np.float32), (pooled.labels[groups.places], columns)), (count, len(keys))
+    )
+    fields = [measurer.field for measurer in data.measurers]
+    return StoredClusters(
+        members=as_rows(members),
+        partners=_both_ways(final.pairs, count),
+        item_keys=item_keys,
+        fields=[
+            StoredField(field.name, field.kind, field.source, TextList.of(field.texts), _numbered(counts))
+            for field, counts in zip(fields, pooled.values, strict=True)
+        ],
+        records=KeyedRows.of(pooled.records, data.statistics.keys("tokens")),
+        channels=_channels(state),
+        embeddings=[members @ own.vectors for own in data.embeddings],
+        sorts=_numbered(pooled.sorts),
+        groups=KeyedRows.of(in_groups, keys),
+        is_exclusive=members @ groups.has_source > 0,
+        required_keys=pooled_values(required_keys(nodes), pooled.labels, count),
+        nearest=pooled.nearest.clusters,
+        nearest_cosines=state.record.closest_cosines,
+        wrong_pairs=pooled.wrong_pairs,
+    )
+
+
+def _channels(state: ClusterState) -> list[StoredChannel]:
+    stored = []
+    for comparison in state.neighbours:
+        channel, counts = comparison.channel, comparison.counts
+        if channel.reach == "between":
+            keyed = _numbered(counts)
+        else:
+            keyed = KeyedRows.of(counts, state.data.statistics.keys(channel.space))
+        stored.append(StoredChannel(channel.name, channel.reach, keyed))
+    return stored
+
+
+def _numbered(matrix: Matrix) -> KeyedRows:
+    return KeyedRows(as_rows(matrix), np.arange(matrix.shape[1]))
+
+
+def _both_ways(pairs: Ints, count: int) -> SparseRows:
+    ends = pairs.ravel(), pairs[:, ::-1].ravel()
+    return as_rows(Matrix((np.ones(2 * len(pairs), np.float32), ends), (count, count)))

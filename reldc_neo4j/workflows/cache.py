@@ -1,0 +1,73 @@
+"""Files on this machine that spare later commands the whole graph. Without them all works, only slower."""
+
+import os
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any
+
+from reldc_neo4j.files.array_file import load_tree, save_tree
+from reldc_neo4j.localdb.home import default_home
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.parts import read_identity
+
+_SUFFIX = ".reldc-cache"
+_KEPT_SECONDS = 30 * 24 * 3600
+
+
+def cache_folder() -> Path | None:
+    """None if `RELDC_CACHE` is "off"."""
+    chosen = os.environ.get("RELDC_CACHE")
+    return None if chosen == "off" else Path(chosen).expanduser() if chosen else default_home() / "cache"
+
+
+def save_cache(database: Database, command: str, run: str, contents: object, progress: Progress) -> None:
+    """Each database has one file for each command."""
+    if (folder := cache_folder()) is None:
+        return
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for old in folder.glob(f"*{_SUFFIX}*"):
+            with suppress(OSError):
+                if old.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                    old.unlink()
+        save_tree(folder / f"{_name_of(database)}.{command}{_SUFFIX}", [_code_version(), run, contents])
+    except OSError as error:
+        progress.note(
+            f"No cache was written to {folder}: {error.strerror}. RELDC_CACHE names another folder."
+        )
+
+
+def load_cache(database: Database, command: str, run: str, named_tuples: Iterable[type]) -> Any:
+    """None unless that run wrote it, with this version of the code."""
+    if folder := cache_folder():
+        with suppress(OSError, ValueError):
+            *source, contents = load_tree(folder / f"{_name_of(database)}.{command}{_SUFFIX}", named_tuples)
+            if source == [_code_version(), run]:
+                return contents
+    return None
+
+
+def remove_caches(database: Database) -> None:
+    if folder := cache_folder():
+        for path in folder.glob(f"{_name_of(database)}.*{_SUFFIX}*"):
+            with suppress(OSError):
+                path.unlink()
+
+
+def _name_of(database: Database) -> str:
+    return blake2b(repr(read_identity(database)).encode(), digest_size=12).hexdigest()
+
+
+@cache
+def _code_version() -> str:
+    """Any change to the algorithms may change what an array means."""
+    package, digest = Path(__file__).parents[1], blake2b(digest_size=12)
+    for part in ("compute", "matching", "duplicates", "references"):
+        for path in sorted((package / part).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,170 @@
+"""Makes the stored clusters equal to a result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools, Ints, either
+from reldc_neo4j.compute.keys import KeyIndex, text_keys
+from reldc_neo4j.duplicates.changes import Changes, Cluster, Doubt, plan_changes
+from reldc_neo4j.duplicates.problem import Problem, rule_properties
+from reldc_neo4j.duplicates.result import NO_CORE, Clustering, RuleClusters
+from reldc_neo4j.duplicates.snapshot.patching import PatchedClusters
+from reldc_neo4j.graph import NodeTable
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.journal.clusters import stamp_clusters
+from reldc_neo4j.store.results import clusters as store
+from reldc_neo4j.workflows.dedupe.incremental import Increment
+from reldc_neo4j.workflows.dedupe.inputs import RuleTables
+
+
+@dataclass(frozen=True)
+class RuleResult:
+    rule: str
+    label: str  # `A|B` for several
+    nodes: int
+    clusters: int  # of two or more
+    resolved: int
+    uncertain: int
+    members: int
+    doubtful_pairs: int
+    # What this run did to the stored clusters.
+    created: int
+    updated: int
+    removed: int
+    in_cores: int = 0  # the members that are surely one with another
+    skipped: int = 0  # nodes that another writer deleted or changed meanwhile
+
+
+class _Written(NamedTuple):
+    created: int
+    updated: int
+    removed: int
+    skipped: int
+
+
+@dataclass(frozen=True)
+class ClusterWriter:
+    database: Database
+    read: RuleTables
+    run: str
+    batch_size: int
+    progress: Progress
+
+    def write_all(self, problem: Problem, found: Clustering) -> list[RuleResult]:
+        clusters, doubts = store.read_clusters(self.database), store.read_doubts(self.database)
+        orphans = [old for old in clusters if old.rule not in found]
+        store.remove(self.database, orphans, [old for old in doubts if old.rule not in found])
+        for name in sorted({old.rule for old in orphans}):
+            self.progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
+        results = []
+        for nodes in problem.rules:
+            name = nodes.name
+            changes = plan_changes(name, problem.table(nodes), found[name], *_of_rule(name, clusters, doubts))
+            results.append(
+                self._result(name, found[name], self._write(name, self.read.tables[name], changes))
+            )
+        return results
+
+    def write_increment(self, increment: Increment) -> list[RuleResult]:
+        """Compares only the clusters that may differ, unless the stored totals then show that others do."""
+        results = []
+        for name, patched in sorted(increment.clusters.items()):
+            written, found = self._write_touched(name, patched, increment.later_runs), patched.clusters
+            totals = [own for own in store.count_clusters(self.database) if own.rule == name]
+            stored = [(own.clusters, own.resolved, own.members, own.doubtful_pairs) for own in totals]
+            if (stored or [(0, 0, 0, 0)]) != [(*found.counts(), len(found.doubtful))]:
+                table = self.read.tables[name].take(patched.rows.tolist())
+                old = _of_rule(name, store.read_clusters(self.database), store.read_doubts(self.database))
+                again = self._write(name, table, plan_changes(name, self._judged(name, table), found, *old))
+                written = _Written(*np.add(written, again).tolist())._replace(skipped=again.skipped)
+            results.append(self._result(name, found, written))
+        return results
+
+    def _write_touched(self, name: str, patched: PatchedClusters, later_runs: list[str]) -> _Written:
+        whole, found = self.read.tables[name], patched.clusters
+        index = KeyIndex.of(self.read.states[name].keys[patched.rows])
+        uids, nodes = store.read_outline(self.database, name, later_runs)
+        is_touched, is_read, clusters = (
+            patched.is_touched.copy(),
+            np.zeros(len(patched.rows), np.bool_),
+            dict[str | None, Cluster](),
+        )
+        # A stored cluster of a touched node brings in its other members, and they their new clusters.
+        while True:
+            places = index.find(text_keys(nodes))
+            is_touched |= np.isin(found.labels, found.labels[places[places >= 0]])
+            if not (unread := _element_ids(whole, patched.rows, is_touched & ~is_read)):
+                break
+            is_read = is_touched.copy()
+            more = [old for old in store.read_clusters(self.database, unread) if old.rule == name]
+            clusters |= {old.element_id: old for old in more}
+            nodes = [node for old in more for node in old.members]
+        doubts = store.read_doubts(self.database, _element_ids(whole, patched.rows, is_touched))
+        pairs, places = either(is_touched[found.doubtful]), np.flatnonzero(is_touched)
+        # The other ends of the doubts take part as lone nodes.
+        wider = np.union1d(places, found.doubtful[pairs])
+        part = found.take(wider, pairs)
+        part = replace(part, labels=np.where(is_touched[wider], part.labels, -1 - np.arange(len(wider))))
+        table, stored = (
+            whole.take(patched.rows[wider].tolist()),
+            _of_rule(name, list(clusters.values()), doubts),
+        )
+        changes = plan_changes(name, self._judged(name, table), part, *stored, uids)
+        return self._write(name, table, changes, whole.take(patched.rows[places].tolist()))
+
+    def _write(
+        self, name: str, table: NodeTable, changes: Changes, stamped: NodeTable | None = None
+    ) -> _Written:
+        """By default, all of the rule's clusters are stamped."""
+        rule = self.read.config.duplicates[name]
+        # Embeddings are too large to read twice.
+        identifying = [column for column in table.columns if rule.match.get(column) != "embedding"]
+        as_read = NodesAsRead(rule.all_labels, table.with_columns(identifying))
+        with self.progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
+            gone = store.write_changes(
+                self.database, name, as_read, changes, self.run, advance, self.batch_size
+            )
+        judged = self._judged(name, table if stamped is None else stamped)
+        stamp_clusters(self.database, name, rule.all_labels, judged, whole=stamped is None)
+        created = sum(change.cluster.element_id is None for change in changes.changed)
+        return _Written(created, len(changes.changed) - created, len(changes.stale), len(gone))
+
+    def _judged(self, name: str, table: NodeTable) -> NodeTable:
+        return table.with_columns(rule_properties(self.read.config.duplicates[name]))
+
+    def _result(self, name: str, found: RuleClusters, written: _Written) -> RuleResult:
+        if skipped := written.skipped + len(self.read.tables[name]) - len(found.labels):
+            self.progress.note(
+                f"Nodes of {name} left for the next run, as they changed meanwhile: {skipped:,}."
+            )
+        clusters, resolved, members = found.counts()
+        return RuleResult(
+            rule=name,
+            label=self.read.config.duplicates[name].label_text,
+            nodes=len(found.labels),
+            clusters=clusters,
+            resolved=resolved,
+            uncertain=clusters - resolved,
+            members=members,
+            doubtful_pairs=len(found.doubtful),
+            created=written.created,
+            updated=written.updated,
+            removed=written.removed,
+            in_cores=int((found.cores != NO_CORE).sum()),
+            skipped=skipped,
+        )
+
+
+def _of_rule(
+    name: str, clusters: Sequence[Cluster], doubts: Sequence[Doubt]
+) -> tuple[list[Cluster], list[Doubt]]:
+    return [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
+
+
+def _element_ids(table: NodeTable, rows: Ints, chosen: Bools) -> list[str]:
+    return [table.element_ids[row] for row in rows[chosen].tolist()]

@@ -1,0 +1,200 @@
+"""Tells an application which existing node a new one would be, before it creates it."""
+
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from reldc_neo4j.compute.arrays import Ints, either
+from reldc_neo4j.compute.keys import text_keys
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.auto.competition import HOPELESS
+from reldc_neo4j.duplicates.problem import Problem, rule_properties
+from reldc_neo4j.duplicates.snapshot.differences import compare, has_drifted, node_states
+from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
+from reldc_neo4j.duplicates.snapshot.recent import RecentNodes
+from reldc_neo4j.errors import ConfigError, DataError, suggestion
+from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.store.database import Connection, as_database, batches
+from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.dedupe.checks import check_rules
+from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
+from reldc_neo4j.workflows.dedupe.snapshots import KeptSnapshot, any_snapshot
+
+_ASKED = "the new node"  # in place of an element id
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """A relationship that the new node would have."""
+
+    type: str
+    element_id: str  # of its other end
+    outgoing: bool = True
+    weight: float | None = None
+
+
+@dataclass(frozen=True)
+class Match:
+    """An existing node, which stands for its cluster."""
+
+    element_id: str
+    values: dict[str, Any]  # its key, and the properties that the rule names
+    members: list[str]  # the element ids of the whole cluster
+    probability: float  # that the new node is the same thing
+    evidence: dict[str, float]  # the log-odds that each piece adds
+
+
+class _Option(NamedTuple):
+    members: list[str]  # the surest first
+    is_recent: bool
+    evidence: dict[str, float]
+
+
+class Matcher:
+    """Stays open, and writes nothing. Threads may share it; their calls take turns."""
+
+    def __init__(self, connection: Connection, config: Config, *, progress: Progress = SILENT) -> None:
+        self._database, self._config, self._progress = as_database(connection), config, progress
+        self._lock = threading.RLock()
+        check_format(self._database)
+        self._kept: KeptSnapshot = any_snapshot(
+            self._database, config, check_rules(self._database, config), progress
+        )
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Takes in every change to the rules' nodes. It reads them all."""
+        with self._lock:
+            schema = check_rules(self._database, self._config)
+            self._verdicts_only = RuleTables(self._database, self._config, schema, [])
+            read = RuleTables(self._database, self._config, schema)
+            differences = {name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()}
+            if has_drifted(self._kept.rules, differences):
+                self._kept = any_snapshot(self._database, self._config, schema, self._progress, anew=True)
+                differences = {
+                    name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()
+                }
+            self._reader = link_reader(self._database, self._config, schema, self._kept.naming_properties())
+            self._recent = {
+                name: RecentNodes(self._kept.rules[name], own.dissolved) for name, own in differences.items()
+            }
+            for name, own in differences.items():
+                self._index(name, list(compress(read.tables[name].element_ids, own.is_new.tolist())))
+
+    def add(self, element_ids: str | Iterable[str]) -> None:
+        """Takes in nodes that were created or changed since it opened."""
+        nodes = [element_ids] if isinstance(element_ids, str) else list(element_ids)
+        with self._lock:
+            for name, rule in self._kept.rules.items():
+                clusters = rule.clusters_of(text_keys(nodes))
+                clusters = np.setdiff1d(clusters[clusters >= 0], self._recent[name].dissolved)
+                self._recent[name].dissolved = np.append(self._recent[name].dissolved, clusters)
+                self._index(name, sorted({*nodes, *rule.nodes.element_ids.take(rule.members(clusters))}))
+
+    def match(
+        self,
+        values: str | Mapping[str, Any],
+        neighbours: Sequence[Neighbour] = (),
+        *,
+        rule: str | None = None,
+        labels: Sequence[str] = (),
+        count: int = 3,
+    ) -> list[Match]:
+        """The likeliest first; none if nothing is alike. A text stands for the first property in `match`.
+
+        `rule` is needed if there are several, and `labels` if the node's own labels are evidence.
+        """
+        name = self._rule_named(rule)
+        settings = self._config.duplicates[name]
+        given = {next(iter(settings.match)): values} if isinstance(values, str) else values
+        if all(given.get(column) is None for column in settings.match):
+            raise DataError(f"The node has none of the properties to compare: {', '.join(settings.match)}.")
+        if labels and set(labels).isdisjoint(settings.all_labels):
+            raise DataError(f"[duplicates.{name}] is for nodes with the label {settings.label_text}.")
+        links = [
+            NodeLink(f"{_ASKED} {number}", one.type, one.outgoing, one.element_id, (), one.weight, {})
+            for number, one in enumerate(neighbours)
+        ]
+        node = LinkedNode(labels or settings.all_labels[:1], given, False, links)
+        with self._lock:
+            while (matches := self._checked(name, self._options(name, node, count))) is None:
+                pass
+            return matches
+
+    def _rule_named(self, name: str | None) -> str:
+        rules = self._config.duplicates
+        if name is None and len(rules) > 1:
+            raise ConfigError(f"Name one of the rules: {', '.join(rules)}.")
+        if name is not None and name not in rules:
+            raise ConfigError(f"There is no [duplicates.{name}].{suggestion(name, rules)}")
+        return name or next(iter(rules))
+
+    def _new_nodes(self, name: str, problem: Problem, element_ids: Iterable[str]) -> NewNodes:
+        return NewNodes(self._kept.rules, self._kept.weights, problem, {name: list(element_ids)})
+
+    def _index(self, name: str, element_ids: list[str]) -> None:
+        for batch in batches(element_ids):
+            problem = nearby_problem(self._verdicts_only, read_nearby(self._reader, self._config, batch))
+            new = self._new_nodes(name, problem, batch)
+            if len(new.nodes[name]):
+                self._recent[name].add(*new.vectors(name))
+
+    def _options(self, name: str, node: LinkedNode, count: int) -> list[_Option]:
+        nodes = read_nearby(self._reader, self._config, [], {_ASKED: node})
+        if missing := [link.other for link in node.links if link.other not in nodes]:
+            raise DataError(f"No node has the element id {missing[0]!r}.")
+        problem = nearby_problem(self._verdicts_only, nodes)
+        new = self._new_nodes(name, problem, [_ASKED])
+        clusters, recent = self._recent[name].find(new.queries(name))
+        if recent:
+            problem = nearby_problem(
+                self._verdicts_only, nodes | read_nearby(self._reader, self._config, recent)
+            )
+            new = self._new_nodes(name, problem, [_ASKED, *recent])
+        run = new.beside({name: clusters})
+        rule, places = run.rules[name], run.places[name]
+        scored = rule.score(run.stand_ins)
+        [own] = rule.start[places.nodes.places(problem.graph.numbers([_ASKED]))]
+        rows = np.flatnonzero(either(scored.pairs == own) & (scored.log_odds > HOPELESS))
+        pairs = scored.pairs[rows[np.argsort(-scored.log_odds[rows], kind="stable")[:count]]]
+        names, added = scored.pieces(pairs)
+        options = []
+        for other, row in zip((pairs.sum(axis=1) - own).tolist(), added.tolist(), strict=True):
+            members: Ints = np.flatnonzero(rule.start == other)
+            evidence = {piece: amount for piece, amount in zip(names, row, strict=True) if amount == amount}
+            options.append(
+                _Option(places.element_ids(problem, members), members[0] < len(places.nodes), evidence)
+            )
+        return options
+
+    def _checked(self, name: str, options: list[_Option]) -> list[Match] | None:
+        """None if a node is no longer as the snapshot has it. Its cluster is then taken in anew."""
+        rule, stored = self._config.duplicates[name], self._kept.rules[name].nodes
+        names = list(dict.fromkeys([self._config.graph.key_property, *rule_properties(rule)]))
+        table, surroundings = self._reader.states(rule.all_labels, names, [one.members[0] for one in options])
+        states = node_states(table, surroundings, [])
+        places = stored.by_key.find(states.keys)
+        is_same = places >= 0
+        is_same[is_same] = stored.value_keys[places[is_same]] == states.value_keys[is_same]
+        rows = {node: row for row, node in enumerate(table.element_ids)}
+        old = [one.members[0] for one in options if not one.is_recent]
+        if changed := [node for node in old if node not in rows or not is_same[rows[node]]]:
+            self.add(changed)
+            return None
+        return [
+            Match(
+                one.members[0],
+                {column: values[rows[one.members[0]]] for column, values in table.columns.items()},
+                one.members,
+                float(expit(sum(one.evidence.values()))),
+                one.evidence,
+            )
+            for one in options
+            if one.members[0] in rows
+        ]

@@ -1,0 +1,138 @@
+"""`dedupe` and `explain` after a whole run has left a snapshot."""
+
+import pytest
+from pytest import approx
+
+from reldc_neo4j import AutoSettings, apply, clean, decide_different, dedupe, explain_pair, plan_apply, undo
+from reldc_neo4j.workflows.dedupe import incremental, snapshots
+from tests.support.firms import CONFIG, TOML, clusters, copy_firm, load_firms
+
+STORED = """MATCH (n)-[link:RELDC_MEMBER_OF|RELDC_MAYBE_SAME]->(other)
+    RETURN n.id, properties(link), other.id, other.status, other.fingerprint"""
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("RELDC_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def first(database, cypher, cache, monkeypatch):
+    """The clusters of a whole run."""
+    monkeypatch.setattr(snapshots, "FEWEST_CACHED", 100)
+    monkeypatch.setattr(incremental, "FEWEST_NODES", 100)
+    load_firms(cypher)
+    assert not dedupe(database, CONFIG).incremental
+    return clusters(cypher)
+
+
+def stored(cypher):
+    return sorted(map(str, cypher(STORED)))
+
+
+def changes(result):
+    assert result.incremental
+    return [(rule.created, rule.updated, rule.removed) for rule in result.rules]
+
+
+def test_a_new_node_joins_its_cluster_and_leaves_no_trace_when_it_goes(database, cypher, first):
+    before = stored(cypher)
+    assert changes(dedupe(database, CONFIG)) == [(0, 0, 0)]
+    copy_firm(cypher, first[0][0], "new")
+    assert changes(dedupe(database, CONFIG)) == [(0, 1, 0)]
+    assert clusters(cypher) == [sorted([*first[0], "new"]), *first[1:]]
+    assert changes(dedupe(database, CONFIG)) == [(0, 0, 0)]
+    [rule] = explain_pair(database, CONFIG, "new", first[0][1]).rules
+    assert (rule.together, rule.weighing.outcome, rule.weighing.sizes) == (True, "merged", (1, len(first[0])))
+    cypher("MATCH (n {id: 'new'}) DETACH DELETE n")
+    assert dedupe(database, CONFIG).incremental
+    assert stored(cypher) == before
+
+
+@pytest.mark.parametrize(
+    "change", ["SET n.name = 'Quite Another Thing', n.city = 'Oslo'", "REMOVE n:Company", "DETACH DELETE n"]
+)
+def test_a_member_that_changes_leaves_its_cluster(database, cypher, first, change):
+    cypher(f"MATCH (n {{id: $key}}) {change}", key=first[0][0])
+    assert dedupe(database, CONFIG).incremental
+    assert sorted(clusters(cypher)) == sorted([first[0][1:], *first[1:]])
+
+
+def test_a_new_relationship_is_noticed(database, cypher, first):
+    config = CONFIG.model_copy(
+        update={
+            "duplicates": {
+                "firms": CONFIG.duplicates["firms"].model_copy(update={"distinct_within": ["SUED_IN"]})
+            }
+        }
+    )
+    cypher("MATCH (n {id: $key}) CREATE (n)-[:SUED_IN]->(:Suit)", key=first[0][0])
+    assert not dedupe(database, config).incremental
+    cypher("MATCH (n {id: $key}), (suit:Suit) CREATE (n)-[:SUED_IN]->(suit)", key=first[0][1])
+    assert dedupe(database, config).incremental
+    assert not any({*first[0][:2]} <= set(keys) for keys in clusters(cypher))
+
+
+def test_clusters_that_someone_deleted_come_back(database, cypher, first):
+    before = stored(cypher)
+    cypher("MATCH ({id: $key})-[:RELDC_MEMBER_OF]->(cluster) DETACH DELETE cluster", key=first[3][0])
+    assert changes(dedupe(database, CONFIG)) == [(1, 0, 0)]
+    assert stored(cypher) == before
+
+
+def test_what_a_later_run_found_can_be_applied_and_undone(database, cypher, first):
+    cypher("UNWIND ['a', 'b'] AS id CREATE (:Company {id: id, name: 'Zzyzx Quarry Ltd', city: 'Oslo'})")
+    assert changes(dedupe(database, CONFIG)) == [(1, 0, 0)]
+    assert not plan_apply(database, CONFIG).skipped
+    apply(database, CONFIG)
+    assert len(cypher("MATCH (n:Company {city: 'Oslo'}) RETURN n")) == 1
+    undo(database)
+    dedupe(database, CONFIG)
+    assert ["a", "b"] in clusters(cypher)
+
+
+@pytest.mark.parametrize(
+    "cause", ["full", "verdict", "precision", "method", "drift", "no file", "damaged file"]
+)
+def test_what_brings_a_whole_run(database, cypher, cache, first, cause):
+    [file] = cache.iterdir()
+    {
+        "verdict": lambda: decide_different(database, CONFIG, first[0][:2]),
+        "method": lambda: dedupe(database, CONFIG, method="propagate"),
+        "drift": lambda: cypher("MATCH (n:Company) WITH n LIMIT 60 SET n.city = 'Oslo'"),
+        "no file": file.unlink,
+        "damaged file": lambda: file.write_bytes(file.read_bytes()[:-100]),
+    }.get(cause, list)()
+    settings = AutoSettings(precision=0.9 if cause == "precision" else 0.97)
+    assert not dedupe(database, CONFIG, settings=settings, full=cause == "full").incremental
+    assert dedupe(database, CONFIG, settings=settings).incremental
+
+
+def test_an_explanation_is_the_same_without_the_snapshot(database, first, monkeypatch):
+    def explained():
+        pairs = (first[0][:2], (first[0][0], first[1][0]))
+        return [explain_pair(database, CONFIG, *pair).rules[0].weighing for pair in pairs]
+
+    with monkeypatch.context() as patch:
+        patch.delattr(snapshots, "solve")
+        kept = explained()
+    monkeypatch.setenv("RELDC_CACHE", "off")
+    for one, other in zip(kept, explained(), strict=True):
+        assert (one.outcome, one.sizes) == (other.outcome, other.sizes)
+        assert [piece.log_odds for piece in one.pieces] == approx(
+            [piece.log_odds for piece in other.pieces], abs=1e-3
+        )
+
+
+def test_the_cache_is_private_and_clean_removes_it(database, cache, first):
+    assert [file.stat().st_mode & 0o777 for file in cache.iterdir()] == [0o600]
+    clean(database)
+    assert not list(cache.iterdir())
+
+
+def test_a_cache_that_cannot_be_written_is_only_noted(reldc, tmp_path, first):
+    (tmp_path / "reldc.toml").write_text(TOML)
+    assert "--full weighs all" in reldc("dedupe").output
+    result = reldc("dedupe", "--full", env={"RELDC_CACHE": str(tmp_path / "reldc.toml" / "cache")})
+    assert (result.exit_code, "No cache was written" in result.output) == (0, True)
