@@ -3,9 +3,14 @@
 python -m benchmarks.fixed_costs
 """
 
+import os
+import tempfile
+from unittest.mock import patch
+
 from benchmarks.dedupe_data import DATA
 from benchmarks.dedupe_processes import print_rows
 from benchmarks.servers import Bench, bench
+from reldc_neo4j.workflows.demo import EXAMPLE
 from tests.support.server import empty
 
 _CONFIG = '[graph]\nkey = "id"\n[duplicates.firms]\nlabel = "Firm"\nmatch = { name = "organization" }'
@@ -13,34 +18,68 @@ _TINY = """CREATE (town:Town {name: 'Porto'}) WITH town UNWIND range(0, 2) AS n
     CREATE (:Firm {id: 'f' + n, name: ['Cork Works', 'Cork Works Ltd', 'Viento Norte'][n]})-[:IN]->(town)"""
 _UNRELATED = "UNWIND range(1, 25000) AS n CREATE (:Parcel {number: n})-[:IN]->(:Town {name: 'Town ' + n})"
 _MEMBERS = "MATCH (a)-[:RELDC_MEMBER_OF]->()<-[:RELDC_MEMBER_OF]-(b) RETURN a.id, b.id LIMIT 1"
+_DOUBTFUL = "MATCH (a)-[:RELDC_MAYBE_SAME]->(b) RETURN a.id, b.id LIMIT 1"
+_CONTESTED = "MATCH (c:ReldcChoice) WHERE COUNT { (c)-[:RELDC_OPTION]->() } > 1 RETURN elementId(c) LIMIT 1"
+_COPIES = """MATCH (old:Person) WITH old ORDER BY reverse(old.id) LIMIT 100
+    CREATE (new:Person) SET new = properties(old), new.id = 'new ' + old.id
+    WITH old, new MATCH (old)-[link]->(near) WHERE NOT type(link) STARTS WITH 'RELDC_'
+    CREATE (new)-[:$(type(link))]->(near)"""
 
 
 def best(server: Bench, *arguments: object) -> float:
     return min(server.reldc(*arguments).seconds for _ in range(3))
 
 
+def first_against_second(server: Bench, *arguments: object) -> float:
+    """As after installing: nothing is compiled yet."""
+    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
+        first, second = (server.reldc(*arguments).seconds for _ in range(2))
+    return first / second
+
+
 def main() -> None:
+    ratios = {}
     with bench() as server, server.connect() as database:
-        ask, config = database.driver.execute_query, server.folder / "reldc.toml"
-        config.write_text(_CONFIG)
+        ask, firms = database.driver.execute_query, ("--config", server.folder / "reldc.toml")
+        firms[1].write_text(_CONFIG)
         ask(_TINY)
-        alone = best(server, "dedupe", "--config", config)
-        tiny = best(server, "explain", "f0", "f1", "--config", config)
+        alone, tiny = best(server, "dedupe", *firms), best(server, "explain", "f0", "f1", *firms)
+        ratios["the first `dedupe` of 3 nodes, against the second"] = first_against_second(
+            server, "dedupe", *firms
+        )
+
         empty(database)
-        config = DATA / "historical" / "reldc.toml"
+        config = "--config", DATA / "historical" / "reldc.toml"
         server.reldc("import", DATA / "historical" / "graph")
-        large = server.reldc("dedupe", "--config", config).seconds
-        explained = server.reldc("explain", *ask(_MEMBERS).records[0], "--config", config).seconds
+        ratios["`dedupe` of `historical`, against 3 nodes"] = server.reldc("dedupe", *config).seconds / alone
+        for name, query in (("a merged", _MEMBERS), ("a doubtful", _DOUBTFUL)):
+            explained = best(server, "explain", *ask(query).records[0], *config)
+            ratios[f"`explain` of {name} pair in `historical`, against one of 3 nodes"] = explained / tiny
+        ask(_COPIES)
+        ratios["`dedupe` after 100 nodes are added to it, against 3 nodes"] = (
+            server.reldc("dedupe", *config).seconds / alone
+        )
+
+        empty(database)
+        config = "--config", EXAMPLE / "reldc.toml"
+        server.reldc("import", EXAMPLE / "graph")
+        best(server, "resolve", "--full", *config)
+        ratios["the first `resolve` of the example, against the second"] = first_against_second(
+            server, "resolve", "--full", *config
+        )
+        tiny = best(server, "explain", *ask(_CONTESTED).records[0], *config)
+        empty(database)
+        config = "--config", DATA / "acl-new-papers" / "reldc.toml"
+        server.reldc("import", DATA / "acl-new-papers" / "graph")
+        server.reldc("resolve", "--write", "final", *config)
+        explained = best(server, "explain", *ask(_CONTESTED).records[0], *config)
+        ratios["`explain` of a reference in `acl-new-papers`, against the example"] = explained / tiny
+
         empty(database)
         for _ in range(20):
             ask(_UNRELATED)
         ask(_TINY)
-        beside = best(server, "dedupe", "--config", server.folder / "reldc.toml")
-    ratios = {
-        "`dedupe` of 3 nodes beside a million, against alone": beside / alone,
-        "`dedupe` of `historical`, against 3 nodes": large / alone,
-        "`explain` of a pair in `historical`, against one of 3 nodes": explained / tiny,
-    }
+        ratios["`dedupe` of 3 nodes beside a million, against alone"] = best(server, "dedupe", *firms) / alone
     print_rows([{"measured": name, "ratio": ratio} for name, ratio in ratios.items()], False)
 
 

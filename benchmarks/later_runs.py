@@ -89,7 +89,7 @@ def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int
     """The likely node for each arriving author. The paper and its other authors exist by then."""
     answers, calls, trips = {}, [], []
     os.environ["RELDC_HOME"] = str(server.folder / "home")
-    with server.connect() as database:
+    with server.connect() as database, database.driver.session() as session:
         query = database.driver.execute_query
         opening, matcher = timed(lambda: Matcher(database, parse_config(_CONFIG)))
         for authors in arriving:
@@ -103,15 +103,16 @@ def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int
                 seconds, found = timed(lambda values=values, near=near: matcher.match(values, near))
                 answers[key] = found[0].element_id if found and found[0].probability >= 0.5 else None
                 calls.append(seconds)
-                trips.append(timed(lambda: query("RETURN 1"))[0])
+                trips.append(timed(lambda: session.run("RETURN 1").consume())[0])
                 query(
                     "MATCH (p) WHERE elementId(p) = $p OPTIONAL MATCH (a)-->(p) DETACH DELETE a, p", p=paper
                 )
-    call, trip = np.percentile(calls, 95), np.percentile(trips, 95)
-    print(
-        f"Matcher: opens in {opening:.1f} s; at the 95th percentile {call * 1e3:.0f} ms, {call / trip:.0f} round trips"
-    )
-    print(f"  medians: {np.median(calls) * 1e3:.0f} ms, and {np.median(trips) * 1e3:.2f} ms for a round trip")
+    print(f"Matcher opens in {opening:.1f} s")
+    for percent in (50, 95):
+        call, trip = np.percentile([calls, trips], percent, axis=1) * 1000
+        print(
+            f"  {percent}th percentile: {call:.0f} ms, {call / trip:.0f} times a round trip of {trip:.2f} ms"
+        )
     return answers
 
 

@@ -40,6 +40,13 @@ def row_sums(starts: Ints, values: NDArray[Any]) -> Floats:
     return np.bincount(rows_of(starts), values, len(starts) - 1).astype(np.float64)
 
 
+def row_means(starts: Ints, values: NDArray[Any]) -> NDArray[Any]:
+    """For each item, the mean of its row. An item may be a vector. No row may be empty."""
+    sizes = np.diff(starts)
+    means = (np.add.reduceat(values, starts[:-1]).T / sizes.astype(values.dtype)).T
+    return np.repeat(means, sizes, axis=0)
+
+
 def row_maxima(starts: Ints, values: Floats, empty: float = 0.0) -> Floats:
     maxima = np.full(len(starts) - 1, empty, np.float64)
     filled = np.diff(starts) > 0

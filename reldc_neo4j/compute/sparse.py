@@ -1,6 +1,7 @@
 """Sparse matrices in the form that kernels take, and the overlap of their rows."""
 
 from collections.abc import Hashable, Iterable
+from copy import copy
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -56,7 +57,10 @@ def membership(groups: Ints, count: int) -> Matrix:
 
 def with_values(matrix: Matrix, values: np.ndarray) -> Matrix:
     matrix.sort_indices()
-    return Matrix((values.astype(np.float32, copy=False), matrix.indices, matrix.indptr), shape=matrix.shape)
+    # The constructor's checks would take longer than all other work on a small matrix.
+    changed = copy(matrix)
+    changed.data = values.astype(np.float32, copy=False)
+    return changed
 
 
 def binary(matrix: Matrix) -> Matrix:

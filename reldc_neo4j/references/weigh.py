@@ -1,6 +1,6 @@
 """Runs the model that the settings name. People's verdicts bind every model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,8 +36,12 @@ def weigh(
     model: TrainedModel | None = None,
     progress: Progress = SILENT,
     engine: Engine = IN_PROCESS,
+    keep: Callable[[AutoWeigher], None] | None = None,
 ) -> Iterator[IterationResult]:
-    """A weighing after each iteration. `model` is needed for those that learn."""
+    """A weighing after each iteration. `model` is needed for those that learn.
+
+    Under `auto`, `keep` gets the weigher, which can explain the last one.
+    """
     if model is None or model.path_types is not None:
         yield from _by_paths(task, settings, model.path_types if model else None, progress, engine)
         return
@@ -47,6 +51,8 @@ def weigh(
         return
     task = task.doubting(model.doubted)
     weigher, fallback = AutoWeigher(task, settings, model), None
+    if keep:
+        keep(weigher)
     left_out = uncovered(task, model)
     if left_out.any():
         *_, fallback = _by_paths(task, by_wm, None, progress, engine)

@@ -15,6 +15,7 @@ from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.parts import read_identity
 
+FEWEST_CACHED = 1000  # nodes or options. Fewer are weighed again in a moment
 _SUFFIX = ".reldc-cache"
 _KEPT_SECONDS = 30 * 24 * 3600
 

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -90,3 +91,11 @@ def test_a_writer_that_lost_the_lock_commits_nothing_more(database, cypher):
         database.write(Statement("CREATE (:Late)"))
     assert not cypher("MATCH (node:Late) RETURN node")
     assert [run.state for run in read_runs(database)] == ["failed"]
+
+
+def test_no_renewal_outlives_the_lock(database):
+    before = set(threading.enumerate())
+    for _ in range(5):
+        with writer_lock(database, "resolve", lease=0.006):
+            time.sleep(0.02)
+        assert set(threading.enumerate()) <= before

@@ -61,6 +61,27 @@ def test_auto_beats_wm_knows_newcomers_and_explains(database, cypher, library, r
     assert "Paper-WROTE-Author-" in shown
 
 
+def test_an_explanation_from_the_cache_equals_one_from_the_graph(database, cypher, library, monkeypatch):
+    def explained():
+        choices = [choice for row in papers for choice in explain_choices(database, CONFIG, row["id"])]
+        return [(choice.basis, option) for choice in choices for option in choice.options]
+
+    monkeypatch.setattr("reldc_neo4j.workflows.resolve.run.FEWEST_CACHED", 1)
+    resolve(database, CONFIG)
+    papers = cypher("MATCH (p)-->(:ReldcChoice {status: 'uncertain'}) RETURN p.id AS id ORDER BY id LIMIT 2")
+    with monkeypatch.context() as patch:
+        patch.delattr("reldc_neo4j.workflows.explain.references.read_inputs")
+        kept = explained()
+    monkeypatch.setenv("RELDC_CACHE", "off")
+    assert any(option.evidence and option.paths for _, option in kept)
+    for (basis, one), (other_basis, other) in zip(kept, explained(), strict=True):
+        assert (basis, one.node) == (other_basis, other.node)
+        assert one.evidence == pytest.approx(other.evidence, abs=1e-4)
+        assert [path.probability for path in one.paths] == pytest.approx(
+            [path.probability for path in other.paths]
+        )
+
+
 def test_the_order_of_rows_changes_nothing(database, cypher):
     found = []
     for seed in (1, 2):

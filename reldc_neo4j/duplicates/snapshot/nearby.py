@@ -48,7 +48,7 @@ class NewNodes:
 
     @cached_property
     def item_keys(self) -> Ints:
-        """For each node of the problem, the key of what it counts as: its cluster's usual name, or its own."""
+        """For each node of the problem, the key of the name that it counts as."""
         keys = self._problem.node_keys.copy()
         for nodes in self._problem.rules:
             rule, names = self._snapshot[nodes.name], self._names[nodes.name]

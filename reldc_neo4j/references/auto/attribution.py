@@ -1,12 +1,24 @@
 """What each piece of evidence added to a score."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats
+from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.references.auto.network import Layers
 from reldc_neo4j.references.auto.walk_graph import Float32s
+
+
+class EvidenceTable(NamedTuple):
+    """The log-odds that each piece of evidence added to each option."""
+
+    rows: Ints  # for each option; -1 where nothing was weighed
+    columns: dict[str, Float32s]
+
+    def of_option(self, place: int) -> dict[str, float]:
+        row = self.rows[place]
+        return {name: float(own[row]) for name, own in self.columns.items() if row >= 0 and own[row]}
 
 
 def attribute(

@@ -123,11 +123,11 @@ class RoundFeatures:
 
     def each(self, rows: Ints, use: Callable[[Float32s], R]) -> Iterator[R]:
         """Calls `use` on the table of each batch of the given choices, on all cores."""
-        cuts = (
-            np.flatnonzero(np.diff(np.cumsum(self.training_graph.choices.sizes[rows]) // _OPTIONS_PER_BATCH))
-            + 1
-        )
-        return in_threads(lambda batch: use(self.table(batch)), np.split(rows, cuts), self.source.threads)
+        return in_threads(lambda batch: use(self.table(batch)), self.batches(rows), self.source.threads)
+
+    def batches(self, rows: Ints) -> list[Ints]:
+        totals = np.cumsum(self.training_graph.choices.sizes[rows])
+        return np.split(rows, np.flatnonzero(np.diff(totals // _OPTIONS_PER_BATCH)) + 1)
 
     def table(self, rows: Ints) -> Float32s:
         source, choices, plan = self.source, self.training_graph.choices, self.source.plan

@@ -1,16 +1,18 @@
 """Turns the rankers' scores into weights for all of a run's references."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import TypeVar
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, row_sums, take_rows
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, row_means, row_sums, take_rows
+from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto import unlinked_targets as claims
-from reldc_neo4j.references.auto.attribution import attribute
+from reldc_neo4j.references.auto.attribution import EvidenceTable, attribute
 from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
 from reldc_neo4j.references.auto.network import probabilities
 from reldc_neo4j.references.auto.ranker import Ranker
@@ -24,6 +26,7 @@ from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
 
 _LARGEST_SCORE = 50.0
+_AT_ONCE = 10_000  # references
 Part = TypeVar("Part", Ranker, Mixture)
 
 
@@ -91,64 +94,65 @@ class AutoWeigher:
         for kind in self.rankers:
             *_, self._rankings[kind] = self._rounds(kind, progress, score_last=False)
 
-    def evidence(self, reference: int, weights: Floats) -> list[dict[str, float]]:
-        """For each option, the log-odds that each piece of evidence added, once `compute_features` has run.
+    def evidence(self, weights: Floats) -> EvidenceTable:
+        """After the last iteration, or after `compute_features`. `weights` are those of all options.
 
-        They count from the mean option of the choice, or for an only option from a typical option.
-        `weights` are the final ones of all the run's options.
+        The amounts count from the mean option of the choice, or for an only option from a typical option.
         """
-        prepared, own = self._prepared, self._task.references.choices
-        row = int(np.flatnonzero(prepared.rows == reference)[0])
-        kind = int(own.kinds[reference])
-        if (
-            (prepared.settled[row] and not self.doubts_name(reference))
-            or kind not in (*self._rankings, *self._by_mixture)
-            or not own.sizes[reference]
-        ):
-            return [{} for _ in range(own.sizes[reference])]
-        places = prepared.places[
-            prepared.all_references.choices.starts[row] : prepared.all_references.choices.starts[row + 1]
-        ]
-        is_ranked = kind in self.rankers and not prepared.settled[row]
-        parts = self._ranker_evidence(kind, row, weights) if is_ranked else {}
-        if mixture := self._by_mixture.get(kind):
-            share = self._mixture_shares[kind]
-            added = mixture.evidence(self._mixtures[kind], int(np.searchsorted(mixture.rows, row)))
-            parts = {
-                name: (1 - share) * parts.get(name, 0) + share * added.get(name, np.zeros(len(places)))
-                for name in parts | added
-            }
-        parts["further fields"] = self._task.references.agreements[places]
-        return [
-            {name: float(values[slot]) for name, values in parts.items() if values[slot]}
-            for slot in np.argsort(places)
-        ]
+        prepared, choices = self._prepared, self._prepared.all_references.choices
+        is_weighed = ~prepared.settled & np.isin(choices.kinds, [*self._rankings, *self._by_mixture])
+        is_weighed = (is_weighed | self.doubted_names()[prepared.rows]) & (choices.sizes > 0)
+        places = prepared.places[is_weighed[choices.owners]]
+        numbers = np.full(len(prepared.places), -1)
+        numbers[places] = np.arange(len(places))
+        columns = defaultdict[str, Float32s](lambda: np.zeros(len(places), np.float32))
 
-    def doubts_name(self, reference: int) -> bool:
-        """Whether the mixture weighs it although its text equals one name."""
-        kind, row = self._task.references.choices.kinds[reference], self._prepared.rows == reference
-        return kind in self.rankers and kind in self._by_mixture and bool(self._prepared.sure[row].any())
+        def add(rows: Ints, share: float, parts: Mapping[str, Floats]) -> None:
+            own = numbers[prepared.places[take_rows(choices.starts, rows)[1]]]
+            for name, amounts in parts.items():
+                columns[name][own] += share * amounts
 
-    def _ranker_evidence(self, kind: int, row: int, weights: Floats) -> dict[str, Floats]:
-        prepared, round_features = self._prepared, self._rankings[kind].round_features
+        for kind in np.unique(choices.kinds[is_weighed]).tolist():
+            rows, share = np.flatnonzero(is_weighed & (choices.kinds == kind)), 0.0
+            if mixture := self._by_mixture.get(kind):
+                share = self._mixture_shares[kind]
+                for some in np.split(rows, range(_AT_ONCE, len(rows), _AT_ONCE)):
+                    add(
+                        some,
+                        share,
+                        mixture.evidence(self._mixtures[kind], np.searchsorted(mixture.rows, some)),
+                    )
+            if kind in self._rankings and len(rows := rows[~prepared.settled[rows]]):
+                for some, parts in self._ranker_evidence(kind, np.searchsorted(self._rows, rows), weights):
+                    add(self._rows[some], 1 - share, parts)
+        columns["further fields"][:] = self._task.references.agreements[places]
+        return EvidenceTable(numbers, dict(columns))
+
+    def doubted_names(self) -> Bools:
+        """The run's references that the mixture weighs although their text equals one name."""
+        prepared, flags = self._prepared, np.zeros(len(self._prepared.rows), np.bool_)
+        kinds = list(self.rankers.keys() & self._by_mixture.keys())
+        flags[prepared.rows] = prepared.sure & np.isin(prepared.all_references.choices.kinds, kinds)
+        return flags
+
+    def _ranker_evidence(
+        self, kind: int, rows: Ints, weights: Floats
+    ) -> Iterator[tuple[Ints, dict[str, Floats]]]:
+        """In batches of `rows`, which count among the unsettled references."""
+        round_features, choices = self._rankings[kind].round_features, self._training_graph.choices
         features = round_features.features()
         scaling, layers = self.rankers[kind].rounds[-1].arrays(list(map(str, features)))
-        inputs = scaling(round_features.table(np.searchsorted(self._rows, [row])))
-        baselines = np.broadcast_to(inputs.mean(axis=0) * (len(inputs) > 1), inputs.shape)
-        parts = attribute(
-            layers, inputs, baselines, [features[column].evidence for column in scaling.columns]
-        )
-        training_graph, own_row = self._training_graph, np.searchsorted(self._rows, row)
-        gains = claims.gains_at(
-            training_graph.choices,
-            claims.unlinked_options(training_graph, kind),
-            weights[prepared.places[self._places]],
-            self.rankers[kind].claims,
-        )
-        parts[claims.EVIDENCE] = gains[
-            training_graph.choices.starts[own_row] : training_graph.choices.starts[own_row + 1]
-        ]
-        return parts
+        names = [features[column].evidence for column in scaling.columns]
+        unlinked = claims.unlinked_options(self._training_graph, kind)
+        own_weights = weights[self._prepared.places[self._places]]
+        gains = claims.gains_at(choices, unlinked, own_weights, self.rankers[kind].claims)
+
+        def explain(batch: Ints) -> tuple[Ints, dict[str, Floats]]:
+            (starts, places), inputs = take_rows(choices.starts, batch), scaling(round_features.table(batch))
+            baselines = row_means(starts, inputs) * (choices.sizes[choices.owners[places]] > 1)[:, None]
+            return batch, attribute(layers, inputs, baselines, names) | {claims.EVIDENCE: gains[places]}
+
+        return in_threads(explain, round_features.batches(rows), self._settings.threads)
 
     def _weigh_by_mixtures(self, progress: Progress) -> None:
         for kind, weigher in self._by_mixture.items():

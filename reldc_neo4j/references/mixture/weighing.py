@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, number_keys, row_sums, take_rows
+from reldc_neo4j.compute.arrays import Floats, Ints, number_keys, row_means, row_sums, take_rows
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.references import wording
 from reldc_neo4j.references.mixture.model import Mixture
@@ -116,9 +116,9 @@ class MixtureWeigher:
         unforeseen = np.where(is_loose, *_UNFORESEEN) * self._has_text * ~self._is_fixed
         self.weights, self.none = weights * (1 - unforeseen[choices.owners]), none + unforeseen * (1 - none)
 
-    def evidence(self, model: Mixture, row: int) -> dict[str, Floats]:
-        """For each option of one reference, the log-odds that each piece adds, given the others."""
-        shares, rows = _shares_of(model), np.array([row])
+    def evidence(self, model: Mixture, rows: Ints) -> dict[str, Floats]:
+        """For each option of some references, the log-odds that each piece adds, given the others."""
+        shares, starts = _shares_of(model), take_rows(self._choices.starts, rows)[0]
         weighed = self._weigh(rows, shares, *self._factors(rows, shares))
         lift, popularity = sum(weighed.lifts.values()), sum(weighed.popularity.values())
         usual = weighed.lifts[ANYWHERE]
@@ -129,7 +129,7 @@ class MixtureWeigher:
             "popularity": np.log(popularity / weighed.wording),
             "name similarity": np.log(weighed.wording),
         }
-        return {name: part - part.mean() for name, part in pieces.items()}
+        return {name: part - row_means(starts, part) for name, part in pieces.items()}
 
     def _popular(self, shares: Shares) -> dict[str, Floats]:
         return {POPULAR: self._popularity.chances(shares.exponents), LINKED: self._linked}

@@ -9,7 +9,7 @@ from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph.graph import NodeValues
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.schema import read_schema
+from reldc_neo4j.store.graph.schema import has_property, read_schema
 from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.templates import Statement, all_labels, any_of, statement
 
@@ -46,7 +46,7 @@ def describe_nodes(database: Database, config: Config, element_ids: Iterable[str
 def file_key(database: Database, config: Config) -> str:
     """The property that names nodes in truth and verdict files."""
     key = config.graph.key_property
-    if not database.read(statement("schema/has_property", labels=all_labels([]), property=key))[0][0]:
+    if not has_property(database, [], key):
         raise ConfigError(f"Files name nodes by a key property, and no node has {key!r}. Set key in [graph].")
     return key
 

@@ -64,7 +64,7 @@ def require_properties(
     """Some node with any of the labels must have each."""
     labels = [label] if isinstance(label, str) else label
     for name in names:
-        if not any(_has_property(database, [one], name) for one in labels):
+        if not any(has_property(database, [one], name) for one in labels):
             hint = _hint(name, property_names(database, labels[0]))
             raise ConfigError(f"[{section}]: no {' or '.join(labels)} node has the property {name!r}.{hint}")
 
@@ -84,14 +84,14 @@ def check_graph_settings(
         schema.require_type(name, "graph")
     key, weight = settings.key, settings.weight
     if key and not any(
-        _has_property(database, labels, key) for labels in (*([one] for one in likely_labels), [])
+        has_property(database, labels, key) for labels in (*([one] for one in likely_labels), [])
     ):
         raise ConfigError(f"[graph]: no node has the key property {key!r}.")
     if weight and not database.read(statement("schema/has_relationship_property", property=weight))[0][0]:
         raise ConfigError(f"[graph]: no relationship has the weight property {weight!r}.")
 
 
-def _has_property(database: Database, labels: Sequence[str], name: str) -> bool:
+def has_property(database: Database, labels: Sequence[str], name: str) -> bool:
     return bool(
         database.read(statement("schema/has_property", labels=all_labels(labels), property=name))[0][0]
     )

@@ -17,10 +17,8 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.results.models import read_duplicate_model
 from reldc_neo4j.store.runs import read_runs
-from reldc_neo4j.workflows.cache import cache_folder, load_cache, save_cache
+from reldc_neo4j.workflows.cache import FEWEST_CACHED, cache_folder, load_cache, save_cache
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature
-
-FEWEST_CACHED = 1000  # nodes. Fewer are clustered again in a moment
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,16 +10,17 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.auto.weighing import AutoWeigher, uncovered
-from reldc_neo4j.references.collect import NEW
+from reldc_neo4j.references.auto.weighing import AutoWeigher
 from reldc_neo4j.references.papers import StrongPath, strongest_paths
 from reldc_neo4j.references.settings import recorded_settings
-from reldc_neo4j.references.settled import settle
+from reldc_neo4j.references.snapshot import SNAPSHOT_TYPES, ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.store.database import Connection, as_database
-from reldc_neo4j.store.graph.nodes import DELETED_NODE, describe_nodes
+from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.models import read_model
+from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.cache import load_cache
 from reldc_neo4j.workflows.explain.reference_result import (
     Basis,
     ChoiceExplanation,
@@ -51,46 +52,57 @@ def explain_choices(
 
 
 class ChoiceExplainer:
-    """Reads the graph once. It tells the stored decision, and the evidence as the graph had it then."""
+    """Tells the stored decision, and the evidence: as the run kept it, or else as the graph has it now."""
 
     def __init__(self, connection: Connection, config: Config, progress: Progress = SILENT) -> None:
         self._database, self._config, self._progress = as_database(connection), config, progress
+        check_format(self._database)
         run = latest_resolve(self._database)
         if run is None:
             raise DataError("No choice has been weighed yet. Run `reldc resolve` first.")
-        settings = recorded_settings(run.settings)
-        self._settings = replace(settings, fetch="auto", threads=None)
-        inputs = read_inputs(self._database, config, self._settings, progress)
-        self._task = task = inputs.task
-        references = task.references
-        self._rows = {
-            inputs.stored.ids[old]: row
-            for row, old in enumerate(references.stored_rows.tolist())
-            if old != NEW
-        }
+        self._settings = replace(recorded_settings(run.settings), fetch="auto", threads=None)
+        kept: ReferenceSnapshot | None = load_cache(self._database, "resolve", run.uid, SNAPSHOT_TYPES)
+        self._snapshot, self._is_current = kept or self._weigh_again(), kept is None
+
+    def _weigh_again(self) -> ReferenceSnapshot:
+        inputs = read_inputs(self._database, self._config, self._settings, self._progress)
+        task, references = inputs.task, inputs.task.references
         weights = np.append(inputs.stored.numbers("weight"), np.nan)[references.stored_options]
-        self._weights = np.where(np.isnan(weights), references.choices.uniform_weights(), weights)
-        self._weigher: AutoWeigher | None = None
-        stored = read_model(self._database) if settings.model == "auto" else None
-        if stored and stored.model.has_learned:
-            task = task.doubting(stored.model.doubted)
-            self._weigher = AutoWeigher(task, self._settings, stored.model)
-            self._weigher.compute_features(progress)
-            self._by_ranker = ~uncovered(task, stored.model)
-        self._settled = settle(task.graph, references, task.doubted)
+        weights = np.where(np.isnan(weights), references.choices.uniform_weights(), weights)
+        stored = read_model(self._database) if self._settings.model == "auto" else None
+        if not stored or not stored.model.has_learned:
+            return ReferenceSnapshot.of(task, weights, None, None)
+        weigher = AutoWeigher(task.doubting(stored.model.doubted), self._settings, stored.model)
+        weigher.compute_features(self._progress)
+        return ReferenceSnapshot.of(task, weights, stored.model, weigher)
+
+    def _row_of(self, stored: StoredChoices) -> int | None:
+        if stored.columns["applied"][0]:
+            return None
+        if self._snapshot.row_of(stored) is None and not self._is_current:
+            self._snapshot, self._is_current = self._weigh_again(), True
+        return self._snapshot.row_of(stored)
 
     def explain(self, choice: str, paths: int = 3) -> ChoiceExplanation:
         """`choice` is the element id of a choice node. Each option gets its `paths` strongest paths."""
-        stored, row, graph = read_choices(self._database, [choice]), self._rows.get(choice), self._task.graph
+        stored = read_choices(self._database, [choice])
         if not len(stored) or not stored.contexts[0]:
             raise DataError("The choice is gone. Run `reldc resolve`.")
-        ranked = self._weigher is not None and (row is None or bool(self._by_ranker[row]))
-        found = {} if row is None else self._evidence(row, ranked, paths)
-        on_paths = (
-            graph.element_ids[node] for _, own in found.values() for path in own for node in path.nodes
-        )
-        nodes = [*stored.contexts[0], *stored.targets, *on_paths]
+        row = self._row_of(stored)
+        snapshot, graph = self._snapshot, self._snapshot.graph()
+        ranked = snapshot.evidence is not None and (row is None or bool(snapshot.is_ranked[row]))
+        found = {} if row is None else self._evidence(graph, row, ranked, paths)
+        on_paths = {node for _, own in found.values() for path in own for node in path.nodes}
+        nodes = [*stored.contexts[0], *stored.targets, *(graph.element_ids[node] for node in on_paths)]
         names = describe_nodes(self._database, self._config, nodes)
+
+        def name_on_path(node: int) -> NodeName:
+            """Another node may have taken over the element id."""
+            name = names.get(graph.element_ids[node], DELETED_NODE)
+            return (
+                name if name.label in (graph.label_sets[graph.node_labels[node]] or [None]) else DELETED_NODE
+            )
+
         columns, options = stored.columns, []
         for place, target in enumerate(stored.targets):
             evidence, own = found.get(target, ({}, []))
@@ -104,7 +116,7 @@ class ChoiceExplainer:
                     [
                         ExplainedPath(
                             path.probability,
-                            [names.get(graph.element_ids[node], DELETED_NODE) for node in path.nodes],
+                            list(map(name_on_path, path.nodes)),
                             path.steps,
                         )
                         for path in own
@@ -127,24 +139,24 @@ class ChoiceExplainer:
         )
 
     def _evidence(
-        self, row: int, ranked: bool, count: int
+        self, graph: Graph, row: int, ranked: bool, count: int
     ) -> dict[str, tuple[dict[str, float], list[StrongPath]]]:
-        task, choices = self._task, self._task.references.choices
+        table, choices = self._snapshot.evidence, self._snapshot.choices()
         search = (
             self._settings,
-            task.graph_settings,
+            self._config.graph,
             max(count, 1 if ranked else _PATHS_SUMMED),
             self._progress,
         )
-        paths = strongest_paths(task.graph, choices, self._weights, row, *search)
+        paths = strongest_paths(graph, choices, self._snapshot.weights, row, *search)
         evidence = (
-            self._weigher.evidence(row, self._weights)
-            if self._weigher and ranked
-            else [_by_type(task.graph, own) for own in paths]
+            list(map(table.of_option, range(choices.starts[row], choices.starts[row + 1])))
+            if table and ranked
+            else [_by_type(graph, own) for own in paths]
         )
         options = choices.options[choices.starts[row] : choices.starts[row + 1]].tolist()
         return {
-            task.graph.element_ids[node]: (parts, own[:count])
+            graph.element_ids[node]: (parts, own[:count])
             for node, parts, own in zip(options, evidence, paths, strict=True)
         }
 
@@ -153,9 +165,10 @@ class ChoiceExplainer:
             return "verdict"
         if row is None:
             return "applied" if stored.columns["applied"][0] else "outdated"
-        if self._settled.sure[row] and stored.columns["text"][0] is not None:
-            return "model" if self._weigher and self._weigher.doubts_name(row) else "name"
-        if self._weigher and self._settled.linked[row]:
+        snapshot = self._snapshot
+        if snapshot.is_sure[row] and stored.columns["text"][0] is not None:
+            return "model" if snapshot.is_doubted[row] else "name"
+        if snapshot.evidence is not None and snapshot.is_linked[row]:
             return "linked"
         return "model" if stored.targets else "no options"
 

@@ -9,8 +9,10 @@ from reldc_neo4j.compute.arrays import Floats, row_maxima, row_sums
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress, Stopwatch
+from reldc_neo4j.references.auto.weighing import AutoWeigher
 from reldc_neo4j.references.decisions import TIE, IterationResult, decide
 from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.snapshot import ReferenceSnapshot
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.weigh import Engine, fitted_settings, left_to_wm, weigh
 from reldc_neo4j.store.database import Connection, Database, as_database
@@ -21,6 +23,7 @@ from reldc_neo4j.store.results.choice_writer import ChoiceWriter, WriteCounts
 from reldc_neo4j.store.results.choices import delete_choices
 from reldc_neo4j.store.results.models import write_model
 from reldc_neo4j.store.runs import check_format, recorded_run
+from reldc_neo4j.workflows.cache import FEWEST_CACHED, cache_folder, save_cache
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.resolve.placement import placed
 from reldc_neo4j.workflows.resolve.run_mode import RunMode, choose_run_mode
@@ -102,7 +105,8 @@ def _weigh_and_write(
     writer = ChoiceWriter(database, task.graph, task.references, inputs.stored, inputs.ends)
     changes: list[float] = []
     stale = [inputs.stored.ids[row] for row in inputs.stale]
-    for iteration in weigh(task, settings, model, progress, engine):
+    weighers: list[AutoWeigher] = []
+    for iteration in weigh(task, settings, model, progress, engine, weighers.append):
         changes.append(iteration.change)
         # An early iteration's weights are worse than those that an earlier run left.
         if iteration.last or (settings.write == "each" and not incremental):
@@ -112,6 +116,10 @@ def _weigh_and_write(
             writer.write(
                 decisions, iteration.last, settings.tolerance * (incremental or not iteration.last), progress
             )
+    if inputs.fetched == "scan" and len(choices.options) >= FEWEST_CACHED and cache_folder():
+        with progress.step("Keeping a snapshot"):
+            snapshot = ReferenceSnapshot.of(task, iteration.weights, model, next(iter(weighers), None))
+            save_cache(database, "resolve", run, snapshot, progress)
     if skipped := inputs.vanished + int(writer.skipped.sum()):
         progress.note(f"References left for the next run, as their nodes changed meanwhile: {skipped:,}.")
     return ResolveResult(
