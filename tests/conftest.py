@@ -31,7 +31,7 @@ def _own_environment(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_kernels():
-    interpreting.steps_left = 0
+    interpreting.expect_much_work()
 
 
 @pytest.fixture(autouse=True)

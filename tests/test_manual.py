@@ -66,7 +66,11 @@ def test_the_python_examples_run(server, database, tmp_path, monkeypatch, capsys
     for name in ("uri", "username", "password"):
         monkeypatch.setenv(f"NEO4J_{name.upper()}", getattr(server, name))
     namespace = {}
-    for block in blocks("python.md", "python") + blocks("matching.md", "python"):
+    for block in (
+        blocks("python.md", "python")
+        + blocks("matching.md", "python")
+        + blocks("growing-graphs.md", "python")
+    ):
         exec(block, namespace)
     assert "11 of 11" in capsys.readouterr().out
 

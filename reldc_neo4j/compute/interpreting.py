@@ -57,6 +57,12 @@ def interpret(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         raise
 
 
+def expect_much_work() -> None:
+    """From now on, every kernel is compiled."""
+    global steps_left
+    steps_left = 0
+
+
 def _take_step() -> None:
     global steps_left
     steps_left -= 1

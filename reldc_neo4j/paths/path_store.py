@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Int32s, Ints
+from reldc_neo4j.compute.interpreting import expect_much_work
 from reldc_neo4j.compute.kernels import compile_step
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.paths.half_paths import COLUMNS, LAST_LEVEL, NONE
@@ -19,6 +20,7 @@ from reldc_neo4j.paths.search_plan import plan_search, strength_levels, too_many
 from reldc_neo4j.paths.settings import EXACT_LIMIT, SearchSettings
 from reldc_neo4j.progress import Advance, Progress
 
+_TINY = 1000  # arcs
 PATH_MEMORY = 512 * 2**20
 _WORK_PER_BATCH = 200_000
 # Only the pages that are written take memory.
@@ -65,6 +67,8 @@ class PathStore:
 
     def compile(self, read: Callable[[Int32s], object], progress: Progress) -> None:
         """Readies the search and the kernels of `read`, so that no step's time left includes the wait."""
+        if len(self.network.adjacency.arcs) > _TINY:
+            expect_much_work()
         if self._batches:
             with compile_step(progress):
                 self._fill(self._batches[0].choices[:0])

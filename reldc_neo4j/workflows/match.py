@@ -115,6 +115,8 @@ class Matcher:
         given = {next(iter(settings.match)): values} if isinstance(values, str) else values
         if all(given.get(column) is None for column in settings.match):
             raise DataError(f"The node has none of the properties to compare: {', '.join(settings.match)}.")
+        if count < 1:
+            raise ConfigError("The count must be 1 or more.")
         if labels and set(labels).isdisjoint(settings.all_labels):
             raise DataError(f"[duplicates.{name}] is for nodes with the label {settings.label_text}.")
         links = [

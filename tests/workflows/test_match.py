@@ -71,6 +71,7 @@ def test_it_keeps_to_the_scope_and_needs_no_earlier_run(database, cypher):
 def test_bad_questions_name_their_fault(matcher):
     for arguments, message in (
         ({"values": {"nmae": "x"}}, "none of the properties to compare: name, city"),
+        ({"count": 0}, "1 or more"),
         ({"rule": "firm"}, "firms"),
         ({"labels": ["Person"]}, "label Company"),
         ({"neighbours": [Neighbour("LINK", "nowhere")]}, "No node has the element id 'nowhere'"),

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
-from reldc_neo4j.duplicates.auto.rounds import RuleClustering, ScoredRound, in_parts
+from reldc_neo4j.duplicates.auto.rounds import RuleClustering, in_parts
+from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
 
 
 class MergeLog(NamedTuple):

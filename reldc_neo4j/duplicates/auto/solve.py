@@ -14,8 +14,9 @@ from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
-from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering, ScoredRound
+from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
 from reldc_neo4j.duplicates.auto.rule_data import rule_data
+from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering

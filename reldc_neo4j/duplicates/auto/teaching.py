@@ -13,7 +13,7 @@ from reldc_neo4j.duplicates.auto.barriers import parted
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.correction import Examples, correction_inputs, fit_correction
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
-from reldc_neo4j.duplicates.auto.rounds import ScoredRound
+from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
 from reldc_neo4j.duplicates.auto.solve import solve
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes, no_pairs
 from reldc_neo4j.progress import SILENT, Progress

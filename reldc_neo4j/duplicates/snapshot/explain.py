@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -70,7 +71,9 @@ class PairWeigher:
         if len(nodes.joined) and np.equal(*Clusters(self.problem, nodes).labels()[places]):
             outcome: Outcome = "same by key" if np.isin(places, nodes.rewritten).any() else "same by verdict"
             return replace(self._without_verdicts(a, b, new, dissolved), outcome=outcome)
-        is_merged = np.equal(*stored.clusters_of(text_keys([a, b]))) and a not in new and b not in new
+        clusters = stored.clusters_of(text_keys([a, b]))
+        new = {*new, *compress((a, b), clusters < 0)}
+        is_merged = clusters[0] == clusters[1] and new.isdisjoint((a, b))
         weighed = self._recall(a, b) if is_merged else self._weigh_again(a, b, new, dissolved)
         pieces = [
             Piece(name, added)
