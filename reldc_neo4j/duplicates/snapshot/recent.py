@@ -10,7 +10,7 @@ from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot
 from reldc_neo4j.duplicates.snapshot.search import ClusterIndex, Queries, candidate_count
 
 
-class _Batch(NamedTuple):
+class _IndexedNodes(NamedTuple):
     element_ids: list[str]
     vectors: KeyedEntries
     search: ClusterIndex
@@ -20,7 +20,7 @@ class RecentNodes:
     """Of one rule. Each batch is over twice as large as the next, so that adding a node costs little."""
 
     def __init__(self, snapshot: RuleSnapshot, dissolved: Ints) -> None:
-        self._snapshot, self._batches = snapshot, list[_Batch]()
+        self._snapshot, self._batches = snapshot, list[_IndexedNodes]()
         self.dissolved = dissolved
 
     def add(self, element_ids: list[str], vectors: KeyedEntries) -> None:
@@ -31,7 +31,7 @@ class RecentNodes:
             vectors = vectors.below(earlier.vectors, len(earlier.element_ids))
         keys = np.unique(vectors.keys)
         matrix = vectors.matrix(KeyIndex.of(keys), (len(element_ids), len(keys)))
-        self._batches.append(_Batch(element_ids, vectors, ClusterIndex.of(matrix, keys)))
+        self._batches.append(_IndexedNodes(element_ids, vectors, ClusterIndex.of(matrix, keys)))
 
     def find(self, queries: Queries) -> tuple[Ints, set[str]]:
         """The nearest of all: clusters of the snapshot, and recent nodes."""
