@@ -1,6 +1,7 @@
 """One Neo4j database: retried reads and writes, and the driver's errors in plain words."""
 
 import secrets
+import sys
 import threading
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
@@ -128,13 +129,25 @@ class Database:
                 notifications_min_severity="OFF",
             ) as session,
         ):
+            earlier = sys.exception()
             try:
                 yield session
-            except KeyboardInterrupt:
+            except BaseException as error:
+                if not (interrupt := _interrupt_behind(error, earlier)):
+                    raise
                 # The connection may be in mid-message, where a rollback would wait or misread. A session
                 # that ends as cancelled drops its connection instead, and the server rolls back.
                 session.__exit__(CancelledError, None, None)  # type: ignore[no-untyped-call]
-                raise
+                raise interrupt from None
+
+
+def _interrupt_behind(error: BaseException | None, earlier: BaseException | None) -> KeyboardInterrupt | None:
+    """The driver tidies up after Ctrl-C in a commit, and then raises whatever it stumbles on."""
+    while error is not None and error is not earlier:
+        if isinstance(error, KeyboardInterrupt):
+            return error
+        error = error.__context__
+    return None
 
 
 Connection = Database | neo4j.Driver | Py2neoGraph
