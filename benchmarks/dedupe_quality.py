@@ -48,7 +48,7 @@ class CandidateRecall:
         self._links = {name: [np.zeros((0, 2), np.int64)] for name in self._entities}
 
     def __call__(self, scored, merged) -> None:
-        name, labels = scored.state.data.nodes.name, scored.state.pooled.labels
+        name, labels = scored.state.data.name, scored.state.pooled.labels
         entities = self._entities[name]
         known = np.flatnonzero(entities >= 0)
         cells, firsts, counts = np.unique(
