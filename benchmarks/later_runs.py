@@ -137,7 +137,7 @@ def main() -> None:
             ask(server, _CREATE, papers=present[first : first + _BATCH])
         server.save()
         whole = server.reldc("dedupe", "--config", config)
-        size = sum(path.stat().st_size for path in (server.folder / "home" / "cache").iterdir())
+        size = sum(path.stat().st_size for path in (server.folder / "home" / "snapshots").iterdir())
         print(
             f"First run: {whole.seconds:.0f} s, {whole.megabytes:,} MB, a cache of {size >> 20} MB",
             flush=True,

@@ -20,7 +20,7 @@ _DATA_FOLDER = Path(os.environ.get("RELDC_DATA") or _CHECKOUT.parent / "shared" 
 def _own_environment(tmp_path_factory):
     home = tmp_path_factory.mktemp("reldc-home")
     with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.startswith(("NEO4J_", "RELDC_CACHE"))]:
+        for name in [name for name in os.environ if name.startswith(("NEO4J_", "RELDC_SNAPSHOTS"))]:
             patch.delenv(name)
         patch.setenv("RELDC_HOME", str(home))
         yield

@@ -21,9 +21,9 @@ _KEPT_SECONDS = 30 * 24 * 3600
 
 
 def cache_folder() -> Path | None:
-    """None if `RELDC_CACHE` is "off"."""
-    chosen = os.environ.get("RELDC_CACHE")
-    return None if chosen == "off" else Path(chosen).expanduser() if chosen else default_home() / "cache"
+    """None if `RELDC_SNAPSHOTS` is "off"."""
+    chosen = os.environ.get("RELDC_SNAPSHOTS")
+    return None if chosen == "off" else Path(chosen).expanduser() if chosen else default_home() / "snapshots"
 
 
 def save_cache(database: Database, command: str, run: str, contents: object, progress: Progress) -> None:
@@ -39,7 +39,7 @@ def save_cache(database: Database, command: str, run: str, contents: object, pro
         save_tree(folder / f"{_name_of(database)}.{command}{_SUFFIX}", [_code_version(), run, contents])
     except OSError as error:
         progress.note(
-            f"No cache was written to {folder}: {error.strerror}. RELDC_CACHE names another folder."
+            f"No cache was written to {folder}: {error.strerror}. RELDC_SNAPSHOTS names another folder."
         )
 
 

@@ -72,7 +72,7 @@ def test_an_explanation_from_the_cache_equals_one_from_the_graph(database, cyphe
     with monkeypatch.context() as patch:
         patch.delattr("reldc_neo4j.workflows.explain.references.read_inputs")
         kept = explained()
-    monkeypatch.setenv("RELDC_CACHE", "off")
+    monkeypatch.setenv("RELDC_SNAPSHOTS", "off")
     assert any(option.evidence and option.paths for _, option in kept)
     for (basis, one), (other_basis, other) in zip(kept, explained(), strict=True):
         assert (basis, one.node) == (other_basis, other.node)

@@ -13,7 +13,7 @@ STORED = """MATCH (n)-[link:RELDC_MEMBER_OF|RELDC_MAYBE_SAME]->(other)
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("RELDC_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("RELDC_SNAPSHOTS", str(tmp_path / "cache"))
     return tmp_path / "cache"
 
 
@@ -117,7 +117,7 @@ def test_an_explanation_is_the_same_without_the_snapshot(database, first, monkey
     with monkeypatch.context() as patch:
         patch.delattr(snapshots, "solve")
         kept = explained()
-    monkeypatch.setenv("RELDC_CACHE", "off")
+    monkeypatch.setenv("RELDC_SNAPSHOTS", "off")
     for one, other in zip(kept, explained(), strict=True):
         assert (one.outcome, one.sizes) == (other.outcome, other.sizes)
         assert [piece.log_odds for piece in one.pieces] == approx(
@@ -134,5 +134,5 @@ def test_the_cache_is_private_and_clean_removes_it(database, cache, first):
 def test_a_cache_that_cannot_be_written_is_only_noted(reldc, tmp_path, first):
     (tmp_path / "reldc.toml").write_text(TOML)
     assert "--full weighs all" in reldc("dedupe").output
-    result = reldc("dedupe", "--full", env={"RELDC_CACHE": str(tmp_path / "reldc.toml" / "cache")})
+    result = reldc("dedupe", "--full", env={"RELDC_SNAPSHOTS": str(tmp_path / "reldc.toml" / "cache")})
     assert (result.exit_code, "No cache was written" in result.output) == (0, True)
