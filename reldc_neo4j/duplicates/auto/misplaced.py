@@ -1,156 +1,159 @@
 """Moves values back that stand in the wrong property, as an artist inside a title.
 
-Each property gets a language model from the nodes with the fewest gaps. A hidden Markov model then splits
-a text between its own property and those that the node lacks (Borkar et al. 2001). It does so only where
-such finds are far commoner than in the nodes that lack nothing.
+Each property gets a language model from the nodes with the fewest gaps. A hidden Markov model then splits a
+text between its own property and those that the node lacks (Borkar et al. 2001). It does so only where such
+finds are far commoner than in the nodes that lack nothing. The models then learn from the splits.
 """
 
-import math
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 
 import numpy as np
 
+from reldc_neo4j.compute.arrays import Bools
+from reldc_neo4j.duplicates.auto.language_model import LanguageModel, Words, learn_models, split_text
 from reldc_neo4j.duplicates.columns import ComparedColumn
 
 _FEWEST_TEXTS, _LEARNED_FROM, _TRIED = 100, 3000, 300  # nodes
 _MOST_WORDS = 60
 _FEWEST_FINDS, _TIMES_AS_OFTEN = 5, 4
-_PENALTY = 3.0  # nats for each part that is taken for another property's
-_LETTERS, _DIGIT = re.compile(r"[^\W\d_]+"), re.compile(r"\d")
+_PENALTY = 3.0  # nats for a misplaced part, until it is known how many there are
+_SWEEPS = 2
 
-Words = list[str]
-
-
-@lru_cache(maxsize=1 << 16)
-def _shape(word: str) -> str:
-    return _DIGIT.sub("9", _LETTERS.sub("a", word))
-
-
-def _words(value: object) -> Words:
-    return (
-        []
-        if value is None or isinstance(value, list | tuple)
-        else str(value).lower().split(None, _MOST_WORDS)
-    )
-
-
-class _LanguageModel:
-    """Of first words and of later ones, each backed off to all words and then to their shapes."""
-
-    def __init__(self, texts: Iterable[Words], anywhere: Counter[str], shapes_anywhere: Counter[str]) -> None:
-        self._anywhere, self._shapes_anywhere = anywhere, shapes_anywhere
-        self._words, self._firsts, self._lasts = Counter[str](), Counter[str](), Counter[str]()
-        for words in texts:
-            self._words.update(words)
-            self._firsts[words[0]] += 1
-            self._lasts[words[-1]] += 1
-        self._shapes, self._last_shapes = _by_shape(self._words), _by_shape(self._lasts)
-        self._texts, self._total = self._firsts.total(), self._words.total()
-        self._known: dict[tuple[str, bool], tuple[float, float, float, float]] = {}
-
-    def log_chances(self, word: str, is_own: bool) -> tuple[float, float, float, float]:
-        """Of the word as the first and as a later one, and that the value goes on or ends after it.
-
-        `is_own` leaves one occurrence out, since the text may be among those that were learned from.
-        """
-        if (word, is_own) not in self._known:
-            self._known[word, is_own] = self._estimate(word, int(is_own))
-        return self._known[word, is_own]
-
-    def _estimate(self, word: str, own: int) -> tuple[float, float, float, float]:
-        shape, count = _shape(word), max(self._words[word] - own, 0)
-        spelled = max(self._anywhere[word] - 1, 0.3) / (self._shapes_anywhere[shape] + 10)
-        by_shape = (max(self._shapes[shape] - own, 0) + 0.01) / (self._total + 1) * spelled
-        later = (count + len(self._words) * by_shape) / (self._total + len(self._words))
-        firsts = max(self._firsts[word] - own, 0)
-        first = (firsts + len(self._firsts) * later) / (self._texts + len(self._firsts))
-        shape_ends = (self._last_shapes[shape] + self._texts / self._total) / (self._shapes[shape] + 1)
-        ends = min((max(self._lasts[word] - own, 0) + shape_ends) / (count + 1), 0.999)
-        return math.log(first), math.log(later), math.log(1 - ends), math.log(ends)
-
-
-def _by_shape(words: Counter[str]) -> Counter[str]:
-    shapes = Counter[str]()
-    for word, count in words.items():
-        shapes[_shape(word)] += count
-    return shapes
-
-
-def _split(words: Words, own: int, models: Mapping[int, _LanguageModel]) -> list[int]:
-    """The likeliest column of each word (Viterbi). `own` is the column that holds the text."""
-    going_on: dict[int, tuple[float, list[int]]] = {}
-    ended: tuple[float, list[int]] = (0.0, [])
-    for word in words:
-        endings = []
-        for column, model in models.items():
-            first, later, goes_on, ends = model.log_chances(word, column == own)
-            score, path = ended[0] + first - _PENALTY * (column != own or own in ended[1]), ended[1]
-            if column in going_on and going_on[column][0] + later > score:
-                score, path = going_on[column][0] + later, going_on[column][1]
-            going_on[column] = score + goes_on, (path := [*path, column])
-            endings.append((score + ends, path))
-        ended = max(endings)
-    return ended[1]
+Row = list[object]  # a node's values
 
 
 def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
-    missing = np.array([[value is None or value == "" for value in one.values] for one in columns], np.bool_)
+    missing = np.array([[_is_missing(value) for value in one.values] for one in columns], np.bool_)
     if len(columns) < 2 or missing.sum(axis=1).max() < _FEWEST_FINDS:
         return columns
-    models = _learn(columns, missing)
-    restored = [list(column.values) for column in columns]
-    for own in models:
-        strays = _stray_columns(columns[own].values, own, models, missing)
-        for place in np.flatnonzero(missing[strays].any(axis=0) & ~missing[own]).tolist():
-            if isinstance(text := restored[own][place], str):
-                lacking = {column: models[column] for column in strays if not restored[column][place]}
-                path = _split(_words(text), own, {own: models[own]} | lacking)
+    fullest = _fullest_values(columns, missing)
+    strays = _find_strays(columns, missing, fullest)
+    if not any(strays.values()):
+        return columns
+    given = [list(row) for row in zip(*(column.values for column in columns), strict=True)]
+    is_suspect = np.any(
+        [missing[others].any(axis=0) & ~missing[own] for own, others in strays.items()], axis=0
+    )
+    restorer = _Restorer(strays, learn_models(fullest), len(columns))
+    rows = restorer.learn({place: given[place] for place in _some(np.arange(len(given)), _LEARNED_FROM)})
+    restored = [
+        rows.get(place) or (restorer.restored(row) if is_suspect[place] else row)
+        for place, row in enumerate(given)
+    ]
+    return [column._replace(values=[row[own] for row in restored]) for own, column in enumerate(columns)]
+
+
+class _Restorer:
+    def __init__(
+        self, strays: Mapping[int, list[int]], models: Mapping[int, LanguageModel], width: int
+    ) -> None:
+        self._strays, self._models, self._penalties = strays, models, [_PENALTY] * width
+
+    def restored(self, given: Row) -> Row:
+        row = list(given)
+        for own, others in self._strays.items():
+            lacking = [column for column in others if _is_missing(row[column])]
+            if lacking and isinstance(text := row[own], str) and (words := _words(text)):
+                models = {column: self._models[column] for column in (own, *lacking)}
+                path = split_text(words, own, models, self._penalties)
                 pieces = list(zip(text.split(None, _MOST_WORDS), path, strict=True))
-                for column in {own, *path} if own > 0 or own in path else ():
-                    restored[column][place] = " ".join(word for word, its in pieces if its == column) or None
-    return [column._replace(values=values) for column, values in zip(columns, restored, strict=True)]
+                for column in {own, *path} if set(path) != {own} else ():
+                    row[column] = " ".join(word for word, its in pieces if its == column) or None
+        return row
 
+    def learn(self, given: Mapping[int, Row]) -> dict[int, Row]:
+        """Restores these rows, by place, again and again with models of all the others (hard EM).
 
-def _learn(columns: Sequence[ComparedColumn], missing: np.ndarray) -> dict[int, _LanguageModel]:
-    gaps, texts = missing.sum(axis=0), {}
-    for number, column in enumerate(columns):
-        if len(filled := np.flatnonzero(~missing[number])) >= _FEWEST_FINDS:
-            most_gaps = np.sort(gaps[filled])[min(_FEWEST_TEXTS, len(filled) // 5)]
-            fullest = _some(filled[gaps[filled] <= most_gaps], _LEARNED_FROM)
-            texts[number] = [words for place in fullest if (words := _words(column.values[place]))]
-    anywhere = Counter(word for own in texts.values() for words in own for word in words)
-    shapes = _by_shape(anywhere)
-    return {number: _LanguageModel(own, anywhere, shapes) for number, own in texts.items() if own}
-
-
-def _stray_columns(
-    values: Sequence[object], own: int, models: Mapping[int, _LanguageModel], missing: np.ndarray
-) -> list[int]:
-    """The columns whose values turn up in this one where they are missing, and hardly anywhere else."""
-    if not any(missing[column, ~missing[own]].sum() >= _FEWEST_FINDS for column in models):
-        return []
-    filled = np.flatnonzero(~missing[own])
-    fullest = filled[np.argsort(missing[:, filled].sum(axis=0), kind="stable")[:_FEWEST_TEXTS]]
-    places = sorted({*_some(filled, _TRIED), *fullest.tolist()})
-    found = np.zeros((len(missing), len(places)), np.bool_)
-    for number, place in enumerate(places):
-        if isinstance(values[place], str):
-            path = _split(_words(values[place]), own, models)
-            # A whole name that reads like another property is mostly just an unusual name.
-            found[path, number] = own > 0 or own in path
-    strays = []
-    for column in sorted(set(models) - {own}):
-        lacks = missing[column, places]
-        finds, false_rate = (
-            found[column, lacks].sum(),
-            (found[column, ~lacks].sum() + 0.3) / ((~lacks).sum() + 1),
+        Equal rows are left out together, or they would confirm each other's wrong split.
+        """
+        equals = defaultdict[str, list[int]](list)
+        for place, row in given.items():
+            equals[repr(row)].append(place)
+        rows = {
+            place: row for own in equals.values() for row in [self.restored(given[own[0]])] for place in own
+        }
+        self._models = learn_models(
+            {own: _counted(row[own] for row in rows.values()) for own in self._strays}
         )
-        if finds >= max(_FEWEST_FINDS, _TIMES_AS_OFTEN * false_rate * lacks.sum()):
-            strays.append(column)
+        for _ in range(_SWEEPS):
+            self._penalties = _penalties(list(given.values()), [rows[place] for place in given])
+            for places in equals.values():
+                self._count(rows[places[0]], -len(places))
+                rows |= dict.fromkeys(places, self.restored(given[places[0]]))
+                self._count(rows[places[0]], len(places))
+        return rows
+
+    def _count(self, row: Row, change: int) -> None:
+        for column, model in self._models.items():
+            model.count(_words(row[column]), change)
+
+
+def _penalties(given: list[Row], restored: list[Row]) -> list[float]:
+    """For each column, the log-odds that a missing value is truly missing."""
+    lacked, lacks = (np.array([list(map(_is_missing, row)) for row in rows]) for rows in (given, restored))
+    odds = ((lacked & lacks).sum(axis=0) + 10) / ((lacked & ~lacks).sum(axis=0) + 0.5)
+    return [max(float(log_odds), 0.0) for log_odds in np.log(odds)]
+
+
+def _fullest_values(columns: Sequence[ComparedColumn], missing: Bools) -> dict[int, Counter[Words]]:
+    """By column, the values of the nodes with the fewest gaps. They have the least to misplace."""
+    gaps, values = missing.sum(axis=0), {}
+    for own, column in enumerate(columns):
+        if len(filled := np.flatnonzero(~missing[own])) >= _FEWEST_FINDS:
+            most_gaps = np.sort(gaps[filled])[min(_FEWEST_TEXTS, len(filled) // 5)]
+            places = _some(filled[gaps[filled] <= most_gaps], _LEARNED_FROM)
+            values[own] = _counted(column.values[place] for place in places)
+    return {own: counts for own, counts in values.items() if counts}
+
+
+def _find_strays(
+    columns: Sequence[ComparedColumn], missing: Bools, fullest: Mapping[int, Counter[Words]]
+) -> dict[int, list[int]]:
+    """By column, those whose values turn up in it where they are missing, and hardly anywhere else."""
+    # Each value counts once. A model of a few repeated names would take any new name for something else.
+    models = learn_models({own: Counter(list(values)) for own, values in fullest.items()})
+    strays: dict[int, list[int]] = {own: [] for own in models}
+    for own in models:
+        if not any(missing[column, ~missing[own]].sum() >= _FEWEST_FINDS for column in models):
+            continue
+        filled = np.flatnonzero(~missing[own])
+        by_gaps = filled[np.argsort(missing[:, filled].sum(axis=0), kind="stable")]
+        places = sorted({*_some(filled, _TRIED), *by_gaps[:_FEWEST_TEXTS].tolist()})
+        found = np.zeros((len(missing), len(places)), np.bool_)
+        for number, place in enumerate(places):
+            if isinstance(text := columns[own].values[place], str) and (words := _words(text)):
+                row = {column: _words(columns[column].values[place]) for column in models}
+                known = [(models[column], its) for column, its in row.items() if its in fullest[column]]
+                for model, its in known:
+                    model.count(its, -1)
+                found[split_text(words, own, models, [_PENALTY] * len(columns)), number] = True
+                for model, its in known:
+                    model.count(its, 1)
+        strays[own] = [
+            column for column in models if column != own and _is_stray(found[column], missing[column, places])
+        ]
     return strays
+
+
+def _is_stray(found: Bools, lacks: Bools) -> bool:
+    finds, false_rate = found[lacks].sum(), (found[~lacks].sum() + 0.3) / ((~lacks).sum() + 1)
+    at_least = finds - 2 * np.sqrt(finds)  # two standard errors less
+    return bool(finds >= _FEWEST_FINDS and at_least >= _TIMES_AS_OFTEN * false_rate * lacks.sum())
+
+
+def _counted(values: Iterable[object]) -> Counter[Words]:
+    return Counter(filter(None, map(_words, values)))
+
+
+def _words(value: object) -> Words:
+    if value is None or isinstance(value, list | tuple):
+        return ()
+    return tuple(str(value).lower().split(None, _MOST_WORDS))
+
+
+def _is_missing(value: object) -> bool:
+    return value is None or value == ""
 
 
 def _some(places: np.ndarray, most: int) -> list[int]:

@@ -77,7 +77,7 @@ def with_rates(evidence: Sequence[Evidence], rates: Rates, count: int) -> list[E
 def _level_features(rates: AgreementRates) -> Float32s:
     """[feature, level]"""
     same, by_the_rest, different = (
-        _shares(counts) for counts in (rates.same, rates.same_by_the_rest, rates.different)
+        level_shares(counts) for counts in (rates.same, rates.same_by_the_rest, rates.different)
     )
     features = [
         np.ones(LEVELS),
@@ -97,7 +97,7 @@ def _level_features(rates: AgreementRates) -> Float32s:
     return np.array(features, np.float32)
 
 
-def _shares(counts: Sequence[float]) -> Floats:
+def level_shares(counts: Sequence[float]) -> Floats:
     """Smoothed by one pair, spread over the levels."""
     shares: Floats = (np.array(counts) + 1 / LEVELS) / (sum(counts) + 1)
     return shares

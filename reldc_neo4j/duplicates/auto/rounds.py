@@ -10,6 +10,7 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, either
 from reldc_neo4j.compute.sparse import largest_in_rows
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.duplicates.auto.boundary import estimate_rule_model
+from reldc_neo4j.duplicates.auto.clashes import clash_log_odds
 from reldc_neo4j.duplicates.auto.clusters import ClusterState, Pooled
 from reldc_neo4j.duplicates.auto.competition import HOPELESS, rival_pairs
 from reldc_neo4j.duplicates.auto.correction import corrected
@@ -109,7 +110,7 @@ class RuleClustering:
         if observe:
             observe(scored, rows)
         if len(rows):
-            self.merges.append(Merges(self.first_places()[scored.pairs[rows]], scored.log_odds[rows]))
+            self.merges.append(Merges(self.first_places()[scored.pairs[rows]], scored.sureness(rows)))
             wrong = state.sizes[scored.pairs[rows]].prod(axis=1) * expit(-scored.log_odds[rows])
             self.pooled, numbers = self.pooled.merged(
                 hosts, np.asarray(np.bincount(scored.pairs[rows, 0], wrong, len(hosts)), np.float64)
@@ -132,7 +133,7 @@ class RuleClustering:
         codes = further[:, 0] << 32 | further[:, 1]
         places = np.searchsorted(graph.codes, codes)
         is_new = np.append(graph.codes, -1)[places] != codes
-        log_odds, adjustments = np.insert(
+        log_odds, adjustments, clashes = np.insert(
             weighed, places[is_new], self._weigh(state, further[is_new], rates), axis=1
         )
         pairs = np.insert(pairs, places[is_new], further[is_new], axis=0)
@@ -147,6 +148,7 @@ class RuleClustering:
             pairs,
             graph,
             log_odds + adjustments,
+            clashes,
             self._networks,
             self._correction,
         )
@@ -167,13 +169,14 @@ class RuleClustering:
         return estimate_rates(self._first_guess, state.describe(sample), len(sample))
 
     def _weigh(self, state: ClusterState, pairs: Ints, rates: Rates) -> Floats:
-        """Two rows: the log-odds of the evidence, and the adjustments."""
-        log_odds = np.zeros((2, len(pairs)))
+        """Three rows: the log-odds of the evidence, of the adjustments and of the clashes."""
+        log_odds = np.zeros((3, len(pairs)))
 
         def weigh(rows: Ints) -> None:
             evidence = with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows))
             log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
             log_odds[1, rows] = sum(state.adjustments(pairs[rows], evidence).values())
+            log_odds[2, rows] = clash_log_odds(evidence, rates, len(rows))
 
         in_parts(weigh, np.arange(len(pairs)))
         return log_odds
