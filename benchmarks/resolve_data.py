@@ -88,8 +88,8 @@ def make_case(files: GraphFiles, config: Config, wide: bool = True) -> Case:
         targets = Targets(rule, table, scopes=scopes, degrees=prominence)
         found.append(with_near_options(graph, find_references(name, targets, contexts)))
     references = gather_references(graph, found, stored)[0]
-    tables, of_options = {}, option_labels(graph, references)
-    for label in (*property_labels(graph, references), *of_options):
+    tables, of_options = {}, option_labels(graph, references.choices)
+    for label in (*property_labels(graph, references.choices), *of_options):
         table = _table(files, label)
         names = evidence_properties(config, label, table.columns)
         tables[label] = NodeTable(table.element_ids, {name: table.columns[name] for name in names})

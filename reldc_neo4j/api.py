@@ -46,7 +46,8 @@ from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, clu
 from reldc_neo4j.workflows.import_files.run import ImportResult, import_files
 from reldc_neo4j.workflows.init import InitResult, init
 from reldc_neo4j.workflows.match import Match, Matcher, Neighbour
-from reldc_neo4j.workflows.resolve.run import ResolveResult, resolve
+from reldc_neo4j.workflows.resolve.result import ResolveResult
+from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.overview import Overview, overview
 from reldc_neo4j.workflows.review.report import Report
 from reldc_neo4j.workflows.status import Status, status

@@ -45,7 +45,7 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
     "write": (click.Choice(get_args(WriteKind)), "Write weights after each iteration, or only at the end."),
     "full": (bool, "Learn anew and rewrite every weight, whatever earlier runs stored."),
     "threads": (int, "Default: all cores."),
-    "memory": (str, "A budget such as 2g for the graph and its paths. Beyond it, path models work in parts."),
+    "memory": (str, "A budget such as 2g for each process. A larger graph is weighed in parts."),
     "scheduler": (str, "The address of a Dask scheduler, such as tcp://host:8786, whose workers weigh."),
 }
 

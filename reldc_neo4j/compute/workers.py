@@ -95,6 +95,16 @@ class Workers:
         while pending:
             yield self.result(pending.popleft())
 
+    def map_parts(self, function: Callable[[T], R], parts: Iterable[T]) -> Iterator[R]:
+        """Like `map`, for parts that each fill a worker's memory. So each worker has one at a time."""
+        pending = deque[tuple[str, Any]]()
+        for block in map(pickle.dumps, parts):
+            while not (idle := self._present().keys() - {worker for worker, _ in pending}):
+                yield self.result(pending.popleft()[1])
+            pending.append((min(idle), self.submit(min(idle), _run_block, function, block)))
+        while pending:
+            yield self.result(pending.popleft()[1])
+
     def check_versions(self) -> None:
         own = version(_DISTRIBUTION)
         try:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.equality import scope_key
+from reldc_neo4j.matching.kinds import Kind
 
 ElementPairs = Mapping[str, Sequence[tuple[str, str]]]
 
@@ -68,6 +69,16 @@ class RuleNodes:
         return np.where(self.nodes[found] == numbers, found, -1)
 
 
+class Guests(NamedTuple):
+    """In a run in parts, a rule's nodes that another part clusters. Here they are only evidence."""
+
+    nodes: Ints  # numbers in the graph
+    stand_ins: Ints  # the node that each counts as, which is the first with its name
+    named: Ints  # those whose names are at hand
+    kind: Kind
+    names: Sequence[object]
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Nodes and relationships are numbered by their content, so a tie may be broken by number."""
@@ -77,6 +88,7 @@ class Problem:
     whole_graph: Graph  # the same nodes, also with `distinct_within` relationships that are no evidence
     titles: tuple[NeighbourTitles, ...] = ()
     different: Sequence[tuple[str, str]] = ()  # all such verdicts, also on nodes that are not in the graph
+    guests: Mapping[str, Guests] = field(default_factory=dict)  # by rule
 
     @cached_property
     def node_keys(self) -> Ints:

@@ -37,7 +37,9 @@ class GraphBuilder:
     ) -> None:
         """Leaves out those that touch an unknown node. `guessed` holds places in the page."""
         starts, ends = self._number(sources), self._number(targets)
-        checked = np.ones(len(starts)) if weights is None else self._check(name, weights)
+        checked = (
+            np.ones(len(starts)) if weights is None else checked_weights(name, self._weight_property, weights)
+        )
         flags = np.zeros(len(starts), np.bool_)
         flags[list(guessed)] = True
         types = np.full(len(starts), self.type_names.index(name))
@@ -54,7 +56,14 @@ class GraphBuilder:
         self._label_runs.append(((), len(leaves)))
         ends = (inside, leaves) if outgoing else (leaves, inside)
         types = np.full(len(leaves), self.type_names.index(name))
-        self._pages.append((*ends, types, np.repeat(self._check(name, weights), counts), leaves < 0))
+        self._pages.append(
+            (
+                *ends,
+                types,
+                np.repeat(checked_weights(name, self._weight_property, weights), counts),
+                leaves < 0,
+            )
+        )
 
     def build(self) -> Graph:
         label_sets, runs = number_values([labels for labels, _ in self._label_runs])
@@ -66,11 +75,12 @@ class GraphBuilder:
         known = self._numbers
         return np.array([known.get(element_id, -1) for element_id in element_ids], np.int64)
 
-    def _check(self, name: str, weights: Sequence[Any]) -> Floats:
-        for weight in weights:
-            if weight is not None and (type(weight) not in (int, float) or not 0 <= weight <= 1):
-                raise DataError(
-                    f"A {name} relationship has {self._weight_property} = {weight!r}."
-                    " A weight must be a number in [0, 1]. Mend it, or remove 'weight' from [graph]."
-                )
-        return np.array([1.0 if weight is None else weight for weight in weights], np.float64)
+
+def checked_weights(type_name: str, weight_property: str | None, weights: Sequence[Any]) -> Floats:
+    for weight in weights:
+        if weight is not None and (type(weight) not in (int, float) or not 0 <= weight <= 1):
+            raise DataError(
+                f"A {type_name} relationship has {weight_property} = {weight!r}."
+                " A weight must be a number in [0, 1]. Mend it, or remove 'weight' from [graph]."
+            )
+    return np.array([1.0 if weight is None else weight for weight in weights], np.float64)

@@ -18,6 +18,15 @@ class NodeTable:
     element_ids: list[str]
     columns: dict[str, list[Any]]
 
+    @classmethod
+    def joined(cls, names: Iterable[str], pages: Iterable["NodeTable"]) -> "NodeTable":
+        table = cls([], {name: [] for name in names})
+        for page in pages:
+            table.element_ids.extend(page.element_ids)
+            for name, column in table.columns.items():
+                column += page.columns[name]
+        return table
+
     def __len__(self) -> int:
         return len(self.element_ids)
 

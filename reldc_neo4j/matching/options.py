@@ -59,6 +59,11 @@ class OptionIndex:
         similarities = np.array([score for row in found for _, score in row], np.float64)
         return starts, targets[positions], similarities[positions]
 
+    def forget(self) -> None:
+        """Frees the memory of the texts that were looked up."""
+        for known in (self._loose_fits, *self._fits):
+            known.clear()
+
     def _options(self, texts: list[str], present: Bools | None) -> list[_Fits]:
         found: dict[str, _Fits] = dict.fromkeys(texts, ())
         forms: dict[str, list[Any]] = {}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums, take_rows
 from reldc_neo4j.graph.choices import Choices
 
 STATUSES = ("resolved", "uncertain", "unmatched")
@@ -28,6 +28,21 @@ class IterationResult:
     confident: float | Floats  # the weight from which an answer is sure
     change: float  # the largest change of a weight
     last: bool
+
+    @classmethod
+    def of_answers(cls, choices: Choices, answers: Ints, confident: float) -> "IterationResult":
+        """Each choice means its answer for sure, or nobody if that is none of its options."""
+        is_answer = choices.options == answers[choices.owners]
+        on_choices = 1 - row_sums(choices.starts, is_answer), np.ones(len(choices), np.bool_)
+        return cls(
+            1.0 * is_answer, np.full(len(is_answer), np.nan), is_answer, *on_choices, confident, 0.0, True
+        )
+
+    def take(self, starts: Ints, rows: Ints) -> "IterationResult":
+        places, confident = take_rows(starts, rows)[1], np.broadcast_to(self.confident, len(starts) - 1)
+        on_options = self.weights[places], self.strengths[places], self.supported[places]
+        on_choices = self.none_weights[rows], self.complete[rows], confident[rows]
+        return IterationResult(*on_options, *on_choices, self.change, self.last)
 
 
 @dataclass(frozen=True, eq=False)

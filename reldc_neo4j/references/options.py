@@ -49,7 +49,7 @@ class Targets:
     rule: ReferenceRule
     table: NodeTable
     proposer: Proposer | None = None
-    scopes: Mapping[str, Hashable] = field(default_factory=dict)  # of each node with the context's label
+    scopes: dict[str, Hashable] = field(default_factory=dict)  # of each node with the context's label
     degrees: Floats | None = None  # of each target. With them, the options include loose fits
 
     @cached_property
@@ -73,6 +73,14 @@ class Targets:
             found = found if present is None else found.keeping(present[found.targets])
         own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
         return found.keeping(found.targets != own[rows_of(found.starts)])
+
+    def forget(self) -> None:
+        """Frees the memory of the texts that were looked up, and of their contexts' scopes."""
+        self.scopes.clear()
+        if self.proposer is None:
+            for targets in (own for _, own in self._by_scope.values()) if self.rule.scope else [self]:
+                for index in targets._indexes:
+                    index.forget()
 
     def loose_fits(self, context: str, text: str, rows: Ints) -> list[tuple[int, float]]:
         """Those of `rows` that the text may mean and fits loosely, in their order."""
@@ -189,6 +197,19 @@ class FoundReferences:
     fields: Mapping[str, list[Any]] = field(
         default_factory=dict
     )  # by the target's property, each text's value
+
+    def narrowed(self) -> "FoundReferences":
+        """With only the targets that are options, and no means to look further texts up."""
+        rows, numbers = np.unique(self.options.targets, return_inverse=True)
+        targets = Targets(self.targets.rule, self.targets.table.take(rows.tolist()))
+        return replace(self, targets=targets, options=replace(self.options, targets=numbers))
+
+
+def scopes_of(table: NodeTable) -> dict[str, Hashable]:
+    """By element id. The table has the properties of a rule's `scope`, and no other."""
+    return dict(
+        zip(table.element_ids, map(scope_key, zip(*table.columns.values(), strict=True)), strict=True)
+    )
 
 
 def find_references(name: str, targets: Targets, contexts: NodeTable) -> FoundReferences:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
+from reldc_neo4j.compute.memory import parse_size
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.paths.settings import SearchKind, SearchSettings, default_budgets
-from reldc_neo4j.references.parts.sizes import parse_size
 
 ModelName = Literal["auto", "wm", "pm", "ptm", "hm1", "hm2", "dice"]
 SolverKind = Literal["iterative", "system"]

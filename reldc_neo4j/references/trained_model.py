@@ -35,6 +35,12 @@ class TrainedModel(BaseModel):
     def has_learned(self) -> bool:
         return bool(self.rankers or self.mixtures or self.path_types)
 
+    def doubts_names(self, reference: str | None) -> bool:
+        """Whether it weighs a text of that rule although the text equals one name."""
+        return reference in self.doubted or any(
+            ranker.is_off_target for ranker in self.rankers if ranker.reference == reference
+        )
+
     def save(self, path: str | Path) -> None:
         with open_atomically(Path(path)) as stream:
             stream.write(self.model_dump_json() + "\n")

@@ -1,7 +1,10 @@
 """Splits reads and writes into transactions that fit the server's limits on time and memory."""
 
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
+
+import numpy as np
 
 from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, ServerLimitError
 from reldc_neo4j.store.templates import Statement, any_of, statement
@@ -18,7 +21,7 @@ def in_pages(items: Sequence[T], work: Callable[[Sequence[T]], R], size: int = B
     start = 0
     while page := items[start : start + size]:
         try:
-            result = work(page)
+            result = work(page.tolist() if isinstance(page, array) else page)
         except ServerLimitError:
             if len(page) == 1:
                 raise
@@ -53,7 +56,7 @@ def write_by_ids(
     return [row for rows in pages for row in rows]
 
 
-def node_ids(database: Database, labels: str | Sequence[str] = ()) -> list[int]:
+def node_ids(database: Database, labels: str | Sequence[str] = ()) -> Sequence[int]:
     """Of the nodes with any of the labels, or of all. Integer ids are far cheaper to list than element ids.
 
     Pages by SKIP and LIMIT would lose nodes whenever another writer deletes one.
@@ -61,14 +64,17 @@ def node_ids(database: Database, labels: str | Sequence[str] = ()) -> list[int]:
     return _ids(database, Statement(f"(found:{any_of(labels).text})" if labels else "(found)"))
 
 
-def relationship_ids(database: Database, types: str | Sequence[str] = ()) -> list[int]:
+def relationship_ids(database: Database, types: str | Sequence[str] = ()) -> Sequence[int]:
     return _ids(database, Statement(f"()-[found:{any_of(types).text}]->()" if types else "()-[found]->()"))
 
 
-def _ids(database: Database, pattern: Statement) -> list[int]:
-    ids: list[int] = database.read(statement("pages/first_ids", pattern=pattern), most=_LISTED + 1)[0][0]
+def _ids(database: Database, pattern: Statement) -> Sequence[int]:
+    """As an array, which takes a fifth of a list's memory."""
+    ids = array("q", database.read(statement("pages/first_ids", pattern=pattern), most=_LISTED + 1)[0][0])
     if len(ids) > _LISTED:
         parts = -(-database.read(statement("pages/count", pattern=pattern))[0][0] // _LISTED)
-        query = statement("pages/some_ids", pattern=pattern)
-        ids = [one for part in range(parts) for one in database.read(query, parts=parts, part=part)[0][0]]
-    return sorted(set(ids))
+        query, ids = statement("pages/some_ids", pattern=pattern), array("q")
+        for part in range(parts):
+            ids.extend(database.read(query, parts=parts, part=part)[0][0])
+    ordered = np.sort(ids)
+    return array("q", ordered[np.diff(ordered, prepend=-1) != 0].tobytes())

@@ -10,7 +10,8 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.workflows.export import ChoiceRow, choice_rows
 from reldc_neo4j.workflows.import_files.run import import_files
-from reldc_neo4j.workflows.resolve.run import ResolveResult, resolve
+from reldc_neo4j.workflows.resolve.result import ResolveResult
+from reldc_neo4j.workflows.resolve.run import resolve
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "example"
 QUERY = """MATCH (paper)-[:RELDC_CHOICE]->(choice)-[option:RELDC_OPTION]->(author)

@@ -4,18 +4,19 @@ import signal
 import socket
 import sys
 import threading
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from reldc_neo4j import ResolveSettings, resolve, train
+from reldc_neo4j import ResolveSettings, dedupe, resolve, train
 from reldc_neo4j.compute import workers
 from reldc_neo4j.compute.workers import ClusterError, open_workers
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.store.graph.parts import read_identity
 from reldc_neo4j.workflows.resolve.placement import WorkerSource
-from tests.support import bibliography
+from tests.support import bibliography, firms
 from tests.support.cluster import Cluster
 from tests.support.neighbourhoods import (
     CONFIG,
@@ -96,6 +97,48 @@ def test_dedupe_compares_its_blocks_on_the_workers(reldc, cypher, cluster):
     assert found[0] == found[1] != []
     assert _finished(cluster, "run_block") > 0
     assert "--method auto" in reldc("dedupe", "--method", "collective", "--scheduler", cluster.address).stderr
+
+
+class Killer(Watcher):
+    """Kills a worker once the first part is done."""
+
+    def __init__(self, victim):
+        super().__init__()
+        self._victim = victim
+
+    def step(self, title, total=None):
+        def kill(amount):
+            if self._victim.poll() is None:
+                self._victim.send_signal(signal.SIGSTOP)
+                threading.Timer(0.5, self._victim.kill).start()
+
+        return nullcontext(
+            kill if title in ("Weighing", "Clustering and writing the parts") else lambda amount: None
+        )
+
+
+def test_parts_of_auto_give_the_same_weights_on_workers_of_which_one_dies(database, cypher, cluster):
+    bibliography.load_bibliography(cypher, bibliography.bibliography())
+    settings, model = ResolveSettings(memory="4m"), train(database, bibliography.CONFIG)
+    resolve(database, bibliography.CONFIG, settings, model=model)
+    alone, (victim,), done = take_results(cypher), cluster.add_workers(1), _finished(cluster, "run_block")
+    settings = replace(settings, scheduler=cluster.address)
+    resolve(database, bibliography.CONFIG, settings, model=model, progress=Killer(victim))
+    assert take_results(cypher) == same_as(alone, 1e-4)
+    assert victim.wait() == -signal.SIGKILL
+    assert _finished(cluster, "run_block") > done + 2
+
+
+def test_parts_of_dedupe_give_the_same_clusters_on_workers_of_which_one_dies(database, cypher, cluster):
+    firms.load_firms(cypher)
+    dedupe(database, firms.CONFIG, memory="3m")
+    (victim,), done = cluster.add_workers(1), _finished(cluster, "run_block")
+    [rule] = dedupe(
+        database, firms.CONFIG, memory="3m", scheduler=cluster.address, progress=Killer(victim)
+    ).rules
+    assert rule.clusters > 0 == rule.created == rule.updated == rule.removed
+    assert victim.wait() == -signal.SIGKILL
+    assert _finished(cluster, "run_block") > done + 2
 
 
 def _finished(cluster, name):

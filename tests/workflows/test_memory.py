@@ -49,7 +49,7 @@ def test_a_graph_that_fits_is_read_whole_and_a_later_run_in_parts_changes_nothin
 def test_refusals_name_the_size_and_write_no_choice(reldc, cypher):
     Path("reldc.toml").write_text(RULE)
     for arguments, message in (
-        (["--memory", "200k"], r"auto works on the whole graph.*--memory \d+k, not 200k.*--model wm"),
+        (["--memory", "200k", "--model", "ptm"], r"ptm works on the whole graph.*--memory \d+k, not 200k"),
         (["--memory", "2k", "--model", "wm"], r"single reference needs at least --memory \d+k"),
         (["--memory", "plenty"], "such as 500m or 2g"),
     ):

@@ -38,7 +38,12 @@ if TYPE_CHECKING:
     help="A parameter of the method, such as threshold=0.6. May be repeated.",
 )
 @click.option(
-    "--scheduler", metavar="ADDRESS", help="With auto: a Dask scheduler, whose workers compare values."
+    "--scheduler", metavar="ADDRESS", help="With auto: a Dask scheduler, whose workers share the work."
+)
+@click.option(
+    "--memory",
+    metavar="SIZE",
+    help="With auto: a budget such as 2g for each process. A larger graph is clustered in parts.",
 )
 @click.option("--model", type=EXISTING_FILE, help="With auto: a model that `reldc train` saved.")
 @click.option(
@@ -56,6 +61,7 @@ def command(
     precision: float | None,
     assignments: tuple[str, ...],
     scheduler: str | None,
+    memory: str | None,
     model: Path | None,
     full: bool,
     as_json: bool,
@@ -80,6 +86,13 @@ def command(
     settings = parse_settings(method, [*assignments, *flags])
     given = load_duplicate_model(model) if model else None
     result = dedupe(
-        database, config, settings=settings, scheduler=scheduler, model=given, full=full, progress=progress
+        database,
+        config,
+        settings=settings,
+        scheduler=scheduler,
+        model=given,
+        full=full,
+        memory=memory,
+        progress=progress,
     )
     (print_json if as_json else print_dedupe)(result)

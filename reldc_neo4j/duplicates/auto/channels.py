@@ -21,7 +21,7 @@ from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.graph.adjacency import undirected
 
 # Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
-_HUB_DEGREE = 30
+HUB_DEGREE = 30
 # Rarer types still count, among the neighbours of any type.
 _MOST_TYPES, _MOST_LABELS, _MOST_ITEMS = 6, 2, 200
 _STEM = 6
@@ -60,9 +60,15 @@ class Surroundings:
             (one.nodes, read_field(ComparedColumn(one.property, "text", one.texts), {}))
             for one in problem.titles
         ]
+        self._names += [
+            (own.named, read_field(ComparedColumn(name, own.kind, own.names), {}))
+            for name, own in problem.guests.items()
+        ]
         # A rule's nodes form one group, whatever other labels some of them have.
         for nodes in problem.rules:
             self._label_of[nodes.nodes] = len(self._labels)
+            if guests := problem.guests.get(nodes.name):
+                self._label_of[guests.nodes] = len(self._labels)
             self._labels.append(nodes.rule.label_text)
 
     def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
@@ -115,7 +121,7 @@ class Surroundings:
                 yield Channel(name, "neighbours", _compact(with_values(items, np.minimum(items.data, 1))))
 
     def _two_steps(self, nodes: RuleNodes, near: Matrix, most: int | None) -> Iterator[Channel]:
-        through = weighted(near, np.diff(self._adjacent.indptr) <= _HUB_DEGREE).copy()
+        through = weighted(near, np.diff(self._adjacent.indptr) <= HUB_DEGREE).copy()
         through.eliminate_zeros()
         far = Matrix(through @ self._adjacent)
         far = largest_in_rows(Matrix(far - far.multiply(membership(nodes.nodes, far.shape[1]))), _MOST_ITEMS)

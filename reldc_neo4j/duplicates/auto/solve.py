@@ -53,6 +53,8 @@ def solve(
     with progress.step("Reading values"):
         rules = _prepare(problem, model, relationships, map_blocks)
     stand_ins = np.arange(problem.graph.node_count)
+    for guests in problem.guests.values():
+        stand_ins[guests.nodes] = guests.stand_ins
     merge_in_rounds(rules, stand_ins, progress, observe)
     estimated = {rule.data.name: rule.model for rule in rules}
     return Solution(

@@ -12,11 +12,11 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
+from reldc_neo4j.compute.memory import GRAPH_SHARE, size_text
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.paths.path_store import PATH_MEMORY
 from reldc_neo4j.progress import SILENT, Advance, Progress
 from reldc_neo4j.references.papers.strengths import GraphStrengths, PathJob
-from reldc_neo4j.references.parts.sizes import GRAPH_SHARE, size_text
 from reldc_neo4j.references.parts.source import GraphSource
 from reldc_neo4j.references.parts.subgraph import TooLarge, fetch_subgraph
 from reldc_neo4j.references.parts.table import ChoiceTable

@@ -7,10 +7,10 @@ from itertools import compress
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.memory import graph_bytes
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.graph.choices import Choices
-from reldc_neo4j.references.parts.sizes import graph_bytes
 from reldc_neo4j.references.parts.source import GraphSource, Labels, RelationshipPage
 from reldc_neo4j.references.parts.table import ChoiceTable
 

@@ -11,7 +11,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.config import Config
 from reldc_neo4j.graph import Graph, NodeTable
-from reldc_neo4j.references.collect import References
+from reldc_neo4j.graph.choices import Choices
 
 _KEY_LIKE = re.compile(r"(?i:(^|_)(id|uid|uuid)$|^_|^reldc_)|[a-z]Id$")
 _MOST_CATEGORIES = 10
@@ -27,9 +27,8 @@ class NodeProperties:
     texts: dict[str, dict[int, str]]  # by node
 
 
-def property_labels(graph: Graph, references: References) -> list[str]:
+def property_labels(graph: Graph, choices: Choices) -> list[str]:
     """Those of the contexts and of their neighbours, other than the options' own."""
-    choices = references.choices
     is_context = np.isin(graph.node_labels, graph.node_labels[choices.contexts])
     neighbours = np.append(graph.targets[is_context[graph.sources]], graph.sources[is_context[graph.targets]])
     near = np.setdiff1d(graph.node_labels[neighbours], graph.node_labels[choices.options])
@@ -37,14 +36,12 @@ def property_labels(graph: Graph, references: References) -> list[str]:
     return sorted({label for kind in kinds for label in graph.label_sets[kind]})
 
 
-def option_labels(graph: Graph, references: References) -> list[str]:
+def option_labels(graph: Graph, choices: Choices) -> list[str]:
     """Of these only numbers and categories count, such as a population and a kind of place."""
     labels = {
-        label
-        for kind in np.unique(graph.node_labels[references.choices.options])
-        for label in graph.label_sets[kind]
+        label for kind in np.unique(graph.node_labels[choices.options]) for label in graph.label_sets[kind]
     }
-    return sorted(labels - set(property_labels(graph, references)))
+    return sorted(labels - set(property_labels(graph, choices)))
 
 
 def evidence_properties(config: Config, label: str, names: Iterable[str]) -> list[str]:

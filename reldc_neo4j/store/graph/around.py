@@ -10,8 +10,9 @@ from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.fetch import identity_function, table_of
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids
-from reldc_neo4j.store.templates import Statement, any_of, statement
+from reldc_neo4j.store.templates import any_of, statement
 
 # It leads to a survivor, so its sum shows a merge. It also keeps a list of types from being empty.
 _MERGED_INTO = "RELDC_MERGED_INTO"
@@ -50,17 +51,13 @@ class LinkReader:
         That number changes with the node's labels and relationships.
         """
         types = [*self.types, _MERGED_INTO]
-        identity = Statement("id" if element_ids is None else "elementId")
+        identity = identity_function(element_ids)
         query = statement("graph/states", label=any_of(labels), types=any_of(types), identity=identity)
         ids: Sequence[object] = node_ids(self.database, labels) if element_ids is None else element_ids
-        table, sums = NodeTable([], {name: [] for name in names}), [np.zeros(0, np.int64)]
         parameters = {"names": names, "weight": self.weight, "codes": {name: _code(name) for name in types}}
-        for page in read_by_ids(self.database, query, ids, PAGE, **parameters):
-            table.element_ids.extend(page["ids"])
-            for column, values in zip(table.columns.values(), page["columns"], strict=True):
-                column += values
-            sums.append(np.array(page["sums"], np.int64) + _code(repr(sorted(page["labels"]))))
-        return table, np.concatenate(sums)
+        pages = list(read_by_ids(self.database, query, ids, PAGE, **parameters))
+        sums = (np.array(page["sums"], np.int64) + _code(repr(sorted(page["labels"]))) for page in pages)
+        return table_of(pages, names), np.concatenate([np.zeros(0, np.int64), *sums])
 
 
 def _is_ours(labels: Iterable[str]) -> bool:

@@ -9,6 +9,7 @@ from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
+from reldc_neo4j.graph.spooled import SpooledGraph, SpooledTable
 from reldc_neo4j.store.database import Database, ResultRow
 from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
@@ -21,15 +22,29 @@ NEAR_SHARE = 0.25
 def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> Graph:
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
     _add_nodes(builder, read_by_ids(database, statement("graph/scan_nodes"), node_ids(database), PAGE))
-    for name in builder.type_names:
+    _scan_relationships(database, builder, settings)
+    return builder.build()
+
+
+def spool_graph(database: Database, schema: Schema, settings: GraphSettings) -> SpooledGraph:
+    graph = SpooledGraph(schema.evidence_types(settings), settings.weight)
+    for labels, ids in read_by_ids(database, statement("graph/scan_nodes"), node_ids(database), PAGE):
+        graph.add_nodes(labels, ids)
+    _scan_relationships(database, graph, settings)
+    return graph
+
+
+def _scan_relationships(
+    database: Database, into: GraphBuilder | SpooledGraph, settings: GraphSettings
+) -> None:
+    for name in into.type_names:
         scan = statement(
             "graph/scan_relationships", type=name, columns=statement("graph/relationship_columns")
         )
         for row in read_by_ids(
             database, scan, relationship_ids(database, name), PAGE, weight=settings.weight
         ):
-            _add_relationships(builder, name, row)
-    return builder.build()
+            _add_relationships(into, name, row)
 
 
 def fetch_near(
@@ -98,12 +113,32 @@ def read_bare_nodes(database: Database, element_ids: Sequence[str]) -> Graph:
 
 
 def read_properties(
-    database: Database, label: str | Sequence[str], names: Iterable[str], required: str | None = None
+    database: Database,
+    label: str | Sequence[str],
+    names: Iterable[str],
+    required: str | None = None,
+    among: Sequence[str] | None = None,
 ) -> NodeTable:
-    """The given properties of the nodes with any of the labels; with `required`, of those that have it."""
-    distinct, query = list(dict.fromkeys(names)), statement("graph/properties", label=any_of(label))
-    ids = node_ids(database, label)
-    return _table(read_by_ids(database, query, ids, PAGE, names=distinct, required=required), distinct)
+    """The given properties of the nodes with any of the labels; with `required`, of those that have it.
+
+    `among` holds the element ids of the only nodes to look at.
+    """
+    distinct = list(dict.fromkeys(names))
+    query = statement("graph/properties", label=any_of(label), identity=identity_function(among))
+    ids: Sequence[object] = node_ids(database, label) if among is None else among
+    return table_of(read_by_ids(database, query, ids, PAGE, names=distinct, required=required), distinct)
+
+
+def sample_properties(
+    database: Database, labels: Sequence[str], names: Sequence[str], most: int
+) -> tuple[int, NodeTable]:
+    """The number of nodes with any of the labels, and an even sample of them."""
+    ids, query = (
+        node_ids(database, labels),
+        statement("graph/properties", label=any_of(labels), identity=identity_function(None)),
+    )
+    pages = read_by_ids(database, query, ids[:: len(ids) // most + 1], names=names, required=None)
+    return len(ids), table_of(pages, names)
 
 
 def read_short_properties(
@@ -111,8 +146,27 @@ def read_short_properties(
 ) -> NodeTable:
     """Of the graph's nodes with the label: numbers, dates and the start of texts, and no embeddings."""
     ids = [graph.element_ids[node] for node in np.flatnonzero(graph.has_label(label)).tolist()]
-    rows = read_by_ids(database, statement("graph/facts"), ids, PAGE, names=names, longest=longest)
-    return _table(rows, names)
+    return _short_properties(database, ids, names, longest)
+
+
+def spool_short_properties(
+    database: Database, graph: SpooledGraph, label: str, names: Sequence[str], longest: int
+) -> SpooledTable:
+    pages = (ids for labels, ids in graph.node_pages() if label in labels)
+    return SpooledTable(graph, names, (_short_properties(database, ids, names, longest) for ids in pages))
+
+
+def _short_properties(
+    database: Database, ids: Sequence[str], names: Sequence[str], longest: int
+) -> NodeTable:
+    return table_of(
+        read_by_ids(database, statement("graph/facts"), ids, PAGE, names=names, longest=longest), names
+    )
+
+
+def identity_function(element_ids: Sequence[str] | None) -> Statement:
+    """Given nodes are found by their element ids, and all nodes by their integer ids."""
+    return Statement("id" if element_ids is None else "elementId")
 
 
 def read_absorbed(
@@ -121,7 +175,7 @@ def read_absorbed(
     """The values that the members of merges had, each under the element id of its survivor."""
     query = statement("apply/absorbed" if survivors is None else "apply/absorbed_by")
     ids: Sequence[object] = node_ids(database, "ReldcOriginal") if survivors is None else survivors
-    return _table(read_by_ids(database, query, ids, labels=labels, names=names), names)
+    return table_of(read_by_ids(database, query, ids, labels=labels, names=names), names)
 
 
 def read_degrees(database: Database, types: Sequence[str], element_ids: Sequence[str]) -> Floats:
@@ -129,7 +183,7 @@ def read_degrees(database: Database, types: Sequence[str], element_ids: Sequence
     if not types:
         return np.zeros(len(element_ids))
     query = statement("graph/degrees", types=any_of(types))
-    table = _table(read_by_ids(database, query, element_ids, PAGE), ["degree"])
+    table = table_of(read_by_ids(database, query, element_ids, PAGE), ["degree"])
     degrees = dict(zip(table.element_ids, table.columns["degree"], strict=True))
     return np.array([degrees.get(node, 0) for node in element_ids], np.float64)
 
@@ -143,14 +197,10 @@ def _add_nodes(builder: GraphBuilder, rows: Iterable[ResultRow]) -> None:
         builder.add_nodes(labels, ids)
 
 
-def _table(pages: Iterable[ResultRow], names: Sequence[str]) -> NodeTable:
-    table = NodeTable([], {name: [] for name in names})
-    for page in pages:
-        table.element_ids.extend(page["ids"])
-        for column, values in zip(table.columns.values(), page["columns"], strict=True):
-            column += values
-    return table
+def table_of(pages: Iterable[ResultRow], names: Sequence[str]) -> NodeTable:
+    tables = (NodeTable(page["ids"], dict(zip(names, page["columns"], strict=True))) for page in pages)
+    return NodeTable.joined(names, tables)
 
 
-def _add_relationships(builder: GraphBuilder, name: str, row: ResultRow) -> None:
+def _add_relationships(builder: GraphBuilder | SpooledGraph, name: str, row: ResultRow) -> None:
     builder.add_relationships(name, row["sources"], row["targets"], row["weights"], row["guessed"])

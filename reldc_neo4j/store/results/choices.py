@@ -60,6 +60,17 @@ def choices_at(database: Database, nodes: Sequence[str], siblings: bool = False)
     return list(dict.fromkeys(row["id"] for row in rows))
 
 
+def choices_without_context(database: Database) -> list[str]:
+    rows = read_by_ids(
+        database, statement("choices/without_context"), node_ids(database, "ReldcChoice"), PAGE
+    )
+    return [choice for row in rows for choice in row["ids"]]
+
+
+def count_all_choices(database: Database) -> int:
+    return int(database.read(statement("parts/count_choices"))[0]["count"])
+
+
 def delete_choices(database: Database, ids: Sequence[str]) -> None:
     """Only those that the tool made."""
     write_by_ids(database, statement("choices/delete"), ids, 2000)

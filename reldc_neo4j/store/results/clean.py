@@ -94,7 +94,7 @@ def _delete(database: Database, query: Statement, ids: Sequence[int]) -> int:
     return int(database.write(query, ids=ids)[0]["removed"])
 
 
-def _ids(database: Database, kind: str, name: str) -> list[int]:
+def _ids(database: Database, kind: str, name: str) -> Sequence[int]:
     return node_ids(database, name) if kind == "nodes" else relationship_ids(database, name)
 
 

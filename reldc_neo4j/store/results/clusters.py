@@ -33,20 +33,29 @@ def read_each_cluster(
 
 def read_clusters(database: Database, nodes: Sequence[str] | None = None) -> list[Cluster]:
     """All, or those that hold one of the nodes. By rule, then by uid."""
-    rows = read_each_cluster(database, "clusters/read", nodes)
-    clusters = {
-        node: Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), node, dict(cores))
-        for node, uid, rule, status, members, scores, cores in rows
-    }
+    clusters = {cluster.element_id: cluster for cluster in each_cluster(database, nodes)}
     return sorted(clusters.values(), key=lambda cluster: (cluster.rule, cluster.uid))
+
+
+def each_cluster(database: Database, nodes: Sequence[str] | None = None) -> Iterator[Cluster]:
+    """One that holds several of the nodes may come again."""
+    for node, uid, rule, status, members, scores, cores in read_each_cluster(
+        database, "clusters/read", nodes
+    ):
+        yield Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), node, dict(cores))
 
 
 def read_doubts(database: Database, nodes: Sequence[str] | None = None) -> list[Doubt]:
     """All, or those with an end among the nodes."""
+    return list({doubt.element_id: doubt for doubt in each_doubt(database, nodes)}.values())
+
+
+def each_doubt(database: Database, nodes: Sequence[str] | None = None) -> Iterator[Doubt]:
+    """One with both ends among the nodes comes twice."""
     which = statement("clusters/all_doubts" if nodes is None else "clusters/doubts_at_nodes")
     ids: Sequence[object] = relationship_ids(database, "RELDC_MAYBE_SAME") if nodes is None else nodes
-    rows = read_by_ids(database, statement("clusters/read_doubts", doubts=which), ids)
-    return list({own: Doubt(str(rule), a, b, score, own) for own, rule, a, b, score in rows}.values())
+    for own, rule, a, b, score in read_by_ids(database, statement("clusters/read_doubts", doubts=which), ids):
+        yield Doubt(str(rule), a, b, score, own)
 
 
 def read_outline(database: Database, rule: str, runs: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -87,7 +87,7 @@ class RuleTables:
         return replace(problem, rules=tuple(rules))
 
 
-def _with_constraints(config: Config) -> GraphSettings:
+def with_constraints(config: Config) -> GraphSettings:
     """A constraint holds even where its relationships are no evidence."""
     types = config.graph.relationships
     if types is not None:
@@ -98,25 +98,29 @@ def _with_constraints(config: Config) -> GraphSettings:
 def link_reader(database: Database, config: Config, schema: Schema, naming: Sequence[str] = ()) -> LinkReader:
     """With the `naming` properties, a new node two steps away counts by its name."""
     far = sorted({*naming, *(name for rule in config.duplicates.values() for name in rule.scope)})
-    return LinkReader(database, schema.evidence_types(_with_constraints(config)), config.graph.weight, far)
+    return LinkReader(database, schema.evidence_types(with_constraints(config)), config.graph.weight, far)
 
 
 def fetch_problem(
     database: Database, config: Config, schema: Schema, read: RuleTables | None = None, *, whole: bool = False
 ) -> Problem:
     """Only as far from the rules' nodes as `auto` looks, unless the `whole` graph is asked for."""
-    read, settings = read or RuleTables(database, config, schema), _with_constraints(config)
+    read, settings = read or RuleTables(database, config, schema), with_constraints(config)
     seeds = [node for table in read.tables.values() for node in table.element_ids]
     graph = (
         scan_graph(database, schema, settings)
         if whole
         else fetch_within(database, schema, settings, seeds, _REACH)
     )
-    titles = {
+    return read.problem(graph, read.tables, read_titles_near(database, config, graph))
+
+
+def read_titles_near(database: Database, config: Config, graph: Graph) -> dict[str, NodeTable]:
+    """By label, of the graph's nodes."""
+    return {
         label: read_short_properties(database, graph, label, TITLE_PROPERTIES, _LONGEST_TITLE)
         for label in titled_labels(graph, config)
     }
-    return read.problem(graph, read.tables, titles)
 
 
 def read_nearby(

@@ -4,22 +4,24 @@ from collections.abc import Collection
 from dataclasses import asdict, dataclass
 
 from reldc_neo4j.compute.garbage import fewer_collections
+from reldc_neo4j.compute.memory import parse_size
 from reldc_neo4j.compute.workers import Workers, open_workers
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.methods import cluster, solve_by_auto
 from reldc_neo4j.duplicates.problem import Problem
-from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, parse_settings
 from reldc_neo4j.duplicates.snapshot.taking import take_snapshot
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import BATCH_SIZE, Connection, as_database
+from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.results.models import write_duplicate_model
 from reldc_neo4j.store.runs import recorded_run
 from reldc_neo4j.workflows.dedupe.checks import check_rules, check_settings
+from reldc_neo4j.workflows.dedupe.in_parts import RunInParts, is_beyond
 from reldc_neo4j.workflows.dedupe.incremental import cluster_changes
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature
 from reldc_neo4j.workflows.dedupe.snapshots import is_worth_keeping, keep_snapshot, terms_of
@@ -45,22 +47,29 @@ def dedupe(
     model: DuplicateModel | None = None,
     only: Collection[str] | None = None,
     full: bool = False,
+    memory: str | None = None,
     progress: Progress = SILENT,
 ) -> DedupeResult:
     """`settings` choose their own method. Stored results of rules that `config` lacks are removed.
 
     With `only`, no node but those with these element ids is put into a cluster.
     With `full`, every node is weighed, also where few have changed since an earlier run.
+    `memory` is a budget such as "2g" for each process. A larger graph is clustered in parts.
     """
     settings = settings or parse_settings(method)
     if method not in ("auto", settings.method):
         raise ConfigError(f"The settings are for the method {settings.method!r}, not for {method!r}.")
-    if scheduler is not None and settings.method != "auto":
-        raise ConfigError(
-            f"--scheduler goes with --method auto. The method {settings.method} runs in one process."
-        )
-    if model is not None and settings.method != "auto":
-        raise ConfigError(f"--model goes with --method auto. The method {settings.method} learns nothing.")
+    for flag, value, reason in (
+        ("scheduler", scheduler, "runs in one process"),
+        ("memory", memory, "needs the whole graph"),
+        ("model", model, "learns nothing"),
+    ):
+        if value is not None and settings.method != "auto":
+            raise ConfigError(f"--{flag} goes with --method auto. The method {settings.method} {reason}.")
+    if memory is not None:
+        parse_size(memory)
+        if only is not None:
+            raise ConfigError("Give either `memory` or `only`. A run on given nodes has no parts.")
     if batch_size < 1:
         raise ConfigError("The batch size must be 1 or more.")
     database = as_database(connection)
@@ -71,41 +80,49 @@ def dedupe(
         recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run,
         fewer_collections(),
     ):
-        with progress.step("Reading the nodes"):
-            attach(database)
-            read = RuleTables(database, config, schema, None if only is None else list(only))
-        writer, increment = ClusterWriter(database, read, run.uid, batch_size, progress), None
-        # Some of the nodes are no start for later runs.
-        terms = (
-            terms_of(read, settings, model) if isinstance(settings, AutoSettings) and only is None else None
-        )
-        if isinstance(settings, AutoSettings) and terms and not full:
-            increment = cluster_changes(database, schema, read, settings, terms, progress)
-        if increment:
-            rules = writer.write_increment(increment)
+        attach(database)
+        increment = None
+        if isinstance(settings, AutoSettings) and memory and is_beyond(database, config, schema, memory):
+            in_parts = RunInParts(database, config, schema, settings, memory, workers, progress)
+            rules = in_parts.run(model, run.uid, batch_size)
         else:
-            with progress.step("Reading the graph"):
-                problem = fetch_problem(database, config, schema, read, whole=settings.method != "auto")
+            with progress.step("Reading the nodes"):
+                read = RuleTables(database, config, schema, None if only is None else list(only))
+            writer = ClusterWriter(database, read, run.uid, batch_size, progress)
             if isinstance(settings, AutoSettings):
-                found = _by_auto(writer, problem, settings, workers, model, terms)
+                # Some of the nodes are no start for later runs.
+                terms = terms_of(read, settings, model) if only is None else None
+                if terms and not full:
+                    increment = cluster_changes(database, schema, read, settings, terms, progress)
+                rules = (
+                    writer.write_increment(increment)
+                    if increment
+                    else _by_auto(writer, schema, settings, workers, model, terms)
+                )
             else:
-                found = cluster(problem, settings, progress)
-            rules = writer.write_all(problem, found)
+                problem = _fetch(writer, schema, whole=True)
+                rules = writer.write_all(problem, cluster(problem, settings, progress))
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
     return DedupeResult(run.uid, settings.method, rules, increment is not None)
 
 
+def _fetch(writer: ClusterWriter, schema: Schema, whole: bool) -> Problem:
+    with writer.progress.step("Reading the graph"):
+        return fetch_problem(writer.database, writer.read.config, schema, writer.read, whole=whole)
+
+
 def _by_auto(
     writer: ClusterWriter,
-    problem: Problem,
+    schema: Schema,
     settings: AutoSettings,
     workers: Workers | None,
     model: DuplicateModel | None,
     terms: str | None,
-) -> Clustering:
+) -> list[RuleResult]:
     """Stores the model, and with `terms` keeps a snapshot."""
     database, read, progress = writer.database, writer.read, writer.progress
+    problem = _fetch(writer, schema, whole=False)
     notes = MergeNotes() if terms and is_worth_keeping(read) else None
     solution = solve_by_auto(problem, settings, progress, workers, model, notes)
     found = solution.clustering(settings.precision)
@@ -116,4 +133,5 @@ def _by_auto(
         with progress.step("Keeping a snapshot"):
             snapshot = take_snapshot(problem, solution, notes, found, read.states)
             keep_snapshot(database, snapshot, writer.run, terms, progress)
-    return found
+    del solution, notes  # writing needs memory too
+    return writer.write_all(problem, found)

@@ -1,6 +1,6 @@
 """Makes the stored clusters equal to a result."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -59,8 +59,7 @@ class ClusterWriter:
         clusters, doubts = store.read_clusters(self.database), store.read_doubts(self.database)
         orphans = [old for old in clusters if old.rule not in found]
         store.remove(self.database, orphans, [old for old in doubts if old.rule not in found])
-        for name in sorted({old.rule for old in orphans}):
-            self.progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
+        note_removed_rules({old.rule for old in orphans}, self.progress)
         results = []
         for nodes in problem.rules:
             name = nodes.name
@@ -69,6 +68,15 @@ class ClusterWriter:
                 self._result(name, found[name], self._write(name, self.read.tables[name], changes))
             )
         return results
+
+    def write_part(self, name: str, table: NodeTable, found: RuleClusters, has_earlier: bool) -> RuleResult:
+        """Of some of the rule's nodes. A stored cluster of theirs loses its members in other parts."""
+        nodes = table.element_ids if has_earlier else []
+        stored = _of_rule(
+            name, store.read_clusters(self.database, nodes), store.read_doubts(self.database, nodes)
+        )
+        changes = plan_changes(name, table, found, *stored, store.read_outline(self.database, name, [])[0])
+        return self._result(name, found, self._write(name, self.read.tables[name], changes, table))
 
     def write_increment(self, increment: Increment) -> list[RuleResult]:
         """Compares only the clusters that may differ, unless the stored totals then show that others do."""
@@ -138,10 +146,8 @@ class ClusterWriter:
         return table.with_columns(rule_properties(self.read.config.duplicates[name]))
 
     def _result(self, name: str, found: RuleClusters, written: _Written) -> RuleResult:
-        if skipped := written.skipped + len(self.read.tables[name]) - len(found.labels):
-            self.progress.note(
-                f"Nodes of {name} left for the next run, as they changed meanwhile: {skipped:,}."
-            )
+        skipped = written.skipped + len(self.read.tables[name]) - len(found.labels)
+        note_skipped(name, skipped, self.progress)
         clusters, resolved, members = found.counts()
         return RuleResult(
             rule=name,
@@ -158,6 +164,16 @@ class ClusterWriter:
             in_cores=int((found.cores != NO_CORE).sum()),
             skipped=skipped,
         )
+
+
+def note_removed_rules(names: Collection[str], progress: Progress) -> None:
+    for name in sorted(names):
+        progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
+
+
+def note_skipped(rule: str, count: int, progress: Progress) -> None:
+    if count:
+        progress.note(f"Nodes of {rule} left for the next run, as they changed meanwhile: {count:,}.")
 
 
 def _of_rule(

@@ -1,22 +1,26 @@
 """Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
-
-from reldc_neo4j.compute.arrays import Ints, rows_of
+from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.config import Config, ReferenceRule
-from reldc_neo4j.errors import ConfigError, DataError
-from reldc_neo4j.graph import Graph
+from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
-from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
+from reldc_neo4j.references.collect import References, gather_references
 from reldc_neo4j.references.near_options import with_near_options
-from reldc_neo4j.references.options import MAX_OPTIONS, FoundReferences, Targets, find_references
+from reldc_neo4j.references.options import (
+    FoundReferences,
+    Proposer,
+    Targets,
+    find_references,
+    scopes_of,
+)
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.task import ResolveTask
@@ -28,6 +32,7 @@ from reldc_neo4j.references.training.properties import (
     option_labels,
     property_labels,
 )
+from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import (
@@ -39,7 +44,6 @@ from reldc_neo4j.store.graph.fetch import (
     scan_graph,
 )
 from reldc_neo4j.store.graph.identity import NodesAsRead
-from reldc_neo4j.store.graph.nodes import describe_nodes, read_node_values
 from reldc_neo4j.store.graph.schema import (
     Schema,
     check_graph_settings,
@@ -51,6 +55,7 @@ from reldc_neo4j.store.results.choice_writer import ReferenceEnds
 from reldc_neo4j.store.results.choices import propose_options, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.resolve.ready_made import note_orphans, usable_choices, with_loose_ends
 
 _LONGEST_NUMBER = 30  # characters, for a date that is stored as text
 
@@ -65,6 +70,19 @@ class ResolveInputs:
     vanished: int  # references whose context or option was deleted while the graph was read
     orphans: int  # ready-made choices whose context was deleted before
 
+    @property
+    def has_guessed_links(self) -> bool:
+        return bool(self.task.graph.guessed.any())
+
+    def sizes(self) -> list[int]:
+        """References, the user's own relationships, and verdicts. `apply` changes none of them."""
+        references, applied = self.task.references, sum(map(bool, self.stored.columns["applied"]))
+        own_links = int((~self.task.graph.guessed).sum())
+        return [len(references.choices) + applied, own_links, int((references.verdicts != UNKNOWN).sum())]
+
+    def training_task(self) -> ResolveTask:
+        return self.task
+
 
 def read_inputs(
     database: Database,
@@ -74,13 +92,7 @@ def read_inputs(
     bare_graph: Callable[[Callable[[], list[str]], int], Graph | None] | None = None,
 ) -> ResolveInputs:
     """`bare_graph` may give, from the seeds and the number of options, a graph that replaces the fetch."""
-    check_format(database)
-    schema = read_schema(database)
-    check_graph_settings(
-        database, schema, config.graph, (rule.relationship for rule in config.references.values())
-    )
-    for name, rule in config.references.items():
-        _check_rule(database, schema, f"references.{name}", rule)
+    schema = check_config(database, config)
     # Only `auto` can weigh how well a name fits, so the other models get no loose fits.
     types = schema.evidence_types(config.graph) if settings.model == "auto" else None
     # The server collects the stored choices while this thread compares names.
@@ -92,20 +104,13 @@ def read_inputs(
             found = [_find(database, name, rule, ends[name], types) for name, rule in rules]
         with progress.step("Reading choices"):
             stored = reading.result()
-    if not config.references and not len(stored):
-        raise ConfigError(
-            "There is nothing to resolve: the graph has no ReldcChoice nodes, and the configuration has no"
-            " [references] section. `reldc init` writes one."
-        )
-    ready_made = ready_made_rows(stored, found).tolist()
-    if orphans := {row for row in ready_made if _has_lost_its_context(stored, row)}:
-        progress.note(f"Choices whose context is gone, left as they are: {len(orphans):,}.")
-        ready_made = [row for row in ready_made if row not in orphans]
-    check_choices(database, config, stored, ready_made)
+    require_references(config, len(stored))
+    ready_made, orphans = usable_choices(database, config, stored, found)
+    note_orphans(len(orphans), progress)
 
     with progress.step("Fetching the graph"):
         options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
-        seeds = partial(_seeds, found, verdicts, stored, ready_made)
+        seeds = partial(nodes_named, found, verdicts, stored, ready_made)
         bare = bare_graph and bare_graph(seeds, options)
         near = bare or _near(database, schema, config, settings, seeds, progress)
         graph = near or scan_graph(database, schema, config.graph)
@@ -113,7 +118,7 @@ def read_inputs(
         for targets in () if near else (rule.targets for rule in found):
             graph = graph.including(targets.rule.target, targets.table.element_ids)
         found = [with_named_options(with_near_options(graph, rule), verdicts) for rule in found]
-        loose = _with_loose_ends(database, config, graph, stored, ready_made)
+        loose = with_loose_ends(database, config, graph, stored, ready_made)
         references, stale = gather_references(graph, found, stored, [*loose, *orphans])
     properties = NodeProperties({}, {})
     if settings.learns and not bare:
@@ -123,6 +128,25 @@ def read_inputs(
     vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
     fetched = "parts" if bare else "near" if near else "scan"
     return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans))
+
+
+def check_config(database: Database, config: Config) -> Schema:
+    check_format(database)
+    schema = read_schema(database)
+    check_graph_settings(
+        database, schema, config.graph, (rule.relationship for rule in config.references.values())
+    )
+    for name, rule in config.references.items():
+        _check_rule(database, schema, f"references.{name}", rule)
+    return schema
+
+
+def require_references(config: Config, stored_choices: int) -> None:
+    if not config.references and not stored_choices:
+        raise ConfigError(
+            "There is nothing to resolve: the graph has no ReldcChoice nodes, and the configuration has no"
+            " [references] section. `reldc init` writes one."
+        )
 
 
 def _near(
@@ -149,12 +173,21 @@ def _near(
 def _read_node_properties(
     database: Database, config: Config, graph: Graph, references: References
 ) -> NodeProperties:
-    tables, of_options = {}, option_labels(graph, references)
-    for label in (*property_labels(graph, references), *of_options):
+    tables = {
+        label: read_short_properties(database, graph, label, names, longest)
+        for label, names, longest in evidence_columns(database, config, graph, references.choices)
+    }
+    return collect_properties(graph, tables, option_labels(graph, references.choices))
+
+
+def evidence_columns(
+    database: Database, config: Config, graph: Graph, choices: Choices
+) -> Iterator[tuple[str, list[str], int]]:
+    """Each label with properties that are evidence, their names, and the characters to read of each."""
+    of_options = option_labels(graph, choices)
+    for label in (*property_labels(graph, choices), *of_options):
         if names := evidence_properties(config, label, property_names(database, label)):
-            longest = _LONGEST_NUMBER if label in of_options else LONGEST_TEXT
-            tables[label] = read_short_properties(database, graph, label, names, longest)
-    return collect_properties(graph, tables, of_options)
+            yield label, names, _LONGEST_NUMBER if label in of_options else LONGEST_TEXT
 
 
 def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:
@@ -166,29 +199,39 @@ def _check_rule(database: Database, schema: Schema, section: str, rule: Referenc
 
 def _read_ends(database: Database, rule: ReferenceRule, key: str) -> ReferenceEnds:
     """Before the graph is read: a node that is the same now and at the write was the same in between."""
+    contexts, targets = read_contexts(database, rule, key), read_targets(database, rule, key)
+    return ReferenceEnds(NodesAsRead([rule.context], contexts), NodesAsRead([rule.target], targets))
+
+
+def read_contexts(
+    database: Database, rule: ReferenceRule, key: str, among: Sequence[str] | None = None
+) -> NodeTable:
     names = [key, rule.property, *rule.fields.values(), *rule.scope]
-    return ReferenceEnds(
-        NodesAsRead([rule.context], read_properties(database, rule.context, names, rule.property)),
-        NodesAsRead([rule.target], read_properties(database, rule.target, [key, *rule.match, *rule.scope])),
-    )
+    return read_properties(database, rule.context, names, rule.property, among)
+
+
+def read_targets(
+    database: Database, rule: ReferenceRule, key: str, among: Sequence[str] | None = None
+) -> NodeTable:
+    return read_properties(database, rule.target, [key, *rule.match, *rule.scope], among=among)
+
+
+def proposer_of(database: Database, name: str, rule: ReferenceRule) -> Proposer | None:
+    return partial(propose_options, database, name, rule.options) if rule.options else None
 
 
 def _find(
     database: Database, name: str, rule: ReferenceRule, ends: ReferenceEnds, types: list[str] | None
 ) -> FoundReferences:
     """With `types`, the options include loose fits: those with the most such relationships."""
-    proposer = partial(propose_options, database, name, rule.options) if rule.options else None
-    scopes: dict[str, Hashable] = {}
-    if rule.scope:
-        table = read_properties(database, rule.context, rule.scope)
-        rows = zip(*(table.columns[name] for name in rule.scope), strict=True)
-        scopes = dict(zip(table.element_ids, map(scope_key, rows), strict=True))
+    scopes = scopes_of(read_properties(database, rule.context, rule.scope)) if rule.scope else {}
     table = ends.targets.table
     degrees = None if types is None else read_degrees(database, types, table.element_ids)
-    return find_references(name, Targets(rule, table, proposer, scopes, degrees), ends.contexts.table)
+    targets = Targets(rule, table, proposer_of(database, name, rule), scopes, degrees)
+    return find_references(name, targets, ends.contexts.table)
 
 
-def _seeds(
+def nodes_named(
     found: Sequence[FoundReferences], verdicts: AnswerVerdicts, stored: StoredChoices, ready_made: list[int]
 ) -> list[str]:
     seeds: set[str] = set()
@@ -199,49 +242,3 @@ def _seeds(
     for row in ready_made:
         seeds.update(stored.contexts[row], (stored.targets[place] for place in stored.options_of(row)))
     return list(seeds)
-
-
-def _has_lost_its_context(stored: StoredChoices, row: int) -> bool:
-    """A choice with neither options nor a status never had one, and is malformed."""
-    return not stored.contexts[row] and bool(len(stored.options_of(row)) or stored.columns["status"][row])
-
-
-def check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:
-    for row in rows:
-        contexts, direction = stored.contexts[row], stored.columns["direction"][row]
-        targets = [stored.targets[place] for place in stored.options_of(row)]
-        if len(contexts) != 1:
-            fault = f"has {len(contexts)} contexts by RELDC_CHOICE, and needs exactly one"
-        elif len(set(targets)) < len(targets):
-            fault = "has the same option twice"
-        elif contexts[0] in targets:
-            fault = "has its own context as an option"
-        elif len(targets) > MAX_OPTIONS:
-            fault = f"has {len(targets):,} options; the limit is {MAX_OPTIONS:,}"
-        elif direction not in (None, "from_target", "to_target"):
-            fault = f"has the direction {direction!r}, not 'from_target' or 'to_target'"
-        else:
-            continue
-        raise _malformed(database, config, stored.ids[row], fault)
-
-
-def _with_loose_ends(
-    database: Database, config: Config, graph: Graph, stored: StoredChoices, rows: list[int]
-) -> list[int]:
-    """The ready-made choices whose context or option was deleted after they were read."""
-    if not rows:
-        return []
-    contexts = graph.numbers(stored.contexts[row][0] for row in rows)
-    lost = np.bincount(rows_of(stored.starts), graph.numbers(stored.targets) < 0, len(stored))
-    loose = [row for row, context in zip(rows, contexts, strict=True) if context < 0 or lost[row]]
-    for row in loose:
-        ends = [*stored.contexts[row], *(stored.targets[place] for place in stored.options_of(row))]
-        labels = (label for node in read_node_values(database, ends, []).values() for label in node.labels)
-        if any(label.startswith("Reldc") for label in labels):
-            raise _malformed(database, config, stored.ids[row], "is linked to one of the tool's own nodes")
-    return loose
-
-
-def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
-    name = describe_nodes(database, config, [element_id])[element_id]
-    return DataError(f"The choice {name} {fault}. Mend or delete it.")

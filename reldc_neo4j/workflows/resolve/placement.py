@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 
+from reldc_neo4j.compute.memory import GRAPH_SHARE, fits_whole, graph_bytes, parse_size, size_text
 from reldc_neo4j.compute.workers import ClusterError, Workers, open_workers
 from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.connection import connect
@@ -16,7 +17,6 @@ from reldc_neo4j.paths.path_store import PATH_MEMORY
 from reldc_neo4j.references.papers.strengths import GraphStrengths, PathJob, Strengths
 from reldc_neo4j.references.parts.scores import WorkerScorer
 from reldc_neo4j.references.parts.share import OpenSource
-from reldc_neo4j.references.parts.sizes import GRAPH_SHARE, graph_bytes, parse_size, size_text
 from reldc_neo4j.references.parts.source import GraphOutline
 from reldc_neo4j.references.parts.strengths import PartwiseStrengths
 from reldc_neo4j.references.settings import ResolveSettings
@@ -26,6 +26,10 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import read_bare_nodes
 from reldc_neo4j.store.graph.parts import DatabaseSource, count_graph, read_identity
 from reldc_neo4j.store.graph.schema import read_schema
+
+
+class BeyondMemory(Exception):
+    pass
 
 
 @contextmanager
@@ -46,7 +50,7 @@ class Placement:
         model: TrainedModel | None,
         workers: Workers | None,
     ) -> None:
-        self._database, self._settings, self._workers = database, settings, workers
+        self._database, self._settings, self.workers = database, settings, workers
         self._memory = None if settings.memory is None else parse_size(settings.memory)
         self._needs_whole = settings.learns and not (model and model.path_types)
         self._path_memory, self._in_parts = PATH_MEMORY, workers is not None
@@ -57,7 +61,8 @@ class Placement:
         self._labels, types = schema.labels, schema.evidence_types(graph_settings)
         self._source = DatabaseSource(database, types, graph_settings.weight)
         self._counts = count_graph(database, schema, types)
-        self._fit(None)
+        if settings.model != "auto":
+            self.fit()
         if workers:
             self._remote = WorkerSource(*read_identity(database), types, graph_settings.weight)
             if settings.model != "auto":
@@ -65,19 +70,22 @@ class Placement:
 
     def bare_graph(self, seeds: Callable[[], Sequence[str]], options: int) -> Graph | None:
         """Only the contexts and options, if this process is not to hold the graph."""
-        self._fit(options)
+        self.fit(options)
         return read_bare_nodes(self._database, seeds()) if self._in_parts and not self._needs_whole else None
 
-    def _fit(self, options: int | None) -> None:
+    def fit(self, options: int | None = None) -> None:
+        """Raises `BeyondMemory` where `auto` must work in parts. The options may not be known yet."""
         if self._memory is None:
             return
         nodes, links = self._counts
         need = graph_bytes(nodes, links + (options or 0), self._needs_whole)
+        if self._settings.model == "auto" and not fits_whole(need, self._memory):
+            raise BeyondMemory
         if self._needs_whole and need > self._memory:
             raise ConfigError(
                 f"The model {self._settings.model} works on the whole graph, which needs"
                 f" {'at least' if options is None else 'about'} --memory {size_text(need)}, not"
-                f" {self._settings.memory}. Raise it, or use --model wm, which works in parts."
+                f" {self._settings.memory}. Raise it, or use --model auto or wm, which work in parts."
             )
         self._path_memory = self._memory - need
         self._in_parts |= not self._needs_whole and need > GRAPH_SHARE * self._memory
@@ -87,8 +95,8 @@ class Placement:
             return GraphStrengths(graph, choices, job, self._path_memory)
         source = self._source
         outline = GraphOutline(self._labels, source.types, source.link_counts() if job.typed else None)
-        opener: OpenSource = self._remote.open if self._workers else lambda: nullcontext(source)
-        return PartwiseStrengths(graph, choices, job, outline, opener, self._memory, self._workers)
+        opener: OpenSource = self._remote.open if self.workers else lambda: nullcontext(source)
+        return PartwiseStrengths(graph, choices, job, outline, opener, self._memory, self.workers)
 
 
 _REMEDY = "Start every worker with the NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD of this run's database."

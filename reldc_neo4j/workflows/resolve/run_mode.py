@@ -4,21 +4,30 @@ import json
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from hashlib import blake2b
+from typing import Protocol
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.train import LEAST_ANSWERS, train
 from reldc_neo4j.references.trained_model import TrainedModel
-from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.results.models import StoredModel, read_model
 from reldc_neo4j.store.runs import Run, read_runs
-from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
 
 # A model is kept until the graph has grown or shrunk by this share since its training.
 _DRIFT = 0.1
 _WITHOUT_EFFECT = ("fetch", "write", "full", "threads", "memory", "scheduler")
+
+
+class RunInputs(Protocol):
+    @property
+    def has_guessed_links(self) -> bool: ...
+
+    def sizes(self) -> list[int]: ...
+
+    def training_task(self) -> ResolveTask: ...
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,7 @@ def choose_run_mode(
     database: Database,
     config: Config,
     settings: ResolveSettings,
-    inputs: ResolveInputs,
+    inputs: RunInputs,
     given: TrainedModel | None,
     progress: Progress,
 ) -> RunMode:
@@ -45,19 +54,19 @@ def choose_run_mode(
     if not settings.learns:
         return RunMode(signature, follows, None, False, None)
     if given:
-        return RunMode(signature, follows, given, False, StoredModel(given, signature, _sizes_of(inputs)))
+        return RunMode(signature, follows, given, False, StoredModel(given, signature, inputs.sizes()))
     # Lazily: a run that is told to start anew must work beside a model that it cannot read.
     stored = cache(partial(read_model, database))
     if follows and (kept := _still_fitting(stored(), inputs, signature)):
         return RunMode(signature, True, kept.model, False, None)
     model = _trained_anew(
-        stored() if inputs.task.graph.guessed.any() else None, inputs, settings, signature, progress
+        stored() if inputs.has_guessed_links else None, inputs, settings, signature, progress
     )
     trained = model.has_learned
     is_unchanged = (
         follows and not model.rankers and (earlier := stored()) is not None and earlier.model == model
     )
-    return RunMode(signature, is_unchanged, model, trained, StoredModel(model, signature, _sizes_of(inputs)))
+    return RunMode(signature, is_unchanged, model, trained, StoredModel(model, signature, inputs.sizes()))
 
 
 def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel | None) -> str:
@@ -84,24 +93,24 @@ def _follows_on(earlier: Run | None, signature: str) -> bool:
     return earlier.state == "finished" or bool(earlier.settings.get("incremental"))
 
 
-def _still_fitting(stored: StoredModel | None, inputs: ResolveInputs, signature: str) -> StoredModel | None:
+def _still_fitting(stored: StoredModel | None, inputs: RunInputs, signature: str) -> StoredModel | None:
     """The stored model, unless the graph has drifted or people have given it more to learn from."""
     if stored is None or stored.signature != signature or not stored.model.has_learned:
         return None
-    (*now, answers), (*then, answers_then) = _sizes_of(inputs), stored.sizes
+    (*now, answers), (*then, answers_then) = inputs.sizes(), stored.sizes
     steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(now, then, strict=True))
     return stored if steady and answers - answers_then < max(LEAST_ANSWERS, _DRIFT * answers_then) else None
 
 
 def _trained_anew(
     stored: StoredModel | None,
-    inputs: ResolveInputs,
+    inputs: RunInputs,
     settings: ResolveSettings,
     signature: str,
     progress: Progress,
 ) -> TrainedModel:
     """Where `apply` has left too few certain links to learn from, the stored ranker stays."""
-    model = train(inputs.task, settings, progress=progress).model
+    model = train(inputs.training_task(), settings, progress=progress).model
     if stored is None or stored.signature != signature:
         return model
     learned = {ranker.reference for ranker in model.rankers}
@@ -110,10 +119,3 @@ def _trained_anew(
     return model.model_copy(
         update={"rankers": [*model.rankers, *kept], "doubted": (*model.doubted, *doubted)}
     )
-
-
-def _sizes_of(inputs: ResolveInputs) -> list[int]:
-    """References, the user's own relationships, and verdicts. `apply` changes none of them."""
-    references, applied = inputs.task.references, sum(map(bool, inputs.stored.columns["applied"]))
-    own_links = int((~inputs.task.graph.guessed).sum())
-    return [len(references.choices) + applied, own_links, int((references.verdicts != UNKNOWN).sum())]

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from reldc_neo4j.compute.memory import graph_bytes, parse_size, size_text
 from reldc_neo4j.config.model import GraphSettings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph.choices import ReferenceKind
@@ -20,7 +21,6 @@ from reldc_neo4j.references.papers import PathTypeModel, weigh_by_paths
 from reldc_neo4j.references.papers.path_type_model import WeightedType
 from reldc_neo4j.references.papers.strengths import PathJob
 from reldc_neo4j.references.parts.share import WorkerShare
-from reldc_neo4j.references.parts.sizes import graph_bytes, parse_size, size_text
 from reldc_neo4j.references.parts.source import GraphOutline, LinkCount, RelationshipPage
 from reldc_neo4j.references.parts.strengths import PartwiseStrengths
 from reldc_neo4j.references.parts.table import ChoiceTable

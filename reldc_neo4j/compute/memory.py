@@ -9,7 +9,10 @@ NODE_BYTES = 300
 EDGE_BYTES = 200  # a relationship, or an option
 # Learning also holds properties, and copies of the graph with links hidden.
 LEARNING_FACTOR = 7
+WEIGHING_FACTOR = 4  # for `auto` with a model at hand
 GRAPH_SHARE = 0.75  # of a budget; the rest is for paths
+LIBRARY_BYTES = 300 * 2**20  # Python, the libraries and the compiled code
+_PART_SHARE = 0.7
 _UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 
 
@@ -28,3 +31,17 @@ def size_text(size: int) -> str:
 
 def graph_bytes(nodes: int, edges: int, learning: bool = False) -> int:
     return (nodes * NODE_BYTES + edges * EDGE_BYTES) * (LEARNING_FACTOR if learning else 1)
+
+
+def fits_whole(need: int, memory: int) -> bool:
+    return need <= _beside_libraries(memory)
+
+
+def part_bytes(memory: int) -> int:
+    """What one part of a default model may take of a budget. The command holds some more beside it."""
+    return int(_PART_SHARE * _beside_libraries(memory))
+
+
+def _beside_libraries(memory: int) -> float:
+    """A budget that the libraries would take most of cannot be held. It still limits the graph."""
+    return max(memory - LIBRARY_BYTES, memory / 2)

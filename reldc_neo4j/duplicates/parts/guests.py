@@ -1,0 +1,41 @@
+"""Tells a part's problem of the nodes that other parts cluster."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools
+from reldc_neo4j.config import DuplicateRule
+from reldc_neo4j.duplicates.columns import compared_columns
+from reldc_neo4j.duplicates.parts.blocking_keys import naming_column
+from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart
+from reldc_neo4j.duplicates.problem import Guests, Problem, RuleNodes
+from reldc_neo4j.graph import NodeTable
+
+
+def guests_of(part: GraphPart, rule: DuplicateRule) -> Bools:
+    return np.asarray(
+        np.any([part.graph.has_label(label) for label in rule.all_labels], axis=0) & ~part.is_own
+    )
+
+
+def with_guests(problem: Problem, part: GraphPart, neighbours: Mapping[str, NodeTable]) -> Problem:
+    """`neighbours` holds, by rule, the guests that are next to one of the part's own nodes."""
+    numbers, guests = problem.graph.numbers(part.graph.element_ids), {}
+    for own in problem.rules:
+        is_guest, table = guests_of(part, own.rule), neighbours[own.name]
+        order = np.argsort(numbers[is_guest])
+        nodes, names = numbers[is_guest][order], part.names[is_guest][order]
+        _, firsts, of_node = np.unique(names, return_index=True, return_inverse=True)
+        named = RuleNodes(own.name, own.rule, problem.graph.numbers(table.element_ids), table.columns)
+        columns = compared_columns(named) if len(named) else []
+        column = naming_column(columns) if columns else None
+        guests[own.name] = Guests(
+            nodes,
+            np.where(names == 0, nodes, nodes[firsts][of_node]),
+            named.nodes if column else nodes[:0],
+            column.kind if column else "text",
+            column.values if column else [],
+        )
+    return replace(problem, guests=guests)

@@ -1,0 +1,70 @@
+"""Weighs one part, and collects the weights of all parts page by page."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints, take_rows
+from reldc_neo4j.compute.garbage import fewer_collections
+from reldc_neo4j.compute.spool import Spool
+from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.references.decisions import IterationResult
+from reldc_neo4j.references.parts.spooled_task import TaskPart
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.references.weigh import left_to_wm, weigh
+
+
+class PartJob(NamedTuple):
+    part: TaskPart
+    own: Ints  # the rows that it answers for, ascending
+    settings: ResolveSettings
+    model: TrainedModel
+
+
+class PartWeights(NamedTuple):
+    """Of a part's own references."""
+
+    rows: Ints
+    starts: Ints
+    iteration: IterationResult
+    changes: list[float]
+    fell_back: list[str]
+
+
+@fewer_collections()
+def weigh_part(job: PartJob) -> PartWeights:
+    task, changes = job.part.task, []
+    for iteration in weigh(task, job.settings, job.model):
+        changes.append(iteration.change)
+    own, starts = np.searchsorted(job.part.rows, job.own), task.references.choices.starts
+    return PartWeights(
+        job.own, take_rows(starts, own)[0], iteration.take(starts, own), changes, left_to_wm(task, job.model)
+    )
+
+
+class CollectedWeights:
+    def __init__(self, firsts: Sequence[int]) -> None:
+        """`firsts` holds the first row of each page, and the number of all."""
+        self._firsts, self._spool = firsts, Spool[tuple[Ints, IterationResult]]()
+        self._pieces = defaultdict[int, list[int]](list)  # by page
+
+    def add(self, weighed: PartWeights) -> None:
+        bounds = np.searchsorted(weighed.rows, self._firsts)
+        for page in np.flatnonzero(np.diff(bounds)).tolist():
+            own = np.arange(bounds[page], bounds[page + 1])
+            piece = weighed.rows[own] - self._firsts[page], weighed.iteration.take(weighed.starts, own)
+            self._pieces[page].append(self._spool.append(piece))
+
+    def of_page(self, page: int, choices: Choices, settled: IterationResult) -> IterationResult:
+        """`settled` holds the weights of the references that no part has weighed. It is changed."""
+        confident = np.broadcast_to(settled.confident, len(choices)).copy()
+        for rows, weighed in map(self._spool.__getitem__, self._pieces[page]):
+            places = take_rows(choices.starts, rows)[1]
+            settled.weights[places], settled.strengths[places] = weighed.weights, weighed.strengths
+            settled.supported[places], settled.none_weights[rows] = weighed.supported, weighed.none_weights
+            settled.complete[rows], confident[rows] = weighed.complete, weighed.confident
+        return replace(settled, confident=confident)

@@ -1,0 +1,78 @@
+"""Checks the choices that the user made."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import rows_of
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.graph import Graph
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.collect import ready_made_rows
+from reldc_neo4j.references.options import MAX_OPTIONS, FoundReferences
+from reldc_neo4j.references.stored_choices import StoredChoices
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.nodes import describe_nodes, read_node_values
+
+
+def usable_choices(
+    database: Database, config: Config, stored: StoredChoices, found: Sequence[FoundReferences]
+) -> tuple[list[int], list[int]]:
+    """The rows of the ready-made choices to weigh, and of those whose context is gone."""
+    rows = ready_made_rows(stored, found).tolist()
+    orphans = {row for row in rows if _has_lost_its_context(stored, row)}
+    usable = [row for row in rows if row not in orphans]
+    check_choices(database, config, stored, usable)
+    return usable, sorted(orphans)
+
+
+def note_orphans(count: int, progress: Progress) -> None:
+    if count:
+        progress.note(f"Choices whose context is gone, left as they are: {count:,}.")
+
+
+def _has_lost_its_context(stored: StoredChoices, row: int) -> bool:
+    """A choice with neither options nor a status never had one, and is malformed."""
+    return not stored.contexts[row] and bool(len(stored.options_of(row)) or stored.columns["status"][row])
+
+
+def check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:
+    for row in rows:
+        contexts, direction = stored.contexts[row], stored.columns["direction"][row]
+        targets = [stored.targets[place] for place in stored.options_of(row)]
+        if len(contexts) != 1:
+            fault = f"has {len(contexts)} contexts by RELDC_CHOICE, and needs exactly one"
+        elif len(set(targets)) < len(targets):
+            fault = "has the same option twice"
+        elif contexts[0] in targets:
+            fault = "has its own context as an option"
+        elif len(targets) > MAX_OPTIONS:
+            fault = f"has {len(targets):,} options; the limit is {MAX_OPTIONS:,}"
+        elif direction not in (None, "from_target", "to_target"):
+            fault = f"has the direction {direction!r}, not 'from_target' or 'to_target'"
+        else:
+            continue
+        raise _malformed(database, config, stored.ids[row], fault)
+
+
+def with_loose_ends(
+    database: Database, config: Config, graph: Graph, stored: StoredChoices, rows: list[int]
+) -> list[int]:
+    """The ready-made choices whose context or option was deleted after they were read."""
+    if not rows:
+        return []
+    contexts = graph.numbers(stored.contexts[row][0] for row in rows)
+    lost = np.bincount(rows_of(stored.starts), graph.numbers(stored.targets) < 0, len(stored))
+    loose = [row for row, context in zip(rows, contexts, strict=True) if context < 0 or lost[row]]
+    for row in loose:
+        ends = [*stored.contexts[row], *(stored.targets[place] for place in stored.options_of(row))]
+        labels = (label for node in read_node_values(database, ends, []).values() for label in node.labels)
+        if any(label.startswith("Reldc") for label in labels):
+            raise _malformed(database, config, stored.ids[row], "is linked to one of the tool's own nodes")
+    return loose
+
+
+def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
+    name = describe_nodes(database, config, [element_id])[element_id]
+    return DataError(f"The choice {name} {fault}. Mend or delete it.")
