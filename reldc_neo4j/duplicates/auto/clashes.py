@@ -12,10 +12,12 @@ from scipy.special import logit
 from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.model import Correction
 from reldc_neo4j.duplicates.auto.rates import Rates, level_shares
 
 CLASH = "a clash that few duplicates have"
 _LIKELY = 2.0  # log-odds; no clash takes a merge lower
+_ANSWERS = 25  # this many halve the caution
 
 
 def clash_log_odds(evidence: Sequence[Evidence], rates: Rates, count: int) -> Floats:
@@ -30,6 +32,7 @@ def clash_log_odds(evidence: Sequence[Evidence], rates: Rates, count: int) -> Fl
     return log_odds
 
 
-def less_sure(log_odds: Floats, clashes: Floats) -> Floats:
-    """What the clashes add to these log-odds."""
-    return np.maximum(clashes, np.minimum(_LIKELY - log_odds, 0))
+def less_sure(log_odds: Floats, clashes: Floats, correction: Correction | None = None) -> Floats:
+    """What the clashes add to these log-odds. Answers show what they are worth here, so those count instead."""
+    caution = _ANSWERS / (_ANSWERS + (correction.cases if correction else 0))
+    return np.maximum(caution * clashes, np.minimum(_LIKELY - log_odds, 0))

@@ -38,7 +38,7 @@ class ScoredRound:
 
     def sureness(self, rows: Ints) -> Floats:
         """The log-odds that a merge of these pairs is reported with."""
-        return self.log_odds[rows] + less_sure(self.log_odds[rows], self.clashes[rows])
+        return self.log_odds[rows] + less_sure(self.log_odds[rows], self.clashes[rows], self.correction)
 
     def weigh(self, pairs: Ints) -> tuple[list[Evidence], Floats]:
         """Of any pairs of clusters: the evidence, and the log-odds without what verdicts taught."""
@@ -59,7 +59,7 @@ class ScoredRound:
             taught = corrected(self.correction, evidence, log_odds + _total(further), self.state.sizes[pairs])
             further[TAUGHT] = np.where(log_odds > HOPELESS, taught, np.nan)
         clashes = clash_log_odds(evidence, self.model.rates, len(pairs))
-        further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes))
+        further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes, self.correction))
         return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
 
     def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
