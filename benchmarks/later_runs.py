@@ -18,7 +18,7 @@ from benchmarks.dedupe_scale import CONFIG
 from benchmarks.servers import Bench, bench
 from reldc_neo4j import Matcher, Neighbour, parse_config
 
-_CONFIG = '[graph]\nkey = "id"\n' + CONFIG
+MENTIONS_CONFIG = '[graph]\nkey = "id"\n' + CONFIG
 _BATCH = 10_000
 _CREATE = """UNWIND $papers AS authors CREATE (paper:Paper) WITH paper, authors UNWIND authors AS author
 CREATE (:Author {id: author[0], name: author[1], organization: author[2]})-[:WROTE]->(paper)"""
@@ -67,6 +67,11 @@ def papers_of(mentions: Mentions) -> list[list[tuple]]:
     return list(papers.values())
 
 
+def create_papers(server: Bench, papers: list[list[tuple]]) -> None:
+    for first in range(0, len(papers), _BATCH):
+        ask(server, _CREATE, papers=papers[first : first + _BATCH])
+
+
 def floor(server: Bench, results: list[list[list]]) -> float:
     """The bare driver reads the same data, and writes the same clusters and doubts once."""
     with server.connect() as database, database.driver.session(fetch_size=-1) as session:
@@ -91,7 +96,7 @@ def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int
     os.environ["RELDC_HOME"] = str(server.folder / "home")
     with server.connect() as database, database.driver.session() as session:
         query = database.driver.execute_query
-        opening, matcher = timed(lambda: Matcher(database, parse_config(_CONFIG)))
+        opening, matcher = timed(lambda: Matcher(database, parse_config(MENTIONS_CONFIG)))
         for authors in arriving:
             for key, name, organization in authors:
                 others = [author for author in authors if author[0] != key]
@@ -132,9 +137,8 @@ def main() -> None:
     papers = papers_of(generate(parser.parse_args().size, 0))
     present, arriving = papers[: -len(papers) // 1000], papers[-len(papers) // 1000 :]
     with bench() as server:
-        (config := server.folder / "reldc.toml").write_text(_CONFIG)
-        for first in range(0, len(present), _BATCH):
-            ask(server, _CREATE, papers=present[first : first + _BATCH])
+        (config := server.folder / "reldc.toml").write_text(MENTIONS_CONFIG)
+        create_papers(server, present)
         server.save()
         whole = server.reldc("dedupe", "--config", config)
         size = sum(path.stat().st_size for path in (server.folder / "home" / "snapshots").iterdir())
@@ -144,7 +148,7 @@ def main() -> None:
         )
         results, before = [ask(server, query) for query in (_CLUSTERS, _DOUBTS)], read_clusters(server)[0]
         answers = match_before_writing(server, arriving)
-        ask(server, _CREATE, papers=arriving)
+        create_papers(server, arriving)
         later = server.reldc("dedupe", "--config", config)
         assert later.result["incremental"]
         print(

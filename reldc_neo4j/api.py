@@ -45,7 +45,8 @@ from reldc_neo4j.workflows.explain.references import explain_choices
 from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 from reldc_neo4j.workflows.import_files.run import ImportResult, import_files
 from reldc_neo4j.workflows.init import InitResult, init
-from reldc_neo4j.workflows.match import Match, Matcher, Neighbour
+from reldc_neo4j.workflows.match.matcher import Matcher
+from reldc_neo4j.workflows.match.records import Match, Neighbour, ResolvedText
 from reldc_neo4j.workflows.resolve.result import ResolveResult
 from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.overview import Overview, overview
@@ -90,6 +91,7 @@ __all__ = [
     "Report",
     "ResolveResult",
     "ResolveSettings",
+    "ResolvedText",
     "Status",
     "TrainedModel",
     "UndoPlan",

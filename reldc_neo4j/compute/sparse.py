@@ -74,7 +74,7 @@ def column_counts(matrix: Matrix) -> Ints:
 
 def weighted(matrix: Matrix, column_weights: np.ndarray) -> Matrix:
     matrix.sort_indices()
-    return with_values(matrix, matrix.data * column_weights.astype(np.float32)[matrix.indices])
+    return with_values(matrix, matrix.data * column_weights[matrix.indices].astype(np.float32))
 
 
 def row_norms(matrix: Matrix) -> Float32s:

@@ -31,6 +31,10 @@ def single_threaded_blas() -> Iterator[None]:
 
 def in_threads(work: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> Iterator[R]:
     """The results in the order of the items. Ctrl-C waits only for the items under way."""
+    if threads == 1:
+        with single_threaded_blas():
+            yield from map(work, items)
+        return
     pool = ThreadPoolExecutor(threads or core_count())
     try:
         with single_threaded_blas():

@@ -15,11 +15,18 @@ _RIGHT, _BY_CHANCE, _PRIOR_REFERENCES = 0.95, 0.1, 10
 _RELIABLE = 0.8
 _RANDOM_PAIRS = 500
 
+Rates = tuple[float, float]  # m and u
+
 
 def weigh_field(
-    kind: Kind, given: Sequence[Any], theirs: Sequence[Any], starts: Ints, targets: Ints
-) -> tuple[Floats, Bools]:
-    """For each option the log-odds that the field adds, and whether it stays an option.
+    kind: Kind,
+    given: Sequence[Any],
+    theirs: Sequence[Any],
+    starts: Ints,
+    targets: Ints,
+    rates: Rates | None = None,
+) -> tuple[Floats, Bools, Rates]:
+    """For each option the log-odds that the field adds, and whether it stays an option; and the rates.
 
     They come from the m and u probabilities of Fellegi and Sunter: how often some option agrees, and how
     often a random target does. Where one option agrees on a reliable field, those that disagree go.
@@ -27,17 +34,22 @@ def weigh_field(
     owners = rows_of(starts)
     votes = _votes(kind, given, theirs, owners, targets)
     best = row_maxima(starts, np.where(votes == 0, -2, votes), empty=-2)
-    right = _rate(best[best > -2], _RIGHT)
-    rng, count = np.random.default_rng(0), _RANDOM_PAIRS * bool(len(owners))
-    ours, others = (sorted(values, key=repr) for values in (given, theirs))
-    chance = _votes(
-        kind, ours, others, *(rng.integers(max(len(own), 1), size=count) for own in (ours, others))
-    )
-    by_chance = min(_rate(chance[chance != 0], _BY_CHANCE), right)
+    right, by_chance = rates = rates or _rates(kind, given, theirs, best)
     log_odds = np.select(
         [votes > 0, votes < 0], [math.log(right / by_chance), math.log((1 - right) / (1 - by_chance))]
     )
-    return log_odds, (votes >= 0) | (best[owners] < 1) | (right < _RELIABLE)
+    return log_odds, (votes >= 0) | (best[owners] < 1) | (right < _RELIABLE), rates
+
+
+def _rates(kind: Kind, given: Sequence[Any], theirs: Sequence[Any], best: Floats) -> Rates:
+    """`best` holds each reference's best vote; -2 if it has no option that votes."""
+    right, rng = _rate(best[best > -2], _RIGHT), np.random.default_rng(0)
+    ours, others = (sorted(values, key=repr) for values in (given, theirs))
+    count = _RANDOM_PAIRS * bool(ours and others)
+    chance = _votes(
+        kind, ours, others, *(rng.integers(max(len(own), 1), size=count) for own in (ours, others))
+    )
+    return right, min(_rate(chance[chance != 0], _BY_CHANCE), right)
 
 
 def _votes(kind: Kind, given: Sequence[Any], theirs: Sequence[Any], rows: Ints, targets: Ints) -> Floats:

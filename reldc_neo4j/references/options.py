@@ -15,7 +15,7 @@ from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.matching import Kind, OptionIndex, loose, similarity
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.matching.normalize import texts_of
-from reldc_neo4j.references.fields import weigh_field
+from reldc_neo4j.references.fields import Rates, weigh_field
 
 MAX_OPTIONS = 10_000
 MAX_OPTIONS_IN_ALL = 50_000_000
@@ -197,6 +197,7 @@ class FoundReferences:
     fields: Mapping[str, list[Any]] = field(
         default_factory=dict
     )  # by the target's property, each text's value
+    rates: Mapping[str, Rates] = field(default_factory=dict)  # of the fields
 
     def narrowed(self) -> "FoundReferences":
         """With only the targets that are options, and no means to look further texts up."""
@@ -212,7 +213,10 @@ def scopes_of(table: NodeTable) -> dict[str, Hashable]:
     )
 
 
-def find_references(name: str, targets: Targets, contexts: NodeTable) -> FoundReferences:
+def find_references(
+    name: str, targets: Targets, contexts: NodeTable, rates: Mapping[str, Rates] | None = None
+) -> FoundReferences:
+    """Without `rates`, these references show how much each field says."""
     values = contexts.columns[targets.rule.property]
     rows, positions, texts = [], [], []
     for row, value in enumerate(values):
@@ -232,7 +236,7 @@ def find_references(name: str, targets: Targets, contexts: NodeTable) -> FoundRe
     }
     places = np.array(positions, np.int64)
     return with_fields(
-        FoundReferences(name, targets, element_ids, places, texts, options, np.zeros(0), fields)
+        FoundReferences(name, targets, element_ids, places, texts, options, np.zeros(0), fields), rates
     )
 
 
@@ -242,14 +246,17 @@ def _field(value: Any, texts: Any, position: int) -> Any:
     return value[position] if paired else value
 
 
-def with_fields(found: FoundReferences) -> FoundReferences:
+def with_fields(found: FoundReferences, known: Mapping[str, Rates] | None = None) -> FoundReferences:
     """Sets the agreements, and drops the options that a reliable field rules out."""
     options, targets, agreements = found.options, found.targets, np.zeros(len(found.options.targets))
+    rates = dict(known or {})
     for name, given in found.fields.items():
         kind, theirs = targets.rule.match[name], targets.table.columns[name]
-        log_odds, kept = weigh_field(kind, given, theirs, options.starts, options.targets)
+        log_odds, kept, rates[name] = weigh_field(
+            kind, given, theirs, options.starts, options.targets, rates.get(name)
+        )
         options, agreements = options.keeping(kept), (agreements + log_odds)[kept]
-    return replace(found, options=options, agreements=agreements)
+    return replace(found, options=options, agreements=agreements, rates=rates)
 
 
 def _best_of(found: list[Options], target_count: int) -> Options:

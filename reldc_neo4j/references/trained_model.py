@@ -35,6 +35,9 @@ class TrainedModel(BaseModel):
     def has_learned(self) -> bool:
         return bool(self.rankers or self.mixtures or self.path_types)
 
+    def knows(self, reference: str) -> bool:
+        return reference in [one.reference for one in self.rankers] + [one.reference for one in self.mixtures]
+
     def doubts_names(self, reference: str | None) -> bool:
         """Whether it weighs a text of that rule although the text equals one name."""
         return reference in self.doubted or any(

@@ -33,6 +33,6 @@ def clash_log_odds(evidence: Sequence[Evidence], rates: Rates, count: int) -> Fl
 
 
 def less_sure(log_odds: Floats, clashes: Floats, correction: Correction | None = None) -> Floats:
-    """What the clashes add to these log-odds. Answers show what they are worth here, so those count instead."""
+    """What the clashes add to these log-odds. The more answers the model has learned from, the less."""
     caution = _ANSWERS / (_ANSWERS + (correction.cases if correction else 0))
     return np.maximum(caution * clashes, np.minimum(_LIKELY - log_odds, 0))

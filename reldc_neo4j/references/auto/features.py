@@ -1,6 +1,7 @@
 """The feature table: one row of numbers for each option."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -11,6 +12,7 @@ from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.references.auto import property_features as property_features
 from reldc_neo4j.references.auto import walk_features as walk_features
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StepKind
+from reldc_neo4j.references.auto.network import Layers, Scaling
 from reldc_neo4j.references.auto.node_features import (
     COMPANY,
     FeatureColumn,
@@ -18,6 +20,7 @@ from reldc_neo4j.references.auto.node_features import (
     changing_columns,
     fixed_columns,
 )
+from reldc_neo4j.references.auto.ranker import Round
 from reldc_neo4j.references.auto.walk_graph import Float32s, WalkGraph, build_walk_graph
 from reldc_neo4j.references.training.prepared import PreparedReferences
 from reldc_neo4j.references.training.training_graph import TrainingGraph
@@ -49,7 +52,10 @@ class FeatureSource:
             prepared.targets[kind],
             prepared.all_references.choices,
         )
-        self.names = NameFrequencies(graph, targets) if targets else None
+        self.names = (
+            NameFrequencies(graph, targets, prepared.all_references.tallies.under(kind)) if targets else None
+        )
+        self.networks: dict[bool, tuple[Round, tuple[list[Feature], Scaling, Layers]]] = {}
         missing = np.full(graph.node_count, np.nan)
         self.numbers = [properties.numbers.get(scale.name, missing) / scale.gap for scale in plan.numbers]
         self.dates = self.numbers[0] if self.numbers else missing
@@ -57,9 +63,17 @@ class FeatureSource:
         # Words never come by the reference's own type, whose links are hidden in training.
         others = graph.keeping(~graph.has_type(plan.first_steps[0].type))
         self.words = [
-            property_features.word_vectors(others, properties.texts.get(name, {}), is_context)
+            property_features.WordVectors(others, properties.texts.get(name, {}), is_context)
             for name in plan.texts
         ]
+
+    def beside(self, new: PreparedReferences) -> "FeatureSource":
+        """For a few new references, whose walks run on this source's graph."""
+        source, targets = copy(self), new.targets[self.kind]
+        source.prepared = new
+        tallies = new.all_references.tallies.under(self.kind)
+        source.names = NameFrequencies(new.graph, targets, tallies) if targets else None
+        return source
 
     def __getstate__(self) -> dict[str, object]:
         """A worker needs only the arrays. `prepared` can hold a connection, which cannot be pickled."""
@@ -70,18 +84,20 @@ class GraphFeatures:
     """The features of one graph that no round changes."""
 
     def __init__(self, source: FeatureSource, training_graph: TrainingGraph) -> None:
-        self.training_graph, self._source = training_graph, source
-        fixed = fixed_columns(training_graph, source.prepared, source.kind, source.plan, source.names)
+        self.training_graph, self._source = training_graph.under(source.kind), source
+        fixed = fixed_columns(self.training_graph, source.prepared, source.kind, source.plan, source.names)
         self._fixed: list[FeatureColumn] = [
             (evidence, detail, values.astype(np.float32)) for evidence, detail, values in fixed
         ]
 
     def measure(self, weights: Floats, far: bool) -> "RoundFeatures":
-        columns = [*self._fixed, *changing_columns(self.training_graph, weights)]
         walk_graph = build_walk_graph(
             self.training_graph.graph, self.training_graph.choices, weights, self._source.plan
         )
-        return RoundFeatures(self._source, self.training_graph, walk_graph, columns, far)
+        return RoundFeatures(self._source, self.training_graph, walk_graph, self._columns(weights, far), far)
+
+    def _columns(self, weights: Floats, far: bool) -> list[FeatureColumn]:
+        return [*self._fixed, *changing_columns(self.training_graph.under(far), weights)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +136,13 @@ class RoundFeatures:
                     Feature(f"fit of {name}", f"{group}, {how}") for group in _GROUP_NAMES for how in measures
                 )
         return named
+
+    def network(self, step: Round) -> tuple[list[Feature], Scaling, Layers]:
+        """The features, and the round's network on them. Naming them takes longer than scoring one text."""
+        if (known := self.source.networks.get(self.far)) is None or known[0] is not step:
+            features = self.features()
+            known = self.source.networks[self.far] = step, (features, *step.arrays(list(map(str, features))))
+        return known[1]
 
     def each(self, rows: Ints, use: Callable[[Float32s], R]) -> Iterator[R]:
         """Calls `use` on the table of each batch of the given choices, on all cores."""
@@ -165,10 +188,7 @@ class RoundFeatures:
             parts.append(
                 np.zeros((count, property_features.GROUPS, len(property_features.WORD_MEASURES)), np.float32)
             )
-            indexes = (words.indptr.astype(np.int32, copy=False), words.indices.astype(np.int32, copy=False))
-            property_features.fit_words(
-                self.walk_graph.onward, *indexes, words.data, contexts, options, parts[-1]
-            )
+            property_features.fit_words(self.walk_graph.onward, *words.rows, contexts, options, parts[-1])
         return np.hstack([part.reshape(count, np.prod(part.shape[1:])) for part in parts])
 
 

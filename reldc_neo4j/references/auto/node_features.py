@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reldc_neo4j.compute.arrays import Floats, Ints, number_keys, row_maxima, row_sums
+from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.normalize import alphabetic_words, texts_of
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan
 from reldc_neo4j.references.options import Targets
+from reldc_neo4j.references.tallies import Tallies
 from reldc_neo4j.references.training.prepared import CertainLinks, PreparedReferences, oriented
 from reldc_neo4j.references.training.texts import verbatim_share
 from reldc_neo4j.references.training.training_graph import TrainingGraph
@@ -32,14 +33,14 @@ COMPANY, POSITION = "the other references here", "position in the list"
 class NameFrequencies:
     """How many targets share each word of a name."""
 
-    def __init__(self, graph: Graph, targets: Targets) -> None:
+    def __init__(self, graph: Graph, targets: Targets, tallies: Tallies) -> None:
         nodes, spellings = (
             graph.numbers(targets.table.element_ids),
             [" ".join(texts_of(name)) for name in targets.names[0][1]],
         )
         self._spellings = dict(zip(nodes.tolist(), spellings, strict=True))
         names = [_long_words(name) for name in spellings]
-        self._counts = Counter(word for words in names for word in words)
+        self._counts = tallies.fact("words", lambda: Counter(word for words in names for word in words))
         self.of_nodes = np.zeros((graph.node_count, 2))
         self.of_nodes[nodes] = np.reshape([self._range(words) for words in names], (-1, 2))
 
@@ -75,7 +76,7 @@ def fixed_columns(
 ) -> Iterator[FeatureColumn]:
     """The features that do not depend on the options' weights."""
     graph, choices, owners = training_graph.graph, training_graph.choices, training_graph.choices.owners
-    size, contexts, options = graph.node_count, choices.contexts, choices.options
+    size, contexts, options, tally = graph.node_count, choices.contexts, choices.options, training_graph.tally
     yield COMMON_NAME, "options", choices.sizes[owners]
     if names is not None:
         yield NAME, "similarity", np.nan_to_num(training_graph.similarities)
@@ -102,20 +103,18 @@ def fixed_columns(
     for step in plan.last_steps:
         if not step.doubtful:
             ends = (graph.sources if step.way == "out" else graph.targets)[graph.has_type(step.type)]
-            yield POPULARITY, f"{step.type} {step.way}", np.bincount(ends, minlength=size)[options]
+            yield POPULARITY, f"{step.type} {step.way}", tally(f"{step.type} {step.way}", ends)[options]
     for name in plan.own_numbers:
         values = prepared.properties.numbers.get(name, np.zeros(size))[options]
         yield name, "of the option", np.nan_to_num(values).clip(0)
     near, far = oriented(graph, choices.reference_kinds[kind])
     linked = graph.has_type(plan.last_steps[0].type)
-    degrees = np.bincount(far[linked], minlength=size)
-    yield POPULARITY, "of all options", row_sums(choices.starts, degrees[options])[owners]
-    yield OFFERS, "offers", np.bincount(options, minlength=size)[options] - 1
-    listed = np.bincount(contexts, minlength=size)
-    yield COMPANY, "references", (listed + np.bincount(near[linked], minlength=size))[contexts][owners]
-    unknown = np.bincount(contexts, choices.sizes == 0, size)
+    yield POPULARITY, "of all options", row_sums(choices.starts, tally("links", far[linked])[options])[owners]
+    yield OFFERS, "offers", tally("offers", options)[options] - 1
+    listed, unknown = tally("references", contexts), tally("without options", contexts, choices.sizes == 0)
+    yield COMPANY, "references", (listed + tally("linked", near[linked]))[contexts][owners]
     yield COMPANY, "without options", (unknown / np.maximum(listed - 1, 1))[contexts][owners]
-    yield COMPANY, "without options nearby", _nearby_share(graph, contexts, unknown, listed)[owners]
+    yield COMPANY, "without options nearby", _nearby_share(training_graph, unknown, listed)[owners]
     if plan.positions:
         yield from _position_columns(
             training_graph, prepared, prepared.links[kind], (near * size + far)[linked]
@@ -124,29 +123,21 @@ def fixed_columns(
 
 def changing_columns(training_graph: TrainingGraph, weights: Floats) -> Iterator[FeatureColumn]:
     """The features that depend on the other references' present weights."""
-    choices, owners, size = (
-        training_graph.choices,
-        training_graph.choices.owners,
-        training_graph.graph.node_count,
+    choices, tallies, tally = training_graph.choices, training_graph.tallies, training_graph.tally
+    contexts, options, owners = choices.contexts, choices.options, choices.owners
+    expected, confident = (
+        np.maximum(tally(name, options, values)[options] - values, 0)
+        for name, values in (("expected", weights), ("confident", weights**3))
     )
-    contexts, options = choices.contexts, choices.options
-
-    def of_others(values: Floats) -> Floats:
-        others: Floats = np.maximum(np.bincount(options, values, size)[options] - values, 0)
-        return others
-
-    yield OFFERS, "expected", of_others(weights)
-    yield OFFERS, "confident", of_others(weights**3)
-    yield OFFERS, "expected of all options", row_sums(choices.starts, of_others(weights))[owners]
-    texts = number_keys(training_graph.texts)[owners]
-    alike = np.unique(texts << 32 | options, return_inverse=True)[1]
-    others_alike = (texts > 0) / np.maximum(np.bincount(alike)[alike] - 1, 1)
-    yield (
-        OFFERS,
-        "with the same text",
-        np.maximum(np.bincount(alike, weights)[alike] - weights, 0) * others_alike,
-    )
-    others = np.maximum(np.bincount(contexts, minlength=size) - 1, 1)[contexts]
+    yield OFFERS, "expected", expected
+    yield OFFERS, "confident", confident
+    yield OFFERS, "expected of all options", row_sums(choices.starts, expected)[owners]
+    texts = training_graph.text_keys[owners]
+    alike = tallies.pair_keys(texts, options)
+    others_alike = (texts != 0) / np.maximum(tallies.by_key("same text", alike, None) - 1, 1)
+    by_others = np.maximum(tallies.by_key("weights of the same text", alike, weights) - weights, 0)
+    yield OFFERS, "with the same text", by_others * others_alike
+    others = np.maximum(tally("references", contexts) - 1, 1)[contexts]
     for name, values in (
         ("nobody", 1 - row_sums(choices.starts, weights)),
         ("best", row_maxima(choices.starts, weights)),
@@ -154,20 +145,22 @@ def changing_columns(training_graph: TrainingGraph, weights: Floats) -> Iterator
         yield (
             COMPANY,
             name,
-            (np.maximum(np.bincount(contexts, values, size)[contexts] - values, 0) / others)[owners],
+            (np.maximum(tally(name, contexts, values)[contexts] - values, 0) / others)[owners],
         )
 
 
-def _nearby_share(graph: Graph, contexts: Ints, parts: NDArray[Any], wholes: Ints) -> Floats:
+def _nearby_share(training_graph: TrainingGraph, parts: NDArray[Any], wholes: Ints) -> Floats:
     """`parts` over `wholes` among the contexts two steps away, smoothed towards the overall share."""
+    graph, choices, tally = training_graph.graph, training_graph.choices, training_graph.tally
     near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
     part, whole = (
-        np.bincount(near, np.bincount(far, values[near], len(values))[far] - values[near], len(values))[
-            contexts
+        tally(f"{name} in two steps", near, tally(f"{name} in one", far, values[near])[far] - values[near])[
+            choices.contexts
         ]
-        for values in (parts, wholes)
+        for name, values in (("parts", parts), ("wholes", wholes))
     )
-    overall = parts.sum() / max(wholes.sum(), 1)
+    total = training_graph.tallies.total
+    overall = total("parts", (choices.sizes == 0).sum()) / max(total("wholes", len(choices)), 1)
     shares: Floats = (part + 10 * overall) / (whole + 10) / max(overall, 1e-9)
     return shares
 
@@ -183,7 +176,10 @@ def _position_columns(
         here = (training_graph.positions == places[choices.contexts])[choices.owners]
         there = links.positions == places[links.contexts]
         same, other = (
-            np.bincount(links.targets, visible & flags, size)[choices.options] for flags in (there, ~there)
+            training_graph.tally(f"{name} {is_so}", links.targets, visible & (there == is_so))[
+                choices.options
+            ]
+            for is_so in (True, False)
         )
         yield POSITION, name, 1.0 * here
         yield POSITION, f"as often {name}", np.where(here, same, other)

@@ -1,11 +1,12 @@
 """Features that compare a context's numbers and words with those of the option's neighbours."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 from scipy import sparse
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints
+from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints, take_rows
 from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.matching.normalize import alphabetic_words
@@ -69,25 +70,40 @@ def fit_words(
             fits[slot, group, 1] = max(fits[slot, group, 1], min(weights[edge], 1) * cosine)
 
 
-def word_vectors(graph: Graph, texts: Mapping[int, str], is_context: Bools) -> sparse.csr_array:
+class WordVectors:
     """TF-IDF rows of unit length. A context without such a text borrows those of its neighbours."""
-    by_node = {node: sorted(set(alphabetic_words(text))) for node, text in texts.items()}
-    numbers = {
-        word: number
-        for number, word in enumerate(sorted({word for words in by_node.values() for word in words}))
-    }
-    nodes = np.repeat(np.array(list(by_node), np.int64), [len(words) for words in by_node.values()])
-    words = np.array([numbers[word] for words in by_node.values() for word in words], np.int64)
-    counts = sparse.csr_array((np.ones(len(words)), (nodes, words)), (graph.node_count, len(numbers)))
-    near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
-    borrows = is_context[near] & ~is_context[far] & (np.bincount(near)[near] <= _HUB)
-    lending = sparse.csr_array(
-        (np.ones(borrows.sum()), (near[borrows], far[borrows])), (graph.node_count,) * 2
-    )
-    vectors = sparse.csr_array(counts + lending @ counts)
-    vectors.sort_indices()
-    holders = np.bincount(vectors.indices, minlength=len(numbers))
-    vectors.data = np.log1p(is_context.sum() / holders[vectors.indices])
-    rows = np.repeat(np.arange(graph.node_count), np.diff(vectors.indptr))
-    vectors.data /= np.sqrt(np.bincount(rows, vectors.data**2))[rows]
-    return vectors
+
+    def __init__(self, graph: Graph, texts: Mapping[int, str], is_context: Bools) -> None:
+        by_node = {node: sorted(set(alphabetic_words(text))) for node, text in texts.items()}
+        numbers = {
+            word: number
+            for number, word in enumerate(sorted({word for words in by_node.values() for word in words}))
+        }
+        nodes = np.repeat(np.array(list(by_node), np.int64), [len(words) for words in by_node.values()])
+        words = np.array([numbers[word] for words in by_node.values() for word in words], np.int64)
+        counts = sparse.csr_array((np.ones(len(words)), (nodes, words)), (graph.node_count, len(numbers)))
+        near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
+        borrows = is_context[near] & ~is_context[far] & (np.bincount(near)[near] <= _HUB)
+        lending = sparse.csr_array(
+            (np.ones(borrows.sum()), (near[borrows], far[borrows])), (graph.node_count,) * 2
+        )
+        vectors = sparse.csr_array(counts + lending @ counts)
+        vectors.sort_indices()
+        holders = np.bincount(vectors.indices, minlength=len(numbers))
+        vectors.data = np.log1p(is_context.sum() / holders[vectors.indices])
+        rows = np.repeat(np.arange(graph.node_count), np.diff(vectors.indptr))
+        vectors.data /= np.sqrt(np.bincount(rows, vectors.data**2))[rows]
+        self.rows = vectors.indptr.astype(np.int32), vectors.indices.astype(np.int32), vectors.data
+        self._numbers, self._holders, self._contexts = numbers, holders, is_context.sum()
+        self._lends = ~is_context & (np.bincount(near, minlength=graph.node_count) <= _HUB)
+
+    def of_new(self, text: str, neighbours: Ints) -> tuple[Ints, Floats]:
+        """The words and their strengths for a context that the graph lacks."""
+        own, (starts, words, _) = set(alphabetic_words(text)), self.rows
+        known = np.array([self._numbers[word] for word in own if word in self._numbers], np.int64)
+        borrowed = words[take_rows(cast(Ints, starts), neighbours[self._lends[neighbours]])[1]]
+        found = np.union1d(known, borrowed)
+        strengths = np.log1p(
+            self._contexts / np.append(self._holders[found] + 1, np.ones(len(own) - len(known)))
+        )
+        return found, strengths[: len(found)] / (np.linalg.norm(strengths) or 1)

@@ -25,7 +25,7 @@ class Ranking:
 
 def starting_weights(training_graph: TrainingGraph) -> Floats:
     graph = training_graph.graph
-    degrees = np.bincount(np.append(graph.sources, graph.targets), minlength=graph.node_count)
+    degrees = training_graph.tally("degrees", np.append(graph.sources, graph.targets))
     return row_shares(training_graph.choices.starts, degrees[training_graph.choices.options] + 0.5)
 
 
@@ -38,7 +38,7 @@ def undecided(training_graph: TrainingGraph, kind: int, none_possible: bool) -> 
 def score(
     round_features: RoundFeatures, step: Round, rows: Ints, advance: Advance = lambda amount: None
 ) -> Floats:
-    scaling, layers = step.arrays(list(map(str, round_features.features())))
+    _, scaling, layers = round_features.network(step)
     parts = []
     for part in round_features.each(rows, lambda table: layers.scores(scaling(table))):
         parts.append(part)

@@ -6,7 +6,6 @@ Such an option gains when no other reference is likely to mean it. Held-out link
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, row_sums, take_rows
-from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.auto.network import probabilities
 from reldc_neo4j.references.training.prepared import oriented
 from reldc_neo4j.references.training.training_graph import TrainingGraph
@@ -22,18 +21,19 @@ def unlinked_options(training_graph: TrainingGraph, kind: int) -> Bools:
     graph, choices = training_graph.graph, training_graph.choices
     reference = choices.reference_kinds[kind]
     targets = oriented(graph, reference)[1][graph.has_type(str(reference.relationship))]
-    degrees = np.bincount(targets, minlength=graph.node_count)
+    degrees = training_graph.tally("links of its kind", targets)
     unlinked: Bools = (degrees[choices.options] == 0) & (choices.kinds[choices.owners] == kind)
     return unlinked
 
 
-def gains_at(choices: Choices, unlinked: Bools, weights: Floats, strength: float) -> Floats:
+def gains_at(training_graph: TrainingGraph, unlinked: Bools, weights: Floats, strength: float) -> Floats:
     """The log-odds that each option gains, given the other references' weights."""
-    options, misses = choices.options[unlinked], np.log1p(-0.999 * weights[unlinked])
-    gains = np.zeros(len(weights))
-    gains[unlinked] = -strength * np.log1p(
-        -(1 - _SLACK) * np.exp(np.bincount(options, misses)[options] - misses)
+    options, misses = training_graph.choices.options[unlinked], np.log1p(-0.999 * weights[unlinked])
+    gains, by_others = (
+        np.zeros(len(weights)),
+        training_graph.tally("misses", options, misses)[options] - misses,
     )
+    gains[unlinked] = -strength * np.log1p(-(1 - _SLACK) * np.exp(by_others))
     return gains
 
 
@@ -46,10 +46,10 @@ def settled_gains(
         return gains
     unlinked = unlinked_options(training_graph, kind)
     rows = np.flatnonzero(row_sums(training_graph.choices.starts, unlinked))
-    choices, places = training_graph.choices.take(rows), take_rows(training_graph.choices.starts, rows)[1]
-    own = scores[places]
+    some, places = training_graph.take(rows), take_rows(training_graph.choices.starts, rows)[1]
+    choices, own = some.choices, scores[places]
     weights = probabilities(choices.starts, own, none_possible)[0]
     for _ in range(_SWEEPS):
-        gains[places] = gained = gains_at(choices, unlinked[places], weights, strength)
+        gains[places] = gained = gains_at(some, unlinked[places], weights, strength)
         weights = (weights + probabilities(choices.starts, own + gained, none_possible)[0]) / 2
     return gains

@@ -24,6 +24,7 @@ from reldc_neo4j.references.mixture.weighing import MixtureWeigher
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.references.training.prepared import PreparedReferences
 
 _LARGEST_SCORE = 50.0
 _AT_ONCE = 10_000  # references
@@ -34,11 +35,8 @@ def uncovered(task: ResolveTask, model: TrainedModel) -> Bools:
     """The run's references that are in doubt and that the model has nothing for."""
     prepared = task.prepared_lifted
     choices, flags = prepared.all_references.choices, np.zeros(len(prepared.rows), np.bool_)
-    flags[prepared.rows] = (
-        ~prepared.settled
-        & ~np.isin(choices.kinds, [*_by_kind(task, model.rankers), *_by_kind(task, model.mixtures)])
-        & (choices.sizes > 0)
-    )
+    known = [*_by_kind(prepared, model.rankers), *_by_kind(prepared, model.mixtures)]
+    flags[prepared.rows] = ~prepared.settled & ~np.isin(choices.kinds, known) & (choices.sizes > 0)
     return flags
 
 
@@ -47,29 +45,46 @@ def mixture_share(ranker: Ranker | None) -> float:
     return 1.0 if ranker is None else 0.5 * ranker.is_off_target
 
 
-def _by_kind(task: ResolveTask, parts: Sequence[Part]) -> dict[int, Part]:
+def _by_kind(prepared: PreparedReferences, parts: Sequence[Part]) -> dict[int, Part]:
     named = {(part.reference, part.relationship): part for part in parts}
-    kinds = enumerate(task.prepared_lifted.all_references.choices.reference_kinds)
+    kinds = enumerate(prepared.all_references.choices.reference_kinds)
     return {
         number: named[name] for number, kind in kinds if (name := (kind.name, kind.relationship)) in named
     }
 
 
 class AutoWeigher:
-    def __init__(self, task: ResolveTask, settings: ResolveSettings, model: TrainedModel) -> None:
-        self._task, self._settings, self._prepared = task, settings, task.prepared_lifted
+    def __init__(
+        self,
+        task: ResolveTask,
+        settings: ResolveSettings,
+        model: TrainedModel,
+        prepared: PreparedReferences | None = None,
+    ) -> None:
+        """`prepared` takes the place of the task's own."""
+        self._task, self._settings, self._prepared = task, settings, prepared or task.prepared_lifted
         prepared, choices = self._prepared, self._prepared.all_references.choices
-        self.rankers, self._mixtures = _by_kind(task, model.rankers), _by_kind(task, model.mixtures)
-        agreements, in_doubt = task.references.agreements[prepared.places], choices.kinds[~prepared.settled]
+        self.rankers, self._mixtures = _by_kind(prepared, model.rankers), _by_kind(prepared, model.mixtures)
+        agreements = task.references.agreements[prepared.places]
         self._mixture_shares = {kind: mixture_share(self.rankers.get(kind)) for kind in self._mixtures}
         self._by_mixture = {
-            kind: MixtureWeigher(prepared, kind, agreements)
+            kind: self._mixture_weigher(kind, agreements)
             for kind, share in self._mixture_shares.items()
-            if share and kind in in_doubt
+            if share and self._needs_mixture(kind)
         }
         self._rows = np.flatnonzero(~prepared.settled)
         self._places = take_rows(choices.starts, self._rows)[1]
         self._training_graph, self._rankings = prepared.unsettled(), dict[int, Ranking]()
+
+    def _needs_mixture(self, kind: int) -> bool:
+        return kind in self._prepared.all_references.choices.kinds[~self._prepared.settled]
+
+    def _mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
+        return MixtureWeigher(self._prepared, kind, agreements)
+
+    def _graph_features(self, kind: int) -> GraphFeatures:
+        source = FeatureSource(self._prepared, kind, self.rankers[kind].plan, self._settings.threads)
+        return GraphFeatures(source, self._training_graph)
 
     def iterations(
         self, progress: Progress = SILENT, scorer: MakeScorer | None = None
@@ -140,12 +155,11 @@ class AutoWeigher:
     ) -> Iterator[tuple[Ints, dict[str, Floats]]]:
         """In batches of `rows`, which count among the unsettled references."""
         round_features, choices = self._rankings[kind].round_features, self._training_graph.choices
-        features = round_features.features()
-        scaling, layers = self.rankers[kind].rounds[-1].arrays(list(map(str, features)))
+        features, scaling, layers = round_features.network(self.rankers[kind].rounds[-1])
         names = [features[column].evidence for column in scaling.columns]
-        unlinked = claims.unlinked_options(self._training_graph, kind)
+        unlinked = claims.unlinked_options(own := self._training_graph.under(kind), kind)
         own_weights = weights[self._prepared.places[self._places]]
-        gains = claims.gains_at(choices, unlinked, own_weights, self.rankers[kind].claims)
+        gains = claims.gains_at(own, unlinked, own_weights, self.rankers[kind].claims)
 
         def explain(batch: Ints) -> tuple[Ints, dict[str, Floats]]:
             (starts, places), inputs = take_rows(choices.starts, batch), scaling(round_features.table(batch))
@@ -168,9 +182,7 @@ class AutoWeigher:
     def _rounds(
         self, kind: int, progress: Progress, score_last: bool = True, scorer: MakeScorer | None = None
     ) -> Iterator[Ranking]:
-        ranker = self.rankers[kind]
-        source = FeatureSource(self._prepared, kind, ranker.plan, self._settings.threads)
-        return rank(GraphFeatures(source, self._training_graph), kind, ranker, progress, score_last, scorer)
+        return rank(self._graph_features(kind), kind, self.rankers[kind], progress, score_last, scorer)
 
     def _iteration(self, before: Floats, last: bool) -> IterationResult:
         prepared, training_graph, references = (

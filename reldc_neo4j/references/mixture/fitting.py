@@ -1,5 +1,7 @@
 """Fits the shares of the mixture by expectation maximisation."""
 
+from functools import cached_property
+
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats, Ints, take_rows
@@ -17,6 +19,7 @@ from reldc_neo4j.references.mixture.weighing import (
     Weighed,
 )
 from reldc_neo4j.references.settled import is_only_name
+from reldc_neo4j.references.tallies import PLAIN
 from reldc_neo4j.references.wording import WORDINGS
 
 _ROUNDS, _STEPS = 4, 15
@@ -53,7 +56,7 @@ class MixtureFitter(MixtureWeigher):
         # So the paths' shares are counted on company that was weighed without paths.
         company, places = self.weights.copy(), take_rows(self._choices.starts, rows)[1]
         for _ in range(_ROUNDS):
-            factors = self._factors(rows, shares, company)
+            factors = self._factors(rows, shares, self._others_at(shares, company))
             shares.paths = shares.paths or _first_paths(list(factors[1]))
             for _ in range(_STEPS):
                 weighed = self._weigh(rows, shares, *factors)
@@ -69,9 +72,14 @@ class MixtureFitter(MixtureWeigher):
             shares.exponents = self._popularity.fit(self._picks(places, weighed.weights), shares.exponents)
         return self._stored(shares, rows)
 
+    @cached_property
+    def _repeats(self) -> Ints:
+        """For each reference, the number with its text."""
+        return PLAIN.by_key("", self._texts, None)
+
     def _picks(self, places: Ints, weights: Floats) -> Floats:
         """How many distinct texts mean each node."""
-        repeats = np.bincount(self._texts)[self._texts[self._choices.owners[places]]]
+        repeats = self._repeats[self._choices.owners[places]]
         picks = np.bincount(self._choices.options[places], weights / repeats, self._real.graph.node_count)
         return picks.astype(np.float64)
 

@@ -5,7 +5,7 @@ A *source* is a distribution over nodes for each reference, such as the other ta
 whose own route ends there. Its *lift* is that chance over its chance by popularity alone.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -45,29 +45,63 @@ def _pruned(matrix: Matrix, least: float = _NEGLIGIBLE) -> Matrix:
 class NearbyTargets:
     def __init__(self, graph: Graph, is_context: Bools, is_target: Bools) -> None:
         """`graph` lacks the links of the references' own type."""
-        steps = dict(_steps(graph))
+        steps = dict(steps_of(graph))
         self._routes = _routes(steps, is_target)
         usual = sorted(steps, key=lambda name: -np.count_nonzero(np.diff(steps[name].indptr)[is_context]))
         self._context_steps = {
             name: steps[name] for name in usual[:_MOST_STEPS] if steps[name][is_context].nnz
         }
 
-    def lifts(
-        self, choices: Choices, own: Matrix, links: Matrix, popularity: Floats, wanted: set[str] | None
+    def given(self, links: Matrix, popularity: Floats) -> "Lifts":
+        """`links` is [context, node] what all references are thought to mean, and the certain links."""
+        return Lifts(self._routes, self._context_steps, links, popularity)
+
+
+class NewContext(NamedTuple):
+    """What the graph lacks of a context: each matrix has a row for each of its references."""
+
+    listed: Matrix
+    steps: Mapping[str, Matrix]
+
+
+class Lifts:
+    """Under one round's weights."""
+
+    def __init__(
+        self, routes: list[StepChain], context_steps: dict[str, Matrix], links: Matrix, popularity: Floats
+    ) -> None:
+        self._routes, self._context_steps, self._links = routes, context_steps, links
+        self._arrivals = {}
+        for route in routes:
+            arrivals, steps = popularity, list(map(binary, route.steps))
+            for step in steps:
+                arrivals = arrivals @ step
+            rarities = (1 / np.maximum(arrivals, 1e-30)).astype(np.float32)
+            self._arrivals[route.name] = steps, rarities, (arrivals > 0).astype(np.float32)
+        self._spread = shares(links)
+        self._together = Matrix(links.T @ self._spread)
+        self._per_link = sparse.diags_array(1 / np.maximum(links.sum(axis=0), 1.0), dtype=np.float32)
+        self._held = {}
+        for name, step in context_steps.items():
+            held = Matrix(step.T @ links)
+            per_target = sparse.diags_array(1 / np.maximum(held.sum(axis=1), 1e-9), dtype=np.float32)
+            self._held[name] = per_target, _pruned_by_row(held)
+
+    def of(
+        self, choices: Choices, own: Matrix, wanted: set[str] | None, new: NewContext | None = None
     ) -> Iterator[tuple[str, Float32s]]:
         """For each of the `wanted` paths, or for all, the lift of each option.
 
-        `own` is [choice, node] what each choice is thought to mean. `links` is [context, node] the same for
-        all references, and the certain links.
+        `own` is [choice, node] what each choice is thought to mean. A context or an option of -1 is new.
         """
         options, slots = np.unique(choices.options, return_inverse=True)
         pairs, ends = np.column_stack([choices.owners, len(choices) + slots]), {}
-        for route in self._routes:
-            arrivals, anchors = popularity, membership(options, len(popularity))
-            for step in map(binary, route.steps):
-                arrivals, anchors = arrivals @ step, Matrix(anchors @ step)
-            ends[route.name] = weighted(anchors, 1 / np.maximum(arrivals, 1e-30)), arrivals > 0
-        for source, start in self._sources(choices.contexts, own, links):
+        for name, (steps, rarities, is_reachable) in self._arrivals.items():
+            anchors = membership(options, len(rarities))
+            for step in steps:
+                anchors = Matrix(anchors @ step)
+            ends[name] = weighted(anchors, rarities), is_reachable
+        for source, start in self._sources(choices.contexts, own, new):
             for route in self._routes:
                 names = {
                     back: ", ".join(filter(None, (source, route.name, back and f"back {back}")))
@@ -77,44 +111,44 @@ class NearbyTargets:
                 reached = route.follow(start) if names else start
                 for back, name in names.items():
                     anchors, is_reachable = ends[back]
-                    found = reached @ is_reachable.astype(np.float32)
+                    found = reached @ is_reachable
                     if found.any():
                         both = as_rows(Matrix(sparse.vstack([reached, anchors], format="csr")))
                         # A walk that ends near no target says nothing.
                         yield name, products(both, pairs) + np.maximum(1 - found, 0)[choices.owners]
 
-    def _sources(self, contexts: Ints, own: Matrix, links: Matrix) -> Iterator[tuple[str, Matrix]]:
+    def _sources(self, contexts: Ints, own: Matrix, new: NewContext | None) -> Iterator[tuple[str, Matrix]]:
         """None of them holds what the reference itself is thought to mean."""
-        listed = Matrix(links[contexts])
-        company = shares(_pruned(Matrix(listed - own)))
+
+        def rows(matrix: Matrix) -> Matrix:
+            is_known = contexts.min(initial=0) >= 0
+            return Matrix(matrix[contexts]) if is_known else membership(contexts, matrix.shape[1])
+
+        listed = rows(self._links)
+        company = shares(_pruned(Matrix((listed + new.listed if new else listed) - own)))
         yield HERE, company
-        spread = shares(links)
-        together, totals = Matrix(links.T @ spread), np.maximum(links.sum(axis=0), 1.0)
         for name in (TOGETHER, TOGETHER_TWICE):
-            start = Matrix(company @ sparse.diags_array(1 / totals, dtype=np.float32))
-            by_this_context = scaled_rows(Matrix(spread[contexts]), start.multiply(listed).sum(axis=1))
-            company = shares(_pruned(Matrix(start @ together - by_this_context), _NEGLIGIBLE / 4))
+            start = Matrix(company @ self._per_link)
+            by_this_context = scaled_rows(rows(self._spread), start.multiply(listed).sum(axis=1))
+            company = shares(_pruned(Matrix(start @ self._together - by_this_context), _NEGLIGIBLE / 4))
             yield name, company
         for name, step in self._context_steps.items():
-            near = Matrix(step[contexts])
+            known = rows(step)
+            near = shares(Matrix(known + new.steps[name])) if new and name in new.steps else known
             yield f"the context's {name}", near
-            if (fellows := _fellow_targets(step, near, links, listed)).nnz:
+            # The targets of the other contexts that share a neighbour. One with few of them counts more.
+            start = Matrix(near @ self._held[name][0])
+            by_this_context = scaled_rows(listed, start.multiply(known).sum(axis=1))
+            fellows = shares(_pruned(Matrix(start @ self._held[name][1] - by_this_context), _NEGLIGIBLE / 4))
+            if fellows.nnz:
                 yield f"the targets of contexts with the same {name}", fellows
-
-
-def _fellow_targets(step: Matrix, near: Matrix, links: Matrix, listed: Matrix) -> Matrix:
-    """Those of the other contexts that share a neighbour. A neighbour with few of them counts more."""
-    held = Matrix(step.T @ links)
-    start = Matrix(near @ sparse.diags_array(1 / np.maximum(held.sum(axis=1), 1e-9), dtype=np.float32))
-    by_this_context = scaled_rows(listed, start.multiply(near).sum(axis=1))
-    return shares(_pruned(Matrix(start @ _pruned_by_row(held) - by_this_context), _NEGLIGIBLE / 4))
 
 
 def _pruned_by_row(matrix: Matrix) -> Matrix:
     return Matrix(matrix.multiply(shares(matrix) >= _NEGLIGIBLE / 4))
 
 
-def _steps(graph: Graph) -> Iterator[tuple[str, Matrix]]:
+def steps_of(graph: Graph) -> Iterator[tuple[str, Matrix]]:
     """For each type and direction, [node, node] the chances of one step."""
     for number, name in enumerate(graph.type_names):
         if (own := (graph.types == number) & (graph.sources != graph.targets) & (graph.weights > 0)).any():

@@ -1,10 +1,13 @@
 """Weighs one kind of reference by the mixture. This is also the expectation step of its fitting."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, number_keys, row_means, row_sums, take_rows
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, row_means, row_sums, take_rows
+from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.references import wording
 from reldc_neo4j.references.mixture.model import Mixture
@@ -22,6 +25,7 @@ _AT_ONCE = 10_000  # references
 # A text with a word that the name lacks mostly means another thing, as Kanawha City does.
 _UNEXPLAINED = 30
 _LEAST_WEIGHT = 0.02
+_LIKE_A_NEW_TARGET = 0.25  # the quantile of popularity
 _SHARPNESSES = (0.6, 1.5)
 # The least chance that a text means nobody, where no name fits it whole and where one does.
 _UNFORESEEN = (0.05, 0.015)
@@ -47,16 +51,32 @@ class Weighed:
     none: Floats  # for each reference
 
 
+LiftsOf = Callable[..., Iterator[tuple[str, Float32s]]]  # as `Lifts.of`
+
+
+@dataclass(frozen=True, eq=False)
+class Others:
+    """What all references are thought to mean, as one round sees it."""
+
+    popular: dict[str, Floats]  # for each node
+    meant: Floats
+    by_text: Floats  # for each option, its weights under the same text
+    nobody: Floats  # for each reference, how often the others with its text mean nobody
+    company: Floats  # for each option, the weight by which paths pass it
+    lifts: LiftsOf
+
+
 class MixtureWeigher:
     def __init__(self, prepared: PreparedReferences, kind: int, agreements: Floats) -> None:
         """`agreements` are the log-odds by further fields, for all options of `prepared`."""
         everything, links = prepared.all_references, prepared.links[kind]
         self.rows = np.flatnonzero(everything.choices.kinds == kind)
         self.places = take_rows(everything.choices.starts, self.rows)[1]
-        self._real = real = everything.take(self.rows)
+        self._real = real = everything.take(self.rows).under(f"mixture {kind}")
         self._choices, self._reference = choices, reference = real.choices, real.choices.reference_kinds[kind]
         self._is_fixed = (prepared.settled & ~prepared.sure)[self.rows]
         self._is_sure, self._fields = prepared.sure[self.rows], np.exp(agreements[self.places])
+        tallies = real.tallies
         graph, names, size = real.graph, prepared.target_names[kind], real.graph.node_count
         is_target = (
             np.bincount(
@@ -65,42 +85,49 @@ class MixtureWeigher:
             > 0
         )
         unworded = links.references == NO_REFERENCE
-        self._certain = _links(
+        self._certain = links_of(
             links.contexts[unworded], links.targets[unworded], np.ones(unworded.sum()), size, size
         )
-        others = graph.keeping(~graph.has_type(str(reference.relationship)))
-        self._nearby = NearbyTargets(others, np.bincount(choices.contexts, minlength=size) > 0, is_target)
-        degrees = np.bincount(np.append(others.sources, others.targets), minlength=size).astype(np.float64)
-        self._popularity = Popularity(is_target, degrees, prepared.properties.numbers)
-        self._linked = self._certain.sum(axis=0) / max(self._certain.sum(), 1)
+        self._others, self._is_target = graph.keeping(~graph.has_type(str(reference.relationship))), is_target
+        degrees = np.bincount(np.append(self._others.sources, self._others.targets), minlength=size)
+        self._popularity = Popularity(is_target, degrees.astype(np.float64), prepared.properties.numbers)
+        self._linked = tallies.of_nodes(
+            "linked", lambda: self._certain.sum(axis=0) / max(self._certain.sum(), 1), lambda shares: 0.0
+        )
         self._namesakes, self._has_text = names.namesake_share if names else 0.0, names is not None
+        self._count = tallies.total("references", len(choices)) + PRIOR_REFERENCES
         self.wordings, self._variants = (
             names.wordings(choices, real.texts, real.similarities)
             if names
             else (np.zeros(len(choices.options), np.int64), np.ones(len(choices.options)))
         )
-        self._texts = number_keys(
-            text.casefold() if text and names else row for row, text in enumerate(real.texts)
+        self._texts = text_keys(
+            text.casefold() if text and names else f" {row}" for row, text in enumerate(real.texts)
         )
-        self._text_options = np.unique(
-            self._texts[choices.owners] << 32 | choices.options, return_inverse=True
-        )[1]
+        self._text_options = tallies.pair_keys(self._texts[choices.owners], choices.options)
         # A newcomer is named like a random target, so it fits as all options of the best wording do.
         self._best = wording.best_wordings(choices, self.wordings)
         is_best = self.wordings == self._best[choices.owners]
-        self._as_newcomer = row_sums(choices.starts, is_best / self._variants) / max(is_target.sum(), 1)
+        self._as_newcomer = row_sums(choices.starts, is_best / self._variants) / tallies.fact(
+            "targets", lambda: max(is_target.sum(), 1)
+        )
         self.weights, self.none = np.zeros(len(choices.options)), np.zeros(len(choices))
+        self._final: Others | None = None
 
     def weigh(self, model: Mixture, is_alone: bool = True) -> None:
         """Sets `weights` and `none`. Each round sees the other references as the round before left them."""
         shares = _shares_of(model)
         self._start(shares)
         for _ in range(_ROUNDS):
-            parts = np.split(np.arange(len(self._choices)), range(_AT_ONCE, len(self._choices), _AT_ONCE))
+            parts, others = (
+                np.split(np.arange(len(self._choices)), range(_AT_ONCE, len(self._choices), _AT_ONCE)),
+                self._others_at(shares),
+            )
             for rows, weighed in [
-                (rows, self._weigh(rows, shares, *self._factors(rows, shares))) for rows in parts
+                (rows, self._weigh(rows, shares, *self._factors(rows, shares, others))) for rows in parts
             ]:
                 self._keep(rows, weighed)
+        self._final = None
         self._hedge(_SHARPNESSES if is_alone else (1.0,))
 
     def _hedge(self, sharpnesses: tuple[float, ...]) -> None:
@@ -116,10 +143,15 @@ class MixtureWeigher:
         unforeseen = np.where(is_loose, *_UNFORESEEN) * self._has_text * ~self._is_fixed
         self.weights, self.none = weights * (1 - unforeseen[choices.owners]), none + unforeseen * (1 - none)
 
+    def final(self, model: Mixture) -> Others:
+        """After `weigh`."""
+        self._final = self._final or self._others_at(_shares_of(model))
+        return self._final
+
     def evidence(self, model: Mixture, rows: Ints) -> dict[str, Floats]:
         """For each option of some references, the log-odds that each piece adds, given the others."""
         shares, starts = _shares_of(model), take_rows(self._choices.starts, rows)[0]
-        weighed = self._weigh(rows, shares, *self._factors(rows, shares))
+        weighed = self._weigh(rows, shares, *self._factors(rows, shares, self.final(model)))
         lift, popularity = sum(weighed.lifts.values()), sum(weighed.popularity.values())
         usual = weighed.lifts[ANYWHERE]
         # A sum of chances has no additive parts, so the logarithm is divided by each one's share.
@@ -132,7 +164,12 @@ class MixtureWeigher:
         return {name: part - row_means(starts, part) for name, part in pieces.items()}
 
     def _popular(self, shares: Shares) -> dict[str, Floats]:
-        return {POPULAR: self._popularity.chances(shares.exponents), LINKED: self._linked}
+        chances = self._real.tallies.of_nodes(
+            "popularity",
+            lambda: self._popularity.chances(shares.exponents),
+            lambda known: float(np.quantile(known[known > 0], _LIKE_A_NEW_TARGET)) if known.any() else 0.0,
+        )
+        return {POPULAR: chances, LINKED: self._linked}
 
     def _start(self, shares: Shares) -> None:
         """By popularity and wording alone."""
@@ -147,44 +184,50 @@ class MixtureWeigher:
             weighed.none,
         )
 
-    def _factors(
-        self, rows: Ints, shares: Shares, company: Floats | None = None
-    ) -> tuple[dict[str, Floats], dict[str, np.ndarray], Floats]:
-        """Each option's popularities and lifts, and how often each text means nobody elsewhere.
-
-        `company` holds the weights by which paths pass other references, in place of the present ones.
-        """
-        choices, size, count = (
-            self._choices,
-            self._real.graph.node_count,
-            len(self._choices) + PRIOR_REFERENCES,
-        )
-        some, places = choices.take(rows), take_rows(choices.starts, rows)[1]
-        meant, by_text = (
-            np.bincount(choices.options, self.weights, size),
-            np.bincount(self._text_options, self.weights),
-        )
-        same_text = by_text[self._text_options[places]]
-        popular = {name: values[some.options] for name, values in self._popular(shares).items()}
-        popular[OTHER_TEXTS] = np.maximum(meant[some.options] - same_text, 0) / count
-        popular[SAME_TEXT] = np.maximum(same_text - self.weights[places], 0) / count
-        overall = sum(
-            shares.popularity.get(name, 0) * values for name, values in self._popular(shares).items()
-        )
-        overall = overall + meant / count * sum(
+    def _others_at(self, shares: Shares, company: Floats | None = None) -> Others:
+        """`company` holds the weights by which paths pass other references, in place of the present ones."""
+        choices, tallies, popular = self._choices, self._real.tallies, self._popular(shares)
+        meant = self._real.tally("meant", choices.options, self.weights)
+        overall = sum(shares.popularity.get(name, 0) * values for name, values in popular.items())
+        overall = overall + meant / self._count * sum(
             shares.popularity.get(name, 0) for name in (OTHER_TEXTS, SAME_TEXT)
         )
         weights = self.weights if company is None else company
-        weights = np.where(weights >= _LEAST_WEIGHT, weights, 0)
+        weights, size = np.where(weights >= _LEAST_WEIGHT, weights, 0), len(meant)
         links = Matrix(
-            self._certain + _links(choices.contexts[choices.owners], choices.options, weights, size, size)
+            self._certain + links_of(choices.contexts[choices.owners], choices.options, weights, size, size)
         )
-        own = _links(some.owners, some.options, weights[places], len(rows), size)
-        lifts = dict(
-            self._nearby.lifts(some, own, links, overall, set(shares.paths) if shares.paths else None)
+        return Others(
+            popular,
+            meant,
+            tallies.by_key("by text", self._text_options, self.weights),
+            np.maximum(tallies.by_key("nobody", self._texts, self.none) - self.none, 0),
+            weights,
+            self._lifts_given(links, overall),
         )
-        nobody = np.maximum(np.bincount(self._texts, self.none)[self._texts] - self.none, 0)[rows] / count
-        return popular, lifts, nobody
+
+    @cached_property
+    def _nearby(self) -> NearbyTargets:
+        is_context = np.bincount(self._choices.contexts, minlength=len(self._is_target)) > 0
+        return NearbyTargets(self._others, is_context, self._is_target)
+
+    def _lifts_given(self, links: Matrix, popularity: Floats) -> LiftsOf:
+        return self._nearby.given(links, popularity).of
+
+    def _factors(
+        self, rows: Ints, shares: Shares, others: Others
+    ) -> tuple[dict[str, Floats], dict[str, np.ndarray], Floats]:
+        """Each option's popularities and lifts, and how often each text means nobody elsewhere."""
+        some, places = self._choices.take(rows), take_rows(self._choices.starts, rows)[1]
+        same_text, popular = (
+            others.by_text[places],
+            {name: values[some.options] for name, values in others.popular.items()},
+        )
+        popular[OTHER_TEXTS] = np.maximum(others.meant[some.options] - same_text, 0) / self._count
+        popular[SAME_TEXT] = np.maximum(same_text - self.weights[places], 0) / self._count
+        own = links_of(some.owners, some.options, others.company[places], len(rows), len(others.meant))
+        lifts = dict(others.lifts(some, own, set(shares.paths) if shares.paths else None))
+        return popular, lifts, others.nobody[rows] / self._count
 
     def _weigh(
         self,
@@ -204,7 +247,7 @@ class MixtureWeigher:
         }
         # Among few references there is little to copy, and what is left of those shares goes by popularity.
         unused = sum(shares.popularity.get(name, 0) for name in (OTHER_TEXTS, SAME_TEXT))
-        unused *= PRIOR_REFERENCES / (len(self._choices) + PRIOR_REFERENCES)
+        unused *= PRIOR_REFERENCES / self._count
         popularity[POPULAR] += unused * popular[POPULAR] * worded
         paths = shares.paths or {ANYWHERE: 1.0}
         near = {name: share * lifts.get(name, np.ones(len(places))) for name, share in paths.items()}
@@ -220,7 +263,7 @@ class MixtureWeigher:
         return Weighed(popularity, near, worded, chances / totals[owners], none / totals)
 
 
-def _links(rows: Ints, nodes: Ints, weights: Floats, height: int, width: int) -> Matrix:
+def links_of(rows: Ints, nodes: Ints, weights: Floats, height: int, width: int) -> Matrix:
     kept = weights > 0
     return Matrix(
         (weights[kept].astype(np.float32), (rows[kept].astype(np.int32), nodes[kept].astype(np.int32))),

@@ -1,12 +1,15 @@
 """A graph with choices, some of which have a known answer."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
+from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.references.tallies import PLAIN, Tallies
 
 NOBODY, UNKNOWN = -1, -2
 
@@ -31,12 +34,15 @@ class TrainingGraph(LabelledChoices):
     positions: Ints
     importance: Floats  # how much each known answer counts in training
     similarities: Floats  # for each option
+    tallies: Tallies = PLAIN
 
     def take(self, rows: Ints) -> "TrainingGraph":
         places = take_rows(self.choices.starts, rows)[1]
         texts = [self.texts[row] for row in rows.tolist()]
         on_choices = (self.answers[rows], texts, self.positions[rows], self.importance[rows])
-        return TrainingGraph(self.graph, self.choices.take(rows), *on_choices, self.similarities[places])
+        return TrainingGraph(
+            self.graph, self.choices.take(rows), *on_choices, self.similarities[places], self.tallies
+        )
 
     def keeping(self, options: Bools) -> "TrainingGraph":
         return replace(self, choices=self.choices.keeping(options), similarities=self.similarities[options])
@@ -50,6 +56,21 @@ class TrainingGraph(LabelledChoices):
             np.append(self.positions, other.positions),
             np.append(self.importance, other.importance),
             np.append(self.similarities, other.similarities),
+        )
+
+    def under(self, prefix: object) -> "TrainingGraph":
+        """With names of its own for its sums."""
+        return self if self.tallies is PLAIN else replace(self, tallies=self.tallies.under(prefix))
+
+    def tally(self, name: str, nodes: Ints, values: np.ndarray | None = None) -> np.ndarray:
+        """For each node, the sum of its values, or their number."""
+        return self.tallies.by_node(name, nodes, values, self.graph.node_count)
+
+    @cached_property
+    def text_keys(self) -> Ints:
+        """0 for a reference without a text."""
+        return text_keys(text or "" for text in self.texts) * np.array(
+            [text is not None for text in self.texts], np.int64
         )
 
     @property

@@ -1,8 +1,8 @@
 """Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from reldc_neo4j.compute.arrays import Ints
@@ -13,6 +13,7 @@ from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.collect import References, gather_references
+from reldc_neo4j.references.fields import Rates
 from reldc_neo4j.references.near_options import with_near_options
 from reldc_neo4j.references.options import (
     FoundReferences,
@@ -69,6 +70,7 @@ class ResolveInputs:
     ends: dict[str, ReferenceEnds]  # by rule
     vanished: int  # references whose context or option was deleted while the graph was read
     orphans: int  # ready-made choices whose context was deleted before
+    field_rates: Mapping[str, Mapping[str, Rates]] = field(default_factory=dict)  # by rule
 
     @property
     def has_guessed_links(self) -> bool:
@@ -127,7 +129,9 @@ def read_inputs(
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
     vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
     fetched = "parts" if bare else "near" if near else "scan"
-    return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans))
+    return ResolveInputs(
+        task, stored, stale, fetched, ends, vanished, len(orphans), {rule.name: rule.rates for rule in found}
+    )
 
 
 def check_config(database: Database, config: Config) -> Schema:

@@ -1,8 +1,6 @@
-"""Tells an application which existing node a new one would be, before it creates it."""
+"""Finds the existing duplicates of a node that is not stored yet."""
 
-import threading
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -17,37 +15,14 @@ from reldc_neo4j.duplicates.problem import Problem, rule_properties
 from reldc_neo4j.duplicates.snapshot.differences import compare, has_drifted, node_states
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
 from reldc_neo4j.duplicates.snapshot.recent import RecentNodes
-from reldc_neo4j.errors import ConfigError, DataError, suggestion
+from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
-from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.database import Connection, as_database, batches
-from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.workflows.dedupe.checks import check_rules
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
 from reldc_neo4j.workflows.dedupe.snapshots import KeptSnapshot, any_snapshot
-
-_ASKED = "the new node"  # in place of an element id
-
-
-@dataclass(frozen=True)
-class Neighbour:
-    """A relationship that the new node would have."""
-
-    type: str
-    element_id: str  # of its other end
-    outgoing: bool = True
-    weight: float | None = None
-
-
-@dataclass(frozen=True)
-class Match:
-    """An existing node, which stands for its cluster."""
-
-    element_id: str
-    values: dict[str, Any]  # its key, and the properties that the rule names
-    members: list[str]  # the element ids of the whole cluster
-    probability: float  # that the new node is the same thing
-    evidence: dict[str, float]  # the log-odds that each piece adds
+from reldc_neo4j.workflows.match.records import ASKED, Match
 
 
 class _Option(NamedTuple):
@@ -56,86 +31,52 @@ class _Option(NamedTuple):
     evidence: dict[str, float]
 
 
-class Matcher:
-    """Stays open, and writes nothing. Threads may share it; their calls take turns."""
-
-    def __init__(self, connection: Connection, config: Config, *, progress: Progress = SILENT) -> None:
-        self._database, self._config, self._progress = as_database(connection), config, progress
-        self._lock = threading.RLock()
-        check_format(self._database)
-        self._kept: KeptSnapshot = any_snapshot(
-            self._database, config, check_rules(self._database, config), progress
-        )
+class DuplicateMatcher:
+    def __init__(self, database: Database, config: Config, progress: Progress) -> None:
+        self._database, self._config, self._progress = database, config, progress
+        self._kept: KeptSnapshot = any_snapshot(database, config, check_rules(database, config), progress)
         self.refresh()
 
     def refresh(self) -> None:
-        """Takes in every change to the rules' nodes. It reads them all."""
-        with self._lock:
-            schema = check_rules(self._database, self._config)
-            self._verdicts_only = RuleTables(self._database, self._config, schema, [])
-            read = RuleTables(self._database, self._config, schema)
+        schema = check_rules(self._database, self._config)
+        self._verdicts_only = RuleTables(self._database, self._config, schema, [])
+        read = RuleTables(self._database, self._config, schema)
+        differences = {name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()}
+        if has_drifted(self._kept.rules, differences):
+            self._kept = any_snapshot(self._database, self._config, schema, self._progress, anew=True)
             differences = {name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()}
-            if has_drifted(self._kept.rules, differences):
-                self._kept = any_snapshot(self._database, self._config, schema, self._progress, anew=True)
-                differences = {
-                    name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()
-                }
-            self._reader = link_reader(self._database, self._config, schema, self._kept.naming_properties())
-            self._recent = {
-                name: RecentNodes(self._kept.rules[name], own.dissolved) for name, own in differences.items()
-            }
-            for name, own in differences.items():
-                self._index(name, list(compress(read.tables[name].element_ids, own.is_new.tolist())))
+        self._reader = link_reader(self._database, self._config, schema, self._kept.naming_properties())
+        self._recent = {
+            name: RecentNodes(self._kept.rules[name], own.dissolved) for name, own in differences.items()
+        }
+        for name, own in differences.items():
+            self._index(name, list(compress(read.tables[name].element_ids, own.is_new.tolist())))
 
-    def add(self, element_ids: str | Iterable[str]) -> None:
-        """Takes in nodes that were created or changed since it opened."""
-        nodes = [element_ids] if isinstance(element_ids, str) else list(element_ids)
-        with self._lock:
-            for name, rule in self._kept.rules.items():
-                clusters = rule.clusters_of(text_keys(nodes))
-                clusters = np.setdiff1d(clusters[clusters >= 0], self._recent[name].dissolved)
-                self._recent[name].dissolved = np.append(self._recent[name].dissolved, clusters)
-                self._index(name, sorted({*nodes, *rule.nodes.element_ids.take(rule.members(clusters))}))
+    def add(self, nodes: list[str]) -> None:
+        for name, rule in self._kept.rules.items():
+            clusters = rule.clusters_of(text_keys(nodes))
+            clusters = np.setdiff1d(clusters[clusters >= 0], self._recent[name].dissolved)
+            self._recent[name].dissolved = np.append(self._recent[name].dissolved, clusters)
+            self._index(name, sorted({*nodes, *rule.nodes.element_ids.take(rule.members(clusters))}))
 
     def match(
         self,
+        name: str,
         values: str | Mapping[str, Any],
-        neighbours: Sequence[Neighbour] = (),
-        *,
-        rule: str | None = None,
-        labels: Sequence[str] = (),
-        count: int = 3,
+        links: list[NodeLink],
+        labels: Sequence[str],
+        count: int,
     ) -> list[Match]:
-        """The likeliest first; none if nothing is alike. A text stands for the first property in `match`.
-
-        `rule` is needed if there are several, and `labels` if the node's own labels are evidence.
-        """
-        name = self._rule_named(rule)
         settings = self._config.duplicates[name]
         given = {next(iter(settings.match)): values} if isinstance(values, str) else values
         if all(given.get(column) is None for column in settings.match):
             raise DataError(f"The node has none of the properties to compare: {', '.join(settings.match)}.")
-        if count < 1:
-            raise ConfigError("The count must be 1 or more.")
         if labels and set(labels).isdisjoint(settings.all_labels):
             raise DataError(f"[duplicates.{name}] is for nodes with the label {settings.label_text}.")
-        links = [
-            NodeLink(f"{_ASKED} {number}", one.type, one.outgoing, one.element_id, (), one.weight, {})
-            for number, one in enumerate(neighbours)
-        ]
         node = LinkedNode(labels or settings.all_labels[:1], given, False, links)
-        with self._lock:
-            while (matches := self._checked(name, self._options(name, node, count))) is None:
-                pass
-            return matches
-
-    def _rule_named(self, name: str | None) -> str:
-        rules = self._config.duplicates
-        if name is None and len(rules) > 1:
-            raise ConfigError(f"Name one of the rules: {', '.join(rules)}.")
-        if name is not None and name not in rules:
-            raise ConfigError(f"There is no [duplicates.{name}].{suggestion(name, rules)}")
-        return name or next(iter(rules))
+        while (matches := self._checked(name, self._options(name, node, count))) is None:
+            pass
+        return matches
 
     def _new_nodes(self, name: str, problem: Problem, element_ids: Iterable[str]) -> NewNodes:
         return NewNodes(self._kept.rules, self._kept.weights, problem, {name: list(element_ids)})
@@ -148,21 +89,21 @@ class Matcher:
                 self._recent[name].add(*new.vectors(name))
 
     def _options(self, name: str, node: LinkedNode, count: int) -> list[_Option]:
-        nodes = read_nearby(self._reader, self._config, [], {_ASKED: node})
+        nodes = read_nearby(self._reader, self._config, [], {ASKED: node})
         if missing := [link.other for link in node.links if link.other not in nodes]:
             raise DataError(f"No node has the element id {missing[0]!r}.")
         problem = nearby_problem(self._verdicts_only, nodes)
-        new = self._new_nodes(name, problem, [_ASKED])
+        new = self._new_nodes(name, problem, [ASKED])
         clusters, recent = self._recent[name].find(new.queries(name))
         if recent:
             problem = nearby_problem(
                 self._verdicts_only, nodes | read_nearby(self._reader, self._config, recent)
             )
-            new = self._new_nodes(name, problem, [_ASKED, *recent])
+            new = self._new_nodes(name, problem, [ASKED, *recent])
         run = new.beside({name: clusters})
         rule, places = run.rules[name], run.places[name]
         scored = rule.score(run.stand_ins)
-        [own] = rule.start[places.nodes.places(problem.graph.numbers([_ASKED]))]
+        [own] = rule.start[places.nodes.places(problem.graph.numbers([ASKED]))]
         rows = np.flatnonzero(either(scored.pairs == own) & (scored.log_odds > HOPELESS))
         pairs = scored.pairs[rows[np.argsort(-scored.log_odds[rows], kind="stable")[:count]]]
         names, added = scored.pieces(pairs)

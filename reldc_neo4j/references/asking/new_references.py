@@ -1,0 +1,187 @@
+"""Weighs the references of one new context."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
+from reldc_neo4j.compute.sparse import Matrix, membership
+from reldc_neo4j.graph import Graph, NodeTable
+from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.graph.neighbourhood import NodeLink
+from reldc_neo4j.references.asking.walks import NewFeatures
+from reldc_neo4j.references.asking.weighed_graph import WeighedGraph
+from reldc_neo4j.references.auto.attribution import EvidenceTable
+from reldc_neo4j.references.auto.features import GraphFeatures
+from reldc_neo4j.references.auto.weighing import AutoWeigher
+from reldc_neo4j.references.collect import NEW, References
+from reldc_neo4j.references.decisions import IterationResult
+from reldc_neo4j.references.mixture.paths import NewContext, steps_of
+from reldc_neo4j.references.mixture.weighing import LiftsOf, MixtureWeigher
+from reldc_neo4j.references.options import FoundReferences
+from reldc_neo4j.references.tallies import AddedTallies
+from reldc_neo4j.references.task import ResolveTask
+from reldc_neo4j.references.training.prepared import PreparedReferences
+from reldc_neo4j.references.training.properties import NodeProperties, collect_properties
+from reldc_neo4j.references.training.training_graph import UNKNOWN
+
+
+class NewWeights(NamedTuple):
+    """In the order of the references and options that were given."""
+
+    iteration: IterationResult
+    evidence: EvidenceTable
+
+
+def weigh_new(
+    whole: WeighedGraph,
+    kind: int,
+    found: FoundReferences,
+    values: Mapping[str, Any],
+    links: Sequence[NodeLink],
+) -> NewWeights:
+    """`found` has only its options as targets. `values` and `links` are the context's."""
+    context = found.contexts[0]
+    if whole.is_lifted(kind) and len(links) == 1:
+        context, links = links[0].other, []
+    task = _small_task(whole, kind, found, context, links)
+    numbers = whole.prepared.graph.numbers(task.prepared.graph.element_ids)
+    own = int(task.prepared.numbers[0])
+    if (names := task.prepared.target_names[kind]) and (all_names := whole.prepared.target_names[kind]):
+        names.is_plain = all_names.is_plain
+    if kind in whole.walks:
+        _describe_context(whole, kind, task.graph, values)
+    recorded = whole.prepared.properties.numbers
+    prepared = replace(
+        task.prepared,
+        all_references=replace(task.prepared.all_references, tallies=AddedTallies(whole.records, numbers)),
+        properties=NodeProperties(
+            {name: np.where(numbers >= 0, known[numbers], np.nan) for name, known in recorded.items()}, {}
+        ),
+    )
+    weigher = _NewWeigher(whole, task, prepared, kind, numbers, own)
+    *_, iteration = weigher.iterations()
+    return NewWeights(iteration, weigher.evidence(iteration.weights))
+
+
+def _small_task(
+    whole: WeighedGraph, kind: int, found: FoundReferences, context: str, links: Sequence[NodeLink]
+) -> ResolveTask:
+    """Its first node is the context."""
+    rule, targets, options = found.targets.rule, found.targets.table.element_ids, found.options
+    element_ids = list(dict.fromkeys([context, *targets, *(link.other for link in links)]))
+    places, known = {node: place for place, node in enumerate(element_ids)}, whole.prepared.graph
+    numbers, label_sets = known.numbers(element_ids), [*known.label_sets, (rule.context,), (rule.target,), ()]
+    labels = np.where(numbers >= 0, known.node_labels[numbers], len(label_sets) - 1)
+    labels[[places[node] for node in targets if numbers[places[node]] < 0]], labels[0] = (
+        len(label_sets) - 2,
+        len(label_sets) - 3,
+    )
+    types = sorted({link.type for link in links})
+    others, outgoing = (
+        np.array([places[link.other] for link in links], np.int64),
+        np.array([link.outgoing for link in links], np.bool_),
+    )
+    graph = Graph(
+        element_ids,
+        label_sets,
+        labels,
+        types,
+        others * ~outgoing,
+        others * outgoing,
+        np.array([types.index(link.type) for link in links], np.int64),
+        np.array([1.0 if link.weight is None else link.weight for link in links], np.float64),
+        np.zeros(len(links), np.bool_),
+    )
+    kinds, count = whole.prepared.all_references.choices.reference_kinds, len(found.texts)
+    references = References(
+        Choices(
+            np.zeros(count, np.int64),
+            options.starts,
+            graph.numbers(targets)[options.targets],
+            np.full(count, kind),
+            kinds,
+        ),
+        [found.targets if number == kind else None for number in range(len(kinds))],
+        list(found.texts),
+        found.positions,
+        np.full(count, NEW),
+        np.full(count, UNKNOWN),
+        options.similarities,
+        found.agreements,
+        np.full(len(options.targets), NEW),
+    )
+    return ResolveTask(
+        graph, references, NodeProperties({}, {}), whole.task.graph_settings, whole.task.doubted
+    )
+
+
+def _describe_context(whole: WeighedGraph, kind: int, graph: Graph, values: Mapping[str, Any]) -> None:
+    """`graph` is the small task's."""
+    table = NodeTable([graph.element_ids[0]], {name: [value] for name, value in values.items()})
+    given = collect_properties(graph, {graph.label_sets[graph.node_labels[0]][0]: table})
+    others = graph.keeping(~graph.has_type(whole.walks[kind].source.plan.first_steps[0].type))
+    neighbours = whole.prepared.graph.numbers(graph.element_ids)[others.sources + others.targets]
+    whole.walks[kind].describe_context(
+        {name: float(own[0]) for name, own in given.numbers.items()},
+        {name: own[0] for name, own in given.texts.items()},
+        neighbours[neighbours >= 0],
+    )
+
+
+class _NewWeigher(AutoWeigher):
+    def __init__(
+        self,
+        whole: WeighedGraph,
+        task: ResolveTask,
+        prepared: PreparedReferences,
+        kind: int,
+        numbers: Ints,
+        context: int,
+    ) -> None:
+        self._whole, self._numbers, self._context = whole, numbers, context
+        name = prepared.all_references.choices.reference_kinds[kind].name
+        parts = {
+            part: [one for one in getattr(whole.model, part) if one.reference == name]
+            for part in ("rankers", "mixtures")
+        }
+        super().__init__(
+            task, replace(whole.settings, threads=1), whole.model.model_copy(update=parts), prepared
+        )
+
+    def _needs_mixture(self, kind: int) -> bool:
+        return True
+
+    def _mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
+        return _NewMixture(self._prepared, kind, agreements, self._whole, self._numbers)
+
+    def _graph_features(self, kind: int) -> GraphFeatures:
+        return NewFeatures(self._prepared, kind, self._whole.walks[kind], self._numbers, self._context)
+
+
+class _NewMixture(MixtureWeigher):
+    """Its paths run on the whole graph."""
+
+    def __init__(
+        self, prepared: PreparedReferences, kind: int, agreements: Floats, whole: WeighedGraph, numbers: Ints
+    ) -> None:
+        super().__init__(prepared, kind, agreements)
+        self._whole_lifts, self._numbers = whole.lifts[kind], numbers
+        self._to_whole = membership(numbers, whole.prepared.graph.node_count)
+        self._steps = dict(steps_of(self._others))
+
+    def _lifts_given(self, links: Matrix, popularity: Floats) -> LiftsOf:
+        def lifts(choices: Choices, own: Matrix, wanted: set[str] | None) -> Iterator[tuple[str, Float32s]]:
+            def moved(matrix: Matrix) -> Matrix:
+                return Matrix(matrix @ self._to_whole)
+
+            rows = choices.contexts
+            new = NewContext(
+                moved(links[rows]), {name: moved(step[rows]) for name, step in self._steps.items()}
+            )
+            there = replace(choices, contexts=self._numbers[rows], options=self._numbers[choices.options])
+            return self._whole_lifts(there, moved(own), wanted, new)
+
+        return lifts

@@ -1,0 +1,124 @@
+"""Finds which existing nodes the texts of a node mean that is not stored yet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.graph import NodeTable
+from reldc_neo4j.graph.neighbourhood import NodeLink
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.asking.known_targets import KnownTargets
+from reldc_neo4j.references.asking.new_references import weigh_new
+from reldc_neo4j.references.asking.weighed_graph import WeighedGraph
+from reldc_neo4j.references.options import FoundReferences
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.train import train
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.nodes import read_node_values
+from reldc_neo4j.store.results.models import read_model
+from reldc_neo4j.workflows.match.records import ASKED, Match, ResolvedText
+from reldc_neo4j.workflows.resolve.inputs import read_inputs, read_targets
+
+
+class ReferenceMatcher:
+    def __init__(self, database: Database, config: Config, progress: Progress) -> None:
+        self._database, self._config, self._progress = database, config, progress
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Weighs the graph by the stored model, or by one that it trains if that lacks a rule."""
+        database, config, settings = self._database, self._config, ResolveSettings()
+        inputs, stored = read_inputs(database, config, settings, self._progress), read_model(database)
+        is_enough = stored is not None and all(map(stored.model.knows, config.references))
+        model = (
+            stored.model
+            if stored and is_enough
+            else train(inputs.task, settings, progress=self._progress).model
+        )
+        self._whole, references = (
+            WeighedGraph(inputs.task, settings, model, self._progress),
+            inputs.task.references,
+        )
+        self._targets = {
+            str(kind.name): (
+                number,
+                KnownTargets(str(kind.name), targets, inputs.field_rates[str(kind.name)]),
+            )
+            for number, (kind, targets) in enumerate(
+                zip(references.choices.reference_kinds, references.targets, strict=True)
+            )
+            if targets
+        }
+
+    def add(self, nodes: list[str]) -> None:
+        for _, targets in self._targets.values():
+            targets.replace(nodes, self._read(targets, nodes))
+
+    def resolve(
+        self, name: str, values: str | Mapping[str, Any], links: list[NodeLink], count: int
+    ) -> list[ResolvedText]:
+        kind, targets = self._targets[name]
+        given = {targets.rule.property: values} if isinstance(values, str) else values
+        self._check(name, given, links)
+        while True:
+            found = targets.find(ASKED, given)
+            if not (changed := self._changed(targets, found.targets.table)):
+                break
+            self.add(changed)
+        wanted = self._config.graph.relationships
+        evidence = [link for link in links if wanted is None or link.type in wanted]
+        return self._weighed(kind, found, given, evidence, count) if found.texts else []
+
+    def _check(self, name: str, given: Mapping[str, Any], links: list[NodeLink]) -> None:
+        kind, targets = self._targets[name]
+        if targets.rule.options:
+            raise ConfigError(f"[references.{name}] has an 'options' query, which needs the node to exist.")
+        if not self._whole.knows(kind):
+            raise DataError(f"The graph has no open references of [references.{name}] to learn from.")
+        if given.get(targets.rule.property) is None:
+            raise DataError(f"The node lacks {targets.rule.property!r}, the property with the text.")
+        if faulty := [link.weight for link in links if link.weight is not None and not 0 <= link.weight <= 1]:
+            raise DataError(f"A neighbour has the weight {faulty[0]!r}. A weight must be a number in [0, 1].")
+        others = [link.other for link in links]
+        unknown = [
+            node
+            for node, number in zip(others, self._whole.prepared.graph.numbers(others), strict=True)
+            if number < 0
+        ]
+        if unknown and (missing := set(unknown) - read_node_values(self._database, unknown, []).keys()):
+            raise DataError(f"No node has the element id {min(missing)!r}.")
+
+    def _read(self, targets: KnownTargets, nodes: list[str]) -> NodeTable:
+        return read_targets(self._database, targets.rule, self._config.graph.key_property, nodes)
+
+    def _changed(self, targets: KnownTargets, options: NodeTable) -> list[str]:
+        """The options that are gone, or no longer as they were read."""
+        before, now = (
+            dict(zip(table.element_ids, map(repr, zip(*table.columns.values(), strict=True)), strict=True))
+            for table in (options, self._read(targets, options.element_ids))
+        )
+        return [node for node, values in before.items() if now.get(node) != values]
+
+    def _weighed(
+        self, kind: int, found: FoundReferences, given: Mapping[str, Any], links: list[NodeLink], count: int
+    ) -> list[ResolvedText]:
+        (iteration, evidence), table, starts = (
+            weigh_new(self._whole, kind, found, given, links),
+            found.targets.table,
+            found.options.starts,
+        )
+
+        def option(place: int) -> Match:
+            row = found.options.targets[place]
+            node, values = table.element_ids[row], {name: own[row] for name, own in table.columns.items()}
+            return Match(node, values, [node], float(iteration.weights[place]), evidence.of_option(place))
+
+        resolved = []
+        for row, (text, position) in enumerate(zip(found.texts, found.positions.tolist(), strict=True)):
+            best = np.argsort(-iteration.weights[starts[row] : starts[row + 1]], kind="stable")[:count]
+            options = list(map(option, (starts[row] + best).tolist()))
+            resolved.append(ResolvedText(text, position, options, float(iteration.none_weights[row])))
+        return resolved
