@@ -44,7 +44,7 @@ def weigh_new(
 ) -> NewWeights:
     """`found` has only its options as targets. `values` and `links` are the context's."""
     context = found.contexts[0]
-    if whole.is_lifted(kind) and len(links) == 1:
+    if kind in whole.lifted_kinds and len(links) == 1:
         context, links = links[0].other, []
     task = _small_task(whole, kind, found, context, links)
     numbers = whole.prepared.graph.numbers(task.prepared.graph.element_ids)

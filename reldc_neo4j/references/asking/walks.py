@@ -18,11 +18,8 @@ class OpenWalks:
 
     def __init__(self, source: FeatureSource) -> None:
         self.new_target = source.prepared.graph.node_count
-        self.new_context, self.source, self._graphs = (
-            self.new_target + 1,
-            copy(source),
-            dict[bool, WalkGraph](),
-        )
+        self.new_context, self.source = self.new_target + 1, copy(source)
+        self._graphs: dict[bool, WalkGraph] = {}  # by whether the round sees far
         self.source.numbers = [np.append(values, [np.nan, np.nan]) for values in source.numbers]
         self.source.dates = (
             self.source.numbers[0] if source.numbers else np.full(self.new_context + 1, np.nan)
@@ -56,12 +53,8 @@ class OpenWalks:
         own = slice(*first.starts[context : context + 2])
         known = [*(column[own] for column in first[1:-1]), np.full(own.stop - own.start, -1, np.int32)]
         self._first_starts[context : context + 2] = 0, len(known[0]) + len(new.neighbours)
-        rarities, degrees = (
-            rarities.copy(),
-            np.bincount(np.unique(new.neighbours, return_inverse=True)[1], new.weights),
-        )
-        nodes = np.unique(new.neighbours)
-        rarities[nodes] = (rarities[nodes] ** -2 + degrees) ** -0.5
+        (nodes, numbers), rarities = np.unique(new.neighbours, return_inverse=True), rarities.copy()
+        rarities[nodes] = (rarities[nodes] ** -2 + np.bincount(numbers, new.weights)) ** -0.5
         edges = WalkEdges._make([self._first_starts, *map(np.append, known, new[1:])])
         return WalkGraph(edges, onward, rarities)
 

@@ -1,6 +1,7 @@
 """A whole graph after its weighing, with what the features of a new reference need of it."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,13 +50,11 @@ class WeighedGraph(AutoWeigher):
     def knows(self, kind: int) -> bool:
         return kind in self.walks or kind in self.lifts
 
-    def is_lifted(self, kind: int) -> bool:
-        """Whether its references count as made by the nodes that hold their mentions."""
-        own = self.prepared.all_references.choices.kinds == kind
-        before, after = (
-            one.all_references.choices.contexts[own] for one in (self.task.prepared, self.prepared)
-        )
-        return not np.array_equal(before, after)
+    @cached_property
+    def lifted_kinds(self) -> set[int]:
+        """Those whose references count as made by the nodes that hold their mentions."""
+        before, after = (one.all_references.choices for one in (self.task.prepared, self.prepared))
+        return set(np.unique(after.kinds[before.contexts != after.contexts]).tolist())
 
     def _needs_mixture(self, kind: int) -> bool:
         return True

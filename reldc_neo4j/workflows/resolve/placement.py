@@ -29,7 +29,7 @@ from reldc_neo4j.store.graph.schema import read_schema
 
 
 class BeyondMemory(Exception):
-    pass
+    """`auto` must work in parts."""
 
 
 @contextmanager
