@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import Matcher, Neighbour, ReldcError, parse_config, resolve
+from tests.duplicates.auto.worlds import Words
 from tests.support.bibliography import CONFIG, add_papers, answers, bibliography, load_bibliography
 
 PLACES = parse_config("""
@@ -51,14 +52,15 @@ def test_it_answers_as_a_later_run_does_and_writes_nothing(database, cypher):
 
 @pytest.fixture
 def towns(database, cypher):
-    """No link to learn from, so the mixture weighs. A desk reports on one region."""
+    """No link to learn from, so the mixture weighs. A report names towns of its region."""
     cypher(
-        """UNWIND range(0, 3) AS region CREATE (r:Region), (desk:Desk {id: 'desk' + region})
-        WITH region, r, desk, ['Aston', 'Burford', 'Colby', 'Denholm', 'Elmley'] AS shared,
-             ['Quarnby', 'Rixton', 'Swale', 'Thirsk'][region] AS own
-        FOREACH (name IN shared + own | CREATE (:Town {id: name + region, name: name, team: 'a'})-[:IN]->(r))
-        FOREACH (n IN range(0, 39) |
-          CREATE (:Report {team: 'a', places: [shared[n % 5], own]})-[:BY]->(desk))"""
+        """UNWIND range(0, 3) AS region CREATE (r:Region {id: 'region' + region})
+        WITH region, r, ['Aston', 'Burford', 'Colby', 'Denholm', 'Elmley'] AS shared
+        FOREACH (name IN shared | CREATE (:Town {id: name + region, name: name, team: 'a'})-[:IN]->(r))
+        FOREACH (n IN range(0, 19) |
+          CREATE (:Town {id: $own[20 * region + n], name: $own[20 * region + n], team: 'a'})-[:IN]->(r)
+          CREATE (:Report {team: 'a', places: [shared[n % 5], $own[20 * region + n]]})-[:ABOUT]->(r))""",
+        own=[draw.word() + draw.word() for draw in [Words(0)] for _ in range(80)],
     )
     return Matcher(database, PLACES)
 
@@ -69,10 +71,10 @@ def best(matcher, places, neighbours=(), team="a"):
 
 
 def test_neighbours_and_the_scope_count_without_an_earlier_run(cypher, towns):
-    [desk] = cypher("MATCH (n {id: 'desk2'}) RETURN elementId(n) AS id")
+    [region] = cypher("MATCH (n {id: 'region2'}) RETURN elementId(n) AS id")
     assert best(towns, ["Colby"]) == []
-    assert best(towns, ["Colby"], [Neighbour("BY", desk["id"])]) == ["Colby2"]
-    assert towns.resolve({"places": "Swale", "team": "b"})[0].none_probability == 1
+    assert best(towns, ["Colby"], [Neighbour("ABOUT", region["id"])]) == ["Colby2"]
+    assert towns.resolve({"places": "Colby", "team": "b"})[0].none_probability == 1
     assert towns.resolve({"places": [" "]}) == []
 
 
@@ -86,12 +88,12 @@ def test_it_takes_in_new_targets_and_notices_those_that_have_gone(cypher, towns)
 
 
 def test_bad_questions_name_their_fault(cypher, towns):
-    [desk] = cypher("MATCH (n {id: 'desk1'}) RETURN elementId(n) AS id")
+    [region] = cypher("MATCH (n {id: 'region1'}) RETURN elementId(n) AS id")
     for arguments, message in (
         ({"values": {"plcaes": "x"}}, "lacks 'places'"),
         ({"rule": "place"}, "places"),
-        ({"neighbours": [Neighbour("BY", "nowhere")]}, "No node has the element id 'nowhere'"),
-        ({"neighbours": [Neighbour("BY", desk["id"], weight=3)]}, "weight 3"),
+        ({"neighbours": [Neighbour("ABOUT", "nowhere")]}, "No node has the element id 'nowhere'"),
+        ({"neighbours": [Neighbour("ABOUT", region["id"], weight=3)]}, "weight 3"),
     ):
         with pytest.raises(ReldcError, match=message):
             towns.resolve(**{"values": "Colby"} | arguments)
