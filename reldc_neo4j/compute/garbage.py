@@ -1,6 +1,8 @@
-"""Keeps Python's cycle collector from walking millions of live objects again and again."""
+"""When garbage is collected: seldom during a step, and thoroughly between the steps of a run in parts."""
 
+import ctypes
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -9,9 +11,17 @@ _ALLOCATIONS = 2_000_000
 
 @contextmanager
 def fewer_collections() -> Iterator[None]:
+    """Keeps Python's cycle collector from walking millions of live objects again and again."""
     before = gc.get_threshold()
     gc.set_threshold(max(before[0], _ALLOCATIONS) if before[0] else 0, *before[1:])
     try:
         yield
     finally:
         gc.set_threshold(*before)
+
+
+def release_memory() -> None:
+    """Gives freed memory back to the system. The GNU C library would keep much of it for each thread."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

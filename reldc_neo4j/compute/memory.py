@@ -8,7 +8,8 @@ from reldc_neo4j.errors import ConfigError
 NODE_BYTES = 300
 EDGE_BYTES = 200  # a relationship, or an option
 # Learning also holds properties, and copies of the graph with links hidden.
-LEARNING_FACTOR = 7
+LEARNING_FACTOR = 8
+_CASES_BYTES = 200 * 2**20  # the table that a ranker learns from, whatever the size of the graph
 WEIGHING_FACTOR = 4  # for `auto` with a model at hand
 GRAPH_SHARE = 0.75  # of a budget; the rest is for paths
 LIBRARY_BYTES = 300 * 2**20  # Python, the libraries and the compiled code
@@ -40,6 +41,11 @@ def fits_whole(need: int, memory: int) -> bool:
 def part_bytes(memory: int) -> int:
     """What one part of a default model may take of a budget. The command holds some more beside it."""
     return int(_PART_SHARE * _beside_libraries(memory))
+
+
+def sample_bytes(memory: int) -> int:
+    """The size of the part that `auto` learns from. A smaller one than the least would have too few cases."""
+    return max(part_bytes(memory) - _CASES_BYTES, LIBRARY_BYTES) // LEARNING_FACTOR
 
 
 def _beside_libraries(memory: int) -> float:

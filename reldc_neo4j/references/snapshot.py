@@ -1,12 +1,12 @@
-"""How a run of `resolve` ended, as arrays: all that an explanation needs."""
+"""How a run of `resolve` ended, as arrays: all that an explanation or a later run needs of it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import astuple
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, scramble
+from reldc_neo4j.compute.arrays import Bools, Floats
 from reldc_neo4j.compute.keys import KeyIndex, TextList, text_keys
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
@@ -14,8 +14,9 @@ from reldc_neo4j.references.auto.attribution import EvidenceTable
 from reldc_neo4j.references.auto.weighing import AutoWeigher, uncovered
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.stored_choices import StoredChoices
-from reldc_neo4j.references.task import ResolveTask
+from reldc_neo4j.references.task import ResolveTask, content_keys
 from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.references.written import ChoiceValues, WrittenChoices
 
 
 class ReferenceSnapshot(NamedTuple):
@@ -31,6 +32,7 @@ class ReferenceSnapshot(NamedTuple):
     is_sure: Bools  # its text equals one name
     is_doubted: Bools  # and is weighed all the same
     is_linked: Bools
+    written: WrittenChoices | None = None  # None unless the rules made all choices
 
     @classmethod
     def of(
@@ -38,10 +40,9 @@ class ReferenceSnapshot(NamedTuple):
     ) -> Self:
         """`weigher` has weighed by `model`."""
         graph, references, choices = task.graph, task.references, task.references.choices
+        element_ids, keys = task.element_ids, task.reference_keys
         task = task.doubting(model.doubted) if model and weigher else task
-        settled, element_ids = settle(graph, references, task.doubted), TextList.of(graph.element_ids)
-        names, nodes = text_keys(repr(kind.name) for kind in choices.reference_kinds), element_ids.keys()
-        keys = _content_keys(choices, nodes, names[choices.kinds], references.positions, references.texts)
+        settled = settle(graph, references, task.doubted)
         nothing = np.zeros(len(choices), np.bool_)
         return cls(
             element_ids,
@@ -77,7 +78,7 @@ class ReferenceSnapshot(NamedTuple):
     def row_of(self, stored: StoredChoices) -> int | None:
         """Of the one stored choice; None unless a reference has its context, place, text and options."""
         one, options = np.zeros(1, np.int64), 1 + np.arange(len(stored.targets))
-        keys = _content_keys(
+        keys = content_keys(
             Choices(one, stored.starts, options, one),
             text_keys([stored.contexts[0][0], *stored.targets]),
             text_keys(map(repr, stored.texts("reference"))),
@@ -88,17 +89,7 @@ class ReferenceSnapshot(NamedTuple):
         return None if row < 0 else int(row)
 
 
-SNAPSHOT_TYPES = (ReferenceSnapshot, EvidenceTable, KeyIndex, TextList)
-
-
-def _content_keys(
-    choices: Choices, nodes: Ints, kinds: Ints, positions: Ints, texts: Iterable[str | None]
-) -> Ints:
-    keys = scramble(scramble(nodes[choices.contexts] + positions) + kinds) + text_keys(
-        text or "" for text in texts
-    )
-    np.add.at(keys, choices.owners, nodes[choices.options])
-    return keys
+SNAPSHOT_TYPES = (ReferenceSnapshot, EvidenceTable, KeyIndex, TextList, WrittenChoices, ChoiceValues)
 
 
 class _ElementIds(Sequence[str]):

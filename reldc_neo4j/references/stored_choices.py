@@ -51,14 +51,18 @@ class StoredChoices:
     def options_of(self, row: int) -> range:
         return range(self.starts[row], self.starts[row + 1])
 
+    def statuses(self) -> Floats:
+        """NaN for a choice that was never weighed."""
+        numbers = {status: number for number, status in enumerate(STATUSES)}
+        return np.array([numbers.get(str(status), np.nan) for status in self.columns["status"]], np.float64)
+
     def decisions(self) -> Decisions:
         """A choice that was never weighed has the status -1."""
-        statuses = [STATUSES.index(status) if status in STATUSES else -1 for status in self.columns["status"]]
         return Decisions(
             self.numbers("weight"),
             self.numbers("strength"),
             self.numbers("chosen") == 1,
             self.numbers("none_weight"),
-            np.array(statuses, np.int64),
+            np.nan_to_num(self.statuses(), nan=-1).astype(np.int64),
             self.numbers("exact") != 0,
         )

@@ -1,10 +1,16 @@
 """The input of training and of weighing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Ints, scramble
+from reldc_neo4j.compute.keys import TextList, text_keys
 from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.graph import Graph
+from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.collect import References
 from reldc_neo4j.references.training.mentions import lift_mentions
 from reldc_neo4j.references.training.prepared import PreparedReferences, prepare_references
@@ -41,3 +47,28 @@ class ResolveTask:
         for kind in range(len(prepared.links)):
             prepared = lift_mentions(prepared, kind)
         return prepared
+
+    @cached_property
+    def element_ids(self) -> TextList:
+        return TextList.of(self.graph.element_ids)
+
+    @cached_property
+    def node_keys(self) -> Ints:
+        return self.element_ids.keys()
+
+    @cached_property
+    def reference_keys(self) -> Ints:
+        references, choices = self.references, self.references.choices
+        kinds = text_keys(repr(kind.name) for kind in choices.reference_kinds)[choices.kinds]
+        return content_keys(choices, self.node_keys, kinds, references.positions, references.texts)
+
+
+def content_keys(
+    choices: Choices, nodes: Ints, kinds: Ints, positions: Ints, texts: Iterable[str | None]
+) -> Ints:
+    """Names each reference by its context, rule, position, text and options. `nodes` and `kinds` are keys."""
+    keys = scramble(scramble(nodes[choices.contexts] + positions) + kinds) + text_keys(
+        text or "" for text in texts
+    )
+    np.add.at(keys, choices.owners, nodes[choices.options])
+    return keys

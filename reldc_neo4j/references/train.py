@@ -1,6 +1,6 @@
 """Trains the model that the settings name, on hidden links and on answers that people gave."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +8,16 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.auto.cases import within_budget
+from reldc_neo4j.references.auto.cases import ChosenCases, choose_cases, within_budget
 from reldc_neo4j.references.auto.feature_plan import make_plan
 from reldc_neo4j.references.auto.features import FeatureSource
 from reldc_neo4j.references.auto.learn import ROUNDS, HeldOut, learn
+from reldc_neo4j.references.auto.ranker import TOLERATED_MISMATCH
 from reldc_neo4j.references.mixture.fitting import MixtureFitter
 from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.papers import learn_path_types
 from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.hiding import LinkHider
@@ -31,6 +33,9 @@ _ANSWER_IMPORTANCE = 3.0
 # Where this share of the texts that equal one name mean something else, no such text is sure.
 _MISLEADING = 0.03
 
+# Is told the answers that no learning will change, with UNKNOWN for the other references.
+OnSettled = Callable[[Ints], None]
+
 
 @dataclass(frozen=True, eq=False)
 class Training:
@@ -39,13 +44,17 @@ class Training:
 
 
 def train(
-    task: ResolveTask, settings: ResolveSettings, truth: Ints | None = None, progress: Progress = SILENT
+    task: ResolveTask,
+    settings: ResolveSettings,
+    truth: Ints | None = None,
+    progress: Progress = SILENT,
+    on_settled: OnSettled | None = None,
 ) -> Training:
-    """`truth` holds a node, NOBODY or UNKNOWN for each reference."""
+    """`truth` holds a node, NOBODY or UNKNOWN for each reference. Only `auto` calls `on_settled`."""
     require_learning(settings)
     kinds = range(len(task.references.targets))
     if settings.model == "auto":
-        return _train_auto(task, settings, truth, progress)
+        return _train_auto(task, settings, truth, progress, on_settled)
     with progress.step("Hiding links to learn from"):
         graphs = [
             training_graph
@@ -57,7 +66,11 @@ def train(
 
 
 def _train_auto(
-    task: ResolveTask, settings: ResolveSettings, truth: Ints | None, progress: Progress
+    task: ResolveTask,
+    settings: ResolveSettings,
+    truth: Ints | None,
+    progress: Progress,
+    on_settled: OnSettled | None,
 ) -> Training:
     kinds, prepared = task.references.choices.reference_kinds, task.prepared_lifted
     with progress.step("Studying the references"):
@@ -70,21 +83,31 @@ def _train_auto(
         if mixture.misleading > _MISLEADING or has_namesakes(task.prepared, kind)
     )
     prepared, rankers, held_out = task.doubting(doubted).prepared_lifted, [], {}
-    for kind, mixture in mixtures.items():
-        real = prepared.all_references.take(
-            np.flatnonzero((prepared.all_references.choices.kinds == kind) & ~prepared.settled)
-        )
-        if not len(real.choices):
-            continue
+    in_doubt = np.unique(prepared.all_references.choices.kinds[~prepared.settled]).tolist()
+    with progress.step("Hiding links to learn from"):
+        offered = {kind: training_graphs(task, prepared, kind, truth, mixtures[kind]) for kind in in_doubt}
+        cases = {kind: chosen for kind in in_doubt if (chosen := choose_cases(offered.pop(kind), kind))}
+        mismatches = {kind: _mismatch(prepared, kind, chosen) for kind, chosen in cases.items()}
+    if on_settled and cases:
+        # Beside a ranker that is off target, the mixture weighs even an equal name.
+        off_target = [kind for kind, distance in mismatches.items() if distance > TOLERATED_MISMATCH]
+        answers = settle(task.graph, task.references, doubted).answers
+        on_settled(np.where(np.isin(task.references.choices.kinds, off_target), UNKNOWN, answers))
+    for kind, chosen in cases.items():
         source = FeatureSource(prepared, kind, make_plan(prepared, kind), settings.threads)
-        graphs = training_graphs(task, prepared, kind, truth, mixture)
-        if learned := learn(source, graphs, min(ROUNDS, settings.iterations), progress):
-            (ranker, held_out[kind]), names = learned, prepared.target_names[kind]
-            last = held_out[kind][-1]
-            distance = mismatch(names, real, last.training_graph.take(last.rows)) if names else 0.0
-            rankers.append(ranker.model_copy(update={"mismatch": round(distance, 4)}))
+        ranker, held_out[kind] = learn(source, chosen, min(ROUNDS, settings.iterations), progress)
+        rankers.append(ranker.model_copy(update={"mismatch": mismatches[kind]}))
     model = TrainedModel(model="auto", rankers=rankers, doubted=doubted, mixtures=list(mixtures.values()))
     return Training(model, held_out)
+
+
+def _mismatch(prepared: PreparedReferences, kind: int, cases: ChosenCases) -> float:
+    """How unlike the references in doubt the hidden links are."""
+    if (names := prepared.target_names[kind]) is None:
+        return 0.0
+    references = prepared.all_references
+    real = references.take(np.flatnonzero((references.choices.kinds == kind) & ~prepared.settled))
+    return round(mismatch(names, real, cases.graphs[-1].take(cases.rows[-1])), 4)
 
 
 def require_learning(settings: ResolveSettings) -> None:

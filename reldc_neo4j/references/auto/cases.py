@@ -1,6 +1,7 @@
 """Turns training graphs into one table of features, within a budget."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,37 @@ from reldc_neo4j.references.auto.gradient_descent import TrainingCases
 from reldc_neo4j.references.auto.network import Scaling, fit_scaling
 from reldc_neo4j.references.auto.rounds import undecided
 from reldc_neo4j.references.auto.walk_graph import Float32s
-from reldc_neo4j.references.training.training_graph import UNKNOWN, TrainingGraph
+from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
 
 # The cases, and their options: as many as one graph has, within these bounds.
 _LEAST, _MOST = np.array([30_000, 180_000]), np.array([100_000, 400_000])
 # The options of all training graphs together. The first round scores every one.
 _MOST_OPTIONS = 3_000_000
 _ROWS_FOR_SCALING, _SAMPLE = 60_000, 20_000
+LEAST_CASES = 200
+_LEAST_NOBODIES = 10
+
+
+class ChosenCases(NamedTuple):
+    graphs: list[TrainingGraph]
+    rows: list[Ints]  # of each graph's cases
+    contexts: Ints  # of all cases
+    none_possible: bool
+
+
+def choose_cases(offered: Iterable[TrainingGraph], kind: int) -> ChosenCases | None:
+    """None if there are too few."""
+    if not (graphs := within_budget(offered)):
+        return None
+    nobodies = sum(int(((graph.answers == NOBODY) & (graph.choices.sizes > 0)).sum()) for graph in graphs)
+    none_possible = nobodies >= _LEAST_NOBODIES
+    rows = [_rows_to_learn_from(graph, kind, none_possible) for graph in graphs]
+    links = np.hstack(
+        [(graph.choices.contexts[own], graph.answers[own]) for graph, own in zip(graphs, rows, strict=True)]
+    )
+    # A link that was hidden twice counts once.
+    is_enough = np.unique(links, axis=1).shape[1] >= LEAST_CASES
+    return ChosenCases(graphs, rows, links[0], none_possible) if is_enough else None
 
 
 def within_budget(offered: Iterable[TrainingGraph]) -> list[TrainingGraph]:
@@ -33,7 +58,7 @@ def within_budget(offered: Iterable[TrainingGraph]) -> list[TrainingGraph]:
     return graphs
 
 
-def rows_to_learn_from(training_graph: TrainingGraph, kind: int, none_possible: bool) -> Ints:
+def _rows_to_learn_from(training_graph: TrainingGraph, kind: int, none_possible: bool) -> Ints:
     """Where "none of these" is possible, it is also the answer when the options miss the target."""
     rows = undecided(training_graph, kind, none_possible)
     known = (

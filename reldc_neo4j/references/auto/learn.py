@@ -1,6 +1,5 @@
 """Learns a ranker for one kind of reference, round by round, from training graphs."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums, rows_
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.auto.attribution import attribute
-from reldc_neo4j.references.auto.cases import gather_cases, rows_to_learn_from, within_budget
+from reldc_neo4j.references.auto.cases import ChosenCases, gather_cases
 from reldc_neo4j.references.auto.cross_validation import HIDDEN, cross_validate
 from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
 from reldc_neo4j.references.auto.gradient_descent import TrainingCases, fit_network, step_count
@@ -17,11 +16,9 @@ from reldc_neo4j.references.auto.network import Layers, probabilities
 from reldc_neo4j.references.auto.ranker import Ranker, Round
 from reldc_neo4j.references.auto.rounds import reweigh, score, starting_weights, undecided
 from reldc_neo4j.references.auto.unlinked_targets import STRENGTHS, settled_gains
-from reldc_neo4j.references.training.training_graph import NOBODY, TrainingGraph
+from reldc_neo4j.references.training.training_graph import TrainingGraph
 
-LEAST_CASES = 200
 ROUNDS = 2
-_LEAST_NOBODIES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,26 +33,9 @@ class HeldOut:
 
 @single_threaded_blas()
 def learn(
-    source: FeatureSource, offered: Iterable[TrainingGraph], rounds: int, progress: Progress
-) -> tuple[Ranker, list[HeldOut]] | None:
-    """None if there are too few cases."""
-    with progress.step("Hiding links to learn from"):
-        graphs, kind = within_budget(offered), source.kind
-    none_possible = (
-        sum(
-            int(((training_graph.answers == NOBODY) & (training_graph.choices.sizes > 0)).sum())
-            for training_graph in graphs
-        )
-        >= _LEAST_NOBODIES
-    )
-    case_rows = [rows_to_learn_from(training_graph, kind, none_possible) for training_graph in graphs]
-    # A link that was hidden twice counts once.
-    known = [
-        np.stack([training_graph.choices.contexts[rows], training_graph.answers[rows]])
-        for training_graph, rows in zip(graphs, case_rows, strict=True)
-    ]
-    if not known or np.unique(np.hstack(known), axis=1).shape[1] < LEAST_CASES:
-        return None
+    source: FeatureSource, chosen: ChosenCases, rounds: int, progress: Progress
+) -> tuple[Ranker, list[HeldOut]]:
+    (graphs, case_rows, contexts, none_possible), kind = chosen, source.kind
     with progress.step("Learning", (2 * len(graphs) + 1) * rounds + 2) as advance:
         all_features, steps = [GraphFeatures(source, training_graph) for training_graph in graphs], []
         weights = [starting_weights(training_graph) for training_graph in graphs]
@@ -78,20 +58,20 @@ def learn(
                 scores[place] = score(graph_features.measure(weights[place], far), steps[-1], rows)
                 weights[place] = reweigh(training_graph, kind, weights[place], scores[place], none_possible)
                 advance(1)
-        chosen = cross_validate(cases, np.hstack(known)[0], source.threads)
-        claims, held_out = _choose_claims(graphs, kind, case_rows, scores, cases, chosen.held_out_scores)
+        final = cross_validate(cases, contexts, source.threads)
+        claims, held_out = _choose_claims(graphs, kind, case_rows, scores, cases, final.held_out_scores)
     reference = source.prepared.all_references.choices.reference_kinds[kind]
     ranker = Ranker(
         reference=reference.name,
         relationship=reference.relationship,
         plan=source.plan,
         none_possible=none_possible,
-        rounds=[*steps, Round.of(True, list(map(str, features)), scaling, chosen.layers)],
+        rounds=[*steps, Round.of(True, list(map(str, features)), scaling, final.layers)],
         claims=claims,
         cases=len(cases),
         held_out_accuracy=_accuracy(cases, np.concatenate(held_out)),
         importance=_importance(
-            cases, chosen.layers, [features[column].evidence for column in scaling.columns]
+            cases, final.layers, [features[column].evidence for column in scaling.columns]
         ),
     )
     parts = zip(graphs, case_rows, held_out, strict=True)

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.graph import Graph
-from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.normalize import alphabetic_words, texts_of
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan
 from reldc_neo4j.references.options import Targets
@@ -41,25 +40,22 @@ class NameFrequencies:
         self._spellings = dict(zip(nodes.tolist(), spellings, strict=True))
         names = [_long_words(name) for name in spellings]
         self._counts = tallies.fact("words", lambda: Counter(word for words in names for word in words))
+        self._of_texts: dict[str | None, tuple[float, float]] = {}
         self.of_nodes = np.zeros((graph.node_count, 2))
         self.of_nodes[nodes] = np.reshape([self._range(words) for words in names], (-1, 2))
 
     def of_texts(self, texts: list[str | None]) -> Floats:
-        distinct, numbers = number_values([text or "" for text in texts])
-        return np.array([self._range(_long_words(text)) for text in distinct], np.float64).reshape(-1, 2)[
-            numbers
-        ]
+        known = self._of_texts
+        known |= {text: self._range(_long_words(text or "")) for text in set(texts) - known.keys()}
+        return np.array([known[text] for text in texts], np.float64).reshape(-1, 2)
 
     def verbatim(self, training_graph: TrainingGraph) -> Floats:
         """Worked out once for each distinct pair of a text and an option."""
-        texts, numbers = number_values([text or "" for text in training_graph.texts])
-        size = training_graph.graph.node_count
-        pairs, places = np.unique(
-            numbers[training_graph.choices.owners] * size + training_graph.choices.options,
-            return_inverse=True,
-        )
-        distinct = zip((pairs // size).tolist(), (pairs % size).tolist(), strict=True)
-        shares = [verbatim_share(texts[text], self._spellings.get(node, "")) for text, node in distinct]
+        choices, texts = training_graph.choices, training_graph.texts
+        pairs = training_graph.text_keys[choices.owners] + choices.options
+        _, firsts, places = np.unique(pairs, return_index=True, return_inverse=True)
+        distinct = zip(choices.owners[firsts].tolist(), choices.options[firsts].tolist(), strict=True)
+        shares = [verbatim_share(texts[row] or "", self._spellings.get(node, "")) for row, node in distinct]
         return np.array(shares, np.float64)[places]
 
     def _range(self, words: set[str]) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StoredRecord
 from reldc_neo4j.references.auto.network import Layers, Scaling
 from reldc_neo4j.references.auto.walk_graph import Float32s
 
-_TOLERATED_MISMATCH = 0.07
+TOLERATED_MISMATCH = 0.07
 
 
 class Input(StoredRecord):
@@ -86,7 +86,7 @@ class Ranker(StoredRecord):
 
     @property
     def is_off_target(self) -> bool:
-        return self.mismatch > _TOLERATED_MISMATCH
+        return self.mismatch > TOLERATED_MISMATCH
 
 
 def _short(values: Float32s) -> list[float]:

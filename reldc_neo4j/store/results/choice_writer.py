@@ -9,18 +9,15 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
 from reldc_neo4j.graph import Graph
-from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.collect import NEW, References
 from reldc_neo4j.references.decisions import STATUSES, Decisions
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.references.written import ChoiceValues
 from reldc_neo4j.store.database import BATCH_SIZE, Database, DeletedMeanwhileError, Transaction
 from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.pages import in_pages
 from reldc_neo4j.store.templates import statement
-
-# The same sums in another order differ by less than this share.
-_NOISE = 1e-12
 
 
 class ReferenceEnds(NamedTuple):
@@ -36,6 +33,21 @@ class WriteCounts:
     options_updated: int = 0
 
 
+class PendingWrites:
+    """Each step writes a page. The steps may be taken by one thread and then by another."""
+
+    def __init__(self, size: int, pages: Iterator[int]) -> None:
+        self.left, self._pages = size, pages  # in choices and options
+
+    def __iter__(self) -> "PendingWrites":
+        return self
+
+    def __next__(self) -> int:
+        size = next(self._pages)
+        self.left -= size
+        return size
+
+
 class ChoiceWriter:
     def __init__(
         self,
@@ -49,66 +61,43 @@ class ChoiceWriter:
         self.counts = WriteCounts()
         # The references whose context or one of whose options another writer has deleted or changed.
         self.skipped = np.zeros(len(references.choices), np.bool_)
+        self.held = ChoiceValues.of_stored(references, stored)
         self._database, self._graph, self._references, self._ends = database, graph, references, ends
-        rows, places = references.stored_rows, references.stored_options
-        self._new, self._decided = rows == NEW, references.verdicts != UNKNOWN
-        self._choice_ids = np.array([*stored.ids, None], object)[rows]
-        self._option_ids = np.array([*stored.option_ids, None], object)[places]
-        # What the database holds, as numbers: a row for each property, a column for each choice or option.
-        statuses = [
-            STATUSES.index(status) if status in STATUSES else np.nan for status in stored.texts("status")
-        ]
-        on_choices = [
-            np.array(statuses),
-            stored.numbers("none_weight"),
-            stored.numbers("exact"),
-            stored.numbers("decided") == 1,
-        ]
-        on_options = [stored.numbers(name) for name in ("weight", "strength", "chosen")]
-        self._on_choices = np.array([np.append(column, np.nan)[rows] for column in on_choices])
-        self._on_options = np.array([np.append(column, np.nan)[places] for column in on_options])
+        self._new, self._decided = references.stored_rows == NEW, references.verdicts != UNKNOWN
+        self._choice_ids = np.array([*stored.ids, None], object)[references.stored_rows]
+        self._option_ids = np.array([*stored.option_ids, None], object)[references.stored_options]
 
-    def write(self, decisions: Decisions, last: bool, tolerance: float, progress: Progress) -> None:
-        """A choice whose answer and status stand waits until a weight has moved by `tolerance`."""
-        choices = self._references.choices
-        on_choices = np.array(
-            [decisions.statuses, decisions.none_weights, decisions.exact, self._decided], np.float64
-        )
-        on_options = np.array([decisions.weights, decisions.strengths, decisions.chosen], np.float64)
-        changed_choices, changed_options = (
-            ~np.isclose(now, before, rtol=_NOISE, atol=0, equal_nan=True).all(axis=0)
-            for now, before in ((on_choices, self._on_choices), (on_options, self._on_options))
-        )
-        turned, moved = changed_choices, changed_options
-        if tolerance:
-            turned, moved = (
-                ~(abs(now - before) < tolerance).all(axis=0)
-                for now, before in ((on_choices, self._on_choices), (on_options[::2], self._on_options[::2]))
-            )
-        due = ~self._new & ~self.skipped & (turned | (np.bincount(choices.owners, moved, len(choices)) > 0))
-        if not (written := due | self._new).any():
-            return
-        with progress.step("Writing weights", float((choices.sizes[written] + 1).sum())) as advance:
-            create = partial(self._create, decisions, not last)
-            for kind in np.unique(choices.kinds[self._new]).tolist():
-                for size in self._in_pages(np.flatnonzero(self._new & (choices.kinds == kind)), create):
-                    advance(size)
-            update = partial(self._update, decisions, changed_choices, changed_options)
-            for size in self._in_pages(np.flatnonzero(due), update):
-                advance(size)
-        self._new[:] = False
-        self._on_choices = np.where(written, on_choices, self._on_choices)
-        self._on_options = np.where(written[choices.owners], on_options, self._on_options)
+    def note(self, values: ChoiceValues, rows: Ints) -> None:
+        """Notes that the database holds these choices with these values."""
+        self.held.copy_from(values, self._references.choices, rows)
+        self._new[rows] = False
 
-    def _in_pages(self, rows: Ints, write: Callable[[Ints], None]) -> Iterator[int]:
+    def writes(
+        self, decisions: Decisions, updates_follow: bool, tolerance: float, among: Bools | bool = True
+    ) -> PendingWrites:
+        choices, values = self._references.choices, ChoiceValues.of_decisions(self._references, decisions)
+        changed = values.differences(self.held, choices, tolerance)
+        new, due = self._new & among, ~self._new & ~self.skipped & changed.material & among
+
+        def pages() -> Iterator[int]:
+            create = partial(self._create, decisions, updates_follow)
+            for kind in np.unique(choices.kinds[new]).tolist():
+                yield from self._in_pages(np.flatnonzero(new & (choices.kinds == kind)), create, values)
+            update = partial(self._update, decisions, changed.choices, changed.options)
+            yield from self._in_pages(np.flatnonzero(due), update, values)
+
+        return PendingWrites(int((choices.sizes[new | due] + 1).sum()), pages())
+
+    def _in_pages(self, rows: Ints, write: Callable[[Ints], None], values: ChoiceValues) -> Iterator[int]:
         """Yields the number of choices and options in each page."""
-        sizes = self._references.choices.sizes
+        choices = self._references.choices
 
         def write_page(page: Sequence[int]) -> int:
-            write(np.array(page))
-            return int(sizes[list(page)].sum()) + len(page)
+            write(own := np.array(page))
+            self.note(values, own)
+            return int(choices.sizes[own].sum()) + len(own)
 
-        cuts = np.flatnonzero(np.diff(np.cumsum(sizes[rows] + 1) // BATCH_SIZE)) + 1
+        cuts = np.flatnonzero(np.diff(np.cumsum(choices.sizes[rows] + 1) // BATCH_SIZE)) + 1
         for batch in np.split(rows, cuts):
             yield from in_pages(batch.tolist(), write_page)
 

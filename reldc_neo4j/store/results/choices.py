@@ -11,7 +11,8 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints, starts_of
 from reldc_neo4j.errors import ConfigError, DatabaseError
 from reldc_neo4j.references.stored_choices import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
-from reldc_neo4j.store.database import Database
+from reldc_neo4j.references.written import ChoiceValues
+from reldc_neo4j.store.database import Database, ServerLimitError
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, statement
 
@@ -52,6 +53,15 @@ def read_choices(database: Database, only: Sequence[str] | None = None) -> Store
                 values * len(page["ids"]) if len(values) == 1 and name in CHOICE_PROPERTIES else values
             )
     return StoredChoices(ids, contexts, starts_of(np.array(sizes, np.int64)), option_ids, targets, columns)
+
+
+def has_only_choices(database: Database, values: ChoiceValues) -> bool:
+    """Compares some sums, which a verdict, `apply`, a deletion or an edit would change."""
+    try:
+        [totals] = database.read(statement("choices/totals"))
+    except ServerLimitError:
+        return False
+    return np.allclose(list(totals), values.totals(), rtol=1e-11, atol=1e-9)
 
 
 def choices_at(database: Database, nodes: Sequence[str], siblings: bool = False) -> list[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools
+from reldc_neo4j.compute.garbage import release_memory
 from reldc_neo4j.compute.memory import fits_whole, parse_size, part_bytes
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.config import Config, DuplicateRule
@@ -130,6 +131,7 @@ class RunInParts:
         def element_ids(nodes: Bools) -> list[str]:
             return list(compress(part.graph.element_ids, nodes.tolist()))
 
+        release_memory()
         read = RuleTables(self.database, self.config, self.schema, element_ids(part.is_own))
         neighbours = {
             name: self._values(rule, element_ids(guests_of(part, rule) & part.is_neighbour))

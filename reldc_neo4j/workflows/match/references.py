@@ -38,19 +38,10 @@ class ReferenceMatcher:
             if stored and is_enough
             else train(inputs.task, settings, progress=self._progress).model
         )
-        self._whole, references = (
-            WeighedGraph(inputs.task, settings, model, self._progress),
-            inputs.task.references,
-        )
+        self._whole = WeighedGraph(inputs.task, settings, model, self._progress)
         self._targets = {
-            str(kind.name): (
-                number,
-                KnownTargets(str(kind.name), targets, inputs.field_rates[str(kind.name)]),
-            )
-            for number, (kind, targets) in enumerate(
-                zip(references.choices.reference_kinds, references.targets, strict=True)
-            )
-            if targets
+            rule.name: (kind, KnownTargets(rule.name, rule.targets, rule.rates))
+            for kind, rule in enumerate(inputs.found)
         }
 
     def add(self, nodes: list[str]) -> None:

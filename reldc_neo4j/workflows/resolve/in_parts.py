@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
+from reldc_neo4j.compute.garbage import release_memory
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
@@ -65,6 +66,7 @@ def _weigh_parts(
 
     def jobs() -> Iterator[PartJob]:
         for own in shares:
+            release_memory()
             yield PartJob(task.cut(cutter.core(own, inputs.budget)), own, settings, model)
 
     with progress.step("Weighing", len(shares)) as advance:

@@ -1,8 +1,8 @@
 """Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 
 from reldc_neo4j.compute.arrays import Ints
@@ -12,8 +12,7 @@ from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.references.collect import References, gather_references
-from reldc_neo4j.references.fields import Rates
+from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
 from reldc_neo4j.references.near_options import with_near_options
 from reldc_neo4j.references.options import (
     FoundReferences,
@@ -23,6 +22,7 @@ from reldc_neo4j.references.options import (
     scopes_of,
 )
 from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.snapshot import ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.training.properties import (
@@ -53,7 +53,7 @@ from reldc_neo4j.store.graph.schema import (
     require_properties,
 )
 from reldc_neo4j.store.results.choice_writer import ReferenceEnds
-from reldc_neo4j.store.results.choices import propose_options, read_choices
+from reldc_neo4j.store.results.choices import has_only_choices, propose_options, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.resolve.ready_made import note_orphans, usable_choices, with_loose_ends
@@ -70,7 +70,16 @@ class ResolveInputs:
     ends: dict[str, ReferenceEnds]  # by rule
     vanished: int  # references whose context or option was deleted while the graph was read
     orphans: int  # ready-made choices whose context was deleted before
-    field_rates: Mapping[str, Mapping[str, Rates]] = field(default_factory=dict)  # by rule
+    found: Sequence[FoundReferences] = ()
+    # If given, the database holds just what that run wrote, and `stored` is empty.
+    earlier: ReferenceSnapshot | None = None
+
+    def with_stored(self, stored: StoredChoices) -> "ResolveInputs":
+        """In place of `earlier`. Ready-made choices that have appeared meanwhile wait for the next run."""
+        late = ready_made_rows(stored, self.found).tolist()
+        references, stale = gather_references(self.task.graph, self.found, stored, late)
+        task = replace(self.task, references=replace(references, verdicts=self.task.references.verdicts))
+        return replace(self, task=task, stored=stored, stale=stale, earlier=None)
 
     @property
     def has_guessed_links(self) -> bool:
@@ -92,20 +101,27 @@ def read_inputs(
     settings: ResolveSettings,
     progress: Progress,
     bare_graph: Callable[[Callable[[], list[str]], int], Graph | None] | None = None,
+    earlier: ReferenceSnapshot | None = None,
 ) -> ResolveInputs:
-    """`bare_graph` may give, from the seeds and the number of options, a graph that replaces the fetch."""
+    """`bare_graph` may give, from the seeds and the number of options, a graph that replaces the fetch.
+
+    The stored choices are not read if they are still as an `earlier` run wrote them.
+    """
     schema = check_config(database, config)
     # Only `auto` can weigh how well a name fits, so the other models get no loose fits.
     types = schema.evidence_types(config.graph) if settings.model == "auto" else None
-    # The server collects the stored choices while this thread compares names.
-    with ThreadPoolExecutor(1) as pool:
-        reading = pool.submit(read_choices, database)
+    # The server collects the stored choices and the graph while this thread compares names.
+    with ThreadPoolExecutor(2) as pool:
+        reading = pool.submit(_read_stored, database, earlier if config.references else None)
         with progress.step("Finding options"):
             verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
             ends = {name: _read_ends(database, rule, config.graph.key_property) for name, rule in rules}
+            # With a budget, the options decide whether the graph is read whole.
+            is_whole = types is not None and settings.memory is None
+            scanning = pool.submit(scan_graph, database, schema, config.graph) if is_whole else None
             found = [_find(database, name, rule, ends[name], types) for name, rule in rules]
         with progress.step("Reading choices"):
-            stored = reading.result()
+            stored, earlier = reading.result()
     require_references(config, len(stored))
     ready_made, orphans = usable_choices(database, config, stored, found)
     note_orphans(len(orphans), progress)
@@ -115,7 +131,7 @@ def read_inputs(
         seeds = partial(nodes_named, found, verdicts, stored, ready_made)
         bare = bare_graph and bare_graph(seeds, options)
         near = bare or _near(database, schema, config, settings, seeds, progress)
-        graph = near or scan_graph(database, schema, config.graph)
+        graph = near or (scanning.result() if scanning else scan_graph(database, schema, config.graph))
         # Models expect every target in a whole graph. The writer skips the references to one that is gone.
         for targets in () if near else (rule.targets for rule in found):
             graph = graph.including(targets.rule.target, targets.table.element_ids)
@@ -129,9 +145,15 @@ def read_inputs(
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
     vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
     fetched = "parts" if bare else "near" if near else "scan"
-    return ResolveInputs(
-        task, stored, stale, fetched, ends, vanished, len(orphans), {rule.name: rule.rates for rule in found}
-    )
+    return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans), found, earlier)
+
+
+def _read_stored(
+    database: Database, earlier: ReferenceSnapshot | None
+) -> tuple[StoredChoices, ReferenceSnapshot | None]:
+    if earlier and earlier.written and has_only_choices(database, earlier.written.values):
+        return read_choices(database, []), earlier
+    return read_choices(database), None
 
 
 def check_config(database: Database, config: Config) -> Schema:

@@ -4,13 +4,13 @@ import json
 from dataclasses import asdict, dataclass
 from functools import cache, partial
 from hashlib import blake2b
-from typing import Protocol
+from typing import Protocol, Self
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.task import ResolveTask
-from reldc_neo4j.references.train import LEAST_ANSWERS, train
+from reldc_neo4j.references.train import LEAST_ANSWERS, OnSettled, train
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.results.models import StoredModel, read_model
@@ -31,10 +31,25 @@ class RunInputs(Protocol):
 
 
 @dataclass(frozen=True)
+class RunStart:
+    signature: str
+    earlier: str | None  # the run that this one goes on from
+
+    @classmethod
+    def of(
+        cls, database: Database, config: Config, settings: ResolveSettings, given: TrainedModel | None
+    ) -> Self:
+        signature, latest = (
+            _signature_of(config, settings, given),
+            None if settings.full else latest_resolve(database),
+        )
+        return cls(signature, latest.uid if latest and _follows_on(latest, signature) else None)
+
+
+@dataclass(frozen=True)
 class RunMode:
     """What `choose_run_mode` decided."""
 
-    signature: str
     incremental: bool  # it writes only material changes
     model: TrainedModel | None
     trained: bool
@@ -43,30 +58,32 @@ class RunMode:
 
 def choose_run_mode(
     database: Database,
-    config: Config,
+    start: RunStart,
     settings: ResolveSettings,
     inputs: RunInputs,
     given: TrainedModel | None,
     progress: Progress,
+    on_settled: OnSettled | None = None,
 ) -> RunMode:
-    signature = _signature_of(config, settings, given)
-    follows = not settings.full and _follows_on(latest_resolve(database), signature)
+    """`on_settled` is called only in a run that is not incremental."""
+    signature, follows = start.signature, start.earlier is not None
     if not settings.learns:
-        return RunMode(signature, follows, None, False, None)
+        return RunMode(follows, None, False, None)
     if given:
-        return RunMode(signature, follows, given, False, StoredModel(given, signature, inputs.sizes()))
+        return RunMode(follows, given, False, StoredModel(given, signature, inputs.sizes()))
     # Lazily: a run that is told to start anew must work beside a model that it cannot read.
     stored = cache(partial(read_model, database))
     if follows and (kept := _still_fitting(stored(), inputs, signature)):
-        return RunMode(signature, True, kept.model, False, None)
-    model = _trained_anew(
-        stored() if inputs.has_guessed_links else None, inputs, settings, signature, progress
-    )
-    trained = model.has_learned
+        return RunMode(True, kept.model, False, None)
+    before = stored() if inputs.has_guessed_links else None
+    hook = None if follows or before else on_settled
+    model = train(inputs.training_task(), settings, progress=progress, on_settled=hook).model
+    if before and before.signature == signature:
+        model = _with_earlier_rankers(model, before.model)
     is_unchanged = (
         follows and not model.rankers and (earlier := stored()) is not None and earlier.model == model
     )
-    return RunMode(signature, is_unchanged, model, trained, StoredModel(model, signature, inputs.sizes()))
+    return RunMode(is_unchanged, model, model.has_learned, StoredModel(model, signature, inputs.sizes()))
 
 
 def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel | None) -> str:
@@ -86,9 +103,9 @@ def latest_resolve(database: Database) -> Run | None:
     return next((run for run in read_runs(database) if run.command == "resolve"), None)
 
 
-def _follows_on(earlier: Run | None, signature: str) -> bool:
+def _follows_on(earlier: Run, signature: str) -> bool:
     """Whether the earlier run had the same settings, and left only final weights."""
-    if earlier is None or earlier.settings.get("signature") != signature:
+    if earlier.settings.get("signature") != signature:
         return False
     return earlier.state == "finished" or bool(earlier.settings.get("incremental"))
 
@@ -102,20 +119,11 @@ def _still_fitting(stored: StoredModel | None, inputs: RunInputs, signature: str
     return stored if steady and answers - answers_then < max(LEAST_ANSWERS, _DRIFT * answers_then) else None
 
 
-def _trained_anew(
-    stored: StoredModel | None,
-    inputs: RunInputs,
-    settings: ResolveSettings,
-    signature: str,
-    progress: Progress,
-) -> TrainedModel:
+def _with_earlier_rankers(model: TrainedModel, earlier: TrainedModel) -> TrainedModel:
     """Where `apply` has left too few certain links to learn from, the stored ranker stays."""
-    model = train(inputs.training_task(), settings, progress=progress).model
-    if stored is None or stored.signature != signature:
-        return model
     learned = {ranker.reference for ranker in model.rankers}
-    kept = [ranker for ranker in stored.model.rankers if ranker.reference not in learned]
-    doubted = (name for name in stored.model.doubted if name not in (*learned, *model.doubted))
+    kept = [ranker for ranker in earlier.rankers if ranker.reference not in learned]
+    doubted = (name for name in earlier.doubted if name not in (*learned, *model.doubted))
     return model.model_copy(
         update={"rankers": [*model.rankers, *kept], "doubted": (*model.doubted, *doubted)}
     )

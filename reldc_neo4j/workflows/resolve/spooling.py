@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldc_neo4j.compute.memory import LEARNING_FACTOR, LIBRARY_BYTES, WEIGHING_FACTOR, part_bytes
+from reldc_neo4j.compute.garbage import release_memory
+from reldc_neo4j.compute.memory import WEIGHING_FACTOR, part_bytes, sample_bytes
 from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.graph import NodeTable
@@ -53,8 +54,8 @@ class SpooledInputs:
 
     def __init__(self, database: Database, config: Config, memory: int, progress: Progress) -> None:
         self._database, self._config, self._progress = database, config, progress
-        self._part_bytes, self.pages = part_bytes(memory), Spool[ResolveInputs]()
-        self.budget = max(self._part_bytes // WEIGHING_FACTOR, 1)
+        self._sample_bytes, self.pages = sample_bytes(memory), Spool[ResolveInputs]()
+        self.budget = max(part_bytes(memory) // WEIGHING_FACTOR, 1)
         schema = check_config(database, config)
         self._stored_count, self._rules = count_all_choices(database), sorted(config.references.items())
         require_references(config, self._stored_count)
@@ -75,6 +76,8 @@ class SpooledInputs:
                     advance(len(nodes))
             if self._stored_count:
                 orphans = self._add_page(targets, (), [], choices_without_context(database))
+        del targets
+        release_memory()
         note_orphans(orphans, progress)
         with progress.step("Reading properties"):
             outline = graph.outline(), self.task.outline()
@@ -88,9 +91,7 @@ class SpooledInputs:
 
     def training_task(self) -> ResolveTask:
         with self._progress.step("Taking a sample to learn from"):
-            # A smaller sample has too few cases, and would save less than the libraries take.
-            budget = max(self._part_bytes, LIBRARY_BYTES) // LEARNING_FACTOR
-            return self.task.cut(self.cutter.sample(budget), for_training=True).task
+            return self.task.cut(self.cutter.sample(self._sample_bytes), for_training=True).task
 
     def _pages_of(self, label: str) -> Iterator[Sequence[str]]:
         return (nodes for labels, nodes in self._graph.node_pages() if label in labels)

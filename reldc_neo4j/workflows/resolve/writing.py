@@ -1,34 +1,103 @@
 """Turns weights into decisions, and makes the stored choices equal to them."""
 
 import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
+from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, row_maxima, row_sums
+from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.config import Config
-from reldc_neo4j.progress import Progress
+from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.decisions import TIE, Decisions, IterationResult, decide
-from reldc_neo4j.store.database import Database
+from reldc_neo4j.references.snapshot import ReferenceSnapshot
+from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.references.written import ChoiceValues, WrittenChoices
+from reldc_neo4j.store.background import writing_meanwhile
+from reldc_neo4j.store.database import BATCH_SIZE, Database
 from reldc_neo4j.store.graph.nodes import describe_nodes
 from reldc_neo4j.store.results.choice_writer import ChoiceWriter
-from reldc_neo4j.store.results.choices import delete_choices
+from reldc_neo4j.store.results.choices import choices_at, delete_choices, read_choices
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
+
+_MOST_LOOKED_UP = 0.3  # of all choices. A scan reads more than that quicker
 
 
 class WeightWriter:
     def __init__(self, database: Database, config: Config, inputs: ResolveInputs) -> None:
-        self._database, self._config, self._task = database, config, inputs.task
-        self._stale = [inputs.stored.ids[row] for row in inputs.stale]
-        self.choices = ChoiceWriter(
-            database, inputs.task.graph, inputs.task.references, inputs.stored, inputs.ends
+        self._database, self._config, self._task, self.inputs = database, config, inputs.task, inputs
+        self._background, self._has_stale = ExitStack(), True
+
+    @cached_property
+    def choices(self) -> ChoiceWriter:
+        inputs = self.inputs
+        return ChoiceWriter(
+            self._database, inputs.task.graph, inputs.task.references, inputs.stored, inputs.ends
         )
 
+    def start_with(self, answers: Ints, precision: float) -> ExitStack:
+        """Writes the final `answers` in the background, until the next write or until the result closes."""
+        choices = self._task.references.choices
+        sure = IterationResult.of_answers(choices, answers, precision)
+        decisions = decide(choices, sure, np.zeros(len(choices.options)))
+        self._delete_stale()
+        writes = self.choices.writes(decisions, True, 0, among=answers != UNKNOWN)
+        self._background.enter_context(writing_meanwhile(self._database, writes))
+        return self._background
+
     def write(self, iteration: IterationResult, tolerance: float, progress: Progress) -> Decisions:
+        with self.writing(iteration, tolerance, progress) as decisions:
+            return decisions
+
+    @contextmanager
+    def writing(
+        self, iteration: IterationResult, tolerance: float, progress: Progress
+    ) -> Iterator[Decisions]:
+        """A long write begins while the block runs."""
+        self._background.close()
         decisions = decide(self._task.references.choices, iteration, self._tie_order(iteration))
-        delete_choices(self._database, self._stale)
-        self._stale = []
-        self.choices.write(decisions, iteration.last, tolerance, progress)
-        return decisions
+        if self.inputs.earlier:
+            with progress.step("Reading choices"):
+                self._read_changed(self.inputs.earlier, decisions, tolerance, iteration.last)
+        self._delete_stale()
+        writes = self.choices.writes(decisions, not iteration.last, tolerance)
+        shown = progress if writes.left else SILENT
+        with writing_meanwhile(self._database, writes) if writes.left > BATCH_SIZE else nullcontext():
+            yield decisions
+        with shown.step("Writing weights", writes.left) as advance:
+            for page in writes:
+                advance(page)
+
+    def written(self) -> WrittenChoices | None:
+        """None unless the rules made all choices, and each is stored as the writer knows it."""
+        is_known = all(self._task.references.targets) and not self.choices.skipped.any()
+        return WrittenChoices.of(self._task, self.choices.held) if is_known else None
+
+    def _delete_stale(self) -> None:
+        if self._has_stale:
+            delete_choices(self._database, [self.inputs.stored.ids[row] for row in self.inputs.stale])
+        self._has_stale = False
+
+    def _read_changed(
+        self, earlier: ReferenceSnapshot, decisions: Decisions, tolerance: float, last: bool
+    ) -> None:
+        """Reads the choices of the contexts at which anything is to be written."""
+        assert earlier.written is not None
+        graph, references, choices = self._task.graph, self._task.references, self._task.references.choices
+        held, with_fewer = earlier.written.values_for(self._task)
+        due = ChoiceValues.of_decisions(references, decisions).differences(held, choices, tolerance).material
+        if not last or due.sum() > _MOST_LOOKED_UP * len(due):
+            self.inputs = self.inputs.with_stored(read_choices(self._database))
+            return
+        contexts = [
+            *(graph.element_ids[node] for node in choices.contexts[due]),
+            *earlier.element_ids.take(with_fewer),
+        ]
+        self.inputs = self.inputs.with_stored(
+            read_choices(self._database, choices_at(self._database, sorted(set(contexts))))
+        )
+        self.choices.note(held, np.flatnonzero(~np.isin(choices.contexts, graph.numbers(contexts))))
 
     def _tie_order(self, iteration: IterationResult) -> Floats:
         """An arbitrary order of the tied options that the order of rows does not change."""
