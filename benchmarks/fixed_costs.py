@@ -5,12 +5,19 @@ python -m benchmarks.fixed_costs
 
 import os
 import tempfile
+import time
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from unittest.mock import patch
+from urllib.parse import urlencode
+
+import numpy as np
 
 from benchmarks.dedupe_data import DATA
 from benchmarks.dedupe_processes import print_rows
-from benchmarks.servers import Bench, bench
+from benchmarks.servers import RELDC, Bench, bench
 from reldc_neo4j.workflows.demo import EXAMPLE
+from tests.support.review_client import admitted, evidence
 from tests.support.server import empty
 
 _CONFIG = '[graph]\nkey = "id"\n[duplicates.firms]\nlabel = "Firm"\nmatch = { name = "organization" }'
@@ -30,6 +37,32 @@ def best(server: Bench, *arguments: object) -> float:
     return min(server.reldc(*arguments).seconds for _ in range(3))
 
 
+def evidence_seconds(server: Bench, config: Path, kind: str, node: str) -> np.ndarray:
+    """Until `reldc review` has started and shown the evidence of one decision; and to show it again."""
+
+    def once() -> tuple[float, float]:
+        start, link = time.perf_counter(), f"/decision?{urlencode({'kind': kind, 'node': node})}"
+        command = [RELDC, "review", "--no-browser", "--config", config]
+        with Popen(command, env=server.environment(), stdout=PIPE, stderr=DEVNULL, text=True) as process:
+            try:
+                client = admitted(process.stdout.readline().strip())
+                evidence(client, link)
+                shown = time.perf_counter()
+                evidence(client, link)
+                return shown - start, time.perf_counter() - shown
+            finally:
+                process.terminate()
+
+    return np.min([once() for _ in range(3)], axis=0)
+
+
+def of_review(name: str, seconds: np.ndarray) -> dict[str, float]:
+    return {
+        f"`review` until its first evidence, {name}": seconds[0],
+        f"a decision and its evidence on the open page, {name}": seconds[1],
+    }
+
+
 def first_against_second(server: Bench, *arguments: object) -> float:
     """As after installing: nothing is compiled yet."""
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, NUMBA_CACHE_DIR=folder):
@@ -44,6 +77,7 @@ def main() -> None:
         firms[1].write_text(_CONFIG)
         ask(_TINY)
         alone, tiny = best(server, "dedupe", *firms), best(server, "explain", "f0", "f1", *firms)
+        shown = evidence_seconds(server, firms[1], "cluster", "f0")
         ratios["the first `dedupe` of 3 nodes, against the second"] = first_against_second(
             server, "dedupe", *firms
         )
@@ -55,6 +89,10 @@ def main() -> None:
         for name, query in (("a merged", _MEMBERS), ("a doubtful", _DOUBTFUL)):
             explained = best(server, "explain", *ask(query).records[0], *config)
             ratios[f"`explain` of {name} pair in `historical`, against one of 3 nodes"] = explained / tiny
+        ratios |= of_review(
+            "in `historical` against 3 nodes",
+            evidence_seconds(server, config[1], "cluster", ask(_MEMBERS).records[0][0]) / shown,
+        )
         ask(_COPIES)
         ratios["`dedupe` after 100 nodes are added to it, against 3 nodes"] = (
             server.reldc("dedupe", *config).seconds / alone
@@ -68,12 +106,17 @@ def main() -> None:
             server, "resolve", "--full", *config
         )
         tiny = best(server, "explain", *ask(_CONTESTED).records[0], *config)
+        shown = evidence_seconds(server, config[1], "reference", ask(_CONTESTED).records[0][0])
         empty(database)
         config = "--config", DATA / "acl-new-papers" / "reldc.toml"
         server.reldc("import", DATA / "acl-new-papers" / "graph")
         server.reldc("resolve", "--write", "final", *config)
         explained = best(server, "explain", *ask(_CONTESTED).records[0], *config)
         ratios["`explain` of a reference in `acl-new-papers`, against the example"] = explained / tiny
+        ratios |= of_review(
+            "in `acl-new-papers` against the example",
+            evidence_seconds(server, config[1], "reference", ask(_CONTESTED).records[0][0]) / shown,
+        )
 
         empty(database)
         for _ in range(20):

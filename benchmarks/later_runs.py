@@ -90,6 +90,15 @@ def timed(work: Callable[[], object]) -> tuple[float, object]:
     return time.perf_counter() - start, result
 
 
+def print_latencies(opening: float, calls: list[float], trips: list[float]) -> None:
+    print(f"Matcher opens in {opening:.1f} s")
+    for percent in (50, 95):
+        call, trip = np.percentile([calls, trips], percent, axis=1) * 1000
+        print(
+            f"  {percent}th percentile: {call:.0f} ms, {call / trip:.0f} times a round trip of {trip:.2f} ms"
+        )
+
+
 def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int, str | None]:
     """The likely node for each arriving author. The paper and its other authors exist by then."""
     answers, calls, trips = {}, [], []
@@ -112,12 +121,7 @@ def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int
                 query(
                     "MATCH (p) WHERE elementId(p) = $p OPTIONAL MATCH (a)-->(p) DETACH DELETE a, p", p=paper
                 )
-    print(f"Matcher opens in {opening:.1f} s")
-    for percent in (50, 95):
-        call, trip = np.percentile([calls, trips], percent, axis=1) * 1000
-        print(
-            f"  {percent}th percentile: {call:.0f} ms, {call / trip:.0f} times a round trip of {trip:.2f} ms"
-        )
+    print_latencies(opening, calls, trips)
     return answers
 
 

@@ -1,13 +1,16 @@
-"""`resolve` on a real Neo4j: against the floor, against WM, and after new papers arrive.
+"""`resolve` on a real Neo4j: against the floor, and against WM.
 
-python -m benchmarks.resolve_speed SET... [--parts floor each wm incremental]
+python -m benchmarks.resolve_speed SET... [--parts floor each wm]
 
 A SET is a labelled graph, or `realpub`, or `realpub:0.1` for a tenth of its size.
 """
 
 import argparse
 import re
+import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.realpub import write_realpub
@@ -15,10 +18,7 @@ from benchmarks.resolve_data import DATA
 from benchmarks.resolve_floor import floor, read_results
 from benchmarks.servers import Bench, Timed, bench
 
-PARTS = ("floor", "each", "wm", "incremental")
-_ANSWERS = """MATCH (context)-[:RELDC_CHOICE]->(c)
-RETURN context.id + '/' + c.position AS reference, c.status AS status,
-       head([(c)-[:RELDC_OPTION {chosen: true}]->(node) | node.id]) AS answer"""
+PARTS = ("floor", "each", "wm")
 
 
 def report(name: str, what: str, timed: Timed, base: tuple[str, float] | None = None) -> None:
@@ -62,56 +62,18 @@ def measure(server: Bench, name: str, config: Path, parts: list[str]) -> None:
             report(name, "default", each, ("`--write final`", final.seconds) if "floor" in parts else None)
         if "wm" in parts:
             report(name, "default", each, ("WM", by_wm.seconds))
-    if "incremental" in parts:
-        incremental(server, name, config)
 
 
-def incremental(server: Bench, name: str, config: Path) -> None:
-    """The newest 1% of the papers are deleted for the first run, and then created again."""
-    server.restore()
-    with server.connect() as database:
-
-        def query(text: str, **parameters: object) -> list:
-            return database.driver.execute_query(text, parameters).records
-
-        def answers() -> dict:
-            return {reference: tuple(rest) for reference, *rest in query(_ANSWERS)}
-
-        count = query("MATCH (paper:Paper) RETURN count(paper)")[0][0] // 100
-        newest = query(
-            """MATCH (paper:Paper) WITH paper ORDER BY paper.year DESC, paper.id DESC LIMIT $count
-            WITH paper, properties(paper) AS own,
-                 [(paper)-[:PUBLISHED_IN]->(venue) | elementId(venue)] AS venues
-            DETACH DELETE paper RETURN own, venues""",
-            count=count,
-        )
-        first = server.reldc("resolve", "--config", config)
-        query(
-            """UNWIND $rows AS row CREATE (paper:Paper) SET paper = row.own
-            WITH paper, row UNWIND row.venues AS id
-            MATCH (venue) WHERE elementId(venue) = id CREATE (paper)-[:PUBLISHED_IN]->(venue)""",
-            rows=[row.data() for row in newest],
-        )
-        later = server.reldc("resolve", "--config", config)
-        report(
-            name,
-            f"after {count} new papers",
-            later,
-            (f"the first run ({first.seconds:.1f} s)", first.seconds),
-        )
-        kept, model = answers(), server.folder / "model.json"
-        model.write_text(query("MATCH (model:ReldcModel) RETURN model.json")[0][0])
-        for what, flags in (("with the same model", ("--model", model)), ("which trains anew", ())):
-            server.reldc("resolve", "--config", config, "--full", "--write", "final", *flags)
-            pairs = [(kept[reference], answer) for reference, answer in answers().items()]
-            same = sum(one[1] == other[1] for one, other in pairs) / len(pairs)
-            same_status = sum(one[0] == other[0] for one, other in pairs) / len(pairs)
-            turned = sum(one[1] != other[1] and "resolved" in (one[0], other[0]) for one, other in pairs)
-            print(
-                f"| {name} | against `--full`, {what} | | | {same:.2%} of answers and {same_status:.2%} of"
-                f" statuses agree; {turned} resolved answers differ |",
-                flush=True,
-            )
+@contextmanager
+def loaded(name: str) -> Iterator[tuple[Bench, Path]]:
+    """A server with the set, and its configuration."""
+    with bench() as server:
+        folder, config = DATA / name, DATA / name / "reldc.toml"
+        if name.startswith("realpub"):
+            folder, config = server.folder / "data", DATA / "acl-mixed" / "reldc.toml"
+            print(write_realpub(folder, float(name.partition(":")[2] or 1)), file=sys.stderr)
+        server.reldc("import", folder / "graph")
+        yield server, config
 
 
 def main() -> None:
@@ -121,12 +83,7 @@ def main() -> None:
     given = parser.parse_args()
     print("| set | run | time | peak memory | ratio |\n|---|---|---|---|---|")
     for name in given.sets:
-        with bench() as server:
-            folder, config = DATA / name, DATA / name / "reldc.toml"
-            if name.startswith("realpub"):
-                folder, config = server.folder / "data", DATA / "acl-mixed" / "reldc.toml"
-                print(f"| {name} | {write_realpub(folder, float(name.partition(':')[2] or 1))} | | | |")
-            server.reldc("import", folder / "graph")
+        with loaded(name) as (server, config):
             server.save()
             measure(server, name, config, given.parts)
 

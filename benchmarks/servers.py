@@ -45,15 +45,17 @@ class Bench:
         shutil.copytree(self.folder / "saved", self.folder / "home")
         self.address = self.server.start()
 
+    def environment(self) -> dict[str, str]:
+        own = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
+        return own | {"RELDC_HOME": str(self.folder / "home")}
+
     def reldc(self, *arguments: object) -> Timed:
         """The whole process, from its start."""
-        environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
-        environment["RELDC_HOME"] = str(self.folder / "home")
         start = time.perf_counter()
         with tempfile.TemporaryFile("w+") as errors:
             process = subprocess.Popen(
                 [RELDC, *map(str, arguments), "--json"],
-                env=environment,
+                env=self.environment(),
                 stdout=subprocess.PIPE,
                 stderr=errors,
             )

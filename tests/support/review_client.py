@@ -29,4 +29,5 @@ def data(response, name):
 def evidence(client, link):
     while (response := client.get(data(client.get(link), "source"))).status_code == 202:
         pass
+    response.raise_for_status()
     return response.text

@@ -55,7 +55,7 @@ class RuleClustering:
 
         The first round estimates the namesakes if none are given, and what `weights` lack.
         """
-        self.data = data
+        self.data, self.is_large = data, len(data) > _LARGE
         self._networks, self.model, self._correction = weights
         self._first_guess, self._network, self._competition = self._networks
         self.pooled = pooled.merged(start)[0] if (start != pooled.labels).any() else pooled
@@ -119,7 +119,7 @@ class RuleClustering:
         return len(rows)
 
     def _worth_rescoring(self, scored: ScoredRound) -> Ints:
-        if len(self.data) > _LARGE:
+        if self.is_large:
             return likeliest_pairs(scored.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
         return scored.pairs[scored.graph.log_odds > HOPELESS]
 

@@ -25,6 +25,8 @@ from reldc_neo4j.progress import SILENT, Progress
 # The least log-odds of a merge, and the most rounds with it. Sure merges come first, so that doubtful ones
 # are judged between grown clusters.
 _FLOORS = ((4.0, 2), (3.0, 12), (2.0, 2), (1.0, 2), (0.0, 10))
+# On a large graph, fewer floors save a quarter of the time.
+_FLOORS_IF_LARGE = ((3.0, 3), (1.5, 2), (0.0, 10))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +70,9 @@ def merge_in_rounds(
     """Changes the rules and `stand_ins`. Each rule ends with the scores of its final clusters."""
     for rule in rules:
         stand_ins[rule.data.items] = rule.stand_ins()
-    with progress.step("Merging duplicates", len(_FLOORS) + 1) as advance:
-        for floor, most_rounds in _FLOORS:
+    floors = _FLOORS_IF_LARGE if any(rule.is_large for rule in rules) else _FLOORS
+    with progress.step("Merging duplicates", len(floors) + 1) as advance:
+        for floor, most_rounds in floors:
             for _ in range(most_rounds):
                 merges = [_run_round(rule, stand_ins, floor, observe) for rule in rules]
                 if sum(merges) <= _negligible(sum(rule.pooled.records.shape[0] for rule in rules), floor):
