@@ -15,9 +15,10 @@ import numpy as np
 
 from benchmarks.dedupe_data import DATA
 from benchmarks.dedupe_processes import print_rows
+from benchmarks.later_runs import timed
 from benchmarks.servers import RELDC, Bench, bench
 from reldc_neo4j.workflows.demo import EXAMPLE
-from tests.support.review_client import admitted, evidence
+from tests.support.review_client import admitted, data, evidence
 from tests.support.server import empty
 
 _CONFIG = '[graph]\nkey = "id"\n[duplicates.firms]\nlabel = "Firm"\nmatch = { name = "organization" }'
@@ -47,9 +48,8 @@ def evidence_seconds(server: Bench, config: Path, kind: str, node: str) -> np.nd
             try:
                 client = admitted(process.stdout.readline().strip())
                 evidence(client, link)
-                shown = time.perf_counter()
-                evidence(client, link)
-                return shown - start, time.perf_counter() - shown
+                shown, source = time.perf_counter(), data(client.get(link), "source")
+                return shown - start, min(timed(lambda: client.get(source))[0] for _ in range(10))
             finally:
                 process.terminate()
 
@@ -59,7 +59,7 @@ def evidence_seconds(server: Bench, config: Path, kind: str, node: str) -> np.nd
 def of_review(name: str, seconds: np.ndarray) -> dict[str, float]:
     return {
         f"`review` until its first evidence, {name}": seconds[0],
-        f"a decision and its evidence on the open page, {name}": seconds[1],
+        f"the evidence on the open page, {name}": seconds[1],
     }
 
 

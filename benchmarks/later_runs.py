@@ -90,10 +90,13 @@ def timed(work: Callable[[], object]) -> tuple[float, object]:
     return time.perf_counter() - start, result
 
 
-def print_latencies(opening: float, calls: list[float], trips: list[float]) -> None:
+def print_latencies(server: Bench, opening: float, calls: list[float]) -> None:
+    with server.connect() as database, database.driver.session() as session:
+        # The first thousands warm the server up.
+        trips = [timed(lambda: session.run("RETURN 1").consume())[0] for _ in range(3000)][-500:]
     print(f"Matcher opens in {opening:.1f} s")
     for percent in (50, 95):
-        call, trip = np.percentile([calls, trips], percent, axis=1) * 1000
+        call, trip = (np.percentile(own, percent) * 1000 for own in (calls, trips))
         print(
             f"  {percent}th percentile: {call:.0f} ms, {call / trip:.0f} times a round trip of {trip:.2f} ms"
         )
@@ -101,9 +104,9 @@ def print_latencies(opening: float, calls: list[float], trips: list[float]) -> N
 
 def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int, str | None]:
     """The likely node for each arriving author. The paper and its other authors exist by then."""
-    answers, calls, trips = {}, [], []
+    answers, calls = {}, []
     os.environ["RELDC_HOME"] = str(server.folder / "home")
-    with server.connect() as database, database.driver.session() as session:
+    with server.connect() as database:
         query = database.driver.execute_query
         opening, matcher = timed(lambda: Matcher(database, parse_config(MENTIONS_CONFIG)))
         for authors in arriving:
@@ -117,11 +120,10 @@ def match_before_writing(server: Bench, arriving: list[list[tuple]]) -> dict[int
                 seconds, found = timed(lambda values=values, near=near: matcher.match(values, near))
                 answers[key] = found[0].element_id if found and found[0].probability >= 0.5 else None
                 calls.append(seconds)
-                trips.append(timed(lambda: session.run("RETURN 1").consume())[0])
                 query(
                     "MATCH (p) WHERE elementId(p) = $p OPTIONAL MATCH (a)-->(p) DETACH DELETE a, p", p=paper
                 )
-    print_latencies(opening, calls, trips)
+    print_latencies(server, opening, calls)
     return answers
 
 

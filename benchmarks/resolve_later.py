@@ -39,8 +39,8 @@ def read_answers(server: Bench) -> tuple[Answers, dict[tuple[str, int], int]]:
 
 
 def ask_before_writing(server: Bench, config: Path, papers: list[list]) -> Answers:
-    answers, calls, trips = {}, [], []
-    with server.connect() as database, database.driver.session() as session:
+    answers, calls = {}, []
+    with server.connect() as database:
         opening, matcher = timed(lambda: Matcher(database, load_config(config)))
         for values, venues in papers:
             near = [Neighbour("PUBLISHED_IN", venue) for venue in venues]
@@ -49,8 +49,7 @@ def ask_before_writing(server: Bench, config: Path, papers: list[list]) -> Answe
                 is_found = text.options and text.options[0].probability >= text.none_probability
                 answers[values["id"], text.position] = text.options[0].values["id"] if is_found else None
             calls.append(seconds)
-            trips.append(timed(lambda: session.run("RETURN 1").consume())[0])
-    print_latencies(opening, calls, trips)
+    print_latencies(server, opening, calls)
     return answers
 
 

@@ -8,6 +8,21 @@ from contextlib import contextmanager
 from reldc_neo4j.store.database import LOCK_CHECKS, Database
 
 
+class PendingWrites:
+    """Each step writes a page, and gives its size. One thread may begin, and another go on."""
+
+    def __init__(self, size: int, pages: Iterator[int]) -> None:
+        self.left, self._pages = size, pages
+
+    def __iter__(self) -> "PendingWrites":
+        return self
+
+    def __next__(self) -> int:
+        size = next(self._pages)
+        self.left -= size
+        return size
+
+
 @contextmanager
 def writing_meanwhile(database: Database, pages: Iterator[int]) -> Iterator[None]:
     """Takes `pages` until the block ends, under the caller's lock. The others stay in the iterator."""

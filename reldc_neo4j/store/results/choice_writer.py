@@ -14,6 +14,7 @@ from reldc_neo4j.references.decisions import STATUSES, Decisions
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.references.written import ChoiceValues
+from reldc_neo4j.store.background import PendingWrites
 from reldc_neo4j.store.database import BATCH_SIZE, Database, DeletedMeanwhileError, Transaction
 from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.pages import in_pages
@@ -31,21 +32,6 @@ class WriteCounts:
     options_created: int = 0
     choices_updated: int = 0
     options_updated: int = 0
-
-
-class PendingWrites:
-    """Each step writes a page. The steps may be taken by one thread and then by another."""
-
-    def __init__(self, size: int, pages: Iterator[int]) -> None:
-        self.left, self._pages = size, pages  # in choices and options
-
-    def __iter__(self) -> "PendingWrites":
-        return self
-
-    def __next__(self) -> int:
-        size = next(self._pages)
-        self.left -= size
-        return size
 
 
 class ChoiceWriter:

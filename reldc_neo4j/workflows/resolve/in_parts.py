@@ -1,8 +1,12 @@
 """Weighs by `auto` a graph that is beyond the memory budget, here or on a cluster's workers."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 
+import numpy as np
+
+from reldc_neo4j.compute.arrays import Bools
 from reldc_neo4j.compute.garbage import release_memory
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.config import Config
@@ -12,7 +16,9 @@ from reldc_neo4j.references.parts.part_weights import CollectedWeights, PartJob,
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
 from reldc_neo4j.workflows.resolve.result import RunTally
 from reldc_neo4j.workflows.resolve.run_mode import RunMode
 from reldc_neo4j.workflows.resolve.spooling import SpooledInputs
@@ -29,21 +35,38 @@ def resolve_in_parts(
     progress: Progress,
 ) -> RunTally:
     assert mode.model is not None
-    tally = RunTally()
-    weights = _weigh_parts(inputs, settings, mode.model, workers, tally, progress)
-    with progress.step("Writing weights", len(inputs.pages)) as advance:
+    tally, tolerance = RunTally(), settings.tolerance * mode.incremental
+    doubted = [number for number, kind in enumerate(inputs.task.kinds) if mode.model.doubts_names(kind.name)]
+
+    doubted_kinds = {inputs.task.kinds[number] for number in doubted}
+
+    def settled(page: ResolveInputs) -> tuple[IterationResult, Bools]:
+        """Also which references no part weighs."""
+        choices, known = page.task.references.choices, settle(page.task.graph, page.task.references)
+        is_trusted = np.array([kind not in doubted_kinds for kind in choices.reference_kinds], np.bool_)
+        return IterationResult.of_answers(
+            choices, known.answers, settings.precision
+        ), known.sure & is_trusted[choices.kinds]
+
+    def write_sure() -> Iterator[int]:
+        for page in inputs.pages:
+            (sure, is_final), writer = settled(page), WeightWriter(database, config, page)
+            writer.write(sure, tolerance, SILENT, is_final)
+            tally.add_writes(writer.choices)
+            yield 1
+
+    sure_pages = PendingWrites(len(inputs.pages), write_sure())
+    with writing_meanwhile(database, sure_pages):
+        weights = _weigh_parts(inputs, settings, mode.model, doubted, workers, tally, progress)
+    with progress.step("Writing weights", sure_pages.left + len(inputs.pages)) as advance:
+        for size in sure_pages:
+            advance(size)
         for number, page in enumerate(inputs.pages):
-            graph, references = page.task.graph, page.task.references
-            sure = IterationResult.of_answers(
-                references.choices, settle(graph, references).answers, settings.precision
-            )
-            writer, iteration = (
-                WeightWriter(database, config, page),
-                weights.of_page(number, references.choices, sure),
-            )
-            tally.add(
-                page, writer.write(iteration, settings.tolerance * mode.incremental, SILENT), writer.choices
-            )
+            sure, is_final = settled(page)
+            writer = WeightWriter(database, config, replace(page, stale=page.stale[:0]))
+            iteration = weights.of_page(number, page.task.references.choices, sure)
+            tally.add(page, writer.write(iteration, tolerance, SILENT, ~is_final))
+            tally.add_writes(writer.choices)
             advance(1)
     return tally
 
@@ -52,13 +75,13 @@ def _weigh_parts(
     inputs: SpooledInputs,
     settings: ResolveSettings,
     model: TrainedModel,
+    doubted: list[int],
     workers: Workers | None,
     tally: RunTally,
     progress: Progress,
 ) -> CollectedWeights:
     task, cutter, weights = inputs.task, inputs.cutter, CollectedWeights(inputs.task.firsts)
     with progress.step("Planning the parts"):
-        doubted = [number for number, kind in enumerate(task.kinds) if model.doubts_names(kind.name)]
         shares = cutter.shares(inputs.budget, doubted)
     progress.note(
         f"The graph is beyond --memory {settings.memory}, so it is weighed in {len(shares):,} parts."

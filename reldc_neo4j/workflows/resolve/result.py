@@ -44,15 +44,18 @@ class RunTally:
     _written: Counter[str] = field(default_factory=Counter)
     _orphans: int = 0
 
-    def add(self, inputs: ResolveInputs, decisions: Decisions, writer: ChoiceWriter) -> None:
+    def add_writes(self, writer: ChoiceWriter) -> None:
         self._written.update(vars(writer.counts))
+        self._counts.update(skipped=int(writer.skipped.sum()))
+
+    def add(self, inputs: ResolveInputs, decisions: Decisions) -> None:
         self._orphans += inputs.orphans
         self._counts.update(
             references=len(decisions.statuses),
             options=len(decisions.weights),
             inexact=int((~decisions.exact).sum()),
             removed=len(inputs.stale),
-            skipped=inputs.vanished + int(writer.skipped.sum()),
+            skipped=inputs.vanished,
             **decisions.counts(),
         )
 

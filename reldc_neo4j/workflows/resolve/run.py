@@ -116,7 +116,8 @@ def _weigh_and_write(
         if writer.inputs.fetched == "scan" and len(decisions.weights) >= FEWEST_CACHED and cache_folder():
             with progress.step("Keeping a snapshot"):
                 snapshot = ReferenceSnapshot.of(task, iteration.weights, model, next(iter(weighers), None))
-    tally.add(writer.inputs, decisions, writer.choices)
+    tally.add(writer.inputs, decisions)
+    tally.add_writes(writer.choices)
     if snapshot:
         save_cache(database, "resolve", run, snapshot._replace(written=writer.written()), progress)
     return tally

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_sums
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.decisions import TIE, Decisions, IterationResult, decide
 from reldc_neo4j.references.snapshot import ReferenceSnapshot
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.references.written import ChoiceValues, WrittenChoices
-from reldc_neo4j.store.background import writing_meanwhile
+from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
 from reldc_neo4j.store.database import BATCH_SIZE, Database
 from reldc_neo4j.store.graph.nodes import describe_nodes
 from reldc_neo4j.store.results.choice_writer import ChoiceWriter
@@ -46,28 +46,34 @@ class WeightWriter:
         self._background.enter_context(writing_meanwhile(self._database, writes))
         return self._background
 
-    def write(self, iteration: IterationResult, tolerance: float, progress: Progress) -> Decisions:
-        with self.writing(iteration, tolerance, progress) as decisions:
-            return decisions
+    def write(
+        self, iteration: IterationResult, tolerance: float, progress: Progress, among: Bools | bool = True
+    ) -> Decisions:
+        decisions, writes = self._plan(iteration, tolerance, progress, among)
+        _finish(writes, progress, writes.left)
+        return decisions
 
     @contextmanager
     def writing(
         self, iteration: IterationResult, tolerance: float, progress: Progress
     ) -> Iterator[Decisions]:
         """A long write begins while the block runs."""
+        decisions, writes = self._plan(iteration, tolerance, progress)
+        size = writes.left
+        with writing_meanwhile(self._database, writes) if size > BATCH_SIZE else nullcontext():
+            yield decisions
+        _finish(writes, progress, size)
+
+    def _plan(
+        self, iteration: IterationResult, tolerance: float, progress: Progress, among: Bools | bool = True
+    ) -> tuple[Decisions, PendingWrites]:
         self._background.close()
         decisions = decide(self._task.references.choices, iteration, self._tie_order(iteration))
         if self.inputs.earlier:
             with progress.step("Reading choices"):
                 self._read_changed(self.inputs.earlier, decisions, tolerance, iteration.last)
         self._delete_stale()
-        writes = self.choices.writes(decisions, not iteration.last, tolerance)
-        shown = progress if writes.left else SILENT
-        with writing_meanwhile(self._database, writes) if writes.left > BATCH_SIZE else nullcontext():
-            yield decisions
-        with shown.step("Writing weights", writes.left) as advance:
-            for page in writes:
-                advance(page)
+        return decisions, self.choices.writes(decisions, not iteration.last, tolerance, among)
 
     def written(self) -> WrittenChoices | None:
         """None unless the rules made all choices, and each is stored as the writer knows it."""
@@ -112,3 +118,9 @@ class WeightWriter:
             if name := names.get(graph.element_ids[node]):
                 order[node] = zlib.crc32(str(name.name).encode()) + zlib.crc32(name.key.encode()) / 2**32
         return order[choices.options]
+
+
+def _finish(writes: PendingWrites, progress: Progress, size: int) -> None:
+    with (progress if size else SILENT).step("Writing weights", writes.left) as advance:
+        for page in writes:
+            advance(page)
