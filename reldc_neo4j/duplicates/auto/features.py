@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldc_neo4j.compute.arrays import Float32s, Ints
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 
 # Pieces of one family have the same features, and share an encoder.
 Family = Literal["property", "embedding", "record", "standing out", "neighbours", "namesakes", "labels"]
@@ -22,6 +22,8 @@ class Evidence:
     agreement: Float32s  # from 0 to 1, for each of those
     features: Float32s  # [row, feature], each of about the size 1
     levels: Ints | None = None  # of the rates, where they do not follow from the agreement
+    # Where most members clash: how common the described values are in them, against the commonest.
+    usualness: Floats | float = 1.0
 
 
 def feature_table(count: int, *columns: ArrayLike) -> Float32s:

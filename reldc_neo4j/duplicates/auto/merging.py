@@ -11,7 +11,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Bools, Ints
 from reldc_neo4j.compute.kernels import kernel, subroutine
 from reldc_neo4j.duplicates.auto.barriers import Barriers, are_parted
-from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
+from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, likeliest_first, odds_between
 
 _MOST_JOINERS = 32
 _PULL = 2.0  # log-odds
@@ -30,7 +30,7 @@ def choose_merges(
 ) -> tuple[Ints, Ints]:
     """The open pairs that merge, as rows of `pairs` in the order of merging, and the host of each cluster."""
     order = np.flatnonzero(is_open & (graph.log_odds > floor))
-    order = order[np.argsort(-graph.log_odds[order], kind="stable")]
+    order = order[likeliest_first(graph.log_odds[order])]
     state = _Round(np.arange(len(sizes)), np.full(len(sizes), -1), np.full(len(sizes), -1))
     merged = np.zeros(len(order), np.bool_)
     _merge(graph, pairs[order], sizes, barriers, floor, state, merged)

@@ -7,7 +7,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Floats, Ints, group_order, rows_of, starts_of
 from reldc_neo4j.compute.kernels import inlined, lower_bound
 
-_HIGHEST = 60.0  # log-odds. They are sorted as integers, which is several times as fast
+_HIGHEST, _STEPS = 60.0, 1024  # log-odds, and the steps in one
 
 
 class PairGraph(NamedTuple):
@@ -19,10 +19,15 @@ class PairGraph(NamedTuple):
     other_odds: Floats
 
 
+def likeliest_first(log_odds: Floats) -> Ints:
+    """A stable order. Equal pairs differ in their last digits by the processor, which must not order them."""
+    return group_order(((_HIGHEST - log_odds).clip(0, 100) * _STEPS).astype(np.int64))
+
+
 def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> PairGraph:
     """`pairs` are in ascending order. Only those with log-odds over `least` are listed as candidates."""
     live = np.flatnonzero(log_odds > least)
-    live = live[group_order(((_HIGHEST - log_odds[live]).clip(0, 100) * 2**24).astype(np.int64))]
+    live = live[likeliest_first(log_odds[live])]
     ends, others = pairs[live].ravel(), pairs[live, ::-1].ravel()
     order = group_order(ends)
     return PairGraph(

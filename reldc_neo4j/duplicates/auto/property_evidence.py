@@ -4,7 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, both, either, row_sums, rows_of, starts_of
+from reldc_neo4j.compute.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    both,
+    either,
+    row_maxima,
+    row_sums,
+    rows_of,
+    starts_of,
+)
 from reldc_neo4j.compute.sparse import Matrix, as_rows, column_counts, first_shared_columns, largest_in_rows
 from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
@@ -75,9 +85,11 @@ class PropertyComparison:
         best = best[np.diff(owners[best], prepend=-1) != 0]
         chosen = Measures._make(column[inverse[best]] for column in measures)
         is_clash = agreement < 0.35
+        clashing = np.bincount(owners, shares * is_clash, len(rows))
+        usualness = np.where(clashing > 0.5, shares[best] / row_maxima(starts, shares), 1)
         pooled = (
             np.bincount(owners, shares * agreement, len(rows)),
-            np.bincount(owners, shares * is_clash, len(rows)),
+            clashing,
             np.bincount(owners, shares * (measures.by_kind[inverse] == 0) * ~abbreviated, len(rows))
             * (self._measurer.field.kind == "person"),
             shares[best],
@@ -90,7 +102,13 @@ class PropertyComparison:
         )
         features = feature_table(len(rows), *self._of_values(values[best], chosen), *pooled)
         yield Evidence(
-            self._measurer.field.name, "property", rows, chosen.agreement, features, chosen.relation
+            self._measurer.field.name,
+            "property",
+            rows,
+            chosen.agreement,
+            features,
+            chosen.relation,
+            usualness,
         )
         if namesakes and namesakes.pair_count:
             alike = np.flatnonzero(chosen.agreement >= _ALIKE)

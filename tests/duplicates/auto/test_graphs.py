@@ -7,6 +7,7 @@ import pytest
 
 from reldc_neo4j.compute.sparse import as_rows, incidence
 from reldc_neo4j.duplicates.auto import comparing
+from reldc_neo4j.duplicates.auto.pair_graph import likeliest_first
 from reldc_neo4j.duplicates.auto.size_prior import size_log_odds, usual_name_count
 from tests.duplicates.auto.worlds import (
     SHAPES,
@@ -114,8 +115,9 @@ def test_merged_papers_inform_their_venues():
     assert not venues_joined("Sorting Networks")
 
 
-def test_one_bad_pair_does_not_chain_two_large_clusters():
-    (world, label), names = namesakes(), ["Maria Keller", "Sofia Brandt"]
+@pytest.mark.parametrize("seed", range(4))
+def test_one_bad_pair_does_not_chain_two_large_clusters(seed):
+    (world, label), names = namesakes(seed=seed), ["Maria Keller", "Sofia Brandt"]
     teams = [[world.add("Colleague") for _ in range(3)] for _ in range(2)]
     sides = [
         [world.add(label, near=team, name=name) for _ in range(20)]
@@ -190,3 +192,8 @@ def test_only_a_merge_with_unusually_many_names_is_doubted():
     )
     assert log_odds[0] == log_odds[3] == 0
     assert log_odds[2] < log_odds[1] < 0
+
+
+def test_the_last_digits_do_not_order_equal_pairs():
+    log_odds = np.array([3.7, 5.2, 3.7, 5.2, 3.7]) + np.array([-1, -1, 2, 1, 1]) * 1e-6
+    assert likeliest_first(log_odds).tolist() == [1, 3, 0, 2, 4]
