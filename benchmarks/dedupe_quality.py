@@ -6,7 +6,6 @@ python -m benchmarks.dedupe_quality [auto] [boundary] [papers] [--sets SET ...] 
 """
 
 import argparse
-from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -24,19 +23,40 @@ from benchmarks.dedupe_data import (
     scored_labels,
 )
 from benchmarks.dedupe_processes import print_rows
+from reldc_neo4j.compute.arrays import number_keys
 from reldc_neo4j.duplicates.auto.solve import solve
-from reldc_neo4j.duplicates.methods import cluster
+from reldc_neo4j.duplicates.methods import cluster_as_published, published_method
 from reldc_neo4j.duplicates.problem import Problem
-from reldc_neo4j.duplicates.result import Clustering
-from reldc_neo4j.duplicates.settings import METHODS, AutoSettings
+from reldc_neo4j.duplicates.result import Clustering, RuleClusters
+from reldc_neo4j.duplicates.settings import METHODS, AutoSettings, PublishedSettings
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 
 # Thinning needs a truth that is complete, and that covers all nodes of its labels' kind.
 NOT_THINNED = ("aminer", "dwie", "amazon-google")
-THRESHOLDS = {
-    "collective": (0.3, 0.35, 0.4, 0.45, 0.55, 0.6, 0.7),
-    "partition": (0.01, 0.05, 0.2, 0.8),
-    "propagate": (0.75, 0.8, 0.9, 0.95),
+# Finer than the steps from which the methods choose.
+SWEEPS = {
+    "collective": (
+        0.1,
+        0.2,
+        0.25,
+        0.3,
+        0.33,
+        0.36,
+        0.4,
+        0.43,
+        0.46,
+        0.48,
+        0.5,
+        0.52,
+        0.55,
+        0.6,
+        0.7,
+        0.8,
+        0.85,
+        0.9,
+    ),
+    "partition": (0.0, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.2, 0.5, 0.8, 1.2),
+    "propagate": (0.6, 0.65, 0.7, 0.75, 0.78, 0.8, 0.82, 0.85, 0.88, 0.9, 0.95, 0.99),
 }
 
 
@@ -120,16 +140,31 @@ def boundary_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, obje
     }
 
 
+def equal_names_f1(graph: LabelledGraph, problem: Problem) -> float:
+    """Nodes are one if their first property in `match` is equal but for case and spaces."""
+    found = {}
+    for nodes in problem.rules:
+        names = nodes.columns[next(iter(nodes.rule.match))]
+        keys = (" ".join(str(name).casefold().split()) if name else place for place, name in enumerate(names))
+        found[nodes.name] = RuleClusters(number_keys(keys), np.ones(len(nodes)))
+    return score(graph.truth, problem, found).f1
+
+
+def best_f1(graph: LabelledGraph, problem: Problem, settings: PublishedSettings) -> float:
+    """At the one threshold for all rules that suits the truth best."""
+    method, names = published_method(problem, settings), [nodes.name for nodes in problem.rules]
+    tried = (method.cluster(dict.fromkeys(names, threshold)) for threshold in SWEEPS[settings.method])
+    return max(score(graph.truth, problem, found).f1 for found in tried)
+
+
 def papers_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, object]:
-    problem, row = graph.problem(), {}
-    for method, thresholds in THRESHOLDS.items():
-        settings = METHODS[method]()
-        row[method] = score(graph.truth, problem, cluster(problem, settings)).f1
+    problem = graph.problem()
+    row = {"equal names": equal_names_f1(graph, problem)}
+    for method in SWEEPS:
+        found = cluster_as_published(problem, METHODS[method](), model=left_out_model(name))[0]
+        row[method] = score(graph.truth, problem, found).f1
         if sweep:
-            tried = (cluster(problem, replace(settings, threshold=threshold)) for threshold in thresholds)
-            row[f"{method}, best"] = max(
-                row[method], *(score(graph.truth, problem, found).f1 for found in tried)
-            )
+            row[f"{method}, best"] = best_f1(graph, problem, METHODS[method]())
     return row
 
 

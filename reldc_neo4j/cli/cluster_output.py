@@ -36,6 +36,9 @@ def print_dedupe(result: DedupeResult) -> None:
     say(f"\nClusters: {created:,} created, {updated:,} updated, {removed:,} removed. Run {result.run}.")
     if result.incremental:
         say("Only new and changed nodes were weighed. --full weighs all.")
+    if result.thresholds:
+        chosen = ", ".join(f"{rule} {threshold:g}" for rule, threshold in result.thresholds.items())
+        say(f"Thresholds chosen from the graph: {chosen}. --set thresholds.RULE=VALUE fixes one.")
 
 
 def print_learned(summaries: Sequence[RuleSummary], most: int) -> None:

@@ -7,6 +7,8 @@ from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.rounds import Observer
 from reldc_neo4j.duplicates.auto.solve import Solution, solve
 from reldc_neo4j.duplicates.auto.teaching import teach
+from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
+from reldc_neo4j.duplicates.papers.thresholds import choose_thresholds
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import (
@@ -14,26 +16,50 @@ from reldc_neo4j.duplicates.settings import (
     CollectiveSettings,
     MethodSettings,
     PartitionSettings,
-    PropagateSettings,
+    PublishedSettings,
 )
 from reldc_neo4j.progress import SILENT, Progress
 
 
 def cluster(problem: Problem, settings: MethodSettings, progress: Progress = SILENT) -> Clustering:
+    if isinstance(settings, AutoSettings):
+        return solve_by_auto(problem, settings, progress).clustering(settings.precision)
+    return cluster_as_published(problem, settings, progress)[0]
+
+
+def cluster_as_published(
+    problem: Problem,
+    settings: PublishedSettings,
+    progress: Progress = SILENT,
+    model: DuplicateModel | None = None,
+) -> tuple[Clustering, dict[str, float]]:
+    """Also the thresholds that it chose, by rule. `auto` guides that choice, starting from `model`."""
+    with progress.step("Finding candidates"):
+        method = published_method(problem, settings)
+    names, chosen = [nodes.name for nodes in problem.rules], {}
+    is_counted = isinstance(settings, PartitionSettings) and settings.parts
+    shared = method.usual_threshold if settings.threshold is None and is_counted else settings.threshold
+    given = ({} if shared is None else dict.fromkeys(names, shared)) | settings.thresholds
+    if set(names) - given.keys():
+        with progress.step("Running auto, to choose thresholds by"):
+            guide = solve_by_auto(problem, AutoSettings(), model=model).clustering(AutoSettings().precision)
+        chosen = choose_thresholds(method, guide, given, progress)
+    return method.cluster(given | chosen, progress), chosen
+
+
+def published_method(problem: Problem, settings: PublishedSettings) -> PublishedMethod:
     # Imported here, so that a run loads only the libraries of its own method.
     if isinstance(settings, CollectiveSettings):
-        from reldc_neo4j.duplicates.papers.collective import cluster_collective
+        from reldc_neo4j.duplicates.papers.collective import Collective
 
-        return cluster_collective(problem, settings, progress)
+        return Collective(problem, settings)
     if isinstance(settings, PartitionSettings):
-        from reldc_neo4j.duplicates.papers.partition import cluster_partition
+        from reldc_neo4j.duplicates.papers.partition import Partition
 
-        return cluster_partition(problem, settings, progress)
-    if isinstance(settings, PropagateSettings):
-        from reldc_neo4j.duplicates.papers.propagate import cluster_propagate
+        return Partition(problem, settings)
+    from reldc_neo4j.duplicates.papers.propagate import Propagate
 
-        return cluster_propagate(problem, settings, progress)
-    return solve_by_auto(problem, settings, progress).clustering(settings.precision)
+    return Propagate(problem, settings)
 
 
 def solve_by_auto(

@@ -10,6 +10,7 @@ from pydantic.dataclasses import dataclass
 from reldc_neo4j.errors import ConfigError, suggestion
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
+CutCost = Annotated[float, Field(ge=0, le=2)]
 _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
@@ -24,7 +25,7 @@ class AutoSettings:
 class CollectiveSettings:
     method: ClassVar[str] = "collective"
     alpha: Fraction = 0.5  # the weight of the graph against the attributes
-    threshold: Fraction = 0.5
+    threshold: Fraction | None = None  # None lets the graph decide
     graph_similarity: Literal["neighbourhood", "edge_detail"] = "neighbourhood"
     linkage: Literal["single", "representative"] = "single"
     secondary: Literal["jaro_winkler", "jaro", "levenshtein"] = "jaro_winkler"
@@ -40,6 +41,7 @@ class CollectiveSettings:
     common_initials: Annotated[int, Field(ge=2)] = 3  # a family name with this many first initials is common
     name_weight: Fraction = 0.75
     floor: Fraction = 0.5  # names that are less alike are no candidates
+    thresholds: dict[str, Fraction] = field(default_factory=dict)  # by rule, in place of `threshold`
 
 
 @dataclass(frozen=True, config=_STRICT)
@@ -51,18 +53,19 @@ class PartitionSettings:
     similarity_weight: Fraction = 0.01
     similarity_edges: Annotated[int, Field(ge=0, le=12)] = 1  # the most on one path
     alpha: Fraction = 1.0  # the weight of connection strength against the attributes
-    threshold: Annotated[float, Field(ge=0, le=2)] = 0.5  # a cheaper normalized cut is made
+    threshold: CutCost | None = None  # a cheaper normalized cut is made
     parts: Annotated[int, Field(ge=1)] | None = None  # the known number of entities in each subgraph
     merge_trivial: bool = True
     budget: Annotated[int, Field(ge=1)] = 100_000  # steps from one node; beyond them, paths are shorter
     name_weight: Fraction = 0.75
     floor: Fraction = 0.7  # names that are less alike have no similarity edge
+    thresholds: dict[str, CutCost] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, config=_STRICT)
 class PropagateSettings:
     method: ClassVar[str] = "propagate"
-    threshold: Fraction = 0.85
+    threshold: Fraction | None = None
     beta: Fraction = 0.1  # for each merged strong neighbour
     gamma: Fraction = 0.05  # for each merged weak neighbour
     gate: Fraction = 0.7  # the real-valued score from which those two count
@@ -78,9 +81,12 @@ class PropagateSettings:
     cross_attributes: bool = True
     person_constraints: bool = True
     floor: Fraction = 0.6
+    value_constraints: bool = True
+    thresholds: dict[str, Fraction] = field(default_factory=dict)
 
 
-MethodSettings = AutoSettings | CollectiveSettings | PartitionSettings | PropagateSettings
+PublishedSettings = CollectiveSettings | PartitionSettings | PropagateSettings
+MethodSettings = AutoSettings | PublishedSettings
 METHODS: dict[str, type[MethodSettings]] = {
     kind.method: kind for kind in (AutoSettings, CollectiveSettings, PartitionSettings, PropagateSettings)
 }
@@ -100,7 +106,8 @@ def parse_settings(method: str, assignments: Iterable[str] = ()) -> MethodSettin
             hint = suggestion(name, shapes) or f" It has: {', '.join(shapes)}."
             raise ConfigError(f"The method {method!r} has no setting {name!r}.{hint}")
         if not equals or bool(key) != (shapes[name] is dict):
-            raise ConfigError(f"Write {assignment!r} as {name}{'.TYPE' * (shapes[name] is dict)}=VALUE.")
+            part = ".RULE" if name == "thresholds" else ".TYPE"
+            raise ConfigError(f"Write {assignment!r} as {name}{part * (shapes[name] is dict)}=VALUE.")
         if key:
             values.setdefault(name, {})[key] = text.strip()
         else:

@@ -17,7 +17,7 @@ from reldc_neo4j.references.training.training_graph import UNKNOWN
 _NOISE = 1e-12
 
 
-class Differences(NamedTuple):
+class ValueChanges(NamedTuple):
     choices: Bools
     options: Bools
     material: Bools  # the choices that are worth a write
@@ -52,12 +52,10 @@ class ChoiceValues(NamedTuple):
 
     def copy_from(self, other: "ChoiceValues", choices: Choices, rows: Ints) -> None:
         places = take_rows(choices.starts, rows)[1]
-        self.on_choices[:, rows], self.on_options[:, places] = (
-            other.on_choices[:, rows],
-            other.on_options[:, places],
-        )
+        self.on_choices[:, rows] = other.on_choices[:, rows]
+        self.on_options[:, places] = other.on_options[:, places]
 
-    def differences(self, before: "ChoiceValues", choices: Choices, tolerance: float) -> Differences:
+    def differences(self, before: "ChoiceValues", choices: Choices, tolerance: float) -> ValueChanges:
         """A choice whose answer and status stand waits until a weight has moved by `tolerance`."""
         changed = turned, moved = [
             np.logical_or.reduce(~np.isclose(now, then, rtol=_NOISE, atol=0, equal_nan=True))
@@ -66,9 +64,8 @@ class ChoiceValues(NamedTuple):
         if tolerance:
             turned = ~(abs(self.on_choices - before.on_choices) < tolerance).all(axis=0)
             moved = ~(abs(self.on_options - before.on_options)[::2] < tolerance).all(axis=0)
-        return Differences(
-            changed[0], changed[1], turned | (np.bincount(choices.owners, moved, len(choices)) > 0)
-        )
+        material = turned | (np.bincount(choices.owners, moved, len(choices)) > 0)
+        return ValueChanges(changed[0], changed[1], material)
 
     def totals(self) -> list[float]:
         """What `has_only_choices` expects, if the database holds these choices and no others."""

@@ -36,9 +36,9 @@ def judged(database, cypher, monkeypatch):
         groups = [GROUPS[texts_of(name)[0]] for name in problem.rules[0].columns["name"]]
         labels = np.unique([group[0] for group in groups], return_inverse=True)[1]
         cores = number_cores(labels, np.unique(groups, return_inverse=True)[1])
-        return {"firms": RuleClusters(labels, np.where(cores < 0, 0.6, 0.99), cores=cores)}
+        return {"firms": RuleClusters(labels, np.where(cores < 0, 0.6, 0.99), cores=cores)}, {}
 
-    monkeypatch.setattr(run, "cluster", cluster)
+    monkeypatch.setattr(run, "cluster_as_published", cluster)
     cypher(
         "UNWIND $ids AS id CREATE (:Firm {id: id, name: id})-[:IN]->(:Town {id: 't' + id})", ids=list(GROUPS)
     )

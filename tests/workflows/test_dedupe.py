@@ -222,6 +222,11 @@ def test_the_command_takes_and_checks_settings(reldc, cypher, graph, tmp_path):
     (tmp_path / "reldc.toml").write_text(AUTHORS)
     reldc("dedupe", "--method", "propagate", "--set", "threshold=0.8")
     assert "r7 r8" in stored(cypher)
+    assert "chosen from the graph: authors 0.85." in reldc("dedupe", "--method", "propagate").stdout
+    assert (
+        "Did you mean 'authors'"
+        in reldc("dedupe", "--method", "partition", "--set", "thresholds.autors=1").stderr
+    )
     refused = reldc("dedupe", "--method", "partition", "--set", "type_weights.WRITE=0.1")
     assert refused.exit_code == 1
     assert "Did you mean 'WROTE'" in refused.stderr

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     type=click.Choice(["auto", "collective", "partition", "propagate"]),
     default="auto",
     show_default=True,
-    help="auto needs no thresholds. The others are published methods.",
+    help="Beside auto there are three published methods.",
 )
 @click.option("--attributes-only", is_flag=True, help="With auto: relationships are no evidence.")
 @click.option(

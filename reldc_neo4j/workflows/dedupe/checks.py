@@ -2,7 +2,7 @@
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.problem import rule_properties
-from reldc_neo4j.duplicates.settings import MethodSettings, PartitionSettings, PropagateSettings
+from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, PartitionSettings, PropagateSettings
 from reldc_neo4j.errors import ConfigError, suggestion
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import Schema, check_graph_settings, read_schema, require_properties
@@ -34,7 +34,12 @@ def check_rules(database: Database, config: Config) -> Schema:
 
 
 def check_settings(schema: Schema, config: Config, settings: MethodSettings) -> None:
-    """The relationship types and properties that settings name must exist."""
+    """The rules, relationship types and properties that settings name must exist."""
+    for name in () if isinstance(settings, AutoSettings) else settings.thresholds:
+        if name not in config.duplicates:
+            raise ConfigError(
+                f"thresholds.{name} names no [duplicates] rule.{suggestion(name, config.duplicates)}"
+            )
     if isinstance(settings, PartitionSettings):
         for name in settings.type_weights:
             schema.require_type(name, "type_weights")

@@ -1,7 +1,7 @@
 """Finds duplicate nodes, and stores them as clusters."""
 
 from collections.abc import Collection
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.memory import parse_size
@@ -9,7 +9,7 @@ from reldc_neo4j.compute.workers import Workers, open_workers
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
-from reldc_neo4j.duplicates.methods import cluster, solve_by_auto
+from reldc_neo4j.duplicates.methods import cluster_as_published, solve_by_auto
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, parse_settings
 from reldc_neo4j.duplicates.snapshot.taking import take_snapshot
@@ -34,6 +34,7 @@ class DedupeResult:
     method: str
     rules: list[RuleResult]
     incremental: bool = False  # only the nodes that changed since the latest whole run were weighed
+    thresholds: dict[str, float] = field(default_factory=dict)  # by rule, those that the method chose
 
 
 def dedupe(
@@ -81,7 +82,7 @@ def dedupe(
         fewer_collections(),
     ):
         attach(database)
-        increment = None
+        increment, thresholds = None, dict[str, float]()
         if isinstance(settings, AutoSettings) and memory and is_beyond(database, config, schema, memory):
             in_parts = RunInParts(database, config, schema, settings, memory, workers, progress)
             rules = in_parts.run(model, run.uid, batch_size)
@@ -101,10 +102,11 @@ def dedupe(
                 )
             else:
                 problem = _fetch(writer, schema, whole=True)
-                rules = writer.write_all(problem, cluster(problem, settings, progress))
+                found, thresholds = cluster_as_published(problem, settings, progress)
+                rules = writer.write_all(problem, found)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
-    return DedupeResult(run.uid, settings.method, rules, increment is not None)
+    return DedupeResult(run.uid, settings.method, rules, increment is not None, thresholds)
 
 
 def _fetch(writer: ClusterWriter, schema: Schema, whole: bool) -> Problem:

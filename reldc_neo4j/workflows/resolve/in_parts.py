@@ -15,10 +15,10 @@ from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.parts.part_weights import CollectedWeights, PartJob, weigh_part
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.settled import settle
+from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
 from reldc_neo4j.workflows.resolve.result import RunTally
 from reldc_neo4j.workflows.resolve.run_mode import RunMode
 from reldc_neo4j.workflows.resolve.spooling import SpooledInputs
@@ -35,34 +35,25 @@ def resolve_in_parts(
     progress: Progress,
 ) -> RunTally:
     assert mode.model is not None
-    tally, tolerance = RunTally(), settings.tolerance * mode.incremental
-    doubted = [number for number, kind in enumerate(inputs.task.kinds) if mode.model.doubts_names(kind.name)]
-
-    doubted_kinds = {inputs.task.kinds[number] for number in doubted}
-
-    def settled(page: ResolveInputs) -> tuple[IterationResult, Bools]:
-        """Also which references no part weighs."""
-        choices, known = page.task.references.choices, settle(page.task.graph, page.task.references)
-        is_trusted = np.array([kind not in doubted_kinds for kind in choices.reference_kinds], np.bool_)
-        return IterationResult.of_answers(
-            choices, known.answers, settings.precision
-        ), known.sure & is_trusted[choices.kinds]
+    model, tally, tolerance = mode.model, RunTally(), settings.tolerance * mode.incremental
 
     def write_sure() -> Iterator[int]:
         for page in inputs.pages:
-            (sure, is_final), writer = settled(page), WeightWriter(database, config, page)
+            sure, is_final = _settled(page.task, settings, model)
+            writer = WeightWriter(database, config, page)
             writer.write(sure, tolerance, SILENT, is_final)
             tally.add_writes(writer.choices)
             yield 1
 
     sure_pages = PendingWrites(len(inputs.pages), write_sure())
     with writing_meanwhile(database, sure_pages):
-        weights = _weigh_parts(inputs, settings, mode.model, doubted, workers, tally, progress)
+        weights = _weigh_parts(inputs, settings, model, workers, tally, progress)
     with progress.step("Writing weights", sure_pages.left + len(inputs.pages)) as advance:
         for size in sure_pages:
             advance(size)
         for number, page in enumerate(inputs.pages):
-            sure, is_final = settled(page)
+            sure, is_final = _settled(page.task, settings, model)
+            # The first pass has deleted the stale choices.
             writer = WeightWriter(database, config, replace(page, stale=page.stale[:0]))
             iteration = weights.of_page(number, page.task.references.choices, sure)
             tally.add(page, writer.write(iteration, tolerance, SILENT, ~is_final))
@@ -71,17 +62,27 @@ def resolve_in_parts(
     return tally
 
 
+def _settled(
+    page: ResolveTask, settings: ResolveSettings, model: TrainedModel
+) -> tuple[IterationResult, Bools]:
+    """The weights of the references that need no weighing, and those of them that no part will weigh."""
+    choices, known = page.references.choices, settle(page.graph, page.references)
+    is_trusted = np.array([not model.doubts_names(kind.name) for kind in choices.reference_kinds], np.bool_)
+    sure = IterationResult.of_answers(choices, known.answers, settings.precision)
+    return sure, known.sure & is_trusted[choices.kinds]
+
+
 def _weigh_parts(
     inputs: SpooledInputs,
     settings: ResolveSettings,
     model: TrainedModel,
-    doubted: list[int],
     workers: Workers | None,
     tally: RunTally,
     progress: Progress,
 ) -> CollectedWeights:
     task, cutter, weights = inputs.task, inputs.cutter, CollectedWeights(inputs.task.firsts)
     with progress.step("Planning the parts"):
+        doubted = [number for number, kind in enumerate(task.kinds) if model.doubts_names(kind.name)]
         shares = cutter.shares(inputs.budget, doubted)
     progress.note(
         f"The graph is beyond --memory {settings.memory}, so it is weighed in {len(shares):,} parts."

@@ -4,12 +4,12 @@ from itertools import combinations
 import pytest
 from pytest import approx
 
-from reldc_neo4j.duplicates.papers.collective import cluster_collective
+from reldc_neo4j.duplicates.methods import cluster
 from reldc_neo4j.duplicates.papers.collective.graph_similarity import (
     edge_detail_similarity,
     neighbourhood_similarity,
 )
-from reldc_neo4j.duplicates.papers.collective.greedy import Greedy
+from reldc_neo4j.duplicates.papers.collective.greedy import Collective, Greedy
 from reldc_neo4j.duplicates.papers.collective.soft_tfidf import SoftTfIdf
 from reldc_neo4j.duplicates.papers.common.attributes import PropertyValues
 from reldc_neo4j.duplicates.settings import CollectiveSettings
@@ -27,7 +27,7 @@ AHO, JOHNSON, ULLMAN = "r1 r4 r6 r8", "r2 r9", "r10 r3 r5 r7"
 
 def found(*bylines, **settings):
     problem = problem_of(AUTHORS, *papers(*bylines))
-    return groups(problem, cluster_collective(problem, CollectiveSettings(**settings)))
+    return groups(problem, cluster(problem, CollectiveSettings(**{"threshold": 0.5} | settings)))
 
 
 @pytest.mark.parametrize("linkage", ["single", "representative"])
@@ -46,7 +46,7 @@ def test_a_common_name_waits_for_its_co_authors():
 def test_the_similarities_of_section_5_2():
     same = [pair for group in (AHO, ULLMAN) for pair in combinations(group.split(), 2)]
     problem = problem_of(AUTHORS, *papers(*FIGURE_2), same={"authors": same})
-    entities = Greedy(problem, CollectiveSettings()).entities
+    entities = Greedy(Collective(problem, CollectiveSettings())).entities
     aho, ullman, first, second = (entities.find(record_of(problem, r)) for r in ("r1", "r3", "r2", "r9"))
     assert neighbourhood_similarity(entities, first, second) == 1
     assert edge_detail_similarity(entities, first, second) == 2 / 4
@@ -87,7 +87,9 @@ def test_every_merge_is_the_best_of_all_pairs_computed_afresh(seed, graph_simila
     nodes, links = random_papers(seed, 14)
     problem = problem_of(AUTHORS, nodes, links)
     settings = CollectiveSettings(threshold=0.45, graph_similarity=graph_similarity)
-    greedy = Greedy(problem, settings)
+    method = Collective(problem, settings)
+    method.records.restart({"authors": settings.threshold})
+    greedy = Greedy(method)
     entities, merge = greedy.entities, greedy.entities.merge
     likeness = {frozenset((c.a, c.b)): c.similarity for c in entities.all_candidates()}
     edges = defaultdict(list)

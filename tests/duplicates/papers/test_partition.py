@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 from scipy import sparse
 
+from reldc_neo4j.duplicates.methods import cluster
 from reldc_neo4j.duplicates.papers.common.records import Records
-from reldc_neo4j.duplicates.papers.partition import cluster_partition
 from reldc_neo4j.duplicates.papers.partition.normalized_cut import Splitter, best_cut
 from reldc_neo4j.duplicates.papers.partition.strength import StrengthGraph
 from reldc_neo4j.duplicates.papers.partition.subgraphs import find_subgraphs
@@ -46,7 +46,7 @@ def test_the_toy_database_gives_figure_5():
     problem = toy_database()
     others = {"A4 r2 r3", "A5 r4 r6", "A6 r7 r9", "A7 r10"}
     for settings in ({"parts": 2}, {"threshold": 0.5}):
-        found = cluster_partition(problem, PartitionSettings(max_length=6, **settings))
+        found = cluster(problem, PartitionSettings(max_length=6, **settings))
         assert groups(problem, found) == others | {"A1 A2 r1 r5", "A3 r8"}
 
 
@@ -56,7 +56,7 @@ def test_table_1_has_one_subgraph_of_three_whose_ends_cannot_be_one():
     [subgraph] = find_subgraphs(records, records.rules[0], PartitionSettings())
     edges = {" ".join(sorted(problem.graph.element_ids[n] for n in pair)) for pair in subgraph.node_pairs}
     assert edges == {"r1 r2", "r1 r3"}
-    assert groups(problem, cluster_partition(problem, PartitionSettings(parts=1))) in ({"r1 r2"}, {"r1 r3"})
+    assert groups(problem, cluster(problem, PartitionSettings(parts=1))) in ({"r1 r2"}, {"r1 r3"})
 
 
 def test_a_publication_connects_more_than_a_university():
@@ -126,5 +126,5 @@ def test_a_threshold_or_a_known_number_finds_planted_groups(size, threshold, par
 
 def test_namesakes_are_told_apart_by_their_co_authors():
     problem = problem_of(AUTHORS, *papers(*[["Jo Smith", "Alan White"], ["Jo Smith", "Kate Red"]] * 2))
-    found = groups(problem, cluster_partition(problem, PartitionSettings(merge_trivial=False)))
+    found = groups(problem, cluster(problem, PartitionSettings(merge_trivial=False)))
     assert found == {"r1 r5", "r3 r7", "r2 r6", "r4 r8"}

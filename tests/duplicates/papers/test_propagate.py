@@ -1,6 +1,6 @@
 import pytest
 
-from reldc_neo4j.duplicates.papers.propagate import cluster_propagate
+from reldc_neo4j.duplicates.methods import cluster
 from reldc_neo4j.duplicates.result import CONFIDENT
 from reldc_neo4j.duplicates.settings import PropagateSettings
 from tests.support.duplicates import groups, problem_of
@@ -49,7 +49,7 @@ def figure_1b(p9="mike", co_authors=True):
 
 def found(nodes, links=(), **settings):
     problem = problem_of(CONFIG, nodes, links)
-    return groups(problem, cluster_propagate(problem, PropagateSettings(**settings)))
+    return groups(problem, cluster(problem, PropagateSettings(threshold=0.85, **settings)))
 
 
 def people(*pairs):
@@ -109,5 +109,33 @@ def test_a_person_has_one_account_on_a_server():
 
 def test_a_name_alone_merges_people_without_confidence():
     for email, confident in ((None, False), ("ann@x.org", True)):
-        partition = cluster_propagate(problem_of(CONFIG, people(*[("Ann Lee", email)] * 2)))["people"]
+        partition = cluster(problem_of(CONFIG, people(*[("Ann Lee", email)] * 2)), PropagateSettings())[
+            "people"
+        ]
         assert (len(partition.clusters()), partition.scores.min() >= CONFIDENT) == (1, confident)
+
+
+def books(*rows):
+    config = '[duplicates.books]\nlabel = "Book"\n'
+    config += 'match = { title = "text", year = "year", shelf = "code", pages = "number", isbn = "code" }'
+    names = ("title", "year", "shelf", "pages", "isbn")
+    nodes = {f"b{n}": ("Book", dict(zip(names, row, strict=False))) for n, row in enumerate(rows)}
+    return problem_of(config, nodes)
+
+
+def found_books(*rows, **settings):
+    problem = books(*rows)
+    return groups(problem, cluster(problem, PropagateSettings(threshold=0.7, **settings)))
+
+
+def test_two_exact_values_that_clash_part_two_nodes_also_through_a_third():
+    first, second, bare = ("Salt Roads", 1988, "QX-17"), ("Salt Roads", 2004, "BB-90"), ("Salt Roads",)
+    assert found_books(first, second) == set()
+    assert found_books(first, second, bare) in ({"b0 b2"}, {"b1 b2"})
+    assert found_books(first, second, value_constraints=False) == {"b0 b1"}
+    assert found_books(first, ("Salt Roads", 2004, "QX-17")) == {"b0 b1"}
+
+
+def test_a_key_outranks_clashing_values():
+    rows = ("Salt Roads", 1988, "QX-17", None, "978-3"), ("Salt Roads", 2004, "BB-90", None, "978-3")
+    assert found_books(*rows, keys=("isbn",)) == {"b0 b1"}

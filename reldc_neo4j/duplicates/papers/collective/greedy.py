@@ -12,38 +12,41 @@ from reldc_neo4j.duplicates.papers.collective.graph_similarity import (
 from reldc_neo4j.duplicates.papers.collective.soft_tfidf import SoftTfIdf
 from reldc_neo4j.duplicates.papers.common.attributes import combine
 from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
-from reldc_neo4j.duplicates.papers.common.records import Records, RuleRecords
+from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
+from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import confidence
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import CONFIDENT, Clustering
 from reldc_neo4j.duplicates.settings import CollectiveSettings
-from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.progress import Progress
 
 
-def cluster_collective(
-    problem: Problem, settings: CollectiveSettings | None = None, progress: Progress = SILENT
-) -> Clustering:
-    settings = settings or CollectiveSettings()
-    with progress.step("Finding candidates"):
-        greedy = Greedy(problem, settings)
-    with progress.step("Merging the closest clusters"):
-        if settings.bootstrap:
-            greedy.bootstrap()
-        greedy.run()
-    return greedy.entities.clustering(settings.threshold)
+class Collective(PublishedMethod):
+    usual_threshold = 0.5
+    thresholds_to_try = (0.2, 0.3, 0.35, 0.4, 0.45, 0.48, 0.55, 0.6, 0.7, 0.85)
+
+    def __init__(self, problem: Problem, settings: CollectiveSettings) -> None:
+        super().__init__(problem)
+        self.settings, rules = settings, self.records.rules
+        self.pairs = {rule: self.records.blocker(rule).pairs(settings.floor) for rule in rules}
+        self.soft = {rule: [SoftTfIdf(plain, settings) for plain in rule.attributes] for rule in rules}
+
+    def _cluster(self, progress: Progress) -> Clustering:
+        with progress.step("Merging the closest clusters"):
+            greedy = Greedy(self)
+            if self.settings.bootstrap:
+                greedy.bootstrap()
+            greedy.run()
+        return greedy.entities.clustering()
 
 
 class Greedy:
     """The heap is updated by pushing a changed pair again; an entry with an old score is skipped."""
 
-    def __init__(self, problem: Problem, settings: CollectiveSettings) -> None:
-        self._settings = settings
-        self._records = records = Records(problem)
-        self._pairs = {rule: records.blocker(rule).pairs(settings.floor) for rule in records.rules}
-        self._soft = {
-            rule: [SoftTfIdf(plain, settings) for plain in rule.attributes] for rule in records.rules
-        }
-        self.entities = Entities(records, self._pairs)
+    def __init__(self, method: Collective) -> None:
+        self._settings, self._records = method.settings, method.records
+        self._pairs, self._soft = method.pairs, method.soft
+        self.entities = Entities(self._records, self._pairs)
         self._heap: list[tuple[float, int, Candidate]] = []
         self._order = count()
         for rule, pairs in self._pairs.items():
@@ -74,7 +77,7 @@ class Greedy:
                 # A merge nearby may have lowered the score, which is only noticed here.
                 self._update([candidate])
                 if -negated == candidate.score and entities.roots(candidate):
-                    score = confidence(candidate.score, self._settings.threshold)
+                    score = confidence(candidate.score, self._threshold(candidate))
                     self._update(entities.merge(*roots, score), again=True)
             if not self._heap:
                 self._update(entities.take_postponed(), again=True)
@@ -88,8 +91,11 @@ class Greedy:
                 self.entities.drop(*roots)
                 continue
             before, candidate.score = candidate.score, self.similarity(candidate, *roots)
-            if candidate.score > self._settings.threshold and (again or candidate.score != before):
+            if candidate.score > self._threshold(candidate) and (again or candidate.score != before):
                 heapq.heappush(self._heap, (-candidate.score, next(self._order), candidate))
+
+    def _threshold(self, candidate: Candidate) -> float:
+        return self._records.rule_of[candidate.a].threshold
 
     def similarity(self, candidate: Candidate, a: int, b: int) -> float:
         settings = self._settings

@@ -166,9 +166,11 @@ class Entities:
                 if value in pooled or len(pooled) < _MOST_VALUES:
                     pooled[value] = pooled.get(value, 0) + count
 
-    def clustering(self, threshold: float) -> Clustering:
+    def clustering(self) -> Clustering:
         misses: dict[RuleRecords, list[tuple[float, int, int]]] = defaultdict(list)
         for left in self.all_candidates():
             rule = self.records.rule_of[left.a]
-            misses[rule].append((confidence(left.score, threshold), left.a - rule.first, left.b - rule.first))
+            misses[rule].append(
+                (confidence(left.score, rule.threshold), left.a - rule.first, left.b - rule.first)
+            )
         return {rule.nodes.name: scored.partition(misses[rule]) for rule, scored in self._scored.items()}

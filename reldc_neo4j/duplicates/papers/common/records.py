@@ -1,6 +1,6 @@
 """The nodes of all rules in one numbering, with their attributes and their relationships."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +14,13 @@ from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 _LARGEST_GROUP = 50
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class RuleRecords:
     nodes: RuleNodes
     first: int  # the record of place 0
     attributes: list[PropertyValues]
     clusters: Clusters
+    threshold: float = 0.0
 
     @property
     def records(self) -> range:
@@ -33,7 +34,7 @@ class Records:
     """
 
     def __init__(self, problem: Problem) -> None:
-        graph = problem.graph
+        self.problem, graph = problem, problem.graph
         self.rules: list[RuleRecords] = []
         self.rule_of: list[RuleRecords] = []
         for nodes in problem.rules:
@@ -54,6 +55,11 @@ class Records:
         for source, target, kind in zip(*columns, strict=True):
             self._links[source].setdefault(2 * kind, {})[self._seen_as[target]] = None
             self._links[target].setdefault(2 * kind + 1, {})[self._seen_as[source]] = None
+
+    def restart(self, thresholds: Mapping[str, float]) -> None:
+        """Undoes all merges, and keeps what was compared. `thresholds` are by the name of the rule."""
+        for rule in self.rules:
+            rule.clusters, rule.threshold = Clusters(self.problem, rule.nodes), thresholds[rule.nodes.name]
 
     def links(self, record: int) -> dict[int, dict[int, None]]:
         """The records next to this one, by the role that this one has."""

@@ -1,5 +1,5 @@
 """Chen, Kalashnikov and Mehrotra, "Exploiting relationships for object consolidation"."""
 
-from reldc_neo4j.duplicates.papers.partition.consolidate import cluster_partition
+from reldc_neo4j.duplicates.papers.partition.consolidate import Partition
 
-__all__ = ["cluster_partition"]
+__all__ = ["Partition"]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import Records, RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import ScoredClusters, confidence
 from reldc_neo4j.duplicates.papers.partition.normalized_cut import Splitter
@@ -15,46 +16,51 @@ from reldc_neo4j.duplicates.papers.partition.subgraphs import VirtualSubgraph, f
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import CONFIDENT, Clustering
 from reldc_neo4j.duplicates.settings import PartitionSettings
-from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.progress import Progress
 
 # The graph is adjusted after each subgraph; with many of them, after each of this many batches.
 _MOST_ADJUSTMENTS = 32
 _MOST_NAMES = 12
 
 
-def cluster_partition(
-    problem: Problem, settings: PartitionSettings | None = None, progress: Progress = SILENT
-) -> Clustering:
-    settings = settings or PartitionSettings()
-    with progress.step("Finding virtual connected subgraphs"):
-        records = Records(problem)
+class Partition(PublishedMethod):
+    usual_threshold = 0.5
+    thresholds_to_try = (0.001, 0.003, 0.01, 0.03, 0.06, 0.1, 0.2, 0.8, 1.2)
+
+    def __init__(self, problem: Problem, settings: PartitionSettings) -> None:
+        super().__init__(problem)
+        self._settings, records = settings, self.records
         subgraphs = [found for rule in records.rules for found in find_subgraphs(records, rule, settings)]
-    state = _Consolidation(problem, records, settings)
-    waiting = []
-    # Small subgraphs first: they are the surer ones, and their merges then help the large.
-    for subgraph in sorted(subgraphs, key=lambda found: len(found.pairs)):
-        if subgraph.trivial and settings.merge_trivial:
-            state.join(subgraph, subgraph.similarities, np.minimum(subgraph.similarities, CONFIDENT))
-        else:
-            waiting.append(subgraph)
-    size, shortened = max(-(-len(waiting) // _MOST_ADJUSTMENTS), 1), 0
-    with progress.step("Cutting subgraphs", sum(len(found.pairs) for found in waiting)) as advance:
-        for first in range(0, len(waiting), size):
-            graph, batch = state.graph(waiting[first:]), waiting[first : first + size]
-            for subgraph, strengths in zip(
-                batch, graph.strengths([s.node_pairs for s in batch]), strict=True
-            ):
-                state.cut(subgraph, strengths)
-                advance(len(subgraph.pairs))
-            shortened += graph.shortened
-    if shortened:
-        progress.note(f"From {shortened:,} nodes only shorter paths were followed. Raise 'budget' for all.")
-    return state.clustering()
+        # Small subgraphs first: they are the surer ones, and their merges then help the large.
+        self._subgraphs = sorted(subgraphs, key=lambda found: len(found.pairs))
+
+    def _cluster(self, progress: Progress) -> Clustering:
+        state, waiting = _Consolidation(self.records, self._settings), []
+        for subgraph in self._subgraphs:
+            if subgraph.trivial and self._settings.merge_trivial:
+                state.join(subgraph, subgraph.similarities, np.minimum(subgraph.similarities, CONFIDENT))
+            else:
+                waiting.append(subgraph)
+        size, shortened = max(-(-len(waiting) // _MOST_ADJUSTMENTS), 1), 0
+        with progress.step("Cutting subgraphs", sum(len(found.pairs) for found in waiting)) as advance:
+            for first in range(0, len(waiting), size):
+                graph, batch = state.graph(waiting[first:]), waiting[first : first + size]
+                for subgraph, strengths in zip(
+                    batch, graph.strengths([s.node_pairs for s in batch]), strict=True
+                ):
+                    state.cut(subgraph, strengths)
+                    advance(len(subgraph.pairs))
+                shortened += graph.shortened
+        if shortened:
+            progress.note(
+                f"From {shortened:,} nodes only shorter paths were followed. Raise 'budget' for all."
+            )
+        return state.clustering()
 
 
 class _Consolidation:
-    def __init__(self, problem: Problem, records: Records, settings: PartitionSettings) -> None:
-        self._problem, self._settings = problem, settings
+    def __init__(self, records: Records, settings: PartitionSettings) -> None:
+        self._problem, self._settings = records.problem, settings
         self._scored = {rule: ScoredClusters(rule.clusters) for rule in records.rules}
         self._misses: dict[RuleRecords, list[tuple[float, int, int]]] = defaultdict(list)
         self._names: dict[tuple[RuleRecords, int], set[tuple[int, ...]]] = {}
@@ -69,7 +75,7 @@ class _Consolidation:
         return StrengthGraph(self._problem.graph, merged, pairs, similarities, self._settings)
 
     def cut(self, subgraph: VirtualSubgraph, strengths: Floats) -> None:
-        settings, similarities = self._settings, subgraph.similarities
+        settings, similarities, threshold = self._settings, subgraph.similarities, subgraph.rule.threshold
         weights = settings.alpha * strengths + (1 - settings.alpha) * similarities
         if settings.parts:
             # Exactly that many parts, even if some nodes have no connection at all.
@@ -79,10 +85,10 @@ class _Consolidation:
         a, b = ends.reshape(-1, 2).T
         real = weights > 0
         one_way = sparse.csr_array((weights[real], (a[real], b[real])), shape=(len(nodes), len(nodes)))
-        parts = Splitter(sparse.csr_array(one_way + one_way.T), settings.threshold, settings.parts)
+        parts = Splitter(sparse.csr_array(one_way + one_way.T), threshold, settings.parts)
         inside = parts.labels[a] == parts.labels[b]
         costs = np.where(inside, parts.cohesion[a], np.minimum(parts.cut_at[a], parts.cut_at[b]) * real)
-        scores = np.array([confidence(cost / 2, settings.threshold / 2) for cost in costs.tolist()])
+        scores = np.array([confidence(cost / 2, threshold / 2) for cost in costs.tolist()])
         self.join(
             subgraph, np.where(inside, weights, -1.0), np.maximum(np.minimum(scores, similarities), 0.5)
         )

@@ -1,5 +1,5 @@
 """Dong, Halevy and Madhavan, "Reference Reconciliation in Complex Information Spaces"."""
 
-from reldc_neo4j.duplicates.papers.propagate.reconcile import cluster_propagate
+from reldc_neo4j.duplicates.papers.propagate.reconcile import Propagate
 
-__all__ = ["cluster_propagate"]
+__all__ = ["Propagate"]

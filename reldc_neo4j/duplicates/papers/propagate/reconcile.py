@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from itertools import product
 
 from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
-from reldc_neo4j.duplicates.papers.common.records import Records, RuleRecords
+from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
+from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import confidence
 from reldc_neo4j.duplicates.papers.propagate.dependencies import find_ownerships
 from reldc_neo4j.duplicates.papers.propagate.people import People
@@ -17,7 +18,7 @@ from reldc_neo4j.duplicates.papers.propagate.similarity import Scorer
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import PropagateSettings
-from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.progress import Progress
 
 # A smaller rise in a score activates no neighbour, which guarantees that propagation ends.
 _LEAST_RISE = 0.001
@@ -25,32 +26,32 @@ _LEAST_RISE = 0.001
 _NAME_ALONE = 0.75
 
 
-def cluster_propagate(
-    problem: Problem, settings: PropagateSettings | None = None, progress: Progress = SILENT
-) -> Clustering:
-    settings = settings or PropagateSettings()
-    with progress.step("Building the dependency graph"):
-        reconciler = _Reconciler(problem, settings)
-    with progress.step("Propagating decisions"):
-        reconciler.run()
-    return reconciler.entities.clustering(settings.threshold)
+class Propagate(PublishedMethod):
+    usual_threshold = 0.85
+    thresholds_to_try = (0.6, 0.65, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99)
+
+    def __init__(self, problem: Problem, settings: PropagateSettings) -> None:
+        super().__init__(problem)
+        self.settings, rules = settings, self.records.rules
+        self.people = {rule: People(rule.attributes) for rule in rules if rule.attributes[0].kind == "person"}
+        self.blockers = {rule: self.records.blocker(rule) for rule in rules}
+        self.pairs = {rule: self.blockers[rule].pairs(settings.floor, settings.keys) for rule in rules}
+        for rule, people in self.people.items() if settings.cross_attributes else ():
+            self.pairs[rule].update(people.pairs(self.blockers[rule]))
+        self.ownerships = find_ownerships(self.records, settings)
+
+    def _cluster(self, progress: Progress) -> Clustering:
+        with progress.step("Propagating decisions"):
+            reconciler = _Reconciler(self)
+            reconciler.run()
+        return reconciler.entities.clustering()
 
 
 class _Reconciler:
-    def __init__(self, problem: Problem, settings: PropagateSettings) -> None:
-        self._settings = settings
-        self._records = records = Records(problem)
-        people = {
-            rule: People(rule.attributes) for rule in records.rules if rule.attributes[0].kind == "person"
-        }
-        self._blockers = {rule: records.blocker(rule) for rule in records.rules}
-        pairs = {
-            rule: blocker.pairs(settings.floor, settings.keys) for rule, blocker in self._blockers.items()
-        }
-        for rule in people if settings.cross_attributes else ():
-            pairs[rule].update(people[rule].pairs(self._blockers[rule]))
-        self.entities = Entities(records, pairs)
-        self._scorer = Scorer(self.entities, find_ownerships(records, settings), people, settings)
+    def __init__(self, method: Propagate) -> None:
+        self._settings, self._records, self._blockers = method.settings, method.records, method.blockers
+        self.entities = Entities(method.records, method.pairs)
+        self._scorer = Scorer(self.entities, method.ownerships, method.people, method.settings)
         self._queue: deque[Candidate] = deque()
         self._active: set[Candidate] = set()
 
@@ -89,7 +90,7 @@ class _Reconciler:
             return
         before = candidate.score
         candidate.score = max(before, self._scorer.score(candidate, *roots))
-        if candidate.score > self._settings.threshold or candidate.score == 1:
+        if candidate.score > self._records.rule_of[candidate.a].threshold or candidate.score == 1:
             self._merge(candidate, *roots)
         elif candidate.score > before + _LEAST_RISE and self._settings.propagation:
             self._activate_owners(*roots)
@@ -106,7 +107,7 @@ class _Reconciler:
         if settings.propagation and rule in self._scorer.sole:
             strong += self._merge_names(rule, candidate)
         ceiling = _NAME_ALONE if self._scorer.rests_on_a_name(a, b) else 1.0
-        affected = self.entities.merge(a, b, min(confidence(candidate.score, settings.threshold), ceiling))
+        affected = self.entities.merge(a, b, min(confidence(candidate.score, rule.threshold), ceiling))
         root = self.entities.find(a)
         for other in affected:
             is_own = root in (self.entities.find(other.a), self.entities.find(other.b))

@@ -4,11 +4,15 @@ from collections import defaultdict
 from collections.abc import Collection
 from itertools import islice
 
-from reldc_neo4j.duplicates.papers.common.attributes import combine
 from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.propagate.dependencies import Ownership
 from reldc_neo4j.duplicates.papers.propagate.people import People, Pooled
+from reldc_neo4j.duplicates.papers.propagate.real_valued import (
+    have_non_merge_neighbours,
+    real_valued_score,
+    share_a_key,
+)
 from reldc_neo4j.duplicates.settings import PropagateSettings
 
 _MOST_PARTS = 100
@@ -37,7 +41,7 @@ class Scorer:
         settings, rule = self._settings, self._records.rule_of[a]
         these, those = self._values(candidate.a), self._values(candidate.b)
         found = [column.best(x, y) for column, x, y in zip(rule.attributes, these, those, strict=True)]
-        if self._share_a_key(rule, these, those):
+        if share_a_key(rule.attributes, settings.keys, these, those):
             return 1.0
         # Two addresses do not make two people.
         found = [
@@ -47,14 +51,13 @@ class Scorer:
             found[0] = max(found[0] or 0.0, self._people[rule].name_with_email(these, those))
         if rule in self.sole and any((rule, x, y) in self.merged_names for x in these[0] for y in those[0]):
             found[0] = 1.0
-        found[0] = found[0] or 0.0
         found += [self._closest_parts(part, a, b) for part in self.part_rules[rule]]
         weight, beta, gate = (
             (settings.sole_name_weight, settings.sole_beta, settings.sole_gate)
             if rule in self.sole
             else (settings.name_weight, settings.beta, settings.gate)
         )
-        real = round(combine(found, weight), 12)
+        real = real_valued_score(found, weight)
         if real < gate or real == 1:
             return real
         strong, weak = self._merged_neighbours(rule, candidate.a, candidate.b)
@@ -65,20 +68,19 @@ class Scorer:
         rule = self._records.rule_of[a]
         return (
             rule in self._people
-            and not self._share_a_key(rule, self._values(a), self._values(b))
+            and not share_a_key(rule.attributes, self._settings.keys, self._values(a), self._values(b))
             and not any(self._merged_neighbours(rule, a, b))
         )
 
-    def _share_a_key(self, rule: RuleRecords, these: Pooled, those: Pooled) -> bool:
-        return any(
-            (column.kind == "email" or column.name in self._settings.keys) and column.best(x, y) == 1
-            for column, x, y in zip(rule.attributes, these, those, strict=True)
-        )
-
     def are_distinct(self, a: int, b: int) -> bool:
-        people, values = self._people.get(self._records.rule_of[a]), self._entities.values
-        return bool(
-            self._settings.person_constraints and people and people.are_distinct(values[a], values[b])
+        rule, settings = self._records.rule_of[a], self._settings
+        these, those, people = self._entities.values[a], self._entities.values[b], self._people.get(rule)
+        if settings.person_constraints and people and people.are_distinct(these, those):
+            return True
+        return (
+            settings.value_constraints
+            and have_non_merge_neighbours(rule.attributes, these, those)
+            and not share_a_key(rule.attributes, settings.keys, these, those)
         )
 
     def _values(self, record: int) -> Pooled:
