@@ -99,3 +99,8 @@ def distinct_pairs(pairs: Ints) -> Ints:
     codes = np.sort((low << 32 | high)[(low != high) & (low >= 0)])
     codes = codes[np.diff(codes, prepend=-1) != 0]
     return np.column_stack([codes >> 32, codes & 0xFFFFFFFF])
+
+
+def pair_count(sizes: Ints) -> int:
+    """The pairs within groups of these sizes."""
+    return int(sizes @ (sizes - 1)) // 2

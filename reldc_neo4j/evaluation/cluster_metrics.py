@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Floats, pair_count
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def cluster_metrics(clusters: ArrayLike, entities: ArrayLike) -> ClusterMetrics:
     cells, overlaps = np.unique(cluster_of * len(entity_sizes) + entity_of, return_counts=True)
     of_cluster = overlaps / cluster_sizes[cells // len(entity_sizes)]
     of_entity = overlaps / entity_sizes[cells % len(entity_sizes)]
-    right, found, true = _pairs(overlaps), _pairs(cluster_sizes), _pairs(entity_sizes)
+    right, found, true = map(pair_count, (overlaps, cluster_sizes, entity_sizes))
     precision, recall = right / found if found else 1.0, right / true if true else 1.0
     nodes = len(cluster_of)
     cubed_precision, cubed_recall = float(overlaps @ of_cluster) / nodes, float(overlaps @ of_entity) / nodes
@@ -55,10 +55,6 @@ def cluster_metrics(clusters: ArrayLike, entities: ArrayLike) -> ClusterMetrics:
         weighted_entity_entropy=float(overlaps @ np.log2(1 / of_entity)) / nodes,
         weighted_cluster_entropy=float(overlaps @ np.log2(1 / of_cluster)) / nodes,
     )
-
-
-def _pairs(sizes: Ints) -> int:
-    return int((sizes * (sizes - 1) // 2).sum())
 
 
 def _harmonic_mean(a: float, b: float) -> float:

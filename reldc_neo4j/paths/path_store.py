@@ -51,7 +51,7 @@ class PathStore:
         self._settings, self._threads, self._free_memory = settings, threads, memory
         wanted = np.arange(len(network.open_choices)) if only is None else only
         self._plan, work = plan_search(network, settings, wanted, usable_arcs(path_filter))
-        self._levels = strength_levels(network)
+        self._work_of_each, self._levels = work, strength_levels(network)
         self._scratch = threading.local()
         self._memory_lock = threading.Lock()
         order = wanted[np.argsort(self._plan.groups[wanted], kind="stable")]
@@ -69,9 +69,9 @@ class PathStore:
         """Readies the search and the kernels of `read`, so that no step's time left includes the wait."""
         if len(self.network.adjacency.arcs) > _TINY:
             expect_much_work()
-        if self._batches:
+        if len(self.network.open_choices):
             with compile_step(progress):
-                self._fill(self._batches[0].choices[:0])
+                self._fill(np.zeros(0, np.int64))
                 read(np.zeros(0, np.int32))
 
     def keep_only(self, options: Bools) -> None:
@@ -91,6 +91,12 @@ class PathStore:
 
         for work in in_threads(visit_batch, self._batches, self._threads):
             advance(work)
+
+    def records_of(self, place: int) -> Int32s:
+        """The paths of any one open choice."""
+        if self._settings.kind == "exact" and self._work_of_each[place] > EXACT_LIMIT:
+            raise too_many_paths(self._settings.max_length)
+        return np.concatenate([part.copy() for part in self._search(_Batch(np.array([place]), 0))])
 
     def _search(self, batch: _Batch) -> Iterator[Int32s]:
         scratch, settings = self._scratch, self._settings

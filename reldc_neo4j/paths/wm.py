@@ -20,11 +20,13 @@ def wm_measure(network: Network, option_weights: Floats) -> Measure:
     return partial(_add_strengths, heads, first_choice_node, weights, network.degrees(weights))
 
 
-def each_probability(network: Network, weights: Floats, records: Int32s) -> tuple[Ints, Floats]:
+def each_probability(
+    network: Network, weights: Floats, degrees: Floats, records: Int32s
+) -> tuple[Ints, Floats]:
     """Where each record starts, and its path's probability under the given weights of the edges."""
     most, adjacency = len(records) // (HEADER + 1), network.adjacency
     starts, probabilities = np.empty(most, np.int64), np.empty(most)
-    walk = (adjacency.heads, adjacency.first_choice_node, weights, network.degrees(weights))
+    walk = (adjacency.heads, adjacency.first_choice_node, weights, degrees)
     count = _list_probabilities(*walk, records, starts, probabilities)
     return starts[:count], probabilities[:count]
 

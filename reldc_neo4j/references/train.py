@@ -85,8 +85,11 @@ def _train_auto(
     prepared, rankers, held_out = task.doubting(doubted).prepared_lifted, [], {}
     in_doubt = np.unique(prepared.all_references.choices.kinds[~prepared.settled]).tolist()
     with progress.step("Hiding links to learn from"):
-        offered = {kind: training_graphs(task, prepared, kind, truth, mixtures[kind]) for kind in in_doubt}
-        cases = {kind: chosen for kind in in_doubt if (chosen := choose_cases(offered.pop(kind), kind))}
+        cases = {
+            kind: chosen
+            for kind in in_doubt
+            if (chosen := choose_cases(training_graphs(task, prepared, kind, truth, mixtures[kind]), kind))
+        }
         mismatches = {kind: _mismatch(prepared, kind, chosen) for kind, chosen in cases.items()}
     if on_settled and cases:
         # Beside a ranker that is off target, the mixture weighs even an equal name.

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
@@ -42,6 +43,20 @@ def read_by_ids(
     """The query gets each page as `$ids`."""
     for rows in in_pages(ids, lambda page: database.read(query, ids=page, **parameters), size):
         yield from rows
+
+
+def read_two_at_a_time(
+    database: Database, query: Statement, ids: Sequence[object], size: int, /, **parameters: object
+) -> list[ResultRow]:
+    """As `read_by_ids`. The server works on one page while another is decoded."""
+
+    def read(start: int) -> list[ResultRow]:
+        return list(read_by_ids(database, query, ids[start : start + size], size, **parameters))
+
+    if len(ids) <= size:
+        return read(0)
+    with ThreadPoolExecutor(2) as pool:
+        return [row for rows in pool.map(read, range(0, len(ids), size)) for row in rows]
 
 
 def write_by_ids(

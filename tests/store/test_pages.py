@@ -20,6 +20,13 @@ def test_a_listing_in_parts_has_each_id_once(database, cypher, monkeypatch):
     assert list(map(len, whole)) == [100, 50, 50]
 
 
+def test_pages_that_are_read_at_once_keep_their_order(database):
+    query = Statement("UNWIND $ids AS id RETURN id + $more")
+    assert [row[0] for row in pages.read_two_at_a_time(database, query, list(range(25)), 4, more=1)] == [
+        *range(1, 26)
+    ]
+
+
 def test_deletions_between_pages_lose_no_other_node(database, cypher, monkeypatch):
     cypher("UNWIND range(1, 50) AS n CREATE (:A {n: n})")
     monkeypatch.setattr("reldc_neo4j.store.graph.fetch.PAGE", 10)

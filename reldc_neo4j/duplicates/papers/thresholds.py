@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.arrays import Ints, pair_count
 from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.progress import SILENT, Progress
@@ -56,5 +56,4 @@ def _best(agreements: Mapping[float, Agreement], usual: float) -> float:
 
 
 def _pairs(labels: Ints) -> int:
-    sizes = np.unique(labels, axis=0, return_counts=True)[1]
-    return int(sizes @ (sizes - 1)) // 2
+    return pair_count(np.unique(labels, axis=0, return_counts=True)[1])

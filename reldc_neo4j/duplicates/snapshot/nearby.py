@@ -20,7 +20,7 @@ from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.duplicates.snapshot.contents import Snapshot, StoredChannel
 from reldc_neo4j.duplicates.snapshot.places import LocalPlaces
-from reldc_neo4j.duplicates.snapshot.search import Queries, candidate_count, index_vectors, queries_of
+from reldc_neo4j.duplicates.snapshot.search import Queries, index_vectors, queries_of
 
 NOTHING = np.zeros(0, np.int64)
 
@@ -102,8 +102,7 @@ class NewNodes:
     def similar_clusters(self, name: str, dissolved: Ints) -> Ints:
         if not len(self.nodes[name]):
             return NOTHING
-        rule = self._snapshot[name]
-        found = rule.search.nearest(self.queries(name), candidate_count(len(rule.nodes.labels))).rows
+        found = self._snapshot[name].search.nearest(self.queries(name)).rows
         return np.setdiff1d(found[found >= 0], dissolved)
 
     def beside(self, clusters: Mapping[str, Ints], pairs: Mapping[str, Ints] | None = None) -> LocalRun:

@@ -7,7 +7,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.keys import KeyedEntries, KeyIndex
 from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot
-from reldc_neo4j.duplicates.snapshot.search import ClusterIndex, Queries, candidate_count
+from reldc_neo4j.duplicates.snapshot.search import CANDIDATES, ClusterIndex, Queries
 
 
 class _IndexedNodes(NamedTuple):
@@ -35,12 +35,11 @@ class RecentNodes:
 
     def find(self, queries: Queries) -> tuple[Ints, set[str]]:
         """The nearest of all: clusters of the snapshot, and recent nodes."""
-        count = candidate_count(len(self._snapshot.nodes.labels))
-        stored = self._snapshot.search.nearest(queries, count)
-        recent = [batch.search.nearest(queries, count) for batch in self._batches]
+        stored = self._snapshot.search.nearest(queries)
+        recent = [batch.search.nearest(queries) for batch in self._batches]
         is_valid = (stored.rows >= 0) & ~np.isin(stored.rows, self.dissolved)
         similarities = np.hstack([stored.similarities * is_valid, *(own.similarities for own in recent)])
-        least = np.sort(similarities, axis=1)[:, [-count]]
+        least = np.sort(similarities, axis=1)[:, [-CANDIDATES]]
         nodes = {
             batch.element_ids[row]
             for batch, own in zip(self._batches, recent, strict=True)

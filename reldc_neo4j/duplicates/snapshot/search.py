@@ -16,12 +16,15 @@ from reldc_neo4j.compute.sparse import (
     split_columns,
     unit_rows,
 )
-from reldc_neo4j.duplicates.auto.candidates import candidates_for_each, side_by_side
+from reldc_neo4j.duplicates.auto.candidates import side_by_side
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.fields import PHRASE_KINDS, Field
 from reldc_neo4j.matching.phrase import acronyms_of
 from reldc_neo4j.matching.retrieval import IndexArrays, Nearest, SimilarityIndex
 
+# For one query. A whole run takes fewer, but searches again whenever a cluster grows, and never finds those
+# that a constraint rules out.
+CANDIDATES = 16
 _BUDGET = 3000  # index entries for one query
 _LONGEST_ACRONYM = 8
 Block = tuple[Matrix, Ints]  # [cluster, column], and the key of each column
@@ -46,16 +49,11 @@ class ClusterIndex(NamedTuple):
         compact = Matrix((vectors.data, columns, vectors.indptr), (vectors.shape[0], int(used.sum())))
         return cls(KeyIndex.of(keys[used]), IndexArrays.of(compact))
 
-    def nearest(self, queries: Queries, count: int) -> Nearest:
+    def nearest(self, queries: Queries) -> Nearest:
         shape = queries.searches * queries.clusters, len(self.columns.keys)
         return SimilarityIndex(self.arrays, _BUDGET).nearest(
-            queries.entries.matrix(self.columns, shape), count
+            queries.entries.matrix(self.columns, shape), CANDIDATES
         )
-
-
-def candidate_count(nodes: int) -> int:
-    """More than a whole run takes, as this search also finds those that a constraint rules out."""
-    return 2 * candidates_for_each(nodes)
 
 
 def index_vectors(state: ClusterState, scopes: Ints | None) -> Block:

@@ -1,10 +1,12 @@
 """The strongest paths to each option of one choice, by WM."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Int32s
+from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.config.model import GraphSettings
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
@@ -33,47 +35,69 @@ class StrongPath:
     steps: list[PathStep]  # one between each two nodes
 
 
-def strongest_paths(
-    graph: Graph,
-    choices: Choices,
-    weights: Floats,
-    row: int,
-    settings: ResolveSettings,
-    graph_settings: GraphSettings,
-    count: int,
-    progress: Progress = SILENT,
-) -> list[list[StrongPath]]:
-    """For each option of the choice `row`, at most `count` paths. Those that cannot exist are left out."""
-    if not choices.sizes[row]:
-        return []
-    network = build_network(graph, choices, opened=row)
-    steps, place = classify_steps(network), np.flatnonzero(network.open_choices == row)
-    path_filter = allowed_paths(network, graph_settings, settings.max_length, steps)
-    paths = PathStore(network, settings.search_settings(), 1, memory=0, only=place, path_filter=path_filter)
-    edge_weights, parts = network.edge_weights(weights), list[Int32s]()
-    paths.compile(lambda records: each_probability(network, edge_weights, records), progress)
-    paths.visit(lambda records: parts.append(records.copy()))
-    records = np.concatenate(parts)
-    starts, probabilities = each_probability(network, edge_weights, records)
-    # Equal paths differ in their last digits, by the order of sums.
-    ranks, found = probabilities.astype(np.float32), []
-    for option in network.adjacency.option_starts[place[0]] + np.arange(choices.sizes[row]):
-        own = np.flatnonzero((records[starts] == option) & (probabilities > 0))
-        own = own[ranks[own] >= np.sort(ranks[own])[::-1][:count].min(initial=np.inf)]
-        best = [
-            _as_path(network, steps, edge_weights, arcs_of(records, starts[path]), probabilities[path])
-            for path in own
-        ]
-        best.sort(
-            key=lambda path: (
-                -np.float32(path.probability),
-                len(path.steps),
-                [(step.type, step.forward) for step in path.steps],
-                [graph.element_ids[node] for node in path.nodes],
-            )
+class PathFinder:
+    """Prepares the graph once. After that, a choice with several options costs only its own search."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        choices: Choices,
+        weights: Floats,
+        settings: ResolveSettings,
+        graph_settings: GraphSettings,
+    ) -> None:
+        self._graph, self._choices, self._weights = graph, choices, weights
+        self._settings, self._graph_settings = settings, graph_settings
+
+    def strongest(self, row: int, count: int, progress: Progress = SILENT) -> list[list[StrongPath]]:
+        """For each option of the choice, at most `count` paths. Those that cannot exist are left out."""
+        if not (size := self._choices.sizes[row]):
+            return []
+        # A choice with one option is an edge of the shared network, and needs a node to be searched.
+        network, steps, paths, edge_weights, degrees = self._shared if size > 1 else self._prepare(row)
+        place = int(np.searchsorted(network.open_choices, row))
+        paths.compile(lambda records: each_probability(network, edge_weights, degrees, records), progress)
+        records = paths.records_of(place)
+        starts, probabilities = each_probability(network, edge_weights, degrees, records)
+        # Equal paths differ in their last digits, by the order of sums.
+        ranks, found = probabilities.astype(np.float32), []
+        for option in network.adjacency.option_starts[place] + np.arange(size):
+            own = np.flatnonzero((records[starts] == option) & (probabilities > 0))
+            own = own[ranks[own] >= np.sort(ranks[own])[::-1][:count].min(initial=np.inf)]
+            best = [
+                _as_path(network, steps, edge_weights, arcs_of(records, starts[path]), probabilities[path])
+                for path in own
+            ]
+            found.append(sorted(best, key=self._order)[:count])
+        return found
+
+    @cached_property
+    def _shared(self) -> "_Searchable":
+        return self._prepare(None)
+
+    def _prepare(self, opened: int | None) -> "_Searchable":
+        network = build_network(self._graph, self._choices, opened)
+        steps, settings = classify_steps(network), self._settings
+        path_filter = allowed_paths(network, self._graph_settings, settings.max_length, steps)
+        paths = PathStore(network, settings.search_settings(), 1, 0, np.zeros(0, np.int64), path_filter)
+        edge_weights = network.edge_weights(self._weights)
+        return _Searchable(network, steps, paths, edge_weights, network.degrees(edge_weights))
+
+    def _order(self, path: StrongPath) -> tuple[Any, ...]:
+        return (
+            -np.float32(path.probability),
+            len(path.steps),
+            [(step.type, step.forward) for step in path.steps],
+            [self._graph.element_ids[node] for node in path.nodes],
         )
-        found.append(best[:count])
-    return found
+
+
+class _Searchable(NamedTuple):
+    network: Network
+    steps: StepTypes
+    paths: PathStore
+    edge_weights: Floats
+    degrees: Floats
 
 
 def _as_path(

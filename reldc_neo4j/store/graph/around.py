@@ -11,7 +11,7 @@ from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import identity_function, table_of
-from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids
+from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, read_two_at_a_time
 from reldc_neo4j.store.templates import any_of, statement
 
 # It leads to a survivor, so its sum shows a merge. It also keeps a list of types from being empty.
@@ -55,7 +55,7 @@ class LinkReader:
         query = statement("graph/states", label=any_of(labels), types=any_of(types), identity=identity)
         ids: Sequence[object] = node_ids(self.database, labels) if element_ids is None else element_ids
         parameters = {"names": names, "weight": self.weight, "codes": {name: _code(name) for name in types}}
-        pages = list(read_by_ids(self.database, query, ids, PAGE, **parameters))
+        pages = read_two_at_a_time(self.database, query, ids, PAGE, **parameters)
         sums = (np.array(page["sums"], np.int64) + _code(repr(sorted(page["labels"]))) for page in pages)
         return table_of(pages, names), np.concatenate([np.zeros(0, np.int64), *sums])
 

@@ -11,7 +11,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto.weighing import AutoWeigher
-from reldc_neo4j.references.papers import StrongPath, strongest_paths
+from reldc_neo4j.references.papers import PathFinder, StrongPath
 from reldc_neo4j.references.settings import recorded_settings
 from reldc_neo4j.references.snapshot import SNAPSHOT_TYPES, ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
@@ -62,7 +62,13 @@ class ChoiceExplainer:
             raise DataError("No choice has been weighed yet. Run `reldc resolve` first.")
         self._settings = replace(recorded_settings(run.settings), fetch="auto", threads=None)
         kept: ReferenceSnapshot | None = load_cache(self._database, "resolve", run.uid, SNAPSHOT_TYPES)
-        self._snapshot, self._is_current = kept or self._weigh_again(), kept is None
+        self._use(kept or self._weigh_again(), is_current=kept is None)
+
+    def _use(self, snapshot: ReferenceSnapshot, is_current: bool) -> None:
+        self._snapshot, self._is_current = snapshot, is_current
+        self._finder = PathFinder(
+            snapshot.graph(), snapshot.choices(), snapshot.weights, self._settings, self._config.graph
+        )
 
     def _weigh_again(self) -> ReferenceSnapshot:
         inputs = read_inputs(self._database, self._config, self._settings, self._progress)
@@ -80,7 +86,7 @@ class ChoiceExplainer:
         if stored.columns["applied"][0]:
             return None
         if self._snapshot.row_of(stored) is None and not self._is_current:
-            self._snapshot, self._is_current = self._weigh_again(), True
+            self._use(self._weigh_again(), is_current=True)
         return self._snapshot.row_of(stored)
 
     def explain(self, choice: str, paths: int = 3) -> ChoiceExplanation:
@@ -142,13 +148,7 @@ class ChoiceExplainer:
         self, graph: Graph, row: int, ranked: bool, count: int
     ) -> dict[str, tuple[dict[str, float], list[StrongPath]]]:
         table, choices = self._snapshot.evidence, self._snapshot.choices()
-        search = (
-            self._settings,
-            self._config.graph,
-            max(count, 1 if ranked else _PATHS_SUMMED),
-            self._progress,
-        )
-        paths = strongest_paths(graph, choices, self._snapshot.weights, row, *search)
+        paths = self._finder.strongest(row, max(count, 1 if ranked else _PATHS_SUMMED), self._progress)
         evidence = (
             list(map(table.of_option, range(choices.starts[row], choices.starts[row + 1])))
             if table and ranked

@@ -3,7 +3,7 @@ import pytest
 
 from reldc_neo4j.config.model import GraphSettings
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.references.papers import PathStep, PathTypeModel, strongest_paths
+from reldc_neo4j.references.papers import PathFinder, PathStep, PathTypeModel
 from reldc_neo4j.references.settings import ResolveSettings
 from tests.paths.typed_cases import random_typed_case, typed_graph, typed_paths, weighed
 from tests.support.brute_force import wm_strengths
@@ -95,8 +95,8 @@ def test_every_model_takes_choices_that_need_no_search(model, solver):
 def strongest(links, choices, row, count, length=12):
     graph, arrays = typed_graph(links, choices)
     settings = ResolveSettings(max_length=length)
-    return graph, strongest_paths(
-        graph, arrays, arrays.uniform_weights(), row, settings, GraphSettings(), count
+    return graph, PathFinder(graph, arrays, arrays.uniform_weights(), settings, GraphSettings()).strongest(
+        row, count
     )
 
 
@@ -120,6 +120,17 @@ def test_an_only_option_has_paths_but_not_by_its_own_link():
     _, ((path,),) = strongest(TOY, [("p2", ["a_don"])], 0, 3)
     assert (len(path.steps), path.probability) == (5, 1)
     assert strongest(TOY, [("p2", [])], 0, 3)[1] == []
+
+
+def test_one_finder_serves_every_choice_as_a_new_one_would():
+    for seed in range(10):
+        links, choices = random_typed_case(seed)
+        graph, arrays = typed_graph(links, choices)
+        finder = PathFinder(
+            graph, arrays, arrays.uniform_weights(), ResolveSettings(max_length=5), GraphSettings()
+        )
+        for row in [*range(len(choices))] * 2:
+            assert finder.strongest(row, 3) == strongest(links, choices, row, 3, 5)[1]
 
 
 def test_the_strongest_paths_are_those_of_brute_force():
