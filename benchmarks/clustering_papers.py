@@ -11,7 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.dedupe_data import DATA, LabelledGraph, load_set, read_rows, score, scored_labels
+from benchmarks.dedupe_data import (
+    DATA,
+    LabelledGraph,
+    left_out_model,
+    load_set,
+    read_rows,
+    score,
+    scored_labels,
+)
 from benchmarks.dedupe_processes import print_rows
 from benchmarks.dedupe_quality import best_f1
 from reldc_neo4j import CollectiveSettings, PartitionSettings, PropagateSettings, parse_config
@@ -98,7 +106,9 @@ def propagate() -> Iterator[Row]:
     """Table 7's baseline, and each component in turn, at the thresholds that the whole method chooses."""
     graph = load_set("cora")
     problem = graph.problem()
-    whole = PropagateSettings(thresholds=cluster_as_published(problem, PropagateSettings())[1])
+    whole = PropagateSettings(
+        thresholds=cluster_as_published(problem, PropagateSettings(), model=left_out_model("cora"))[1]
+    )
     unrelated = replace(graph, links={}).problem()
     plain = replace(
         whole, propagation=False, enrichment=False, person_constraints=False, value_constraints=False

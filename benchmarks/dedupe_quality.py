@@ -2,7 +2,7 @@
 
 `auto` runs with the starting model that was fitted without the set's domain. Needs no Neo4j.
 
-python -m benchmarks.dedupe_quality [auto] [boundary] [papers] [--sets SET ...] [--sweep] [--json]
+python -m benchmarks.dedupe_quality [auto] [boundary] [baselines] [papers] [--sets SET ...] [--sweep]
 """
 
 import argparse
@@ -35,26 +35,7 @@ from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 NOT_THINNED = ("aminer", "dwie", "amazon-google")
 # Finer than the steps from which the methods choose.
 SWEEPS = {
-    "collective": (
-        0.1,
-        0.2,
-        0.25,
-        0.3,
-        0.33,
-        0.36,
-        0.4,
-        0.43,
-        0.46,
-        0.48,
-        0.5,
-        0.52,
-        0.55,
-        0.6,
-        0.7,
-        0.8,
-        0.85,
-        0.9,
-    ),
+    "collective": (0.1, 0.2, 0.25, 0.3, 0.33, 0.36, 0.4, 0.43, 0.46, 0.48, 0.5, 0.55, 0.6, 0.7, 0.85),
     "partition": (0.0, 0.001, 0.003, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.2, 0.5, 0.8, 1.2),
     "propagate": (0.6, 0.65, 0.7, 0.75, 0.78, 0.8, 0.82, 0.85, 0.88, 0.9, 0.95, 0.99),
 }
@@ -150,6 +131,10 @@ def equal_names_f1(graph: LabelledGraph, problem: Problem) -> float:
     return score(graph.truth, problem, found).f1
 
 
+def baselines_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, object]:
+    return {"equal names": equal_names_f1(graph, graph.problem())}
+
+
 def best_f1(graph: LabelledGraph, problem: Problem, settings: PublishedSettings) -> float:
     """At the one threshold for all rules that suits the truth best."""
     method, names = published_method(problem, settings), [nodes.name for nodes in problem.rules]
@@ -168,7 +153,7 @@ def papers_row(name: str, graph: LabelledGraph, sweep: bool) -> dict[str, object
     return row
 
 
-PARTS = {"auto": auto_row, "boundary": boundary_row, "papers": papers_row}
+PARTS = {"auto": auto_row, "boundary": boundary_row, "baselines": baselines_row, "papers": papers_row}
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ from benchmarks.dedupe_data import DATA
 from benchmarks.dedupe_processes import print_rows
 from benchmarks.later_runs import timed
 from benchmarks.servers import RELDC, Bench, bench
-from reldc_neo4j.workflows.demo import EXAMPLE
+from tests.support.example import EXAMPLE
 from tests.support.review_client import admitted, data, evidence
 from tests.support.server import empty
 

@@ -64,7 +64,7 @@ def measure(command: str, size: float, budgets: list[str | None]) -> list[float]
             flags = ["--write", "final"] * (command == "resolve") + ["--memory", memory] * bool(memory)
             timed = server.reldc(command, "--config", config, *flags)
             figures = f"{timed.seconds:.0f} s | {timed.megabytes:,} MB | {quality():.4f}"
-            print(f"| {command} | {size:,} | {memory or 'none'} | {figures} |", flush=True)
+            print(f"| {command} | {size:,.10g} | {memory or 'none'} | {figures} |", flush=True)
             seconds.append(timed.seconds)
     return seconds
 

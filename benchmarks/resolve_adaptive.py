@@ -1,9 +1,13 @@
-"""The adaptive paper's experiments on the movies, without Neo4j: Figure 12, and the noise of Figure 15.
+"""The adaptive paper's experiments on the movies, without Neo4j.
 
-python -m benchmarks.resolve_adaptive [fractions | noise] [--repeats N]
+python -m benchmarks.resolve_adaptive [fractions] [types] [protocol] [noise] [--repeats N]
+
+`fractions` is its table II, `types` its figures 12 to 14 and 17 to 19, and `noise` its figure 15.
+`protocol` varies what the paper leaves open.
 """
 
 import argparse
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,8 +30,6 @@ from reldc_neo4j.references.training.training_graph import UNKNOWN, LabelledChoi
 from reldc_neo4j.references.weigh import weigh
 
 SET, LINK = "movie-directors", "DIRECTED"
-FRACTIONS = (0.1, 0.25, 0.5, 0.75, 1.0)
-NOISE_FRACTION, NOISE_LEVELS = 0.5, (0, 1, 2, 3, 4)
 
 # From a training draw, and a test draw's graph and choices, to the weight of each test option.
 Column = Callable[[LabelledChoices, Graph, Choices, ResolveSettings], Floats]
@@ -71,100 +73,107 @@ COLUMNS: dict[str, Column] = {
 @dataclass(frozen=True)
 class Movies:
     graph: Graph  # with every director's link
-    sizes: Ints  # the set's option counts
-    decoys: Ints  # who may be a wrong option
+    sizes: Ints  # the set's option counts, which follow the paper's distribution
 
 
-def load_movies(decoys: str = "directors") -> Movies:
-    """Wrong options are directors, as in the set, or any people, as in RelDC's experiment 10."""
+@dataclass(frozen=True)
+class Protocol:
+    types: tuple[str, ...] = (LINK,)  # of the links that are made uncertain
+    fraction: float = 0.5
+    # Who may be a wrong option: any node of the right one's label, or only one with a link of the type.
+    decoys: str = "people"
+    options: int | None = None  # of each reference; by default as in the set
+    max_length: int = ResolveSettings.max_length
+    noise: int = 0
+    only_connected: bool = False  # scores only the films that have another relationship
+
+
+def load_movies() -> Movies:
     case = load_case(SET)
     choices, directors = case.references.choices, true_targets(case, read_truth(SET))
-    graph = case.graph.adding(LINK, directors, choices.contexts)
-    pools = {
-        "directors": np.unique(graph.sources[graph.has_type(LINK)]),
-        "people": np.flatnonzero(graph.has_label("Person")),
-    }
-    return Movies(graph, choices.sizes, pools[decoys])
+    return Movies(case.graph.adding(LINK, directors, choices.contexts), choices.sizes)
 
 
-def draw(
-    movies: Movies, fraction: float, rng: np.random.Generator
-) -> tuple[LabelledChoices, LabelledChoices]:
+def draw(movies: Movies, protocol: Protocol, rng: np.random.Generator) -> list[LabelledChoices]:
     """For training and for testing. They share no reference up to a half, and as few as possible beyond."""
-    links = rng.permutation(np.flatnonzero(movies.graph.has_type(LINK)))
-    count = round(fraction * len(links))
-    return make_uncertain(movies, links[:count], rng), make_uncertain(movies, links[-count:], rng)
+    links = rng.permutation(np.flatnonzero(sum(map(movies.graph.has_type, protocol.types))))
+    count = round(protocol.fraction * len(links))
+    drawn = [make_uncertain(movies, protocol, own, rng) for own in (links[:count], links[-count:])]
+    return [with_noise(labelled, protocol.noise, rng) for labelled in drawn]
 
 
-def make_uncertain(movies: Movies, links: Ints, rng: np.random.Generator) -> LabelledChoices:
-    graph, directed = movies.graph, movies.graph.has_type(LINK)
-    people, films = graph.sources[directed], graph.targets[directed]
-    sizes, options = rng.choice(movies.sizes, len(links)), []
-    for link, size in zip(links, sizes, strict=True):
-        own = people[films == graph.targets[link]]
-        drawn = rng.choice(movies.decoys, size + len(own), replace=False)
-        wrong = [person for person in drawn if person not in own][: size - 1]
-        options += sorted([graph.sources[link], *wrong])
-    kinds = [ReferenceKind("directed", LINK, "from_target")]
-    choices = Choices(graph.targets[links], starts_of(sizes), np.array(options), np.zeros_like(links), kinds)
-    return LabelledChoices(
-        graph.keeping(~np.isin(np.arange(len(directed)), links)), choices, graph.sources[links]
-    )
-
-
-def with_noise(
-    labelled: LabelledChoices, level: int, share: float, rng: np.random.Generator
+def make_uncertain(
+    movies: Movies, protocol: Protocol, links: Ints, rng: np.random.Generator
 ) -> LabelledChoices:
-    """A share of the choices get `level` meaningless relationships from the context to wrong options."""
+    graph, linked, pools = movies.graph, defaultdict(set), []
+    kinds = np.array([protocol.types.index(graph.type_names[own]) for own in graph.types[links]])
+    for kind, name in enumerate(protocol.types):
+        sources, films = (ends[graph.has_type(name)] for ends in (graph.sources, graph.targets))
+        for source, film in zip(sources.tolist(), films.tolist(), strict=True):
+            linked[kind, film].add(source)
+        alike = np.flatnonzero(graph.node_labels == graph.node_labels[sources[0]])
+        pools.append(alike if protocol.decoys == "people" else np.unique(sources))
+    sizes, options = rng.choice([protocol.options] if protocol.options else movies.sizes, len(links)), []
+    for link, kind, size in zip(links, kinds, sizes, strict=True):
+        own = linked[kind, graph.targets[link]]
+        drawn = rng.choice(pools[kind], size + len(own), replace=False)
+        options += sorted([graph.sources[link], *[node for node in drawn if node not in own][: size - 1]])
+    meanings = [ReferenceKind(name.lower(), name, "from_target") for name in protocol.types]
+    choices = Choices(graph.targets[links], starts_of(sizes), np.array(options), kinds, meanings)
+    certain = graph.keeping(~np.isin(np.arange(len(graph.types)), links))
+    return LabelledChoices(certain, choices, graph.sources[links])
+
+
+def with_noise(labelled: LabelledChoices, level: int, rng: np.random.Generator) -> LabelledChoices:
+    """Each choice gets `level` meaningless relationships from the context to wrong options."""
     choices = labelled.choices
-    rows = np.repeat(np.flatnonzero(rng.random(len(choices)) < share), level)
+    rows = np.repeat(np.arange(len(choices)), level)
     wrong = choices.options[choices.options != labelled.answers[choices.owners]]
     picks = choices.starts[rows] - rows + rng.integers(choices.sizes[rows] - 1)
     return replace(labelled, graph=labelled.graph.adding("NOISE", choices.contexts[rows], wrong[picks]))
 
 
-def accuracy(
-    column: Column, training: LabelledChoices, test: LabelledChoices, settings: ResolveSettings
-) -> float:
+def accuracy(column: Column, training: LabelledChoices, test: LabelledChoices, protocol: Protocol) -> float:
     """A tie of k options earns 1/k."""
-    choices = test.choices
-    weights = column(training, test.graph, choices, settings)
-    return float(top_credit(choices.starts, weights, choices.options == test.answers[choices.owners]).mean())
+    choices, graph = test.choices, test.graph
+    weights = column(training, graph, choices, ResolveSettings(max_length=protocol.max_length))
+    credit = top_credit(choices.starts, weights, choices.options == test.answers[choices.owners])
+    is_connected = np.isin(choices.contexts, np.append(graph.sources, graph.targets))
+    return float(credit[is_connected | (not protocol.only_connected)].mean())
+
+
+EXPERIMENTS: dict[str, dict[str, Protocol]] = {
+    "fractions": {str(fraction): Protocol(fraction=fraction) for fraction in (0.1, 0.25, 0.5, 0.75, 1.0)},
+    "types": {
+        "producers": Protocol(("PRODUCED",)),
+        "studios": Protocol(("MADE",)),
+        "directors and producers": Protocol((LINK, "PRODUCED")),
+        "directors and studios": Protocol((LINK, "MADE")),
+    },
+    "protocol": {
+        "wrong options are directors": Protocol(decoys="directors"),
+        "2 options": Protocol(options=2),
+        "paths up to 4": Protocol(max_length=4),
+        "paths up to 7": Protocol(max_length=7),
+        "only films with another link": Protocol(only_connected=True),
+    },
+    "noise": {str(level): Protocol(noise=level) for level in (1, 4)},
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("experiment", nargs="?", choices=["fractions", "noise", "both"], default="both")
+    parser.add_argument("experiments", nargs="*", help=f"Any of {', '.join(EXPERIMENTS)}. Default: all.")
     parser.add_argument("--repeats", type=int, default=10)
-    parser.add_argument("--models", nargs="+", choices=list(COLUMNS), default=list(COLUMNS))
-    parser.add_argument("--decoys", choices=["directors", "people"], default="directors")
-    parser.add_argument("--levels", nargs="+", type=int, default=NOISE_LEVELS)
-    parser.add_argument("--noisy-share", type=float, default=1.0, help="of the choices")
-    parser.add_argument("--max-length", type=int, default=ResolveSettings.max_length)
-    parser.add_argument("--threads", type=int)
-    given = parser.parse_args()
-    movies, settings = (
-        load_movies(given.decoys),
-        ResolveSettings(max_length=given.max_length, threads=given.threads),
-    )
-
-    def pair(repeat: int, fraction: float, level: int) -> list[LabelledChoices]:
-        rng = np.random.default_rng(repeat)
-        return [
-            with_noise(labelled, level, given.noisy_share, rng) for labelled in draw(movies, fraction, rng)
-        ]
-
-    tables = {
-        "fractions": [(fraction, fraction, 0) for fraction in FRACTIONS],
-        "noise": [(level, NOISE_FRACTION, level) for level in given.levels],
-    }
-    for title, rows in tables.items():
-        if given.experiment not in (title, "both"):
-            continue
+    parser.add_argument("--models", nargs="+", choices=list(COLUMNS), default=list(COLUMNS)[:-1])
+    given, movies = parser.parse_args(), load_movies()
+    if unknown := set(given.experiments) - set(EXPERIMENTS):
+        parser.error(f"{min(unknown)} is not one of {', '.join(EXPERIMENTS)}")
+    for title in given.experiments or EXPERIMENTS:
         print(f"\n| {title} | {' | '.join(given.models)} |\n{'|---' * (len(given.models) + 1)}|")
-        for name, fraction, level in rows:
-            pairs = (pair(repeat, fraction, level) for repeat in range(given.repeats))
-            scores = [[accuracy(COLUMNS[model], *both, settings) for model in given.models] for both in pairs]
+        for name, protocol in EXPERIMENTS[title].items():
+            draws = (draw(movies, protocol, np.random.default_rng(seed)) for seed in range(given.repeats))
+            scores = [[accuracy(COLUMNS[model], *both, protocol) for model in given.models] for both in draws]
             print(f"| {name} | {' | '.join(f'{mean:.3f}' for mean in np.mean(scores, axis=0))} |", flush=True)
 
 

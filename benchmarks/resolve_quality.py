@@ -64,8 +64,8 @@ def auto(sets: list[str]) -> Iterator[Row]:
 
 def wm(sets: list[str]) -> Iterator[Row]:
     for name in sets:
-        case = load_case(name, wide=False)
-        yield {"set": name} | vars(score(case, read_truth(name), run(case, _WM)))
+        case, truth = load_case(name, wide=False), read_truth(name)
+        yield {"set": name, "most relationships": _by_degree(case, truth)} | vars(score(case, truth, run(case, _WM)))
 
 
 def cold(sets: list[str]) -> Iterator[Row]:
@@ -101,7 +101,13 @@ def synpub(sets: list[str]) -> Iterator[Row]:
             targets = true_targets(case, {(paper, position): author for paper, position, author in truth})
             choices, weights = case.references.choices, run(case, replace(_WM, max_length=7)).weights
             credit = top_credit(choices.starts, weights, choices.options == targets[choices.owners])
-            yield {"graph": name, "known affiliations": known, "WM, L = 7": credit.mean()}
+            has_coauthor = np.bincount(choices.contexts)[choices.contexts] > 1
+            yield {
+                "graph": name,
+                "known affiliations": known,
+                "WM, L = 7": credit.mean(),
+                "without lone authors": credit[has_coauthor].mean(),
+            }
 
 
 PARTS = {"auto": auto, "cold": cold, "wm": wm, "synpub": synpub}

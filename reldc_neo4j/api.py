@@ -13,7 +13,7 @@ from reldc_neo4j.duplicates.settings import (
     PropagateSettings,
 )
 from reldc_neo4j.errors import ReldcError
-from reldc_neo4j.integrations.pandas_frames import choice_frame, cluster_frame, evidence_frame
+from reldc_neo4j.integrations.pandas_frames import choice_frame, cluster_frame, entity_frame, evidence_frame
 from reldc_neo4j.integrations.py2neo_subgraph import explanation_subgraph
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.settings import ResolveSettings
@@ -43,7 +43,8 @@ from reldc_neo4j.workflows.explain.duplicates import explain_pair
 from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
 from reldc_neo4j.workflows.explain.references import explain_choices
 from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
-from reldc_neo4j.workflows.import_files.run import ImportResult, import_files
+from reldc_neo4j.workflows.export_label import entity_rows
+from reldc_neo4j.workflows.import_files.run import ImportResult, import_files, import_frames
 from reldc_neo4j.workflows.init import InitResult, init
 from reldc_neo4j.workflows.match.matcher import Matcher
 from reldc_neo4j.workflows.match.records import Match, Neighbour, ResolvedText
@@ -110,6 +111,8 @@ __all__ = [
     "decide_reference",
     "decide_same",
     "dedupe",
+    "entity_frame",
+    "entity_rows",
     "estimate",
     "evaluate",
     "evidence_frame",
@@ -117,6 +120,7 @@ __all__ = [
     "explain_pair",
     "explanation_subgraph",
     "import_files",
+    "import_frames",
     "init",
     "list_verdicts",
     "load_config",

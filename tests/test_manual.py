@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import click
@@ -10,10 +11,12 @@ import pytest
 import reldc_neo4j
 from tests.released.interface import commands
 from tests.support.example import CONFIG_FILE, load_example
+from tests.support.guides import fits, run_guide
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 TOPS = ("reldc_neo4j", "tests", "cypher", "benchmarks", "scripts")
+GUIDES = {"customers.md": "example/shop", "extracted-graphs.md": None, "linking.md": "example", "live-graph.md": "example/shop"}
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 
 
@@ -69,27 +72,21 @@ def test_the_python_examples_run(server, database, tmp_path, monkeypatch, capsys
     for block in (
         blocks("python.md", "python")
         + blocks("matching.md", "python")
-        + blocks("growing-graphs.md", "python")
     ):
         exec(block, namespace)
     assert "11 of 11" in capsys.readouterr().out
 
 
-def test_the_example_of_an_extracted_graph(reldc, cypher):
-    page = "extracted-graphs.md"
-    graph, query = blocks(page, "cypher")
-    cypher(graph)
-    Path("reldc.toml").write_text(blocks(page, "toml")[0])
-    for words in command_lines(page):
-        result = reldc(*words)
-        assert result.exit_code == 0, result.stderr
-        if words == ["dedupe"]:
-            clusters = cypher(query)
-    assert sorted(row["names"] for row in clusters) == [
-        ["Jun Watanabe", "Dr. Jun Watanabe"],
-        ["Maria Keller", "M. Keller", "Maria Keller"],
-        ["Martin Keller", "M. Keller"],
-    ]
+@pytest.mark.parametrize(("page", "folder"), GUIDES.items())
+def test_a_guide_shows_what_its_steps_print(page, folder, server, reldc, cypher, monkeypatch):
+    if folder:
+        shutil.copytree(ROOT / "docs" / folder, ".", dirs_exist_ok=True)
+    for name in ("uri", "username", "password"):
+        monkeypatch.setenv(f"NEO4J_{name.upper()}", getattr(server, name))
+    steps = list(run_guide(TEXTS[page], reldc, cypher))
+    assert len(steps) >= 4
+    for shown, printed in steps:
+        assert fits(shown, printed), printed
 
 
 def test_shell_completion(reldc):

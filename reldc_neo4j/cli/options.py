@@ -1,15 +1,20 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
-from functools import wraps
+from contextlib import AbstractContextManager
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from reldc_neo4j.cli.progress import StderrProgress
 
+if TYPE_CHECKING:
+    from reldc_neo4j.store.database import Database
+
 Callback = Callable[..., None]
+Connect = Callable[[], AbstractContextManager["Database"]]
 EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
@@ -23,23 +28,33 @@ _CONNECTION_OPTIONS = [
 ]
 
 
-def with_database(callback: Callback) -> Callback:
-    """Adds the connection options, and passes the open `database` and a `progress`."""
+def with_connection(callback: Callback) -> Callback:
+    """Adds the connection options, and passes `connect`, which opens the database, and a `progress`."""
 
     @wraps(callback)
-    def connected(**arguments: Any) -> None:
+    def ready(**arguments: Any) -> None:
         from reldc_neo4j.connection import connect
 
         progress = StderrProgress()
         settings = {
             key: arguments.pop(key) for key in ("uri", "username", "password", "database", "credentials")
         }
-        with connect(**settings, progress=progress) as database:
-            callback(database=database, progress=progress, **arguments)
+        callback(connect=partial(connect, **settings, progress=progress), progress=progress, **arguments)
 
     for option in reversed(_CONNECTION_OPTIONS):
-        connected = option(connected)
-    return connected
+        ready = option(ready)
+    return ready
+
+
+def with_database(callback: Callback) -> Callback:
+    """As `with_connection`, but passes the open `database`."""
+
+    @wraps(callback)
+    def connected(connect: Connect, **arguments: Any) -> None:
+        with connect() as database:
+            callback(database=database, **arguments)
+
+    return with_connection(connected)
 
 
 def with_choice_options(callback: Callback) -> Callback:

@@ -1,10 +1,11 @@
-"""Rows as CSV or JSON Lines."""
+"""Rows as CSV or JSON Lines, and files that are replaced only when they are complete."""
 
 import json
 import math
 import re
 import secrets
 import shutil
+import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Number
@@ -43,25 +44,38 @@ def write_rows(
 @contextmanager
 def open_atomically(path: Path) -> Iterator[TextIO]:
     """A UTF-8 stream whose text replaces `path` only when all of it has been written."""
+    with draft_of(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        yield stream
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Path]:
+    """An empty file that takes the place of `path` if the block ends without an error."""
     try:
         if path.exists() and not path.is_file():
             # A pipe or a device must be written to, not replaced.
-            with path.open("w", encoding="utf-8", newline="") as stream:
-                yield stream
+            yield path
             return
         target = path.resolve()
         draft = target.with_name(f".reldc-{secrets.token_hex(8)}.tmp")
-        stream = draft.open("x", encoding="utf-8", newline="")
+        draft.touch(exist_ok=False)
         try:
-            with stream:
-                if target.exists():
-                    shutil.copymode(target, draft)
-                yield stream
+            if target.exists():
+                # The draft must stay writable, and show no more than the file that it replaces.
+                draft.chmod(target.stat().st_mode | stat.S_IWUSR)
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise DataError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def native_value(value: Any) -> Any:
+    """The driver's dates and times as those of the standard library."""
+    return value.to_native() if hasattr(value, "to_native") else value
 
 
 def plain_text(value: object) -> str:

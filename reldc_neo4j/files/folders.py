@@ -3,24 +3,43 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.progress import Progress
 
 Paths = str | Path | Iterable[str | Path]
-_SUFFIXES = (".csv", ".tsv")
+DELIMITED = (".csv", ".tsv")
+_SUFFIXES = (*DELIMITED, ".xlsx", ".xlsm", ".parquet", ".pq", ".jsonl", ".ndjson")
 _TRUTH = re.compile(r"(^|[\W_])truth$", re.IGNORECASE)
 
 
-def find_files(paths: Paths, progress: Progress) -> list[Path]:
-    """Each file once, with every folder replaced by its graph files."""
-    files: dict[Path, Path] = {}
+class FoundFile(NamedTuple):
+    path: Path
+    in_folder: bool = False  # whether only its folder was named
+    header: Path | None = None
+
+
+def find_files(paths: Paths, progress: Progress) -> list[FoundFile]:
+    """Each file once, with every folder replaced by its tables."""
+    files: dict[tuple[Path, Path | None], FoundFile] = {}
     for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
-        for file in _files_in(path, progress) if path.is_dir() else [path]:
-            files.setdefault(file.resolve(), file)
+        for file in _meant_by(path, progress):
+            if (place := (file.path.resolve(), file.header)) not in files or not file.in_folder:
+                files[place] = file
     if not files:
-        raise DataError("Name at least one CSV file or folder.")
+        raise DataError("Name at least one file or folder.")
     return list(files.values())
+
+
+def _meant_by(path: Path, progress: Progress) -> list[FoundFile]:
+    if path.is_dir():
+        return [FoundFile(file, in_folder=True) for file in _files_in(path, progress)]
+    # neo4j-admin's way to name a header file and its data files.
+    header, *parts = map(Path, str(path).split(","))
+    if parts and not path.exists() and header.is_file():
+        return [FoundFile(part, header=header) for part in parts]
+    return [FoundFile(path)]
 
 
 def _files_in(folder: Path, progress: Progress) -> list[Path]:
@@ -35,7 +54,7 @@ def _files_in(folder: Path, progress: Progress) -> list[Path]:
         if path not in files:
             progress.note(f"Leaving out {path}, which is not part of the graph.")
     if not files:
-        raise DataError(f"{folder} holds no .csv or .tsv files of nodes or relationships.")
+        raise DataError(f"{folder} holds no .csv, .tsv, .xlsx, .parquet or .jsonl files.")
     return files
 
 

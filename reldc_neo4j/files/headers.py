@@ -4,9 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from reldc_neo4j.errors import suggestion
-from reldc_neo4j.files.values import PARSERS, Parser, integer, list_of
+from reldc_neo4j.files.values import PARSERS, Parser, integer, parser_for
 
-EXPECTED = "id:ID or id for nodes, or :START_ID and :END_ID or source and target for relationships"
 _ROLES = ("id", "start_id", "end_id", "label", "type", "ignore")
 _CELL = re.compile(
     r"(?P<name>.*?):\s*(?P<kind>[A-Za-z_ ]+)(?P<list>\[\])?(?:\((?P<space>[^()]*)\))?\s*(?P<options>\{.*\})?"
@@ -25,8 +24,15 @@ class Column:
     role: str = ""
 
     @property
-    def parse(self) -> Parser:
-        return list_of(PARSERS[self.kind]) if self.is_list else PARSERS[self.kind]
+    def parse_item(self) -> Parser:
+        options = {
+            name: value for name, value in self.options.items() if (self.role, name) != ("id", "label")
+        }
+        return parser_for(self.kind, options)
+
+    @property
+    def is_text(self) -> bool:
+        return PARSERS[self.kind] is str
 
 
 @dataclass(frozen=True)
@@ -40,11 +46,27 @@ class Header:
 
     @property
     def properties(self) -> list[Column]:
-        return [column for column in self.columns if column.role in ("", "id")]
+        """A part of a composite id is one only if it has a name."""
+        return [column for column in self.columns if not column.role or (column.role == "id" and column.name)]
 
 
 def is_header(cells: list[str]) -> bool:
     return any(column.role in ("id", "start_id", "end_id") for column in _columns(cells))
+
+
+def describes_a_graph(cells: list[str]) -> bool:
+    """It says more than that a column is called `id`."""
+    marked = any(_column(index, cell).role for index, cell in enumerate(cells))
+    return is_header(cells) and (marked or any(column.role == "start_id" for column in _columns(cells)))
+
+
+def plain_column(index: int, cell: str) -> Column | None:
+    """A column of a plain table whose header states its type, as in `zip:string`. Raises ValueError."""
+    column = _column(index, cell)
+    if not _CELL.fullmatch(cell) or column.kind not in PARSERS or column.role not in ("", "ignore"):
+        return None
+    parser_for(column.kind, column.options)
+    return column
 
 
 def parse_header(cells: list[str]) -> Header:
@@ -53,10 +75,11 @@ def parse_header(cells: list[str]) -> Header:
     # A spreadsheet's "ID, Name" means the same as "id, name". A mix of cases is taken as deliberate.
     recased = all(_is_capitalised(column.name) for column in columns if column.name)
     lowered = recased and any(column.name != column.name.lower() for column in columns if not column.role)
+    is_composite = sum(column.role == "id" for column in columns) > 1
     for column in columns:
         if recased or (column.role == "id" and column.name.lower() == "id"):
             column.name = column.name.lower()
-        if column.role == "id":
+        if column.role == "id" and not is_composite:
             column.name = column.name or "id"
     header = Header(columns, lowered)
     _check_roles(header)
@@ -103,8 +126,11 @@ def _assign_plain_roles(columns: list[Column]) -> None:
 
 def _check_roles(header: Header) -> None:
     ids, starts, ends, types = (len(header.having(role)) for role in ("id", "start_id", "end_id", "type"))
-    if (ids, starts, ends) not in ((1, 0, 0), (0, 1, 1)):
+    if (bool(ids), bool(starts), bool(ends)) not in ((True, False, False), (False, True, True)):
         raise ValueError("a file needs either one :ID column, or one :START_ID and one :END_ID column.")
+    for role in ("id", "start_id", "end_id"):
+        if len({column.space for column in header.having(role)}) > 1:
+            raise ValueError("the columns of a composite id must have one id space.")
     if ids and types:
         raise ValueError("nodes have a :LABEL column, not :TYPE.")
     if starts and (types > 1 or header.having("label")):
@@ -122,10 +148,12 @@ def _check_columns(header: Header, cells: list[str]) -> None:
                 f"{cell!r} has the unknown type {column.kind!r}.{suggestion(column.kind, PARSERS)} "
                 f"If the colon is part of the name, write {cell + ':string'!r}."
             )
-        if column.role == "id" and column.parse not in (str, integer):
+        if column.role == "id" and (column.is_list or PARSERS[column.kind] not in (str, integer)):
             raise ValueError(f"{cell!r}: an id is text or a whole number.")
-        if unknown := set(column.options) - ({"label"} if column.role == "id" else set()):
-            raise ValueError(f"{cell!r}: the option {min(unknown)!r} is not supported. Put it in the values.")
+        try:
+            _ = column.parse_item
+        except ValueError as error:
+            raise ValueError(f"{cell!r}: {error}") from None
         if column.name in names:
             raise ValueError(f"two columns give the property {column.name!r}. Rename one.")
         names.add(column.name)

@@ -8,90 +8,118 @@ from itertools import islice
 from pathlib import Path
 
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.decoding import place
 
 MAX_CELL_LENGTH = 100_000
 MAX_HEADER_LINE = 50
-_SEPARATORS = ",;\t|"
-_TOO_LONG = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters, or a quote is never closed."
+SEPARATORS = ",;\t|"
+TOO_LONG = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters, or a quote is never closed."
+_OPEN_QUOTE = 'a quoted cell does not end at its closing quote. Write a quote inside it as "".'
 
 
 @dataclass(frozen=True)
 class Sheet:
     path: Path
     header: list[str]
-    header_line: int
+    header_line: int  # its last; 0 if the header is in another file
     separator: str
     body: str
 
     def fault(self, line: int, cause: str) -> DataError:
         return DataError(f"{place(self.path, line)}: {cause}")
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, broken: BrokenRows | None = None) -> Iterator[tuple[int, list[str]]]:
         """The first line and the stripped cells of each row, one cell for each column."""
         width = len(self.header)
-        for line, cells in self._records():
-            length = len("".join(cells))
-            if length > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
-                raise self.fault(line, _TOO_LONG)
-            if length and len(cells) != width:
-                cells = self._trimmed(line, cells)
-            if length and cells != self.header:
-                yield line, cells
+        for line, _, cells in records(self.body, self.separator, self.header_line):
+            if isinstance(cells, str):
+                cause: str | None = cells
+            elif not (length := len("".join(cells))):
+                continue
+            elif length > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
+                cause = TOO_LONG
+            elif not (cause := self._misfit(cells) if len(cells) != width else None):
+                del cells[width:]
+                if cells != self.header:
+                    yield line, cells
+                continue
+            if broken is None:
+                raise self.fault(line, str(cause))
+            broken.add(str(self.path), place(self.path, line), str(cause))
 
-    def _trimmed(self, line: int, cells: list[str]) -> list[str]:
+    def _misfit(self, cells: list[str]) -> str | None:
         width = len(self.header)
         counts = f"the header has {width} columns and this row {len(cells)}."
         if len(cells) < width:
-            raise self.fault(line, f"{counts} Complete the row, or remove it if it is a note.")
+            return f"{counts} Complete the row, or remove it if it is a note."
         if any(cells[width:]):
-            raise self.fault(line, f"{counts} Put quotes around a value that holds {self.separator!r}.")
-        return cells[:width]
+            return f"{counts} Put quotes around a value that holds {self.separator!r}."
+        return None
 
-    def _records(self) -> Iterator[tuple[int, list[str]]]:
-        stream = io.StringIO(self.body, newline="")
-        reader = csv.reader(stream, delimiter=self.separator, skipinitialspace=True, strict=True)
-        line = self.header_line + 1
+
+def records(text: str, separator: str, lines_before: int = 0) -> Iterator[tuple[int, int, list[str] | str]]:
+    """The first and last line of each record, and its cells.
+
+    For bad quoting it gives the cause in their place, and goes on with the record's second line.
+    """
+    stream, line = io.StringIO(text, newline=""), lines_before + 1
+    while True:
+        reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
+        start, before = stream.tell(), line - 1
         try:
             for cells in reader:
-                yield line, list(map(str.strip, cells))
-                line = self.header_line + reader.line_num + 1
+                last = before + reader.line_num
+                yield line, last, list(map(str.strip, cells))
+                start, line = stream.tell(), last + 1
+            return
         except csv.Error as error:
-            if "field limit" in str(error):
-                raise self.fault(line, _TOO_LONG) from error
-            raise self.fault(
-                line, 'a quoted cell does not end at its closing quote. Write a quote inside it as "".'
-            ) from error
+            yield line, line, TOO_LONG if "field limit" in str(error) else _OPEN_QUOTE
+            stream.seek(start)
+            stream.readline()
+            line += 1
+
+
+def sheet_below(path: Path, text: str, header: list[str], header_line: int, separator: str) -> Sheet:
+    stream = io.StringIO(text, newline="")
+    above = list(islice(stream, max(header_line, 1)))
+    body = stream.read() if header_line else text
+    if above and above[-1].endswith(("\r", "\r\n")):
+        # Line breaks inside cells were converted along with those between rows.
+        body = body.replace("\r\n", "\n").replace("\r", "\n")
+    return Sheet(path, header, header_line, separator, body)
+
+
+def search_sheet(path: Path, text: str, is_header: Callable[[list[str]], bool]) -> Sheet | None:
+    """The table under the first line that `is_header` accepts."""
+    for number, line in enumerate(islice(io.StringIO(text, newline=""), MAX_HEADER_LINE), 1):
+        if len(line) > MAX_CELL_LENGTH:
+            raise DataError(f"{place(path, number)}: {TOO_LONG}")
+        readings = [(_split(line, separator), separator) for separator in SEPARATORS]
+        if headers := [(cells, separator) for cells, separator in readings if is_header(cells)]:
+            header, separator = max(headers, key=lambda reading: len(reading[0]))
+            return sheet_below(path, text, header, number, separator)
+    return None
 
 
 def find_sheet(path: Path, text: str, is_header: Callable[[list[str]], bool], expected: str) -> Sheet:
-    """The table under the first line that `is_header` accepts. `expected` describes such a line."""
-    stream = io.StringIO(text, newline="")
-    first_filled = None
-    for number, line in enumerate(islice(stream, MAX_HEADER_LINE), 1):
-        if len(line) > MAX_CELL_LENGTH:
-            raise DataError(f"{place(path, number)}: {_TOO_LONG}")
-        readings = [(_split(line, separator), separator) for separator in _SEPARATORS]
-        headers = [(cells, separator) for cells, separator in readings if is_header(cells)]
-        if headers:
-            header, separator = max(headers, key=lambda reading: len(reading[0]))
-            body = stream.read()
-            if line.endswith(("\r", "\r\n")):
-                # Line breaks inside cells were converted along with those between rows.
-                body = body.replace("\r\n", "\n").replace("\r", "\n")
-            return Sheet(path, header, number, separator, body)
-        if first_filled is None and line.strip():
-            first_filled = number, line.strip()
-    if first_filled is None:
-        raise DataError(f"{path} is empty. Expected a header with {expected}.")
-    number, line = first_filled
-    raise DataError(
-        f"{place(path, number)}: {line[:80]!r} is not a known header, and none follows. Expected {expected}."
-    )
+    """As `search_sheet`, where there must be one. `expected` describes a header."""
+    if sheet := search_sheet(path, text, is_header):
+        return sheet
+    for number, line in enumerate(islice(io.StringIO(text, newline=""), MAX_HEADER_LINE), 1):
+        if line := line.strip():
+            raise DataError(
+                f"{place(path, number)}: {line[:80]!r} is not a known header, and none follows. "
+                f"Expected {expected}."
+            )
+    raise DataError(f"{path} is empty. Expected a header with {expected}.")
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    return cells[: max((index for index, cell in enumerate(cells, 1) if cell), default=0)]
 
 
 def _split(line: str, separator: str) -> list[str]:
-    cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return trimmed([cell.strip() for cell in cells])

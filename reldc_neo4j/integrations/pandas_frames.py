@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ReldcError
+from reldc_neo4j.files.export import native_value
 from reldc_neo4j.store.database import Connection
 from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
 from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
+from reldc_neo4j.workflows.export_label import entity_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -32,6 +34,13 @@ def cluster_frame(connection: Connection, config: Config) -> DataFrame:
     return _frame(CLUSTER_COLUMNS, cluster_rows(connection, config))
 
 
+def entity_frame(connection: Connection, config: Config | None, label: str) -> DataFrame:
+    """The rows of `entity_rows`. Dates and times are Python's own."""
+    table = entity_rows(connection, config, label)
+    rows = ([native_value(value) for value in row.values()] for row in table.rows)
+    return _frame(table.columns, rows, {})
+
+
 def evidence_frame(explanation: ChoiceExplanation) -> DataFrame:
     """One row for each option and piece of evidence. `added` is in the explanation's `unit`."""
     rows = (
@@ -42,10 +51,12 @@ def evidence_frame(explanation: ChoiceExplanation) -> DataFrame:
     return _frame(("target", "target_name", "weight", "evidence", "added"), rows)
 
 
-def _frame(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> DataFrame:
+def _frame(
+    columns: Sequence[str], rows: Iterable[Sequence[object]], types: Mapping[str, str] = _TYPES
+) -> DataFrame:
     try:
         import pandas
     except ImportError as error:
         raise ReldcError("Data frames need pandas. Install it, or this package's extra 'pandas'.") from error
     frame = pandas.DataFrame(list(rows), columns=list(columns))
-    return frame.astype({name: kind for name, kind in _TYPES.items() if name in columns})
+    return frame.astype({name: kind for name, kind in types.items() if name in columns})

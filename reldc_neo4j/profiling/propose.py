@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from reldc_neo4j.config import DuplicateRule, ReferenceRule
 from reldc_neo4j.matching.normalize import identifier_words
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.duplicate_rules import propose_duplicates
@@ -24,6 +25,8 @@ def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
     references = list(find_references(kept, indexes, partitions))
     active = [one.rule for one in references if one.active]
     duplicates = propose_duplicates(kept, indexes, partitions, active, sample.choices > 0)
+    linked = [one.rule for one in references if not one.active]
+    duplicates = [_without_foreign_keys(one, linked) for one in duplicates]
     scopes = {name for rule in active for name in rule.scope}
     scopes |= {name for one in duplicates if one.active for name in one.rule.scope}
     links = [link for index in kept for links in index.detail.links.values() for link in links]
@@ -38,6 +41,24 @@ def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
             {own.guessed for own in partitions.values() if own.guessed and own.guessed in scopes}
         ),
     )
+
+
+def _without_foreign_keys(
+    proposed: Proposed[DuplicateRule], linked: Sequence[ReferenceRule]
+) -> Proposed[DuplicateRule]:
+    """A code that repeats a relationship would make it count twice."""
+    rule = proposed.rule
+    repeating = {
+        one.property
+        for one in linked
+        if one.context in rule.all_labels and set(one.match.values()) == {"code"}
+    }
+    match = {
+        name: kind
+        for place, (name, kind) in enumerate(rule.match.items())
+        if not place or name not in repeating
+    }
+    return replace(proposed, rule=rule.model_copy(update={"match": match}))
 
 
 def _key(indexes: Sequence[LabelIndex]) -> str | None:

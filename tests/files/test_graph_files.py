@@ -79,13 +79,17 @@ def test_typed_columns(read, kind, text, value):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("name,year\nAnn,1\n", 1, "not a known header"),
+        ("12,1970\n13,1\n", 1, "looks like a row of values"),
         ("id:ID,year:itn\n", 1, "unknown type 'itn'"),
         ("id:ID,name,name\n", 1, "two columns give the property 'name'"),
         ("id:ID,,name\n", 1, "column 2 has no name"),
         ("id:ID,:TYPE\n", 1, "not :TYPE"),
         (":START_ID,:TYPE\n", 1, "one :END_ID"),
-        ("id:ID,x:time{timezone:+02:00}\n", 1, "'timezone' is not supported"),
+        ("id:ID,x:int{timezone:+02:00}\n", 1, "'timezone' is not supported"),
+        ("id:ID,x:datetime{timezone:Mars/Olympus}\n", 1, "not a time zone"),
+        ("id:ID,x:datetime{timezone:../../etc/passwd}\n", 1, "not a time zone"),
+        ("id:ID,x:point{crs:flat}\n", 1, "the crs must be"),
+        ("a:ID(A),b:ID(B)\n", 1, "one id space"),
         ("id:ID,n:int\n1,2\n2,1.000\n", 3, "'1.000' in column 'n' is not a whole number"),
         ("id:ID,n:int\n1,9223372036854775808\n", 2, "64 bits"),
         ('id:ID,n:float\n1,"1,234"\n', 2, "without thousands separators"),
@@ -103,6 +107,90 @@ def test_typed_columns(read, kind, text, value):
 def test_a_fault_names_file_line_and_cause(read, text, line, cause):
     with pytest.raises(DataError, match=rf"a\.csv, line {line}: .*{cause}"):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("kind", "texts", "values"),
+    [
+        ("int", ["1 200", "n/a", "7", "NULL"], [1200, None, 7, None]),
+        ("int", ["1,200", "1,200,300"], [1200, 1200300]),
+        ("int[]", ["1 200;3", "-"], [[1200, 3], None]),
+        ("float", ["1.234", "n/a"], [1.234, None]),
+        ("float", ["1.234", "1.234,5"], [1234.0, 1234.5]),
+        ("float", ["1,234", "0,5"], [1.234, 0.5]),
+        ("date", ["01.02.1970", "14.03.1970"], [date(1970, 2, 1), date(1970, 3, 14)]),
+        ("date", ["01/02/1970", "3/14/1970"], [date(1970, 1, 2), date(1970, 3, 14)]),
+        (
+            "date",
+            ["14 Mar 1970", "1970/03/14", "March 14th, 1970", "1970-03-14 00:00"],
+            [date(1970, 3, 14)] * 4,
+        ),
+        ("localdatetime", ["14.03.1970 9:05 pm"], [datetime(1970, 3, 14, 21, 5)]),
+        ("boolean", ["yes", "N/A"], [True, None]),
+        ("string", ["NULL", "1 200"], ["NULL", "1 200"]),
+    ],
+)
+def test_a_typed_column_is_read_as_a_whole(read, kind, texts, values):
+    rows = "".join(f'{number},"{text}"\n' for number, text in enumerate(texts))
+    found = [node.properties.get("x") for node in read(f"id:ID,x:{kind}\n{rows}").nodes]
+    assert found == values and list(map(type, found)) == list(map(type, values))
+
+
+def test_the_order_of_dates_can_be_given(read):
+    text = "id:ID,x:date\n1,01/02/2024\n"
+    assert read(text, dates="day-first").nodes[0].properties["x"] == date(2024, 2, 1)
+    assert read(text, dates="month-first").nodes[0].properties["x"] == date(2024, 1, 2)
+    with pytest.raises(DataError, match=r"line 2: .*--dates"):
+        read(text + "2,14/03/2024\n3,03/14/2024\n")
+
+
+def test_zones_and_coordinate_systems_in_the_header(read):
+    [node] = read(
+        "id:ID,a:datetime{timezone:Europe/Stockholm},b:datetime{timezone:Asia/Tokyo},c:time{timezone:+02:00},"
+        "d:point{crs:WGS-84}\n"
+        '1,2018-05-10T10:30,2018-05-10T10:30Z[Europe/Berlin],10:30,"{x: 13.0, y: 55.6}"\n'
+    ).nodes
+    a, b, c, d = (node.properties[name] for name in "abcd")
+    assert (a.isoformat(), a.tzinfo.zone) == ("2018-05-10T10:30:00+02:00", "Europe/Stockholm")
+    assert (b.isoformat(), b.tzinfo.zone) == ("2018-05-10T12:30:00+02:00", "Europe/Berlin")
+    assert (c.iso_format()[-6:], d.srid, d.latitude) == ("+02:00", 4326, 55.6)
+
+
+def test_a_composite_id_is_named_by_its_parts_or_by_their_concatenation(read):
+    nodes = "shop:ID,:ID,name\n1,23,Ann\n12,3,Bob\naa,11,Cy\n"
+    graph = read(nodes, ":START_ID,:START_ID,:END_ID\n12,3,aa11\n")
+    assert graph.nodes[0].properties == {"shop": "1", "id": "1|23", "name": "Ann"}
+    assert graph.relationships == [Relationship(1, 2, "b")]
+    with pytest.raises(DataError, match="'123' fits several nodes"):
+        read(nodes, ":START_ID,:END_ID\n123,aa11\n")
+
+
+def test_a_header_file_serves_its_data_files(tmp_path):
+    files = {"Person_header.csv": "id:ID;born:int", "Person-part1.csv": "1;1970", "Person2.csv": "2;1971"}
+    files |= {"KNOWS-header.csv": ":START_ID,:END_ID", "KNOWS.csv": "1,2", "other.txt": "3;x"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    graph = read_graph(tmp_path)
+    assert graph.nodes == [
+        Node(("Person",), {"id": "1", "born": 1970}),
+        Node(("Person",), {"id": "2", "born": 1971}),
+    ]
+    assert graph.relationships == [Relationship(0, 1, "KNOWS")]
+    assert read_graph("Person_header.csv,Person-part1.csv,Person2.csv").nodes == graph.nodes
+    with pytest.raises(DataError, match=r"other\.txt, line 1: 'x' in column 'born'"):
+        read_graph("Person_header.csv,other.txt")
+
+
+def test_broken_rows_are_skipped_on_request(read):
+    nodes = 'id:ID,n:int\n1,1\n2,two\n3,"3"x\n4,4\n5,5,5\n6,6\n'
+    graph = read(nodes, ":START_ID,:END_ID\n1,4\n1,2\n", skip_broken=True)
+    assert [node.properties["id"] for node in graph.nodes] == ["1", "4", "6"]
+    assert [row.place[-13:] for row in graph.skipped] == [
+        *(f"a.csv, line {n}" for n in (3, 4, 6)),
+        "b.csv, line 3",
+    ]
+    with pytest.raises(DataError, match=r"5 of the 6 rows .* too many to skip"):
+        read("id:ID,n:int\n1,1\n" + "2,x\n" * 5, skip_broken=True)
 
 
 def test_outside_nodes_on_request(read):

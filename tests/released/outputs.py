@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from reldc_neo4j.workflows.demo import EXAMPLE
 from tests.support.bibliography import RULE, bibliography, load_bibliography
+from tests.support.example import EXAMPLE
 
 _FIRMS = """
 [duplicates.firms]

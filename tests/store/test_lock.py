@@ -11,7 +11,7 @@ from reldc_neo4j import import_files
 from reldc_neo4j.store.lock import LockError, writer_lock
 from reldc_neo4j.store.runs import read_runs, recorded_run
 from reldc_neo4j.store.templates import Statement
-from reldc_neo4j.workflows.demo import EXAMPLE
+from tests.support.example import EXAMPLE
 
 HOLDER = """
 import sys

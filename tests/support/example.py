@@ -1,8 +1,10 @@
 """The paper's example, and ways to read weights back."""
 
-from reldc_neo4j import import_files, load_config
-from reldc_neo4j.workflows.demo import EXAMPLE
+from pathlib import Path
 
+from reldc_neo4j import import_files, load_config
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "docs" / "example"
 CONFIG_FILE = EXAMPLE / "reldc.toml"
 CONFIG = load_config(CONFIG_FILE)
 

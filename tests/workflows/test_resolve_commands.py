@@ -124,13 +124,6 @@ def test_settings_out_of_range(reldc, flags):
     assert "must be between" in reldc("resolve", *flags).stderr
 
 
-def test_the_demo_leaves_the_users_server_alone(reldc, cypher):
-    result = reldc("demo")
-    assert "11 of 11 references are resolved" in result.stdout
-    assert "Don White" in result.stdout
-    assert not cypher("MATCH (n) RETURN n")
-
-
 def test_an_export_names_nodes_by_id_when_no_key_is_configured(reldc, database):
     load_example(database)
     Path("reldc.toml").write_text(CONFIG_FILE.read_text().replace('key = "id"', ""))

@@ -18,17 +18,23 @@ if TYPE_CHECKING:
     from reldc_neo4j.config import Config
     from reldc_neo4j.store.database import Database
 
+_FORMATS_BY_SUFFIX = {".jsonl": "jsonl", ".ndjson": "jsonl", ".xlsx": "xlsx"}
+
 
 @click.command("export")
 @click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), help="Default: stdout.")
 @click.option(
-    "--format", "form", type=click.Choice(["csv", "jsonl"]), help="Default: by the file's suffix, else csv."
+    "--format",
+    "form",
+    type=click.Choice(["csv", "jsonl", "xlsx"]),
+    help="Default: by the file's suffix, else csv.",
 )
 @click.option(
     "--what",
     type=click.Choice(["references", "clusters"]),
     help="Default: references, unless only clusters are stored.",
 )
+@click.option("--label", help="The nodes of this label, with their properties and a column for the entity.")
 @click.option("--options", is_flag=True, help="A row for every option, not only for the answer.")
 @with_config
 @json_option
@@ -40,17 +46,34 @@ def command(
     output: Path | None,
     form: str | None,
     what: str | None,
+    label: str | None,
     options: bool,
     as_json: bool,
 ) -> None:
-    """Write the results as CSV or JSON Lines."""
+    """Write the results as CSV, JSON Lines or a workbook."""
     from reldc_neo4j.files.export import write_rows
+    from reldc_neo4j.files.workbook_export import write_workbook
     from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
+    from reldc_neo4j.workflows.export_label import entity_rows
     from reldc_neo4j.workflows.status import status
 
+    form = form or _FORMATS_BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
+    if form == "xlsx" and not output:
+        raise click.UsageError("A workbook needs --output.")
+    if label and (what or options):
+        raise click.UsageError("--label goes with neither --what nor --options.")
     stored = status(database)
     rows: Iterator[dict[str, Any]]
-    if what == "clusters" or (what is None and not stored.choices and (stored.clusters or config.duplicates)):
+    if label:
+        table = entity_rows(database, config, label)
+        columns, rows = table.columns, iter(table.rows)
+        if not stored.clusters:
+            progress.note(
+                "No duplicates are stored, so each row is an entity of its own. `reldc dedupe` finds them."
+            )
+    elif what == "clusters" or (
+        what is None and not stored.choices and (stored.clusters or config.duplicates)
+    ):
         columns, rows = list(CLUSTER_COLUMNS), (row._asdict() for row in cluster_rows(database, config))
     else:
         columns = [field.name for field in dataclasses.fields(ChoiceRow)]
@@ -60,8 +83,10 @@ def command(
     if as_json and not output:
         print_json(list(rows))
         return
-    form = form or ("jsonl" if output and output.suffix.lower() in (".jsonl", ".ndjson") else "csv")
-    count = write_rows(output or sys.stdout, columns, rows, form)
+    if output and form == "xlsx":
+        count = write_workbook(output, columns, rows)
+    else:
+        count = write_rows(output or sys.stdout, columns, rows, form)
     if as_json:
         print_json({"output": output, "rows": count})
     elif output:

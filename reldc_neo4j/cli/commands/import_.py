@@ -2,22 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.options import json_option, with_database
+from reldc_neo4j.cli.confirm import counted
+from reldc_neo4j.cli.options import Connect, json_option, with_connection
 from reldc_neo4j.cli.output import print_json, say
 from reldc_neo4j.progress import Progress
 
 if TYPE_CHECKING:
-    from reldc_neo4j.store.database import Database
+    from reldc_neo4j.files.broken_rows import SkippedRow
+    from reldc_neo4j.files.graph_records import TablePlan
+    from reldc_neo4j.files.notations import DateOrder
+
+_SKIPPED_SHOWN = 50
+
+
+def _existing(
+    context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]
+) -> tuple[Path, ...]:
+    for path in paths:
+        if not (path.exists() or all(Path(part).is_file() for part in str(path).split(","))):
+            raise click.BadParameter(f"Path {str(path)!r} does not exist.")
+    return paths
+
+
+def _links(
+    context: click.Context, parameter: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str | None]:
+    parts = [text.rpartition("=") for text in given]
+    if not all("." in column for column, _, _ in parts):
+        raise click.BadParameter("Write it as TABLE.COLUMN=TABLE, such as orders.shipVia=shippers.")
+    return {column: target or None for column, _, target in parts}
 
 
 @click.command("import")
 @click.argument(
-    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path)
+    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path), callback=_existing
 )
 @click.option("--encoding", help="The code page of files that are not Unicode, such as cp1252.")
 @click.option(
@@ -26,39 +50,103 @@ if TYPE_CHECKING:
     show_default=True,
     help="The property by which relationships name nodes that are in the database and not in the files.",
 )
+@click.option(
+    "--link",
+    "links",
+    metavar="TABLE.COLUMN=TABLE",
+    multiple=True,
+    callback=_links,
+    help="A column that holds a table's keys. With nothing after the =, one that does not.",
+)
+@click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How 01/02/2024 is meant.")
+@click.option("--skip-broken", is_flag=True, help="Leave out rows that cannot be read, and list them.")
 @click.option("--update", is_flag=True, help="Overwrite values of stored nodes that differ from the files.")
+@click.option("--dry-run", is_flag=True, help="Read the files and show the plan. Needs no database.")
 @json_option
-@with_database
+@with_connection
 def command(
-    database: Database,
+    connect: Connect,
     progress: Progress,
     paths: tuple[Path, ...],
     encoding: str | None,
     key: str,
+    links: dict[str, str | None],
+    dates: DateOrder | None,
+    skip_broken: bool,
     update: bool,
+    dry_run: bool,
     as_json: bool,
 ) -> None:
-    """Load CSV files, or folders of them.
+    """Load tables, or folders of them: CSV, TSV, xlsx, Parquet or JSON Lines.
 
-    Node files have the columns id:ID and :LABEL (or id and label). Relationship files have :START_ID,
-    :END_ID and :TYPE (or source, target and type). Importing twice adds nothing.
+    A row becomes a node with the file's name as its label, and a column that holds another table's keys
+    becomes relationships. The headers of neo4j-admin are understood. Importing twice adds nothing.
     """
-    from reldc_neo4j.workflows.import_files.run import import_files
+    from reldc_neo4j.files.graph_files import read_graph
+    from reldc_neo4j.workflows.import_files.run import import_graph
 
-    result = import_files(database, paths, encoding=encoding, key=key, update=update, progress=progress)
-    if as_json:
-        print_json(result)
+    graph = read_graph(
+        paths,
+        encoding=encoding,
+        allow_outside=True,
+        links=links,
+        dates=dates,
+        skip_broken=skip_broken,
+        progress=progress,
+    )
+    for plan in graph.plan if not as_json else ():
+        say("\n".join(_plan_lines(plan)))
+    if dry_run and as_json:
+        print_json({"plan": graph.plan, "skipped": graph.skipped})
+    elif dry_run:
+        _list_skipped(graph.skipped)
+        say(f"The files hold {_both(len(graph.nodes) - len(graph.outside), len(graph.relationships))}.")
+    if dry_run:
         return
+    with connect() as database:
+        result = import_graph(
+            database, graph, key=key, update=update, skip_broken=skip_broken, progress=progress
+        )
+    if as_json:
+        print_json({name: value for name, value in vars(result).items() if value != []})
+        return
+    _list_skipped(result.skipped)
     say(f"Created {_both(result.nodes_created, result.relationships_created)}.")
     if result.nodes_updated:
-        say(f"Updated {_count(result.nodes_updated, 'node')}.")
+        say(f"Updated {counted(result.nodes_updated, 'node')}.")
     if result.nodes_unchanged or result.relationships_unchanged:
         say(f"Already there: {_both(result.nodes_unchanged, result.relationships_unchanged)}.")
 
 
+def _plan_lines(plan: TablePlan) -> Iterator[str]:
+    if plan.becomes == "relationships":
+        start, end = plan.links
+        pattern = f"({start.target})-[:{plan.name}]->({end.target})"
+        yield f"{plan.source}: {counted(plan.rows, 'relationship')} {pattern}"
+    else:
+        yield f"{plan.source}: {counted(plan.rows, 'node')} with the label {plan.name}"
+        yield (
+            f"  key: {plan.key}"
+            if plan.key
+            else "  key: id, made from each row's values, as no column is clearly one"
+        )
+        for link in plan.links:
+            rest = f"; {counted(link.not_found, 'value')} without a row there" * bool(link.not_found)
+            pattern = f"-[:{link.type}]->({link.target})"
+            yield f"  {link.column}: {counted(link.found, 'relationship')} {pattern}{rest}"
+    if plan.types:
+        yield f"  types: {', '.join(f'{name} {kind}' for name, kind in plan.types.items())}"
+    yield from (f"  {remark}" for remark in plan.remarks)
+
+
+def _list_skipped(rows: Sequence[SkippedRow]) -> None:
+    if rows:
+        say(f"Skipped {counted(len(rows), 'broken row')}:")
+    for row in rows[:_SKIPPED_SHOWN]:
+        say(f"  {row}")
+    if len(rows) > _SKIPPED_SHOWN:
+        say(f"  and {len(rows) - _SKIPPED_SHOWN:,} more; --json lists all")
+
+
 def _both(nodes: int, relationships: int) -> str:
-    return f"{_count(nodes, 'node')} and {_count(relationships, 'relationship')}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{counted(nodes, 'node')} and {counted(relationships, 'relationship')}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -48,17 +48,32 @@ def command(
     as_json: bool,
 ) -> None:
     """Open a page on which to judge the doubtful decisions."""
+    serve_until_interrupted(
+        database, config, progress, port=port, host=host, by=by, browser=not no_browser, as_json=as_json
+    )
+
+
+def serve_until_interrupted(
+    database: Database,
+    config: Config,
+    progress: Progress,
+    *,
+    browser: bool = True,
+    as_json: bool = False,
+    **page: Any,
+) -> None:
+    """`page` goes to `serve_review`."""
     import webbrowser
 
     from reldc_neo4j.web.server import serve_review
 
-    with serve_review(database, config, port=port, by=by, host=host) as address, suppress(KeyboardInterrupt):
+    with serve_review(database, config, **page) as address, suppress(KeyboardInterrupt):
         if as_json:
             print_json({"url": address})
         else:
             say(address)
         progress.note("The review page is at this address. Each verdict is saved at once. Ctrl-C ends it.")
-        if not no_browser:
+        if browser:
             # Some browsers return only when they are closed.
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         while True:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError
@@ -111,6 +112,12 @@ def read_node_values(
             database, statement("graph/values"), list(set(element_ids)), names=names
         )
     }
+
+
+def read_all_properties(database: Database, label: str) -> dict[str, dict[str, Any]]:
+    """By element id."""
+    query = statement("graph/all_properties", label=any_of(label))
+    return dict(map(tuple, read_by_ids(database, query, node_ids(database, label))))
 
 
 def select_entities(database: Database, condition: str | None) -> dict[str, list[str]]:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from typing import Any
 
 from reldc_neo4j.errors import DataError
@@ -23,23 +24,30 @@ class ImportPlan:
     changes: list[tuple[KeyedNode, Properties]] = field(default_factory=list)
     new_nodes: dict[tuple[str, ...], list[int]] = field(default_factory=lambda: defaultdict(list))
     new_relationships: dict[str, list[Relationship]] = field(default_factory=dict)
+    unknown: dict[int, str] = field(default_factory=dict)
+    """The outside nodes that the database lacks too, with the cause. Their relationships are left out."""
 
 
-def plan_import(database: Database, graph: GraphFiles, *, key: str, update: bool) -> ImportPlan:
+def plan_import(
+    database: Database, graph: GraphFiles, *, key: str, update: bool, skip_broken: bool = False
+) -> ImportPlan:
     _check_graph(graph)
     plan = ImportPlan()
     labels = importing.labels_in_use(database)
     _find_outside_nodes(database, graph, plan, labels, key)
+    if plan.unknown and not skip_broken:
+        raise _fault(graph.nodes[first := min(plan.unknown)], plan.unknown[first])
     for position, stored in _find_nodes(database, graph, labels).items():
         plan.stored[position] = stored.keyed(graph.nodes[position].key)
         if changed := _changed_properties(graph.nodes[position], stored, update):
             plan.changes.append((plan.stored[position], changed))
     for position, node in enumerate(graph.nodes):
-        if position not in plan.stored:
+        if position not in plan.stored and position not in plan.unknown:
             plan.new_nodes[node.labels].append(position)
     by_type = defaultdict(list)
     for relationship in graph.relationships:
-        by_type[relationship.type].append(relationship)
+        if relationship.start not in plan.unknown and relationship.end not in plan.unknown:
+            by_type[relationship.type].append(relationship)
     for type, relationships in by_type.items():
         plan.new_relationships[type] = _absent_relationships(database, type, relationships, plan.stored)
     return plan
@@ -94,7 +102,8 @@ def _find_outside_nodes(
         fitting = found[outside.space][outside.id]
         named = f"the {key} {outside.id!r}" + (f" in the id space {outside.space!r}" if outside.space else "")
         if not fitting:
-            raise _fault(graph.nodes[position], f"no node in the files or in the database has {named}.")
+            plan.unknown[position] = f"no node in the files or in the database has {named}."
+            continue
         if len(fitting) > 1:
             raise _fault(
                 graph.nodes[position],
@@ -146,7 +155,15 @@ def _changed_properties(node: Node, stored: StoredNode, update: bool) -> Propert
 def _same(value: Any, stored: Any) -> bool:
     if isinstance(value, list) and isinstance(stored, list):
         return len(value) == len(stored) and all(map(_same, value, stored))
-    return bool(value == stored or (hasattr(stored, "to_native") and value == stored.to_native()))
+    if isinstance(value, timedelta) and hasattr(stored, "nanoseconds"):
+        return not stored.months and value == timedelta(
+            stored.days, stored.seconds, stored.nanoseconds // 1000
+        )
+    native = stored.to_native() if hasattr(stored, "to_native") else stored
+    if isinstance(value, datetime) and isinstance(native, datetime) and value.tzinfo and native.tzinfo:
+        # In the hour that a zone repeats, Python calls no two times of different zones equal.
+        return value.timestamp() == native.timestamp()
+    return bool(value in (stored, native))
 
 
 def _absent_relationships(

@@ -1,10 +1,16 @@
 """`reldc import`: validate everything, then write what the database lacks."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from reldc_neo4j.errors import DatabaseError
+from reldc_neo4j.files.broken_rows import SkippedRow
 from reldc_neo4j.files.folders import Paths
-from reldc_neo4j.files.graph_files import GraphFiles, read_graph
+from reldc_neo4j.files.graph_files import GraphFiles, read_frames, read_graph
+from reldc_neo4j.files.graph_records import TablePlan
+from reldc_neo4j.files.notations import DateOrder
+from reldc_neo4j.files.plain.links import GivenLinks
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.importing import Writer
@@ -22,6 +28,8 @@ class ImportResult:
     nodes_unchanged: int
     relationships_created: int
     relationships_unchanged: int
+    plan: list[TablePlan] = field(default_factory=list, compare=False)
+    skipped: list[SkippedRow] = field(default_factory=list, compare=False)
 
 
 def import_files(
@@ -31,11 +39,40 @@ def import_files(
     encoding: str | None = None,
     key: str = "id",
     update: bool = False,
+    links: GivenLinks | None = None,
+    dates: DateOrder | None = None,
+    skip_broken: bool = False,
     progress: Progress = SILENT,
 ) -> ImportResult:
-    """Loads CSV files, or folders of them. `encoding` serves the files that are not Unicode."""
-    graph = read_graph(paths, encoding=encoding, allow_outside=True, progress=progress)
-    return import_graph(connection, graph, key=key, update=update, progress=progress)
+    """Loads files, or folders of them. `read_graph` and `import_graph` describe the arguments."""
+    graph = read_graph(
+        paths,
+        encoding=encoding,
+        allow_outside=True,
+        links=links,
+        dates=dates,
+        skip_broken=skip_broken,
+        progress=progress,
+    )
+    return import_graph(connection, graph, key=key, update=update, skip_broken=skip_broken, progress=progress)
+
+
+def import_frames(
+    connection: Connection,
+    frames: Mapping[str, Any],
+    *,
+    key: str = "id",
+    update: bool = False,
+    links: GivenLinks | None = None,
+    dates: DateOrder | None = None,
+    skip_broken: bool = False,
+    progress: Progress = SILENT,
+) -> ImportResult:
+    """As `import_files`, of data frames by their labels."""
+    graph = read_frames(
+        frames, allow_outside=True, links=links, dates=dates, skip_broken=skip_broken, progress=progress
+    )
+    return import_graph(connection, graph, key=key, update=update, skip_broken=skip_broken, progress=progress)
 
 
 def import_graph(
@@ -44,24 +81,33 @@ def import_graph(
     *,
     key: str = "id",
     update: bool = False,
+    skip_broken: bool = False,
     progress: Progress = SILENT,
 ) -> ImportResult:
     """Writes the nodes and relationships that the database lacks. A node with no id is always new.
 
     `key` is the property by which the graph's outside nodes are found. `update` lets the graph's values
-    overwrite those of stored nodes; without it, a difference is an error.
+    overwrite those of stored nodes; without it, a difference is an error. `skip_broken` leaves out the
+    relationships of outside nodes that are not found.
     """
     database = as_database(connection)
     check_format(database)
     with writer_lock(database, "import"):
-        return _import(database, graph, key, update, progress)
+        with progress.step("Comparing with the database"):
+            plan = plan_import(database, graph, key=key, update=update, skip_broken=skip_broken)
+        return _import(database, graph, plan, progress)
 
 
-def _import(
-    database: Database, graph: GraphFiles, key: str, update: bool, progress: Progress
-) -> ImportResult:
-    with progress.step("Comparing with the database"):
-        plan = plan_import(database, graph, key=key, update=update)
+def _import(database: Database, graph: GraphFiles, plan: ImportPlan, progress: Progress) -> ImportResult:
+    left_out = (
+        sum(one.start in plan.unknown or one.end in plan.unknown for one in graph.relationships)
+        if plan.unknown
+        else 0
+    )
+    unknown = [
+        SkippedRow(graph.nodes[position].origin, f"{cause} Every row that names it is left out.")
+        for position, cause in plan.unknown.items()
+    ]
     nodes = sum(map(len, plan.new_nodes.values()))
     relationships = sum(map(len, plan.new_relationships.values()))
     writer = Writer(database)
@@ -82,7 +128,9 @@ def _import(
         nodes_updated=len(plan.changes),
         nodes_unchanged=len(graph.nodes) - len(graph.outside) - nodes - len(plan.changes),
         relationships_created=relationships,
-        relationships_unchanged=len(graph.relationships) - relationships,
+        relationships_unchanged=len(graph.relationships) - relationships - left_out,
+        plan=graph.plan,
+        skipped=graph.skipped + unknown,
     )
 
 

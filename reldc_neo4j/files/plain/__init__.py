@@ -1,0 +1,1 @@
+"""Ordinary tables, whose headers name only the columns: their keys, types and links are inferred."""

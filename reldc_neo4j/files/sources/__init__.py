@@ -1,0 +1,1 @@
+"""Tables in every format that `import` reads, as a header and rows of cells."""

@@ -1,0 +1,83 @@
+"""Opens each file by its format, and gives the header of a header file to its data files."""
+
+import re
+from pathlib import Path
+
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.broken_rows import BrokenRows
+from reldc_neo4j.files.decoding import read_text
+from reldc_neo4j.files.folders import DELIMITED, FoundFile, Paths, find_files
+from reldc_neo4j.files.headers import describes_a_graph, is_header
+from reldc_neo4j.files.sheets import Sheet, search_sheet
+from reldc_neo4j.files.sources.delimited import read_below_header, read_delimited, read_header_file
+from reldc_neo4j.files.sources.records import read_json_lines, read_parquet
+from reldc_neo4j.files.sources.table import SourceTable
+from reldc_neo4j.files.sources.workbooks import read_workbook
+from reldc_neo4j.progress import Progress
+
+_HEADER_FILE = re.compile(r"(.+?)[-_.]?headers?", re.IGNORECASE)
+_PART = r"(?:[-_.]?(?:part|data)?[-_.]?\d*)"
+_JSON = re.compile(r'\s*\[?\s*\{\s*["}]')
+
+
+def open_tables(
+    paths: Paths, encoding: str | None, broken: BrokenRows, progress: Progress
+) -> list[SourceTable]:
+    files = find_files(paths, progress)
+    headers = _header_files(files, encoding)
+    files = [file for file in files if file.path not in headers]
+    tables, used = list[SourceTable](), set[Path]()
+    # Delimited files go first, as they show whether a folder is a graph's.
+    for file in sorted(files, key=lambda file: file.path.suffix.lower() not in DELIMITED):
+        path, suffix = file.path, file.path.suffix.lower()
+        if file.in_folder and suffix not in DELIMITED and _is_graph_folder(path.parent, tables):
+            progress.note(f"Leaving out {path}, which lies among a graph's files. Name it to import it.")
+        elif suffix in (".xlsx", ".xlsm"):
+            tables += read_workbook(path, progress)
+        elif suffix in (".parquet", ".pq"):
+            tables.append(read_parquet(path))
+        elif _JSON.match(text := read_text(path, encoding)) or suffix in (".jsonl", ".ndjson", ".json"):
+            tables.append(read_json_lines(path, text, broken))
+        elif header := file.header or _header_by_name(path, text, headers):
+            tables.append(read_below_header(headers[header], _name_of(header), path, text))
+            used.add(header)
+        else:
+            tables.append(read_delimited(path, text))
+    # Alone, a header file is a table without rows.
+    return tables + [read_delimited(path, read_text(path, encoding)) for path in headers if path not in used]
+
+
+def _header_files(files: list[FoundFile], encoding: str | None) -> dict[Path, Sheet]:
+    given = {file.header for file in files if file.header}
+    named = [
+        file.path
+        for file in files
+        if file.path.suffix.lower() in DELIMITED and _name_of(file.path) != file.path.stem
+    ]
+    headers = {}
+    for path in dict.fromkeys([*sorted(given), *named]):
+        if sheet := read_header_file(path, read_text(path, encoding)):
+            headers[path] = sheet
+        elif path in given:
+            raise DataError(f"{path} must hold only a header, with :ID, or with :START_ID and :END_ID.")
+    return headers
+
+
+def _name_of(header: Path) -> str:
+    found = _HEADER_FILE.fullmatch(header.stem)
+    return found[1] if found else header.stem
+
+
+def _header_by_name(path: Path, text: str, headers: dict[Path, Sheet]) -> Path | None:
+    """`people_header.csv` serves `people.csv` and `people-part1.csv`, unless they have their own."""
+    fitting = [header for header in headers if re.fullmatch(re.escape(_name_of(header)) + _PART, path.stem)]
+    if not fitting or search_sheet(path, text.partition("\n")[0], is_header):
+        return None
+    return max(fitting, key=lambda header: (header.parent == path.parent, len(_name_of(header))))
+
+
+def _is_graph_folder(folder: Path, tables: list[SourceTable]) -> bool:
+    beside = [table for table in tables if table.form == "delimited" and Path(table.source).parent == folder]
+    return any(describes_a_graph(table.header) for table in beside) and all(
+        is_header(table.header) for table in beside
+    )

@@ -1,0 +1,1 @@
+"""`demo`: both jobs on a generated graph whose truth is known."""

@@ -1,0 +1,89 @@
+"""`export --label`: a label's nodes as the rows of a table, each with its entity."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.changes import Cluster
+from reldc_neo4j.errors import ConfigError, suggestion
+from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.graph.nodes import read_all_properties
+from reldc_neo4j.store.graph.schema import read_schema
+from reldc_neo4j.store.results.clusters import read_clusters
+from reldc_neo4j.store.runs import check_format
+
+_ADDED = ("entity", "entity_size", "entity_status", "entity_score")
+
+
+@dataclass(frozen=True)
+class EntityTable:
+    columns: list[str]
+    rows: list[dict[str, Any]]
+
+
+def entity_rows(connection: Connection, config: Config | None, label: str) -> EntityTable:
+    """The rows of one entity are adjacent. An entity has the name of its first row's key.
+
+    `entity_status` is "sure" for the members of its largest core, "doubtful" for the others, and None for a
+    node that is alone.
+    """
+    database, config = as_database(connection), config or Config()
+    check_format(database)
+    if label not in (labels := read_schema(database).labels):
+        raise ConfigError(f"No node has the label {label!r}.{suggestion(label, labels)}")
+    nodes, key = read_all_properties(database, label), config.graph.key_property
+    keys = {node: str(values.get(key, node)) for node, values in nodes.items()}
+    entities = {node: (keys[node], 1, None, None) for node in nodes} | _entities(
+        database, config, label, keys
+    )
+    own = _ordered({name for values in nodes.values() for name in values}, config, label)
+    prefix = "reldc_" * any(name in own for name in _ADDED)
+    added = [prefix + name for name in _ADDED]
+    rows = [
+        {name: nodes[node].get(name) for name in own} | dict(zip(added, entities[node], strict=True))
+        for node in sorted(nodes, key=lambda node: (_natural(entities[node][0]), _natural(keys[node])))
+    ]
+    return EntityTable(own + added, rows)
+
+
+def _entities(database: Database, config: Config, label: str, keys: dict[str, str]) -> dict[str, Any]:
+    clusters = [one for one in read_clusters(database) if not keys.keys().isdisjoint(one.members)]
+    stored = {cluster.rule for cluster in clusters}
+    if len(rules := stored & config.duplicates.keys() or stored) > 1:
+        raise ConfigError(
+            f"The rules {' and '.join(sorted(rules))} each have clusters of {label}. "
+            "Give a configuration with only the one to export."
+        )
+    entities = {}
+    for cluster in clusters:
+        if cluster.rule in rules:
+            members = sorted(keys.keys() & cluster.members.keys(), key=lambda node: _natural(keys[node]))
+            sure = _largest_core(cluster, members)
+            name = keys[(sure or members)[0]]
+            for node in members:
+                status = "sure" if node in sure else "doubtful"
+                entities[node] = (name, len(cluster.members), status, cluster.members[node])
+    return entities
+
+
+def _largest_core(cluster: Cluster, members: list[str]) -> list[str]:
+    if cluster.status == "resolved":
+        return members
+    cores: dict[int, list[str]] = {}
+    for node in filter(cluster.cores.__contains__, members):
+        cores.setdefault(cluster.cores[node], []).append(node)
+    return max(cores.values(), key=len, default=[])
+
+
+def _ordered(names: set[str], config: Config, label: str) -> list[str]:
+    """Neo4j keeps no order of properties, so the key and the compared ones come first."""
+    compared = [
+        name for rule in config.duplicates.values() if label in rule.all_labels for name in rule.match
+    ]
+    ordered = dict.fromkeys([config.graph.key_property, *compared, "name", *sorted(names, key=str.casefold)])
+    return [name for name in ordered if name in names and not name.startswith("reldc_")]
+
+
+def _natural(key: str) -> tuple[int, str]:
+    """2 comes before 10."""
+    return len(key), key

@@ -1,0 +1,111 @@
+"""From ordinary tables to a graph, and back to a table."""
+
+import csv
+import io
+import json
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+
+import pandas as pd
+from openpyxl import load_workbook
+
+from reldc_neo4j import entity_frame, import_files, import_frames, init, parse_config
+from tests.support.shop import SHOP
+
+FIRMS = """firmID,name,town,founded,note
+1,Kestrel Laboratories Inc,Osaka,14.03.1970,=1+1
+2,Viento Norte,Bilbao,,\x07bell
+10,Kestrel Laboratories Inc.,Osaka,14.03.1970,
+"""
+PEOPLE = [
+    f"{given} {family}"
+    for given in ("Maria", "James", "Sofia", "Robert", "Anna", "David", "Julia", "Peter")
+    for family in (
+        "Keller",
+        "Novak",
+        "Okafor",
+        "Larsen",
+        "Moreno",
+        "Tanaka",
+        "Fischer",
+        "Rossi",
+        "Walsh",
+        "Silva",
+    )
+]
+RULE = '[duplicates.firms]\nlabel = "firms"\nmatch = { name = "organization", town = "text" }'
+
+
+def test_a_folder_of_tables_shows_its_plan_and_imports_once(reldc, cypher):
+    for name, text in SHOP.items():
+        Path(f"{name}.csv").write_text(text)
+    planned = reldc("import", ".", "--dry-run").stdout
+    assert "key: orderID" in planned and "(orders)-[:ORDER_DETAILS]->(products)" in planned
+    assert not cypher("MATCH (n) RETURN n")
+    assert "Created 14 nodes and 11 relationships" in reldc("import", ".").stdout
+    again = json.loads(reldc("import", ".", "--link", "orders.shipVia=shippers", "--json").stdout)
+    assert (again["nodes_created"], again["relationships_created"], len(again["plan"])) == (0, 3, 8)
+    Path("shippers.csv").write_text(SHOP["shippers"].replace("Speedy", "Swift"))
+    assert "Updated 1 node" in reldc("import", "shippers.csv", "--update").stdout
+
+
+def test_skipped_rows_are_listed_with_those_that_name_them(reldc):
+    Path("people.csv").write_text("id:ID,name\n1,Ann\n2,Ray, Bo\n3,Cy\n")
+    Path("KNOWS.csv").write_text(":START_ID,:END_ID\n1,2\n1,3\n")
+    printed = reldc("import", ".", "--skip-broken").stdout
+    assert "people.csv, line 3" in printed and "KNOWS.csv, line 2" in printed
+    assert printed.endswith("Created 2 nodes and 1 relationship.\n")
+
+
+def test_values_of_every_type_are_stored_and_recognised_again(database, cypher):
+    moment = datetime(2024, 10, 27, 2, 30)
+    values = [
+        date(1970, 3, 14),
+        moment,
+        moment.replace(tzinfo=UTC),
+        time(9, 5),
+        timedelta(1, 5),
+        [1, 2],
+        True,
+        0.5,
+    ]
+    frame = pd.DataFrame({f"v{place}": [value] for place, value in enumerate(values)})
+    frame["zoned"] = pd.Timestamp("2024-07-01 10:00", tz="Europe/Berlin")
+    Path("t.csv").write_text("id:ID,at:datetime{timezone:Europe/Berlin}\n1,2024-10-27T02:30\n")
+    for created in (1, 0):
+        assert import_frames(database, {"Thing": frame}).nodes_created == created
+        assert import_files(database, "t.csv").nodes_created == created
+    assert cypher("MATCH (n:t) RETURN n.at.timezone AS zone") == [{"zone": "Europe/Berlin"}]
+
+
+def test_a_spreadsheet_comes_back_with_its_entities(reldc, database):
+    Path("firms.csv").write_text(FIRMS)
+    Path("reldc.toml").write_text(RULE)
+    for words in (["import", "firms.csv"], ["decide", "same", "1", "10"], ["dedupe"]):
+        assert reldc(*words).exit_code == 0
+    rows = list(csv.DictReader(io.StringIO(reldc("export", "--label", "firms").stdout)))
+    assert [(row["id"], row["entity"], row["entity_status"]) for row in rows] == [
+        ("1", "1", "sure"),
+        ("10", "1", "sure"),
+        ("2", "2", ""),
+    ]
+    assert (rows[0]["founded"], rows[0]["note"]) == ("1970-03-14", "'=1+1")
+    assert reldc("export", "--label", "firms", "-o", "out.xlsx").exit_code == 0
+    header, first, *_ = load_workbook("out.xlsx").active.rows
+    cells = {name.value: cell for name, cell in zip(header, first, strict=True)}
+    assert (cells["note"].value, cells["note"].data_type, cells["founded"].value.year) == ("=1+1", "s", 1970)
+    assert entity_frame(database, parse_config(RULE), "firms").founded[0] == date(1970, 3, 14)
+    assert "Did you mean 'firms'" in reldc("export", "--label", "Firm").stderr
+
+
+def test_init_does_not_compare_a_column_that_became_relationships(database):
+    people = [{"name": name, "employer_id": place % 40} for place, name in enumerate(PEOPLE * 2)]
+    employers = [{"employer_id": number, "name": f"Works {number}"} for number in range(40)]
+    import_frames(database, {"people": pd.DataFrame(people), "employers": pd.DataFrame(employers)})
+    assert init(database).config.duplicates["people"].match == {"name": "person"}
+
+
+def test_a_property_named_entity_is_kept(reldc, cypher):
+    cypher("CREATE (:Firm {id: 'f', entity: 'Ltd'})")
+    [row] = json.loads(reldc("export", "--label", "Firm", "--json").stdout)
+    assert (row["entity"], row["reldc_entity"]) == ("Ltd", "f")
