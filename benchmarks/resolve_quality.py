@@ -65,7 +65,9 @@ def auto(sets: list[str]) -> Iterator[Row]:
 def wm(sets: list[str]) -> Iterator[Row]:
     for name in sets:
         case, truth = load_case(name, wide=False), read_truth(name)
-        yield {"set": name, "most relationships": _by_degree(case, truth)} | vars(score(case, truth, run(case, _WM)))
+        yield {"set": name, "most relationships": _by_degree(case, truth)} | vars(
+            score(case, truth, run(case, _WM))
+        )
 
 
 def cold(sets: list[str]) -> Iterator[Row]:
@@ -99,14 +101,18 @@ def synpub(sets: list[str]) -> Iterator[Row]:
             files, truth = generate(known_affiliations=known)
             case = make_case(files, set_config("acl-mixed"), wide=False)
             targets = true_targets(case, {(paper, position): author for paper, position, author in truth})
-            choices, weights = case.references.choices, run(case, replace(_WM, max_length=7)).weights
-            credit = top_credit(choices.starts, weights, choices.options == targets[choices.owners])
+            choices = case.references.choices
+            credit, by_default = (
+                top_credit(choices.starts, run(case, own).weights, choices.options == targets[choices.owners])
+                for own in (replace(_WM, max_length=7), _WM)
+            )
             has_coauthor = np.bincount(choices.contexts)[choices.contexts] > 1
             yield {
                 "graph": name,
                 "known affiliations": known,
                 "WM, L = 7": credit.mean(),
                 "without lone authors": credit[has_coauthor].mean(),
+                "WM by default": by_default.mean(),
             }
 
 

@@ -16,7 +16,12 @@ from tests.support.guides import fits, run_guide
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 TOPS = ("reldc_neo4j", "tests", "cypher", "benchmarks", "scripts")
-GUIDES = {"customers.md": "example/shop", "extracted-graphs.md": None, "linking.md": "example", "live-graph.md": "example/shop"}
+GUIDES = {
+    "customers.md": "example/shop",
+    "extracted-graphs.md": None,
+    "linking.md": "example",
+    "live-graph.md": "example/shop",
+}
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 
 
@@ -69,10 +74,7 @@ def test_the_python_examples_run(server, database, tmp_path, monkeypatch, capsys
     for name in ("uri", "username", "password"):
         monkeypatch.setenv(f"NEO4J_{name.upper()}", getattr(server, name))
     namespace = {}
-    for block in (
-        blocks("python.md", "python")
-        + blocks("matching.md", "python")
-    ):
+    for block in blocks("python.md", "python") + blocks("matching.md", "python"):
         exec(block, namespace)
     assert "11 of 11" in capsys.readouterr().out
 

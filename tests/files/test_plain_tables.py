@@ -108,6 +108,16 @@ def test_the_header_is_found(text):
     ]
 
 
+def test_a_row_that_begins_with_id_is_no_header():
+    assert len(read({"states": "code,name\nGA,Georgia\nHI,Hawaii\nID,Idaho\nIL,Illinois\n"}).nodes) == 4
+    assert rows(read({"people": "Exported by,Ann\nid,name\n1,Bob\n"})) == [{"id": "1", "name": "Bob"}]
+
+
+def test_a_header_that_lacks_a_name_is_not_taken_for_a_title():
+    with pytest.raises(DataError, match="line 2: the header has 3 columns and this row 4"):
+        read({"people": "name,town,born\n1,Ann,Oslo,1970\n2,Bob,Rome,1971\n"})
+
+
 def test_columns_without_a_name_of_their_own_lose_nothing():
     [row] = rows(
         read({"people": ',name,name,"date of\nbirth",Note: private,n:int\n0,Ann,Lee,1970-03-14,x,5\n'})

@@ -11,7 +11,7 @@ COMMAND = re.compile(r"^\$ reldc (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
 def run_guide(text, reldc, cypher):
-    """Yields what the guide shows, and what was printed. A `toml` block serves where there is no such file."""
+    """Yields what it shows, and what was printed. A `toml` block serves where there is no such file."""
     printed, namespace = "", {}
     for language, block in BLOCK.findall(text):
         if language == "toml" and not Path("reldc.toml").exists():

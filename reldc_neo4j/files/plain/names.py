@@ -5,8 +5,11 @@ import re
 _WORD = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+|#")
 _ID_WORDS = ("id", "ids", "uuid", "guid", "key")
 _NUMBER_WORDS = ("number", "nummer", "no", "nr", "num", "code", "ref", "#")
-_CODE_WORDS = ("zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone", "tel", "mobile", "fax")
-_STANDARD_CODES = ("sku", "isbn", "ean", "gtin", "upc", "iban", "ssn", "vat")
+_CODE_WORDS = frozenset(
+    ("zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone", "telefon", "fax")
+)
+# These are codes only as the last word: `mobile_visits` is an amount.
+_LAST_CODE_WORDS = ("tel", "mobile", "isbn", "ean", "gtin", "upc", "iban", "ssn")
 # Such a column names another row of its own table.
 _SUPERIORS = ("parent", "manager", "supervisor", "boss", "reportsto")
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
@@ -26,16 +29,19 @@ def is_id(column: str) -> bool:
 
 
 def is_identifier(column: str) -> bool:
-    return _last_word(column) in (*_ID_WORDS, *_NUMBER_WORDS, "sku")
+    """`order number` is one, and `number` alone is not."""
+    return _last_word(column) in (*_ID_WORDS, *_NUMBER_WORDS, "sku") and words(column) not in (
+        ["number"],
+        ["num"],
+    )
 
 
 def holds_codes(column: str) -> bool:
     """Its digits are no amount."""
-    own = words(column)
     return (
         is_identifier(column)
-        or _last_word(column) in _CODE_WORDS
-        or (len(own) == 1 and own[0] in _STANDARD_CODES)
+        or _last_word(column) in _LAST_CODE_WORDS
+        or bool(_CODE_WORDS & {*words(column)})
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.decoding import place
-from reldc_neo4j.files.headers import is_header
+from reldc_neo4j.files.headers import describes_a_graph, is_header
 from reldc_neo4j.files.sheets import (
     MAX_HEADER_LINE,
     SEPARATORS,
@@ -39,11 +39,11 @@ class _Reading(NamedTuple):
 
 def read_delimited(path: Path, text: str) -> SourceTable:
     known = search_sheet(path, text, is_header)
-    if known and not _may_be_a_row(known):
+    if known and (known.header_line == 1 or describes_a_graph(known.header)):
         return _as_table(known, path.stem)
     reading = _best_reading(path, text)
     titles = header_row(reading.rows, reading.width)
-    if known and reading.last_lines[titles] >= known.header_line:
+    if known and not _is_a_row(known, reading.last_lines[titles:]):
         return _as_table(known, path.stem)
     header = reading.rows[titles]
     used = max(len(trimmed(row)) for row in reading.rows[titles:])
@@ -70,9 +70,12 @@ def _as_table(sheet: Sheet, name: str, titles: int = 0) -> SourceTable:
     )
 
 
-def _may_be_a_row(sheet: Sheet) -> bool:
-    """ID is also the code of a state and of a country."""
-    return sheet.header_line > 1 and "id" in [cell.lower() for cell in sheet.header[1:]]
+def _is_a_row(known: Sheet, filled_lines: list[int]) -> bool:
+    """ID is also the code of a state and of a language. `filled_lines` begin at the other possible header."""
+    above = [line for line in filled_lines if line < known.header_line]
+    is_unbroken = bool(above) and len(above) == known.header_line - above[0]
+    # A real id mostly comes first, and may have a title or two above it that are as wide as the table.
+    return is_unbroken and (known.header[0].lower() != "id" or len(above) > 2)
 
 
 def _best_reading(path: Path, text: str) -> _Reading:

@@ -13,6 +13,7 @@ from reldc_neo4j.files.sheets import MAX_CELL_LENGTH, trimmed
 
 Cell = Any
 """Stripped text, which is "" in an empty cell; or a value, where the format has types."""
+_WIDE = 3
 Rows = Iterable[tuple[int, list[Cell]]]
 
 
@@ -56,7 +57,9 @@ def has_long_cell(cells: Iterable[Cell]) -> bool:
 def header_row(rows: Sequence[list[str]], width: int) -> int:
     """The place of the first of the filled `rows` that is as full as most are. Titles are emptier."""
     sizes = [min(_fullness(row), width) for row in rows]
-    least = max(median_high(sizes), min(2, max(sizes)))
+    # A wide header that lacks one name is a header still, and the rows will show the fault.
+    usual = median_high(sizes)
+    least = max(usual - (usual > _WIDE), min(2, max(sizes)))
     return next(index for index, size in enumerate(sizes) if size >= least)
 
 
