@@ -17,10 +17,10 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = {page.name: page for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
 TOPS = ("reldc_neo4j", "tests", "cypher", "benchmarks", "scripts")
 GUIDES = {
-    "customers.md": "example/shop",
+    "customers.md": "docs/shop",
     "extracted-graphs.md": None,
-    "linking.md": "example",
-    "live-graph.md": "example/shop",
+    "linking.md": "reldc_neo4j/example",
+    "live-graph.md": "docs/shop",
 }
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 
@@ -82,7 +82,7 @@ def test_the_python_examples_run(server, database, tmp_path, monkeypatch, capsys
 @pytest.mark.parametrize(("page", "folder"), GUIDES.items())
 def test_a_guide_shows_what_its_steps_print(page, folder, server, reldc, cypher, monkeypatch):
     if folder:
-        shutil.copytree(ROOT / "docs" / folder, ".", dirs_exist_ok=True)
+        shutil.copytree(ROOT / folder, ".", dirs_exist_ok=True)
     for name in ("uri", "username", "password"):
         monkeypatch.setenv(f"NEO4J_{name.upper()}", getattr(server, name))
     steps = list(run_guide(TEXTS[page], reldc, cypher))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from reldc_neo4j import import_files, load_config
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "docs" / "example"
+EXAMPLE = Path(__file__).resolve().parents[2] / "reldc_neo4j" / "example"
 CONFIG_FILE = EXAMPLE / "reldc.toml"
 CONFIG = load_config(CONFIG_FILE)
 
