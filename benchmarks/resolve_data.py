@@ -13,7 +13,7 @@ from reldc_neo4j.evaluation.reference_metrics import ReferenceMetrics, reference
 from reldc_neo4j.files.graph_files import GraphFiles, read_graph
 from reldc_neo4j.files.tables import read_table
 from reldc_neo4j.graph import Graph, NodeTable
-from reldc_neo4j.graph.builder import GraphBuilder
+from reldc_neo4j.graph.builder import graph_of
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.references.collect import References, gather_references
 from reldc_neo4j.references.decisions import Decisions, IterationResult, decide
@@ -65,19 +65,14 @@ def load_case(name: str, wide: bool = True) -> Case:
 def make_case(files: GraphFiles, config: Config, wide: bool = True) -> Case:
     """`wide` gives the options of `auto`. The papers' models get no loose fits."""
     ids = [node.properties["id"] for node in files.nodes]
-    by_labels, by_type = defaultdict(list), defaultdict(list)
-    for node, key in zip(files.nodes, ids, strict=True):
-        by_labels[node.labels].append(key)
-    for link in files.relationships:
-        by_type[link.type].append((ids[link.start], ids[link.end]))
-    stored = _stored_choices(files, by_type.pop("RELDC_CHOICE", []), by_type.pop("RELDC_OPTION", []))
-    by_labels.pop(("ReldcChoice",), None)
-    builder = GraphBuilder(by_type)
-    for labels, keys in by_labels.items():
-        builder.add_nodes(labels, keys)
-    for name, ends in by_type.items():
-        builder.add_relationships(name, *zip(*ends, strict=True))
-    graph = builder.build()
+    links = [(ids[link.start], link.type, ids[link.end]) for link in files.relationships]
+    ours = ("RELDC_CHOICE", "RELDC_OPTION")
+    stored = _stored_choices(files, *([(a, b) for a, name, b in links if name == own] for own in ours))
+    nodes = ((key, node.labels) for key, node in zip(ids, files.nodes, strict=True))
+    graph = graph_of(
+        (node for node in nodes if node[1] != ("ReldcChoice",)),
+        (link for link in links if link[1] not in ours),
+    )
     degrees, found = np.bincount(np.append(graph.sources, graph.targets), minlength=graph.node_count), []
     for name, rule in config.references.items():
         table = _table(files, rule.target)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from reldc_neo4j.errors import DataError
 
 _ALWAYS_FEW = 3
+EMPTY_ID = "the id is empty."
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,12 @@ class BrokenRows:
                 f"{count:,} of the {count + kept:,} rows of {source} are broken, which is too many to skip. "
                 f"The first is {self._firsts[source]}"
             )
+
+
+def repeated_id(text: str, first_place: str, *, is_plain: bool) -> str:
+    remedy = (
+        "Give each row its own id, or rename the column so that keys are made."
+        if is_plain
+        else "Give each node its own id, or each file an id space, as in id:ID(Person)."
+    )
+    return f"the id {text!r} is also used in {first_place}. {remedy}"

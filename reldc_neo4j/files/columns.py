@@ -33,10 +33,17 @@ class Unreadable(NamedTuple):
         return f"{text[:80]!r} in column {column!r} is not {self.expected}."
 
 
+class Ambiguity(NamedTuple):
+    """A text with two readings."""
+
+    text: str
+    is_date: bool
+
+
 class InferredColumn(NamedTuple):
     kind: str
     values: list[Any]  # None where there is none
-    doubt: str | None = None  # a text with two readings, which kept the column as text
+    doubt: Ambiguity | None = None  # which kept the column as text
 
 
 def is_missing(text: str) -> bool:
@@ -120,8 +127,8 @@ def infer_column(cells: Sequence[Cell], order: DateOrder | None, *, digits_are_t
     if digits_are_text and texts and all(map(str.isdigit, texts)):
         return as_text
     read = _read_texts(texts, order)
-    if isinstance(read, str):
-        return as_text._replace(doubt=read or None)
+    if not isinstance(read, dict):
+        return as_text._replace(doubt=read)
     values = [read.get(cell) if isinstance(cell, str) else cell for cell in cells]
     kind, convert = _common_kind([value for value in values if value is not None])
     if kind == "string":
@@ -133,8 +140,8 @@ def _as_list(cell: Cell) -> list[Any] | None:
     return cell if isinstance(cell, list) else None if cell == "" else [cell]
 
 
-def _read_texts(texts: set[str], order: DateOrder | None) -> dict[str, Any] | str:
-    """The value of each text; or a text that has two; or "" if some have none."""
+def _read_texts(texts: set[str], order: DateOrder | None) -> dict[str, Any] | Ambiguity | None:
+    """The value of each text, or None if some have none."""
     if all(text.lower() in _BOOLEANS for text in texts):
         return {text: _BOOLEANS[text.lower()] for text in texts}
     sample = [text for text, _ in zip(texts, range(_SAMPLE), strict=False)]
@@ -145,9 +152,9 @@ def _read_texts(texts: set[str], order: DateOrder | None) -> dict[str, Any] | st
         if not all(readings.values()) or (notations is NUMBER_NOTATIONS and any(map(_is_code, texts))):
             continue
         if doubts := [text for text, own in readings.items() if len(own) > 1]:
-            return min(doubts)
+            return Ambiguity(min(doubts), notations is not NUMBER_NOTATIONS)
         return {text: _native(*own) for text, own in readings.items()}
-    return ""
+    return None
 
 
 def _is_code(text: str) -> bool:

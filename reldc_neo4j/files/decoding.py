@@ -1,8 +1,11 @@
 """A file's bytes as text."""
 
 import codecs
+import json
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from reldc_neo4j.errors import DataError
 
@@ -93,3 +96,14 @@ def _last_line(text: str) -> int:
 def _word_at(content: bytes, offset: int) -> bytes:
     before = _WORD.findall(content[max(0, offset - 20) : offset][::-1])[0][::-1]
     return bytes(before + _WORD.findall(content[offset : offset + 20])[0])
+
+
+def json_objects(text: str) -> Iterator[tuple[int, dict[str, Any] | None]]:
+    """The number of each filled line and its object, or None if it holds none."""
+    for line, content in enumerate(text.split("\n"), 1):
+        if content.strip():
+            try:
+                value = json.loads(content)
+            except (ValueError, RecursionError):
+                value = None
+            yield line, value if isinstance(value, dict) else None

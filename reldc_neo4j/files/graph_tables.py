@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
-from reldc_neo4j.files.broken_rows import BrokenRows
+from reldc_neo4j.files.broken_rows import EMPTY_ID, BrokenRows, repeated_id
 from reldc_neo4j.files.columns import Unreadable, read_declared
 from reldc_neo4j.files.graph_records import GraphFiles, Node, OutsideNode, Relationship, TablePlan
 from reldc_neo4j.files.headers import Column, Header, describes_a_graph, parse_header
@@ -87,11 +87,6 @@ class GraphTableReader:
         ids, label_columns, nodes = header.having("id"), header.having("label"), self._graph.nodes
         fixed = _fixed_labels(header) or ([] if label_columns else [table.name])
         key, space, kept = _key_property(header), own_space or ids[0].space, 0
-        remedy = (
-            "Give each row its own id, or rename the column so that keys are made."
-            if own_space
-            else "Give each node its own id, or each file an id space, as in id:ID(Person)."
-        )
 
         @cache
         def labels_of(text: str) -> tuple[str, ...]:
@@ -103,7 +98,7 @@ class GraphTableReader:
                 properties[key] = _composite(parts)
             labels = labels_of(";".join([cells[column.index] for column in label_columns]))
             if key not in properties:
-                table.reject(self._broken, line, "the id is empty.")
+                table.reject(self._broken, line, EMPTY_ID)
                 continue
             if not labels and is_total(parts[0]):
                 table.reject(self._broken, line, "this row has no label and looks like a total. Remove it.")
@@ -115,7 +110,7 @@ class GraphTableReader:
                 if len(ids) > 1:
                     self._add_name(space, "".join(parts), position)
             elif nodes[position] != node:
-                cause = f"the id {_composite(parts)!r} is also used in {nodes[position].origin}. {remedy}"
+                cause = repeated_id(_composite(parts), nodes[position].origin, is_plain=bool(own_space))
                 table.reject(self._broken, line, cause)
                 continue
             kept += 1
@@ -190,6 +185,7 @@ class GraphTableReader:
                 yield line, cells, properties
 
     def _read_typed_columns(self, table: SourceTable, header: Header) -> dict[int, dict[str, Any]]:
+        """A pass of its own: a value's meaning depends on its whole column, and the rows are not kept."""
         texts = {column.index: set[str]() for column in header.properties if not column.is_text}
         for _, cells in table.rows(BrokenRows(skip=True)) if texts else ():
             for index, own in texts.items():

@@ -31,31 +31,27 @@ class Sheet:
 
     def rows(self, broken: BrokenRows | None = None) -> Iterator[tuple[int, list[str]]]:
         """The first line and the stripped cells of each row, one cell for each column."""
-        width = len(self.header)
         for line, _, cells in records(self.body, self.separator, self.header_line):
-            if isinstance(cells, str):
-                cause: str | None = cells
-            elif not (length := len("".join(cells))):
+            if not any(cells):
                 continue
-            elif length > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
-                cause = TOO_LONG
-            elif not (cause := self._misfit(cells) if len(cells) != width else None):
-                del cells[width:]
-                if cells != self.header:
-                    yield line, cells
-                continue
-            if broken is None:
-                raise self.fault(line, str(cause))
-            broken.add(str(self.path), place(self.path, line), str(cause))
+            if not (cause := cells if isinstance(cells, str) else self._misfit(cells)):
+                if (own := list(cells[: len(self.header)])) != self.header:
+                    yield line, own
+            elif broken is None:
+                raise self.fault(line, cause)
+            else:
+                broken.add(str(self.path), place(self.path, line), cause)
 
     def _misfit(self, cells: list[str]) -> str | None:
+        if len("".join(cells)) > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
+            return TOO_LONG
         width = len(self.header)
+        if len(cells) >= width and not any(cells[width:]):
+            return None
         counts = f"the header has {width} columns and this row {len(cells)}."
         if len(cells) < width:
             return f"{counts} Complete the row, or remove it if it is a note."
-        if any(cells[width:]):
-            return f"{counts} Put quotes around a value that holds {self.separator!r}."
-        return None
+        return f"{counts} Put quotes around a value that holds {self.separator!r}."
 
 
 def records(text: str, separator: str, lines_before: int = 0) -> Iterator[tuple[int, int, list[str] | str]]:

@@ -1,13 +1,12 @@
 """Truth and verdict files: a table in one of a few known layouts."""
 
-import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.files.decoding import UnknownEncodingError, place, read_text
+from reldc_neo4j.files.decoding import UnknownEncodingError, json_objects, place, read_text
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.files.formulas import unguard
 from reldc_neo4j.files.sheets import MAX_CELL_LENGTH, find_sheet
@@ -77,15 +76,11 @@ def _read_delimited(path: Path, text: str, layouts: list[Layout]) -> Table:
 def _read_json_lines(path: Path, text: str, layouts: list[Layout]) -> Table:
     rows: list[Row] = []
     layout: Layout = ()
-    for line, content in enumerate(text.split("\n"), 1):
-        if not content.strip():
-            continue
-        try:
-            record = json.loads(content)
-        except (ValueError, RecursionError) as error:
-            raise DataError(f"{place(path, line)}: the line is not a JSON object.") from error
+    for line, record in json_objects(text):
+        if record is None:
+            raise DataError(f"{place(path, line)}: the line is not a JSON object.")
         acceptable = [layout] if layout else layouts
-        if not isinstance(record, dict) or not (layout := _fitting(record, acceptable)):
+        if not (layout := _fitting(record, acceptable)):
             raise DataError(f"{place(path, line)}: expected an object with {_describe(acceptable)}.")
         cells = [plain_text(value).strip() for value in record.values()]
         if max(map(len, cells)) > MAX_CELL_LENGTH:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from datetime import UTC, date, datetime, time, timezone, tzinfo
+from datetime import UTC, date, datetime, time, tzinfo
 from functools import partial
 from typing import Any
 
@@ -72,14 +72,6 @@ def _zoned_datetime(text: str, zone: tzinfo = UTC) -> datetime:
     first, second = sorted(zone.localize(moment, is_dst=summer) for summer in (True, False))
     exists = zone.normalize(first).replace(tzinfo=None) == moment
     return zone.normalize(first if exists else second)
-
-
-def sendable(moment: datetime) -> datetime:
-    """The driver crashes the process on a zone of `zoneinfo`, so named zones are those of pytz."""
-    if (offset := moment.utcoffset()) is None or isinstance(moment.tzinfo, pytz.BaseTzInfo):
-        return moment
-    name = getattr(moment.tzinfo, "key", None)
-    return moment.astimezone(pytz.timezone(str(name)) if name in pytz.all_timezones_set else timezone(offset))
 
 
 def _zoned_time(text: str, zone: tzinfo = UTC) -> object:

@@ -1,5 +1,6 @@
 """Collects pages of nodes and relationships into a `Graph`."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -84,3 +85,18 @@ def checked_weights(type_name: str, weight_property: str | None, weights: Sequen
                 " A weight must be a number in [0, 1]. Mend it, or remove 'weight' from [graph]."
             )
     return np.array([1.0 if weight is None else weight for weight in weights], np.float64)
+
+
+def graph_of(nodes: Iterable[tuple[str, tuple[str, ...]]], links: Iterable[tuple[str, str, str]]) -> Graph:
+    """From each node's id and labels, and each relationship's start, type and end."""
+    by_labels, by_type = defaultdict(list), defaultdict(list)
+    for node, labels in nodes:
+        by_labels[labels].append(node)
+    for start, name, end in links:
+        by_type[name].append((start, end))
+    builder = GraphBuilder(by_type)
+    for labels, own in by_labels.items():
+        builder.add_nodes(labels, own)
+    for name, ends in by_type.items():
+        builder.add_relationships(name, *zip(*ends, strict=True))
+    return builder.build()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from reldc_neo4j.applying.merges import group_cores
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.changes import Cluster
 from reldc_neo4j.errors import ConfigError, suggestion
@@ -19,6 +20,7 @@ _ADDED = ("entity", "entity_size", "entity_status", "entity_score")
 class EntityTable:
     columns: list[str]
     rows: list[dict[str, Any]]
+    has_duplicates: bool
 
 
 def entity_rows(connection: Connection, config: Config | None, label: str) -> EntityTable:
@@ -33,9 +35,8 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
         raise ConfigError(f"No node has the label {label!r}.{suggestion(label, labels)}")
     nodes, key = read_all_properties(database, label), config.graph.key_property
     keys = {node: str(values.get(key, node)) for node, values in nodes.items()}
-    entities = {node: (keys[node], 1, None, None) for node in nodes} | _entities(
-        database, config, label, keys
-    )
+    clustered = _entities(database, config, label, keys)
+    entities = {node: (keys[node], 1, None, None) for node in nodes} | clustered
     own = _ordered({name for values in nodes.values() for name in values}, config, label)
     prefix = "reldc_" * any(name in own for name in _ADDED)
     added = [prefix + name for name in _ADDED]
@@ -43,7 +44,7 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
         {name: nodes[node].get(name) for name in own} | dict(zip(added, entities[node], strict=True))
         for node in sorted(nodes, key=lambda node: (_natural(entities[node][0]), _natural(keys[node])))
     ]
-    return EntityTable(own + added, rows)
+    return EntityTable(own + added, rows, bool(clustered))
 
 
 def _entities(database: Database, config: Config, label: str, keys: dict[str, str]) -> dict[str, Any]:
@@ -69,9 +70,7 @@ def _entities(database: Database, config: Config, label: str, keys: dict[str, st
 def _largest_core(cluster: Cluster, members: list[str]) -> list[str]:
     if cluster.status == "resolved":
         return members
-    cores: dict[int, list[str]] = {}
-    for node in filter(cluster.cores.__contains__, members):
-        cores.setdefault(cluster.cores[node], []).append(node)
+    cores = group_cores((node, cluster.cores.get(node)) for node in members)
     return max(cores.values(), key=len, default=[])
 
 

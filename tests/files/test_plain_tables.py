@@ -290,6 +290,16 @@ def test_a_link_to_a_skipped_row_is_skipped_too():
     ]
 
 
+def test_any_number_of_rows_that_name_a_skipped_one_are_skipped_with_it():
+    tables = {
+        "staff": "staffID,name\n1,Ann\n2,Ray, Bo\n3,Cy\n",
+        "areas": "areaID,name\n" + "".join(f"{number},Area {number}\n" for number in range(9)),
+        "covers": "staffID,areaID\n1,0\n3,1\n" + "".join(f"2,{number}\n" for number in range(2, 9)),
+    }
+    graph = read(tables, skip_broken=True)
+    assert (len(graph.relationships), len(graph.skipped)) == (2, 8)
+
+
 def test_a_relationship_file_names_the_rows_of_plain_tables():
     tables = {"customers": SHOP["customers"], "KNOWS": "source,target\nALFKI,BERGS\n"}
     assert links(read(tables)) == {("customers:ALFKI", "KNOWS", "customers:BERGS")}

@@ -5,11 +5,15 @@ import io
 import json
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
+import pyarrow
 from openpyxl import load_workbook
 
 from reldc_neo4j import entity_frame, import_files, import_frames, init, parse_config
+from reldc_neo4j.files.graph_files import GraphFiles
+from reldc_neo4j.workflows.import_files import import_graph
 from tests.support.shop import SHOP
 
 FIRMS = """firmID,name,town,founded,note
@@ -76,6 +80,32 @@ def test_values_of_every_type_are_stored_and_recognised_again(database, cypher):
         assert import_frames(database, {"Thing": frame}).nodes_created == created
         assert import_files(database, "t.csv").nodes_created == created
     assert cypher("MATCH (n:t) RETURN n.at.timezone AS zone") == [{"zone": "Europe/Berlin"}]
+
+
+def test_a_named_zone_in_a_graph_built_in_code_is_stored(database, cypher):
+    for hour in (10, 11):
+        graph, at = GraphFiles(), datetime(2024, 7, 1, hour, tzinfo=ZoneInfo("Europe/Berlin"))
+        node = graph.add_node("Event", {"id": "e", "at": at, "all": [at]})
+        graph.add_relationship(node, node, "NEXT", {"at": at})
+        import_graph(database, graph, update=True)
+        stored = cypher("MATCH (n:Event) RETURN n.at.hour AS hour, n.all[0].timezone AS zone")
+        assert stored == [{"hour": hour, "zone": "Europe/Berlin"}]
+
+
+def test_an_arrow_table_is_a_frame(database, cypher):
+    import_frames(database, {"Town": pyarrow.table({"townID": [7], "zip": ["01067"], "area": [328.3]})})
+    assert cypher("MATCH (n:Town) RETURN properties(n) AS n") == [
+        {"n": {"id": "7", "townID": "7", "zip": "01067", "area": 328.3}}
+    ]
+
+
+def test_an_import_says_when_it_brings_merged_rows_back(reldc):
+    Path("firms.csv").write_text(FIRMS)
+    Path("reldc.toml").write_text(RULE)
+    for words in (["import", "firms.csv"], ["decide", "same", "1", "10"], ["dedupe"], ["apply", "--yes"]):
+        assert "merged away" not in reldc(*words).stderr
+    Path("firms.csv").write_text(FIRMS + "11,Cork Works,Porto,,\n")
+    assert "merged away are created anew: 1." in reldc("import", "firms.csv", "--update").stderr
 
 
 def test_a_spreadsheet_comes_back_with_its_entities(reldc, database):

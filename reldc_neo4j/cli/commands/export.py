@@ -55,31 +55,25 @@ def command(
     from reldc_neo4j.files.workbook_export import write_workbook
     from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
     from reldc_neo4j.workflows.export_label import entity_rows
-    from reldc_neo4j.workflows.status import status
 
     form = form or _FORMATS_BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
     if form == "xlsx" and not output:
         raise click.UsageError("A workbook needs --output.")
     if label and (what or options):
         raise click.UsageError("--label goes with neither --what nor --options.")
-    stored = status(database)
     rows: Iterator[dict[str, Any]]
     if label:
         table = entity_rows(database, config, label)
         columns, rows = table.columns, iter(table.rows)
-        if not stored.clusters:
+        if not table.has_duplicates:
             progress.note(
                 "No duplicates are stored, so each row is an entity of its own. `reldc dedupe` finds them."
             )
-    elif what == "clusters" or (
-        what is None and not stored.choices and (stored.clusters or config.duplicates)
-    ):
+    elif (what or _what_is_stored(database, config, progress)) == "clusters":
         columns, rows = list(CLUSTER_COLUMNS), (row._asdict() for row in cluster_rows(database, config))
     else:
         columns = [field.name for field in dataclasses.fields(ChoiceRow)]
         rows = map(vars, choice_rows(database, config, options=options))
-        if what is None and stored.clusters:
-            progress.note("These are the references. --what clusters exports the clusters.")
     if as_json and not output:
         print_json(list(rows))
         return
@@ -91,3 +85,14 @@ def command(
         print_json({"output": output, "rows": count})
     elif output:
         say(f"Wrote {count:,} rows to {output}.")
+
+
+def _what_is_stored(database: Database, config: Config, progress: Progress) -> str:
+    from reldc_neo4j.workflows.status import status
+
+    stored = status(database)
+    if not stored.choices and (stored.clusters or config.duplicates):
+        return "clusters"
+    if stored.clusters:
+        progress.note("These are the references. --what clusters exports the clusters.")
+    return "references"

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.columns import is_missing
@@ -14,6 +14,14 @@ from reldc_neo4j.files.plain.names import link_type, relationship_type
 from reldc_neo4j.files.plain.table import PlainTable, as_keys, drop_unreadable_rows, read_values
 
 Columns = dict[str, list[Any]]  # None where a row has no value
+
+
+class _Linking(NamedTuple):
+    """A table of nodes, whose links wait until all tables have their nodes."""
+
+    table: KeyedTable
+    columns: Columns
+    targets: dict[str, str]  # the table that each linking column points to
 
 
 def add_tables(
@@ -35,18 +43,17 @@ def add_tables(
         drop_unreadable_rows(table, dates, broken)
     choose_keys(tables, [table.plan.name for table in keyed])
     ids = [settle_ids(table, broken) for table in tables]
+    # Before the links: a row that names a skipped one says nothing against its own file.
+    for table in tables:
+        broken.check_share(table.source.source, len(table.lines))
     columns = [{name: as_keys(cells) for name, cells in table.cells.items()} for table in tables]
     earlier = [_columns_of(graph, table) for table in keyed]
     plans = [table.plan for table in keyed] + [table.plan for table in tables]
     finder = _link_finder(plans, earlier + columns, given)
-    added, pending = [], []
-    for known, own in zip(keyed, earlier, strict=True):
-        asked = {
-            name: cells
-            for name, cells in own.items()
-            if known.may_link or f"{known.plan.name}.{name}" in given
-        }
-        pending.append((known, own, _targets(finder, known.plan, asked, not is_complete)))
+    linking = [
+        _Linking(known, own, _keyed_targets(finder, known, own, given, not is_complete))
+        for known, own in zip(keyed, earlier, strict=True)
+    ]
     link_tables = []
     for table, own, row_ids in zip(tables, columns, ids, strict=True):
         targets = _targets(finder, table.plan, own, True)
@@ -57,19 +64,17 @@ def add_tables(
         if _is_link_table(table.plan, own, targets):
             link_tables.append((table, values | {name: own[name] for name in targets}, targets))
         else:
-            added.append(_add_nodes(graph, table, values, row_ids))
-            pending.append((added[-1], own, targets))
-    positions = _positions_by_key(graph, [*keyed, *added])
-    for known, own, targets in pending:
-        for name, target in targets.items():
-            _add_links(graph, known, name, own[name], target, positions[target])
+            linking.append(_Linking(_add_nodes(graph, table, values, row_ids), own, targets))
+    node_tables = [one.table for one in linking]
+    positions = _positions_by_key(graph, node_tables)
+    for one in linking:
+        for name, target in one.targets.items():
+            _add_links(graph, one.table, name, one.columns[name], target, positions[target])
     for table, values, targets in link_tables:
         _add_link_rows(graph, table, values, targets, positions, broken)
-    for table in tables:
-        broken.check_share(table.source.source, table.plan.rows)
     graph.plan += [known.plan for known in keyed if known.plan.links or known.plan.remarks]
     graph.plan += [table.plan for table in tables]
-    return added
+    return node_tables[len(keyed) :]
 
 
 def _columns_of(graph: GraphFiles, table: KeyedTable) -> Columns:
@@ -95,6 +100,13 @@ def _items(cells: Iterable[Any]) -> Iterator[str]:
 def _targets(finder: LinkFinder, plan: TablePlan, columns: Columns, infer: bool) -> dict[str, str]:
     found = {name: finder.target_of(plan, name, set(_items(cells)), infer) for name, cells in columns.items()}
     return {name: target for name, target in found.items() if target}
+
+
+def _keyed_targets(
+    finder: LinkFinder, table: KeyedTable, columns: Columns, given: GivenLinks, infer: bool
+) -> dict[str, str]:
+    names = [name for name in columns if table.may_link or f"{table.plan.name}.{name}" in given]
+    return _targets(finder, table.plan, {name: columns[name] for name in names}, infer)
 
 
 def _is_link_table(plan: TablePlan, values: Columns, targets: dict[str, str]) -> bool:

@@ -4,9 +4,10 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Sequence
+from enum import IntEnum, auto
 from typing import NamedTuple
 
-from reldc_neo4j.files.broken_rows import BrokenRows
+from reldc_neo4j.files.broken_rows import EMPTY_ID, BrokenRows, repeated_id
 from reldc_neo4j.files.columns import is_no_code
 from reldc_neo4j.files.plain.names import (
     is_id,
@@ -22,54 +23,72 @@ from reldc_neo4j.files.plain.table import PlainTable, drop_rows
 _MOSTLY = 0.8
 
 
-class _Claim(NamedTuple):
-    """Better claims compare greater."""
+class _Naming(IntEnum):
+    """What a column's name says for it as the key, the weakest first."""
 
-    naming: (
-        int  # 3 for `id`, 2 if it names its table, 1 if it mentions it or nothing, 0 if it only comes first
-    )
-    size: int
-    fewest_ids: int
+    ONLY_COMES_FIRST = auto()
+    MENTIONS_TABLE = auto()  # or mentions nothing, as `sku`
+    NAMES_TABLE = auto()
+    IS_ID = auto()
+
+
+class _Claim(NamedTuple):
+    table: PlainTable
     column: str
+    naming: _Naming
+
+    @property
+    def strength(self) -> tuple[int, int, int]:
+        return self.naming, len(self.table.lines), -sum(map(is_id, self.table.cells))
+
+    def is_borrowed_from(self, rival: "_Claim") -> bool:
+        """Of two tables that begin with one id and are not named after it, the lesser refers to the other."""
+        return (
+            self.naming == _Naming.ONLY_COMES_FIRST
+            and words(rival.column) == words(self.column)
+            and rival.strength > self.strength
+            and set(self.table.texts(self.column)) <= set(rival.table.texts(rival.column))
+        )
 
 
 def choose_keys(tables: Sequence[PlainTable], other_labels: Sequence[str]) -> None:
     """Sets the key in each table's plan."""
     labels = [*other_labels, *(table.plan.name for table in tables)]
-    claims = [_claim(table, [label for label in labels if label != table.plan.name]) for table in tables]
-    for table, claim in zip(tables, claims, strict=True):
-        # Of two tables that begin with one id, and are not named after it, the lesser refers to the other.
-        is_borrowed = (
-            claim
-            and claim.naming == 0
-            and any(
-                rival
-                and words(rival.column) == words(claim.column)
-                and rival[:3] > claim[:3]
-                and set(table.texts(claim.column)) <= set(other.texts(rival.column))
-                for other, rival in zip(tables, claims, strict=True)
-            )
-        )
-        table.plan.key = claim.column if claim and not is_borrowed else None
+    found = (_claim(table, [label for label in labels if label != table.plan.name]) for table in tables)
+    claims = [claim for claim in found if claim]
+    for claim in claims:
+        if not any(map(claim.is_borrowed_from, claims)):
+            claim.table.plan.key = claim.column
 
 
 def _claim(table: PlainTable, others: list[str]) -> _Claim | None:
-    best, name, ids = None, table.plan.name, sum(map(is_id, table.cells))
-    for place, column in enumerate(table.cells):
-        if column.lower() == "id" and (column == "id" or "id" not in table.cells):
-            return _Claim(3, len(table.lines), -ids, column)
-        is_own = names_key_of(column, name)
-        if not is_own and (not is_identifier(column) or any(names_table(column, other) for other in others)):
-            continue
-        naming = 2 if is_own else 1 if mentions_table(column, name) or len(words(column)) == 1 else 0
-        if naming == 0 and (place or not is_id(column)):
-            continue
-        if any(isinstance(cell, list) for cell in table.cells[column]):
+    best = None
+    for column, cells in table.cells.items():
+        naming = _naming(table, column, others)
+        if naming == _Naming.IS_ID:
+            return _Claim(table, column, naming)
+        if (
+            naming is None
+            or (best and best.naming >= naming)
+            or any(isinstance(cell, list) for cell in cells)
+        ):
             continue
         share = len(_rows_with_own_value(table, column)) / max(len(table.lines), 1)
-        if share >= (_MOSTLY if is_own else 1) and (best is None or naming > best.naming):
-            best = _Claim(naming, len(table.lines), -ids, column)
+        if share >= (_MOSTLY if naming == _Naming.NAMES_TABLE else 1):
+            best = _Claim(table, column, naming)
     return best
+
+
+def _naming(table: PlainTable, column: str, others: list[str]) -> _Naming | None:
+    if column == "id" or (column.lower() == "id" and "id" not in table.cells):
+        return _Naming.IS_ID
+    if names_key_of(column, table.plan.name):
+        return _Naming.NAMES_TABLE
+    if not is_identifier(column) or any(names_table(column, other) for other in others):
+        return None
+    if mentions_table(column, table.plan.name) or len(words(column)) == 1:
+        return _Naming.MENTIONS_TABLE
+    return _Naming.ONLY_COMES_FIRST if is_id(column) and column == next(iter(table.cells)) else None
 
 
 def _rows_with_own_value(table: PlainTable, column: str) -> set[int]:
@@ -87,7 +106,9 @@ def settle_ids(table: PlainTable, broken: BrokenRows) -> list[str]:
     key = table.plan.key
     if key is None:
         return _made_keys(table, range(len(table.lines)))
-    _drop_repeats(table, key, broken)
+    _drop_repeats(table, key)
+    if key == "id":
+        _drop_bad_ids(table, broken)
     ids, own = table.texts(key), _rows_with_own_value(table, key)
     if others := [row for row in range(len(ids)) if row not in own]:
         table.plan.remarks.append(
@@ -99,7 +120,7 @@ def settle_ids(table: PlainTable, broken: BrokenRows) -> list[str]:
     return ids
 
 
-def _drop_repeats(table: PlainTable, key: str, broken: BrokenRows) -> None:
+def _drop_repeats(table: PlainTable, key: str) -> None:
     texts, own, firsts = table.texts(key), _rows_with_own_value(table, key), dict[str, int]()
     kept = [row for row, text in enumerate(texts) if firsts.setdefault(text, row) == row or row not in own]
     if len(kept) < len(texts):
@@ -107,18 +128,16 @@ def _drop_repeats(table: PlainTable, key: str, broken: BrokenRows) -> None:
             f"Rows that repeat another, with its {key}, count once: {len(texts) - len(kept):,}."
         )
         table.keep(kept)
-    if key != "id":
-        return
-    # A made key would overwrite the value.
-    causes, firsts = {}, {}
-    for row, text in enumerate(table.texts(key)):
+
+
+def _drop_bad_ids(table: PlainTable, broken: BrokenRows) -> None:
+    """These rows cannot get a made key, which would overwrite their `id`."""
+    causes, firsts = dict[int, str](), dict[str, int]()
+    for row, text in enumerate(table.texts("id")):
         if is_no_code(text):
-            causes[row] = "the id is empty."
+            causes[row] = EMPTY_ID
         elif (first := firsts.setdefault(text, row)) != row:
-            causes[row] = (
-                f"the id {text!r} is also used in {table.source.place(table.lines[first])}. "
-                "Give each row its own id, or rename the column so that keys are made."
-            )
+            causes[row] = repeated_id(text, table.source.place(table.lines[first]), is_plain=True)
     drop_rows(table, causes, broken)
 
 

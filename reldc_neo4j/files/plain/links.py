@@ -1,6 +1,7 @@
 """Foreign keys: which table's keys a column holds."""
 
 from collections.abc import Collection, Mapping, Sequence
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 from reldc_neo4j.errors import ConfigError, suggestion
@@ -20,6 +21,15 @@ GivenLinks = Mapping[str, str | None]
 
 # The share of a column's distinct values that must be keys, with and without a name that points there.
 _WITH_NAME, _WITHOUT_NAME = 0.5, 0.9
+
+
+class _Sign(IntEnum):
+    """Why a column seems to hold a table's keys, the weakest first."""
+
+    DISTINCTIVE_VALUES = auto()
+    HINTS_AT_TABLE = auto()
+    NAMED_AS_KEY = auto()
+    NAMES_TABLE = auto()
 
 
 class KeyedTable(NamedTuple):
@@ -68,21 +78,21 @@ class LinkFinder:
         """The tables that it clearly points to, and those that it may."""
         # Small numbers, letters and names are found among some table's keys by chance.
         is_distinctive = not any(value.replace(".", "").isdigit() or len(value) < 2 for value in values)
-        ranks, possible = {}, []
+        signs, possible = {}, []
         for name, key, keys in self._targets:
             share, is_own = sum(value in keys for value in values) / len(values), name == plan.name
             if share < _WITH_NAME:
                 continue
             if names_superior(column) and is_own and share >= _WITHOUT_NAME:
-                ranks[name] = 2
+                signs[name] = _Sign.HINTS_AT_TABLE
             elif names_table(column, name) and not is_own:
-                ranks[name] = 4
+                signs[name] = _Sign.NAMES_TABLE
             elif words(column) == words(key) and len(words(key)) > 1 and not is_own:
-                ranks[name] = 3
+                signs[name] = _Sign.NAMED_AS_KEY
             elif is_identifier(column) and mentions_table(column, name):
-                ranks[name] = 2
+                signs[name] = _Sign.HINTS_AT_TABLE
             elif share >= _WITHOUT_NAME and is_distinctive and (len(values) > 1 or is_identifier(column)):
-                ranks[name] = 1
+                signs[name] = _Sign.DISTINCTIVE_VALUES
             elif share == 1 and (is_id(column) or (len(values) == len(keys) > 2 and not is_own)):
                 possible.append(name)
-        return [name for name, rank in ranks.items() if rank == max(ranks.values())], possible
+        return [name for name, sign in signs.items() if sign == max(signs.values())], possible

@@ -124,10 +124,11 @@ def read_values(table: PlainTable, name: str, dates: DateOrder | None) -> list[A
     if kind != "string":
         table.plan.types[name] = kind
     if doubt:
-        is_date = doubt.count("/") + doubt.count("-") + doubt.count(".") > 1 and len(doubt) > 7
-        remedy = "Pass --dates day-first or month-first" if is_date else "Write one number with decimals"
+        remedy = (
+            "Pass --dates day-first or month-first" if doubt.is_date else "Write one number with decimals"
+        )
         table.plan.remarks.append(
-            f"{name} stays text, as {doubt!r} can be read in two ways. {remedy} to settle it."
+            f"{name} stays text, as {doubt.text!r} can be read in two ways. {remedy} to settle it."
         )
     return values
 

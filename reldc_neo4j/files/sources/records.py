@@ -3,18 +3,17 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.broken_rows import BrokenRows
-from reldc_neo4j.files.decoding import place
+from reldc_neo4j.files.decoding import json_objects, place
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.files.sheets import MAX_CELL_LENGTH
 from reldc_neo4j.files.sources.table import Cell, SourceTable, has_long_cell
-from reldc_neo4j.files.values import sendable
 
 Record = Mapping[Any, Any]
 _EXACT_DIGITS = 15  # that a float holds
@@ -29,11 +28,11 @@ def read_json_lines(path: Path, text: str, broken: BrokenRows) -> SourceTable:
             raise DataError(f"{path} is neither JSON Lines nor a JSON array of objects.") from error
         return _as_table(path.stem, str(path), items, "item")
     found = []
-    for line, content in enumerate(text.split("\n"), 1):
-        try:
-            found += [(line, json.loads(content))] if content.strip() else []
-        except (ValueError, RecursionError):
+    for line, record in json_objects(text):
+        if record is None:
             broken.add(str(path), place(path, line), "the line is not a JSON object.")
+        else:
+            found.append((line, record))
     return _as_table(path.stem, str(path), found, "line")
 
 
@@ -122,8 +121,6 @@ def _cell(value: Any) -> Cell:
         return ""
     if isinstance(value, int) and not -(2**63) <= value < 2**63:
         return str(value)
-    if isinstance(value, datetime):
-        return sendable(value)
     if isinstance(value, int | float | date | timedelta) or (isinstance(value, time) and not value.tzinfo):
         return value
     return value.hex() if isinstance(value, bytes) else str(value)

@@ -1,7 +1,10 @@
 """The reads and writes of an import."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime, timezone
 from typing import Any, NamedTuple
+
+import pytz
 
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
@@ -110,7 +113,8 @@ class Writer:
 
         def update(transaction: Transaction) -> None:
             for batch in batches(changes):
-                nodes, properties = zip(*batch, strict=True)
+                nodes = [node for node, _ in batch]
+                properties = [{name: _sendable(value) for name, value in own.items()} for _, own in batch]
                 _require(transaction, nodes)
                 ids = [node.element_id for node in nodes]
                 transaction.run(statement("import/update_nodes"), ids=ids, properties=properties)
@@ -141,7 +145,18 @@ def _in_slices(rows: Sequence[Properties], write: Callable[[slice], None], advan
 
 def _as_columns(rows: Sequence[Properties]) -> dict[str, object]:
     names = list(dict.fromkeys(name for row in rows for name in row))
-    return {"names": names, "columns": [[row.get(name) for row in rows] for name in names]}
+    return {"names": names, "columns": [[_sendable(row.get(name)) for row in rows] for name in names]}
+
+
+def _sendable(value: Any) -> Any:
+    """The driver crashes the process on a zone of `zoneinfo`, so named zones become those of pytz."""
+    if isinstance(value, list):
+        return list(map(_sendable, value))
+    if not isinstance(value, datetime) or isinstance(value.tzinfo, pytz.BaseTzInfo):
+        return value
+    if (name := getattr(value.tzinfo, "key", None)) in pytz.all_timezones_set:
+        return value.astimezone(pytz.timezone(str(name)))
+    return value if (offset := value.utcoffset()) is None else value.astimezone(timezone(offset))
 
 
 def _slices(rows: Sequence[Properties]) -> Iterator[slice]:

@@ -1,7 +1,6 @@
 """Compiles the kernels while the demo's server is fetched and started."""
 
 import threading
-from collections import defaultdict
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from reldc_neo4j.duplicates.problem import make_problem, rule_properties
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.files.graph_records import GraphFiles
 from reldc_neo4j.graph import Graph, NodeTable
-from reldc_neo4j.graph.builder import GraphBuilder
+from reldc_neo4j.graph.builder import graph_of
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.papers import PathFinder
 from reldc_neo4j.references.settings import ResolveSettings
@@ -38,18 +37,6 @@ def _run_in_memory(files: GraphFiles, config: Config) -> None:
 
 
 def _as_graph(files: GraphFiles) -> Graph:
-    ids, by_labels, by_type = (
-        [node.properties["id"] for node in files.nodes],
-        defaultdict(list),
-        defaultdict(list),
-    )
-    for node, key in zip(files.nodes, ids, strict=True):
-        by_labels[node.labels].append(key)
-    for link in files.relationships:
-        by_type[link.type].append((ids[link.start], ids[link.end]))
-    builder = GraphBuilder(by_type)
-    for labels, keys in by_labels.items():
-        builder.add_nodes(labels, keys)
-    for name, ends in by_type.items():
-        builder.add_relationships(name, *zip(*ends, strict=True))
-    return builder.build()
+    ids = [node.properties["id"] for node in files.nodes]
+    links = ((ids[link.start], link.type, ids[link.end]) for link in files.relationships)
+    return graph_of(zip(ids, (node.labels for node in files.nodes), strict=True), links)

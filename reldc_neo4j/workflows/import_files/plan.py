@@ -8,9 +8,11 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.export import native_value
 from reldc_neo4j.files.graph_files import GraphFiles, Node, Relationship
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph import importing
+from reldc_neo4j.store.graph.fetch import read_absorbed
 from reldc_neo4j.store.graph.importing import KeyedNode, Properties, StoredNode
 from reldc_neo4j.store.templates import all_labels, quote
 
@@ -26,6 +28,8 @@ class ImportPlan:
     new_relationships: dict[str, list[Relationship]] = field(default_factory=dict)
     unknown: dict[int, str] = field(default_factory=dict)
     """The outside nodes that the database lacks too, with the cause. Their relationships are left out."""
+    merged_away: int = 0
+    """The new nodes that have the label and the key of one that `apply` merged into another."""
 
 
 def plan_import(
@@ -44,6 +48,8 @@ def plan_import(
     for position, node in enumerate(graph.nodes):
         if position not in plan.stored and position not in plan.unknown:
             plan.new_nodes[node.labels].append(position)
+    if "ReldcOriginal" in labels:
+        plan.merged_away = _count_merged_away(database, graph, plan)
     by_type = defaultdict(list)
     for relationship in graph.relationships:
         if relationship.start not in plan.unknown and relationship.end not in plan.unknown:
@@ -136,6 +142,16 @@ def _find_nodes(database: Database, graph: GraphFiles, labels_in_use: set[str]) 
     return found
 
 
+def _count_merged_away(database: Database, graph: GraphFiles, plan: ImportPlan) -> int:
+    count = 0
+    for labels, positions in plan.new_nodes.items():
+        nodes = [graph.nodes[position] for position in positions]
+        absorbed = read_absorbed(database, labels, sorted({node.key for node in nodes})).columns
+        keys = {(name, str(key)) for name, column in absorbed.items() for key in column if key is not None}
+        count += sum((node.key, str(node.properties.get(node.key))) in keys for node in nodes)
+    return count
+
+
 def _changed_properties(node: Node, stored: StoredNode, update: bool) -> Properties:
     changed = {
         name: value
@@ -159,7 +175,7 @@ def _same(value: Any, stored: Any) -> bool:
         return not stored.months and value == timedelta(
             stored.days, stored.seconds, stored.nanoseconds // 1000
         )
-    native = stored.to_native() if hasattr(stored, "to_native") else stored
+    native = native_value(stored)
     if isinstance(value, datetime) and isinstance(native, datetime) and value.tzinfo and native.tzinfo:
         # In the hour that a zone repeats, Python calls no two times of different zones equal.
         return value.timestamp() == native.timestamp()

@@ -95,6 +95,11 @@ def import_graph(
     with writer_lock(database, "import"):
         with progress.step("Comparing with the database"):
             plan = plan_import(database, graph, key=key, update=update, skip_broken=skip_broken)
+        if plan.merged_away:
+            progress.note(
+                f"Rows that `apply` had merged away are created anew: {plan.merged_away:,}. The next `dedupe`"
+                " joins them to their merged nodes. Undoing that `apply` would leave each of them twice."
+            )
         return _import(database, graph, plan, progress)
 
 
