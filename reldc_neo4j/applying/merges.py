@@ -10,6 +10,7 @@ from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import identity
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.config.model import KeepRule
+from reldc_neo4j.graph import NodeTable
 
 T = TypeVar("T")
 
@@ -29,6 +30,23 @@ def group_cores(members: Iterable[tuple[T, int | None]]) -> dict[int, list[T]]:
         if isinstance(core, int):
             cores[core].append(member)
     return {core: own for core, own in sorted(cores.items()) if len(own) > 1}
+
+
+class JudgedValues:
+    """What a run compared. Each cluster stores a fingerprint of it, so `apply` can tell a later change."""
+
+    def __init__(self, labels: Sequence[str], nodes: NodeTable) -> None:
+        self.element_ids, self.names = nodes.element_ids, list(nodes.columns)
+        self.label = labels[0] if len(labels) == 1 else labels
+        self._values = dict(zip(nodes.element_ids, zip(*nodes.columns.values(), strict=True), strict=True))
+
+    def fingerprints(self, members: Sequence[tuple[str, int | None]]) -> tuple[str, list[str]]:
+        """Of a cluster and of each core that is only a part of it, from each member's id and core."""
+        cores = [own for own in group_cores(members).values() if len(own) < len(members)]
+        return self._of([node for node, _ in members]), list(map(self._of, cores))
+
+    def _of(self, nodes: Sequence[str]) -> str:
+        return fingerprint(self._values.get(node, ()) for node in nodes)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """What has to be written so that the stored clusters equal a new result."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import count
+
+import numpy as np
 
 from reldc_neo4j.duplicates.result import NO_CORE, RuleClusters
 from reldc_neo4j.graph import NodeTable
@@ -54,6 +56,7 @@ class Changes:
     changed: list[ClusterChange]
     stale_doubts: list[Doubt]
     new_doubts: list[Doubt]
+    keeps_any: bool  # of the stored clusters, changed or not
 
 
 def plan_changes(
@@ -62,7 +65,7 @@ def plan_changes(
     found: RuleClusters,
     stored: Sequence[Cluster],
     doubts: Sequence[Doubt],
-    other_uids: Iterable[str] = (),
+    other_uids: Container[str] = (),
 ) -> Changes:
     """Compares one rule's result with what is stored for it. `nodes` has a row for each place."""
     ids = nodes.element_ids
@@ -70,7 +73,7 @@ def plan_changes(
     groups = [group.tolist() for group in found.clusters()]
     predecessors = _inherit([[ids[place] for place in group] for group in groups], stored)
     kept = {old.element_id for old in predecessors.values()}
-    uids, changed = _Uids([*other_uids, *(old.uid for old in predecessors.values())]), []
+    uids, changed = _Uids(other_uids, {old.uid for old in predecessors.values()}), []
     for number, group in enumerate(groups):
         members = {ids[place]: scores[place] for place in group}
         cores = {ids[place]: core_numbers[place] for place in group if core_numbers[place] != NO_CORE}
@@ -95,7 +98,7 @@ def plan_changes(
         else:
             stale_doubts.append(doubt)
     stale = [old for old in stored if old.element_id not in kept]
-    return Changes(stale, changed, stale_doubts, list(wanted.values()))
+    return Changes(stale, changed, stale_doubts, list(wanted.values()), bool(kept))
 
 
 def _inherit(groups: Sequence[Sequence[str]], stored: Sequence[Cluster]) -> dict[int, Cluster]:
@@ -119,11 +122,26 @@ def _inherit(groups: Sequence[Sequence[str]], stored: Sequence[Cluster]) -> dict
     return predecessors
 
 
+class TakenUids:
+    """A set in 8 bytes for each. A false hit, which is next to impossible, only costs another uid."""
+
+    def __init__(self, uids: Iterable[str]) -> None:
+        self._hashes = np.zeros(0, np.int64)
+        self.add(uids)
+
+    def add(self, uids: Iterable[str]) -> None:
+        self._hashes = np.sort(np.append(self._hashes, np.fromiter(map(hash, uids), np.int64)))
+
+    def __contains__(self, uid: object) -> bool:
+        place = self._hashes.searchsorted(hash(uid))
+        return bool(place < len(self._hashes) and self._hashes[place] == hash(uid))
+
+
 class _Uids:
     """A new cluster is named after its first member's values, so equal graphs get equal uids."""
 
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = set(taken)
+    def __init__(self, others: Container[str], taken: set[str]) -> None:
+        self._others, self._taken = others, taken
         self._attempts: dict[str, count[int]] = {}
 
     def new(self, rule: str, nodes: NodeTable, place: int) -> str:
@@ -131,6 +149,6 @@ class _Uids:
         attempts = self._attempts.setdefault(content, count())
         while True:
             uid = blake2b(f"{content}{next(attempts)}".encode(), digest_size=8).hexdigest()
-            if uid not in self._taken:
+            if uid not in self._taken and uid not in self._others:
                 self._taken.add(uid)
                 return uid

@@ -1,11 +1,12 @@
 import pytest
 from pytest import approx
 
+from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph import NodeTable
-from reldc_neo4j.store.journal.clusters import stamp_clusters
+from reldc_neo4j.store.results.clusters import renew_fingerprints
 from reldc_neo4j.workflows.apply import apply, plan_apply
 from reldc_neo4j.workflows.undo import undo
 from tests.support.decisions import add_choice, add_cluster, links, node
@@ -197,9 +198,8 @@ def test_a_cluster_that_changed_since_it_was_judged_is_skipped(database, cypher,
         " elementId(p) AS id"
     )
     add_cluster(cypher, "a b")
-    stamp_clusters(
-        database, "people", ["P"], NodeTable([row["id"] for row in made], {"name": ["Ada", "Ada"]})
-    )
+    judged = JudgedValues(["P"], NodeTable([row["id"] for row in made], {"name": ["Ada", "Ada"]}))
+    renew_fingerprints(database, "people", judged, whole=True)
     cypher(f"MATCH (a {{id: 'a'}}), (b {{id: 'b'}}) {edit}")
     result = apply(database, parse_config(PEOPLE + 'distinct_within = ["WROTE"]\nunique_per = "source"'))
     assert [reason in one.reason for one in result.skipped] == [True] * bool(reason)

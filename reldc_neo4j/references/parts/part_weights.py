@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, take_rows
+from reldc_neo4j.compute.arrays import Bools, Ints, take_rows
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.graph.choices import Choices
@@ -15,6 +15,7 @@ from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.parts.spooled_task import TaskPart
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.trained_model import TrainedModel
+from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.references.weigh import left_to_wm, weigh
 
 
@@ -59,12 +60,17 @@ class CollectedWeights:
             piece = weighed.rows[own] - self._firsts[page], weighed.iteration.take(weighed.starts, own)
             self._pieces[page].append(self._spool.append(piece))
 
-    def of_page(self, page: int, choices: Choices, settled: IterationResult) -> IterationResult:
-        """`settled` holds the weights of the references that no part has weighed. It is changed."""
-        confident = np.broadcast_to(settled.confident, len(choices)).copy()
+    def of_page(self, page: int, choices: Choices) -> tuple[IterationResult, Bools]:
+        """Weights for all of the page's references, and which of them a part has weighed."""
+        joined = IterationResult.of_answers(choices, np.full(len(choices), UNKNOWN), 1.0)
+        confident, is_weighed = np.ones(len(choices)), np.zeros(len(choices), np.bool_)
         for rows, weighed in map(self._spool.__getitem__, self._pieces[page]):
             places = take_rows(choices.starts, rows)[1]
-            settled.weights[places], settled.strengths[places] = weighed.weights, weighed.strengths
-            settled.supported[places], settled.none_weights[rows] = weighed.supported, weighed.none_weights
-            settled.complete[rows], confident[rows] = weighed.complete, weighed.confident
-        return replace(settled, confident=confident)
+            joined.weights[places], joined.strengths[places] = weighed.weights, weighed.strengths
+            joined.supported[places], joined.none_weights[rows] = weighed.supported, weighed.none_weights
+            joined.complete[rows], confident[rows], is_weighed[rows] = (
+                weighed.complete,
+                weighed.confident,
+                True,
+            )
+        return replace(joined, confident=confident), is_weighed

@@ -4,42 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from reldc_neo4j.applying.blockers import ExclusiveValue, MergeBlockers
-from reldc_neo4j.applying.merges import Member, ResolvedCluster, fingerprint, group_cores
+from reldc_neo4j.applying.merges import Member, ResolvedCluster
 from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import USUAL_SEPARATOR
 from reldc_neo4j.config import Config
-from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.graph.nodes import read_node_values
-from reldc_neo4j.store.pages import node_ids, read_by_ids, write_by_ids
-from reldc_neo4j.store.results.clusters import read_each_cluster
+from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.templates import any_of, statement
 
 _SAMPLE = 10_000  # nodes
 _LONG_TEXT = 100  # characters
-
-
-def stamp_clusters(
-    database: Database, rule: str, labels: Sequence[str], nodes: NodeTable, whole: bool = True
-) -> None:
-    """Stores a fingerprint of each cluster's values, so that `apply` can tell whether they changed since.
-
-    Unless the table is the `whole` rule, only the clusters of its nodes get one.
-    """
-    judged = dict(zip(nodes.element_ids, zip(*nodes.columns.values(), strict=True), strict=True))
-    what = {"names": list(nodes.columns), "label": labels[0] if len(labels) == 1 else labels}
-    changed = []
-    at = None if whole else nodes.element_ids
-    for cluster, *old, members in read_each_cluster(database, "apply/stamps", at, rule=rule, **what):
-        cores = [own for own in group_cores(members).values() if len(own) < len(members)]
-        of_all, *parts = (
-            fingerprint(judged.get(node, ()) for node in own)
-            for own in ([node for node, _ in members], *cores)
-        )
-        if [of_all, parts] != old:
-            changed.append((cluster, of_all, parts))
-    write_by_ids(database, statement("apply/stamp"), changed, **what)
 
 
 def read_resolved(database: Database) -> list[ResolvedCluster]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
-from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction
 from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
@@ -22,7 +22,7 @@ class ClusterCounts:
     doubtful_pairs: int
 
 
-def read_each_cluster(
+def _read_each(
     database: Database, template: str, nodes: Sequence[str] | None, **parameters: object
 ) -> Iterator[ResultRow]:
     """Of all, or of those that hold one of the nodes."""
@@ -39,9 +39,7 @@ def read_clusters(database: Database, nodes: Sequence[str] | None = None) -> lis
 
 def each_cluster(database: Database, nodes: Sequence[str] | None = None) -> Iterator[Cluster]:
     """One that holds several of the nodes may come again."""
-    for node, uid, rule, status, members, scores, cores in read_each_cluster(
-        database, "clusters/read", nodes
-    ):
+    for node, uid, rule, status, members, scores, cores in _read_each(database, "clusters/read", nodes):
         yield Cluster(str(uid), str(rule), status, dict(zip(members, scores, strict=True)), node, dict(cores))
 
 
@@ -84,29 +82,42 @@ def write_changes(
     database: Database,
     rule: str,
     nodes: NodesAsRead,
+    judged: JudgedValues,
     changes: Changes,
     run: str,
-    advance: Advance,
+    skipped: set[str],
     batch_size: int = BATCH_SIZE,
-) -> set[str]:
-    """Returns the nodes that it left out, as another writer has deleted or changed them.
+) -> Iterator[int]:
+    """Yields how many clusters each step wrote. No cluster is spread over two transactions.
 
-    No cluster is spread over two transactions. `advance` is told how many clusters each one wrote.
+    It adds to `skipped` the nodes that it left out, as another writer has deleted or changed them.
     """
     remove(database, changes.stale, changes.stale_doubts)
 
     def write_clusters(page: Sequence[ClusterChange]) -> set[str]:
-        return database.atomically(partial(_write_clusters, rule, nodes, page, run))
+        return database.atomically(partial(_write_clusters, rule, nodes, judged, page, run))
 
     def write_doubts(page: Sequence[Doubt]) -> set[str]:
         return database.atomically(partial(_write_doubts, rule, nodes, page))
 
-    skipped: set[str] = set()
     sizes = [len(change.joining) + len(change.leaving) for change in changes.changed]
     for part in _slices(sizes, batch_size):
         skipped.update(*in_pages(changes.changed[part], write_clusters))
-        advance(part.stop - part.start)
-    return skipped.union(*in_pages(changes.new_doubts, write_doubts, batch_size))
+        yield part.stop - part.start
+    for gone in in_pages(changes.new_doubts, write_doubts, batch_size):
+        skipped.update(gone)
+        yield 0
+
+
+def renew_fingerprints(database: Database, rule: str, judged: JudgedValues, whole: bool) -> None:
+    """Unless the values are those of the `whole` rule, only for the clusters of their nodes."""
+    what, at = {"names": judged.names, "label": judged.label}, None if whole else judged.element_ids
+    changed = [
+        (cluster, *new)
+        for cluster, *old, members in _read_each(database, "apply/stamps", at, rule=rule, **what)
+        if list(new := judged.fingerprints(members)) != old
+    ]
+    write_by_ids(database, statement("apply/stamp"), changed, **what)
 
 
 def _slices(sizes: Sequence[int], limit: int) -> Iterator[slice]:
@@ -121,17 +132,27 @@ def _slices(sizes: Sequence[int], limit: int) -> Iterator[slice]:
 
 
 def _write_clusters(
-    rule: str, nodes: NodesAsRead, planned: Sequence[ClusterChange], run: str, transaction: Transaction
+    rule: str,
+    nodes: NodesAsRead,
+    judged: JudgedValues,
+    planned: Sequence[ClusterChange],
+    run: str,
+    transaction: Transaction,
 ) -> set[str]:
     gone = nodes.changed(transaction, (node for change in planned for node in change.joining))
     changes = [kept for change in planned if (kept := change.without(gone))]
-    new = [change.cluster.uid for change in changes if change.cluster.element_id is None]
-    rows = transaction.run(statement("clusters/create"), uids=new, rule=rule)
-    created = {row["uid"]: row["id"] for row in rows}
-    ids = [change.cluster.element_id or created[change.cluster.uid] for change in changes]
-    placed = list(zip(ids, changes, strict=True))
-    statuses = [change.cluster.status for change in changes]
-    transaction.run(statement("clusters/mark"), ids=ids, statuses=statuses, run=run)
+    new = [change for change in changes if change.cluster.element_id is None]
+    created, old = (
+        _create(transaction, rule, judged, new, run),
+        [change.cluster for change in changes if change.cluster.element_id],
+    )
+    transaction.run(
+        statement("clusters/mark"),
+        ids=[one.element_id for one in old],
+        statuses=[one.status for one in old],
+        run=run,
+    )
+    placed = [(change.cluster.element_id or created[change.cluster.uid], change) for change in changes]
     transaction.run(
         statement("clusters/leave"),
         nodes=[node for change in changes for node in change.leaving],
@@ -146,6 +167,29 @@ def _write_clusters(
         clusters=[cluster for cluster, change in placed for _ in change.joining],
     )
     return gone
+
+
+def _create(
+    transaction: Transaction, rule: str, judged: JudgedValues, new: Sequence[ClusterChange], run: str
+) -> dict[str, str]:
+    """Returns the element id of each uid."""
+    clusters = [
+        (
+            change.cluster.uid,
+            change.cluster.status,
+            *judged.fingerprints([(node, change.cluster.cores.get(node)) for node in change.joining]),
+        )
+        for change in new
+    ]
+    [[uids, ids]] = transaction.run(
+        statement("clusters/create"),
+        clusters=clusters,
+        rule=rule,
+        run=run,
+        names=judged.names,
+        label=judged.label,
+    )
+    return dict(zip(uids, ids, strict=True))
 
 
 def _write_doubts(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import compress
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,10 @@ from reldc_neo4j.duplicates.parts.guests import guests_of, with_guests
 from reldc_neo4j.duplicates.parts.sizes import node_bytes, peak_bytes
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes
 from reldc_neo4j.duplicates.problem import rule_properties
-from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.store.background import writing_each
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import read_degrees, read_properties, sample_properties, spool_graph
 from reldc_neo4j.store.graph.schema import Schema
@@ -33,7 +34,7 @@ from reldc_neo4j.workflows.dedupe.inputs import (
     read_titles_near,
     with_constraints,
 )
-from reldc_neo4j.workflows.dedupe.part_writing import PartWriter
+from reldc_neo4j.workflows.dedupe.part_writing import PartResult, PartWriter
 from reldc_neo4j.workflows.dedupe.writing import RuleResult
 
 _SAMPLE = 1000  # nodes
@@ -58,19 +59,12 @@ class _ClusterJob(NamedTuple):
     model: DuplicateModel | None
 
 
-class _Clustered(NamedTuple):
-    read: RuleTables
-    tables: dict[str, NodeTable]  # by rule, with a row for each place
-    found: Clustering
-    model: DuplicateModel
-
-
-def _cluster_part(job: _ClusterJob) -> _Clustered:
+def _cluster_part(job: _ClusterJob) -> tuple[PartResult, DuplicateModel]:
     read = job.read
     problem = with_guests(read.problem(job.part.graph, read.tables, job.titles), job.part, job.neighbours)
     solution = solve_by_auto(problem, job.settings, model=job.model)
     tables = {nodes.name: problem.table(nodes) for nodes in problem.rules}
-    return _Clustered(read, tables, solution.clustering(job.settings.precision), solution.model)
+    return PartResult(read, tables, solution.clustering(job.settings.precision)), solution.model
 
 
 @dataclass(frozen=True)
@@ -94,22 +88,28 @@ class RunInParts:
         self.progress.note(
             f"The graph is beyond --memory {self.memory}, so it is clustered in {count:,} parts."
         )
-        writer, cluster = (
-            PartWriter(self.database, self.config, run, batch_size),
-            (self.workers.map_parts if self.workers else map),
-        )
+        writer = PartWriter(self.database, self.config, run, batch_size)
         with self.progress.step("Clustering and writing the parts", count) as advance:
-            # The first part holds the verdicts, and the others go by what it has learned from them.
-            for numbers in (range(1), range(1, count)):
-                for done in cluster(_cluster_part, self._jobs(nodes, parts, numbers, model)):
-                    if 0 in numbers:
-                        signature = model_signature(self.config, self.settings.attributes_only)
-                        write_duplicate_model(self.database, done.model, signature, run)
-                        model = done.model.model_copy(update={"rules": model.rules if model else {}})
-                    writer.write(done.read, done.tables, done.found)
-                    del done  # before the next part is read
-                    advance(1)
+            for _ in writing_each(
+                self.database, self._cluster(nodes, parts, count, model, run), writer.writes
+            ):
+                advance(1)
         return writer.finish(nodes.graph, self.progress)
+
+    def _cluster(
+        self, nodes: SpooledNodes, parts: np.ndarray, count: int, given: DuplicateModel | None, run: str
+    ) -> Iterator[PartResult]:
+        """The first part holds the verdicts, and the others go by what it has learned from them."""
+        cluster = self.workers.map_parts if self.workers else map
+        [(first, learned)] = cluster(_cluster_part, self._jobs(nodes, parts, range(1), given))
+        signature = model_signature(self.config, self.settings.attributes_only)
+        write_duplicate_model(self.database, learned, signature, run)
+        yield first
+        del first  # it takes memory
+        model = learned.model_copy(update={"rules": given.rules if given else {}})
+        yield from map(
+            itemgetter(0), cluster(_cluster_part, self._jobs(nodes, parts, range(1, count), model))
+        )
 
     def _spool(self) -> SpooledNodes:
         with self.progress.step("Reading the graph"):

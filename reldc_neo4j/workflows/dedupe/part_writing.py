@@ -1,11 +1,13 @@
 """Makes the stored clusters equal to a result that comes a part at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import astuple
+from typing import NamedTuple
 
 import numpy as np
 
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.changes import TakenUids
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.spooled import SpooledGraph
@@ -16,16 +18,28 @@ from reldc_neo4j.workflows.dedupe.inputs import RuleTables
 from reldc_neo4j.workflows.dedupe.writing import ClusterWriter, RuleResult, note_removed_rules, note_skipped
 
 
+class PartResult(NamedTuple):
+    read: RuleTables
+    tables: dict[str, NodeTable]  # by rule, with a row for each place
+    found: Clustering
+
+
 class PartWriter:
     def __init__(self, database: Database, config: Config, run: str, batch_size: int) -> None:
         self._database, self._config, self._run, self._batch_size = database, config, run, batch_size
         self._totals: dict[str, RuleResult] = {}
         self._had_results = bool(store.count_clusters(database))
+        self._uids = {
+            name: TakenUids(store.read_outline(database, name, [])[0]) for name in config.duplicates
+        }
 
-    def write(self, read: RuleTables, tables: Mapping[str, NodeTable], found: Clustering) -> None:
+    def writes(self, part: PartResult) -> Iterator[int]:
+        read, tables, found = part
         writer = ClusterWriter(self._database, read, self._run, self._batch_size, SILENT)
         for name, table in tables.items():
-            result = writer.write_part(name, table, found[name], self._had_results)
+            result = yield from writer.part_writes(
+                name, table, found[name], self._had_results, self._uids[name]
+            )
             if earlier := self._totals.get(name):
                 result = RuleResult(
                     name, result.label, *np.add(astuple(earlier)[2:], astuple(result)[2:]).tolist()

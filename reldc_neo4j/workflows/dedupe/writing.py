@@ -1,14 +1,15 @@
 """Makes the stored clusters equal to a result."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.compute.arrays import Bools, Ints, either
 from reldc_neo4j.compute.keys import KeyIndex, text_keys
-from reldc_neo4j.duplicates.changes import Changes, Cluster, Doubt, plan_changes
+from reldc_neo4j.duplicates.changes import Changes, Cluster, Doubt, TakenUids, plan_changes
 from reldc_neo4j.duplicates.problem import Problem, rule_properties
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering, RuleClusters
 from reldc_neo4j.duplicates.snapshot.patching import PatchedClusters
@@ -16,7 +17,6 @@ from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.identity import NodesAsRead
-from reldc_neo4j.store.journal.clusters import stamp_clusters
 from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.workflows.dedupe.incremental import Increment
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables
@@ -46,6 +46,11 @@ class _Written(NamedTuple):
     removed: int
     skipped: int
 
+    @classmethod
+    def of(cls, changes: Changes, gone: set[str]) -> "_Written":
+        created = sum(change.cluster.element_id is None for change in changes.changed)
+        return cls(created, len(changes.changed) - created, len(changes.stale), len(gone))
+
 
 @dataclass(frozen=True)
 class ClusterWriter:
@@ -69,14 +74,18 @@ class ClusterWriter:
             )
         return results
 
-    def write_part(self, name: str, table: NodeTable, found: RuleClusters, has_earlier: bool) -> RuleResult:
+    def part_writes(
+        self, name: str, table: NodeTable, found: RuleClusters, has_earlier: bool, uids: TakenUids
+    ) -> Generator[int, None, RuleResult]:
         """Of some of the rule's nodes. A stored cluster of theirs loses its members in other parts."""
-        nodes = table.element_ids if has_earlier else []
+        nodes, gone = table.element_ids if has_earlier else [], set[str]()
         stored = _of_rule(
             name, store.read_clusters(self.database, nodes), store.read_doubts(self.database, nodes)
         )
-        changes = plan_changes(name, table, found, *stored, store.read_outline(self.database, name, [])[0])
-        return self._result(name, found, self._write(name, self.read.tables[name], changes, table))
+        changes = plan_changes(name, table, found, *stored, uids)
+        uids.add(change.cluster.uid for change in changes.changed)
+        yield from self._writes(name, self.read.tables[name], changes, gone, table)
+        return self._result(name, found, _Written.of(changes, gone))
 
     def write_increment(self, increment: Increment) -> list[RuleResult]:
         """Compares only the clusters that may differ, unless the stored totals then show that others do."""
@@ -122,25 +131,33 @@ class ClusterWriter:
             whole.take(patched.rows[wider].tolist()),
             _of_rule(name, list(clusters.values()), doubts),
         )
-        changes = plan_changes(name, self._judged(name, table), part, *stored, uids)
+        changes = plan_changes(name, self._judged(name, table), part, *stored, set(uids))
         return self._write(name, table, changes, whole.take(patched.rows[places].tolist()))
 
     def _write(
         self, name: str, table: NodeTable, changes: Changes, stamped: NodeTable | None = None
     ) -> _Written:
-        """By default, all of the rule's clusters are stamped."""
+        gone = set[str]()
+        with self.progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
+            for count in self._writes(name, table, changes, gone, stamped):
+                advance(count)
+        return _Written.of(changes, gone)
+
+    def _writes(
+        self, name: str, table: NodeTable, changes: Changes, gone: set[str], stamped: NodeTable | None
+    ) -> Iterator[int]:
+        """Without `stamped`, all of the rule's clusters are stamped."""
         rule = self.read.config.duplicates[name]
         # Embeddings are too large to read twice.
         identifying = [column for column in table.columns if rule.match.get(column) != "embedding"]
         as_read = NodesAsRead(rule.all_labels, table.with_columns(identifying))
-        with self.progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
-            gone = store.write_changes(
-                self.database, name, as_read, changes, self.run, advance, self.batch_size
-            )
-        judged = self._judged(name, table if stamped is None else stamped)
-        stamp_clusters(self.database, name, rule.all_labels, judged, whole=stamped is None)
-        created = sum(change.cluster.element_id is None for change in changes.changed)
-        return _Written(created, len(changes.changed) - created, len(changes.stale), len(gone))
+        judged = JudgedValues(rule.all_labels, self._judged(name, table if stamped is None else stamped))
+        yield from store.write_changes(
+            self.database, name, as_read, judged, changes, self.run, gone, self.batch_size
+        )
+        # A new cluster is created with its fingerprint.
+        if changes.keeps_any:
+            store.renew_fingerprints(self.database, name, judged, whole=stamped is None)
 
     def _judged(self, name: str, table: NodeTable) -> NodeTable:
         return table.with_columns(rule_properties(self.read.config.duplicates[name]))

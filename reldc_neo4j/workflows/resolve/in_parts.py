@@ -1,13 +1,15 @@
 """Weighs by `auto` a graph that is beyond the memory budget, here or on a cluster's workers."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import zip_longest
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools
 from reldc_neo4j.compute.garbage import release_memory
+from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
@@ -15,14 +17,17 @@ from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.parts.part_weights import CollectedWeights, PartJob, weigh_part
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.settled import settle
-from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
-from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
 from reldc_neo4j.workflows.resolve.result import RunTally
 from reldc_neo4j.workflows.resolve.run_mode import RunMode
 from reldc_neo4j.workflows.resolve.spooling import SpooledInputs
 from reldc_neo4j.workflows.resolve.writing import WeightWriter
+
+# The weights of one wave of parts are written while the next is weighed. Each costs a pass over all pages.
+_WAVES = 3
 
 
 def resolve_in_parts(
@@ -35,52 +40,7 @@ def resolve_in_parts(
     progress: Progress,
 ) -> RunTally:
     assert mode.model is not None
-    model, tally, tolerance = mode.model, RunTally(), settings.tolerance * mode.incremental
-
-    def write_sure() -> Iterator[int]:
-        for page in inputs.pages:
-            sure, is_final = _settled(page.task, settings, model)
-            writer = WeightWriter(database, config, page)
-            writer.write(sure, tolerance, SILENT, is_final)
-            tally.add_writes(writer.choices)
-            yield 1
-
-    sure_pages = PendingWrites(len(inputs.pages), write_sure())
-    with writing_meanwhile(database, sure_pages):
-        weights = _weigh_parts(inputs, settings, model, workers, tally, progress)
-    with progress.step("Writing weights", sure_pages.left + len(inputs.pages)) as advance:
-        for size in sure_pages:
-            advance(size)
-        for number, page in enumerate(inputs.pages):
-            sure, is_final = _settled(page.task, settings, model)
-            # The first pass has deleted the stale choices.
-            writer = WeightWriter(database, config, replace(page, stale=page.stale[:0]))
-            iteration = weights.of_page(number, page.task.references.choices, sure)
-            tally.add(page, writer.write(iteration, tolerance, SILENT, ~is_final))
-            tally.add_writes(writer.choices)
-            advance(1)
-    return tally
-
-
-def _settled(
-    page: ResolveTask, settings: ResolveSettings, model: TrainedModel
-) -> tuple[IterationResult, Bools]:
-    """The weights of the references that need no weighing, and those of them that no part will weigh."""
-    choices, known = page.references.choices, settle(page.graph, page.references)
-    is_trusted = np.array([not model.doubts_names(kind.name) for kind in choices.reference_kinds], np.bool_)
-    sure = IterationResult.of_answers(choices, known.answers, settings.precision)
-    return sure, known.sure & is_trusted[choices.kinds]
-
-
-def _weigh_parts(
-    inputs: SpooledInputs,
-    settings: ResolveSettings,
-    model: TrainedModel,
-    workers: Workers | None,
-    tally: RunTally,
-    progress: Progress,
-) -> CollectedWeights:
-    task, cutter, weights = inputs.task, inputs.cutter, CollectedWeights(inputs.task.firsts)
+    model, tally, task, cutter = mode.model, RunTally(), inputs.task, inputs.cutter
     with progress.step("Planning the parts"):
         doubted = [number for number, kind in enumerate(task.kinds) if model.doubts_names(kind.name)]
         shares = cutter.shares(inputs.budget, doubted)
@@ -93,10 +53,55 @@ def _weigh_parts(
             release_memory()
             yield PartJob(task.cut(cutter.core(own, inputs.budget)), own, settings, model)
 
+    writer = _PageWriter(database, config, inputs.pages, settings.tolerance * mode.incremental, tally)
+    writes = PendingWrites(len(inputs.pages), writer.settled(model, settings.precision))
+    parts = iter((workers.map_parts if workers else map)(weigh_part, jobs()))
     with progress.step("Weighing", len(shares)) as advance:
-        for weighed in (workers.map_parts if workers else map)(weigh_part, jobs()):
-            weights.add(weighed)
-            tally.changes = list(map(max, zip_longest(tally.changes, weighed.changes, fillvalue=0.0)))
-            tally.fell_back = list(dict.fromkeys([*tally.fell_back, *weighed.fell_back]))
-            advance(1)
-    return weights
+        for wave in batches(shares, max(math.ceil(len(shares) / _WAVES), 1)):
+            weights = CollectedWeights(task.firsts)
+            with writing_meanwhile(database, writes):
+                for weighed in islice(parts, len(wave)):
+                    weights.add(weighed)
+                    tally.add_part(weighed.changes, weighed.fell_back)
+                    advance(1)
+            writes.extend(len(inputs.pages), writer.weighed(weights))
+    with progress.step("Writing weights", writes.left) as advance:
+        for size in writes:
+            advance(size)
+    return tally
+
+
+@dataclass(frozen=True)
+class _PageWriter:
+    """Each pass goes through all pages, and writes some of their references. None is written twice."""
+
+    database: Database
+    config: Config
+    pages: Spool[ResolveInputs]
+    tolerance: float
+    tally: RunTally
+
+    def settled(self, model: TrainedModel, precision: float) -> Iterator[int]:
+        """Those that no part weighs."""
+        for page in self.pages:
+            choices, known = page.task.references.choices, settle(page.task.graph, page.task.references)
+            trusted = np.array(
+                [not model.doubts_names(one.name) for one in choices.reference_kinds], np.bool_
+            )
+            among = (known.sure & trusted[choices.kinds]) | (choices.sizes == 0)
+            self.tally.add_inputs(page)
+            self._write(page, IterationResult.of_answers(choices, known.answers, precision), among)
+            yield 1
+
+    def weighed(self, weights: CollectedWeights) -> Iterator[int]:
+        for number, page in enumerate(self.pages):
+            # The first pass has deleted the stale choices.
+            fresh = replace(page, stale=page.stale[:0])
+            self._write(fresh, *weights.of_page(number, page.task.references.choices))
+            yield 1
+
+    def _write(self, page: ResolveInputs, iteration: IterationResult, among: Bools) -> None:
+        writer = WeightWriter(self.database, self.config, page)
+        decisions = writer.write(iteration, self.tolerance, SILENT, among)
+        self.tally.add_decisions(decisions.take(page.task.references.choices.starts, np.flatnonzero(among)))
+        self.tally.add_writes(writer.choices)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from reldc_neo4j.progress import Stopwatch
 from reldc_neo4j.references.decisions import Decisions
@@ -48,16 +49,21 @@ class RunTally:
         self._written.update(vars(writer.counts))
         self._counts.update(skipped=int(writer.skipped.sum()))
 
-    def add(self, inputs: ResolveInputs, decisions: Decisions) -> None:
+    def add_inputs(self, inputs: ResolveInputs) -> None:
         self._orphans += inputs.orphans
+        self._counts.update(removed=len(inputs.stale), skipped=inputs.vanished)
+
+    def add_decisions(self, decisions: Decisions) -> None:
         self._counts.update(
             references=len(decisions.statuses),
             options=len(decisions.weights),
             inexact=int((~decisions.exact).sum()),
-            removed=len(inputs.stale),
-            skipped=inputs.vanished,
             **decisions.counts(),
         )
+
+    def add_part(self, changes: list[float], fell_back: list[str]) -> None:
+        self.changes = list(map(max, zip_longest(self.changes, changes, fillvalue=0.0)))
+        self.fell_back = list(dict.fromkeys([*self.fell_back, *fell_back]))
 
     def result(
         self, run: str, settings: ResolveSettings, mode: RunMode, fetched: str, progress: Stopwatch

@@ -1,8 +1,8 @@
 """`resolve`: finds references and their options, weighs them, and writes the weights."""
 
 from contextlib import ExitStack, suppress
-from dataclasses import asdict
-from functools import cache
+from dataclasses import asdict, dataclass
+from functools import partial
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.garbage import fewer_collections
@@ -12,7 +12,6 @@ from reldc_neo4j.progress import SILENT, Progress, Stopwatch
 from reldc_neo4j.references.auto.weighing import AutoWeigher
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.snapshot import SNAPSHOT_TYPES, ReferenceSnapshot
-from reldc_neo4j.references.train import OnSettled
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.weigh import Engine, fitted_settings, left_to_wm, weigh
 from reldc_neo4j.store.database import Connection, Database, as_database
@@ -52,33 +51,47 @@ def resolve(
         start = RunStart.of(database, config, settings, model)
         inputs = _read(database, config, settings, start, placement, watch)
         with ExitStack() as stack:
-            # The run is recorded before its first write, which may come during the training.
-            @cache
-            def record(incremental: bool) -> Run:
-                recorded = asdict(settings) | {"signature": start.signature, "incremental": incremental}
-                return stack.enter_context(recorded_run(database, "resolve", recorded))
-
-            def begin(on_settled: OnSettled | None) -> tuple[RunMode, Run]:
-                mode = choose_run_mode(database, start, settings, inputs, model, watch, on_settled)
-                run = record(mode.incremental)
-                if mode.to_store:
-                    write_model(database, mode.to_store, run.uid)
-                return mode, run
-
-            def write_settled(answers: Ints) -> None:
-                record(False)
-                stack.enter_context(writer.start_with(answers, settings.precision))
-
+            record = _Recording(database, settings, start, stack)
             if isinstance(inputs, SpooledInputs):
-                mode, run = begin(None)
+                mode = choose_run_mode(database, start, settings, inputs, model, watch, None)
+                run = record.with_model(mode)
                 tally = resolve_in_parts(database, config, settings, inputs, mode, placement.workers, watch)
             else:
                 writer = WeightWriter(database, config, inputs)
-                mode, run = begin(write_settled)
+                on_settled = partial(record.write_settled, writer)
+                mode = choose_run_mode(database, start, settings, inputs, model, watch, on_settled)
+                run = record.with_model(mode)
                 tally = _weigh_and_write(database, settings, writer, mode, run.uid, watch, placement.engine)
             result = tally.result(run.uid, settings, mode, inputs.fetched, watch)
             run.summary.update(asdict(result))
     return result
+
+
+@dataclass
+class _Recording:
+    """Records the run before its first write, which may come during the training."""
+
+    database: Database
+    settings: ResolveSettings
+    start: RunStart
+    stack: ExitStack
+    run: Run | None = None
+
+    def write_settled(self, writer: WeightWriter, answers: Ints) -> None:
+        self._begin(incremental=False)
+        self.stack.enter_context(writer.start_with(answers, self.settings.precision))
+
+    def with_model(self, mode: RunMode) -> Run:
+        run = self._begin(mode.incremental)
+        if mode.to_store:
+            write_model(self.database, mode.to_store, run.uid)
+        return run
+
+    def _begin(self, incremental: bool) -> Run:
+        if self.run is None:
+            recorded = asdict(self.settings) | {"signature": self.start.signature, "incremental": incremental}
+            self.run = self.stack.enter_context(recorded_run(self.database, "resolve", recorded))
+        return self.run
 
 
 def _read(
@@ -116,7 +129,8 @@ def _weigh_and_write(
         if writer.inputs.fetched == "scan" and len(decisions.weights) >= FEWEST_CACHED and cache_folder():
             with progress.step("Keeping a snapshot"):
                 snapshot = ReferenceSnapshot.of(task, iteration.weights, model, next(iter(weighers), None))
-    tally.add(writer.inputs, decisions)
+    tally.add_inputs(writer.inputs)
+    tally.add_decisions(decisions)
     tally.add_writes(writer.choices)
     if snapshot:
         save_cache(database, "resolve", run, snapshot._replace(written=writer.written()), progress)

@@ -68,7 +68,7 @@ class WeightWriter:
         self, iteration: IterationResult, tolerance: float, progress: Progress, among: Bools | bool = True
     ) -> tuple[Decisions, PendingWrites]:
         self._background.close()
-        decisions = decide(self._task.references.choices, iteration, self._tie_order(iteration))
+        decisions = decide(self._task.references.choices, iteration, self._tie_order(iteration, among))
         if self.inputs.earlier:
             with progress.step("Reading choices"):
                 self._read_changed(self.inputs.earlier, decisions, tolerance, iteration.last)
@@ -105,13 +105,12 @@ class WeightWriter:
         )
         self.choices.note(held, np.flatnonzero(~np.isin(choices.contexts, graph.numbers(contexts))))
 
-    def _tie_order(self, iteration: IterationResult) -> Floats:
+    def _tie_order(self, iteration: IterationResult, among: Bools | bool) -> Floats:
         """An arbitrary order of the tied options that the order of rows does not change."""
         graph, choices = self._task.graph, self._task.references.choices
         leading = iteration.weights >= row_maxima(choices.starts, iteration.weights)[choices.owners] - TIE
-        rivals = np.unique(
-            choices.options[leading & (row_sums(choices.starts, leading) > 1)[choices.owners]]
-        ).tolist()
+        has_tie = (row_sums(choices.starts, leading) > 1) & among
+        rivals = np.unique(choices.options[leading & has_tie[choices.owners]]).tolist()
         names = describe_nodes(self._database, self._config, (graph.element_ids[node] for node in rivals))
         order = np.zeros(graph.node_count)
         for node in rivals:
