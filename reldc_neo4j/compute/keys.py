@@ -11,7 +11,7 @@ from reldc_neo4j.compute.arrays import Float32s, Ints, rows_of, scramble, starts
 from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, column_counts
 
-_FNV_PRIME = 0x100000001B3
+_FNV_PRIME, _SHIFT, _ONE = np.uint64(0x100000001B3), np.uint64(29), np.uint64(1)
 
 
 class TextList(NamedTuple):
@@ -31,17 +31,18 @@ class TextList(NamedTuple):
         return [str(self.utf8.data[start:end], "utf-8", "surrogatepass") for start, end in bounds]
 
     def keys(self) -> Ints:
-        hashes = np.empty(len(self.starts) - 1, np.int64)
+        hashes = np.empty(len(self.starts) - 1, np.uint64)
         _hash_texts(self.starts, self.utf8, hashes)
-        return scramble(hashes)
+        return scramble(hashes.view(np.int64))
 
 
 @kernel
-def _hash_texts(starts: Ints, utf8: NDArray[np.uint8], hashes: Ints) -> None:
+def _hash_texts(starts: Ints, utf8: NDArray[np.uint8], hashes: NDArray[np.uint64]) -> None:
+    """Unsigned, as the compiler assumes that signed products never overflow, and Python would then differ."""
     for text in range(len(hashes)):
-        mixed = starts[text + 1] - starts[text]
+        mixed = np.uint64(starts[text + 1] - starts[text])
         for place in range(starts[text], starts[text + 1]):
-            mixed = (mixed ^ (mixed >> 29) ^ utf8[place]) * _FNV_PRIME + 1
+            mixed = (mixed ^ (mixed >> _SHIFT) ^ np.uint64(utf8[place])) * _FNV_PRIME + _ONE
         hashes[text] = mixed
 
 

@@ -4,6 +4,7 @@ from pytest import approx
 
 from reldc_neo4j.compute import interpreting, kernels
 from reldc_neo4j.compute.kernels import kernel
+from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.duplicates.methods import cluster
 from reldc_neo4j.duplicates.settings import parse_settings
 from reldc_neo4j.references.settings import ResolveSettings
@@ -47,6 +48,13 @@ def test_weights_are_those_of_the_compiled_code(interpreted, database, cypher, m
 
     example.load_example(database)
     assert interpreted(weights) == approx(weights(), abs=1e-5)
+
+
+def test_keys_are_those_of_the_compiled_code(interpreted, monkeypatch):
+    texts = ["", "a", "Zoë", *(f"4:975fa2bf-bf3e:{number}" for number in range(50))]
+    slow = interpreted(lambda: text_keys(texts))
+    monkeypatch.setattr(interpreting, "steps_left", 0)
+    assert slow.tolist() == text_keys(texts).tolist()
 
 
 def test_work_that_takes_too_long_is_undone_and_compiled(interpreted):
