@@ -63,9 +63,7 @@ def _graph(sample: GraphSample, proposal: Proposal) -> list[str]:
     if proposal.key:
         lines.append(setting("key", proposal.key, "names nodes in files and output"))
     else:
-        lines.append(
-            "# " + setting("key", "id", "no property looks like a key; truth and verdict files need one")
-        )
+        lines.append("# " + setting("key", "id", "no property looks like a key; a truth file needs one"))
     if proposal.weight:
         lines.append(
             "# " + setting("weight", proposal.weight, "how far to trust a relationship, from 0 to 1")

@@ -14,6 +14,7 @@ from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.runs import check_format
 
 _ADDED = ("entity", "entity_size", "entity_status", "entity_score")
+_NODE = "reldc_element_id"
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,12 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
     own = _ordered({name for values in nodes.values() for name in values}, config, label)
     prefix = "reldc_" * any(name in own for name in _ADDED)
     added = [prefix + name for name in _ADDED]
+    # Without a key, nothing else would tell which node a row is.
+    if any(key not in values for values in nodes.values()):
+        own.append(_NODE)
     rows = [
-        {name: nodes[node].get(name) for name in own} | dict(zip(added, entities[node], strict=True))
+        {name: node if name == _NODE else nodes[node].get(name) for name in own}
+        | dict(zip(added, entities[node], strict=True))
         for node in sorted(nodes, key=lambda node: (_natural(entities[node][0]), _natural(keys[node])))
     ]
     return EntityTable(own + added, rows, bool(clustered))
@@ -50,20 +55,19 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
 def _entities(database: Database, config: Config, label: str, keys: dict[str, str]) -> dict[str, Any]:
     clusters = [one for one in read_clusters(database) if not keys.keys().isdisjoint(one.members)]
     stored = {cluster.rule for cluster in clusters}
-    if len(rules := stored & config.duplicates.keys() or stored) > 1:
-        raise ConfigError(
-            f"The rules {' and '.join(sorted(rules))} each have clusters of {label}. "
-            "Give a configuration with only the one to export."
-        )
-    entities = {}
-    for cluster in clusters:
-        if cluster.rule in rules:
-            members = sorted(keys.keys() & cluster.members.keys(), key=lambda node: _natural(keys[node]))
-            sure = _largest_core(cluster, members)
-            name = keys[(sure or members)[0]]
-            for node in members:
-                status = "sure" if node in sure else "doubtful"
-                entities[node] = (name, len(cluster.members), status, cluster.members[node])
+    rules, entities, rule_of = stored & config.duplicates.keys() or stored, {}, dict[str, str]()
+    for cluster in (one for one in clusters if one.rule in rules):
+        members = sorted(keys.keys() & cluster.members.keys(), key=lambda node: _natural(keys[node]))
+        sure = _largest_core(cluster, members)
+        name = keys[(sure or members)[0]]
+        for node in members:
+            if (other := rule_of.setdefault(node, cluster.rule)) != cluster.rule:
+                raise ConfigError(
+                    f"The rules {other} and {cluster.rule} each have a cluster with the {label} "
+                    f"{keys[node]!r}. Give a configuration with only the one to export."
+                )
+            status = "sure" if node in sure else "doubtful"
+            entities[node] = (name, len(cluster.members), status, cluster.members[node])
     return entities
 
 

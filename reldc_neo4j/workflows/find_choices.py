@@ -23,7 +23,7 @@ def pick_choices(
     if not len(stored):
         raise DataError(
             f"{key!r} is no choice and has none. Run `reldc resolve` first, or name the node that holds"
-            " the text."
+            " the text." + " For duplicates, name two nodes." * bool(config.duplicates)
         )
     positions, references = _positions(stored), stored.texts("reference")
     rows = sorted(range(len(stored)), key=lambda row: (references[row] or "", positions[row]))

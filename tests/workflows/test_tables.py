@@ -139,3 +139,37 @@ def test_a_property_named_entity_is_kept(reldc, cypher):
     cypher("CREATE (:Firm {id: 'f', entity: 'Ltd'})")
     [row] = json.loads(reldc("export", "--label", "Firm", "--json").stdout)
     assert (row["entity"], row["reldc_entity"]) == ("Ltd", "f")
+
+
+EXTRACTED = """UNWIND ['Kestrel Labs', 'Kestrel Labs', 'Viento Norte', 'Cork Works'] AS name
+CREATE (:Entity:Firm {name: name}), (:Entity:Brand {name: name})"""
+
+
+def rules_for(*labels):
+    return "".join(
+        f'[duplicates.{label}]\nlabel = "{label}"\nmatch = {{ name = "text" }}\n' for label in labels
+    )
+
+
+def test_a_graph_without_keys_is_judged_from_a_file_and_exported(reldc, cypher):
+    cypher(EXTRACTED)
+    Path("reldc.toml").write_text(rules_for("Firm", "Brand"))
+    pairs = cypher("MATCH (n {name: 'Kestrel Labs'}) RETURN n:Firm AS is_firm, collect(elementId(n)) AS ids")
+    answers = "verdict,a,b,b.name\n" + "".join(
+        "same,{},{},Kestrel Labs\n".format(*row["ids"]) for row in pairs
+    )
+    Path("q.csv").write_text(answers.replace("Labs", "Works"))
+    assert "is now 'Kestrel Labs', not 'Kestrel Works'" in reldc("decide", "file", "q.csv").stderr
+    Path("q.csv").write_text(answers)
+    for words in (["decide", "file", "q.csv"], ["dedupe"]):
+        assert reldc(*words).exit_code == 0
+    rows = json.loads(reldc("export", "--label", "Entity", "--json").stdout)
+    entities = {row["reldc_element_id"]: row["entity"] for row in rows}
+    assert (len(entities), len(set(entities.values()))) == (8, 6)
+    [lone] = cypher("CREATE (n:Firm {name: 'Lone'}) RETURN elementId(n) AS id")
+    assert f"Of that name: {lone['id']}." in reldc("explain", "Lone").stderr
+    assert "name two nodes" in reldc("explain", lone["id"]).stderr
+    assert "`reldc dedupe` finds" in reldc("resolve").stderr
+    Path("reldc.toml").write_text(rules_for("Firm", "Entity"))
+    assert reldc("dedupe").exit_code == 0
+    assert "Entity and Firm each have a cluster" in reldc("export", "--label", "Entity").stderr

@@ -15,6 +15,7 @@ from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.templates import Statement, all_labels, any_of, statement
 
 _KEYS_READ = 250_000  # nodes in a page; the wanted keys are sent with each
+_BEARERS_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def describe_nodes(database: Database, config: Config, element_ids: Iterable[str
 
 
 def file_key(database: Database, config: Config) -> str:
-    """The property that names nodes in truth and verdict files."""
+    """The property that names nodes in truth files."""
     key = config.graph.key_property
     if not has_property(database, [], key):
         raise ConfigError(f"Files name nodes by a key property, and no node has {key!r}. Set key in [graph].")
@@ -68,7 +69,7 @@ def find_node(database: Database, config: Config, key: str) -> str:
             row["id"]: row["label"] for row in database.read(statement("graph/find_by_element_id"), value=key)
         }
     if not found:
-        raise DataError(f"No node has {key_property} = {key!r}.")
+        raise DataError(f"No node has {key_property} = {key!r}.{_bearers(database, config, key)}")
     if len(found) > 1:
         labels = sorted({str(label) for label in found.values()})
         remedy = (
@@ -76,6 +77,14 @@ def find_node(database: Database, config: Config, key: str) -> str:
         )
         raise DataError(f"{key!r} fits several nodes ({', '.join(labels)}). {remedy}")
     return str(next(iter(found)))
+
+
+def _bearers(database: Database, config: Config, name: str) -> str:
+    """A sentence for one who gave a name in place of a key."""
+    query = statement("graph/find_by_key", labels=all_labels([]), key="name")
+    nodes = [row["id"] for row in database.read(query, value=name)][:_BEARERS_SHOWN]
+    keys = sorted(own.key for own in describe_nodes(database, config, nodes).values())
+    return f" Of that name: {', '.join(keys)}." * bool(keys)
 
 
 def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:

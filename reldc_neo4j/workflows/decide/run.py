@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.decoding import place
+from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.files.tables import Row, Table, read_table
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.truth import TRUTH_LAYOUTS, read_position
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.graph.nodes import file_key, find_node, find_nodes, have_label
+from reldc_neo4j.store.graph.nodes import find_node, find_nodes, have_label, read_node_values
 from reldc_neo4j.store.results.choices import choices_at, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
@@ -104,7 +105,6 @@ def decide_file(
     if unanswered := sum(row[column] in blanks for row in table.rows):
         progress.note(f"Rows without an answer are left out: {unanswered:,}.")
         table.rows[:] = [row for row in table.rows if row[column] not in blanks]
-    file_key(database, config)
     columns = [name for name in table.layout if name not in ("verdict", "position")]
     nodes = find_nodes(database, config, {row[name] for row in table.rows for name in columns} - {""})
     for row in table.rows:
@@ -116,6 +116,7 @@ def decide_file(
                     nodes[row[name]] = find_node(database, config, row[name])
                 except DataError as error:
                     raise table.fault(row, str(error)) from error
+    _check_names(database, table, nodes)
     proposals = (
         _pairs(table, nodes) if table.layout == PAIR_LAYOUT else _answers(database, config, table, nodes)
     )
@@ -176,6 +177,16 @@ def _answer(
     return ProposedVerdict(
         "option" if answer else "none", choice=stored.ids[row], answer=answer, source=source
     )
+
+
+def _check_names(database: Database, table: Table, nodes: dict[str, str]) -> None:
+    """Neo4j reuses element ids, as after `undo`. The name beside one shows whether it means the same node."""
+    stored = read_node_values(database, (node for key, node in nodes.items() if key == node), ["name"])
+    for row, side in product(table.rows, "ab"):
+        written, node = row.get(f"{side}.name"), stored.get(row.get(side, ""))
+        if written and node and (name := plain_text(node.values["name"]).strip()) != written:
+            cause = f"{row[side]} is now {name!r}, not {written!r}."
+            raise table.fault(row, f"{cause} Write new questions with `reldc decide next`.")
 
 
 def _pairs(table: Table, nodes: dict[str, str]) -> Iterator[ProposedVerdict]:

@@ -11,8 +11,8 @@ from reldc_neo4j.store.graph.schema import Schema, check_graph_settings, read_sc
 def require_rules(config: Config) -> None:
     if not config.duplicates:
         raise ConfigError(
-            "The configuration names no duplicates. Add a [duplicates.NAME] section with 'label' and 'match'"
-            " to reldc.toml, or give a file with --config."
+            "The configuration names no duplicates. `reldc init` proposes some. Or add a [duplicates.NAME]"
+            " section with 'label' and 'match' to reldc.toml, or give a file with --config."
         )
 
 

@@ -169,9 +169,10 @@ def check_config(database: Database, config: Config) -> Schema:
 
 def require_references(config: Config, stored_choices: int) -> None:
     if not config.references and not stored_choices:
+        remedy = "`reldc dedupe` finds its duplicates." if config.duplicates else "`reldc init` writes one."
         raise ConfigError(
             "There is nothing to resolve: the graph has no ReldcChoice nodes, and the configuration has no"
-            " [references] section. `reldc init` writes one."
+            f" [references] section. {remedy}"
         )
 
 
