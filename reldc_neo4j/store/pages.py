@@ -79,6 +79,11 @@ def node_ids(database: Database, labels: str | Sequence[str] = ()) -> Sequence[i
     return _ids(database, Statement(f"(found:{any_of(labels).text})" if labels else "(found)"))
 
 
+def evidence_node_ids(database: Database) -> Sequence[int]:
+    """Without choices and clusters, which can outnumber the user's nodes."""
+    return _ids(database, Statement("(found:!ReldcChoice&!ReldcCluster)"))
+
+
 def relationship_ids(database: Database, types: str | Sequence[str] = ()) -> Sequence[int]:
     return _ids(database, Statement(f"()-[found:{any_of(types).text}]->()" if types else "()-[found]->()"))
 

@@ -12,7 +12,7 @@ from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.graph.spooled import SpooledGraph, SpooledTable
 from reldc_neo4j.store.database import Database, ResultRow
 from reldc_neo4j.store.graph.schema import Schema
-from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
+from reldc_neo4j.store.pages import PAGE, evidence_node_ids, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.templates import Statement, any_of, statement
 
 # Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
@@ -21,17 +21,21 @@ NEAR_SHARE = 0.25
 
 def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> Graph:
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
-    _add_nodes(builder, read_by_ids(database, statement("graph/scan_nodes"), node_ids(database), PAGE))
+    _add_nodes(builder, _scan_nodes(database))
     _scan_relationships(database, builder, settings)
     return builder.build()
 
 
 def spool_graph(database: Database, schema: Schema, settings: GraphSettings) -> SpooledGraph:
     graph = SpooledGraph(schema.evidence_types(settings), settings.weight)
-    for labels, ids in read_by_ids(database, statement("graph/scan_nodes"), node_ids(database), PAGE):
+    for labels, ids in _scan_nodes(database):
         graph.add_nodes(labels, ids)
     _scan_relationships(database, graph, settings)
     return graph
+
+
+def _scan_nodes(database: Database) -> Iterable[ResultRow]:
+    return read_by_ids(database, statement("graph/scan_nodes"), evidence_node_ids(database), PAGE)
 
 
 def _scan_relationships(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
@@ -20,6 +21,11 @@ class ClusterCounts:
     uncertain: int
     members: int
     doubtful_pairs: int
+
+
+class Outline(NamedTuple):
+    uids: list[str]  # of all of a rule's clusters
+    members: list[str]  # of those that some runs changed last
 
 
 def _read_each(
@@ -56,13 +62,10 @@ def each_doubt(database: Database, nodes: Sequence[str] | None = None) -> Iterat
         yield Doubt(str(rule), a, b, score, own)
 
 
-def read_outline(database: Database, rule: str, runs: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The uids of the rule's clusters, and the members of those that one of the runs changed last."""
+def read_outline(database: Database, rule: str, runs: Sequence[str]) -> Outline:
     ids = node_ids(database, "ReldcCluster")
     pages = list(read_by_ids(database, statement("clusters/outline"), ids, PAGE, rule=rule, runs=runs))
-    return [uid for page in pages for uid in page["uids"]], [
-        node for page in pages for node in page["members"]
-    ]
+    return Outline._make([one for page in pages for one in page[column]] for column in Outline._fields)
 
 
 def count_clusters(database: Database) -> list[ClusterCounts]:

@@ -1,6 +1,7 @@
 """A later run, which weighs only the nodes that have changed since the latest whole one."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import compress, takewhile
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from reldc_neo4j.duplicates.snapshot.patching import PatchedClusters, patch_clus
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import Schema
+from reldc_neo4j.store.results.clusters import Outline, read_outline
 from reldc_neo4j.store.runs import Run, read_runs
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
 from reldc_neo4j.workflows.dedupe.snapshots import kept_snapshot
@@ -24,7 +26,7 @@ _MISPLACED = 0.01
 
 class Increment(NamedTuple):
     clusters: dict[str, PatchedClusters]  # by rule
-    later_runs: list[str]  # since the whole run
+    outlines: dict[str, Outline]  # with the members of what later runs have written
 
 
 def cluster_changes(
@@ -53,10 +55,12 @@ def cluster_changes(
         problem = nearby_problem(
             read, read_nearby(link_reader(database, read.config, schema), read.config, seeds)
         )
-    new = NewNodes(kept.rules, kept.weights, problem, new_ids)
-    return Increment(
-        patch_clusters(new, problem, read.states, differences, settings.precision, progress), later
-    )
+    # The server collects the outlines while this thread weighs.
+    with ThreadPoolExecutor(1) as pool:
+        outlines = {name: pool.submit(read_outline, database, name, later) for name in kept.rules}
+        new = NewNodes(kept.rules, kept.weights, problem, new_ids)
+        patched = patch_clusters(new, problem, read.states, differences, settings.precision, progress)
+    return Increment(patched, {name: outline.result() for name, outline in outlines.items()})
 
 
 def _runs_since(runs: Sequence[Run], whole: str | None) -> list[str] | None:

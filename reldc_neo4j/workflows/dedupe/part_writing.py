@@ -30,7 +30,7 @@ class PartWriter:
         self._totals: dict[str, RuleResult] = {}
         self._had_results = bool(store.count_clusters(database))
         self._uids = {
-            name: TakenUids(store.read_outline(database, name, [])[0]) for name in config.duplicates
+            name: TakenUids(store.read_outline(database, name, []).uids) for name in config.duplicates
         }
 
     def writes(self, part: PartResult) -> Iterator[int]:

@@ -91,7 +91,7 @@ class ClusterWriter:
         """Compares only the clusters that may differ, unless the stored totals then show that others do."""
         results = []
         for name, patched in sorted(increment.clusters.items()):
-            written, found = self._write_touched(name, patched, increment.later_runs), patched.clusters
+            written, found = self._write_touched(name, patched, increment.outlines[name]), patched.clusters
             totals = [own for own in store.count_clusters(self.database) if own.rule == name]
             stored = [(own.clusters, own.resolved, own.members, own.doubtful_pairs) for own in totals]
             if (stored or [(0, 0, 0, 0)]) != [(*found.counts(), len(found.doubtful))]:
@@ -102,10 +102,10 @@ class ClusterWriter:
             results.append(self._result(name, found, written))
         return results
 
-    def _write_touched(self, name: str, patched: PatchedClusters, later_runs: list[str]) -> _Written:
+    def _write_touched(self, name: str, patched: PatchedClusters, outline: store.Outline) -> _Written:
         whole, found = self.read.tables[name], patched.clusters
         index = KeyIndex.of(self.read.states[name].keys[patched.rows])
-        uids, nodes = store.read_outline(self.database, name, later_runs)
+        uids, nodes = outline
         is_touched, is_read, clusters = (
             patched.is_touched.copy(),
             np.zeros(len(patched.rows), np.bool_),
