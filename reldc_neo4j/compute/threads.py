@@ -29,6 +29,15 @@ def single_threaded_blas() -> Iterator[None]:
         yield
 
 
+def alongside(one: Callable[[], T], other: Callable[[], R], is_long: bool) -> tuple[T, R]:
+    """Both results. A second thread pays only where the work `is_long`."""
+    if not is_long:
+        return one(), other()
+    with ThreadPoolExecutor(1) as pool:
+        second = pool.submit(other)
+        return one(), second.result()
+
+
 def in_threads(work: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> Iterator[R]:
     """The results in the order of the items. Ctrl-C waits only for the items under way."""
     if threads == 1:

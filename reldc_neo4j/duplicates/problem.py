@@ -119,11 +119,12 @@ def make_problem(
     A table may hold the key property too. It only orders nodes that nothing else tells apart.
     """
     contents, keys = [""] * graph.node_count, [""] * graph.node_count
+    numbers = {name: graph.numbers(tables[name].element_ids) for name in config.duplicates}
     for name, rule in sorted(config.duplicates.items()):
         table = tables[name]
         columns = [table.columns[column] for column in rule_properties(rule)]
         key_column = table.columns.get(config.graph.key or "")
-        for row, number in enumerate(graph.numbers(table.element_ids).tolist()):
+        for row, number in enumerate(numbers[name].tolist()):
             if number >= 0:
                 contents[number] += repr([column[row] for column in columns])
                 keys[number] = repr(key_column[row]) if key_column else ""
@@ -135,12 +136,11 @@ def make_problem(
     by_text, by_key = number_values(contents)[1], refine(graph, scramble(by_content) + text_hashes(keys))
     # Where nothing tells two nodes apart, their neighbours under the later rules follow in the same order.
     for name in sorted(config.duplicates)[:-1]:
-        own = graph.numbers(tables[name].element_ids)
-        by_key = _individualized(graph, by_key, own[own >= 0])
-    whole = renumbered(graph, np.lexsort((by_key, by_content, by_text)))
-    rules = []
+        by_key = _individualized(graph, by_key, numbers[name][numbers[name] >= 0])
+    order = np.lexsort((by_key, by_content, by_text))
+    whole, new_numbers, rules = renumbered(graph, order), np.append(np.argsort(order), -1), []
     for name, rule in sorted(config.duplicates.items()):
-        nodes = _rule_nodes(whole, name, rule, tables[name])
+        nodes = _rule_nodes(name, rule, tables[name], new_numbers[numbers[name]])
         same, different = (list((pairs or {}).get(name, ())) for pairs in (must_link, cannot_link))
         rules.append(
             replace(nodes, must_link=_pairs(whole, nodes, same), cannot_link=_pairs(whole, nodes, different))
@@ -160,10 +160,9 @@ def _individualized(graph: Graph, colours: np.ndarray, nodes: Ints) -> np.ndarra
     return refine(graph, distinct)
 
 
-def _rule_nodes(graph: Graph, name: str, rule: DuplicateRule, table: NodeTable) -> RuleNodes:
-    numbers = graph.numbers(table.element_ids)
+def _rule_nodes(name: str, rule: DuplicateRule, table: NodeTable, numbers: Ints) -> RuleNodes:
     # A node that was created between two reads is in the table only.
-    rows = [row for row in np.argsort(numbers).tolist() if numbers[row] >= 0]
+    rows = np.argsort(numbers)[np.count_nonzero(numbers < 0) :].tolist()
     columns = {column: [table.columns[column][row] for row in rows] for column in rule_properties(rule)}
     return RuleNodes(name, rule, numbers[rows], columns)
 
@@ -175,6 +174,8 @@ def pairs_of_places(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, s
 
 
 def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+    if not pairs:  # spares a large graph its index of element ids
+        return no_pairs()
     places = pairs_of_places(graph, nodes, pairs)
     # A verdict may be older than the rule's `scope`.
     return np.unique(np.sort(places[np.equal(*nodes.scopes[places].T)], axis=1), axis=0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
@@ -62,8 +62,7 @@ class Graph:
 
     def numbers(self, element_ids: Iterable[str]) -> Ints:
         """The number of each node; -1 for one that is not in the graph."""
-        known = self._numbers
-        return np.array([known.get(element_id, -1) for element_id in element_ids], np.int64)
+        return np.fromiter(map(self._numbers.get, element_ids, repeat(-1)), np.int64)
 
     def has_label(self, label: str) -> Bools:
         return np.array([label in labels for labels in self.label_sets], np.bool_)[self.node_labels]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from reldc_neo4j.compute.arrays import Bools, Ints, either, rows_of
+from reldc_neo4j.compute.arrays import Bools, Ints, either, group_order, rows_of
 from reldc_neo4j.compute.sparse import Matrix, column_counts
 from reldc_neo4j.matching.retrieval import Nearest
 
@@ -28,7 +28,8 @@ def equal_keys(counts: Matrix, wanted: Bools, sizes: Ints, window: int, any_size
     holders = column_counts(counts)[counts.indices]
     usable = (holders > 1) & (any_size | (holders <= _LARGEST_BLOCK))
     keys, clusters = counts.indices[usable], rows_of(counts.indptr.astype(np.int64))[usable]
-    order = np.lexsort((-sizes[clusters], keys))
+    order = group_order(sizes.max(initial=0) - sizes[clusters])
+    order = order[group_order(keys[order])]
     keys, clusters = keys[order], clusters[order]
     firsts, positions = np.searchsorted(keys, keys), np.arange(len(keys))
     found = [np.zeros((0, 2), np.int64)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from reldc_neo4j.compute.sparse import (
     split_columns,
     unit_rows,
 )
+from reldc_neo4j.compute.threads import alongside
 from reldc_neo4j.duplicates.auto import candidates
 from reldc_neo4j.duplicates.auto.barriers import Barriers, parted, pooled_values
 from reldc_neo4j.duplicates.auto.channels import Channel
@@ -27,9 +28,11 @@ from reldc_neo4j.duplicates.auto.property_evidence import PropertyComparison
 from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords, RecordComparison
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.size_prior import MANY_NAMES, size_log_odds, usual_name_count
+from reldc_neo4j.duplicates.problem import no_pairs
 from reldc_neo4j.matching.retrieval import Nearest, SimilarityIndex, budget_for
 
 _CLOSEST = 3
+_MANY_PLACES = 20_000  # from here, a second thread pays
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +75,15 @@ class Pooled:
         for slot in range(1, closest.shape[1]):
             closest[(closest[:, :slot] == closest[:, slot, None]).any(axis=1), slot] = -1
         closest[closest == np.arange(len(firsts))[:, None]] = -1
-        values, items = ([Matrix(members @ part) for part in parts] for parts in (self.values, self.items))
-        records, sorts, groups = (Matrix(members @ part) for part in (self.records, self.sorts, self.groups))
+
+        def summed(*parts: Matrix) -> list[Matrix]:
+            return [Matrix(members @ part) for part in parts]
+
+        (records, sorts, *values), (groups, *items) = alongside(
+            partial(summed, self.records, self.sorts, *self.values),
+            partial(summed, self.groups, *self.items),
+            len(self.labels) > _MANY_PLACES,
+        )
         return Pooled(
             numbers[self.labels],
             records,
@@ -99,18 +109,26 @@ class ClusterState:
         self.doubts = pooled.wrong_pairs / np.maximum(self.sizes * (self.sizes - 1) / 2, 1)
         self.barriers = Barriers(as_rows(pooled.groups), pooled.required)
         self.is_exclusive: Bools = np.bincount(pooled.labels, data.is_exclusive, len(self.sizes)) > 0
-        self.records = unit_rows(pooled.records)
-        self._properties = [
-            PropertyComparison(measurer, counts, number == 0)
-            for number, (measurer, counts) in enumerate(zip(data.measurers, pooled.values, strict=True))
-        ]
+        self._is_large = len(data) > _MANY_PLACES
+        (self.records, self._properties), self.neighbours = alongside(
+            lambda: (unit_rows(pooled.records), self._compare_properties()),
+            self._compare_neighbours,
+            self._is_large,
+        )
         self.embeddings = [
             EmbeddingComparison(one, pooled.labels, len(self.sizes), data.statistics)
             for one in data.embeddings
         ]
-        counts = list(map(self._as_items, data.channels, pooled.items))
+
+    def _compare_properties(self) -> list[PropertyComparison]:
+        fields = enumerate(zip(self.data.measurers, self.pooled.values, strict=True))
+        return [PropertyComparison(measurer, counts, number == 0) for number, (measurer, counts) in fields]
+
+    def _compare_neighbours(self) -> list[NeighbourComparison]:
+        data = self.data
+        counts = list(map(self._as_items, data.channels, self.pooled.items))
         variety = member_variety(data.channels, counts, self.sizes)
-        self.neighbours = [
+        return [
             NeighbourComparison(channel, own, len(counts), variety, data.statistics)
             for channel, own in zip(data.channels, counts, strict=True)
         ]
@@ -127,9 +145,17 @@ class ClusterState:
 
     def find_candidates(self, grown: Bools, moved: Bools) -> Ints:
         """For the clusters that have `grown`, and by their neighbours for those whose neighbours `moved`."""
-        count, queries = candidates.candidates_for_each(len(self.sizes)), np.flatnonzero(grown)
-        found = [np.zeros((0, 2), np.int64)]
-        if len(queries):
+        count = candidates.candidates_for_each(len(self.sizes))
+        found = alongside(
+            partial(self._similar_in_values, grown, count),
+            partial(self._similar_with_neighbours, np.flatnonzero(grown | moved), count),
+            self._is_large,
+        )
+        return np.concatenate(found)
+
+    def _similar_in_values(self, grown: Bools, count: int) -> Ints:
+        found = [no_pairs()]
+        if len(queries := np.flatnonzero(grown)):
             nearest = self._search(self.records, queries, count)
             self.pooled.nearest.clusters[queries] = np.column_stack(
                 [nearest.rows[:, :_CLOSEST], nearest.excluded]
@@ -142,11 +168,15 @@ class ClusterState:
                 )
             for embedding in self.embeddings:
                 found.append(candidates.as_pairs(queries, self._search(embedding.hashes(), queries, count)))
-        around = [one.vectors for one in self.neighbours if one.channel.reach != "between"]
-        if around and len(queries := np.flatnonzero(grown | moved)):
-            both = candidates.side_by_side([self.records, unit_rows(candidates.side_by_side(around))])
-            found.append(candidates.as_pairs(queries, self._search(both, queries, count)))
+        self.record  # noqa: B018 - made here, while the other search takes the second core
         return np.concatenate(found)
+
+    def _similar_with_neighbours(self, queries: Ints, count: int) -> Ints:
+        around = [one.vectors for one in self.neighbours if one.channel.reach != "between"]
+        if not around or not len(queries):
+            return no_pairs()
+        both = candidates.side_by_side([self.records, unit_rows(candidates.side_by_side(around))])
+        return candidates.as_pairs(queries, self._search(both, queries, count))
 
     def _search(self, vectors: Matrix, queries: Ints, count: int) -> Nearest:
         # By the nodes and not by the clusters, so that later rounds get cheaper.

@@ -28,15 +28,15 @@ def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> Pair
     """`pairs` are in ascending order. Only those with log-odds over `least` are listed as candidates."""
     live = np.flatnonzero(log_odds > least)
     live = live[likeliest_first(log_odds[live])]
-    ends, others = pairs[live].ravel(), pairs[live, ::-1].ravel()
+    ends = pairs.take(live, axis=0).ravel()
     order = group_order(ends)
     return PairGraph(
         pairs[:, 0] << 32 | pairs[:, 1],
         log_odds,
         starts_of(np.bincount(pairs[:, 0], minlength=count)),
         starts_of(np.bincount(ends, minlength=count)),
-        others[order],
-        np.repeat(log_odds[live], 2)[order],
+        ends[order ^ 1],
+        log_odds[live][order >> 1],
     )
 
 

@@ -53,8 +53,12 @@ class RecordComparison:
             words @ self._identifiers,
             words @ self._number_rarities,
         )
-        self._closest = np.pad(nearest.clusters, ((0, 0), (0, nearest.beyond.shape[1])), constant_values=-1)
         self.closest_cosines = np.hstack([self._cosines_with(nearest.clusters), nearest.beyond])
+        closest = np.pad(nearest.clusters, ((0, 0), (0, nearest.beyond.shape[1])), constant_values=-1)
+        order = np.argsort(-self.closest_cosines, axis=1)[:, :4]
+        # [cluster, rank]
+        self._ranked = np.take_along_axis(closest.astype(np.int32), order, axis=1)
+        self._ranked_cosines = np.take_along_axis(self.closest_cosines, order, axis=1)
 
     def describe(self, pairs: Ints) -> Iterator[Evidence]:
         rows = np.flatnonzero(both(self._word_totals[pairs] > 0))
@@ -86,11 +90,11 @@ class RecordComparison:
         """A pair that is far closer than either is to anything else is seldom chance."""
         margins, depths = [], []
         for own, other in (pairs.T, pairs.T[::-1]):
-            rivals = np.sort(
-                np.where(self._closest[own] == other[:, None], 0, self.closest_cosines[own]), axis=1
-            )
-            margins.append(np.maximum(cosine - rivals[:, -1], -0.5))
-            depths.append(np.maximum(cosine - rivals[:, -3], -0.5))
+            is_other, rivals = self._ranked.take(own, 0).T == other, self._ranked_cosines.take(own, 0).T
+            first = np.where(is_other[0], rivals[1], rivals[0])
+            third = np.where(is_other[0] | is_other[1] | is_other[2], rivals[3], rivals[2])
+            margins.append(np.maximum(cosine - first, -0.5))
+            depths.append(np.maximum(cosine - third, -0.5))
         least, most = low_and_high(*margins)
         features = feature_table(
             len(rows),

@@ -81,7 +81,7 @@ class RuleClustering:
         return np.bincount(self.pooled.labels, self.data.is_new, self.pooled.records.shape[0]) > 0
 
     def first_places(self) -> Ints:
-        return np.unique(self.pooled.labels, return_index=True)[1]
+        return np.flatnonzero(np.diff(np.maximum.accumulate(self.pooled.labels), prepend=-1))
 
     def score(self, all_stand_ins: Ints) -> ScoredRound:
         """Nothing is computed again unless a cluster has grown or a neighbour has merged."""
@@ -173,9 +173,10 @@ class RuleClustering:
         log_odds = np.zeros((3, len(pairs)))
 
         def weigh(rows: Ints) -> None:
-            evidence = with_rates(state.describe(pairs[rows], self._namesakes), rates, len(rows))
+            some = pairs.take(rows, axis=0)
+            evidence = with_rates(state.describe(some, self._namesakes), rates, len(rows))
             log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
-            log_odds[1, rows] = sum(state.adjustments(pairs[rows], evidence).values())
+            log_odds[1, rows] = sum(state.adjustments(some, evidence).values())
             log_odds[2, rows] = clash_log_odds(evidence, rates, len(rows))
 
         in_parts(weigh, np.arange(len(pairs)))

@@ -89,10 +89,14 @@ def rule_data(
 
 def name_keys(field: Field) -> Matrix:
     """[name, key]: each name is a key of its own, and shares one with its acronym or its initials."""
+    acronyms = {
+        value: [acronym for acronym in field.acronyms[value].tolist() if acronym >= 0]
+        for value in np.flatnonzero((field.acronyms >= 0).any(axis=1)).tolist()
+    }
 
     def keys(value: int) -> Iterator[object]:
         yield value
-        yield from (acronym for acronym in field.acronyms[value].tolist() if acronym >= 0)
+        yield from acronyms.get(value, ())
         if field.kind == "person" and field.forms[value] and (name := field.forms[value][0]).given:
             yield name.given[0][0], name.family
 
