@@ -16,6 +16,8 @@ _SURELY_A_VECTOR = 16  # numbers
 
 def identity(value: Any) -> str:
     """Equal for the same value of the same type: 1, 1.0 and true differ, and NaN equals itself."""
+    if type(value) is str:  # the commonest, without the questions below
+        return f"str {value!r}"
     if isinstance(value, list):
         return repr([identity(item) for item in value])
     if hasattr(value, "iso_format"):

@@ -1,15 +1,18 @@
-"""Writes in another thread while the command computes."""
+"""Writes in further threads: while the command computes, or while the server commits."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import chain
 from typing import TypeVar
 
+from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.store.database import LOCK_CHECKS, Database
 
 T = TypeVar("T")
+R = TypeVar("R")
+_PAGES_OF_A_STEP = 8
 
 
 class PendingWrites:
@@ -33,23 +36,40 @@ class PendingWrites:
 @contextmanager
 def writing_meanwhile(database: Database, pages: Iterator[int]) -> Iterator[None]:
     """Takes `pages` until the block ends, under the caller's lock. The others stay in the iterator."""
-    check, done = LOCK_CHECKS[database.writer], threading.Event()
+    done = threading.Event()
 
-    def write() -> None:
-        LOCK_CHECKS[database.writer] = check
-        try:
-            while not done.is_set() and next(pages, None) is not None:
-                pass
-        finally:
-            del LOCK_CHECKS[database.writer]
+    def write(pages: Iterator[int]) -> None:
+        while not done.is_set() and next(pages, None) is not None:
+            pass
 
     with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(write)
+        writing = pool.submit(_under_this_lock(database, write), pages)
         try:
             yield
         finally:
             done.set()
     writing.result()
+
+
+def write_two_at_a_time(database: Database, write: Callable[[T], R], pages: Sequence[T]) -> Iterator[R]:
+    """For pages that share no node. None is under way while the caller has a result."""
+    for first in range(0, len(pages), _PAGES_OF_A_STEP):
+        step = pages[first : first + _PAGES_OF_A_STEP]
+        yield from list(in_threads(_under_this_lock(database, write), step, 2))
+
+
+def _under_this_lock(database: Database, write: Callable[[T], R]) -> Callable[[T], R]:
+    """Lets another thread write under the caller's lock."""
+    check = LOCK_CHECKS[database.writer]
+
+    def checked(argument: T) -> R:
+        LOCK_CHECKS[database.writer] = check
+        try:
+            return write(argument)
+        finally:
+            del LOCK_CHECKS[database.writer]
+
+    return checked
 
 
 def writing_each(

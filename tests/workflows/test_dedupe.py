@@ -124,6 +124,21 @@ class Interrupting(Progress):
             raise KeyboardInterrupt
 
 
+def test_many_pages_of_new_clusters_are_written_like_one(database, cypher):
+    config = parse_config('[duplicates.things]\nlabel = "Thing"\nmatch = { code = "code" }')
+    cypher("UNWIND range(0, 59) AS n CREATE (:Thing {id: toString(n), code: 'c' + n / 3})")
+    run(database, config)
+    expected = stored(cypher)
+    cypher("MATCH (c:ReldcCluster) DETACH DELETE c")
+    with pytest.raises(KeyboardInterrupt):
+        run(database, config, batch_size=1, progress=Interrupting(10))
+    assert 10 <= len(stored(cypher)) < len(expected) == 20
+    assert stored(cypher).items() <= expected.items()
+    cypher("MATCH (c:ReldcCluster) DETACH DELETE c")
+    run(database, config, batch_size=1)
+    assert stored(cypher) == expected
+
+
 @pytest.mark.parametrize("after", [1, 2, 3])
 def test_an_interrupted_run_ends_the_same_when_run_again(database, cypher, after):
     config = parse_config("[duplicates.things]\nlabel = 'Thing'\nmatch = { code = 'code' }")

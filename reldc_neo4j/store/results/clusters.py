@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
+from reldc_neo4j.store.background import write_two_at_a_time
 from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction
 from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
+
+_FEWEST_PARTS_FOR_TWO = 4
 
 
 @dataclass(frozen=True)
@@ -103,10 +106,14 @@ def write_changes(
     def write_doubts(page: Sequence[Doubt]) -> set[str]:
         return database.atomically(partial(_write_doubts, rule, nodes, page))
 
-    sizes = [len(change.joining) + len(change.leaving) for change in changes.changed]
-    for part in _slices(sizes, batch_size):
-        skipped.update(*in_pages(changes.changed[part], write_clusters))
-        yield part.stop - part.start
+    def write_part(part: slice) -> int:
+        skipped.update(*in_pages(page := changes.changed[part], write_clusters))
+        return len(page)
+
+    parts = list(_slices([len(one.joining) + len(one.leaving) for one in changes.changed], batch_size))
+    # Nodes that move between stored clusters would make two transactions lock the same cluster.
+    in_turn = changes.keeps_any or len(parts) < _FEWEST_PARTS_FOR_TWO
+    yield from map(write_part, parts) if in_turn else write_two_at_a_time(database, write_part, parts)
     for gone in in_pages(changes.new_doubts, write_doubts, batch_size):
         skipped.update(gone)
         yield 0
