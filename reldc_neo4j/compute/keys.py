@@ -22,9 +22,13 @@ class TextList(NamedTuple):
 
     @classmethod
     def of(cls, texts: Iterable[str]) -> Self:
-        encoded = [text.encode("utf-8", "surrogatepass") for text in texts]
-        sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
-        return cls(starts_of(sizes), np.frombuffer(bytearray(b"".join(encoded)), np.uint8))
+        texts = list(texts)
+        utf8 = np.frombuffer(bytearray("".join(texts), "utf-8", "surrogatepass"), np.uint8)
+        starts = starts_of(np.fromiter(map(len, texts), np.int64, len(texts)))
+        if len(utf8) > starts[-1]:
+            # From characters to bytes. A byte 10xxxxxx continues a character.
+            starts = np.append(np.flatnonzero(utf8 >> 6 != 2), len(utf8))[starts]
+        return cls(starts, utf8)
 
     def take(self, rows: Ints) -> list[str]:
         bounds = zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), strict=True)

@@ -54,6 +54,6 @@ def renumbered(graph: Graph, order: Ints) -> Graph:
 
 
 def text_hashes(texts: Sequence[str]) -> Ints:
-    """Not `text_keys`: these decide ties, and so every stored result."""
+    """These order equal nodes, so another hash, such as `text_keys`, would change results."""
     digests = {text: blake2b(text.encode(errors="replace"), digest_size=8).digest() for text in set(texts)}
     return np.frombuffer(b"".join(map(digests.__getitem__, texts)), "<i8").astype(np.int64)

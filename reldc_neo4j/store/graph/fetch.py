@@ -179,6 +179,8 @@ def read_absorbed(
     """The values that the members of merges had, each under the element id of its survivor."""
     query = statement("apply/absorbed" if survivors is None else "apply/absorbed_by")
     ids: Sequence[object] = node_ids(database, "ReldcOriginal") if survivors is None else survivors
+    if survivors and not database.read(statement("parts/count_links", type="RELDC_MERGED_INTO"))[0][0]:
+        ids = []
     return table_of(read_by_ids(database, query, ids, labels=labels, names=names), names)
 
 
