@@ -29,7 +29,7 @@ def equal_keys(counts: Matrix, wanted: Bools, sizes: Ints, window: int, any_size
     usable = (holders > 1) & (any_size | (holders <= _LARGEST_BLOCK))
     keys, clusters = counts.indices[usable], rows_of(counts.indptr.astype(np.int64))[usable]
     order = group_order(sizes.max(initial=0) - sizes[clusters])
-    order = order[group_order(keys[order])]
+    order = order[group_order(keys[order].astype(np.int64))]
     keys, clusters = keys[order], clusters[order]
     firsts, positions = np.searchsorted(keys, keys), np.arange(len(keys))
     found = [np.zeros((0, 2), np.int64)]

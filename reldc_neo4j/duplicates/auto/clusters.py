@@ -110,19 +110,17 @@ class ClusterState:
         self.barriers = Barriers(as_rows(pooled.groups), pooled.required)
         self.is_exclusive: Bools = np.bincount(pooled.labels, data.is_exclusive, len(self.sizes)) > 0
         self._is_large = len(data) > _MANY_PLACES
-        (self.records, self._properties), self.neighbours = alongside(
-            lambda: (unit_rows(pooled.records), self._compare_properties()),
-            self._compare_neighbours,
-            self._is_large,
-        )
+        by_values, self.neighbours = alongside(self._compare_values, self._compare_neighbours, self._is_large)
+        self.records, self._properties = by_values
         self.embeddings = [
             EmbeddingComparison(one, pooled.labels, len(self.sizes), data.statistics)
             for one in data.embeddings
         ]
 
-    def _compare_properties(self) -> list[PropertyComparison]:
+    def _compare_values(self) -> tuple[Matrix, list[PropertyComparison]]:
         fields = enumerate(zip(self.data.measurers, self.pooled.values, strict=True))
-        return [PropertyComparison(measurer, counts, number == 0) for number, (measurer, counts) in fields]
+        properties = [PropertyComparison(*field, is_name=number == 0) for number, field in fields]
+        return unit_rows(self.pooled.records), properties
 
     def _compare_neighbours(self) -> list[NeighbourComparison]:
         data = self.data
@@ -168,7 +166,7 @@ class ClusterState:
                 )
             for embedding in self.embeddings:
                 found.append(candidates.as_pairs(queries, self._search(embedding.hashes(), queries, count)))
-        self.record  # noqa: B018 - made here, while the other search takes the second core
+        _ = self.record  # made now, while the other search has the second core
         return np.concatenate(found)
 
     def _similar_with_neighbours(self, queries: Ints, count: int) -> Ints:

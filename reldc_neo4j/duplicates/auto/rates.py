@@ -8,6 +8,7 @@ and is not iterated: feeding the result back lets a doubtful start confirm itsel
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit
@@ -65,7 +66,8 @@ def with_rates(evidence: Sequence[Evidence], rates: Rates, count: int) -> list[E
         own, features = rates.get(one.name), np.empty((width + RATE_FEATURES, len(one.rows)), np.float32)
         features[:width], features[-1 if own else width :] = one.features.T, 0
         if own:
-            _level_features(own).take(_levels(one), axis=1, out=features[width:-1], mode="clip")
+            by_level = _level_features(*map(tuple, (own.same, own.same_by_the_rest, own.different)))
+            by_level.take(_levels(one), axis=1, out=features[width:-1], mode="clip")
             # Properties that repeat each other, such as an address and its postcode, must count once.
             for number, other in enumerate(evidence):
                 if share := own.implied_by.get(other.name):
@@ -74,11 +76,10 @@ def with_rates(evidence: Sequence[Evidence], rates: Rates, count: int) -> list[E
     return extended
 
 
-def _level_features(rates: AgreementRates) -> Float32s:
-    """[feature, level]"""
-    same, by_the_rest, different = (
-        level_shares(counts) for counts in (rates.same, rates.same_by_the_rest, rates.different)
-    )
+@lru_cache(maxsize=256)
+def _level_features(*tallies: tuple[float, ...]) -> Float32s:
+    """[feature, level], from the three tallies of `AgreementRates`."""
+    (same_counts, counts_by_the_rest, _), (same, by_the_rest, different) = tallies, map(level_shares, tallies)
     features = [
         np.ones(LEVELS),
         np.log(same / different).clip(-5, 5) / 3,
@@ -87,10 +88,10 @@ def _level_features(rates: AgreementRates) -> Float32s:
         np.log(np.cumsum(by_the_rest)).clip(-6) / 3,
         np.log(np.cumsum(different[::-1])[::-1]).clip(-6) / 3,
         np.full(LEVELS, same @ np.linspace(0, 1, LEVELS)),
-        np.full(LEVELS, log_count(sum(rates.same), 100)),
-        np.full(LEVELS, log_count(sum(rates.same_by_the_rest), 100)),
+        np.full(LEVELS, log_count(sum(same_counts), 100)),
+        np.full(LEVELS, log_count(sum(counts_by_the_rest), 100)),
         # A few pairs at one level may all be relatives. Hundreds are how this graph's duplicates look.
-        log_count(rates.same_by_the_rest, 100),
+        log_count(counts_by_the_rest, 100),
         np.log(by_the_rest).clip(-6) / 3,
         np.full(LEVELS, by_the_rest[-2:].sum()),
     ]

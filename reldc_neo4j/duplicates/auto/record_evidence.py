@@ -90,7 +90,7 @@ class RecordComparison:
         """A pair that is far closer than either is to anything else is seldom chance."""
         margins, depths = [], []
         for own, other in (pairs.T, pairs.T[::-1]):
-            is_other, rivals = self._ranked.take(own, 0).T == other, self._ranked_cosines.take(own, 0).T
+            is_other, rivals = other == self._ranked.take(own, 0).T, self._ranked_cosines.take(own, 0).T
             first = np.where(is_other[0], rivals[1], rivals[0])
             third = np.where(is_other[0] | is_other[1] | is_other[2], rivals[3], rivals[2])
             margins.append(np.maximum(cosine - first, -0.5))

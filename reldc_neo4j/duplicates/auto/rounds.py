@@ -74,11 +74,16 @@ class RuleClustering:
         """
         usual, of_cluster = largest_in_rows(self.pooled.values[0], 1), self.data.items[self.first_places()]
         of_cluster[np.diff(usual.indptr) > 0] = self.data.name_items[usual.indices]
+        # The neighbours that an earlier run stored know a cluster only as what it counted as then.
+        earlier = np.flatnonzero(self.data.earlier_items >= 0)
+        earlier = earlier[np.argsort(-self.data.sizes[earlier], kind="stable")]
+        clusters, largest = np.unique(self.pooled.labels[earlier], return_index=True)
+        of_cluster[clusters] = self.data.earlier_items[earlier[largest]]
         return of_cluster[self.pooled.labels]
 
     def with_new_places(self) -> Bools:
         """For each cluster. Two clusters without one were left apart by an earlier run, which knew more."""
-        return np.bincount(self.pooled.labels, self.data.is_new, self.pooled.records.shape[0]) > 0
+        return np.bincount(self.pooled.labels, self.data.earlier_items < 0, self.pooled.records.shape[0]) > 0
 
     def first_places(self) -> Ints:
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.pooled.labels), prepend=-1))

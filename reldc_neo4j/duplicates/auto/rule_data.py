@@ -38,7 +38,7 @@ class RuleData:
     # For each place:
     items: Ints  # itself as an item
     sizes: Ints
-    is_new: Bools
+    earlier_items: Ints  # what a cluster of an earlier run counted as; -1 for a new node
     sorts: Matrix
     groups: Matrix
     is_exclusive: Bools  # its source holds each entity once, so a good match rules out the source's others
@@ -79,7 +79,7 @@ def rule_data(
         name_items=nodes.nodes[bearers.indices[bearers.indptr[:-1]]],
         items=nodes.nodes,
         sizes=np.ones(len(nodes), np.int64),
-        is_new=np.ones(len(nodes), np.bool_),
+        earlier_items=np.full(len(nodes), -1),
         sorts=mixing.sorts_of(problem.graph, nodes),
         groups=in_groups,
         is_exclusive=in_groups @ np.array([group.kind == "unique_per" for group in groups], np.float32) > 0,

@@ -72,6 +72,7 @@ class RuleSnapshot(NamedTuple):
     namesakes: Namesakes
     mixing: LabelMixing
     search: ClusterIndex
+    main_bearers: Ints  # for each name, the cluster with most of its bearers
 
     @property
     def cluster_count(self) -> int:

@@ -48,15 +48,22 @@ class NewNodes:
 
     @cached_property
     def item_keys(self) -> Ints:
-        """For each node of the problem, the key of the name that it counts as."""
+        """For each node of the problem, the key of the name that it counts as.
+
+        A node that no run has clustered is taken for the main bearer of its name: "K. Ripo" for Kerkat Ripo.
+        """
         keys = self._problem.node_keys.copy()
         for nodes in self._problem.rules:
             rule, names = self._snapshot[nodes.name], self._names[nodes.name]
             first_names = largest_in_rows(names.of_place, 1)
             named = np.flatnonzero(np.diff(first_names.indptr))
             scopes = required_keys(nodes)[named, -1] if nodes.rule.scope else 0
-            keys[nodes.nodes[named]] = within(nodes.name, names.keys()[first_names.indices] + scopes)
+            name_keys = names.keys()[first_names.indices] + scopes
+            keys[nodes.nodes[named]] = within(nodes.name, name_keys)
             clusters = rule.clusters_of(self._problem.node_keys[nodes.nodes])
+            known = rule.statistics.spaces[f"values of {names.name}"].find(name_keys)
+            is_guessed = (known >= 0) & (clusters[named] < 0)
+            clusters[named[is_guessed]] = rule.main_bearers[known[is_guessed]]
             keys[nodes.nodes[clusters >= 0]] = rule.clusters.item_keys[clusters[clusters >= 0]]
         return keys
 
@@ -115,13 +122,14 @@ class NewNodes:
         for name, own in places.items():
             own.statistics.declare("nodes", lambda: items.keys)
             channels = [self._channel(own, stored, items) for stored in own.snapshot.clusters.channels]
-            data = own.data(self._problem, channels, items.of_places[name], items.of_names[name])
+            data = own.data(
+                self._problem, channels, items.of_places[name], items.of_names[name], items.stand_ins
+            )
             given = len(own.nodes) + np.searchsorted(own.clusters, pairs[name]) if pairs else None
             start = own.start(self._problem)
             rules[name] = RuleClustering(
                 data, own.pooled(data), start, self._weights[name], own.namesakes(), given
             )
-            items.stand_ins[data.items] = rules[name].stand_ins()
         return LocalRun(rules, places, items.stand_ins)
 
     def _channel(self, places: LocalPlaces, stored: StoredChannel, items: "_Items") -> Channel:

@@ -49,7 +49,9 @@ class LocalPlaces:
         fields = [self._field(stored, words) for stored in self.snapshot.clusters.fields]
         return RuleValues(fields, list(words), self.scopes, self.statistics)
 
-    def data(self, problem: Problem, channels: list[Channel], items: Ints, name_items: Ints) -> RuleData:
+    def data(
+        self, problem: Problem, channels: list[Channel], items: Ints, name_items: Ints, stand_ins: Ints
+    ) -> RuleData:
         stored, mixing, values = self.snapshot.clusters, self.snapshot.mixing, self.values
         groups, sorts = group_keys(problem, self.nodes), np.arange(len(mixing.sorts))
         in_groups = KeyedEntries(groups.places, groups.keys, np.ones(len(groups.keys), np.float32))
@@ -70,7 +72,7 @@ class LocalPlaces:
             name_items=name_items,
             items=items,
             sizes=np.append(np.ones(len(self.nodes), np.int64), self.snapshot.sizes(self.clusters)),
-            is_new=np.arange(len(self)) < len(self.nodes),
+            earlier_items=np.where(np.arange(len(self)) < len(self.nodes), -1, stand_ins[items]),
             sorts=self._stacked(
                 entries_of(mixing.sorts_of(problem.graph, self.nodes), sorts), stored.sorts, sorts
             ),

@@ -6,7 +6,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.keys import KeyedRows, KeyIndex, TextList, within
-from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, membership
+from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, largest_in_rows, membership
 from reldc_neo4j.duplicates.auto.barriers import pooled_values
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.cores import doubtful_pairs
@@ -69,6 +69,7 @@ def take_snapshot(
             final.namesakes,
             rule.data.mixing,
             ClusterIndex.of(*index_vectors(final.state, scopes)),
+            largest_in_rows(Matrix(rule.pooled.values[0].T), 1).indices.astype(np.int64),
         )
     return snapshot
 

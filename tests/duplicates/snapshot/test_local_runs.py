@@ -6,8 +6,10 @@ import pytest
 from pytest import approx
 from scipy.special import expit
 
-from reldc_neo4j.duplicates.auto.solve import solve
+from reldc_neo4j.compute.keys import text_keys
+from reldc_neo4j.duplicates.auto.solve import merge_in_rounds, solve
 from reldc_neo4j.duplicates.snapshot.contents import SNAPSHOT_TYPES
+from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
 from reldc_neo4j.files.array_file import load_tree, save_tree
 from tests.duplicates.auto.worlds import SHAPES, Words, World, companies
 from tests.support.local_runs import WholeRun
@@ -116,3 +118,44 @@ def test_a_damaged_file_is_refused(tmp_path, damage):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(ValueError):
         load_tree(path, SNAPSHOT_TYPES)
+
+
+def two_smiths():
+    """John writes with Ada, and Jane with Ida. Also returns a function that adds a paper."""
+    world, draw = World(Author={"match": {"name": "person"}, "distinct_within": ["LINK"]}), Words(0)
+
+    def paper(*names):
+        own = world.add("Paper")
+        return [world.add("Author", near=[own], name=name) for name in names]
+
+    for team in ([f"{draw.word()} {draw.word()}" for _ in range(3)] for _ in range(40)):
+        for _ in range(4):
+            paper(*team)
+    for written in ("Ada", "Ada", "Ada", "A."):
+        john, _ = paper("John Smith", f"{written} Lovelace")
+        paper("Jane Smith", "Ida Rhodes")
+    return world, paper, john
+
+
+def test_a_neighbour_that_no_run_has_seen_counts_as_the_main_bearer_of_its_name():
+    world, paper, john = two_smiths()
+    run, (asked, _) = WholeRun(world.problem()), paper("J. Smith", "A. Lovelace")
+    nodes = NewNodes(run.snapshot, run.weights, world.problem(), {"Author": [asked]})
+    local = nodes.beside({"Author": run.snapshot["Author"].clusters_of(text_keys([john]))})
+    evidence = local.rules["Author"].score(local.stand_ins).evidence(np.array([[0, 1]]))
+    assert [one.agreement[0] for one in evidence if one.name == "Author nodes two steps away"] == [1]
+
+
+def test_a_cluster_stays_the_same_neighbour_when_new_members_outnumber_its_usual_name():
+    world, paper, _ = two_smiths()
+    run = WholeRun(world.problem())
+    new = [node for _ in range(6) for node in paper("John Smith", "Ada K. Lovelace")]
+    problem = world.problem()
+    nodes = NewNodes(run.snapshot, run.weights, problem, {"Author": new})
+    local = nodes.beside({"Author": nodes.similar_clusters("Author", np.zeros(0, np.int64))})
+    rule, before = local.rules["Author"], local.stand_ins.copy()
+    merge_in_rounds([rule], local.stand_ins)
+    [place] = local.places["Author"].nodes.places(problem.graph.numbers(new[-1:]))
+    earlier = np.flatnonzero(rule.pooled.labels == rule.pooled.labels[place])[-1]
+    assert rule.data.sizes[earlier] == 4
+    assert local.stand_ins[rule.data.items[place]] == before[rule.data.items[earlier]]
