@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reldc_neo4j.compute.arrays import Floats, Ints
-from reldc_neo4j.errors import DataError
+from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.graph.graph import Graph, number_values
+from reldc_neo4j.graph.link_pages import LinkPage, checked_weights, joined_columns
 
 
 class GraphBuilder:
@@ -19,8 +18,7 @@ class GraphBuilder:
         self._weight_property = weight_property
         self._numbers: dict[str, int] = {}
         self._label_runs: list[tuple[tuple[str, ...], int]] = []
-        nothing = np.zeros(0, np.int64)
-        self._pages: list[tuple[NDArray[Any], ...]] = [(nothing, nothing, nothing, np.zeros(0), nothing > 0)]
+        self._pages: list[LinkPage] = []
 
     def add_nodes(self, labels: Iterable[str], element_ids: Sequence[str]) -> None:
         first = len(self.element_ids)
@@ -37,15 +35,9 @@ class GraphBuilder:
         guessed: Sequence[int] = (),
     ) -> None:
         """Leaves out those that touch an unknown node. `guessed` holds places in the page."""
-        starts, ends = self._number(sources), self._number(targets)
-        checked = (
-            np.ones(len(starts)) if weights is None else checked_weights(name, self._weight_property, weights)
-        )
-        flags = np.zeros(len(starts), np.bool_)
-        flags[list(guessed)] = True
-        types = np.full(len(starts), self.type_names.index(name))
-        known = (starts >= 0) & (ends >= 0)
-        self._pages.append(tuple(column[known] for column in (starts, ends, types, checked, flags)))
+        checked = None if weights is None else checked_weights(name, self._weight_property, weights)
+        ends = self._number(sources), self._number(targets)
+        self._pages.append(LinkPage.of(self.type_names.index(name), *ends, checked, guessed))
 
     def add_border(
         self, name: str, outgoing: bool, element_ids: Sequence[str], weights: Sequence[Any], counts: Ints
@@ -56,35 +48,17 @@ class GraphBuilder:
         self.element_ids += [""] * len(leaves)
         self._label_runs.append(((), len(leaves)))
         ends = (inside, leaves) if outgoing else (leaves, inside)
-        types = np.full(len(leaves), self.type_names.index(name))
-        self._pages.append(
-            (
-                *ends,
-                types,
-                np.repeat(checked_weights(name, self._weight_property, weights), counts),
-                leaves < 0,
-            )
-        )
+        checked = np.repeat(checked_weights(name, self._weight_property, weights), counts)
+        self._pages.append(LinkPage.of(self.type_names.index(name), *ends, checked))
 
     def build(self) -> Graph:
         label_sets, runs = number_values([labels for labels, _ in self._label_runs])
         node_labels = np.repeat(runs, np.array([size for _, size in self._label_runs], np.int64))
-        columns = (np.concatenate(pages) for pages in zip(*self._pages, strict=True))
-        return Graph(self.element_ids, label_sets, node_labels, self.type_names, *columns)
+        return Graph(self.element_ids, label_sets, node_labels, self.type_names, *joined_columns(self._pages))
 
     def _number(self, element_ids: Sequence[str]) -> Ints:
         known = self._numbers
         return np.array([known.get(element_id, -1) for element_id in element_ids], np.int64)
-
-
-def checked_weights(type_name: str, weight_property: str | None, weights: Sequence[Any]) -> Floats:
-    for weight in weights:
-        if weight is not None and (type(weight) not in (int, float) or not 0 <= weight <= 1):
-            raise DataError(
-                f"A {type_name} relationship has {weight_property} = {weight!r}."
-                " A weight must be a number in [0, 1]. Mend it, or remove 'weight' from [graph]."
-            )
-    return np.array([1.0 if weight is None else weight for weight in weights], np.float64)
 
 
 def graph_of(nodes: Iterable[tuple[str, tuple[str, ...]]], links: Iterable[tuple[str, str, str]]) -> Graph:

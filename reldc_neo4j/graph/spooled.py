@@ -3,26 +3,15 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints
+from reldc_neo4j.compute.arrays import Bools, Int32s, Ints
 from reldc_neo4j.compute.keys import KeyIndex, text_keys
 from reldc_neo4j.compute.spool import Spool
-from reldc_neo4j.graph.builder import checked_weights
 from reldc_neo4j.graph.graph import Graph, NodeTable
-
-
-class LinkPage(NamedTuple):
-    sources: Int32s
-    targets: Int32s
-    types: Int32s
-    weights: Floats
-    guessed: Bools
-
-    def keeping(self, links: Bools) -> "LinkPage":
-        return LinkPage._make(column[links] for column in self)
+from reldc_neo4j.graph.link_pages import LinkPage, checked_weights, joined_columns
 
 
 class SpooledGraph:
@@ -51,17 +40,9 @@ class SpooledGraph:
         weights: Sequence[Any] | None = None,
         guessed: Sequence[int] = (),
     ) -> None:
-        starts, ends = (self.numbers(own).astype(np.int32) for own in (sources, targets))
-        page = LinkPage(
-            starts,
-            ends,
-            np.full(len(starts), self.type_names.index(name), np.int32),
-            np.ones(len(starts))
-            if weights is None
-            else checked_weights(name, self._weight_property, weights),
-            np.isin(np.arange(len(starts)), guessed),
-        )
-        self.links.append(page.keeping((starts >= 0) & (ends >= 0)))
+        checked = None if weights is None else checked_weights(name, self._weight_property, weights)
+        ends = self.numbers(sources), self.numbers(targets)
+        self.links.append(LinkPage.of(self.type_names.index(name), *ends, checked, guessed))
 
     @cached_property
     def _index(self) -> KeyIndex:
@@ -101,8 +82,7 @@ class SpooledGraph:
         for page in self.links:
             starts, ends = (self.node_labels[own].astype(np.int64) for own in (page.sources, page.targets))
             codes = np.union1d(codes, starts * count + ends)
-        sources, targets = (own.astype(np.int32) for own in np.divmod(codes, max(count, 1)))
-        links = LinkPage(sources, targets, 0 * sources, np.ones(len(codes)), codes < 0)
+        links = LinkPage.of(0, *np.divmod(codes, max(count, 1)), None)
         return self._graph([""] * count, np.arange(count, dtype=np.int32), [links])
 
     def cut(self, nodes: Bools, complete: Bools | None = None) -> Graph:
@@ -121,14 +101,8 @@ class SpooledGraph:
         return self._graph(element_ids, self.node_labels[nodes], pages)
 
     def _graph(self, element_ids: list[str], labels: Int32s, pages: list[LinkPage]) -> Graph:
-        nothing = np.zeros(0, np.int64)
-        columns = zip((nothing, nothing, nothing, np.zeros(0), nothing > 0), *pages, strict=True)
         return Graph(
-            element_ids,
-            self.label_sets,
-            labels.astype(np.int64),
-            self.type_names,
-            *map(np.concatenate, columns),
+            element_ids, self.label_sets, labels.astype(np.int64), self.type_names, *joined_columns(pages)
         )
 
 
