@@ -132,6 +132,8 @@ def _describe_context(whole: WeighedGraph, kind: int, graph: Graph, values: Mapp
 
 
 class _NewWeigher(AutoWeigher):
+    mixes_every_kind = True
+
     def __init__(
         self,
         whole: WeighedGraph,
@@ -151,13 +153,10 @@ class _NewWeigher(AutoWeigher):
             task, replace(whole.settings, threads=1), whole.model.model_copy(update=parts), prepared
         )
 
-    def _needs_mixture(self, kind: int) -> bool:
-        return True
-
-    def _mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
+    def mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
         return _NewMixture(self._prepared, kind, agreements, self._whole, self._numbers)
 
-    def _graph_features(self, kind: int) -> GraphFeatures:
+    def graph_features(self, kind: int) -> GraphFeatures:
         return NewFeatures(self._prepared, kind, self._whole.walks[kind], self._numbers, self._context)
 
 

@@ -31,6 +31,8 @@ class _KeptFeatures(GraphFeatures):
 
 
 class WeighedGraph(AutoWeigher):
+    mixes_every_kind = True
+
     def __init__(
         self, task: ResolveTask, settings: ResolveSettings, model: TrainedModel, progress: Progress
     ) -> None:
@@ -56,10 +58,7 @@ class WeighedGraph(AutoWeigher):
         before, after = (one.all_references.choices for one in (self.task.prepared, self.prepared))
         return set(np.unique(after.kinds[before.contexts != after.contexts]).tolist())
 
-    def _needs_mixture(self, kind: int) -> bool:
-        return True
-
-    def _graph_features(self, kind: int) -> GraphFeatures:
+    def graph_features(self, kind: int) -> GraphFeatures:
         source = FeatureSource(self._prepared, kind, self.rankers[kind].plan, self._settings.threads)
         features = _KeptFeatures(source, self._training_graph)
         self.walks[kind] = features.walks

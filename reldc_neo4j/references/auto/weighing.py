@@ -54,6 +54,10 @@ def _by_kind(prepared: PreparedReferences, parts: Sequence[Part]) -> dict[int, P
 
 
 class AutoWeigher:
+    """The weighers in `asking` keep or replace what `graph_features` and `mixture_weigher` make."""
+
+    mixes_every_kind = False  # also those without a reference in doubt
+
     def __init__(
         self,
         task: ResolveTask,
@@ -68,21 +72,18 @@ class AutoWeigher:
         agreements = task.references.agreements[prepared.places]
         self._mixture_shares = {kind: mixture_share(self.rankers.get(kind)) for kind in self._mixtures}
         self._by_mixture = {
-            kind: self._mixture_weigher(kind, agreements)
+            kind: self.mixture_weigher(kind, agreements)
             for kind, share in self._mixture_shares.items()
-            if share and self._needs_mixture(kind)
+            if share and (self.mixes_every_kind or kind in choices.kinds[~prepared.settled])
         }
         self._rows = np.flatnonzero(~prepared.settled)
         self._places = take_rows(choices.starts, self._rows)[1]
         self._training_graph, self._rankings = prepared.unsettled(), dict[int, Ranking]()
 
-    def _needs_mixture(self, kind: int) -> bool:
-        return kind in self._prepared.all_references.choices.kinds[~self._prepared.settled]
-
-    def _mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
+    def mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
         return MixtureWeigher(self._prepared, kind, agreements)
 
-    def _graph_features(self, kind: int) -> GraphFeatures:
+    def graph_features(self, kind: int) -> GraphFeatures:
         source = FeatureSource(self._prepared, kind, self.rankers[kind].plan, self._settings.threads)
         return GraphFeatures(source, self._training_graph)
 
@@ -182,7 +183,7 @@ class AutoWeigher:
     def _rounds(
         self, kind: int, progress: Progress, score_last: bool = True, scorer: MakeScorer | None = None
     ) -> Iterator[Ranking]:
-        return rank(self._graph_features(kind), kind, self.rankers[kind], progress, score_last, scorer)
+        return rank(self.graph_features(kind), kind, self.rankers[kind], progress, score_last, scorer)
 
     def _iteration(self, before: Floats, last: bool) -> IterationResult:
         prepared, training_graph, references = (
