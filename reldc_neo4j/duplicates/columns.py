@@ -1,6 +1,6 @@
 """The columns that every method compares: the properties of `match`, joined where several are one value."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from reldc_neo4j.duplicates.problem import RuleNodes
@@ -42,6 +42,16 @@ def compared_columns(nodes: RuleNodes) -> list[ComparedColumn]:
         whole = read_column(nodes, " + ".join(names), "person", ColumnSource(None, list(parts)))
         columns = _fill_or_replace(nodes, columns, names, whole)
     return _with_positions(nodes, columns)
+
+
+def columns_or_blank(nodes: RuleNodes) -> list[ComparedColumn]:
+    """At least one, also for a rule that has only embeddings."""
+    return compared_columns(nodes) or [ComparedColumn("", "text", [None] * len(nodes))]
+
+
+def first_of_kinds(columns: list[ComparedColumn], kinds: Collection[str]) -> ComparedColumn:
+    """Or else the first of all."""
+    return next((column for column in columns if column.kind in kinds), columns[0])
 
 
 def read_column(nodes: RuleNodes, name: str, kind: Kind, source: ColumnSource) -> ComparedColumn:

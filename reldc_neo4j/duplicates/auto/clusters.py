@@ -1,22 +1,15 @@
-"""A rule's clusters at one moment, with all that their members have pooled, and the evidence between them."""
+"""A rule's clusters at one moment: their candidates, and the evidence between them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, distinct_pairs
-from reldc_neo4j.compute.sparse import (
-    Matrix,
-    as_rows,
-    membership,
-    split_columns,
-    unit_rows,
-)
+from reldc_neo4j.compute.sparse import Matrix, as_rows, membership, split_columns, unit_rows
 from reldc_neo4j.compute.threads import alongside
 from reldc_neo4j.duplicates.auto import candidates
-from reldc_neo4j.duplicates.auto.barriers import Barriers, parted, pooled_values
+from reldc_neo4j.duplicates.auto.barriers import Barriers, parted
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.embeddings import EmbeddingComparison
 from reldc_neo4j.duplicates.auto.features import Evidence
@@ -24,77 +17,13 @@ from reldc_neo4j.duplicates.auto.namesakes import Namesakes, estimate_namesakes,
 from reldc_neo4j.duplicates.auto.neighbour_evidence import NeighbourComparison, member_variety
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 from reldc_neo4j.duplicates.auto.other_names import OTHER_NAMES, other_name_log_odds
+from reldc_neo4j.duplicates.auto.pooled import CLOSEST, MANY_PLACES, Pooled
 from reldc_neo4j.duplicates.auto.property_evidence import PropertyComparison
-from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords, RecordComparison
+from reldc_neo4j.duplicates.auto.record_evidence import RecordComparison
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.size_prior import MANY_NAMES, size_log_odds, usual_name_count
 from reldc_neo4j.duplicates.problem import no_pairs
 from reldc_neo4j.matching.retrieval import Nearest, SimilarityIndex, budget_for
-
-_CLOSEST = 3
-_MANY_PLACES = 20_000  # from here, a second thread pays
-
-
-@dataclass(frozen=True, eq=False)
-class Pooled:
-    """Each matrix has a row for each cluster: the sum of its members' rows."""
-
-    labels: Ints  # the cluster of each place, numbered in the order of their first places
-    records: Matrix
-    values: list[Matrix]  # for each field
-    items: list[Matrix]  # for each channel
-    sorts: Matrix
-    groups: Matrix
-    required: Ints  # as in `Barriers`
-    nearest: NearestRecords
-    wrong_pairs: Floats  # the expected number inside each cluster, by the chances of its merges
-
-    @classmethod
-    def of_places(cls, data: RuleData, records: Matrix) -> "Pooled":
-        count = len(data)
-        values = [measurer.field.of_place for measurer in data.measurers]
-        items = [channel.items for channel in data.channels]
-        return cls(
-            np.arange(count),
-            records,
-            values,
-            items,
-            data.sorts,
-            data.groups,
-            data.required,
-            NearestRecords(np.full((count, _CLOSEST + 1), -1), np.zeros((count, 0), np.float32)),
-            np.zeros(count),
-        )
-
-    def merged(self, hosts: Ints, wrong_pairs: Floats | float = 0.0) -> tuple["Pooled", Ints]:
-        """Joins the clusters with equal `hosts`. Also returns the new number of each old cluster."""
-        _, firsts, numbers = np.unique(hosts, return_index=True, return_inverse=True)
-        numbers, firsts = np.argsort(np.argsort(firsts))[numbers], np.sort(firsts)
-        members = Matrix(membership(numbers, len(firsts)).T)
-        closest = np.append(numbers, -1)[self.nearest.clusters[firsts]]
-        for slot in range(1, closest.shape[1]):
-            closest[(closest[:, :slot] == closest[:, slot, None]).any(axis=1), slot] = -1
-        closest[closest == np.arange(len(firsts))[:, None]] = -1
-
-        def summed(*parts: Matrix) -> list[Matrix]:
-            return [Matrix(members @ part) for part in parts]
-
-        (records, sorts, *values), (groups, *items) = alongside(
-            partial(summed, self.records, self.sorts, *self.values),
-            partial(summed, self.groups, *self.items),
-            len(self.labels) > _MANY_PLACES,
-        )
-        return Pooled(
-            numbers[self.labels],
-            records,
-            values,
-            items,
-            sorts,
-            groups,
-            pooled_values(self.required, numbers, len(firsts)),
-            NearestRecords(closest, self.nearest.beyond[firsts]),
-            np.asarray(np.bincount(numbers, self.wrong_pairs + wrong_pairs), np.float64),
-        ), numbers
 
 
 class ClusterState:
@@ -109,7 +38,7 @@ class ClusterState:
         self.doubts = pooled.wrong_pairs / np.maximum(self.sizes * (self.sizes - 1) / 2, 1)
         self.barriers = Barriers(as_rows(pooled.groups), pooled.required)
         self.is_exclusive: Bools = np.bincount(pooled.labels, data.is_exclusive, len(self.sizes)) > 0
-        self._is_large = len(data) > _MANY_PLACES
+        self._is_large = len(data) > MANY_PLACES
         by_values, self.neighbours = alongside(self._compare_values, self._compare_neighbours, self._is_large)
         self.records, self._properties = by_values
         self.embeddings = [
@@ -138,7 +67,7 @@ class ClusterState:
 
     def decoys(self) -> Ints:
         """Each cluster of a source, with the most similar one that it cannot be."""
-        pairs = np.column_stack([np.arange(len(self.sizes)), self.pooled.nearest.clusters[:, _CLOSEST]])
+        pairs = np.column_stack([np.arange(len(self.sizes)), self.pooled.nearest.clusters[:, CLOSEST]])
         return np.compress((pairs[:, 1] >= 0) & self.is_exclusive[pairs].all(axis=1), pairs, axis=0)
 
     def find_candidates(self, grown: Bools, moved: Bools) -> Ints:
@@ -156,7 +85,7 @@ class ClusterState:
         if len(queries := np.flatnonzero(grown)):
             nearest = self._search(self.records, queries, count)
             self.pooled.nearest.clusters[queries] = np.column_stack(
-                [nearest.rows[:, :_CLOSEST], nearest.excluded]
+                [nearest.rows[:, :CLOSEST], nearest.excluded]
             )
             found.append(candidates.as_pairs(queries, nearest))
             for number, counts in enumerate(self.pooled.values):

@@ -27,7 +27,7 @@ from reldc_neo4j.compute.sparse import (
 from reldc_neo4j.duplicates.auto.fillers import find_fillers
 from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
 from reldc_neo4j.duplicates.auto.statistics import Statistics
-from reldc_neo4j.duplicates.columns import ColumnSource, ComparedColumn, compared_columns
+from reldc_neo4j.duplicates.columns import ColumnSource, ComparedColumn, columns_or_blank
 from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching.alignment import spell_out
@@ -121,7 +121,7 @@ class RuleValues:
 
 def read_values(nodes: RuleNodes) -> RuleValues:
     numbers, statistics = dict[str, int](), Statistics()
-    given = compared_columns(nodes) or [ComparedColumn("", "text", [None] * len(nodes))]
+    given = columns_or_blank(nodes)
     columns = restore_misplaced(given)
     moved = (sum(map(is_not, old.values, new.values)) for old, new in zip(given, columns, strict=True))
     statistics.total(RESTORED, 0 if columns is given else max(moved))

@@ -9,11 +9,11 @@ from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.channels import Surroundings
-from reldc_neo4j.duplicates.auto.clusters import Pooled
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
 from reldc_neo4j.duplicates.auto.rule_data import rule_data
 from reldc_neo4j.duplicates.auto.scored_round import ScoredRound

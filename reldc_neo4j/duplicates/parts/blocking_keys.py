@@ -8,7 +8,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints, rows_of, starts_of, take_rows
 from reldc_neo4j.compute.keys import text_keys, within
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS
-from reldc_neo4j.duplicates.columns import ComparedColumn, compared_columns
+from reldc_neo4j.duplicates.columns import ComparedColumn, columns_or_blank, first_of_kinds
 from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching.compare import COMPARERS
@@ -29,14 +29,10 @@ class BlockingKeys(NamedTuple):
     names: Ints  # for each node, a key that its namesakes share; 0 without a name
 
 
-def naming_column(columns: list[ComparedColumn]) -> ComparedColumn:
-    return next((column for column in columns if column.kind in NAMING_KINDS), columns[0])
-
-
 def blocking_keys(nodes: RuleNodes) -> BlockingKeys:
     """The holders are `nodes.nodes`. No two rules or scopes share a key."""
-    columns = compared_columns(nodes) or [ComparedColumn("", "text", [None] * len(nodes))]
-    naming = naming_column(columns)
+    columns = columns_or_blank(nodes)
+    naming = first_of_kinds(columns, NAMING_KINDS)
     scopes = required_keys(nodes)[:, -1] if nodes.rule.scope else np.zeros(len(nodes), np.int64)
     tiers = COMPARERS[naming.kind].tiers
 

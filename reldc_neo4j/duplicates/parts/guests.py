@@ -7,8 +7,8 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools
 from reldc_neo4j.config import DuplicateRule
-from reldc_neo4j.duplicates.columns import compared_columns
-from reldc_neo4j.duplicates.parts.blocking_keys import naming_column
+from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS
+from reldc_neo4j.duplicates.columns import compared_columns, first_of_kinds
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart
 from reldc_neo4j.duplicates.problem import Guests, Problem, RuleNodes
 from reldc_neo4j.graph import NodeTable
@@ -30,7 +30,7 @@ def with_guests(problem: Problem, part: GraphPart, neighbours: Mapping[str, Node
         _, firsts, of_node = np.unique(names, return_index=True, return_inverse=True)
         named = RuleNodes(own.name, own.rule, problem.graph.numbers(table.element_ids), table.columns)
         columns = compared_columns(named) if len(named) else []
-        column = naming_column(columns) if columns else None
+        column = first_of_kinds(columns, NAMING_KINDS) if columns else None
         guests[own.name] = Guests(
             nodes,
             np.where(names == 0, nodes, nodes[firsts][of_node]),

@@ -9,10 +9,10 @@ from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.keys import KeyedEntries, KeyedRows, KeyIndex, entries_of
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.duplicates.auto.channels import Channel
-from reldc_neo4j.duplicates.auto.clusters import Pooled
 from reldc_neo4j.duplicates.auto.embeddings import read_embeddings
 from reldc_neo4j.duplicates.auto.fields import Field, RuleValues, read_field
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords
 from reldc_neo4j.duplicates.auto.rule_data import RuleData, name_keys
 from reldc_neo4j.duplicates.auto.statistics import RecalledStatistics

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from reldc_neo4j.duplicates.columns import ComparedColumn, compared_columns
+from reldc_neo4j.duplicates.columns import columns_or_blank, first_of_kinds
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching import Kind
 from reldc_neo4j.matching.compare import COMPARERS, forms_of
@@ -64,8 +64,8 @@ def read_attributes(nodes: RuleNodes) -> list[PropertyValues]:
 
     The papers know no embeddings, so those are left out.
     """
-    columns = compared_columns(nodes) or [ComparedColumn("", "text", [None] * len(nodes))]
-    naming = next((one for one in columns if one.kind in ("person", "organization", "text")), columns[0])
+    columns = columns_or_blank(nodes)
+    naming = first_of_kinds(columns, ("person", "organization", "text"))
     return [PropertyValues(*one[:3]) for one in (naming, *(one for one in columns if one is not naming))]
 
 
