@@ -38,6 +38,16 @@ def alongside(one: Callable[[], T], other: Callable[[], R], is_long: bool) -> tu
         return one(), second.result()
 
 
+def one_ahead(items: Iterator[T]) -> Iterator[T]:
+    """Takes the next item in another thread while the caller uses one. No item may be None."""
+    with ThreadPoolExecutor(1) as pool:
+        item = next(items, None)
+        while item is not None:
+            following = pool.submit(next, items, None)
+            yield item
+            item = following.result()
+
+
 def in_threads(work: Callable[[T], R], items: Iterable[T], threads: int | None = None) -> Iterator[R]:
     """The results in the order of the items. Ctrl-C waits only for the items under way."""
     if threads == 1:

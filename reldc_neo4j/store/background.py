@@ -73,16 +73,17 @@ def _under_this_lock(database: Database, write: Callable[[T], R]) -> Callable[[T
 
 
 def writing_each(
-    database: Database, results: Iterator[T], writes_of: Callable[[T], Iterator[int]]
+    database: Database, parts: Iterator[T], writes_of: Callable[[T], Iterator[int]]
 ) -> Iterator[None]:
-    """Writes each result while the next is computed, and yields whenever one is written."""
-    # Only its writes hold a result, so it is freed as soon as they end.
-    all_writes = map(writes_of, results)
-    writes = next(all_writes, None)
-    while writes is not None:
+    """Writes each part while the next is taken, and yields whenever one is written.
+
+    `writes_of` is called when the part before is written and freed, so it may take much memory.
+    """
+    part = next(parts, None)
+    while part is not None:
+        writes, part = writes_of(part), None
         with writing_meanwhile(database, writes):
-            following = next(all_writes, None)
+            part = next(parts, None)
         for _ in writes:
             pass
-        writes = following
         yield

@@ -1,4 +1,5 @@
 import threading
+import weakref
 
 import pytest
 
@@ -32,6 +33,32 @@ def test_each_result_is_written_in_order_while_the_next_is_computed(database):
     with writer_lock(database, "dedupe"):
         assert sum(1 for _ in writing_each(database, results(), writes)) == 3
     assert written == [0, 1, 2, 10, 11, 12, 20, 21, 22]
+
+
+def test_a_part_is_written_and_freed_before_the_work_on_the_next_begins(database):
+    class Part:
+        pass
+
+    alive, written = weakref.WeakSet(), []
+
+    def parts():
+        for _ in range(3):
+            alive.add(part := Part())
+            yield part
+            del part
+
+    def pages(part):
+        yield 1
+        written.append(True)
+
+    def writes(part):
+        seen.append((len(alive), len(written)))
+        return pages(part)
+
+    seen = []
+    with writer_lock(database, "dedupe"):
+        list(writing_each(database, parts(), writes))
+    assert seen == [(1, 0), (1, 1), (1, 2)]
 
 
 def test_nothing_is_written_in_the_background_once_the_lock_is_lost(database, cypher):

@@ -1,8 +1,8 @@
 """Clusters by `auto` a graph that is beyond the memory budget, here or on a cluster's workers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, starmap
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Bools
 from reldc_neo4j.compute.garbage import release_memory
 from reldc_neo4j.compute.memory import fits_whole, parse_size, part_bytes
+from reldc_neo4j.compute.threads import one_ahead
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
@@ -18,7 +19,7 @@ from reldc_neo4j.duplicates.methods import solve_by_auto
 from reldc_neo4j.duplicates.parts.guests import guests_of, with_guests
 from reldc_neo4j.duplicates.parts.sizes import node_bytes, peak_bytes
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes
-from reldc_neo4j.duplicates.problem import rule_properties
+from reldc_neo4j.duplicates.problem import Problem, rule_properties
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
@@ -59,12 +60,28 @@ class _ClusterJob(NamedTuple):
     model: DuplicateModel | None
 
 
-def _cluster_part(job: _ClusterJob) -> tuple[PartResult, DuplicateModel]:
-    read = job.read
-    problem = with_guests(read.problem(job.part.graph, read.tables, job.titles), job.part, job.neighbours)
-    solution = solve_by_auto(problem, job.settings, model=job.model)
+class _PreparedPart(NamedTuple):
+    problem: Problem
+    read: RuleTables
+    settings: AutoSettings
+    model: DuplicateModel | None
+
+
+def _prepare(job: _ClusterJob) -> _PreparedPart:
+    problem = job.read.problem(job.part.graph, job.read.tables, job.titles)
+    return _PreparedPart(with_guests(problem, job.part, job.neighbours), job.read, job.settings, job.model)
+
+
+def _solve(part: _PreparedPart) -> tuple[PartResult, DuplicateModel]:
+    problem, read, settings, model = part
+    release_memory()
+    solution = solve_by_auto(problem, settings, model=model)
     tables = {nodes.name: problem.table(nodes) for nodes in problem.rules}
-    return PartResult(read, tables, solution.clustering(job.settings.precision)), solution.model
+    return PartResult(read, tables, solution.clustering(settings.precision)), solution.model
+
+
+def _cluster_part(job: _ClusterJob) -> tuple[PartResult, DuplicateModel]:
+    return _solve(_prepare(job))
 
 
 @dataclass(frozen=True)
@@ -89,17 +106,22 @@ class RunInParts:
             f"The graph is beyond --memory {self.memory}, so it is clustered in {count:,} parts."
         )
         writer = PartWriter(self.database, self.config, run, batch_size)
+
+        def writes(part: PartResult | _PreparedPart) -> Iterator[int]:
+            return writer.writes(_solve(part)[0] if isinstance(part, _PreparedPart) else part)
+
         with self.progress.step("Clustering and writing the parts", count) as advance:
-            for _ in writing_each(
-                self.database, self._cluster(nodes, parts, count, model, run), writer.writes
-            ):
+            for _ in writing_each(self.database, self._cluster(nodes, parts, count, model, run), writes):
                 advance(1)
         return writer.finish(nodes.graph, self.progress)
 
     def _cluster(
         self, nodes: SpooledNodes, parts: np.ndarray, count: int, given: DuplicateModel | None, run: str
-    ) -> Iterator[PartResult]:
-        """The first part holds the verdicts, and the others go by what it has learned from them."""
+    ) -> Iterator[PartResult | _PreparedPart]:
+        """The first part holds the verdicts, and the others go by what it has learned from them.
+
+        Without workers those are only prepared: solving one leaves no room for the writes of another.
+        """
         cluster = self.workers.map_parts if self.workers else map
         [(first, learned)] = cluster(_cluster_part, self._jobs(nodes, parts, range(1), given))
         signature = model_signature(self.config, self.settings.attributes_only)
@@ -107,20 +129,29 @@ class RunInParts:
         yield first
         del first  # it takes memory
         model = learned.model_copy(update={"rules": given.rules if given else {}})
-        yield from map(
-            itemgetter(0), cluster(_cluster_part, self._jobs(nodes, parts, range(1, count), model))
-        )
+        jobs = self._jobs(nodes, parts, range(1, count), model)
+        if self.workers:
+            yield from map(itemgetter(0), self.workers.map_parts(_cluster_part, jobs))
+        else:
+            yield from map(_prepare, jobs)
 
     def _spool(self) -> SpooledNodes:
         with self.progress.step("Reading the graph"):
             nodes = SpooledNodes(spool_graph(self.database, self.schema, with_constraints(self.config)))
         with self.progress.step("Reading the nodes", nodes.graph.node_count) as advance:
-            for labels, page in nodes.graph.node_pages():
-                for name, rule in self.config.duplicates.items():
-                    if not set(labels).isdisjoint(rule.all_labels):
-                        nodes.add(name, rule, self._values(rule, list(page)))
-                advance(len(page))
+            for size, tables in one_ahead(starmap(self._read_page, nodes.graph.node_pages())):
+                for name, table in tables.items():
+                    nodes.add(name, self.config.duplicates[name], table)
+                advance(size)
         return nodes
+
+    def _read_page(self, labels: Sequence[str], page: Sequence[str]) -> tuple[int, dict[str, NodeTable]]:
+        """Its size, and its values under each rule that it falls under."""
+        return len(page), {
+            name: self._values(rule, list(page))
+            for name, rule in self.config.duplicates.items()
+            if not set(labels).isdisjoint(rule.all_labels)
+        }
 
     def _jobs(
         self, nodes: SpooledNodes, parts: np.ndarray, numbers: range, model: DuplicateModel | None
