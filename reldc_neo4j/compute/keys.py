@@ -12,6 +12,7 @@ from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, column_counts
 
 _FNV_PRIME, _SHIFT, _ONE = np.uint64(0x100000001B3), np.uint64(29), np.uint64(1)
+_TEXTS_AT_ONCE = 4096
 
 
 class TextList(NamedTuple):
@@ -23,12 +24,15 @@ class TextList(NamedTuple):
     @classmethod
     def of(cls, texts: Iterable[str]) -> Self:
         texts = list(texts)
-        utf8 = np.frombuffer(bytearray("".join(texts), "utf-8", "surrogatepass"), np.uint8)
-        starts = starts_of(np.fromiter(map(len, texts), np.int64, len(texts)))
-        if len(utf8) > starts[-1]:
-            # From characters to bytes. A byte 10xxxxxx continues a character.
-            starts = np.append(np.flatnonzero(utf8 >> 6 != 2), len(utf8))[starts]
-        return cls(starts, utf8)
+        utf8, sizes = bytearray(), np.empty(len(texts), np.int64)
+        for first in range(0, len(texts), _TEXTS_AT_ONCE):
+            page = texts[first : first + _TEXTS_AT_ONCE]
+            joined = "".join(page)
+            utf8 += _encoded(joined)
+            sizes[first : first + len(page)] = list(
+                map(len, page if joined.isascii() else map(_encoded, page))
+            )
+        return cls(starts_of(sizes), np.frombuffer(utf8, np.uint8))
 
     def take(self, rows: Ints) -> list[str]:
         bounds = zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), strict=True)
@@ -38,6 +42,10 @@ class TextList(NamedTuple):
         hashes = np.empty(len(self.starts) - 1, np.uint64)
         _hash_texts(self.starts, self.utf8, hashes)
         return scramble(hashes.view(np.int64))
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode("utf-8", "surrogatepass")
 
 
 @kernel

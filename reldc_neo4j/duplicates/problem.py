@@ -137,8 +137,8 @@ def make_problem(
     # Where nothing tells two nodes apart, their neighbours under the later rules follow in the same order.
     for name in sorted(config.duplicates)[:-1]:
         by_key = _individualized(graph, by_key, numbers[name][numbers[name] >= 0])
-    order = np.lexsort((by_key, by_content, by_text))
-    whole, new_numbers, rules = renumbered(graph, order), np.append(np.argsort(order), -1), []
+    whole, new_numbers = renumbered(graph, np.lexsort((by_key, by_content, by_text)))
+    new_numbers, rules = np.append(new_numbers, -1), []  # a node that is not in the graph stays at -1
     for name, rule in sorted(config.duplicates.items()):
         nodes = _rule_nodes(name, rule, tables[name], new_numbers[numbers[name]])
         same, different = (list((pairs or {}).get(name, ())) for pairs in (must_link, cannot_link))
@@ -174,8 +174,6 @@ def pairs_of_places(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, s
 
 
 def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
-    if not pairs:  # spares a large graph its index of element ids
-        return no_pairs()
     places = pairs_of_places(graph, nodes, pairs)
     # A verdict may be older than the rule's `scope`.
     return np.unique(np.sort(places[np.equal(*nodes.scopes[places].T)], axis=1), axis=0)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
-from reldc_neo4j.graph.graph import Graph, number_values
+from reldc_neo4j.graph.graph import Graph, look_up, number_values
 from reldc_neo4j.graph.link_pages import LinkPage, checked_weights, joined_columns
 
 
@@ -36,14 +36,14 @@ class GraphBuilder:
     ) -> None:
         """Leaves out those that touch an unknown node. `guessed` holds places in the page."""
         checked = None if weights is None else checked_weights(name, self._weight_property, weights)
-        ends = self._number(sources), self._number(targets)
+        ends = look_up(self._numbers, sources), look_up(self._numbers, targets)
         self._pages.append(LinkPage.of(self.type_names.index(name), *ends, checked, guessed))
 
     def add_border(
         self, name: str, outgoing: bool, element_ids: Sequence[str], weights: Sequence[Any], counts: Ints
     ) -> None:
         """Relationships that leave a subgraph. Each ends at a nameless leaf: it adds degree, and no path."""
-        inside = np.repeat(self._number(element_ids), counts)
+        inside = np.repeat(look_up(self._numbers, element_ids), counts)
         leaves = len(self.element_ids) + np.arange(len(inside))
         self.element_ids += [""] * len(leaves)
         self._label_runs.append(((), len(leaves)))
@@ -55,10 +55,6 @@ class GraphBuilder:
         label_sets, runs = number_values([labels for labels, _ in self._label_runs])
         node_labels = np.repeat(runs, np.array([size for _, size in self._label_runs], np.int64))
         return Graph(self.element_ids, label_sets, node_labels, self.type_names, *joined_columns(self._pages))
-
-    def _number(self, element_ids: Sequence[str]) -> Ints:
-        known = self._numbers
-        return np.array([known.get(element_id, -1) for element_id in element_ids], np.int64)
 
 
 def graph_of(nodes: Iterable[tuple[str, tuple[str, ...]]], links: Iterable[tuple[str, str, str]]) -> Graph:

@@ -35,8 +35,8 @@ def refine(graph: Graph, colours: Ints) -> Ints:
     return colours
 
 
-def renumbered(graph: Graph, order: Ints) -> Graph:
-    """Node `order[i]` becomes node `i`, and the relationships are sorted."""
+def renumbered(graph: Graph, order: Ints) -> tuple[Graph, Ints]:
+    """Node `order[i]` becomes node `i`, and the relationships are sorted. Also returns the new numbers."""
     numbers = np.argsort(order)
     sources, targets = numbers[graph.sources], numbers[graph.targets]
     links = np.lexsort((graph.guessed, graph.weights, targets, sources, graph.types))
@@ -50,7 +50,7 @@ def renumbered(graph: Graph, order: Ints) -> Graph:
         graph.types[links],
         graph.weights[links],
         graph.guessed[links],
-    )
+    ), numbers
 
 
 def text_hashes(texts: Sequence[str]) -> Ints:

@@ -1,6 +1,6 @@
 """The user's nodes and the relationships that count as evidence."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, repeat
@@ -62,7 +62,8 @@ class Graph:
 
     def numbers(self, element_ids: Iterable[str]) -> Ints:
         """The number of each node; -1 for one that is not in the graph."""
-        return np.fromiter(map(self._numbers.get, element_ids, repeat(-1)), np.int64)
+        wanted = list(element_ids)
+        return look_up(self._numbers if wanted else {}, wanted)  # no ids spare a large graph its index
 
     def has_label(self, label: str) -> Bools:
         return np.array([label in labels for labels in self.label_sets], np.bool_)[self.node_labels]
@@ -132,6 +133,11 @@ class NodeValues:
 
     def has_any(self, labels: Iterable[str]) -> bool:
         return any(label in self.labels for label in labels)
+
+
+def look_up(numbers: Mapping[str, int], element_ids: Sequence[str]) -> Ints:
+    """-1 for an unknown node."""
+    return np.fromiter(map(numbers.get, element_ids, repeat(-1)), np.int64, len(element_ids))
 
 
 def number_values(values: Sequence[Any]) -> tuple[list[Any], Ints]:

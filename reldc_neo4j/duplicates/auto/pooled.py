@@ -47,6 +47,9 @@ class Pooled:
             np.zeros(count),
         )
 
+    def first_places(self) -> Ints:
+        return np.flatnonzero(np.diff(np.maximum.accumulate(self.labels), prepend=-1))
+
     def merged(self, hosts: Ints, wrong_pairs: Floats | float = 0.0) -> tuple["Pooled", Ints]:
         """Joins the clusters with equal `hosts`. Also returns the new number of each old cluster."""
         _, firsts, numbers = np.unique(hosts, return_index=True, return_inverse=True)

@@ -63,11 +63,11 @@ def with_rates(evidence: Sequence[Evidence], rates: Rates, count: int) -> list[E
     agrees, extended = _agreeing(evidence, count), []
     for one in evidence:
         width = one.features.shape[1]
-        own, features = rates.get(one.name), np.empty((width + RATE_FEATURES, len(one.rows)), np.float32)
-        features[:width], features[-1 if own else width :] = one.features.T, 0
-        if own:
+        features = np.zeros((width + RATE_FEATURES, len(one.rows)), np.float32)
+        features[:width] = one.features.T
+        if own := rates.get(one.name):
             by_level = _level_features(*map(tuple, (own.same, own.same_by_the_rest, own.different)))
-            by_level.take(_levels(one), axis=1, out=features[width:-1], mode="clip")
+            features[width:-1] = by_level.take(_levels(one), axis=1)
             # Properties that repeat each other, such as an address and its postcode, must count once.
             for number, other in enumerate(evidence):
                 if share := own.implied_by.get(other.name):

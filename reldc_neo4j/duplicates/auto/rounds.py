@@ -73,7 +73,8 @@ class RuleClustering:
 
         Equal names are one neighbour before they are known to be one entity, or no merge could start another.
         """
-        usual, of_cluster = largest_in_rows(self.pooled.values[0], 1), self.data.items[self.first_places()]
+        usual = largest_in_rows(self.pooled.values[0], 1)
+        of_cluster = self.data.items[self.pooled.first_places()]
         of_cluster[np.diff(usual.indptr) > 0] = self.data.name_items[usual.indices]
         # The neighbours that an earlier run stored know a cluster only as what it counted as then.
         earlier = np.flatnonzero(self.data.earlier_items >= 0)
@@ -85,9 +86,6 @@ class RuleClustering:
     def with_new_places(self) -> Bools:
         """For each cluster. Two clusters without one were left apart by an earlier run, which knew more."""
         return np.bincount(self.pooled.labels, self.data.earlier_items < 0, self.pooled.records.shape[0]) > 0
-
-    def first_places(self) -> Ints:
-        return np.flatnonzero(np.diff(np.maximum.accumulate(self.pooled.labels), prepend=-1))
 
     def score(self, all_stand_ins: Ints) -> ScoredRound:
         """Nothing is computed again unless a cluster has grown or a neighbour has merged."""
@@ -116,7 +114,7 @@ class RuleClustering:
         if observe:
             observe(scored, rows)
         if len(rows):
-            self.merges.append(Merges(self.first_places()[scored.pairs[rows]], scored.sureness(rows)))
+            self.merges.append(Merges(self.pooled.first_places()[scored.pairs[rows]], scored.sureness(rows)))
             wrong = state.sizes[scored.pairs[rows]].prod(axis=1) * expit(-scored.log_odds[rows])
             self.pooled, numbers = self.pooled.merged(
                 hosts, np.asarray(np.bincount(scored.pairs[rows, 0], wrong, len(hosts)), np.float64)

@@ -90,21 +90,17 @@ class NewNodes:
 
     def _scopes(self, name: str) -> Ints | None:
         """The key of the scope of each cluster in `states`."""
-        nodes = self.nodes[name]
-        return required_keys(nodes)[self._first_places(name), -1] if nodes.rule.scope else None
-
-    def _first_places(self, name: str) -> Ints:
-        return np.unique(self.states[name].pooled.labels, return_index=True)[1]
+        nodes, pooled = self.nodes[name], self.states[name].pooled
+        return required_keys(nodes)[pooled.first_places(), -1] if nodes.rule.scope else None
 
     def queries(self, name: str) -> Queries:
         return queries_of(self.states[name], self._scopes(name))
 
     def vectors(self, name: str) -> tuple[list[str], KeyedEntries]:
         """As an index takes them, with the element id of each row."""
-        nodes, ids = self.nodes[name].nodes[self._first_places(name)], self._problem.graph.element_ids
-        return [ids[node] for node in nodes.tolist()], entries_of(
-            *index_vectors(self.states[name], self._scopes(name))
-        )
+        state, ids = self.states[name], self._problem.graph.element_ids
+        nodes = self.nodes[name].nodes[state.pooled.first_places()]
+        return [ids[node] for node in nodes.tolist()], entries_of(*index_vectors(state, self._scopes(name)))
 
     def similar_clusters(self, name: str, dissolved: Ints) -> Ints:
         if not len(self.nodes[name]):

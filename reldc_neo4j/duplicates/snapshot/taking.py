@@ -46,7 +46,7 @@ def take_snapshot(
         final, node_keys = rule.latest, problem.node_keys[nodes.nodes]
         assert final is not None
         clusters = _clusters(
-            problem, nodes, final, item_keys[solution.stand_ins[nodes.nodes[rule.first_places()]]]
+            problem, nodes, final, item_keys[solution.stand_ins[nodes.nodes[rule.pooled.first_places()]]]
         )
         rows = KeyIndex.of(states[nodes.name].keys).find(node_keys)
         stored_nodes = StoredNodes(

@@ -80,7 +80,7 @@ def prepare_references(
 
     with_options = graph.adding("", choices.contexts[choices.owners], choices.options)
     order = np.argsort(content_colours(with_options, _contents(graph, references, properties)), kind="stable")
-    numbers, graph = np.argsort(order), renumbered(graph, order)
+    graph, numbers = renumbered(graph, order)
     options = numbers[choices.options]
     option_sums = np.bincount(choices.owners, scramble(options) >> 32, len(choices))
     texts = text_hashes([text or "" for text in references.texts])

@@ -10,7 +10,7 @@ from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.graph.spooled import SpooledGraph, SpooledTable
-from reldc_neo4j.store.database import Database, ResultRow
+from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow
 from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.pages import PAGE, evidence_node_ids, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.templates import Statement, any_of, statement
@@ -179,7 +179,9 @@ def read_absorbed(
     """The values that the members of merges had, each under the element id of its survivor."""
     query = statement("apply/absorbed" if survivors is None else "apply/absorbed_by")
     ids: Sequence[object] = node_ids(database, "ReldcOriginal") if survivors is None else survivors
-    if survivors and not database.read(statement("parts/count_links", type="RELDC_MERGED_INTO"))[0][0]:
+    # One count spares many pages where nothing was ever merged.
+    counting = statement("parts/count_links", type="RELDC_MERGED_INTO")
+    if len(survivors or ()) > BATCH_SIZE and not database.read(counting)[0][0]:
         ids = []
     return table_of(read_by_ids(database, query, ids, labels=labels, names=names), names)
 

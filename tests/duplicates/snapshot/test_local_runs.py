@@ -58,7 +58,7 @@ def test_pairs_that_stayed_apart_get_the_scores_of_the_whole_run(shape, tmp_path
     save_tree(tmp_path / "kept", run.snapshot)
     run.snapshot, rule = load_tree(tmp_path / "kept", SNAPSHOT_TYPES), run.solution.rules[label]
     for row in np.argsort(-rule.latest.log_odds)[:6]:
-        evidence = run.explain(label, *rule.first_places()[rule.latest.pairs[row]])
+        evidence = run.explain(label, *rule.pooled.first_places()[rule.latest.pairs[row]])
         assert evidence.outcome == "apart"
         assert evidence.probability == approx(expit(rule.latest.log_odds[row]), abs=0.005, rel=0.02)
 
