@@ -5,12 +5,18 @@ import resource
 import subprocess
 import sys
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from reldc_neo4j.cli.output import print_json, print_table
 
 Scorer = Callable[[], dict[str, float]]
 """Scores a finished run, after the clock has stopped."""
+
+
+def import_tool(tool: str) -> None:
+    """Before the clock starts, so that neither tool's time holds its imports."""
+    import_module("benchmarks.dedupe_quality" if tool == "reldc" else "benchmarks.dedupe_splink_setups")
 
 
 def peak_mib() -> int:

@@ -13,7 +13,7 @@ import time
 import numpy as np
 
 from benchmarks.dedupe_mentions import Mentions, generate
-from benchmarks.dedupe_processes import Scorer, peak_mib, print_rows, run_apart
+from benchmarks.dedupe_processes import Scorer, import_tool, peak_mib, print_rows, run_apart
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 
 CONFIG = """
@@ -60,6 +60,7 @@ TOOLS = {"reldc": run_reldc, "splink": run_splink}
 
 def measure_here(tool: str, size: int, seed: int) -> dict[str, object]:
     mentions = generate(size, seed)
+    import_tool(tool)
     started = time.perf_counter()
     scorer = TOOLS[tool](mentions)
     seconds = time.perf_counter() - started

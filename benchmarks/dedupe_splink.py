@@ -2,7 +2,7 @@
 
 python -m benchmarks.dedupe_splink [--sets SET ...] [--json]
 
-Needs `pip install splink pyarrow`. Time runs from the imports, through reading the files, to the clusters.
+Needs `pip install splink pyarrow`. Time runs from reading the files to the clusters.
 Neither tool uses Neo4j. Splink clusters the scored label only; ours clusters every configured label.
 """
 
@@ -11,7 +11,7 @@ import json
 import time
 
 from benchmarks.dedupe_data import load_set, score
-from benchmarks.dedupe_processes import Scorer, peak_mib, print_rows, run_apart
+from benchmarks.dedupe_processes import Scorer, import_tool, peak_mib, print_rows, run_apart
 
 SETS = ("citeseer", "cora", "dblp-acm", "aminer")
 
@@ -36,6 +36,7 @@ TOOLS = {"reldc": run_reldc, "splink": run_splink}
 
 
 def measure_here(tool: str, name: str) -> dict[str, object]:
+    import_tool(tool)
     started = time.perf_counter()
     scorer = TOOLS[tool](name)
     seconds = time.perf_counter() - started

@@ -12,8 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import dedupe_data, resolve_data
+from benchmarks.dedupe_processes import print_rows
 from benchmarks.dedupe_quality import run_auto
-from reldc_neo4j.cli.output import print_json, print_table
 from reldc_neo4j.config import Config, load_config
 from reldc_neo4j.connection import connect
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
@@ -34,7 +34,7 @@ def proposals(names: list[str]) -> dict[str, tuple[Config, list[str]]]:
     with (
         TemporaryDirectory() as home,
         running_server(Path(home)) as server,
-        connect(server.uri, server.username, server.password) as database,
+        connect(server.uri, server.username, server.password, "neo4j") as database,
     ):
         for name in names:
             empty(database)
@@ -89,10 +89,7 @@ def main() -> int:
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
     rows = [compare(name, *found) for name, found in proposals(arguments.sets).items()]
-    if arguments.json:
-        print_json(rows)
-    else:
-        print_table(list(rows[0]), [list(row.values()) for row in rows])
+    print_rows(rows, arguments.json)
     return int(any(row["difference"] < -MARGIN or row["unwanted rules"] for row in rows))
 
 

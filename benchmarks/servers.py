@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from reldc_neo4j.connection import connect
 from reldc_neo4j.localdb import LocalServer
 
 RELDC = Path(sys.executable).with_name("reldc")
+_LAUNCHER = Path(__file__).with_name("launcher.py")
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Bench:
         self.address = self.server.start()
 
     def connect(self):
-        return connect(self.address.uri, self.address.username, self.address.password)
+        return connect(self.address.uri, self.address.username, self.address.password, "neo4j")
 
     def save(self) -> None:
         self.server.stop()
@@ -51,20 +51,12 @@ class Bench:
 
     def reldc(self, *arguments: object) -> Timed:
         """The whole process, from its start."""
-        start = time.perf_counter()
-        with tempfile.TemporaryFile("w+") as errors:
-            process = subprocess.Popen(
-                [RELDC, *map(str, arguments), "--json"],
-                env=self.environment(),
-                stdout=subprocess.PIPE,
-                stderr=errors,
-            )
-            output = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
-            if status:
-                errors.seek(0)
-                sys.exit(errors.read())
-        return Timed(time.perf_counter() - start, usage.ru_maxrss // 1024, json.loads(output))
+        command = [sys.executable, _LAUNCHER, RELDC, *map(str, arguments), "--json"]
+        done = subprocess.run(command, env=self.environment(), capture_output=True, text=True, check=False)
+        if done.returncode:
+            sys.exit(done.stderr)
+        seconds, megabytes = done.stderr.splitlines()[-1].split()
+        return Timed(float(seconds), int(megabytes), json.loads(done.stdout))
 
 
 @contextmanager

@@ -20,10 +20,11 @@ from benchmarks.dedupe_processes import print_rows
 from reldc_neo4j.duplicates.auto.solve import score_nodes
 from reldc_neo4j.duplicates.changes import plan_changes
 from reldc_neo4j.duplicates.methods import solve_by_auto
+from reldc_neo4j.duplicates.problem import pairs_of_places
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.graph.verdicts import PairVerdicts, Verdict
 from reldc_neo4j.questions.order import StoredAnswer, duplicate_items, in_order, reference_items
-from reldc_neo4j.questions.sampling import precision_interval, sample_pairs
+from reldc_neo4j.questions.sampling import count_pairs, precision_interval, sample_pairs
 from reldc_neo4j.references.decisions import RESOLVED, UNCERTAIN
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN
@@ -46,11 +47,8 @@ class Duplicates:
 
     def run(self, answers: list):
         def pairs(nodes, kind):
-            ends = self._problem.graph.numbers(
-                end for one in answers if one.kind == kind for end in one.about
-            )
-            places = nodes.places(ends).reshape(-1, 2)
-            return np.sort(places[(places >= 0).all(axis=1)], axis=1)
+            judged = [one.about for one in answers if one.kind == kind]
+            return np.sort(pairs_of_places(self._problem.graph, nodes, judged), axis=1)
 
         rules = tuple(
             replace(nodes, must_link=pairs(nodes, "same"), cannot_link=pairs(nodes, "different"))
@@ -102,7 +100,7 @@ class Duplicates:
                 cores[cluster.uid, cluster.cores[node]].append(node)
         groups = sorted(map(sorted, cores.values()))
         return (
-            sum(len(group) * (len(group) - 1) // 2 for group in groups),
+            count_pairs(groups),
             dedupe_data.score(self._truth, self._problem, result, cores=True).precision,
             lambda rng: [self._truth[a] == self._truth[b] for _, a, b in sample_pairs(groups, VERDICTS, rng)],
         )

@@ -28,7 +28,7 @@ QUICK_REUSE = {"internal.db.idcontroller.maintenance_interval": "20ms"}
 
 
 def _run(address: Address, command: str) -> None:
-    with connect(address.uri, address.username, address.password) as database:
+    with connect(address.uri, address.username, address.password, "neo4j") as database:
         COMMANDS[command](database, parse_config(CONFIG))
 
 
@@ -96,7 +96,7 @@ def main() -> int:
         server = small_server(Path(folder), QUICK_REUSE)
         try:
             address = server.start()
-            with connect(address.uri, address.username, address.password) as database:
+            with connect(address.uri, address.username, address.password, "neo4j") as database:
                 totals = run_rounds(address, database, options.rounds, options.seed, options.pause)
         finally:
             server.stop()

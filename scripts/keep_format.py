@@ -154,7 +154,7 @@ def main() -> None:
     with (
         tempfile.TemporaryDirectory() as home,
         running_server(Path(home)) as server,
-        reldc.connect(server.uri, server.username, server.password) as database,
+        reldc.connect(server.uri, server.username, server.password, "neo4j") as database,
     ):
 
         def cypher(text: str, **parameters: object) -> list[dict]:

@@ -48,7 +48,7 @@ class Rig:
 
     @contextmanager
     def database(self) -> Iterator[Database]:
-        with connect(self._address.uri, self._address.username, self._address.password) as database:
+        with connect(self._address.uri, self._address.username, self._address.password, "neo4j") as database:
             yield database
 
     def load(self, papers: int) -> None:

@@ -55,7 +55,7 @@ def main() -> int:
     with (
         TemporaryDirectory() as home,
         running_server(Path(home)) as server,
-        connect(server.uri, server.username, server.password) as database,
+        connect(server.uri, server.username, server.password, "neo4j") as database,
     ):
         for name in names:
             empty(database)

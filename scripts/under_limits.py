@@ -66,7 +66,7 @@ def _commands(source: Path) -> Iterator[str]:
 
 def _review(address: Address, folder: Path) -> str:
     with (
-        connect(address.uri, address.username, address.password) as database,
+        connect(address.uri, address.username, address.password, "neo4j") as database,
         serve_review(database, load_config(folder / "reldc.toml")) as url,
         requests.Session() as browser,
     ):
