@@ -1,6 +1,6 @@
 """Clean a Neo4j graph by using its own relationships as evidence.
 
-Every function takes a `neo4j.Driver`, or what `connect` yields, as its first argument.
+Every function that uses the database takes a `neo4j.Driver`, or what `connect` yields, as its first argument.
 """
 
 from importlib import import_module

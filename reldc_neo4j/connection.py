@@ -134,7 +134,7 @@ def _is_bolt_address(uri: str) -> bool:
 
 def _server_version(database: Database, settings: ConnectionSettings) -> str:
     try:
-        # Streamed, because a read would retry a server that is down for half a minute.
+        # Not `read`, which would retry a server that is down for half a minute.
         [row] = database.read_once(statement("server/version"))
     except DatabaseError as error:
         raise DatabaseError(_explain(error, settings)) from error.__cause__

@@ -50,10 +50,8 @@ def print_learned(summaries: Sequence[RuleSummary], most: int) -> None:
 
 
 def print_cluster_counts(counts: Sequence[ClusterCounts]) -> None:
-    """Prints nothing if there are none."""
-    if counts:
-        rows = [(c.rule, c.clusters, c.resolved, c.uncertain, c.members, c.doubtful_pairs) for c in counts]
-        print_table(["duplicates", *_COUNTS], rows)
+    rows = [(c.rule, c.clusters, c.resolved, c.uncertain, c.members, c.doubtful_pairs) for c in counts]
+    print_table(["duplicates", *_COUNTS], rows)
 
 
 def print_cluster_evaluation(evaluation: ClusterEvaluation) -> None:

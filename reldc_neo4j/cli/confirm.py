@@ -64,10 +64,6 @@ def with_consent(callback: Callback) -> Callback:
     return consenting
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def examples(lines: Sequence[str]) -> list[str]:
     rest = [f"and {len(lines) - EXAMPLES:,} more; --json lists all"] if len(lines) > EXAMPLES else []
     return [f"  {line}" for line in (*lines[:EXAMPLES], *rest)]

@@ -1,1 +1,1 @@
-"""Arrays, compiled kernels, threads and Dask workers. Nothing here knows graphs."""
+"""Arrays, compiled kernels, threads and Dask workers."""

@@ -47,7 +47,7 @@ def row_means(starts: Ints, values: NDArray[Any]) -> NDArray[Any]:
     return np.repeat(means, sizes, axis=0)
 
 
-def row_maxima(starts: Ints, values: Floats, empty: float = 0.0) -> Floats:
+def row_maxima(starts: Ints, values: NDArray[Any], empty: float = 0.0) -> Floats:
     maxima = np.full(len(starts) - 1, empty, np.float64)
     filled = np.diff(starts) > 0
     maxima[filled] = np.maximum.reduceat(values, starts[:-1][filled])
@@ -93,11 +93,16 @@ def count_distinct(values: Ints) -> int:
     return int(np.count_nonzero(np.diff(np.sort(values)))) + bool(len(values))
 
 
+def sorted_distinct(values: Ints) -> Ints:
+    """Of numbers from 0 up."""
+    ordered = np.sort(values)
+    return np.compress(np.diff(ordered, prepend=-1) != 0, ordered)
+
+
 def distinct_pairs(pairs: Ints) -> Ints:
     """Each unordered pair of two different numbers below 2**31 once, ascending. A -1 drops its pair."""
     low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
-    codes = np.sort((low << 32 | high)[(low != high) & (low >= 0)])
-    codes = codes[np.diff(codes, prepend=-1) != 0]
+    codes = sorted_distinct((low << 32 | high)[(low != high) & (low >= 0)])
     return np.column_stack([codes >> 32, codes & 0xFFFFFFFF])
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy import sparse
 
-from reldc_neo4j.compute.arrays import Float32s, Int32s, Ints, rows_of
+from reldc_neo4j.compute.arrays import Bools, Float32s, Int32s, Ints, rows_of
 from reldc_neo4j.compute.kernels import inlined, kernel, lower_bound
 
 K = TypeVar("K", bound=Hashable)
@@ -173,3 +173,10 @@ def first_shared_columns(rows: SparseRows, pairs: Ints) -> Ints:
 def _first_shared_columns(rows: SparseRows, pairs: Ints, found: Ints) -> None:
     for pair in range(len(pairs)):
         found[pair] = first_shared(rows.starts, rows.columns, pairs[pair, 0], pairs[pair, 1])
+
+
+def only_columns(matrix: Matrix, kept: Bools) -> Matrix:
+    """The other columns are emptied."""
+    found = weighted(matrix, kept).copy()
+    found.eliminate_zeros()
+    return found

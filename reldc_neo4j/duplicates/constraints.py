@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Ints, number_keys
+from reldc_neo4j.compute.arrays import Bools, Ints, number_keys, sorted_distinct
 from reldc_neo4j.compute.keys import text_keys, within
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.errors import DataError
@@ -51,8 +51,7 @@ def _neighbours_by(problem: Problem, nodes: RuleNodes, name: str) -> tuple[Ints,
     links = graph.has_type(name) & (graph.sources != graph.targets)
     sources, targets = graph.sources[links], graph.targets[links]
     places = nodes.places(np.concatenate([sources, targets]))
-    codes = np.sort((np.concatenate([targets, sources]) << 32 | places)[places >= 0])
-    codes = codes[np.diff(codes, prepend=-1) != 0]
+    codes = sorted_distinct((np.concatenate([targets, sources]) << 32 | places)[places >= 0])
     return codes >> 32, codes & 0xFFFFFFFF
 
 
@@ -137,11 +136,10 @@ class Clusters:
         self.groups = cannot_link_groups(problem, nodes)
         self._parents = list(range(len(nodes)))
         self._sizes = [1] * len(nodes)
-        self._nodes, required = nodes, required_values(nodes)
-        # For each root: a place with each of its values, by column and value.
+        # By column and root: the cluster's values.
         self._required = [
-            [{value: place} if value >= 0 else {} for place, value in enumerate(column)]
-            for column in required.T.tolist()
+            [{value} if value >= 0 else set() for value in column]
+            for column in required_values(nodes).T.tolist()
         ]
         self._groups_of: dict[int, set[int]] = {}
         for number, cannot_link in enumerate(self.groups):
@@ -160,9 +158,6 @@ class Clusters:
             place = parents[place]
         return place
 
-    def size(self, place: int) -> int:
-        return self._sizes[self.find(place)]
-
     def groups_of(self, place: int) -> set[int] | frozenset[int]:
         """The cluster's cannot-link groups, as indexes into `groups`. Do not change the set."""
         return self._groups_of.get(self.find(place), frozenset())
@@ -172,21 +167,12 @@ class Clusters:
         a, b = self.find(a), self.find(b)
         return a != b and self.groups_of(a).isdisjoint(self.groups_of(b)) and not self._differing(a, b)
 
-    def conflict(self, a: int, b: int) -> CannotLinkGroup | None:
-        """The constraint that separates two clusters; a verdict, if there is one."""
-        a, b = self.find(a), self.find(b)
-        if a == b:
-            return None
-        shared = self.groups_of(a) & self.groups_of(b)
-        return self.groups[min(shared)] if shared else self._differing(a, b)
+    def are_separated(self, a: int, b: int) -> bool:
+        """True for two different clusters that a constraint keeps apart."""
+        return self.find(a) != self.find(b) and not self.can_join(a, b)
 
-    def _differing(self, a: int, b: int) -> CannotLinkGroup | None:
-        for column, values in enumerate(self._required):
-            for value, place in values[a].items():
-                for other_value, other_place in values[b].items():
-                    if value != other_value:
-                        return differing_values(self._nodes, place, other_place, column)
-        return None
+    def _differing(self, a: int, b: int) -> bool:
+        return any(here != there for values in self._required for here in values[a] for there in values[b])
 
     def join(self, a: int, b: int) -> int:
         """Joins without a check, and returns the new root: that of the larger cluster, else the lower."""

@@ -15,7 +15,6 @@ TITLE_PROPERTIES = ("title", "name")
 
 @dataclass(frozen=True, eq=False)
 class NeighbourTitles:
-    label: str
     property: str
     nodes: Ints  # numbers in the graph, ascending
     texts: list[Any]
@@ -31,12 +30,12 @@ def titled_labels(graph: Graph, config: Config) -> list[str]:
 
 
 def read_titles(graph: Graph, tables: Mapping[str, NodeTable]) -> list[NeighbourTitles]:
-    """For each label, the caption property that most of its nodes have."""
+    """For each label, the title property that most of its nodes have."""
     found = []
-    for label, table in sorted(tables.items()):
+    for _, table in sorted(tables.items()):
         name = min(TITLE_PROPERTIES, key=lambda name: table.columns[name].count(None))
         numbers, texts = graph.numbers(table.element_ids), table.columns[name]
         rows = [row for row in np.argsort(numbers).tolist() if texts[row] is not None and numbers[row] >= 0]
         if rows:
-            found.append(NeighbourTitles(label, name, numbers[rows], [texts[row] for row in rows]))
+            found.append(NeighbourTitles(name, numbers[rows], [texts[row] for row in rows]))
     return found

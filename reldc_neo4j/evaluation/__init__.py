@@ -1,1 +1,1 @@
-"""Metrics and synthetic data."""
+"""Metrics, and the estimate without a truth."""

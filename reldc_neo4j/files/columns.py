@@ -117,7 +117,7 @@ def _readings(texts: Collection[str], notations: Sequence[Notation]) -> dict[str
 def infer_column(cells: Sequence[Cell], order: DateOrder | None, *, digits_are_text: bool) -> InferredColumn:
     """Numbers, dates or truth values, if every cell is one beyond doubt; else text, unchanged.
 
-    `digits_are_text` is for columns of codes, and for formats that could have held a number.
+    `digits_are_text` is for JSON, Parquet and frames, which could have held a number.
     """
     as_text = InferredColumn("string", [cell_text(cell) or None for cell in cells])
     natives = [cell for cell in cells if not isinstance(cell, str)]

@@ -73,6 +73,11 @@ def draft_of(path: Path) -> Iterator[Path]:
         raise DataError(f"Cannot write {path}: {error.strerror}.") from error
 
 
+def text_format(path: object) -> str:
+    """By the suffix."""
+    return "jsonl" if str(path).lower().endswith((".jsonl", ".ndjson")) else "csv"
+
+
 def native_value(value: Any) -> Any:
     """The driver's dates and times as those of the standard library."""
     return value.to_native() if hasattr(value, "to_native") else value
@@ -80,7 +85,7 @@ def native_value(value: Any) -> Any:
 
 def plain_text(value: object) -> str:
     """A value as a cell shows it."""
-    value = _jsonable(value)
+    value = jsonable(value)
     if value is None:
         return ""
     if isinstance(value, list):
@@ -101,19 +106,19 @@ def _csv_cell(value: object) -> str:
 
 
 def _json_line(columns: Sequence[str], values: Iterable[object]) -> str:
-    return json.dumps(dict(zip(columns, map(_jsonable, values), strict=True)), ensure_ascii=False) + "\n"
+    return json.dumps(dict(zip(columns, map(jsonable, values), strict=True)), ensure_ascii=False) + "\n"
 
 
-def _jsonable(value: Any) -> Any:
+def jsonable(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
     if hasattr(value, "tolist"):  # numpy's scalars and arrays
-        return _jsonable(value.tolist())
+        return jsonable(value.tolist())
     if isinstance(value, Mapping):
-        return {str(name): _jsonable(item) for name, item in value.items()}
+        return {str(name): jsonable(item) for name, item in value.items()}
     # The driver's durations are tuples, and read better as text.
     if isinstance(value, list | tuple) and not hasattr(value, "iso_format"):
-        return [_jsonable(item) for item in value]
+        return [jsonable(item) for item in value]
     return str(value)

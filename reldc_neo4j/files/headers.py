@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from reldc_neo4j.errors import suggestion
 from reldc_neo4j.files.values import PARSERS, Parser, integer, parser_for
 
-_ROLES = ("id", "start_id", "end_id", "label", "type", "ignore")
+_KEY_ROLES = ("id", "start_id", "end_id")
+_ROLES = (*_KEY_ROLES, "label", "type", "ignore")
 _CELL = re.compile(
     r"(?P<name>.*?):\s*(?P<kind>[A-Za-z_ ]+)(?P<list>\[\])?(?:\((?P<space>[^()]*)\))?\s*(?P<options>\{.*\})?"
 )
@@ -51,7 +52,7 @@ class Header:
 
 
 def is_header(cells: list[str]) -> bool:
-    return any(column.role in ("id", "start_id", "end_id") for column in _columns(cells))
+    return any(column.role in _KEY_ROLES for column in _columns(cells))
 
 
 def describes_a_graph(cells: list[str]) -> bool:
@@ -93,7 +94,7 @@ def _is_capitalised(name: str) -> bool:
 
 def _columns(cells: list[str]) -> list[Column]:
     columns = [_column(index, cell) for index, cell in enumerate(cells)]
-    if not any(column.role in ("id", "start_id", "end_id") for column in columns):
+    if not any(column.role in _KEY_ROLES for column in columns):
         _assign_plain_roles(columns)
     return columns
 
@@ -128,7 +129,7 @@ def _check_roles(header: Header) -> None:
     ids, starts, ends, types = (len(header.having(role)) for role in ("id", "start_id", "end_id", "type"))
     if (bool(ids), bool(starts), bool(ends)) not in ((True, False, False), (False, True, True)):
         raise ValueError("a file needs either one :ID column, or one :START_ID and one :END_ID column.")
-    for role in ("id", "start_id", "end_id"):
+    for role in _KEY_ROLES:
         if len({column.space for column in header.having(role)}) > 1:
             raise ValueError("the columns of a composite id must have one id space.")
     if ids and types:

@@ -64,7 +64,8 @@ def _read_delimited(path: Path, text: str, layouts: list[Layout]) -> Table:
     layout = _fitting(sheet.header, layouts)
     names = _column_names(map(unguard, sheet.header), layout)
     for name in names:
-        if name and names.count(name) > 1:
+        # The properties that a question shows may differ only in case.
+        if name and not name.startswith(("a.", "b.")) and names.count(name) > 1:
             raise sheet.fault(sheet.header_line, f"two columns are named {name!r}.")
     rows = [
         Row(((name, unguard(cell).strip()) for name, cell in zip(names, cells, strict=True) if name), line)

@@ -47,6 +47,8 @@ def _iso(parse: Parser, example: str) -> Parser:
             return parse(text)
         except ValueError:
             raise ValueError(f"in ISO 8601 form, such as {example}") from None
+        except OverflowError:
+            raise ValueError("within the years 1 to 9999 in both its zone and UTC") from None
 
     return parsed
 

@@ -29,7 +29,7 @@ class Comparer(Generic[Form]):
     tiers: tuple[Tier[Form], ...]
     """The first tier that finds any option gives them all."""
     block: Callable[[Form], Hashable] | None = None
-    """Two forms with different results have the similarity 0, so they need not be compared."""
+    """Two forms with different results count as unlike, and are not compared."""
 
     def best(self, these: Sequence[Form], those: Sequence[Form]) -> float:
         if len(these) == 1 == len(those):

@@ -16,7 +16,7 @@ _URL = re.compile(
     r"(?:[a-z][a-z+]*://)?(?:www\d?\.)?((?:[\w-]+\.)+[^\W\d_]{2,})\.?(?::(?:80|443))?([/?:][^\s#]*)?(?:#\S*)?",
     re.I,
 )
-_NO_PART_OF_A_PAGE = re.compile(r"[?&]utm_[^&]*|/(?:index|default)\.\w+$")
+_INDEX_PAGE = re.compile(r"/(?:index|default)\.\w+$")
 
 
 class Phone(NamedTuple):
@@ -78,7 +78,10 @@ def read_url(text: str) -> tuple[Url, ...]:
     """What is no address is compared as it is written."""
     if not (match := _URL.fullmatch(text)):
         return (Url(text.casefold(), ""),)
-    return (Url(match[1].casefold(), _NO_PART_OF_A_PAGE.sub("", match[2] or "").rstrip("/")),)
+    path, mark, query = (match[2] or "").partition("?")
+    kept = [part for part in query.split("&") if not part.startswith("utm_")]
+    page = f"{path}?{'&'.join(kept)}" if mark and kept else path
+    return (Url(match[1].casefold(), _INDEX_PAGE.sub("", page).rstrip("/")),)
 
 
 def is_url(text: str) -> bool:

@@ -78,12 +78,17 @@ def is_latin(word: str) -> bool:
 
 
 def words_of(text: str) -> list[str]:
-    """The folded words of a text. `C++` and `C#` keep their signs."""
+    """The folded words of a text. Where it folds to ASCII, `C++` and `C#` keep their signs."""
     folded = fold(text).replace("'", "")
     if folded.isascii():
         return _ASCII_WORD.findall(folded)
     # `\w` would cut the words of Indic scripts at every vowel sign.
     return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in folded).split()
+
+
+def all_words(value: object) -> tuple[str, ...]:
+    """Of a property's value, which may be a list."""
+    return tuple(word for text in texts_of(value) for word in words_of(text))
 
 
 def identifier_words(name: str) -> list[str]:

@@ -165,7 +165,7 @@ def _endings(name: PersonName) -> set[str]:
     if len(name.given) < 2:
         return {"".join(name.family)}
     words = name.given + name.family
-    starts = range(max(len(name.given) - 2, min(1, len(name.given))), len(name.given) + 1)
+    starts = range(max(len(name.given) - 2, 1), len(name.given) + 1)
     return {"".join(words[start:]) for start in starts}
 
 

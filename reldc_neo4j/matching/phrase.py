@@ -1,7 +1,7 @@
 """Comparing and blocking values of several words: titles, and the names of organizations and things."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
@@ -26,8 +26,6 @@ _LONGEST_ALIGNED = 60
 _SUBSTITUTED = 0.85
 _OTHER_NUMBERS = 0.45
 _TELLING_LENGTH = 5
-
-WordWeight = Callable[[str], float]
 
 
 class Phrase(NamedTuple):
@@ -80,21 +78,22 @@ def acronyms_of(phrase: Phrase) -> list[str]:
     return [acronym for acronym in dict.fromkeys(acronyms) if acronym != acronym.upper()]
 
 
-def _by_length(word: str) -> float:
+def _weight(word: str) -> float:
     return min(len(word), 4)
 
 
-def compare_phrases(a: Phrase, b: Phrase, weight: WordWeight = _by_length) -> float:
+def compare_phrases(a: Phrase, b: Phrase) -> float:
     if a == b:
         return 1.0
-    score = 1.0 if a.words == b.words else _compare_words(a, b, weight)
-    if a.legal_form == b.legal_form or score == ACRONYM:
+    score = 1.0 if a.words == b.words else _compare_words(a, b)
+    is_acronym = score == ACRONYM and 1 in (len(a.words), len(b.words))
+    if a.legal_form == b.legal_form or is_acronym:
         return score
     forms_a, forms_b = set(a.legal_form), set(b.legal_form)
     return score * (NO_LEGAL_FORM if forms_a <= forms_b or forms_b <= forms_a else OTHER_LEGAL_FORM)
 
 
-def _compare_words(a: Phrase, b: Phrase, weight: WordWeight) -> float:
+def _compare_words(a: Phrase, b: Phrase) -> float:
     if a.spelled == b.spelled:
         return EQUAL
     for short, long in ((a, b), (b, a)):
@@ -103,8 +102,8 @@ def _compare_words(a: Phrase, b: Phrase, weight: WordWeight) -> float:
     # A fixed order makes the greedy alignment symmetric.
     these, those = sorted((a.content, b.content))
     these, those = _rejoin(these, those), _rejoin(those, these)
-    shared, only_these, only_those = _align(these, those, weight)
-    score = 0.95 * shared / (sum(map(weight, these)) + sum(map(weight, those)))
+    shared, only_these, only_those = _align(these, those)
+    score = 0.95 * shared / (sum(map(_weight, these)) + sum(map(_weight, those)))
     if _have_numbers_reordered(these, those):
         return score * _OTHER_NUMBERS
     only_marks = all(len(word) == 1 or is_inflexible(word) for word in only_these + only_those)
@@ -139,15 +138,13 @@ def _rejoin(words: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(joined)
 
 
-def _align(
-    these: tuple[str, ...], those: tuple[str, ...], weight: WordWeight
-) -> tuple[float, list[str], list[str]]:
+def _align(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[float, list[str], list[str]]:
     """The weight of the words that have a counterpart, and each side's words that have none."""
     shared, unequal, free = 0.0, [], list(those)
     for word in these:
         if word in free:
             free.remove(word)
-            shared += 2 * weight(word)
+            shared += 2 * _weight(word)
         else:
             unequal.append(word)
     if len(unequal) > _LONGEST_ALIGNED:
@@ -159,7 +156,7 @@ def _align(
             is_short_for = several and (abbreviates(word, other) or abbreviates(other, word))
             if is_short_for or is_typo(word, other) or singular(word) == singular(other):
                 free.remove(other)
-                shared += 0.85 * (weight(word) + weight(other))
+                shared += 0.85 * (_weight(word) + _weight(other))
                 break
         else:
             unmatched.append(word)

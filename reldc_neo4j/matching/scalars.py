@@ -126,8 +126,8 @@ class Code(NamedTuple):
 
 
 def read_code(text: str) -> tuple[Code, ...]:
-    characters, label = "".join(words_of(text)), _LABEL.match(fold(text))
-    word, parts = label[1] if label else "", words_of(text)
+    parts, label = words_of(text), _LABEL.match(fold(text))
+    characters, word = "".join(parts), label[1] if label else ""
     head = parts[bool(word)] if len(parts) > bool(word) + 1 else ""
     if not characters:
         return ()

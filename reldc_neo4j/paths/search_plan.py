@@ -44,7 +44,7 @@ def plan_search(
     network: Network,
     settings: SearchSettings,
     wanted: Ints,
-    usable: Bools | None = None,
+    usable: Bools | None,
 ) -> tuple[SearchPlan, Floats]:
     """The plan, and an estimate of each choice's work. `usable` marks the arcs that the filter allows."""
     adjacency, length = network.adjacency, settings.max_length

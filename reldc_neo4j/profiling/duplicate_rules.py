@@ -53,7 +53,8 @@ def propose_duplicates(
     for group, rule, share in zip(groups, rules, shares, strict=True):
         is_target = not targets.isdisjoint(rule.all_labels)
         active = share >= (_OF_A_TARGET if is_target else least)
-        reason = f"About {share:.0%} of the {' and '.join(rule.all_labels)} nodes seem to have a duplicate."
+        how_many = f"About {share:.0%}" if share >= 0.01 else "Under 1%"
+        reason = f"{how_many} of the {' and '.join(rule.all_labels)} nodes seem to have a duplicate."
         if not active and is_target:
             reason += " References tell them apart, so they may be namesakes." * bool(share)
         elif not active and group[0].label in extracted:

@@ -78,4 +78,4 @@ def hints_at(name: str, vocabulary: frozenset[str]) -> bool:
 def share_a_stem(this: str, that: str) -> bool:
     """As `director` and `DIRECTED`, or `supplier_id` and `Supplier`."""
     these, those = ({singular(word)[:5] for word in identifier_words(name)} for name in (this, that))
-    return bool((these & those) - {"", "id", "name", "ha", "of", "by", "in", "to"})
+    return bool((these & those) - {"", "id", "name", "has", "of", "by", "in", "to"})

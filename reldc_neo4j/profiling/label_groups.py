@@ -11,7 +11,7 @@ _SHARED = 0.05  # of the smaller label's names
 
 
 def group_labels(indexes: Sequence[LabelIndex], extracted: set[str]) -> list[list[LabelIndex]]:
-    """Within a rule, `dedupe` learns from the graph which labels mix."""
+    """Within a rule, `dedupe` learns from the graph which labels mix. A group keeps the given order."""
     groups = {index.label: [index] for index in indexes}
     names = {
         index.label: {tuple(words_of(text)) for value in index.names for text in texts_of(value)}
@@ -19,7 +19,8 @@ def group_labels(indexes: Sequence[LabelIndex], extracted: set[str]) -> list[lis
     }
     for a, b in combinations(indexes, 2):
         if groups[a.label] is not groups[b.label] and _may_mix(a, b, names, extracted):
-            joined = groups[a.label] + groups[b.label]
+            labels = {one.label for one in groups[a.label] + groups[b.label]}
+            joined = [one for one in indexes if one.label in labels]
             groups |= {index.label: joined for index in joined}
     return list({id(group): group for group in groups.values()}.values())
 

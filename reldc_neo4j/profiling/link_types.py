@@ -24,7 +24,7 @@ def choose_link_type(
     """
     if saying:
         return saying.most_common(1)[0][0], "already links some of these texts"
-    # By whether a node has the text: how many there are, and how many of them have each way.
+    # By whether a node has the text: how many there are, and how many of them have each link type.
     nodes, link_types = Counter[bool](), {True: Counter[LinkType](), False: Counter[LinkType]()}
     for node in context.profile.nodes:
         if (links := context.detail.links.get(node.id)) is not None:

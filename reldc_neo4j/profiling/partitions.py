@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from math import prod
 
-from reldc_neo4j.matching.normalize import texts_of, words_of
+from reldc_neo4j.matching.normalize import all_words, texts_of
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.hints import hints_at
 from reldc_neo4j.profiling.label_index import LabelIndex
@@ -45,7 +45,7 @@ def find_partitions(index: LabelIndex) -> Partitions:
 
 def _recurring_within(index: LabelIndex, one: Property) -> float:
     """The share of nodes whose name another has too, together with the same value of the property."""
-    names = (tuple(word for text in texts_of(name) for word in words_of(text)) for name in index.names)
+    names = map(all_words, index.names)
     counts = Counter(zip(names, map(repr, index.detail.columns[one.name]), strict=False))
     return index.in_whole(
         sum(count for (name, _), count in counts.items() if name and count > 1), counts.total()
@@ -82,7 +82,7 @@ def _parts_namesakes(index: LabelIndex, one: Property) -> bool:
         return False
     by_name, values = defaultdict(list), list(map(repr, index.detail.columns[one.name]))
     for row, name in enumerate(index.names):
-        if words := tuple(word for text in texts_of(name) for word in words_of(text)):
+        if words := all_words(name):
             by_name[words].append(row)
     groups, agreement = [rows for rows in by_name.values() if len(rows) > 1], _agreement(values)
     by_chance = sum(1 - prod(max(1 - agreement * n, 0) for n in range(len(rows))) for rows in groups)

@@ -9,7 +9,7 @@ import numpy as np
 from reldc_neo4j.config import ReferenceRule
 from reldc_neo4j.matching import Kind, similarity
 from reldc_neo4j.matching.comparer import EQUAL
-from reldc_neo4j.matching.normalize import identifier_words, texts_of, words_of
+from reldc_neo4j.matching.normalize import all_words, identifier_words, texts_of, words_of
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.hints import hints_at, share_a_stem
 from reldc_neo4j.profiling.label_index import ALIKE, LabelIndex
@@ -120,7 +120,7 @@ def _fits_by_attribute(
 def _outward(context: LabelIndex, one: Property, node: SampledNode) -> list[str]:
     """Without the texts that only repeat a part of the node's own name."""
     name = context.profile.name
-    own = {word for text in texts_of(name and node.properties.get(name.name)) for word in words_of(text)}
+    own = set(all_words(name and node.properties.get(name.name)))
     texts = texts_of(node.properties.get(one.name))
     return [text for text in texts if one == name or not own.issuperset(words_of(text))]
 

@@ -15,7 +15,7 @@ _MOST_NODES = 12_000
 LIKELY, SURE = 1.0, 3.5  # log-odds
 
 
-def duplicated_share(rule: DuplicateRule, indexes: Sequence[LabelIndex], least: float = LIKELY) -> float:
+def duplicated_share(rule: DuplicateRule, indexes: Sequence[LabelIndex], least: float) -> float:
     """The share of the labels' nodes that probably have a duplicate, by their properties alone."""
     builder, table = GraphBuilder([]), NodeTable([], {name: [] for name in rule_properties(rule)})
     for index in indexes:

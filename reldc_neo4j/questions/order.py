@@ -49,7 +49,7 @@ def duplicate_items(
             # Size does not count among those: one slip there would tear a large cluster in two.
             worth = 1 - sides.chance + _ANY_DOUBT if sides.is_sure else sides.worth
             yield QueueItem(
-                "cluster", name, cluster.rule, sides.speakers, worth, (cluster.uid,), sides.is_sure
+                "cluster", name, cluster.rule, sides.representatives, worth, (cluster.uid,), sides.is_sure
             )
     around = {(cluster.rule, node): cluster for cluster in clusters for node in cluster.members}
     for doubt in doubts:
@@ -62,7 +62,7 @@ def duplicate_items(
 
 
 def reference_items(answers: Iterable[StoredAnswer]) -> Iterator[QueueItem]:
-    """A verdict bears on the references with the same text and answer. The middle one speaks for them."""
+    """A verdict bears on the references with the same text and answer. The median one represents them."""
     groups, judged = defaultdict(list), Counter[Hashable]()
     for one in answers:
         topic = (one.rule, one.text.casefold() if one.text else one.choice)

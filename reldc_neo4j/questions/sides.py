@@ -10,7 +10,7 @@ from reldc_neo4j.graph.verdicts import PairVerdicts
 
 @dataclass(frozen=True)
 class Sides:
-    """Each begins with the node that speaks for it in a verdict."""
+    """Each side begins with its representative: the node that a verdict names."""
 
     these: list[str]
     those: list[str]
@@ -19,7 +19,7 @@ class Sides:
     is_sure: bool = False
 
     @property
-    def speakers(self) -> tuple[str, str]:
+    def representatives(self) -> tuple[str, str]:
         return self.these[0], self.those[0]
 
     @property
@@ -57,7 +57,7 @@ def open_sides(cluster: Cluster, verdicts: PairVerdicts) -> list[Sides]:
     """Those without a verdict. A cluster that verdicts split has none until it is regrouped."""
     if verdicts.ruling(list(cluster.members)):
         return []
-    return [sides for sides in ranked_sides(cluster) if not verdicts.ruling(sides.speakers)]
+    return [sides for sides in ranked_sides(cluster) if not verdicts.ruling(sides.representatives)]
 
 
 def _surest_first(cluster: Cluster) -> list[str]:

@@ -132,7 +132,8 @@ class Targets:
     ) -> Options:
         asking = defaultdict(list)
         for row, context in enumerate(contexts):
-            asking[self.scopes.get(context)].append(row)
+            as_a_target = self._target_scopes[self.rows[context]] if context in self.rows else None
+            asking[self.scopes.get(context, as_a_target)].append(row)
         parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
         for scope in asking.keys() & self._by_scope.keys():
             rows, targets = self._by_scope[scope]

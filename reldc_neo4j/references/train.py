@@ -24,7 +24,7 @@ from reldc_neo4j.references.training.hiding import LinkHider
 from reldc_neo4j.references.training.namesakes import has_namesakes
 from reldc_neo4j.references.training.prepared import PreparedReferences
 from reldc_neo4j.references.training.rewording import mismatch
-from reldc_neo4j.references.training.training_graph import UNKNOWN, TrainingGraph
+from reldc_neo4j.references.training.training_graph import UNKNOWN, TrainingGraph, renumbered_answers
 
 # Fewer answers than this would cost a training graph of their own and teach next to nothing.
 LEAST_ANSWERS = 10
@@ -131,7 +131,7 @@ def training_graphs(
         if truth is None
         else np.where(truth == UNKNOWN, task.references.verdicts, truth)
     )
-    answers = prepared.renumber(given[prepared.rows])
+    answers = renumbered_answers(given[prepared.rows], prepared.numbers)
     answers[(prepared.all_references.choices.kinds != kind) | prepared.sure] = UNKNOWN
     if (answered := answers != UNKNOWN).sum() >= LEAST_ANSWERS:
         training_graph, links = prepared.all_references, prepared.links[kind]

@@ -39,8 +39,8 @@ class TargetNames:
 
     def __init__(self, graph: Graph, targets: Targets) -> None:
         self.nodes, self._targets = graph.numbers(targets.table.element_ids), targets
-        self._rows = np.zeros(graph.node_count, np.int64)
-        self._rows[self.nodes] = np.arange(len(self.nodes))
+        self.rows = np.zeros(graph.node_count, np.int64)
+        self.rows[self.nodes] = np.arange(len(self.nodes))
         self._known: dict[tuple[str, int], tuple[int, int]] = {}
         kind, names = targets.names[0]
         # A person's similarity alone tells the wording, which saves comparing millions of pairs again.
@@ -49,7 +49,7 @@ class TargetNames:
         )
 
     def of(self, node: int) -> list[str]:
-        return [text for _, names in self._targets.names for text in texts_of(names[self._rows[node]])]
+        return [text for _, names in self._targets.names for text in texts_of(names[self.rows[node]])]
 
     def worded(self, node: int, wording: int) -> list[str]:
         """The target's aliases of that wording, or the words of its name."""

@@ -164,30 +164,42 @@ def batches(items: Sequence[T], size: int = BATCH_SIZE) -> Iterator[Sequence[T]]
         yield items[start : start + size]
 
 
+def sized_batches(items: Sequence[T], size: Callable[[T], int], limit: int) -> Iterator[Sequence[T]]:
+    """Each holds at most `limit` in all, or else one item."""
+    start = total = 0
+    for position, item in enumerate(items):
+        total += size(item)
+        if total > limit and position > start:
+            yield items[start:position]
+            start, total = position, size(item)
+    if items:
+        yield items[start:]
+
+
 @contextmanager
-def plain_errors(server: str = "Neo4j") -> Iterator[None]:
+def plain_errors() -> Iterator[None]:
     try:
         yield
     except exceptions.AuthError as error:
         raise DatabaseError(
-            f"{server} refused the user name or password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
+            "Neo4j refused the user name or password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
         ) from error
     except (exceptions.ServiceUnavailable, exceptions.SessionExpired) as error:
         raise DatabaseError(
-            f"Cannot reach {server}. Check that the server is running and that the address is right."
+            "Cannot reach Neo4j. Check that the server is running and that the address is right."
         ) from error
     except exceptions.Neo4jError as error:
-        raise _plain(error, server) from error
+        raise _plain(error) from error
     except exceptions.DriverError as error:
-        raise DatabaseError(f"The connection to {server} failed: {error}") from error
+        raise DatabaseError(f"The connection to Neo4j failed: {error}") from error
 
 
 def _is_limit(error: exceptions.Neo4jError) -> bool:
     return any(name in str(error.code) for name in _LIMITS)
 
 
-def _plain(error: exceptions.Neo4jError, server: str = "Neo4j") -> DatabaseError:
-    text = f"{server} refused the request: {error.message}"
+def _plain(error: exceptions.Neo4jError) -> DatabaseError:
+    text = f"Neo4j refused the request: {error.message}"
     if _is_limit(error):
         return ServerLimitError(text)
     return DeletedMeanwhileError(text) if str(error.code).endswith("EntityNotFound") else DatabaseError(text)

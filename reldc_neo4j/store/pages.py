@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from reldc_neo4j.compute.arrays import sorted_distinct
 from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, ServerLimitError
 from reldc_neo4j.store.templates import Statement, any_of, statement
 
@@ -84,8 +85,8 @@ def evidence_node_ids(database: Database) -> Sequence[int]:
     return _ids(database, Statement("(found:!ReldcChoice&!ReldcCluster)"))
 
 
-def relationship_ids(database: Database, types: str | Sequence[str] = ()) -> Sequence[int]:
-    return _ids(database, Statement(f"()-[found:{any_of(types).text}]->()" if types else "()-[found]->()"))
+def relationship_ids(database: Database, types: str | Sequence[str]) -> Sequence[int]:
+    return _ids(database, Statement(f"()-[found:{any_of(types).text}]->()"))
 
 
 def _ids(database: Database, pattern: Statement) -> Sequence[int]:
@@ -96,5 +97,4 @@ def _ids(database: Database, pattern: Statement) -> Sequence[int]:
         query, ids = statement("pages/some_ids", pattern=pattern), array("q")
         for part in range(parts):
             ids.extend(database.read(query, parts=parts, part=part)[0][0])
-    ordered = np.sort(ids)
-    return array("q", ordered[np.diff(ordered, prepend=-1) != 0].tobytes())
+    return array("q", sorted_distinct(np.asarray(ids)).tobytes())

@@ -10,8 +10,7 @@ from typing import Any
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.lock import check_lock, if_reachable, live_holders
-from reldc_neo4j.store.lock import writer_lock as writer_lock
+from reldc_neo4j.store.lock import check_lock, if_reachable, live_holders, writer_lock
 from reldc_neo4j.store.pages import node_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
 

@@ -30,7 +30,7 @@ def first(query: Query, name: str) -> str | None:
     return next(iter(query.get(name, ())), None)
 
 
-def read_position(query: Query) -> QueuePlace | None:
+def read_queue_place(query: Query) -> QueuePlace | None:
     after = first(query, "after")
     return QueuePlace(Handle(_kind(query), after), tuple(query.get("asked", ()))) if after else None
 

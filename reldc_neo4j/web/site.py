@@ -12,7 +12,7 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.results.review import count_open
 from reldc_neo4j.store.runs import read_runs
 from reldc_neo4j.web.drawing.markup import Markup
-from reldc_neo4j.web.links import Query, first, link, read_address, read_position
+from reldc_neo4j.web.links import Query, first, link, read_address, read_queue_place
 from reldc_neo4j.web.replies import FILES, Reply, plain, static_file
 from reldc_neo4j.web.rerunning import Rerunning
 from reldc_neo4j.web.session import Session
@@ -74,7 +74,7 @@ class Site:
         return Reply(page("Overview", overview_page(state), "/", state.open))
 
     def _queue(self, query: Query) -> Reply:
-        if entry := self._queue_of(query).next_open(read_position(query)):
+        if entry := self._queue_of(query).next_open(read_queue_place(query)):
             return Reply("", HTTPStatus.SEE_OTHER, location=link("/decision", entry.address))
         if "sample" in query:
             return self._page("Audit", lists.finished_sample(audits(self._database, self._config)), "/queue")

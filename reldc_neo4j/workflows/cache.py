@@ -66,9 +66,8 @@ def _name_of(database: Database) -> str:
 
 @cache
 def _code_version() -> str:
-    """Any change to the algorithms may change what an array means."""
+    """Any change to the code may change what an array means."""
     package, digest = Path(__file__).parents[1], blake2b(digest_size=12)
-    for part in ("compute", "matching", "duplicates", "references"):
-        for path in sorted((package / part).rglob("*.py")):
-            digest.update(path.read_bytes())
+    for path in sorted(package.rglob("*.py")):
+        digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -9,7 +9,6 @@ from reldc_neo4j.store.database import Connection, as_database
 from reldc_neo4j.store.graph.nodes import NodeName, describe_nodes
 from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.store.results.choices import read_choices
-from reldc_neo4j.store.results.clusters import ClusterCounts
 from reldc_neo4j.store.runs import check_format
 
 _NOBODY = NodeName("", None, None)
@@ -84,11 +83,6 @@ class ClusterRow(NamedTuple):
 
 
 CLUSTER_COLUMNS = ClusterRow._fields
-
-
-def count_clusters(connection: Connection) -> list[ClusterCounts]:
-    """For each rule that has stored results."""
-    return store.count_clusters(as_database(connection))
 
 
 def cluster_rows(connection: Connection, config: Config) -> list[ClusterRow]:

@@ -6,10 +6,10 @@ from typing import Any
 from reldc_neo4j.applying.merges import group_cores
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.changes import Cluster
-from reldc_neo4j.errors import ConfigError, suggestion
+from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import read_all_properties
-from reldc_neo4j.store.graph.schema import read_schema
+from reldc_neo4j.store.graph.schema import hint_at, read_schema
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.runs import check_format
 
@@ -25,7 +25,7 @@ class EntityTable:
 
 
 def entity_rows(connection: Connection, config: Config | None, label: str) -> EntityTable:
-    """The rows of one entity are adjacent. An entity has the name of its first row's key.
+    """The rows of one entity are adjacent. An entity is named by the key of its first sure member.
 
     `entity_status` is "sure" for the members of its largest core, "doubtful" for the others, and None for a
     node that is alone.
@@ -33,7 +33,7 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
     database, config = as_database(connection), config or Config()
     check_format(database)
     if label not in (labels := read_schema(database).labels):
-        raise ConfigError(f"No node has the label {label!r}.{suggestion(label, labels)}")
+        raise ConfigError(f"No node has the label {label!r}.{hint_at(label, labels)}")
     nodes, key = read_all_properties(database, label), config.graph.key_property
     keys = {node: str(values.get(key, node)) for node, values in nodes.items()}
     clustered = _entities(database, config, label, keys)

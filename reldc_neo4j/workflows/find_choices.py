@@ -21,10 +21,10 @@ def pick_choices(
 ) -> Picked:
     stored = read_choices(database, choices_at(database, [find_node(database, config, key)]))
     if not len(stored):
-        raise DataError(
-            f"{key!r} is no choice and has none. Run `reldc resolve` first, or name the node that holds"
-            " the text." + " For duplicates, name two nodes." * bool(config.duplicates)
-        )
+        advice = " For duplicates, name two nodes." * bool(config.duplicates)
+        if config.references or not config.duplicates:
+            advice = " Run `reldc resolve` first, or name the node that holds the text." + advice
+        raise DataError(f"{key!r} is no choice and has none.{advice}")
     positions, references = _positions(stored), stored.texts("reference")
     rows = sorted(range(len(stored)), key=lambda row: (references[row] or "", positions[row]))
     fitting = [

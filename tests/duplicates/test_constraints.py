@@ -35,12 +35,12 @@ def test_clusters_may_join_unless_some_two_members_are_parted(seed):
 def test_a_constraint_holds_where_its_relationships_are_no_evidence():
     problem = problem_of("relationships = []\n" + AUTHORS, *papers(["A. Li", "A. Li"]))
     assert len(problem.graph.sources) == 0
-    assert Clusters(problem, problem.rules[0]).conflict(0, 1).kind == "distinct_within"
+    assert Clusters(problem, problem.rules[0]).are_separated(0, 1)
 
 
 def test_a_verdict_outranks_the_configuration():
     problem = problem_of(AUTHORS, *papers(["A. Li", "A. Li"]), same={"authors": [("r1", "r2")]})
-    assert Clusters(problem, problem.rules[0]).size(0) == 2
+    assert Clusters(problem, problem.rules[0]).labels().tolist() == [0, 0]
 
 
 def test_verdicts_that_contradict_through_a_chain_are_refused():

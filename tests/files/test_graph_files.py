@@ -95,6 +95,8 @@ def test_typed_columns(read, kind, text, value):
         ('id:ID,n:float\n1,"1,234"\n', 2, "without thousands separators"),
         ("id:ID,n:float\n1,NaN\n", 2, "not a number"),
         ("id:ID,n:date\n1,01/02/2024\n", 2, "ISO 8601"),
+        ("id:ID,n:datetime{timezone:America/New_York}\n1,9999-12-31T23:59:59\n", 2, "years 1 to 9999"),
+        ("id:ID,n:datetime\n1,9999-12-31T23:59:59Z[Europe/Berlin]\n", 2, "years 1 to 9999"),
         ("id:ID,n:point\n1,north\n", 2, "a point such as"),
         ("id:ID,name\n,Ann\n", 2, "the id is empty"),
         ("id:ID,name\n1,Ann\n1,Bob\n", 3, "also used in .*a.csv, line 2"),

@@ -38,6 +38,8 @@ EQUAL = [
     ("phone", "+44 (0)20 7946 0018", "020 7946 0018"),
     ("phone", "0033 1 99 00 12 34", "Tel. 01.99.00.12.34"),
     ("url", "HTTPS://www.Example.org/a/?utm_source=x", "example.org/a"),
+    ("url", "example.org/p?utm_source=a&id=5&utm_medium=b", "example.org/p?id=5"),
+    ("url", "example.org/index.html?utm_source=a", "example.org"),
     ("address", "9 N. Quay St., Apt 2", "9 North Quay Street #2"),
     ("address", "Uferstr. 7 a", "Uferstraße 7a"),
     ("position", WGS84Point((13.4, 52.5)), "52.5, 13.4"),
@@ -147,3 +149,14 @@ def test_the_quick_reading_of_plain_names_equals_the_full_one():
     for size in (2, 3):
         for text in map(" ".join, itertools.product(words, repeat=size)):
             assert read_person(text) == _read_any(text), text
+
+
+def test_another_legal_form_counts_against_a_name_with_a_subtitle():
+    name, subtitle = (
+        "Northern Harbour Marine Freight Services",
+        "Global Holding Division Eastern Europe Trade",
+    )
+    alike, other = (
+        similarity("organization", f"{name} Inc", f"{name} {subtitle} {form}") for form in ("Inc", "GmbH")
+    )
+    assert other < alike

@@ -30,10 +30,10 @@ def test_a_cluster_is_asked_about_by_its_doubts():
     stored = cluster("a", 5, (1, 0.9), (3, 0.6))
     first, second, *sure = open_sides(stored, said())
     assert (len(first.these), len(first.those), first.chance) == (5, 3, 0.6)
-    assert second.speakers == ("a0", "a-0.9-0")
+    assert second.representatives == ("a0", "a-0.9-0")
     assert all(sides.is_sure and not set(sides.these) & set(sides.those) for sides in sure)
-    assert open_sides(stored, said(("same", *first.speakers)))[0] == second
-    assert open_sides(stored, said(("different", *first.speakers))) == []
+    assert open_sides(stored, said(("same", *first.representatives)))[0] == second
+    assert open_sides(stored, said(("different", *first.representatives))) == []
 
 
 def test_large_doubts_come_first_with_variety_and_a_sure_one_now_and_then():

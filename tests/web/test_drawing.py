@@ -50,3 +50,11 @@ def test_words_that_most_candidates_share_are_not_marked():
 
     assert marked("Dave White", "Don White") == ["Dave", "Don"]
     assert marked("Don White", "Don White", "Don White", "Don Whyte", None) == ["Whyte"]
+
+
+def test_similarities_are_never_summed():
+    alike = {f"property {number}": 1.0 for number in range(10)}
+    table = parsed(draw_evidence(ExplanationView("", "", PAPER, [CandidateView(ANN, [], 1.0, {}, alike)])))
+    assert [tuple(row.itertext()) for row in table.iterfind(".//tbody/tr")] == [
+        (name, "1.00") for name in alike
+    ]

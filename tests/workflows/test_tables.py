@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pyarrow
+import pytest
 from openpyxl import load_workbook
 
 from reldc_neo4j import entity_frame, import_files, import_frames, init, parse_config
@@ -126,6 +127,7 @@ def test_a_spreadsheet_comes_back_with_its_entities(reldc, database):
     assert (cells["note"].value, cells["note"].data_type, cells["founded"].value.year) == ("=1+1", "s", 1970)
     assert entity_frame(database, parse_config(RULE), "firms").founded[0] == date(1970, 3, 14)
     assert "Did you mean 'firms'" in reldc("export", "--label", "Firm").stderr
+    assert "There are: firms." in reldc("export", "--label", "customers").stderr
 
 
 def test_init_does_not_compare_a_column_that_became_relationships(database):
@@ -139,6 +141,13 @@ def test_a_property_named_entity_is_kept(reldc, cypher):
     cypher("CREATE (:Firm {id: 'f', entity: 'Ltd'})")
     [row] = json.loads(reldc("export", "--label", "Firm", "--json").stdout)
     assert (row["entity"], row["reldc_entity"]) == ("Ltd", "f")
+
+
+def test_json_holds_what_json_lines_hold(reldc, cypher):
+    cypher("CREATE (:Firm {id: 'f', growth: 0.0 / 0.0, term: duration('P1Y')})")
+    [row] = json.loads(reldc("export", "--label", "Firm", "--json").stdout)
+    assert (row["growth"], row["term"]) == (None, "P1Y")
+    assert row == json.loads(reldc("export", "--label", "Firm", "--format", "jsonl").stdout)
 
 
 EXTRACTED = """UNWIND ['Kestrel Labs', 'Kestrel Labs', 'Viento Norte', 'Cork Works'] AS name
@@ -168,8 +177,30 @@ def test_a_graph_without_keys_is_judged_from_a_file_and_exported(reldc, cypher):
     assert (len(entities), len(set(entities.values()))) == (8, 6)
     [lone] = cypher("CREATE (n:Firm {name: 'Lone'}) RETURN elementId(n) AS id")
     assert f"Of that name: {lone['id']}." in reldc("explain", "Lone").stderr
-    assert "name two nodes" in reldc("explain", lone["id"]).stderr
+    assert "has none. For duplicates, name two nodes" in reldc("explain", lone["id"]).stderr
     assert "`reldc dedupe` finds" in reldc("resolve").stderr
     Path("reldc.toml").write_text(rules_for("Firm", "Entity"))
     assert reldc("dedupe").exit_code == 0
     assert "Entity and Firm each have a cluster" in reldc("export", "--label", "Entity").stderr
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"Name": "Kestrel Labs"},
+        {"Name": "Kestrel Labs", "name": "KL", "Email": "a@example.org", "email": "b@example.org"},
+        {"Name": "Kestrel Labs " * 40},
+    ],
+)
+@pytest.mark.parametrize("file", ["q.csv", "q.NDJSON"])
+def test_questions_are_read_back_whatever_the_properties_are_called(reldc, cypher, values, file):
+    cypher("UNWIND [1, 2] AS _ CREATE (firm:Firm) SET firm = $values", values=values)
+    cypher("UNWIND ['Viento Norte', 'Cork Works', 'Fjord Analytics'] AS name CREATE (:Firm {Name: name})")
+    Path("reldc.toml").write_text(rules_for("Firm").replace("name =", "Name ="))
+    for words in (["dedupe", "--precision", "0.5"], ["decide", "next", "--sample", "--output", file]):
+        assert reldc(*words).exit_code == 0
+    asked = Path(file).read_text()
+    Path(file).write_text(asked.replace("\n,", "\nsame,").replace('"verdict": ""', '"verdict": "same"'))
+    assert asked.startswith("{") == (file != "q.csv")
+    assert reldc("decide", "file", file).exit_code == 0
+    assert len(cypher("MATCH (verdict:ReldcVerdict) RETURN verdict")) == 1

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from reldc_neo4j.cli.confirm import Consent, counted, examples, remark_lines, with_consent
+from reldc_neo4j.cli.confirm import Consent, examples, remark_lines, with_consent
 from reldc_neo4j.cli.options import with_config, with_database
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.web.drawing.widgets import counted
 
 if TYPE_CHECKING:
     from reldc_neo4j.applying.plan import ApplyPlan
@@ -38,7 +39,8 @@ if TYPE_CHECKING:
 def command(database: Database, progress: Progress, config: Config, consent: Consent, **options: Any) -> None:
     """Create the relationships of resolved references, and merge resolved clusters.
 
-    Uncertain decisions are left alone. `reldc undo` reverses the run.
+    Uncertain decisions are left alone, but a rule with merge = "cores" also merges the cores of uncertain
+    clusters. `reldc undo` reverses the run.
     """
     from reldc_neo4j.applying.plan import ApplySettings
     from reldc_neo4j.workflows.apply import apply, plan_apply
@@ -62,12 +64,10 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
         lines.append(f"Merge {sum(len(merge.members) for merge in largest):,} nodes into {len(largest):,}:")
         lines += examples([f"{len(merge.members):,} into {merge.survivor}" for merge in largest])
     if plan.uncertain_choices or plan.uncertain_clusters:
-        choices, clusters = (
-            counted(plan.uncertain_choices, "choice"),
-            counted(plan.uncertain_clusters, "cluster"),
-        )
+        counts = {"choice": plan.uncertain_choices, "cluster": plan.uncertain_clusters}
+        left = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
         but = ", but for their cores" if any(merge.cores for merge in plan.merges) else ""
-        lines.append(f"Left alone as uncertain: {choices} and {clusters}{but}.")
+        lines.append(f"Left alone as uncertain: {left}{but}.")
     for rule, count in plan.cores_left.items():
         lines.append(
             f'Their sure parts are {counted(count, "core")} under [duplicates.{rule}]. Add merge = "cores"'

@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from reldc_neo4j.config import Config
     from reldc_neo4j.store.database import Database
 
-_FORMATS_BY_SUFFIX = {".jsonl": "jsonl", ".ndjson": "jsonl", ".xlsx": "xlsx"}
-
 
 @click.command("export")
 @click.option("--output", "-o", type=click.Path(dir_okay=False, path_type=Path), help="Default: stdout.")
@@ -51,12 +49,12 @@ def command(
     as_json: bool,
 ) -> None:
     """Write the results as CSV, JSON Lines or a workbook."""
-    from reldc_neo4j.files.export import write_rows
+    from reldc_neo4j.files.export import jsonable, text_format, write_rows
     from reldc_neo4j.files.workbook_export import write_workbook
     from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
     from reldc_neo4j.workflows.export_label import entity_rows
 
-    form = form or _FORMATS_BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
+    form = form or ("xlsx" if output and output.suffix.lower() == ".xlsx" else text_format(output))
     if form == "xlsx" and not output:
         raise click.UsageError("A workbook needs --output.")
     if label and (what or options):
@@ -75,7 +73,7 @@ def command(
         columns = [field.name for field in dataclasses.fields(ChoiceRow)]
         rows = map(vars, choice_rows(database, config, options=options))
     if as_json and not output:
-        print_json(list(rows))
+        print_json(jsonable(list(rows)))
         return
     if output and form == "xlsx":
         count = write_workbook(output, columns, rows)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.confirm import counted
 from reldc_neo4j.cli.options import Connect, json_option, with_connection
 from reldc_neo4j.cli.output import print_json, say
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.web.drawing.widgets import counted
 
 if TYPE_CHECKING:
     from reldc_neo4j.files.broken_rows import SkippedRow

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.confirm import Consent, counted, remark_lines, with_consent
+from reldc_neo4j.cli.confirm import Consent, remark_lines, with_consent
 from reldc_neo4j.cli.options import with_config, with_database
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.web.drawing.widgets import counted
 
 if TYPE_CHECKING:
     from reldc_neo4j.applying.undoing import UndoPlan

@@ -12,7 +12,7 @@ from reldc_neo4j.compute.sparse import (
     incidence,
     largest_in_rows,
     membership,
-    weighted,
+    only_columns,
     with_values,
 )
 from reldc_neo4j.duplicates.auto.fields import Field, read_field
@@ -121,14 +121,12 @@ class Surroundings:
                 yield Channel(name, "neighbours", _compact(with_values(items, np.minimum(items.data, 1))))
 
     def _two_steps(self, nodes: RuleNodes, near: Matrix, most: int | None) -> Iterator[Channel]:
-        through = weighted(near, np.diff(self._adjacent.indptr) <= HUB_DEGREE).copy()
-        through.eliminate_zeros()
+        through = only_columns(near, np.diff(self._adjacent.indptr) <= HUB_DEGREE)
         far = Matrix(through @ self._adjacent)
         far = largest_in_rows(Matrix(far - far.multiply(membership(nodes.nodes, far.shape[1]))), _MOST_ITEMS)
         counts = np.bincount(self._label_of[far.indices], minlength=len(self._labels))
         for label in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)][:most].tolist():
-            items = weighted(binary(far), self._label_of == label).copy()
-            items.eliminate_zeros()
+            items = only_columns(binary(far), self._label_of == label)
             yield Channel(f"{self._labels[label]} nodes two steps away", "two steps", items)
 
     def _words(self, near: Matrix) -> Iterator[Channel]:

@@ -18,6 +18,7 @@ from reldc_neo4j.compute.sparse import (
     column_counts,
     membership,
     ones_at,
+    only_columns,
     row_norms,
     scaled_rows,
     split_columns,
@@ -37,6 +38,7 @@ from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.phrase import acronyms_of
 from reldc_neo4j.matching.tokens import inverse_frequency, value_words, word_tokens
 
+LONGEST_ACRONYM = 8  # letters
 PHRASE_KINDS = ("text", "organization")
 NAMING_KINDS = ("person", "address", *PHRASE_KINDS)
 ORDERED_KINDS = ("year", "date", "number")
@@ -142,8 +144,7 @@ def _without_fillers(field: Field, naming: Field, statistics: Statistics) -> Fie
     )
     if not fillers:
         return field
-    of_place = weighted(field.of_place, np.array([text not in fillers for text in field.spellings])).copy()
-    of_place.eliminate_zeros()
+    of_place = only_columns(field.of_place, np.array([text not in fillers for text in field.spellings]))
     return replace(field, of_place=of_place)
 
 
@@ -217,7 +218,7 @@ def _acronyms(kind: Kind, forms: list[tuple[Any, ...]]) -> Ints:
     short = {
         one.words[0]: value
         for value, one in phrases.items()
-        if len(one.words) == 1 and len(one.words[0]) <= 8
+        if len(one.words) == 1 and len(one.words[0]) <= LONGEST_ACRONYM
     }
     for value, phrase in phrases.items() if short else ():
         known = [short[acronym] for acronym in acronyms_of(phrase) if acronym in short]

@@ -56,14 +56,12 @@ class LabelMixing(NamedTuple):
         return membership(of_label_set[graph.node_labels[nodes.nodes]], len(self.sorts))
 
     def describe(self, counts: Matrix, pairs: Ints) -> Evidence | None:
-        """`counts` is [cluster, sort]. None if the rule's nodes are all of one sort."""
+        """`counts` is [cluster, sort]. None if no two sorts `differ`."""
         if not self.differ.any():
             return None
         used, pairs = np.unique(pairs, return_inverse=True)
         counts, pairs = counts[used], pairs.reshape(-1, 2)
-        usual, commonest = np.full(len(used), -1), largest_in_rows(counts, 1)
-        usual[np.diff(commonest.indptr) > 0] = commonest.indices
-        a, b = usual[pairs].T
+        a, b = _commonest(counts)[pairs].T
         is_mixed = (
             (a >= 0) & (b >= 0) & self.differ[a, b] & (first_shared_columns(as_rows(counts), pairs) < 0)
         )
@@ -88,8 +86,7 @@ def _compare_sorts(
         columns = np.unique(keys, return_inverse=True)[1]
         return Matrix(members[:, places] @ membership(columns, len(keys) + 1))
 
-    name_of, first_names = np.full(len(nodes), -1), largest_in_rows(names.of_place, 1)
-    name_of[np.diff(first_names.indptr) > 0] = first_names.indices
+    name_of = _commonest(names.of_place)
     name_of = np.where(name_of < 0, len(names) + np.arange(len(nodes)), name_of)
     by_name, sizes = binary(Matrix(members @ names.of_place)), members.sum(axis=1)
     lengths = membership(np.minimum(np.diff(names.word_starts), 5), 6)
@@ -116,3 +113,10 @@ def _compare_sorts(
 def _cosines(counts: Matrix) -> np.ndarray:
     vectors = unit_rows(with_values(counts, np.sqrt(counts.sorted_indices().data)))
     return np.asarray((vectors @ vectors.T).toarray())
+
+
+def _commonest(counts: Matrix) -> Ints:
+    """Each row's column with the largest count; -1 for an empty row."""
+    largest, columns = largest_in_rows(counts, 1), np.full(counts.shape[0], -1)
+    columns[np.diff(largest.indptr) > 0] = largest.indices
+    return columns

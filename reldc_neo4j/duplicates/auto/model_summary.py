@@ -6,7 +6,7 @@ import numpy as np
 
 from reldc_neo4j.duplicates.auto.model import AgreementRates, DuplicateModel
 
-_AGREEING_LEVELS = 4  # the highest ones, from a likeness of 0.7
+_AGREEING_LEVELS = 4  # the highest: from SLIGHTLY_EXTENDED for a property, else from 0.7
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class EvidenceRates:
 @dataclass(frozen=True)
 class RuleSummary:
     rule: str
-    duplicated: float | None  # the share of nodes that seem to have a duplicate
+    duplicated: float  # the share of nodes that seem to have a duplicate
     answers: int  # that it learned from
     evidence: list[EvidenceRates]  # the most telling first
 

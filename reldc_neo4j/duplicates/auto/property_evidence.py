@@ -80,11 +80,11 @@ class PropertyComparison:
         # bridge. Of equals it is the one that says most, such as a full name before its initials.
         says = np.minimum(measures.words[inverse, alignment.EQUAL_WORDS], 20)
         merit = agreement + _USUAL * np.log(shares) + 1e-3 * says
-        is_best = merit == np.maximum.reduceat(merit, starts[:-1])[owners] if len(rows) else merit > 0
+        is_best = merit == row_maxima(starts, merit)[owners]
         best = np.flatnonzero(is_best)
         best = best[np.diff(owners[best], prepend=-1) != 0]
         chosen = Measures._make(column[inverse[best]] for column in measures)
-        is_clash = agreement < 0.35
+        is_clash = agreement < relations.ALIKE
         clashing = np.bincount(owners, shares * is_clash, len(rows))
         usualness = np.where(clashing > 0.5, shares[best] / row_maxima(starts, shares), 1)
         pooled = (
@@ -93,9 +93,7 @@ class PropertyComparison:
             np.bincount(owners, shares * (measures.by_kind[inverse] == 0) * ~abbreviated, len(rows))
             * (self._measurer.field.kind == "person"),
             shares[best],
-            np.maximum(np.maximum.reduceat(agreement * ~abbreviated, starts[:-1]) - agreement[best], 0)
-            if len(rows)
-            else 0,
+            np.maximum(row_maxima(starts, agreement * ~abbreviated) - agreement[best], 0),
             log_count(np.minimum(*counts[best].T) - 1, 4) * (chosen.agreement < 1),
             # Two forms that are both met often are no slip of the pen.
             log_count(np.minimum(*self._bearers[values[best]].T) - 1, 30) * (chosen.agreement < 1),
@@ -162,7 +160,6 @@ class PropertyComparison:
         )
         # The two clusters do not make their own values common.
         others = low_and_high(*(self._holders[values] - 1 - is_equal[:, None]).T)
-        qualifiers = measurer.qualifiers[values]
         distinct = self._distinct
         return [
             kind == "person",
@@ -213,7 +210,7 @@ class PropertyComparison:
             *(log_count(count, 100) for count in low_and_high(*measurer.word_counts[values].T)),
             log_count(np.minimum(*measurer.letter_counts[values].T), 15),
             *low_and_high(*measurer.is_abbreviated[values].T),
-            (qualifiers[:, 0] != qualifiers[:, 1]) & both(qualifiers),
+            measurer.have_other_qualifiers(values),
             *map(log_count, others),
             *(np.minimum(np.log((self._filled + 3) / (count + 1)), 8) / 4 for count in others),
         ]

@@ -61,7 +61,7 @@ class RuleClustering:
         self._first_guess, self._network, self._competition = self._networks
         self.pooled = pooled.merged(start)[0] if (start != pooled.labels).any() else pooled
         self.start = self.pooled.labels
-        self.merges = [Merges(np.zeros((0, 2), np.int64), np.zeros(0))]
+        self.merges = [Merges(no_pairs(), np.zeros(0))]
         self.latest: ScoredRound | None = None
         self._grown = self.with_new_places()
         self._live = no_pairs() if pairs is None else self.start[pairs]

@@ -25,7 +25,7 @@ class ScoredRound:
     namesakes: Namesakes
     pairs: Ints  # ascending
     graph: PairGraph  # with the log-odds of the evidence alone
-    log_odds: Floats  # corrected for competition
+    log_odds: Floats  # with the adjustments, the competition and what verdicts taught
     clashes: Floats
     networks: Networks
     correction: Correction | None

@@ -112,7 +112,7 @@ class ValueMeasurer:
             by_kind = self._by_kind(pairs, kind != "person" or self._may_be_one_person(pairs, words, edits))
             fits = (by_kind >= FITS) & (kind == "person")
             is_marked_apart = (by_kind == 0) & (
-                self._have_other_qualifiers(pairs) | (has_one_given & has_one_family)
+                self.have_other_qualifiers(pairs) | (has_one_given & has_one_family)
             )
             # A person's name with a slip in each word is still better told by its words.
             alignment.count_as_unmatched(words, (by_kind == 0) & ((kind != "person") | (edits > _MOST_EDITS)))
@@ -139,7 +139,7 @@ class ValueMeasurer:
         fit_in_words = ~both(both_sides(words, alignment.UNMATCHED_COUNT)) | (edits <= _MOST_EDITS)
         return np.asarray(fit_in_words | either(self._may_fit_unlike_words[pairs]))
 
-    def _have_other_qualifiers(self, pairs: Ints) -> Bools:
+    def have_other_qualifiers(self, pairs: Ints) -> Bools:
         qualifiers = self.qualifiers[pairs]
         return np.asarray((qualifiers[:, 0] != qualifiers[:, 1]) & both(qualifiers))
 

@@ -1,6 +1,7 @@
 """Tells which of a rule's nodes are not as a snapshot has them."""
 
 from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +39,9 @@ class Differences(NamedTuple):
     places: Ints  # of each row, in the snapshot; -1 for none
     is_new: Bools  # by row
     dissolved: Ints
+
+    def new_ids(self, table: NodeTable) -> list[str]:
+        return list(compress(table.element_ids, self.is_new.tolist()))
 
 
 def compare(rule: RuleSnapshot, states: NodeStates, expected: Ints | None = None) -> Differences:

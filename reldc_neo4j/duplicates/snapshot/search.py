@@ -18,7 +18,7 @@ from reldc_neo4j.compute.sparse import (
 )
 from reldc_neo4j.duplicates.auto.candidates import side_by_side
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
-from reldc_neo4j.duplicates.auto.fields import PHRASE_KINDS, Field
+from reldc_neo4j.duplicates.auto.fields import LONGEST_ACRONYM, PHRASE_KINDS, Field
 from reldc_neo4j.matching.phrase import acronyms_of
 from reldc_neo4j.matching.retrieval import IndexArrays, Nearest, SimilarityIndex
 
@@ -26,7 +26,6 @@ from reldc_neo4j.matching.retrieval import IndexArrays, Nearest, SimilarityIndex
 # that a constraint rules out.
 CANDIDATES = 16
 _BUDGET = 3000  # index entries for one query
-_LONGEST_ACRONYM = 8
 Block = tuple[Matrix, Ints]  # [cluster, column], and the key of each column
 
 
@@ -116,7 +115,7 @@ def _short_forms(names: Field, asking: bool) -> Iterator[list[str]]:
             yield [f"{forms[0].given[0][0]}. {' '.join(forms[0].family)}"]
         elif forms and names.kind in PHRASE_KINDS:
             word, *more = forms[0].words
-            is_short = not more and len(word) <= _LONGEST_ACRONYM
+            is_short = not more and len(word) <= LONGEST_ACRONYM
             yield [short + word] if is_short else [long + acronym for acronym in acronyms_of(forms[0])]
         else:
             yield []

@@ -57,7 +57,7 @@ def names_key_of(column: str, table: str) -> bool:
 
 
 def names_table(column: str, table: str) -> bool:
-    """So does `customer`, in another table."""
+    """`customer` and `customerID` name the table `customers`."""
     return names_key_of(column, table) or bool(_forms(_glued(column)) & _forms(_glued(table)) - {""})
 
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.references.auto.network import Layers
-from reldc_neo4j.references.auto.walk_graph import Float32s
 
 
 class EvidenceTable(NamedTuple):

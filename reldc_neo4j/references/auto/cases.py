@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, row_sums, starts_of
+from reldc_neo4j.compute.arrays import Float32s, Ints, row_sums, starts_of
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.references.auto.features import Feature, RoundFeatures
 from reldc_neo4j.references.auto.gradient_descent import TrainingCases
 from reldc_neo4j.references.auto.network import Scaling, fit_scaling
 from reldc_neo4j.references.auto.rounds import undecided
-from reldc_neo4j.references.auto.walk_graph import Float32s
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
 
 # The cases, and their options: as many as one graph has, within these bounds.

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, take_rows
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, take_rows
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.references.auto import property_features as property_features
 from reldc_neo4j.references.auto import walk_features as walk_features
@@ -21,7 +21,7 @@ from reldc_neo4j.references.auto.node_features import (
     fixed_columns,
 )
 from reldc_neo4j.references.auto.ranker import Round
-from reldc_neo4j.references.auto.walk_graph import Float32s, WalkGraph, build_walk_graph
+from reldc_neo4j.references.auto.walk_graph import WalkGraph, build_walk_graph
 from reldc_neo4j.references.training.prepared import PreparedReferences
 from reldc_neo4j.references.training.training_graph import TrainingGraph
 

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, take_rows
 from reldc_neo4j.references.auto.network import Layers, losses, probabilities
-from reldc_neo4j.references.auto.walk_graph import Float32s
 
 _BATCH = 128
 _RATE = 0.004

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums, rows_of
-from reldc_neo4j.references.auto.walk_graph import Float32s
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, row_maxima, row_sums, rows_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from typing import cast
 import numpy as np
 from scipy import sparse
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints, take_rows
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Int32s, Ints, take_rows
 from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.matching.normalize import alphabetic_words
-from reldc_neo4j.references.auto.walk_graph import Float32s, WalkEdges
+from reldc_neo4j.references.auto.walk_graph import WalkEdges
 
 # Each over the option's certain links of the reference's type, its doubtful ones, and all its others.
 NUMBER_MEASURES = ("very near", "near", "in range", "known", "after", "before", "nearest")
@@ -95,13 +95,14 @@ class WordVectors:
         vectors.data /= np.sqrt(np.bincount(rows, vectors.data**2))[rows]
         self.rows = vectors.indptr.astype(np.int32), vectors.indices.astype(np.int32), vectors.data
         self._numbers, self._holders, self._contexts = numbers, holders, is_context.sum()
-        self._lends = ~is_context & (np.bincount(near, minlength=graph.node_count) <= _HUB)
+        self._lends = ~is_context
 
     def of_new(self, text: str, neighbours: Ints) -> tuple[Ints, Floats]:
         """The words and their strengths for a context that the graph lacks."""
         own, (starts, words, _) = set(alphabetic_words(text)), self.rows
         known = np.array([self._numbers[word] for word in own if word in self._numbers], np.int64)
-        borrowed = words[take_rows(cast(Ints, starts), neighbours[self._lends[neighbours]])[1]]
+        lenders = neighbours[self._lends[neighbours] & (len(neighbours) <= _HUB)]
+        borrowed = words[take_rows(cast(Ints, starts), lenders)[1]]
         found = np.union1d(known, borrowed)
         strengths = np.log1p(
             self._contexts / np.append(self._holders[found] + 1, np.ones(len(own) - len(known)))

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
+from reldc_neo4j.compute.arrays import Float32s
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StoredRecord
 from reldc_neo4j.references.auto.network import Layers, Scaling
-from reldc_neo4j.references.auto.walk_graph import Float32s
 
 TOLERATED_MISMATCH = 0.07
 

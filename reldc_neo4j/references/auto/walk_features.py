@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Int32s, Ints
+from reldc_neo4j.compute.arrays import Float32s, Floats, Int32s, Ints
 from reldc_neo4j.compute.kernels import kernel, subroutine
-from reldc_neo4j.references.auto.walk_graph import Float32s, WalkGraph
+from reldc_neo4j.references.auto.walk_graph import WalkGraph
 
 # For each first and last step: (the number of edges, how walks are summed).
 MEASURES = (

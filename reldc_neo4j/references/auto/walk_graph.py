@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints, group_order, starts_of
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Int32s, Ints, group_order, starts_of
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StepKind
 
-Float32s = NDArray[np.float32]
 # Beyond a context's own edges, an option is walked only from this weight.
 _LEAST_WEIGHT = 0.04
 # A node with more edges is walked by an even sample of them, so that a hub costs no more than this.

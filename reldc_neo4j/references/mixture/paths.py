@@ -15,10 +15,11 @@ from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints
 from reldc_neo4j.compute.sparse import Matrix, as_rows, binary, membership, products, scaled_rows, weighted
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
+from reldc_neo4j.references.auto.node_features import COMPANY
 
-HERE, TOGETHER, TOGETHER_TWICE = "the other references here", "their usual company", "the company of that"
+HERE, TOGETHER, TOGETHER_TWICE = COMPANY, "their usual company", "the company of that"
 _MOST_STEPS, _MOST_ROUTES = 4, 6
-_WIDEST_ROUTE = 60  # nodes that it reaches from a typical target
+_WIDEST_ROUTE = 10  # nodes that a route of two steps reaches from a target, on average
 _NEGLIGIBLE = 0.002
 
 
@@ -172,7 +173,7 @@ def _routes(steps: dict[str, Matrix], is_target: Bools) -> list[StepChain]:
     def usual(routes: list[StepChain], most: int) -> list[StepChain]:
         found = [(route, own[own > 0]) for route in routes if (own := widths(route)).any()]
         narrow = [
-            (route, own) for route, own in found if len(route.steps) == 1 or own.mean() <= _WIDEST_ROUTE / 6
+            (route, own) for route, own in found if len(route.steps) == 1 or own.mean() <= _WIDEST_ROUTE
         ]
         return [route for route, _ in sorted(narrow, key=lambda one: -len(one[1]))[:most]]
 

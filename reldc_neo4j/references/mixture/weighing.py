@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, row_means, row_sums, take_rows
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, row_means, row_sums, rows_of, take_rows
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.references import wording
+from reldc_neo4j.references.auto.node_features import NAME, POPULARITY
 from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.mixture.paths import NearbyTargets
 from reldc_neo4j.references.mixture.popularity import Popularity
@@ -158,8 +159,8 @@ class MixtureWeigher:
         gained = np.log(lift / usual) / np.maximum(lift - usual, 1e-12)
         pieces = {name: part * gained for name, part in weighed.lifts.items() if name != ANYWHERE}
         pieces |= {
-            "popularity": np.log(popularity / weighed.wording),
-            "name similarity": np.log(weighed.wording),
+            POPULARITY: np.log(popularity / weighed.wording),
+            NAME: np.log(weighed.wording),
         }
         return {name: part - row_means(starts, part) for name, part in pieces.items()}
 
@@ -238,7 +239,7 @@ class MixtureWeigher:
         nobody: Floats,
     ) -> Weighed:
         starts, places = take_rows(self._choices.starts, rows)
-        owners = np.repeat(np.arange(len(rows)), np.diff(starts))
+        owners = rows_of(starts)
         worded = shares.wordings[self.wordings[places]] / self._variants[places] + 1e-12
         worded[self.wordings[places] == wording.NEAR] /= _UNEXPLAINED
         popularity = {

@@ -19,7 +19,7 @@ def learn_path_types(
     progress: Progress = SILENT,
 ) -> PathTypeModel:
     """Uses the choices that have their answer among several options. With none, the model has no types."""
-    # scipy takes long to import, and most runs need none of it.
+    # scipy.optimize takes long to import, and most runs need none of it.
     from scipy import sparse
 
     from reldc_neo4j.references.papers.cases import gather_option_pairs

@@ -35,7 +35,7 @@ def weigh_by_paths(
             source, weights_from(choices, strengths, settings.smoothing), strengths, settings, 0.0, True
         )
     elif settings.solver == "system":
-        # scipy takes long to import, and most runs need none of it.
+        # scipy.optimize takes long to import, and most runs need none of it.
         from reldc_neo4j.references.papers.system import solve_system
 
         yield solve_system(source, settings, progress)

@@ -15,6 +15,7 @@ from reldc_neo4j.references.collect import NEW, References
 from reldc_neo4j.references.options import Proposer, Targets, scopes_of
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.training.properties import collect_properties
+from reldc_neo4j.references.training.training_graph import renumbered_answers
 
 
 class SpooledTargets(NamedTuple):
@@ -82,7 +83,7 @@ class SpooledTask:
             _Details(
                 references.texts,
                 references.positions,
-                _renumbered(verdicts, numbers),
+                renumbered_answers(verdicts, numbers),
                 references.similarities,
                 references.agreements,
             )
@@ -132,7 +133,7 @@ class SpooledTask:
             [text for own in details for text in own.texts],
             positions,
             np.full(len(contexts), NEW),
-            _renumbered(verdicts, numbers),
+            renumbered_answers(verdicts, numbers),
             similarities,
             agreements,
             np.full(len(options), NEW),
@@ -147,9 +148,3 @@ class SpooledTask:
             return Targets(spooled.rule, table)
         degrees = self.graph.degrees[self.graph.numbers(table.element_ids)].astype(np.float64)
         return Targets(spooled.rule, table, spooled.proposer, scopes_of(spooled.scopes.take(nodes)), degrees)
-
-
-def _renumbered(answers: Ints, numbers: Ints) -> Ints:
-    renumbered = answers.copy()
-    renumbered[answers >= 0] = numbers[answers[answers >= 0]]
-    return renumbered

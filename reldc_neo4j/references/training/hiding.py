@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums, rows_of
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.matching import loose
 from reldc_neo4j.matching.person import FITS
@@ -24,12 +24,10 @@ _LEEWAY = 1.5  # times the mixture's share of references that mean none of their
 
 
 class LinkHider:
-    def __init__(
-        self, prepared: PreparedReferences, kind: int, mixture: Mixture | None = None, seed: int = 0
-    ) -> None:
+    def __init__(self, prepared: PreparedReferences, kind: int, mixture: Mixture | None = None) -> None:
         """`mixture` tells how the real texts are worded."""
         self._prepared, self._kind, self._links = prepared, kind, prepared.links[kind]
-        self._rng, self._mixture = np.random.default_rng(seed), mixture
+        self._rng, self._mixture = np.random.default_rng(0), mixture
         graph, own = prepared.graph, prepared.all_references.choices.kinds == kind
         self._real = prepared.all_references.take(np.flatnonzero(own))
         self._doubtful_share = float((~prepared.sure[own]).mean()) if own.any() else 0.0
@@ -43,12 +41,10 @@ class LinkHider:
             if self._possible:
                 self._decoys = Decoys(rivals, self._links, graph.node_count, self._rng)
         else:
-            self._nodes = graph.numbers(targets.table.element_ids)
-            rows = np.zeros(graph.node_count, np.int64)
-            rows[self._nodes] = np.arange(len(self._nodes))
-            self._texts = TextGenerator(self._real, targets, rows, self._rng)
             names = prepared.target_names[kind]
-            self._reworder = Reworder(self._real, names, mixture, self._rng) if mixture and names else None
+            assert names is not None
+            self._nodes, self._texts = names.nodes, TextGenerator(self._real, targets, names.rows, self._rng)
+            self._reworder = Reworder(self._real, names, mixture, self._rng) if mixture else None
 
     def labelled_graphs(self) -> Iterator[TrainingGraph]:
         """Hides each link once; twice if that leaves far fewer cases than there are real references."""
@@ -155,7 +151,7 @@ class LinkHider:
             absent = absent | self._has(self._links.targets[hidden])
         found = self._targets.options(contexts, texts, ~absent[self._nodes])
         options = self._nodes[found.targets]
-        order = np.lexsort((options, np.repeat(np.arange(len(texts)), np.diff(found.starts))))
+        order = np.lexsort((options, rows_of(found.starts)))
         return self._as_references(
             hidden, list(texts), found.starts, options[order], found.similarities[order]
         )

@@ -29,7 +29,9 @@ def has_namesakes(prepared: PreparedReferences, kind: int) -> bool:
     for turn in range(10):
         some, present = rows[turn::10], np.ones(len(nodes), np.bool_)
         present[some] = False
-        found = targets.options([""] * len(some), [texts_of(names[row])[0] for row in some], present)
+        # Each is asked for from its own scope. An `options` query takes no target for a context.
+        contexts = ["" if targets.proposer else targets.table.element_ids[row] for row in some]
+        found = targets.options(contexts, [texts_of(names[row])[0] for row in some], present)
         sizes = np.diff(found.starts)
         like_one += ((sizes == 1) & (row_maxima(found.starts, found.similarities) >= EQUAL)).sum()
         like_none += (sizes == 0).sum()

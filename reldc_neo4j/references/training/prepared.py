@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, scramble, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, rows_of, scramble, take_rows
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.canonical import content_colours, renumbered, text_hashes
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
@@ -14,7 +14,12 @@ from reldc_neo4j.references.collect import References
 from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.training.properties import NodeProperties
-from reldc_neo4j.references.training.training_graph import NO_POSITION, UNKNOWN, TrainingGraph
+from reldc_neo4j.references.training.training_graph import (
+    NO_POSITION,
+    UNKNOWN,
+    TrainingGraph,
+    renumbered_answers,
+)
 from reldc_neo4j.references.wording import TargetNames
 
 NO_REFERENCE = -1
@@ -57,9 +62,6 @@ class PreparedReferences:
     def graph(self) -> Graph:
         return self.all_references.graph
 
-    def renumber(self, answers: Ints) -> Ints:
-        return np.where(answers >= 0, self.numbers[np.maximum(answers, 0)], answers)
-
     def unsettled(self) -> TrainingGraph:
         return self.all_references.take(np.flatnonzero(~self.settled))
 
@@ -86,11 +88,11 @@ def prepare_references(
     texts = text_hashes([text or "" for text in references.texts])
     rows = np.lexsort((option_sums, texts, references.positions, numbers[choices.contexts], choices.kinds))
     starts, places = take_rows(choices.starts, rows)
-    places = places[np.lexsort((options[places], np.repeat(np.arange(len(rows)), np.diff(starts))))]
+    places = places[np.lexsort((options[places], rows_of(starts)))]
     all_references = TrainingGraph(
         graph,
         Choices(numbers[choices.contexts[rows]], starts, options[places], choices.kinds[rows], kinds),
-        np.where(settled >= 0, numbers[np.maximum(settled, 0)], settled)[rows],
+        renumbered_answers(settled, numbers)[rows],
         [references.texts[row] for row in rows.tolist()],
         references.positions[rows],
         np.ones(len(rows)),

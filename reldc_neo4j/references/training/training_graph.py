@@ -79,3 +79,10 @@ class TrainingGraph(LabelledChoices):
         choices: Choices = self.choices
         right: Bools = choices.options == self.answers[choices.owners]
         return right
+
+
+def renumbered_answers(answers: Ints, numbers: Ints) -> Ints:
+    """`NOBODY` and `UNKNOWN` stay as they are."""
+    renumbered = answers.copy()
+    renumbered[answers >= 0] = numbers[answers[answers >= 0]]
+    return renumbered

@@ -21,21 +21,24 @@ NEAR_SHARE = 0.25
 
 def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> Graph:
     builder = GraphBuilder(schema.evidence_types(settings), settings.weight)
-    _add_nodes(builder, _scan_nodes(database))
+    _add_nodes(builder, _read_labels(database, None))
     _scan_relationships(database, builder, settings)
     return builder.build()
 
 
 def spool_graph(database: Database, schema: Schema, settings: GraphSettings) -> SpooledGraph:
     graph = SpooledGraph(schema.evidence_types(settings), settings.weight)
-    for labels, ids in _scan_nodes(database):
+    for labels, ids in _read_labels(database, None):
         graph.add_nodes(labels, ids)
     _scan_relationships(database, graph, settings)
     return graph
 
 
-def _scan_nodes(database: Database) -> Iterable[ResultRow]:
-    return read_by_ids(database, statement("graph/scan_nodes"), evidence_node_ids(database), PAGE)
+def _read_labels(database: Database, element_ids: Sequence[str] | None) -> Iterable[ResultRow]:
+    """Of those nodes, or of all."""
+    query = statement("graph/labels", identity=identity_function(element_ids))
+    ids: Sequence[object] = evidence_node_ids(database) if element_ids is None else element_ids
+    return read_by_ids(database, query, ids, PAGE)
 
 
 def _scan_relationships(
@@ -69,7 +72,7 @@ def fetch_near(
     types = any_of(builder.type_names)
     if (reached := _reach(database, types, seeds, radius if builder.type_names else 0, limit)) is None:
         return None
-    _add_nodes(builder, read_by_ids(database, statement("graph/labels"), reached, PAGE))
+    _add_nodes(builder, _read_labels(database, reached))
     nodes = list(builder.element_ids) if builder.type_names else []
     inner = statement(
         "graph/inner_relationships", types=types, columns=statement("graph/relationship_columns")
@@ -112,7 +115,7 @@ def _reach(
 def read_bare_nodes(database: Database, element_ids: Sequence[str]) -> Graph:
     """The nodes with their labels, and no relationship."""
     builder = GraphBuilder([])
-    _add_nodes(builder, read_by_ids(database, statement("graph/labels"), element_ids))
+    _add_nodes(builder, _read_labels(database, element_ids))
     return builder.build()
 
 

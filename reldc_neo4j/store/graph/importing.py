@@ -38,7 +38,7 @@ class KeyedNode(NamedTuple):
 
 
 def labels_in_use(database: Database) -> set[str]:
-    return {row["label"] for row in database.read(statement("import/labels"))}
+    return set(database.read(statement("schema/names"))[0]["labels"])
 
 
 def find_nodes(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from reldc_neo4j.references.parts.source import Labels, LinkCount, RelationshipPage
 from reldc_neo4j.store.database import Database, ResultRow, batches
+from reldc_neo4j.store.graph.nodes import count_nodes
 from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.pages import PAGE, in_pages, read_by_ids, relationship_ids
 from reldc_neo4j.store.templates import any_of, statement
@@ -52,7 +53,7 @@ class DatabaseSource:
 def count_graph(database: Database, schema: Schema, types: Sequence[str]) -> tuple[int, int]:
     """The nodes other than choices, and the relationships of the given types."""
     links = sum(database.read(statement("parts/count_links", type=name))[0]["count"] for name in types)
-    return schema.node_count - database.read(statement("parts/count_choices"))[0]["count"], links
+    return schema.node_count - count_nodes(database, ["ReldcChoice"]), links
 
 
 def read_identity(database: Database) -> tuple[str, str]:

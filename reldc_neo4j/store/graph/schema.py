@@ -25,11 +25,13 @@ class Schema:
 
     def require_label(self, label: str, section: str) -> None:
         if label not in self.labels:
-            raise ConfigError(f"[{section}]: no node has the label {label!r}.{_hint(label, self.labels)}")
+            raise ConfigError(f"[{section}]: no node has the label {label!r}.{hint_at(label, self.labels)}")
 
     def require_type(self, name: str, section: str) -> None:
         if name not in self.types:
-            raise ConfigError(f"[{section}]: no relationship has the type {name!r}.{_hint(name, self.types)}")
+            raise ConfigError(
+                f"[{section}]: no relationship has the type {name!r}.{hint_at(name, self.types)}"
+            )
 
 
 def read_schema(database: Database) -> Schema:
@@ -65,7 +67,7 @@ def require_properties(
     labels = [label] if isinstance(label, str) else label
     for name in names:
         if not any(has_property(database, [one], name) for one in labels):
-            hint = _hint(name, property_names(database, labels[0]))
+            hint = hint_at(name, property_names(database, labels[0]))
             raise ConfigError(f"[{section}]: no {' or '.join(labels)} node has the property {name!r}.{hint}")
 
 
@@ -97,5 +99,6 @@ def has_property(database: Database, labels: Sequence[str], name: str) -> bool:
     )
 
 
-def _hint(unknown: str, known: list[str]) -> str:
+def hint_at(unknown: str, known: list[str]) -> str:
+    """The nearest name, or else a list."""
     return suggestion(unknown, known) or (f" There are: {', '.join(known[:20])}." if known else "")

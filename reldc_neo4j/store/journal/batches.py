@@ -3,7 +3,7 @@
 import random
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -12,7 +12,7 @@ from neo4j import exceptions
 from reldc_neo4j.applying.plan import IN_USE, REFUSED
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import Database, ServerLimitError, Transaction
+from reldc_neo4j.store.database import Database, ServerLimitError, Transaction, sized_batches
 from reldc_neo4j.store.other_writers import InUseError, WriterWatch, give_way
 
 T = TypeVar("T")
@@ -50,7 +50,7 @@ def in_transactions(
     No item is split. Work that `deletes` something of the user's gives way to other writers.
     """
     results, left = [], []
-    waiting = deque((batch, 1) for batch in _batches(items, size, limit))
+    waiting = deque((batch, 1) for batch in sized_batches(items, size, limit))
     while waiting:
         batch, attempt = waiting.popleft()
         is_large = len(batch) > 1 and sum(map(size, batch)) > _BESIDE_WRITERS
@@ -61,7 +61,7 @@ def in_transactions(
             reason, detail = (IN_USE, "") if isinstance(error, InUseError) else (REFUSED, _refusal(error))
             if is_large and reason == IN_USE:
                 rest = [*batch, *(item for later, _ in waiting for item in later)]
-                waiting = deque((small, 1) for small in _batches(rest, size, _BESIDE_WRITERS))
+                waiting = deque((small, 1) for small in sized_batches(rest, size, _BESIDE_WRITERS))
                 continue
             if len(batch) > 1:
                 waiting.extendleft([(batch[len(batch) // 2 :], 1), (batch[: len(batch) // 2], 1)])
@@ -73,17 +73,6 @@ def in_transactions(
             left.append((batch[0], reason, detail))
         advance(len(batch))
     return results, left
-
-
-def _batches(items: Sequence[T], size: Callable[[T], int], limit: int) -> Iterator[Sequence[T]]:
-    start = total = 0
-    for position, item in enumerate(items):
-        total += size(item)
-        if total > limit and position > start:
-            yield items[start:position]
-            start, total = position, size(item)
-    if items:
-        yield items[start:]
 
 
 def _refusal(error: DatabaseError) -> str:

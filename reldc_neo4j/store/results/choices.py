@@ -77,10 +77,6 @@ def choices_without_context(database: Database) -> list[str]:
     return [choice for row in rows for choice in row["ids"]]
 
 
-def count_all_choices(database: Database) -> int:
-    return int(database.read(statement("parts/count_choices"))[0]["count"])
-
-
 def delete_choices(database: Database, ids: Sequence[str]) -> None:
     """Only those that the tool made."""
     write_by_ids(database, statement("choices/delete"), ids, 2000)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
 from reldc_neo4j.store.background import write_two_at_a_time
-from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction
+from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction, sized_batches
 from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
@@ -80,8 +80,8 @@ def count_clusters(database: Database) -> list[ClusterCounts]:
 
 def remove(database: Database, clusters: Sequence[Cluster], doubts: Sequence[Doubt]) -> None:
     write_by_ids(database, statement("clusters/delete_doubts"), [doubt.element_id for doubt in doubts])
-    for part in _slices([len(cluster.members) for cluster in clusters], BATCH_SIZE):
-        write_by_ids(database, statement("clusters/delete"), [one.element_id for one in clusters[part]])
+    for page in sized_batches(clusters, lambda one: len(one.members) + 1, BATCH_SIZE):
+        write_by_ids(database, statement("clusters/delete"), [one.element_id for one in page])
 
 
 def write_changes(
@@ -106,11 +106,11 @@ def write_changes(
     def write_doubts(page: Sequence[Doubt]) -> set[str]:
         return database.atomically(partial(_write_doubts, rule, nodes, page))
 
-    def write_part(part: slice) -> int:
-        skipped.update(*in_pages(page := changes.changed[part], write_clusters))
+    def write_part(page: Sequence[ClusterChange]) -> int:
+        skipped.update(*in_pages(page, write_clusters))
         return len(page)
 
-    parts = list(_slices([len(one.joining) + len(one.leaving) for one in changes.changed], batch_size))
+    parts = [*sized_batches(changes.changed, lambda one: len(one.joining) + len(one.leaving) + 1, batch_size)]
     # Nodes that move between stored clusters would make two transactions lock the same cluster.
     in_turn = changes.keeps_any or len(parts) < _FEWEST_PARTS_FOR_TWO
     yield from map(write_part, parts) if in_turn else write_two_at_a_time(database, write_part, parts)
@@ -128,17 +128,6 @@ def renew_fingerprints(database: Database, rule: str, judged: JudgedValues, whol
         if list(new := judged.fingerprints(members)) != old
     ]
     write_by_ids(database, statement("apply/stamp"), changed, **what)
-
-
-def _slices(sizes: Sequence[int], limit: int) -> Iterator[slice]:
-    start = total = 0
-    for position, size in enumerate(sizes):
-        if position > start and total + size >= limit:
-            yield slice(start, position)
-            start, total = position, 0
-        total += size + 1
-    if sizes:
-        yield slice(start, len(sizes))
 
 
 def _write_clusters(

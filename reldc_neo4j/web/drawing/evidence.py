@@ -34,7 +34,7 @@ def draw_evidence(view: ExplanationView, first_number: int = 1) -> Markup:
             "In log-odds: right speaks for, left against." if signed else "Connection strength by path type."
         )
         parts.append(tag("div.added", panel("What each piece of evidence added", unit, table)))
-    if alike := _largest([candidate.similarities for candidate in candidates]):
+    if alike := _by_size([candidate.similarities for candidate in candidates]):
         table = _table(candidates, first_number, alike, lambda value: gauge(value, f"{value:.2f}"))
         parts.append(panel("Similarity", "Of the values alone, from 0 to 1.", table))
     return joined(parts)
@@ -59,11 +59,17 @@ def _legend(candidates: Sequence[CandidateView]) -> str:
     return words + (" A dashed link is itself in doubt." if dashed else "")
 
 
-def _largest(columns: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:
+def _by_size(columns: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:
     rows = {name: [column.get(name, 0.0) for column in columns] for own in columns for name in own}
     names = sorted(rows, key=lambda name: (-max(map(abs, rows[name])), name))
+    return {name: rows[name] for name in names}
+
+
+def _largest(columns: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:
+    """For amounts that add up: the smaller ones become one row."""
+    names = list(rows := _by_size(columns))
     if len(names) <= _PIECES + 1:
-        return {name: rows[name] for name in names}
+        return rows
     rest = [sum(values) for values in zip(*(rows[name] for name in names[_PIECES:]), strict=True)]
     return {name: rows[name] for name in names[:_PIECES]} | {"all the rest": rest}
 

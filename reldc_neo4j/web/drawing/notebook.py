@@ -19,7 +19,7 @@ def inline_styles(files: Iterable[Path]) -> Markup:
 def notebook_html(views: Iterable[ExplanationView]) -> str:
     cards = (
         tag(
-            "div.reldc.exhibit",
+            "div.reldc.in-notebook",
             tag("header.headline", tag("h1", view.title), pill(view.status)),
             _weights(view),
             draw_evidence(view),

@@ -66,9 +66,9 @@ def _head(place: int, card: Card, control: Control | None, scope: str) -> Markup
     name = tag("strong", shortened(caption(card.node), 90))
     key = tag("p.hint", shortened(" ".join(filter(None, (card.node.label, card.node.key))), 60))
     weight = None if card.weight is None else gauge(card.weight, f"{card.weight:.2f}")
-    standing = tag("div.standing", weight, control(place, card) if control else None)
+    weight_row = tag("div.weight-row", weight, control(place, card) if control else None)
     who = tag("div.who", token(place), tag("div", name, key))
-    return tag(f"th.{hue(place)}", tag("div.candidate", who, standing), scope=scope)
+    return tag(f"th.{hue(place)}", tag("div.candidate", who, weight_row), scope=scope)
 
 
 def _facts(cards: Sequence[Card], with_names: bool) -> Iterator[tuple[Content, list[Markup | None]]]:

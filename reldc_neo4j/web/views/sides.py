@@ -66,7 +66,7 @@ def _telling_types(case: Case) -> list[str]:
 
 
 def _values(own: Counter[str], others: Sequence[str], most: int) -> Content:
-    """The first is that of the node which speaks for the side."""
+    """The first is that of the side's representative."""
     order = [*list(own)[:1], *sorted(list(own)[1:], key=lambda text: (text not in others, -own[text]))]
     lines: list[list[Content]] = [
         [marked_against(text, others), tag("span.hint", f" ×{own[text]}") if own[text] > 1 else None]

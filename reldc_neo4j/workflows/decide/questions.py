@@ -9,7 +9,7 @@ from typing import Any, TextIO
 from reldc_neo4j.applying.audit import Counted
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, suggestion
-from reldc_neo4j.files.export import plain_text, write_rows
+from reldc_neo4j.files.export import plain_text, text_format, write_rows
 from reldc_neo4j.questions.order import QueueItem
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import find_nodes, qualified_key
@@ -122,7 +122,7 @@ def decide_next(
     if output is not None:
         rows = [question.row() for question in questions]
         columns = list(dict.fromkeys(chain(*rows))) or list(PAIR_LAYOUT)
-        write_rows(output, columns, rows, "jsonl" if str(output).endswith(".jsonl") else "csv")
+        write_rows(output, columns, rows, text_format(output))
     return questions
 
 

@@ -28,6 +28,7 @@ from reldc_neo4j.workflows.decide.record import (
 )
 from reldc_neo4j.workflows.find_choices import pick_choice
 
+_COMPARED = 200  # characters of a name, as a question cuts long texts
 PAIR_LAYOUT = ("verdict", "a", "b")
 UNANSWERED = "?"  # as a target, where an empty cell means none
 
@@ -181,11 +182,13 @@ def _answer(
 
 def _check_names(database: Database, table: Table, nodes: dict[str, str]) -> None:
     """Neo4j reuses element ids, as after `undo`. The name beside one shows whether it means the same node."""
-    stored = read_node_values(database, (node for key, node in nodes.items() if key == node), ["name"])
+    keyless = (node for key, node in nodes.items() if key == node)
+    stored = read_node_values(database, keyless, ["name", "Name", "NAME"])  # a table folds its header's case
     for row, side in product(table.rows, "ab"):
         written, node = row.get(f"{side}.name"), stored.get(row.get(side, ""))
-        if written and node and (name := plain_text(node.values["name"]).strip()) != written:
-            cause = f"{row[side]} is now {name!r}, not {written!r}."
+        names = [plain_text(name).strip() for name in node.values.values()] if node else []
+        if written and names and all(name[:_COMPARED] != written[:_COMPARED] for name in names):
+            cause = f"{row[side]} is now {max(names, key=len)!r}, not {written!r}."
             raise table.fault(row, f"{cause} Write new questions with `reldc decide next`.")
 
 

@@ -1,4 +1,4 @@
-"""`dedupe`: which nodes are the same thing? The manual imports from here."""
+"""`dedupe`: which nodes are the same thing? The first release's manual imports from here."""
 
 from reldc_neo4j.workflows.dedupe.run import DedupeResult, dedupe
 

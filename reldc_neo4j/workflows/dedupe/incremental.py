@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import compress, takewhile
+from itertools import takewhile
 from typing import NamedTuple
 
 from reldc_neo4j.duplicates.auto.fields import RESTORED
@@ -46,10 +46,7 @@ def cluster_changes(
     differences = {name: compare(rule, read.states[name]) for name, rule in kept.rules.items()}
     if has_drifted(kept.rules, differences) or any(map(_has_misplaced_values, kept.rules.values())):
         return None
-    new_ids = {
-        name: list(compress(read.tables[name].element_ids, own.is_new.tolist()))
-        for name, own in differences.items()
-    }
+    new_ids = {name: own.new_ids(read.tables[name]) for name, own in differences.items()}
     with progress.step("Reading around the changed nodes"):
         seeds = {node for ids in new_ids.values() for node in ids}
         problem = nearby_problem(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from hashlib import blake2b
 
-from reldc_neo4j.config import Config, GraphSettings
+from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
 from reldc_neo4j.duplicates.absorbed import rewritten_nodes, with_absorbed_values, with_rewritten
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
@@ -42,7 +42,7 @@ class RuleTables:
         self.verdicts = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
         self.tables, self._surroundings, self.absorbed = {}, {}, {}
         for name, rule in config.duplicates.items():
-            names = list(dict.fromkeys([config.graph.key_property, *rule_properties(rule)]))
+            names = state_columns(config, rule)
             self.tables[name], self._surroundings[name] = reader.states(rule.all_labels, names, only)
             self.absorbed[name] = read_absorbed(database, rule.all_labels, names, only)
 
@@ -162,3 +162,8 @@ def model_signature(config: Config, attributes_only: bool) -> str:
     }
     parts = [rules, config.graph.weight, config.graph.relationships, attributes_only]
     return blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=12).hexdigest()
+
+
+def state_columns(config: Config, rule: DuplicateRule) -> list[str]:
+    """The properties whose hash shows that a node has changed."""
+    return list(dict.fromkeys([config.graph.key_property, *rule_properties(rule)]))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from reldc_neo4j.compute.arrays import number_keys
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.evaluation.cluster_metrics import ClusterMetrics, cluster_metrics
@@ -56,8 +57,7 @@ def evaluate_clusters(connection: Connection, config: Config, truth: Table) -> C
 
 def _score(groups: Mapping[str, object], entities: Mapping[str, int]) -> ClusterMetrics:
     """A node that is in no group is a cluster of its own."""
-    numbers: dict[object, int] = {}
-    labels = [numbers.setdefault(groups.get(node, (node,)), len(numbers)) for node in entities]
+    labels = number_keys(groups.get(node, (node,)) for node in entities)
     return cluster_metrics(labels, list(entities.values()))
 
 

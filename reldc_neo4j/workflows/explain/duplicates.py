@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import compress, islice
+from itertools import islice
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.config import Config
-from reldc_neo4j.duplicates import explanation as explanation
+from reldc_neo4j.duplicates import explanation
 from reldc_neo4j.duplicates.changes import Cluster, Doubt
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.duplicates.snapshot.differences import compare
@@ -107,7 +107,7 @@ class PairExplainer:
         stored = self._kept.rules[rule]
         expected = stored.nodes.by_key.find(text_keys(seeds))
         differences = compare(stored, read.states[rule], expected[expected >= 0])
-        new = set(compress(read.tables[rule].element_ids, differences.is_new))
+        new = set(differences.new_ids(read.tables[rule]))
         weigher = PairWeigher(self._kept.rules, self._kept.weights, problem, rule)
         return weigher.explain(a, b, new, differences.dissolved)
 

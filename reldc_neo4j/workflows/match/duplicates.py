@@ -1,7 +1,6 @@
 """Finds the existing duplicates of a node that is not stored yet."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from reldc_neo4j.compute.arrays import Ints, either
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.competition import HOPELESS
-from reldc_neo4j.duplicates.problem import Problem, rule_properties
+from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.snapshot.differences import compare, has_drifted, node_states
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
 from reldc_neo4j.duplicates.snapshot.recent import RecentNodes
@@ -20,7 +19,13 @@ from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.workflows.dedupe.checks import check_rules
-from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
+from reldc_neo4j.workflows.dedupe.inputs import (
+    RuleTables,
+    link_reader,
+    nearby_problem,
+    read_nearby,
+    state_columns,
+)
 from reldc_neo4j.workflows.dedupe.snapshots import KeptSnapshot, any_snapshot
 from reldc_neo4j.workflows.match.records import ASKED, Match
 
@@ -50,7 +55,7 @@ class DuplicateMatcher:
             name: RecentNodes(self._kept.rules[name], own.dissolved) for name, own in differences.items()
         }
         for name, own in differences.items():
-            self._index(name, list(compress(read.tables[name].element_ids, own.is_new.tolist())))
+            self._index(name, own.new_ids(read.tables[name]))
 
     def add(self, nodes: list[str]) -> None:
         for name, rule in self._kept.rules.items():
@@ -119,7 +124,7 @@ class DuplicateMatcher:
     def _checked(self, name: str, options: list[_Option]) -> list[Match] | None:
         """None if a node is no longer as the snapshot has it. Its cluster is then taken in anew."""
         rule, stored = self._config.duplicates[name], self._kept.rules[name].nodes
-        names = list(dict.fromkeys([self._config.graph.key_property, *rule_properties(rule)]))
+        names = state_columns(self._config, rule)
         table, surroundings = self._reader.states(rule.all_labels, names, [one.members[0] for one in options])
         states = node_states(table, surroundings, [])
         places = stored.by_key.find(states.keys)

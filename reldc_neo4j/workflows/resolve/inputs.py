@@ -21,6 +21,7 @@ from reldc_neo4j.references.options import (
     find_references,
     scopes_of,
 )
+from reldc_neo4j.references.papers.strengths import PathJob
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.snapshot import ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
@@ -56,7 +57,12 @@ from reldc_neo4j.store.results.choice_writer import ReferenceEnds
 from reldc_neo4j.store.results.choices import has_only_choices, propose_options, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import check_format
-from reldc_neo4j.workflows.resolve.ready_made import note_orphans, usable_choices, with_loose_ends
+from reldc_neo4j.workflows.resolve.ready_made import (
+    count_vanished,
+    note_orphans,
+    usable_choices,
+    with_loose_ends,
+)
 
 _LONGEST_NUMBER = 30  # characters, for a date that is stored as text
 
@@ -143,7 +149,7 @@ def read_inputs(
         with progress.step("Reading properties"):
             properties = _read_node_properties(database, config, graph, references)
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
-    vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
+    vanished = count_vanished(graph, found, loose)
     fetched = "parts" if bare else "near" if near else "scan"
     return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans), found, earlier)
 
@@ -192,8 +198,7 @@ def _near(
             progress.note("Learning and path patterns need the whole graph, so --fetch near does not apply.")
         return None
     limit = schema.node_count if settings.fetch == "near" else int(NEAR_SHARE * schema.node_count)
-    # Every node of a path is within half its length of a context or an option. Dice looks two steps far.
-    radius = 2 if settings.model == "dice" else settings.max_length // 2
+    radius = PathJob(settings, config.graph).radius
     return fetch_near(database, schema, config.graph, seeds(), radius, limit)
 
 

@@ -73,6 +73,11 @@ def with_loose_ends(
     return loose
 
 
+def count_vanished(graph: Graph, found: Sequence[FoundReferences], loose: Sequence[int]) -> int:
+    """The choices with loose ends, and the texts whose context was deleted while the graph was read."""
+    return len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
+
+
 def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
     name = describe_nodes(database, config, [element_id])[element_id]
     return DataError(f"The choice {name} {fault}. Mend or delete it.")

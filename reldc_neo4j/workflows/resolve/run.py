@@ -53,7 +53,7 @@ def resolve(
         with ExitStack() as stack:
             record = _Recording(database, settings, start, stack)
             if isinstance(inputs, SpooledInputs):
-                mode = choose_run_mode(database, start, settings, inputs, model, watch, None)
+                mode = choose_run_mode(database, start, settings, inputs, model, watch)
                 run = record.with_model(mode)
                 tally = resolve_in_parts(database, config, settings, inputs, mode, placement.workers, watch)
             else:

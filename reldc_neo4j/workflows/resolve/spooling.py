@@ -24,11 +24,11 @@ from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.store.graph.fetch import read_properties, spool_graph, spool_short_properties
 from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.graph.nodes import count_nodes
 from reldc_neo4j.store.results.choice_writer import ReferenceEnds
 from reldc_neo4j.store.results.choices import (
     choices_at,
     choices_without_context,
-    count_all_choices,
     read_choices,
 )
 from reldc_neo4j.store.results.verdicts import read_verdicts
@@ -42,7 +42,12 @@ from reldc_neo4j.workflows.resolve.inputs import (
     read_targets,
     require_references,
 )
-from reldc_neo4j.workflows.resolve.ready_made import note_orphans, usable_choices, with_loose_ends
+from reldc_neo4j.workflows.resolve.ready_made import (
+    count_vanished,
+    note_orphans,
+    usable_choices,
+    with_loose_ends,
+)
 
 _CONTEXTS_AT_ONCE = 10_000
 
@@ -57,7 +62,8 @@ class SpooledInputs:
         self._sample_bytes, self.pages = sample_bytes(memory), Spool[ResolveInputs]()
         self.budget = max(part_bytes(memory) // WEIGHING_FACTOR, 1)
         schema = check_config(database, config)
-        self._stored_count, self._rules = count_all_choices(database), sorted(config.references.items())
+        self._stored_count = count_nodes(database, ["ReldcChoice"])
+        self._rules = sorted(config.references.items())
         require_references(config, self._stored_count)
         with progress.step("Fetching the graph"):
             self._graph = graph = spool_graph(database, schema, config.graph)
@@ -145,7 +151,7 @@ class SpooledInputs:
         references = with_verdicts(graph, references, stored, self._verdicts)
         settled = settle(graph, references)
         self.task.add(references, numbers, settled.sure)
-        vanished = len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
+        vanished = count_vanished(graph, found, loose)
         task = ResolveTask(replace(graph), references, NodeProperties({}, {}), config.graph)
         ends = {name: own for name, (_, own) in by_rule.items()}
         page = ResolveInputs(task, stored, stale, "parts", ends, vanished, len(orphans))

@@ -48,26 +48,26 @@ class Case:
     answer: str | None  # the chosen option
     none_weight: float | None
     verdicts: list[VerdictRow]  # those that decide it
-    # For duplicates, the two sides that are asked about. Each begins with the node that speaks for it.
+    # For duplicates, the two sides that are asked about. Each begins with its representative.
     sides: tuple[list[Card], ...] = ()
     side_sizes: tuple[int, ...] = ()
     chance: float | None = None  # that they are one
 
     @property
-    def speakers(self) -> tuple[str, ...]:
+    def representatives(self) -> tuple[str, ...]:
         return tuple(side[0].id for side in self.sides)
 
     @property
     def version(self) -> str:
         """Tells whether a verdict is about what the person saw."""
-        shown = (self.entry.decision.text, sorted(self.candidates), self.speakers)
+        shown = (self.entry.decision.text, sorted(self.candidates), self.representatives)
         return f"{zlib.crc32(repr(shown).encode()):08x}"
 
 
 def open_case(
     database: Database, config: Config, entry: Entry, most_cards: int, whole_sides: bool = True
 ) -> Case:
-    """Without `whole_sides`, only the two nodes that speak for the sides are read."""
+    """Without `whole_sides`, only the representatives of the two sides are read."""
     decision, answer, none_weight, context = entry.decision, None, None, None
     sides: Sides | None = None
     weights: dict[str, Any] = dict.fromkeys(decision.nodes)
@@ -83,7 +83,7 @@ def open_case(
         )
     else:
         sides, scores = _sides(database, entry)
-        weights = (scores or weights) if whole_sides else dict.fromkeys(sides.speakers)
+        weights = (scores or weights) if whole_sides else dict.fromkeys(sides.representatives)
     on_sides = (
         [side[: most_cards if whole_sides else 1] for side in (sides.these, sides.those)] if sides else []
     )
@@ -136,7 +136,9 @@ def _sides(database: Database, entry: Entry) -> tuple[Sides, dict[str, float]]:
         return (open_sides(cluster, PairVerdicts(read_verdicts(database))) or doubts)[0], cluster.members
     a, b = entry.asked
     alone = Sides([a], [b], min(cluster.members.get(node, 0.0) for node in entry.asked))
-    fitting = (sides for sides in doubts if sides.speakers == entry.asked and not entry.address.in_sample)
+    fitting = (
+        sides for sides in doubts if sides.representatives == entry.asked and not entry.address.in_sample
+    )
     return next(fitting, alone), cluster.members
 
 

@@ -29,7 +29,7 @@ class DecisionAddress:
 
 
 class QueuePlace(NamedTuple):
-    """In a queue."""
+    """A decision, and the two nodes that are asked about."""
 
     handle: Handle
     asked: tuple[str, ...] = ()

@@ -28,7 +28,7 @@ class CaseExplainer:
         decision = case.entry.decision
         if decision.handle.kind == "reference":
             return self._choices.explain(decision.handle.id).view()
-        explained = self._pairs.explain(*case.speakers)
+        explained = self._pairs.explain(*case.representatives)
         rule = next((rule for rule in explained.rules if rule.rule == decision.rule), None)
         if rule is None:
             raise DataError(f"The rule {decision.rule!r} no longer holds these nodes. Run `reldc dedupe`.")

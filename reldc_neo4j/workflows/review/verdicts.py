@@ -31,7 +31,7 @@ def judge(
     elif not is_reference and action == "same":
         proposals = [ProposedVerdict("same", (case.candidates[0], other)) for other in case.candidates[1:]]
     elif not is_reference and action in ("join", "split") and not nodes:
-        proposals = [ProposedVerdict("same" if action == "join" else "different", case.speakers)]
+        proposals = [ProposedVerdict("same" if action == "join" else "different", case.representatives)]
     elif not is_reference and action == "split":
         proposals = [ProposedVerdict("different", pair) for pair in _parted(case.candidates, nodes)]
     else:

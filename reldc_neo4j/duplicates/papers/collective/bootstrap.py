@@ -27,7 +27,7 @@ def bootstrap_pairs(
         if not values:
             continue
         # Two holders that are known to differ show that the name does not identify.
-        if rule.clusters.conflict(a, b) or contradict(rule.attributes, a, b):
+        if rule.clusters.are_separated(a, b) or contradict(rule.attributes, a, b):
             ambiguous |= values
         else:
             alike.append((a, b, values))

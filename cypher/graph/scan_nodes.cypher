@@ -1,5 +1,0 @@
-// Columns cross Bolt several times as fast as rows.
-MATCH (node) WHERE id(node) IN $ids
-WITH labels(node) AS labels, collect(elementId(node)) AS ids
-WHERE none(label IN labels WHERE label STARTS WITH 'Reldc')
-RETURN labels, ids

@@ -1,2 +1,0 @@
-CALL db.labels() YIELD label
-RETURN label

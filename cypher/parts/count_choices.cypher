@@ -1,2 +1,0 @@
-MATCH (choice:ReldcChoice)
-RETURN count(choice) AS count
