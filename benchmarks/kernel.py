@@ -155,7 +155,7 @@ def main() -> None:
         parser.error(f"{min(unknown)} is not one of {', '.join(PARTS)}")
     case = case_of(SET)
     network = build_network(case.graph, case.references.choices)
-    iteration(network, 3, "auto")
+    iteration(network, 5, "exact")  # A smaller warm-up would compile nothing.
     if "rivals" in parts:
         rows += rival_rows(case, network, arguments.limit)
     if "threads" in parts:
