@@ -116,6 +116,27 @@ def test_the_cut_is_the_cheapest_of_all_where_there_are_two_groups(seed):
     assert value == approx(cost(side)) == approx(cheapest)
 
 
+SYMMETRIC = {
+    "clique": lambda a, b: a != b,
+    "ring": lambda a, b: np.isin((a - b) % len(b), (1, len(b) - 1)),
+    "chain": lambda a, b: abs(a - b) == 1,
+    "star": lambda a, b: (a == 0) != (b == 0),
+    "three cliques": lambda a, b: (a != b) * np.where(a % 3 == b % 3, 1, 0.01),
+}
+
+
+@pytest.mark.parametrize("shape", SYMMETRIC)
+def test_rounding_errors_do_not_move_the_cut_of_a_symmetric_graph(shape):
+    rng = np.random.default_rng(0)
+    for count in range(2, 40):
+        weights = SYMMETRIC[shape](np.arange(count)[:, None], np.arange(count)).astype(float)
+        noise = rng.normal(scale=1e-15, size=weights.shape)
+        cost, side = best_cut(sparse.csr_array(weights))
+        noisy_cost, noisy_side = best_cut(sparse.csr_array(weights * (1 + noise + noise.T)))
+        assert noisy_cost == approx(cost)
+        assert noisy_side.tolist() == side.tolist()
+
+
 @pytest.mark.parametrize("size", [5, 150])
 @pytest.mark.parametrize(("threshold", "parts"), [(0.5, None), (0, 3)])
 def test_a_threshold_or_a_known_number_finds_planted_groups(size, threshold, parts):

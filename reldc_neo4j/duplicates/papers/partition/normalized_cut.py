@@ -12,6 +12,7 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 
 _LARGEST_DENSE = 400
 _ITERATIONS = 60
+_EQUAL_EIGENVALUES = 1e-12
 
 
 def best_cut(weights: sparse.csr_array) -> tuple[float, Bools]:
@@ -20,7 +21,7 @@ def best_cut(weights: sparse.csr_array) -> tuple[float, Bools]:
     degrees = np.asarray(weights.sum(axis=1))
     # Rounded, so that noise in the last digits does not order equal nodes.
     vector = _second_eigenvector(weights, degrees)
-    vector = np.round(vector / vector[np.abs(vector).argmax()], 9)
+    vector = np.round(vector / np.abs(vector).max(), 9)
     ranks = np.argsort(np.argsort(vector, kind="stable"))
     edges = weights.tocoo()
     low, high = ranks[edges.row], ranks[edges.col]
@@ -38,12 +39,16 @@ def best_cut(weights: sparse.csr_array) -> tuple[float, Bools]:
 
 def _second_eigenvector(weights: sparse.csr_array, degrees: Floats) -> Floats:
     count, roots = len(degrees), np.sqrt(degrees)
+    start = np.random.default_rng(0).normal(size=(count, 1))
     if count <= _LARGEST_DENSE:
         normal = weights.toarray() / roots / roots[:, None]
-        vectors = linalg.eigh(normal, subset_by_index=(count - 2, count - 2), driver="evx")[1]
+        # Moves the first eigenvalue from 1 to -2, below all others.
+        values, basis = linalg.eigh(normal - 3 * np.outer(roots, roots) / degrees.sum(), driver="evd")
+        # Symmetry repeats an eigenvalue. Its basis then differs by processor, but a projection does not.
+        basis = basis[:, values > values[-1] - _EQUAL_EIGENVALUES]
+        vectors = basis @ (basis.T @ start)
     else:
         scale = sparse.diags_array(1 / roots)
-        start = np.random.default_rng(0).normal(size=(count, 1))
         with warnings.catch_warnings():
             # A vector that has not converged still orders the nodes, and the cut's cost is exact.
             warnings.simplefilter("ignore")
