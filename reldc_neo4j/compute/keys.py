@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import NamedTuple, Self
+from itertools import compress
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, column_count
 
 _FNV_PRIME, _SHIFT, _ONE = np.uint64(0x100000001B3), np.uint64(29), np.uint64(1)
 _TEXTS_AT_ONCE = 4096
+_WORTH_SORTING = 10_000  # keys. A search for ascending ones stays within the processor's cache
 
 
 class TextList(NamedTuple):
@@ -29,9 +31,8 @@ class TextList(NamedTuple):
             page = texts[first : first + _TEXTS_AT_ONCE]
             joined = "".join(page)
             utf8 += _encoded(joined)
-            sizes[first : first + len(page)] = list(
-                map(len, page if joined.isascii() else map(_encoded, page))
-            )
+            lengths = map(len, page if joined.isascii() else map(_encoded, page))
+            sizes[first : first + len(page)] = np.fromiter(lengths, np.int64, len(page))
         return cls(starts_of(sizes), np.frombuffer(utf8, np.uint8))
 
     def take(self, rows: Ints) -> list[str]:
@@ -62,6 +63,32 @@ def text_keys(texts: Iterable[str]) -> Ints:
     return TextList.of(texts).keys()
 
 
+def row_keys(columns: Iterable[Sequence[Any]], count: int) -> Ints:
+    """A key for the values in each of the `count` rows. It does not depend on the other rows."""
+    keys = np.zeros(count, np.int64)
+    for column in columns:
+        keys = scramble(keys) + _value_keys(column)
+    return keys
+
+
+def _value_keys(values: Sequence[Any]) -> Ints:
+    """Texts and integers are most values, and go without the cost of `repr`."""
+    types, keys = list(map(type, values)), np.zeros(len(values), np.int64)
+    distinct = set(types)
+    for kind in distinct - {type(None)}:
+        if len(distinct) == 1:
+            return _keys_of_type(kind, values)
+        is_own = [own is kind for own in types]
+        keys[np.array(is_own)] = _keys_of_type(kind, list(compress(values, is_own)))
+    return keys
+
+
+def _keys_of_type(kind: type, values: Sequence[Any]) -> Ints:
+    if kind is int:
+        return within("int", np.array(values, np.int64))
+    return text_keys(values) if kind is str else within("repr", text_keys(map(repr, values)))
+
+
 def within(name: str, keys: Ints) -> Ints:
     """Keys that equal none under another name."""
     return scramble(keys + _key_of(name))
@@ -85,6 +112,13 @@ class KeyIndex(NamedTuple):
         """The place that each had in the indexed array, or -1."""
         if not len(self.keys):
             return np.full(len(keys), -1)
+        if min(len(keys), len(self.keys)) < _WORTH_SORTING:
+            return self._search(keys)
+        order, places = np.argsort(keys), np.empty(len(keys), np.int64)
+        places[order] = self._search(keys[order])
+        return places
+
+    def _search(self, keys: Ints) -> Ints:
         found = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
         return np.where(self.keys[found] == keys, self.places[found], -1)
 

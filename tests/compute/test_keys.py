@@ -1,9 +1,10 @@
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pytest
 
-from reldc_neo4j.compute.keys import KeyIndex, TextList, text_keys
+from reldc_neo4j.compute.keys import KeyIndex, TextList, row_keys, text_keys
 
 
 def test_texts_that_differ_little_get_different_keys():
@@ -27,3 +28,43 @@ def test_many_texts_come_back_whole_and_take_little_more_memory_than_their_bytes
         tracemalloc.stop()
     assert listed.take(np.arange(len(texts))) == texts
     assert peak < 2 * len(listed.utf8)
+
+
+VALUES = [
+    None,
+    "",
+    "1",
+    "None",
+    "1.0",
+    "[1]",
+    0,
+    1,
+    -(2**63),
+    2**63 - 1,
+    1.0,
+    True,
+    False,
+    [],
+    [1],
+    ["1"],
+    b"1",
+]
+
+
+def test_rows_have_equal_keys_only_with_equal_values_of_equal_types_in_the_same_columns():
+    rows = list(product(VALUES, repeat=2))
+    assert len(np.unique(row_keys(zip(*rows, strict=True), len(rows)))) == len(rows)
+
+
+def test_the_key_of_a_row_does_not_depend_on_the_other_rows():
+    alone = [row_keys([[value], ["name"]], 1)[0] for value in VALUES]
+    assert row_keys([VALUES, ["name"] * len(VALUES)], len(VALUES)).tolist() == alone
+    assert not len(row_keys([[]], 0))
+
+
+@pytest.mark.parametrize("count", [50, 30_000])
+def test_keys_are_found_as_in_a_dict(count):
+    random = np.random.default_rng(count)
+    held, asked = random.permutation(2 * count)[:count] - count, random.integers(-count, count, count)
+    places = {key: place for place, key in enumerate(held.tolist())}
+    assert KeyIndex.of(held).find(asked).tolist() == [places.get(key, -1) for key in asked.tolist()]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Ints, scramble
-from reldc_neo4j.compute.keys import KeyIndex, text_keys
+from reldc_neo4j.compute.keys import KeyIndex, row_keys, text_keys
 from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot, Snapshot
 from reldc_neo4j.graph import NodeTable
 
@@ -25,7 +25,7 @@ class NodeStates(NamedTuple):
 def node_states(table: NodeTable, surroundings: Ints, ties: Iterable[tuple[str, str, str]]) -> NodeStates:
     """`surroundings` sum up each node's labels and relationships. A tie is a verdict on two nodes."""
     keys, tied = text_keys(table.element_ids), sorted(set(ties))
-    value_keys = text_keys(map(repr, zip(*table.columns.values(), strict=True)))
+    value_keys = row_keys(table.columns.values(), len(table))
     fingerprints = scramble(surroundings) + value_keys
     if tied:
         rows = KeyIndex.of(keys).find(text_keys(node for _, *nodes in tied for node in nodes))
