@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import AutoSettings, apply, clean, decide_different, dedupe, explain_pair, plan_apply, undo
+from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.workflows.dedupe import incremental, snapshots
 from tests.support.firms import CONFIG, TOML, clusters, copy_firm, load_firms
 
@@ -79,6 +80,36 @@ def test_clusters_that_someone_deleted_come_back(database, cypher, first):
     cypher("MATCH ({id: $key})-[:RELDC_MEMBER_OF]->(cluster) DETACH DELETE cluster", key=first[3][0])
     assert changes(dedupe(database, CONFIG)) == [(1, 0, 0)]
     assert stored(cypher) == before
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "DELETE member",
+        "SET cluster.status = CASE cluster.status WHEN 'resolved' THEN 'uncertain' ELSE 'resolved' END",
+        "CREATE (n)-[:RELDC_MAYBE_SAME {rule: 'firms', score: 0.5}]->(n)",
+    ],
+)
+def test_damage_far_from_a_new_node_is_mended_too(database, cypher, first, damage):
+    copy_firm(cypher, first[0][0], "new")
+    dedupe(database, CONFIG)
+    wanted = stored(cypher)
+    cypher(f"MATCH (n {{id: $key}})-[member:RELDC_MEMBER_OF]->(cluster) {damage}", key=first[3][0])
+    assert dedupe(database, CONFIG).incremental
+    assert stored(cypher) == wanted
+
+
+@pytest.mark.parametrize("change", ["SET n.city = 'Oslo'", "DETACH DELETE n"])
+def test_a_later_run_reads_only_the_clusters_near_a_change(database, cypher, first, monkeypatch, change):
+    asked, each_cluster = [], store.each_cluster
+    monkeypatch.setattr(
+        store, "each_cluster", lambda database, nodes: asked.append(nodes) or each_cluster(database, nodes)
+    )
+    copy_firm(cypher, first[0][0], "new")
+    cypher(f"MATCH (n {{id: $key}}) {change}", key=first[3][0])
+    assert dedupe(database, CONFIG).incremental
+    assert asked and None not in asked
+    assert sum(map(len, asked)) < sum(map(len, first)) / 4
 
 
 def test_what_a_later_run_found_can_be_applied_and_undone(database, cypher, first):

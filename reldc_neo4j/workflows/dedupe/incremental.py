@@ -14,7 +14,7 @@ from reldc_neo4j.duplicates.snapshot.patching import PatchedClusters, patch_clus
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import Schema
-from reldc_neo4j.store.results.clusters import Outline, read_outline
+from reldc_neo4j.store.results.clusters import ClusterCounts, Outline, count_clusters, read_outline
 from reldc_neo4j.store.runs import Run, read_runs
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
 from reldc_neo4j.workflows.dedupe.snapshots import kept_snapshot
@@ -27,6 +27,7 @@ _MISPLACED = 0.01
 class Increment(NamedTuple):
     clusters: dict[str, PatchedClusters]  # by rule
     outlines: dict[str, Outline]  # with the members of what later runs have written
+    totals: dict[str, ClusterCounts]  # of what is stored
 
 
 def cluster_changes(
@@ -52,12 +53,15 @@ def cluster_changes(
         problem = nearby_problem(
             read, read_nearby(link_reader(database, read.config, schema), read.config, seeds)
         )
-    # The server collects the outlines while this thread weighs.
+    # The server collects the outlines and totals while this thread weighs.
     with ThreadPoolExecutor(1) as pool:
         outlines = {name: pool.submit(read_outline, database, name, later) for name in kept.rules}
+        counted = pool.submit(count_clusters, database)
         new = NewNodes(kept.rules, kept.weights, problem, new_ids)
         patched = patch_clusters(new, problem, read.states, differences, settings.precision, progress)
-    return Increment(patched, {name: outline.result() for name, outline in outlines.items()})
+    totals = {name: ClusterCounts(name, 0, 0, 0, 0, 0) for name in patched}
+    totals |= {own.rule: own for own in counted.result()}
+    return Increment(patched, {name: outline.result() for name, outline in outlines.items()}, totals)
 
 
 def _runs_since(runs: Sequence[Run], whole: str | None) -> list[str] | None:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.applying.merges import JudgedValues
-from reldc_neo4j.compute.arrays import Bools, Ints, either
-from reldc_neo4j.compute.keys import KeyIndex, text_keys
+from reldc_neo4j.compute.arrays import either
 from reldc_neo4j.duplicates.changes import Changes, Cluster, Doubt, TakenUids, plan_changes
 from reldc_neo4j.duplicates.problem import Problem, rule_properties
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering, RuleClusters
@@ -20,6 +19,7 @@ from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.workflows.dedupe.incremental import Increment
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables
+from reldc_neo4j.workflows.dedupe.touched import Touched, read_touched
 
 
 @dataclass(frozen=True)
@@ -88,50 +88,31 @@ class ClusterWriter:
         return self._result(name, found, _Written.of(changes, gone))
 
     def write_increment(self, increment: Increment) -> list[RuleResult]:
-        """Compares only the clusters that may differ, unless the stored totals then show that others do."""
+        """Compares only the clusters that may differ, unless the stored totals show that others do."""
         results = []
         for name, patched in sorted(increment.clusters.items()):
-            written, found = self._write_touched(name, patched, increment.outlines[name]), patched.clusters
-            totals = [own for own in store.count_clusters(self.database) if own.rule == name]
-            stored = [(own.clusters, own.resolved, own.members, own.doubtful_pairs) for own in totals]
-            if (stored or [(0, 0, 0, 0)]) != [(*found.counts(), len(found.doubtful))]:
+            found, (uids, members) = patched.clusters, increment.outlines[name]
+            touched = read_touched(self.database, self.read, name, patched, members)
+            if touched.leaves_equal_counts(found, increment.totals[name]):
+                written = self._write_touched(name, patched, touched, set(uids))
+            else:
                 table = self.read.tables[name].take(patched.rows.tolist())
                 old = _of_rule(name, store.read_clusters(self.database), store.read_doubts(self.database))
-                again = self._write(name, table, plan_changes(name, self._judged(name, table), found, *old))
-                written = _Written(*np.add(written, again).tolist())._replace(skipped=again.skipped)
+                written = self._write(name, table, plan_changes(name, self._judged(name, table), found, *old))
             results.append(self._result(name, found, written))
         return results
 
-    def _write_touched(self, name: str, patched: PatchedClusters, outline: store.Outline) -> _Written:
+    def _write_touched(
+        self, name: str, patched: PatchedClusters, touched: Touched, uids: set[str]
+    ) -> _Written:
         whole, found = self.read.tables[name], patched.clusters
-        index = KeyIndex.of(self.read.states[name].keys[patched.rows])
-        uids, nodes = outline
-        is_touched, is_read, clusters = (
-            patched.is_touched.copy(),
-            np.zeros(len(patched.rows), np.bool_),
-            dict[str | None, Cluster](),
-        )
-        # A stored cluster of a touched node brings in its other members, and they their new clusters.
-        while True:
-            places = index.find(text_keys(nodes))
-            is_touched |= np.isin(found.labels, found.labels[places[places >= 0]])
-            if not (unread := _element_ids(whole, patched.rows, is_touched & ~is_read)):
-                break
-            is_read = is_touched.copy()
-            more = [old for old in store.read_clusters(self.database, unread) if old.rule == name]
-            clusters |= {old.element_id: old for old in more}
-            nodes = [node for old in more for node in old.members]
-        doubts = store.read_doubts(self.database, _element_ids(whole, patched.rows, is_touched))
-        pairs, places = either(is_touched[found.doubtful]), np.flatnonzero(is_touched)
+        pairs, places = either(touched.flags[found.doubtful]), np.flatnonzero(touched.flags)
         # The other ends of the doubts take part as lone nodes.
         wider = np.union1d(places, found.doubtful[pairs])
         part = found.take(wider, pairs)
-        part = replace(part, labels=np.where(is_touched[wider], part.labels, -1 - np.arange(len(wider))))
-        table, stored = (
-            whole.take(patched.rows[wider].tolist()),
-            _of_rule(name, list(clusters.values()), doubts),
-        )
-        changes = plan_changes(name, self._judged(name, table), part, *stored, set(uids))
+        part = replace(part, labels=np.where(touched.flags[wider], part.labels, -1 - np.arange(len(wider))))
+        table = whole.take(patched.rows[wider].tolist())
+        changes = plan_changes(name, self._judged(name, table), part, touched.clusters, touched.doubts, uids)
         return self._write(name, table, changes, whole.take(patched.rows[places].tolist()))
 
     def _write(
@@ -197,7 +178,3 @@ def _of_rule(
     name: str, clusters: Sequence[Cluster], doubts: Sequence[Doubt]
 ) -> tuple[list[Cluster], list[Doubt]]:
     return [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
-
-
-def _element_ids(table: NodeTable, rows: Ints, chosen: Bools) -> list[str]:
-    return [table.element_ids[row] for row in rows[chosen].tolist()]
