@@ -25,8 +25,10 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        from reldc_neo4j.compute.garbage import quick_start_and_exit
+
         try:
-            with no_interrupt_lost():
+            with no_interrupt_lost(), quick_start_and_exit():
                 return super().invoke(ctx)
         except ReldcError as error:
             from reldc_neo4j.cli.output import printable
