@@ -1,11 +1,13 @@
 """The keys by which nodes that may be duplicates find their way into one part."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, rows_of, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Bools, Ints, rows_of, starts_of, take_rows
+from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.keys import text_keys, within
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS
 from reldc_neo4j.duplicates.columns import ComparedColumn, columns_or_blank, first_of_kinds
@@ -22,59 +24,107 @@ class HeldKeys(NamedTuple):
     keys: Ints
     holders: Ints
 
+    @classmethod
+    def joined(cls, pages: Iterable["HeldKeys"]) -> "HeldKeys":
+        nothing = np.zeros(0, np.int64)
+        return cls(*map(np.concatenate, zip((nothing, nothing), *pages, strict=True)))
+
+    def take(self, wanted: Bools) -> "HeldKeys":
+        return HeldKeys(self.keys[wanted], self.holders[wanted])
+
 
 class BlockingKeys(NamedTuple):
+    """Nodes with an `equal` key are joined first, so one of them holds their name's further keys for all."""
+
+    equal: HeldKeys  # those of names as they are written
     strong: HeldKeys  # those of names that fit each other
     weak: HeldKeys  # a name's words and slips, and the other values
     names: Ints  # for each node, a key that its namesakes share; 0 without a name
 
 
-def blocking_keys(nodes: RuleNodes) -> BlockingKeys:
+class SeenTexts:
+    """The key of the words of each text that an earlier page had.
+
+    Its size is fixed: a text takes the slot of an older one, which is read again if it returns.
+    """
+
+    def __init__(self, slots: int) -> None:
+        self._texts, self._words = np.zeros((2, max(slots, 1)), np.int64)
+
+    def recall(self, texts: Ints) -> tuple[Ints, Ints]:
+        """The key of each text's words, and the places of the texts for which it has none."""
+        slots = texts % len(self._texts)
+        return self._words[slots], np.flatnonzero(self._texts[slots] != texts)
+
+    def remember(self, texts: Ints, words: Ints) -> None:
+        slots, firsts = np.unique(texts % len(self._texts), return_index=True)
+        self._texts[slots], self._words[slots] = texts[firsts], words[firsts]
+
+
+@fewer_collections()
+def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
     """The holders are `nodes.nodes`. No two rules or scopes share a key."""
     columns = columns_or_blank(nodes)
     naming = first_of_kinds(columns, NAMING_KINDS)
     scopes = required_keys(nodes)[:, -1] if nodes.rule.scope else np.zeros(len(nodes), np.int64)
-    tiers = COMPARERS[naming.kind].tiers
+    salts, tiers = within(nodes.name, scopes), COMPARERS[naming.kind].tiers
 
     def strong(text: str, forms: tuple[Any, ...]) -> Iterator[str]:
         yield repr(forms or text)
-        yield from (
-            key for tier in tiers if not tier.shortlist for form in forms for key in tier.target_keys(form)
-        )
+        for tier in tiers:
+            for form in () if tier.shortlist else forms:
+                yield from tier.target_keys(form)
 
     def weak(text: str, forms: tuple[Any, ...]) -> Iterator[str]:
         yield from value_words(text, forms)[:_MOST_WORDS]
-        if len(text.split()) <= _MOST_WORDS:
-            yield from (
-                key for tier in tiers if tier.shortlist for form in forms for key in tier.target_keys(form)
-            )
+        for tier in tiers if len(text.split()) <= _MOST_WORDS else ():
+            for form in forms if tier.shortlist else ():
+                yield from tier.target_keys(form)
 
-    def whole(text: str, forms: tuple[Any, ...]) -> Iterator[str]:
-        yield " ".join(value_words(text, forms))
+    def placed(*parts: HeldKeys) -> HeldKeys:
+        keys, places = HeldKeys.joined(parts)
+        return HeldKeys(keys, nodes.nodes[places])
 
-    def placed(parts: Iterable[HeldKeys]) -> HeldKeys:
-        keys, places = map(np.concatenate, zip(*parts, strict=True))
-        return HeldKeys(within(nodes.name, keys + scopes[places]), nodes.nodes[places])
-
-    exact, near, equal = _keys_of(naming, strong, weak, whole)
-    others = (own for column in columns if column is not naming for own in _keys_of(column, whole))
-    names = np.zeros(len(nodes), np.int64)
-    names[equal.holders] = placed([equal]).keys
-    return BlockingKeys(placed([exact]), placed([near, *others]), names)
+    own, names = _ColumnTexts(naming, salts, seen), np.zeros(len(nodes), np.int64)
+    names[own.words.holders] = own.words.keys
+    others = [_ColumnTexts(column, salts, seen).words for column in columns if column is not naming]
+    fitting, near = (own.held(make(*value) for value in own.unseen) for make in (strong, weak))
+    return BlockingKeys(placed(own.written), placed(fitting), placed(near, *others), names)
 
 
-def _keys_of(
-    column: ComparedColumn, *makers: Callable[[str, tuple[Any, ...]], Iterable[str]]
-) -> list[HeldKeys]:
-    """By place. Each distinct text is read once."""
-    numbers, read = dict[str, int](), COMPARERS[column.kind].read
-    held = [[numbers.setdefault(text, len(numbers)) for text in texts_of(value)] for value in column.values]
-    places = rows_of(starts_of(np.array(list(map(len, held)), np.int64)))
-    texts, forms = np.array([text for own in held for text in own], np.int64), list(map(read, numbers))
-    found = []
-    for make in makers:
-        keys = [dict.fromkeys(filter(None, make(*value))) for value in zip(numbers, forms, strict=True)]
-        starts, entries = take_rows(starts_of(np.array(list(map(len, keys)), np.int64)), texts)
-        hashes = within(column.name, text_keys(key for own in keys for key in own))
-        found.append(HeldKeys(hashes[entries], places[rows_of(starts)]))
-    return found
+class _ColumnTexts:
+    """The holders of its keys are places. It reads each text that has not been seen, once."""
+
+    def __init__(self, column: ComparedColumn, salts: Ints, seen: SeenTexts) -> None:
+        """`salts` has a number for each place, which tells rules and scopes apart."""
+        held, read = list(map(texts_of, column.values)), COMPARERS[column.kind].read
+        texts, places = list(chain.from_iterable(held)), rows_of(_starts(held))
+        self._name, self._salts = column.name, salts
+        self.written = self._salted(within(column.kind, text_keys(texts)), places)
+        distinct, firsts, of_text = np.unique(self.written.keys, return_index=True, return_inverse=True)
+        words, new = seen.recall(distinct)
+        numbers = dict[str, int]()  # several scopes may have one text
+        self._numbers = np.array(
+            [numbers.setdefault(texts[first], len(numbers)) for first in firsts[new].tolist()], np.int64
+        )
+        self._first_holders = places[firsts[new]]
+        self.unseen = [(text, read(text)) for text in numbers]
+        joined = [" ".join(value_words(*value)) for value in self.unseen]
+        keys = self._salted(text_keys(joined)[self._numbers], self._first_holders).keys
+        words[new] = keys * np.array(list(map(bool, joined)), np.bool_)[self._numbers]
+        seen.remember(distinct[new], words[new])
+        self.words = HeldKeys(words[of_text], places).take(words[of_text] != 0)
+
+    def held(self, keys_of_unseen: Iterable[Iterable[str]]) -> HeldKeys:
+        """Gives the keys of each unseen text to its first holder in each scope."""
+        keys = [dict.fromkeys(filter(None, own)) for own in keys_of_unseen]
+        starts, entries = take_rows(_starts(keys), self._numbers)
+        hashes = text_keys(chain.from_iterable(keys))
+        return self._salted(hashes[entries], self._first_holders[rows_of(starts)])
+
+    def _salted(self, keys: Ints, places: Ints) -> HeldKeys:
+        return HeldKeys(within(self._name, keys + self._salts[places]), places)
+
+
+def _starts(rows: Sequence[Sized]) -> Ints:
+    return starts_of(np.fromiter(map(len, rows), np.int64, len(rows)))

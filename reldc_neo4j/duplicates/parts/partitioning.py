@@ -6,11 +6,11 @@ Small blocks get their turn before large ones fill up, as in the coarsening of a
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Ints, sorted_distinct, starts_of, take_rows
 from reldc_neo4j.compute.kernels import inlined, kernel
 from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.duplicates.parts.blocking_keys import HeldKeys
@@ -23,13 +23,17 @@ _FILLING = 0.95
 
 
 def partition(
-    sizes: Ints, together: Ints, strong: Spool[HeldKeys], weak: Spool[HeldKeys], capacity: int
+    sizes: Ints, together: Ints, strong: Sequence[Spool[HeldKeys]], weak: Spool[HeldKeys], capacity: int
 ) -> Ints:
-    """The part of each node; `NO_PART` for those of the size 0. The nodes `together` are in part 0."""
+    """The part of each node; `NO_PART` for those of the size 0. The nodes `together` are in part 0.
+
+    The kinds of `strong` keys join in their order.
+    """
     parents, totals = np.arange(len(sizes)), sizes.copy()
     everything = int(sizes.sum())
     _join(np.array([0, len(together)]), together, everything, everything, parents, totals)
-    _join(*_sharing(strong, _roots(parents), capacity, len(sizes)), capacity, capacity, parents, totals)
+    for keys in strong:
+        _join(*_sharing(keys, _roots(parents), capacity, len(sizes)), capacity, capacity, parents, totals)
     shared, smaller = (
         _sharing(weak, _roots(parents), capacity, _MOST_BLOCKS),
         2 * int(sizes[sizes > 0].mean()),
@@ -48,23 +52,19 @@ def partition(
 def _sharing(pages: Spool[HeldKeys], blocks: Ints, capacity: int, most: int) -> tuple[Ints, Ints]:
     """For each key of two to `most` blocks, the rarest first, those blocks: as starts and items."""
     turns = math.ceil(sum(len(page.keys) for page in pages) * _KEY_BYTES / max(capacity, 2**26)) or 1
-    counts, members = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+    counts, members = [], []
     for turn in range(turns):
-        keys, holders = _joined(HeldKeys(*(own[page.keys % turns == turn] for own in page)) for page in pages)
-        order = np.lexsort((holders := blocks[holders], keys))
-        keys, holders = keys[order], holders[order]
-        is_distinct = np.append(True, (np.diff(keys) != 0) | (np.diff(holders) != 0))[: len(keys)]
-        own = np.unique(keys[is_distinct], return_counts=True)[1]
+        keys, holders = HeldKeys.joined(page.take(page.keys % turns == turn) for page in pages)
+        order = np.argsort(keys)
+        ranks = np.cumsum(np.diff(keys[order], prepend=0) != 0)
+        # One number for a key and a block, as that sorts several times as fast as two columns.
+        ranks, holders = np.divmod(sorted_distinct(ranks * len(blocks) + blocks[holders[order]]), len(blocks))
+        own = np.bincount(ranks)
         is_telling = (own > 1) & (own <= most)
         counts.append(own[is_telling])
-        members.append(holders[is_distinct][np.repeat(is_telling, own)])
+        members.append(holders[is_telling[ranks]])
     starts, places = take_rows(starts_of(sizes := np.concatenate(counts)), np.argsort(sizes, kind="stable"))
     return starts, np.concatenate(members)[places]
-
-
-def _joined(pages: Iterable[HeldKeys]) -> HeldKeys:
-    nothing = np.zeros(0, np.int64)
-    return HeldKeys(*map(np.concatenate, zip((nothing, nothing), *pages, strict=True)))
 
 
 @kernel
