@@ -1,6 +1,6 @@
 """The keys by which nodes that may be duplicates find their way into one part."""
 
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Sequence, Sized
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ from reldc_neo4j.duplicates.columns import ComparedColumn, columns_or_blank, fir
 from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.matching.compare import COMPARERS
+from reldc_neo4j.matching.comparer import Tier
+from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.tokens import value_words
 
@@ -61,6 +63,20 @@ class SeenTexts:
         self._texts[slots], self._words[slots] = texts[firsts], words[firsts]
 
 
+class _ReadText(NamedTuple):
+    text: str
+    forms: tuple[Any, ...]
+    words: tuple[str, ...]
+
+    @classmethod
+    def of(cls, text: str, kind: Kind) -> "_ReadText":
+        forms = COMPARERS[kind].read(text)
+        return cls(text, forms, value_words(text, forms))
+
+    def keys(self, tiers: Iterable[Tier[Any]]) -> list[str]:
+        return [key for tier in tiers for form in self.forms for key in tier.target_keys(form)]
+
+
 @fewer_collections()
 def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
     """The holders are `nodes.nodes`. No two rules or scopes share a key."""
@@ -68,18 +84,14 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
     naming = first_of_kinds(columns, NAMING_KINDS)
     scopes = required_keys(nodes)[:, -1] if nodes.rule.scope else np.zeros(len(nodes), np.int64)
     salts, tiers = within(nodes.name, scopes), COMPARERS[naming.kind].tiers
+    strict, loose = [tier for tier in tiers if not tier.shortlist], [tier for tier in tiers if tier.shortlist]
 
-    def strong(text: str, forms: tuple[Any, ...]) -> Iterator[str]:
-        yield repr(forms or text)
-        for tier in tiers:
-            for form in () if tier.shortlist else forms:
-                yield from tier.target_keys(form)
+    def strong(name: _ReadText) -> list[str]:
+        return [repr(name.forms or name.text), *name.keys(strict)]
 
-    def weak(text: str, forms: tuple[Any, ...]) -> Iterator[str]:
-        yield from value_words(text, forms)[:_MOST_WORDS]
-        for tier in tiers if len(text.split()) <= _MOST_WORDS else ():
-            for form in forms if tier.shortlist else ():
-                yield from tier.target_keys(form)
+    def weak(name: _ReadText) -> list[str]:
+        is_short = len(name.text.split()) <= _MOST_WORDS
+        return [*name.words[:_MOST_WORDS], *name.keys(loose if is_short else [])]
 
     def placed(*parts: HeldKeys) -> HeldKeys:
         keys, places = HeldKeys.joined(parts)
@@ -88,7 +100,7 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
     own, names = _ColumnTexts(naming, salts, seen), np.zeros(len(nodes), np.int64)
     names[own.words.holders] = own.words.keys
     others = [_ColumnTexts(column, salts, seen).words for column in columns if column is not naming]
-    fitting, near = (own.held(make(*value) for value in own.unseen) for make in (strong, weak))
+    fitting, near = own.held(map(strong, own.unseen)), own.held(map(weak, own.unseen))
     return BlockingKeys(placed(own.written), placed(fitting), placed(near, *others), names)
 
 
@@ -97,7 +109,7 @@ class _ColumnTexts:
 
     def __init__(self, column: ComparedColumn, salts: Ints, seen: SeenTexts) -> None:
         """`salts` has a number for each place, which tells rules and scopes apart."""
-        held, read = list(map(texts_of, column.values)), COMPARERS[column.kind].read
+        held = list(map(texts_of, column.values))
         texts, places = list(chain.from_iterable(held)), rows_of(_starts(held))
         self._name, self._salts = column.name, salts
         self.written = self._salted(within(column.kind, text_keys(texts)), places)
@@ -108,8 +120,8 @@ class _ColumnTexts:
             [numbers.setdefault(texts[first], len(numbers)) for first in firsts[new].tolist()], np.int64
         )
         self._first_holders = places[firsts[new]]
-        self.unseen = [(text, read(text)) for text in numbers]
-        joined = [" ".join(value_words(*value)) for value in self.unseen]
+        self.unseen = [_ReadText.of(text, column.kind) for text in numbers]
+        joined = [" ".join(own.words) for own in self.unseen]
         keys = self._salted(text_keys(joined)[self._numbers], self._first_holders).keys
         words[new] = keys * np.array(list(map(bool, joined)), np.bool_)[self._numbers]
         seen.remember(distinct[new], words[new])
