@@ -18,6 +18,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.short_reads import ShortReads
 from reldc_neo4j.workflows.dedupe.checks import check_rules
 from reldc_neo4j.workflows.dedupe.inputs import (
     RuleTables,
@@ -50,7 +51,8 @@ class DuplicateMatcher:
         if has_drifted(self._kept.rules, differences):
             self._kept = any_snapshot(self._database, self._config, schema, self._progress, anew=True)
             differences = {name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()}
-        self._reader = link_reader(self._database, self._config, schema, self._kept.naming_properties())
+        database = ShortReads(self._database.driver, self._database.name)
+        self._reader = link_reader(database, self._config, schema, self._kept.naming_properties())
         self._recent = {
             name: RecentNodes(self._kept.rules[name], own.dissolved) for name, own in differences.items()
         }
