@@ -1,6 +1,7 @@
 """Clusters one rule, a round at a time."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,10 @@ from reldc_neo4j.duplicates.auto.correction import corrected
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.pair_evidence import PairEvidence
 from reldc_neo4j.duplicates.auto.pair_graph import index_pairs, likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
-from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates, with_rates
+from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
 from reldc_neo4j.duplicates.problem import no_pairs
@@ -131,24 +133,23 @@ class RuleClustering:
         count = len(state.sizes)
         rates = self.model.rates if self.model else self._estimate_rates(state, pairs)
         self._namesakes = self._namesakes or state.estimate_namesakes(self._first_guess)
-        weighed = self._weigh(state, pairs, rates)
+        evidence_of = PairEvidence(state, self._namesakes, rates, pairs)
+        weigh = partial(self._weigh, state, evidence_of, rates)
+        weighed = weigh(pairs)
         graph = index_pairs(pairs, weighed[0], count, HOPELESS)
         further = state.allowed(rival_pairs(graph))
         codes = further[:, 0] << 32 | further[:, 1]
         places = np.searchsorted(graph.codes, codes)
         is_new = np.append(graph.codes, -1)[places] != codes
-        log_odds, adjustments, clashes = np.insert(
-            weighed, places[is_new], self._weigh(state, further[is_new], rates), axis=1
-        )
+        log_odds, adjustments, clashes = np.insert(weighed, places[is_new], weigh(further[is_new]), axis=1)
         pairs = np.insert(pairs, places[is_new], further[is_new], axis=0)
         graph = index_pairs(pairs, log_odds, count, HOPELESS)
-        self.model = self.model or estimate_rule_model(
-            rates, graph, state.sizes, self._weigh(state, state.decoys(), rates)[0]
-        )
+        self.model = self.model or estimate_rule_model(rates, graph, state.sizes, weigh(state.decoys())[0])
         scored = ScoredRound(
             state,
             self.model,
             self._namesakes,
+            evidence_of,
             pairs,
             graph,
             log_odds + adjustments,
@@ -172,13 +173,13 @@ class RuleClustering:
         sample = pairs[:: len(pairs) // _SAMPLED_PAIRS + 1]
         return estimate_rates(self._first_guess, state.describe(sample), len(sample))
 
-    def _weigh(self, state: ClusterState, pairs: Ints, rates: Rates) -> Floats:
+    def _weigh(self, state: ClusterState, evidence_of: PairEvidence, rates: Rates, pairs: Ints) -> Floats:
         """Three rows: the log-odds of the evidence, of the adjustments and of the clashes."""
         log_odds = np.zeros((3, len(pairs)))
 
         def weigh(rows: Ints) -> None:
             some = pairs.take(rows, axis=0)
-            evidence = with_rates(state.describe(some, self._namesakes), rates, len(rows))
+            evidence = evidence_of(some)
             log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
             log_odds[1, rows] = sum(state.adjustments(some, evidence).values())
             log_odds[2, rows] = clash_log_odds(evidence, rates, len(rows))

@@ -12,8 +12,8 @@ from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
 from reldc_neo4j.duplicates.auto.features import Evidence
 from reldc_neo4j.duplicates.auto.model import Correction, Networks, RuleModel
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.pair_evidence import PairEvidence
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph
-from reldc_neo4j.duplicates.auto.rates import with_rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,15 +23,13 @@ class ScoredRound:
     state: ClusterState
     model: RuleModel
     namesakes: Namesakes
+    evidence: PairEvidence
     pairs: Ints  # ascending
     graph: PairGraph  # with the log-odds of the evidence alone
     log_odds: Floats  # with the adjustments, the competition and what verdicts taught
     clashes: Floats
     networks: Networks
     correction: Correction | None
-
-    def evidence(self, pairs: Ints) -> list[Evidence]:
-        return with_rates(self.state.describe(pairs, self.namesakes), self.model.rates, len(pairs))
 
     def competition(self, pairs: Ints, log_odds: Floats) -> Float32s:
         return competition_features(self.graph, pairs, log_odds, self.state, self.model)

@@ -7,6 +7,8 @@ from pytest import approx
 from scipy.special import expit
 
 from reldc_neo4j.compute.keys import text_keys
+from reldc_neo4j.duplicates.auto.pair_evidence import PairEvidence
+from reldc_neo4j.duplicates.auto.rates import with_rates
 from reldc_neo4j.duplicates.auto.solve import merge_in_rounds, solve
 from reldc_neo4j.duplicates.snapshot.contents import SNAPSHOT_TYPES
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
@@ -61,6 +63,20 @@ def test_pairs_that_stayed_apart_get_the_scores_of_the_whole_run(shape, tmp_path
         evidence = run.explain(label, *rule.pooled.first_places()[rule.latest.pairs[row]])
         assert evidence.outcome == "apart"
         assert evidence.probability == approx(expit(rule.latest.log_odds[row]), abs=0.005, rel=0.02)
+
+
+@pytest.mark.parametrize("shape", [*SHAPES, everything])
+def test_kept_evidence_is_that_of_describing_the_pairs_anew(shape):
+    world, label = shape(size=60)
+    scored, draw = solve(world.problem()).rules[label].latest, np.random.default_rng(0)
+    state, namesakes, rates = scored.state, scored.namesakes, scored.model.rates
+    strangers = [sorted(draw.choice(len(state.sizes), 2, replace=False)) for _ in range(50)]
+    pairs = draw.permutation(np.unique([*scored.pairs[:150], *strangers], axis=0))
+    evidence_of = PairEvidence(state, namesakes, rates, pairs[1:])
+    for asked in (draw.choice(pairs[1:], 30), pairs[1:2], pairs[:2], pairs[:0]):
+        anew = with_rates(state.describe(asked, namesakes), rates, len(asked))
+        for kept, fresh in zip(evidence_of(asked), anew, strict=True):
+            np.testing.assert_equal(vars(kept), vars(fresh))
 
 
 @pytest.mark.parametrize("shape", [*SHAPES, everything])
