@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from itertools import chain
 from typing import TypeVar
 
 from reldc_neo4j.compute.threads import in_threads
@@ -20,9 +19,6 @@ class PendingWrites:
 
     def __init__(self, size: int, pages: Iterator[int]) -> None:
         self.left, self._pages = size, pages
-
-    def extend(self, size: int, pages: Iterator[int]) -> None:
-        self.left, self._pages = self.left + size, chain(self._pages, pages)
 
     def __iter__(self) -> "PendingWrites":
         return self

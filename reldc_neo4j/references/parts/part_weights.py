@@ -51,20 +51,20 @@ class CollectedWeights:
     def __init__(self, firsts: Sequence[int]) -> None:
         """`firsts` holds the first row of each page, and the number of all."""
         self._firsts, self._spool = firsts, Spool[tuple[Ints, IterationResult]]()
-        self._pieces = defaultdict[int, list[int]](list)  # by page
+        self.waiting = defaultdict[int, list[int]](list)  # pieces by page, the longest waiting first
 
     def add(self, weighed: PartWeights) -> None:
         bounds = np.searchsorted(weighed.rows, self._firsts)
         for page in np.flatnonzero(np.diff(bounds)).tolist():
             own = np.arange(bounds[page], bounds[page + 1])
             piece = weighed.rows[own] - self._firsts[page], weighed.iteration.take(weighed.starts, own)
-            self._pieces[page].append(self._spool.append(piece))
+            self.waiting[page].append(self._spool.append(piece))
 
-    def of_page(self, page: int, choices: Choices) -> tuple[IterationResult, Bools]:
-        """Weights for all of the page's references, and which of them a part has weighed."""
+    def take_page(self, page: int, choices: Choices) -> tuple[IterationResult, Bools]:
+        """Weights for all of the page's references, and which were weighed since it was last taken."""
         joined = IterationResult.of_answers(choices, np.full(len(choices), UNKNOWN), 1.0)
         confident, is_weighed = np.ones(len(choices)), np.zeros(len(choices), np.bool_)
-        for rows, weighed in map(self._spool.__getitem__, self._pieces[page]):
+        for rows, weighed in map(self._spool.__getitem__, self.waiting.pop(page)):
             places = take_rows(choices.starts, rows)[1]
             joined.weights[places], joined.strengths[places] = weighed.weights, weighed.strengths
             joined.supported[places], joined.none_weights[rows] = weighed.supported, weighed.none_weights

@@ -1,9 +1,8 @@
 """Weighs by `auto` a graph that is beyond the memory budget, here or on a cluster's workers."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain
 
 import numpy as np
 
@@ -18,16 +17,13 @@ from reldc_neo4j.references.parts.part_weights import CollectedWeights, PartJob,
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.trained_model import TrainedModel
-from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
-from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.background import writing_meanwhile
+from reldc_neo4j.store.database import Database
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
 from reldc_neo4j.workflows.resolve.result import RunTally
 from reldc_neo4j.workflows.resolve.run_mode import RunMode
 from reldc_neo4j.workflows.resolve.spooling import SpooledInputs
 from reldc_neo4j.workflows.resolve.writing import WeightWriter
-
-# The weights of one wave of parts are written while the next is weighed. Each costs a pass over all pages.
-_WAVES = 3
 
 
 def resolve_in_parts(
@@ -54,32 +50,32 @@ def resolve_in_parts(
             yield PartJob(task.cut(cutter.core(own, inputs.budget)), own, settings, model)
 
     writer = _PageWriter(database, config, inputs.pages, settings.tolerance * mode.incremental, tally)
-    writes = PendingWrites(len(inputs.pages), writer.settled(model, settings.precision))
+    weights, settled = CollectedWeights(task.firsts), writer.settled(model, settings.precision)
     parts = iter((workers.map_parts if workers else map)(weigh_part, jobs()))
     with progress.step("Weighing", len(shares)) as advance:
-        for wave in batches(shares, max(math.ceil(len(shares) / _WAVES), 1)):
-            weights = CollectedWeights(task.firsts)
-            with writing_meanwhile(database, writes):
-                for weighed in islice(parts, len(wave)):
-                    weights.add(weighed)
-                    tally.add_part(weighed.changes, weighed.fell_back)
-                    advance(1)
-            writes.extend(len(inputs.pages), writer.weighed(weights))
-    with progress.step("Writing weights", writes.left) as advance:
-        for size in writes:
+        for _ in shares:
+            with writing_meanwhile(database, chain(settled, writer.weighed(weights))):
+                weighed = next(parts)
+            weights.add(weighed)
+            tally.add_part(weighed.changes, weighed.fell_back)
+            advance(1)
+    pages_left = len(inputs.pages) - writer.settled_pages + len(weights.waiting)
+    with progress.step("Writing weights", pages_left) as advance:
+        for size in chain(settled, writer.weighed(weights)):
             advance(size)
     return tally
 
 
-@dataclass(frozen=True)
+@dataclass
 class _PageWriter:
-    """Each pass goes through all pages, and writes some of their references. None is written twice."""
+    """Each visit of a page writes some of its references. None is written twice."""
 
     database: Database
     config: Config
     pages: Spool[ResolveInputs]
     tolerance: float
     tally: RunTally
+    settled_pages: int = 0
 
     def settled(self, model: TrainedModel, precision: float) -> Iterator[int]:
         """Those that no part weighs."""
@@ -91,13 +87,16 @@ class _PageWriter:
             among = (known.sure & trusted[choices.kinds]) | (choices.sizes == 0)
             self.tally.add_inputs(page)
             self._write(page, IterationResult.of_answers(choices, known.answers, precision), among)
+            self.settled_pages += 1
             yield 1
 
     def weighed(self, weights: CollectedWeights) -> Iterator[int]:
-        for number, page in enumerate(self.pages):
-            # The first pass has deleted the stale choices.
+        """The page that has waited longest goes first, so that each visit has the most to write."""
+        while weights.waiting:
+            page = self.pages[number := next(iter(weights.waiting))]
+            # `settled` has deleted the stale choices.
             fresh = replace(page, stale=page.stale[:0])
-            self._write(fresh, *weights.of_page(number, page.task.references.choices))
+            self._write(fresh, *weights.take_page(number, page.task.references.choices))
             yield 1
 
     def _write(self, page: ResolveInputs, iteration: IterationResult, among: Bools) -> None:
