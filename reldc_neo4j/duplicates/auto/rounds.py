@@ -18,10 +18,10 @@ from reldc_neo4j.duplicates.auto.correction import corrected
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.pair_evidence import PairEvidence
 from reldc_neo4j.duplicates.auto.pair_graph import index_pairs, likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates
+from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
 from reldc_neo4j.duplicates.problem import no_pairs
@@ -133,7 +133,7 @@ class RuleClustering:
         count = len(state.sizes)
         rates = self.model.rates if self.model else self._estimate_rates(state, pairs)
         self._namesakes = self._namesakes or state.estimate_namesakes(self._first_guess)
-        evidence_of = PairEvidence(state, self._namesakes, rates, pairs)
+        evidence_of = RoundEvidence(state, self._namesakes, rates, pairs)
         weigh = partial(self._weigh, state, evidence_of, rates)
         weighed = weigh(pairs)
         graph = index_pairs(pairs, weighed[0], count, HOPELESS)
@@ -173,7 +173,7 @@ class RuleClustering:
         sample = pairs[:: len(pairs) // _SAMPLED_PAIRS + 1]
         return estimate_rates(self._first_guess, state.describe(sample), len(sample))
 
-    def _weigh(self, state: ClusterState, evidence_of: PairEvidence, rates: Rates, pairs: Ints) -> Floats:
+    def _weigh(self, state: ClusterState, evidence_of: RoundEvidence, rates: Rates, pairs: Ints) -> Floats:
         """Three rows: the log-odds of the evidence, of the adjustments and of the clashes."""
         log_odds = np.zeros((3, len(pairs)))
 

@@ -12,8 +12,8 @@ from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
 from reldc_neo4j.duplicates.auto.features import Evidence
 from reldc_neo4j.duplicates.auto.model import Correction, Networks, RuleModel
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.pair_evidence import PairEvidence
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph
+from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class ScoredRound:
     state: ClusterState
     model: RuleModel
     namesakes: Namesakes
-    evidence: PairEvidence
+    evidence: RoundEvidence
     pairs: Ints  # ascending
     graph: PairGraph  # with the log-odds of the evidence alone
     log_odds: Floats  # with the adjustments, the competition and what verdicts taught

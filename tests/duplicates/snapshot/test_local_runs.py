@@ -7,8 +7,8 @@ from pytest import approx
 from scipy.special import expit
 
 from reldc_neo4j.compute.keys import text_keys
-from reldc_neo4j.duplicates.auto.pair_evidence import PairEvidence
 from reldc_neo4j.duplicates.auto.rates import with_rates
+from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 from reldc_neo4j.duplicates.auto.solve import merge_in_rounds, solve
 from reldc_neo4j.duplicates.snapshot.contents import SNAPSHOT_TYPES
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
@@ -72,7 +72,7 @@ def test_kept_evidence_is_that_of_describing_the_pairs_anew(shape):
     state, namesakes, rates = scored.state, scored.namesakes, scored.model.rates
     strangers = [sorted(draw.choice(len(state.sizes), 2, replace=False)) for _ in range(50)]
     pairs = draw.permutation(np.unique([*scored.pairs[:150], *strangers], axis=0))
-    evidence_of = PairEvidence(state, namesakes, rates, pairs[1:])
+    evidence_of = RoundEvidence(state, namesakes, rates, pairs[1:])
     for asked in (draw.choice(pairs[1:], 30), pairs[1:2], pairs[:2], pairs[:0]):
         anew = with_rates(state.describe(asked, namesakes), rates, len(asked))
         for kept, fresh in zip(evidence_of(asked), anew, strict=True):

@@ -14,7 +14,7 @@ from reldc_neo4j.duplicates.auto.rates import Rates, with_rates
 _MOST_KEPT = 1000  # pairs
 
 
-class PairEvidence:
+class RoundEvidence:
     """Keeps that of a few `candidates`: one pair takes nearly as long to describe as a hundred."""
 
     def __init__(self, state: ClusterState, namesakes: Namesakes, rates: Rates, candidates: Ints) -> None:
