@@ -1,6 +1,7 @@
 """Records a release in tests/formats/: its interface, its outputs, and databases and models that it wrote.
 
-Run it at the released commit. A file that exists is never replaced.
+Run it at the released commit. The folder is named after the stored format and that commit, so each release
+has its own. A file that exists is never replaced.
 
 python -m scripts.keep_format
 """
@@ -8,6 +9,7 @@ python -m scripts.keep_format
 import contextlib
 import json
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -21,11 +23,14 @@ from reldc_neo4j.store.runs import FORMAT
 from reldc_neo4j.store.templates import CYPHER_FOLDER, all_labels, quote
 from tests.released.interface import describe_interface
 from tests.released.outputs import json_outputs
+from tests.support import units
 from tests.support.bibliography import CONFIG, answers, bibliography, load_bibliography
 from tests.support.example import CONFIG_FILE, load_example
 from tests.support.server import empty, running_server
 
-FOLDER = Path(__file__).resolve().parents[1] / "tests" / "formats" / str(FORMAT)
+CHECKOUT = Path(__file__).resolve().parents[1]
+COMMIT = subprocess.check_output(["git", "rev-parse", "--short=7", "HEAD"], cwd=CHECKOUT, text=True).strip()
+FOLDER = CHECKOUT / "tests" / "formats" / f"{FORMAT}-{COMMIT}"
 _FIRMS = '\n[duplicates.firms]\nlabel = "Firm"\nmatch = { name = "organization" }\n'
 
 
@@ -131,14 +136,40 @@ def keep_models(database: reldc.Database, cypher) -> None:
         keep(f"{name}-answers.json", json.dumps(telling[:20]) + "\n")
 
 
+def keep_duplicate_model(database: reldc.Database, cypher) -> None:
+    """A model from `train --truth`, with the graph and the entities that it learned from."""
+    units.load_units(cypher)
+    keep("units.toml", units.RULE)
+    keep("units.cypher", dump(database))
+    keep("units-truth.csv", Path("truth.csv").read_text())
+    reldc.train(database, units.CONFIG, truth="truth.csv").save("model.json")
+    keep("duplicates.json", Path("model.json").read_text())
+
+
+def keep_detached(database: reldc.Database, cypher) -> None:
+    """An audit, merged cores, and a journal that `clean --keep-undo` has put on stand-ins."""
+    units.load_units(cypher)
+    cypher(
+        """MATCH (firm:Firm) WITH firm ORDER BY firm.id LIMIT 12
+        MERGE (town:Town {name: firm.town}) CREATE (firm)-[:IN]->(town)
+        CREATE (firm)-[:PAID {sum: size(firm.id)}]->(:Invoice {id: 'i' + firm.id})"""
+    )
+    keep("detached-before.cypher", dump(database))
+    reldc.dedupe(database, units.CONFIG)
+    [question, *_] = reldc.decide_next(database, units.CONFIG, sample=True, count=5, seed=0)
+    reldc.decide_same(database, units.CONFIG, [question.a.key, question.b.key], by="ada")
+    reldc.apply(database, units.CONFIG)
+    reldc.clean(database, units.CONFIG, keep_undo=True)
+    keep("detached.cypher", dump(database))
+
+
 def keep_outputs(server, cypher) -> None:
     connection = {f"NEO4J_{name.upper()}": getattr(server, name) for name in ("uri", "username", "password")}
 
     def run(*words: str) -> str:
         return CliRunner().invoke(command_line, words, env=connection, catch_exceptions=False).stdout
 
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        keep("outputs.json", by_line(json_outputs(run, cypher)))
+    keep("outputs.json", by_line(json_outputs(run, cypher)))
 
 
 def by_line(table: dict) -> str:
@@ -147,12 +178,16 @@ def by_line(table: dict) -> str:
 
 
 def main() -> None:
+    if subprocess.run(["git", "diff", "--quiet", "HEAD", "reldc_neo4j", "cypher"], cwd=CHECKOUT).returncode:
+        raise SystemExit(f"The package differs from commit {COMMIT}, so this would record something else.")
     FOLDER.mkdir(parents=True, exist_ok=True)
     keep("interface.json", by_line(describe_interface()))
     if not (FOLDER / "recipes").exists():
         shutil.copytree(CYPHER_FOLDER / "recipes", FOLDER / "recipes")
     with (
         tempfile.TemporaryDirectory() as home,
+        tempfile.TemporaryDirectory() as work,
+        contextlib.chdir(work),
         running_server(Path(home)) as server,
         reldc.connect(server.uri, server.username, server.password, "neo4j") as database,
     ):
@@ -161,7 +196,7 @@ def main() -> None:
             return [row.data() for row in database.driver.execute_query(text, parameters).records]
 
         keep_outputs(server, cypher)
-        for record in (keep_database, keep_doubts, keep_models):
+        for record in (keep_database, keep_doubts, keep_models, keep_duplicate_model, keep_detached):
             empty(database)
             record(database, cypher)
 

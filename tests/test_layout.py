@@ -21,7 +21,7 @@ LAYERS = [
     {"connection"},
     {"workflows"},
     {"integrations", "web"},
-    {"api", "cli", "clustering"},
+    {"api", "cli"},
     {"__init__"},
 ]
 RANKS = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}

@@ -13,26 +13,24 @@ from reldc_neo4j.cli.main import main
 
 # What the manual imports from submodules, below `reldc_neo4j`.
 IMPORT_PATHS = [
-    "clustering.settings.AutoSettings",
-    "clustering.settings.CollectiveSettings",
-    "clustering.settings.PartitionSettings",
-    "clustering.settings.PropagateSettings",
     "config.load_config",
     "connection.connect",
     "files.export.write_rows",
     "files.graph_files.read_graph",
     "files.tables.read_table",
+    "integrations.graphrag.ReldcResolver",
     "localdb.LocalServer",
     "matching.OptionIndex",
     "matching.similarity",
     "store.templates.statement",
-    "workflows.dedupe.dedupe",
     "workflows.import_files.import_files",
+    "workflows.import_files.import_frames",
     "workflows.import_files.import_graph",
 ]
 _METHODS = {
     *("add_node", "add_relationship", "empty", "find", "note", "save"),
     *("start", "status", "step", "stop", "summary", "verdicts", "_repr_html_"),
+    *("add", "match", "refresh", "resolve", "run"),
 }
 # Their defaults may improve.
 _TUNING = {"ResolveSettings", "CollectiveSettings", "PartitionSettings", "PropagateSettings"}

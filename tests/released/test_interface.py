@@ -9,9 +9,10 @@ import reldc_neo4j as reldc
 from reldc_neo4j.duplicates.settings import parse_settings
 from tests.released import interface
 from tests.released.outputs import json_outputs
+from tests.released.records import each_release
 
-FORMATS = sorted(path for path in (Path(__file__).parents[1] / "formats").iterdir() if path.name.isdigit())
-each_release = pytest.mark.parametrize("release", FORMATS, ids=lambda path: path.name)
+# Import paths that are gone. The changelog has the upgrade step of each.
+REMOVED = ("clustering.settings", "workflows.dedupe")
 
 
 def pinned(release, name):
@@ -26,6 +27,8 @@ def lost(then, now):
 def test_python_names_keep_their_arguments_and_fields(release):
     current = interface.python_names()
     for name, then in pinned(release, "interface.json")["python"].items():
+        if name.rpartition(".")[0] in REMOVED:
+            continue
         assert name in current
         arguments = current[name]["arguments"]
         by_position = [argument[0] for argument in then["arguments"] if argument[1]]
@@ -36,6 +39,11 @@ def test_python_names_keep_their_arguments_and_fields(release):
             assert default in ("required", defaults.pop(argument)), (name, argument)
         assert "required" not in defaults.values(), name
         assert lost(then["returns"], current[name]["returns"]) == [], name
+
+
+def test_the_changelog_names_what_is_gone():
+    changelog = (Path(__file__).parents[2] / "CHANGELOG.md").read_text(encoding="utf-8")
+    assert [path for path in REMOVED if f"`reldc_neo4j.{path}`" not in changelog] == []
 
 
 @each_release
@@ -70,6 +78,7 @@ def test_every_setting_can_still_be_set(release, method):
         "common_initials": ("=4", 4),
         "keys": ("=isbn,doi", ("isbn", "doi")),
         "type_weights": (".WROTE=0.25", {"WROTE": 0.25}),
+        "thresholds": (".people=0.25", {"people": 0.25}),
         "owners": (".WROTE=end", {"WROTE": "end"}),
     }
     for name, *_ in pinned(release, "interface.json")["python"][f"{method.title()}Settings"]["arguments"]:

@@ -1,17 +1,16 @@
 """People have copied the released recipes into their own programs, so those texts must keep their answers."""
 
-from pathlib import Path
-
 import pytest
 
 from reldc_neo4j import ResolveSettings, resolve
 from reldc_neo4j.store.templates import CYPHER_FOLDER
+from tests.released.records import RELEASES
 from tests.support.example import CONFIG, load_example
 
-RELEASED = Path(__file__).parents[1] / "formats" / "1" / "recipes"
+FOLDERS = [release / "recipes" for release in RELEASES] + [CYPHER_FOLDER / "recipes"]
 
 
-@pytest.mark.parametrize("folder", [RELEASED, CYPHER_FOLDER / "recipes"], ids=["as released", "as shipped"])
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.parent.name)
 def test_the_recipes(folder, database, cypher):
     load_example(database)
     cypher("CREATE (:Paper {id: 'P7', authors: ['D. White']})")

@@ -1,1 +1,0 @@
-"""The released import path of `reldc_neo4j.duplicates.settings`."""
