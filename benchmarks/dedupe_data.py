@@ -14,7 +14,7 @@ import numpy as np
 from reldc_neo4j.config import Config, load_config
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, parse_duplicate_model
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
-from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
+from reldc_neo4j.duplicates.problem import Problem, make_problem
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering
 from reldc_neo4j.evaluation.cluster_metrics import ClusterMetrics, cluster_metrics
 from reldc_neo4j.graph import NodeTable
@@ -66,7 +66,7 @@ class LabelledGraph:
         tables = {
             name: _table(
                 [row for label in rule.all_labels for row in nodes.get(label, [])],
-                ["id", *rule_properties(rule)],
+                ["id", *rule.judged_properties],
             )
             for name, rule in self.config.duplicates.items()
         }

@@ -12,7 +12,7 @@ from reldc_neo4j.duplicates.settings import (
     PartitionSettings,
     PropagateSettings,
 )
-from reldc_neo4j.errors import ReldcError
+from reldc_neo4j.errors import OtherWriterError, ReldcError
 from reldc_neo4j.integrations.pandas_frames import choice_frame, cluster_frame, entity_frame, evidence_frame
 from reldc_neo4j.integrations.py2neo_subgraph import explanation_subgraph
 from reldc_neo4j.progress import Progress
@@ -22,7 +22,8 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.web.report import write_report
 from reldc_neo4j.web.server import serve_review
-from reldc_neo4j.workflows.apply import ApplyResult, apply, plan_apply
+from reldc_neo4j.workflows.apply.planning import plan_apply
+from reldc_neo4j.workflows.apply.run import ApplyResult, apply
 from reldc_neo4j.workflows.clean import CleanResult, clean, plan_clean
 from reldc_neo4j.workflows.decide.questions import PairQuestion, ReferenceQuestion, decide_next
 from reldc_neo4j.workflows.decide.record import Decided, VerdictRow
@@ -81,6 +82,7 @@ __all__ = [
     "Matcher",
     "Neighbour",
     "NodeName",
+    "OtherWriterError",
     "Overview",
     "PairExplanation",
     "PairQuestion",

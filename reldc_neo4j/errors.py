@@ -1,6 +1,6 @@
 """Errors whose message is meant for the user."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -18,6 +18,19 @@ class DataError(ReldcError):
 
 class DatabaseError(ReldcError):
     """Neo4j cannot be reached, or refused a request."""
+
+
+class OtherWriterError(DatabaseError):
+    """`apply` or `undo` deleted nothing more, because it was not alone in the database.
+
+    `overlapped` names the changes that were committed beside another client's transaction, which may have
+    lost a write there. `result` is the `ApplyResult` or `UndoResult` of what was done before the stop.
+    """
+
+    def __init__(self, message: str, overlapped: Sequence[str] = (), result: object = None) -> None:
+        super().__init__(message)
+        self.overlapped = list(overlapped)
+        self.result = result
 
 
 class LocalServerError(ReldcError):

@@ -1,7 +1,8 @@
 """Runs `resolve`, `dedupe`, `apply` and `undo` while an application writes, and kills one in each round.
 
-No run may abort, no result may point at a node that took over an element id, and every write that Neo4j
-acknowledged must be in the graph or the journal. Uses a server of its own. Needs `fork`.
+`apply` and `undo` must stop, and finish once the application is paused. No other run may abort, no result
+may point at a node that took over an element id, and every write that Neo4j acknowledged must be in the graph
+or the journal. Uses a server of its own. Needs `fork`.
 
 python -m scripts.beside_an_application --rounds 200
 """
@@ -15,7 +16,7 @@ from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from reldc_neo4j import Database, apply, connect, dedupe, parse_config, resolve, undo
+from reldc_neo4j import Database, OtherWriterError, apply, connect, dedupe, parse_config, resolve, undo
 from reldc_neo4j.localdb import Address
 from tests.support.application import Application
 from tests.support.duplicated_papers import CONFIG, load_papers
@@ -23,13 +24,17 @@ from tests.support.server import empty, small_server
 
 COMMANDS = {"resolve": resolve, "dedupe": dedupe, "apply": apply, "undo": undo}
 PAPERS = 40
+STOPPED = 3  # the exit code of a command that has noticed the application
 # Neo4j frees the ids of deleted nodes once a second, and these runs are shorter.
 QUICK_REUSE = {"internal.db.idcontroller.maintenance_interval": "20ms"}
 
 
 def _run(address: Address, command: str) -> None:
     with connect(address.uri, address.username, address.password, "neo4j") as database:
-        COMMANDS[command](database, parse_config(CONFIG))
+        try:
+            COMMANDS[command](database, parse_config(CONFIG))
+        except OtherWriterError:
+            sys.exit(STOPPED)
 
 
 def _serve(address: Address, requests) -> None:
@@ -73,6 +78,10 @@ def run_rounds(address: Address, database: Database, rounds: int, seed: int, pau
                     found["kills"] += code is not None and code < 0
                     if code is None or code < 0:
                         code, seconds[command] = run(command, 600)
+                    if code == STOPPED:
+                        found["stops"] += 1
+                        with application.paused:
+                            code = run(command, 600)[0]
                     found["aborted runs"] += code != 0
                     found["wrong nodes"] += application.wrong_ends()
             found["acknowledged writes"] = len(application.written) + len(application.deleted)
@@ -101,7 +110,9 @@ def main() -> int:
         finally:
             server.stop()
     print(dict(totals))
-    return any(count for name, count in totals.items() if name not in ("kills", "acknowledged writes"))
+    return any(
+        count for name, count in totals.items() if name not in ("kills", "stops", "acknowledged writes")
+    )
 
 
 if __name__ == "__main__":

@@ -11,8 +11,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from reldc_neo4j import Database, ResolveSettings, connect, import_files, load_config, resolve
-from reldc_neo4j.workflows.apply import ApplyResult, apply
+from reldc_neo4j import (
+    ApplyResult,
+    Database,
+    ResolveSettings,
+    apply,
+    connect,
+    import_files,
+    load_config,
+    resolve,
+)
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.undo import UndoResult, undo

@@ -35,6 +35,12 @@ def _compiled_kernels():
 
 
 @pytest.fixture(autouse=True)
+def _no_watch(monkeypatch):
+    """Most tests are alone in the database, and need not spend a second on each `apply` to see that."""
+    monkeypatch.setattr("reldc_neo4j.store.other_writers.WATCH_SECONDS", 0)
+
+
+@pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 

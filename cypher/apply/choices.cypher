@@ -17,5 +17,6 @@ RETURN elementId(choice), choice.status, choice.reference, choice.relationship, 
        CASE WHEN property IS NOT NULL THEN context[property] END AS value, outgoing, incoming,
        CASE WHEN choice.generated = true THEN toFloatOrNull(head(chosen).similarity) END AS similarity,
        [name IN coalesce($names[coalesce(toStringOrNull(choice.reference), '')], []) | target[name]] AS names,
+       coalesce(choice.generated = true, false) AS generated,
        [node IN [context, target] |
          [name IN coalesce($scopes[coalesce(toStringOrNull(choice.reference), '')], []) | node[name]]] AS scopes

@@ -1,5 +1,5 @@
-UNWIND range(0, size($these) - 1) AS row
-WITH $these[row] AS thisId, $those[row] AS thatId
+UNWIND $ids AS pair
+WITH pair[0] AS thisId, pair[1] AS thatId
 MATCH (this) WHERE elementId(this) = thisId
 MATCH (that) WHERE elementId(that) = thatId
 CALL (this, that) {

@@ -2,7 +2,7 @@
 UNWIND $merges AS given
 MATCH (merge) WHERE elementId(merge) = given.entry
 MATCH (merge)-[:RELDC_MERGED_INTO]->(survivor)
-WITH merge, survivor, [pick IN given.picks | [pick.name, coalesce(pick.joined, head(
+WITH merge, survivor, [pick IN given.picks | [pick.name, coalesce(pick.value, head(
   [(original)-[:RELDC_PART_OF]->(merge) WHERE original.position = pick.source | original['was_' + pick.name]]
 ))]] AS values
 FOREACH (value IN values | SET survivor[value[0]] = null, merge['set_' + value[0]] = value[1])

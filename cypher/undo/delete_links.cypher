@@ -1,5 +1,5 @@
 UNWIND $ids AS id
-MATCH ()-[link]->() WHERE elementId(link) = id AND link.reldc_run = $run
+MATCH (source)-[link]->() WHERE elementId(link) = id AND link.reldc_run = $run
   AND all(name IN keys(link) WHERE name STARTS WITH 'reldc_')
 DELETE link
-RETURN count(*) AS deleted
+RETURN elementId(source) AS start

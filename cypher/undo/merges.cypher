@@ -10,5 +10,6 @@ RETURN elementId(merge) AS id, merge.uid AS uid, merge.run AS run, merge.members
          RETURN later.uid ORDER BY later.step DESC
        } AS later_uids,
        merge.changed AS changed, [name IN merge.changed | merge['set_' + name]] AS written,
-       [name IN merge.changed | survivor[name]] AS current
+       [name IN merge.changed | survivor[name]] AS current,
+       [name IN merge.changed | merge['set_' + name] = survivor[name]] AS equal
 ORDER BY merge.step DESC, uid

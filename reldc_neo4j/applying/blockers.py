@@ -1,64 +1,95 @@
-"""Checks the constraints and verdicts again just before a merge, since the graph may have changed."""
+"""What keeps a cluster from being merged. The graph may have changed since it was judged."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
+from reldc_neo4j.applying.keeping.flags import undecided_flags
 from reldc_neo4j.applying.merges import CHANGED, ResolvedCluster
+from reldc_neo4j.applying.plan import Merge
+from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.config import DuplicateRule
-from reldc_neo4j.graph.graph import NodeValues
-from reldc_neo4j.matching.equality import agreed_key, scope_key
+from reldc_neo4j.matching.equality import agreed_key, scope_key, sources_of
 
-# A rule's name, and a value of its `unique_per` or a neighbour by its `distinct_within`.
-ExclusiveValue = tuple[str, str]
+# neo4j-graphrag's writer finds its new nodes by this property until it has linked them.
+STILL_TO_LINK = "__tmp_internal_id"
+
+
+@dataclass(frozen=True)
+class Constrained:
+    """The nodes under one rule, by element id. A merged node counts with all that it has absorbed."""
+
+    name: str
+    rule: DuplicateRule
+    values: Mapping[str, Mapping[str, Any]]  # of `unique_per`, `scope` and `must_agree`
+    neighbours: Mapping[str, Sequence[str]]  # by the types of `distinct_within`
+
+    def exclusive_values(self, node: str) -> set[str]:
+        """Two nodes that share one are different things."""
+        if node not in self.values:
+            return set()
+        sources = sources_of(self.values[node][self.rule.unique_per]) if self.rule.unique_per else []
+        return {*self.neighbours[node], *sources}
 
 
 @dataclass(frozen=True)
 class MergeBlockers:
     """By element id."""
 
-    exclusive_values: Mapping[str, set[ExclusiveValue]]  # two nodes that share one are different things
+    constrained: Sequence[Constrained]
     different: Mapping[str, set[str]]  # by people's verdicts
     confirmed_same: set[str]  # in a verdict of "same", which outranks the configuration
-    rules: Sequence[DuplicateRule]  # those with `scope` or `must_agree`
-    nodes: Mapping[str, NodeValues]  # with the values that those rules name
 
     def against(self, group: Sequence[ResolvedCluster]) -> str | None:
         """Why these clusters must not become one node; None if they may."""
-        held = [(cluster.rule, set(cluster.members)) for cluster in group]
         members = {member for cluster in group for member in cluster.members}
         if any(not members.isdisjoint(self.different.get(member, set()) - {member}) for member in members):
             return "a verdict calls two of the members different"
-        for constrained in self.rules:
-            if reason := self._differing(constrained, members):
+        for nodes in self.constrained:
+            if reason := self._differing(nodes, members) or self._sharing(nodes, members, group):
                 return reason
-        holders = defaultdict(list)
-        for member in members:
-            for exclusive in self.exclusive_values.get(member, ()):
-                holders[exclusive].append(member)
-        breaks_its_rule = False
-        for (rule, _), nodes in holders.items():
-            for pair in combinations(nodes, 2):
-                rules = [name for name, cluster in held if cluster.issuperset(pair)]
-                if not rules:
-                    return "overlapping clusters would join nodes that must differ"
-                breaks_its_rule |= rule in rules
-        return CHANGED if breaks_its_rule and members.isdisjoint(self.confirmed_same) else None
+        return None
 
-    def _differing(self, rule: DuplicateRule, members: set[str]) -> str | None:
-        nodes = {
-            one: node.values
-            for one in members
-            if (node := self.nodes.get(one)) and node.has_any(rule.all_labels)
-        }
-        if len({scope_key(values[name] for name in rule.scope) for values in nodes.values()}) > 1:
+    def _differing(self, nodes: Constrained, members: set[str]) -> str | None:
+        rule = nodes.rule
+        values = {member: nodes.values[member] for member in members if member in nodes.values}
+        if len({scope_key(own[name] for name in rule.scope) for own in values.values()}) > 1:
             return f"the members differ in {' or '.join(rule.scope)}, which is the scope"
         for name in rule.must_agree:
-            keys = {
-                one: key for one, values in nodes.items() if (key := agreed_key(values[name])) is not None
-            }
-            vouched_for = {key for one, key in keys.items() if one in self.confirmed_same}
+            keys = {member: key for member, own in values.items() if (key := agreed_key(own[name]))}
+            vouched_for = {key for member, key in keys.items() if member in self.confirmed_same}
             if len(set(keys.values())) > 1 and set(keys.values()) != vouched_for:
                 return f"the members differ in {name}, which must agree"
         return None
+
+    def _sharing(self, nodes: Constrained, members: set[str], group: Sequence[ResolvedCluster]) -> str | None:
+        holders = defaultdict(list)
+        for member in members:
+            for exclusive in nodes.exclusive_values(member):
+                holders[exclusive].append(member)
+        clashes = [pair for sharing in holders.values() for pair in combinations(sharing, 2)]
+        clusters = [(cluster.rule, set(cluster.members)) for cluster in group]
+        breaks_its_rule = False
+        for pair in clashes:
+            joining_rules = [name for name, own_members in clusters if own_members.issuperset(pair)]
+            if not joining_rules:
+                return "overlapping clusters would join nodes that must differ"
+            breaks_its_rule |= nodes.name in joining_rules
+        return CHANGED if breaks_its_rule and members.isdisjoint(self.confirmed_same) else None
+
+
+def held_back(merge: Merge, members: Sequence[Properties]) -> str | None:
+    """Why the members' values do not allow the merge yet; None if they do."""
+    if any(STILL_TO_LINK in member for member in members):
+        return (
+            f"neo4j-graphrag may still link a member by {STILL_TO_LINK}; if it is done, remove that property"
+        )
+    if flags := undecided_flags(members, merge.keep, merge.traits):
+        choices = " ".join(
+            f'For {name}, "max" keeps {max(values)} and "min" keeps {min(values)}.'
+            for name, values in flags.items()
+        )
+        return f"a true/false property differs; say in the rule's `keep` which value wins. {choices}"
+    return None

@@ -3,10 +3,12 @@
 It carries its own history, so that neither it nor the node at its far end needs a lasting id.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from hashlib import blake2b
 from typing import Any, Self
 
-from reldc_neo4j.applying.values import identity
+from reldc_neo4j.applying.values import identities, readable
 
 SET_ASIDE = "RELDC_SET_ASIDE"
 OPTION = "RELDC_OPTION"
@@ -18,6 +20,12 @@ NODE_MARK = "reldc_id"  # by which a stand-in finds a node that has no key
 def tag(side: str, merge: str, position: int) -> str:
     """Says that the `start` or the `end` was at the member with this position in this merge."""
     return f"{side}:{merge}:{position}"
+
+
+def digest(properties: Mapping[str, Any]) -> str:
+    """Equal for equal properties, as far as the driver can read them."""
+    content = tuple(sorted(identities(readable(properties)).items()))
+    return blake2b(repr(content).encode(errors="backslashreplace"), digest_size=8).hexdigest()
 
 
 def merge_of(text: str) -> str:
@@ -60,8 +68,15 @@ class Edge:
             return (self.type, self.start, self.end)
         if not self.is_users:
             return (self.id,)
-        own = ((name, identity(value)) for name, value in self.properties.items() if name[:6] != "reldc_")
-        return (self.type, self.start, self.end, *sorted(own))
+        return (self.type, self.start, self.end, *sorted(identities(self.own_properties()).items()))
+
+    def own_properties(self) -> dict[str, Any]:
+        """Without the tool's marks."""
+        return {name: value for name, value in self.properties.items() if not name.startswith("reldc_")}
+
+    def origin(self) -> frozenset[str]:
+        """Equal for relationships that joined the same two nodes before any merge, if they do now."""
+        return frozenset(text for text in self.tags if text.startswith(("start:", "end:")))
 
     def was_loop(self) -> bool:
         """Whether both ends were at one node before the merges in its tags."""

@@ -37,7 +37,12 @@ class OpenChoice:
     incoming_types: list[str]
     similarity: float | None  # of the text to the target's name, when it was judged
     names: list[Any]  # the target's values of the rule's name properties, now
+    generated: bool  # by `resolve`, and not by the user
     scopes: list[list[Any]]  # the context's values of the rule's `scope`, and the target's
+
+    def lacks_its_rule(self, config: Config) -> bool:
+        """A choice that the user has made needs none."""
+        return self.generated and self.reference is not None and self.reference not in config.references
 
 
 class _SkipError(Exception):

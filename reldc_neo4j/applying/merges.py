@@ -1,11 +1,13 @@
 """Which clusters become one node, and which member survives."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from typing import Any, TypeVar
 
+from reldc_neo4j.applying.keeping.traits import PropertyTraits
 from reldc_neo4j.applying.plan import Merge
 from reldc_neo4j.applying.values import identity
 from reldc_neo4j.config import Config, DuplicateRule
@@ -32,12 +34,18 @@ def group_cores(members: Iterable[tuple[T, int | None]]) -> dict[int, list[T]]:
     return {core: own for core, own in sorted(cores.items()) if len(own) > 1}
 
 
+def rule_signature(rule: DuplicateRule) -> str:
+    return blake2b(json.dumps(rule.judging_terms(), sort_keys=True).encode(), digest_size=8).hexdigest()
+
+
 class JudgedValues:
     """What a run compared. Each cluster stores a fingerprint of it, so `apply` can tell a later change."""
 
-    def __init__(self, labels: Sequence[str], nodes: NodeTable) -> None:
-        self.element_ids, self.names = nodes.element_ids, list(nodes.columns)
-        self.label = labels[0] if len(labels) == 1 else labels
+    def __init__(self, rule: DuplicateRule, nodes: NodeTable) -> None:
+        self.element_ids = nodes.element_ids
+        self.names = list(nodes.columns)
+        self.label = rule.all_labels[0] if len(rule.all_labels) == 1 else rule.all_labels
+        self.signature = rule_signature(rule)
         self._values = dict(zip(nodes.element_ids, zip(*nodes.columns.values(), strict=True), strict=True))
 
     def fingerprints(self, members: Sequence[tuple[str, int | None]]) -> tuple[str, list[str]]:
@@ -59,6 +67,7 @@ class ResolvedCluster:
     fingerprint: str | None  # None on a cluster that `dedupe` did not make
     members: list[str]
     values: list[list[Any]]  # for each member, now
+    terms: list[Any]  # the rule's labels, judged properties and signature, when it was judged
     labelled: bool  # every member still has the rule's label
     core: int | None = None  # None for a whole cluster
 
@@ -85,6 +94,11 @@ class ResolvedCluster:
                 core=core,
             )
 
+    def was_judged_by(self, rule: DuplicateRule) -> bool:
+        """Whether the rule is as it was, as far as the cluster tells. Older ones store no signature."""
+        current = (rule.all_labels, rule.judged_properties, rule_signature(rule))
+        return all(stored in (None, now) for stored, now in zip(self.terms, current, strict=True))
+
     @property
     def changed(self) -> bool:
         as_judged = self.fingerprint in (None, fingerprint(self.values))
@@ -98,15 +112,39 @@ class Member:
     own_degree: int  # the user's relationships; no step of the run changes it
     degree: int
     property_count: int
+    deciding_values: dict[str, Any]  # those that may hold a merge back, or pick the survivor
 
 
-def wanted_clusters(
-    clusters: Sequence[ResolvedCluster], config: Config
-) -> tuple[list[ResolvedCluster], dict[str, int]]:
-    """Those that the rules ask to merge, and the number of the other cores by rule."""
-    asking = {name for name, rule in config.duplicates.items() if rule.merge == "cores"}
-    left = Counter(one.rule for one in clusters if one.core is not None and one.rule not in asking)
-    return [one for one in clusters if one.core is None or one.rule in asking], dict(sorted(left.items()))
+@dataclass
+class Selection:
+    """The clusters that a configuration asks to merge, and by rule the number of those that it does not."""
+
+    wanted: list[ResolvedCluster] = field(default_factory=list)
+    without_rule: Counter[str] = field(default_factory=Counter)
+    of_changed_rule: Counter[str] = field(default_factory=Counter)
+    cores_left: Counter[str] = field(default_factory=Counter)  # where the rule lacks merge = "cores"
+
+
+def select_clusters(clusters: Iterable[ResolvedCluster], config: Config) -> Selection:
+    """A configuration without any rule asks only for the clusters that the user has made."""
+    selection = Selection()
+    has_rules = bool(config.duplicates or config.references)
+    fitting: dict[str, bool] = {}  # by a rule's name and stored terms
+    for cluster in clusters:
+        rule = config.duplicates.get(cluster.rule)
+        if rule is None and (has_rules or cluster.fingerprint is not None):
+            selection.without_rule[cluster.rule] += 1
+            continue
+        terms = repr((cluster.rule, cluster.terms))
+        if terms not in fitting:
+            fitting[terms] = rule is None or cluster.was_judged_by(rule)
+        if not fitting[terms]:
+            selection.of_changed_rule[cluster.rule] += 1
+        elif cluster.core is not None and (rule is None or rule.merge != "cores"):
+            selection.cores_left[cluster.rule] += 1
+        else:
+            selection.wanted.append(cluster)
+    return selection
 
 
 def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedCluster]]:
@@ -128,34 +166,44 @@ def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedC
     return groups
 
 
+@dataclass(frozen=True)
+class MergeRule:
+    """How a rule merges, with what the graph shows about its properties."""
+
+    keep: Mapping[str, KeepRule]
+    separators: Mapping[str, str]
+    traits: PropertyTraits
+
+
 def plan_merge(
-    group: Sequence[ResolvedCluster], members: Mapping[str, Member], rules: Mapping[str, DuplicateRule]
+    group: Sequence[ResolvedCluster], members: Mapping[str, Member], rules: Mapping[str, MergeRule]
 ) -> Merge:
-    """The member with the most relationships survives, so that the fewest have to move."""
+    """The most trusted member survives, else the one with most relationships, so that the fewest move."""
+    # Where the rules of overlapping clusters disagree, the first by name decides.
+    own_rules = [rules[name] for name in sorted({cluster.rule for cluster in group})]
+    traits = own_rules[0].traits
     judged = {
         member: identity(values)
         for cluster in group
         for member, values in zip(cluster.members, cluster.values, strict=True)
     }
-    ranked = sorted(
-        (members[member] for member in judged),
-        key=lambda member: (
-            -member.own_degree,
-            -member.property_count,
-            member.key or "",
-            judged[member.id],
-            member.id,
-        ),
+
+    def rank(member: Member) -> tuple[object, ...]:
+        distrust = traits.distrust(member.deciding_values)
+        tie_breakers = (member.key or "", judged[member.id], member.id)
+        return (distrust, -member.own_degree, -member.property_count, *tie_breakers)
+
+    ranked = sorted((members[member] for member in judged), key=rank)
+    return Merge(
+        members=[member.id for member in ranked],
+        clusters={cluster.id: frozenset(cluster.members) for cluster in group if cluster.core is None},
+        keep={name: value for rule in reversed(own_rules) for name, value in rule.keep.items()},
+        moves=sum(member.degree for member in ranked[1:]),
+        cores={
+            (cluster.id, cluster.core): frozenset(cluster.members)
+            for cluster in group
+            if cluster.core is not None
+        },
+        separators={name: mark for rule in reversed(own_rules) for name, mark in rule.separators.items()},
+        traits=traits,
     )
-    keep: dict[str, KeepRule] = {}
-    separators: dict[str, str] = {}
-    for name in sorted({cluster.rule for cluster in group} & rules.keys()):
-        keep, separators = rules[name].keep | keep, rules[name].separators | separators
-    clusters = {cluster.id: frozenset(cluster.members) for cluster in group if cluster.core is None}
-    cores = {
-        (cluster.id, cluster.core): frozenset(cluster.members)
-        for cluster in group
-        if cluster.core is not None
-    }
-    moves = sum(member.degree for member in ranked[1:])
-    return Merge([member.id for member in ranked], clusters, keep, moves, cores=cores, separators=separators)

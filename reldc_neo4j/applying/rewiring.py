@@ -1,6 +1,7 @@
 """Where relationships go when nodes are merged, and when a merge is undone.
 
-None is ever deleted. One that would repeat another, or join the merged node to itself, is set aside.
+None of the user's is ever deleted. One that would repeat another, or join the merged node to itself, is set
+aside.
 """
 
 from collections import Counter, defaultdict
@@ -8,6 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from reldc_neo4j.applying.folding import Folding
+from reldc_neo4j.applying.joining import Join, is_join, is_unedited_join, join, meeting_groups
 from reldc_neo4j.applying.journal import CHOICE, OPTION, Edge, merge_of, tag
 
 # The element ids of each merge's members, by the merge's uid. The survivor is first.
@@ -21,7 +24,27 @@ class Rewiring:
     weights: dict[str, float] = field(default_factory=dict)  # new weights of options, by element id
     choices: set[str] = field(default_factory=set)  # those that lose or regain an option
     tagged: Counter[str] = field(default_factory=Counter)  # the user's relationships that each merge moves
-    set_aside: int = 0  # of the user's
+    joins: list[Join] = field(default_factory=list)
+    outdated_joins: list[str] = field(default_factory=list)  # element ids
+    edited_joins: list[Edge] = field(default_factory=list)  # they stay, though their parts come back
+    # The user's relationships by type: those that are set aside, and equal ones that all stay.
+    loops: Counter[str] = field(default_factory=Counter)
+    folded: Counter[str] = field(default_factory=Counter)
+    joined: Counter[str] = field(default_factory=Counter)
+    left_parallel: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def set_aside(self) -> int:
+        return self.loops.total() + self.folded.total() + self.joined.total()
+
+    def record(self, old: Edge, new: Edge, aside: bool) -> None:
+        if (old.tags, old.aside) != (new.tags, aside):
+            self.moves.append(new.placed(new.start, new.end, new.tags, aside))
+            self.count_tags(old, new)
+
+    def count_tags(self, old: Edge, new: Edge) -> None:
+        if new.is_users:
+            self.tagged.update({merge_of(text) for text in old.origin() ^ new.origin()})
 
 
 def partners(edges: Iterable[Edge], members: Members) -> set[tuple[str, str]]:
@@ -31,55 +54,122 @@ def partners(edges: Iterable[Edge], members: Members) -> set[tuple[str, str]]:
     return {(min(pair), max(pair)) for pair in pairs}
 
 
-def merge_edges(edges: Sequence[Edge], members: Members, keep_parallel: bool = False) -> Rewiring:
+def merge_edges(edges: Sequence[Edge], members: Members, folding: Folding) -> Rewiring:
     """`edges` are those of the members that go, and all between their `partners`."""
+    rewiring = Rewiring()
+    before = {edge.id: edge for edge in edges}
+    if not folding.keep_parallel:
+        rewiring.outdated_joins = [edge.id for edge in edges if is_unedited_join(edge)]
+    outdated = set(rewiring.outdated_joins)
+    after = _at_survivors([edge for edge in edges if edge.id not in outdated], members)
+
+    aside = {edge.id for edge in after if edge.aside}
+    aside |= _pointless(after, before, rewiring)
+    for group in [] if folding.keep_parallel else meeting_groups(after):
+        rewiring.joins.append(join(group))
+        rewiring.joined.update(edge.type for edge in group if not edge.aside)
+        aside.update(edge.id for edge in group)
+    aside |= _repeats([edge for edge in after if edge.id not in aside], before, folding, rewiring)
+
+    for edge in after:
+        if edge.type == OPTION and edge.id in aside and not edge.aside:
+            rewiring.choices.add(edge.start)
+        rewiring.record(before[edge.id], edge, edge.id in aside)
+    return rewiring
+
+
+def _at_survivors(edges: Iterable[Edge], members: Members) -> list[Edge]:
     absorbed = {
         node: (uid, place) for uid, nodes in members.items() for place, node in enumerate(nodes) if place
     }
-    before, after, rewiring = {edge.id: edge for edge in edges}, [], Rewiring()
+    moved = []
     for edge in edges:
-        ends, tags = {"start": edge.start, "end": edge.end}, edge.tags
+        ends = {"start": edge.start, "end": edge.end}
+        tags = edge.tags
         for side, node in ends.items():
             if node in absorbed:
                 uid, place = absorbed[node]
-                ends[side], tags = members[uid][0], (*tags, tag(side, uid, place))
-        after.append(edge.placed(ends["start"], ends["end"], tags, edge.aside))
+                ends[side] = members[uid][0]
+                tags = (*tags, tag(side, uid, place))
+        moved.append(edge.placed(ends["start"], ends["end"], tags, edge.aside))
+    return moved
 
-    contexts = _contexts(after)
-    shown = [edge for edge in after if not edge.aside]
-    aside = {
-        edge.id
-        for edge in shown
-        if (edge.start == edge.end and before[edge.id].start != before[edge.id].end)
-        or _is_own_option(edge, contexts)
-    }
-    for duplicates in _grouped((edge for edge in shown if edge.id not in aside), Edge.meaning).values():
-        if len(duplicates) == 1 or (keep_parallel and duplicates[0].is_users):
+
+def _pointless(edges: Sequence[Edge], before: Mapping[str, Edge], rewiring: Rewiring) -> set[str]:
+    """New loops, and options that lead to their own context."""
+    contexts = _contexts(edges)
+    pointless = set()
+    for edge in edges:
+        old = before[edge.id]
+        is_new_loop = edge.start == edge.end and old.start != old.end
+        if not edge.aside and (is_new_loop or _is_own_option(edge, contexts)):
+            pointless.add(edge.id)
+            if edge.is_users:
+                rewiring.loops[edge.type] += 1
+    return pointless
+
+
+def _repeats(
+    edges: Sequence[Edge], before: Mapping[str, Edge], folding: Folding, rewiring: Rewiring
+) -> set[str]:
+    """Those that would say the same as another. Options that fall together add their weights."""
+    repeats: set[str] = set()
+    for equal in _grouped(edges, Edge.meaning).values():
+        [kept, *_], *others = _ranked(equal, lambda edge: (before[edge.id].start, before[edge.id].end))
+        surplus = [edge for origin in others for edge in origin]
+        if not surplus:
             continue
-        kept, *others = _ranked(duplicates, lambda edge: (before[edge.id].start, before[edge.id].end))
-        aside.update(edge.id for edges in others for edge in edges)
-        if others and kept[0].type == OPTION and "weight" in kept[0].properties:
-            rewiring.weights[kept[0].id] = kept[0].weight + sum(
-                edge.weight for edges in others for edge in edges
-            )
-
-    for edge in after:
-        if edge.id in aside and edge.type == OPTION:
-            rewiring.choices.add(edge.start)
-        rewiring.set_aside += edge.id in aside and edge.is_users
-        _record(rewiring, before[edge.id], edge, edge.aside or edge.id in aside)
-    return rewiring
+        if not folding.folds(kept):
+            rewiring.left_parallel[kept.type] += len(surplus)
+            continue
+        repeats.update(edge.id for edge in surplus)
+        if kept.is_users:
+            rewiring.folded[kept.type] += len(surplus)
+        elif kept.type == OPTION and "weight" in kept.properties:
+            rewiring.weights[kept.id] = kept.weight + sum(edge.weight for edge in surplus)
+    return repeats
 
 
 def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
     """`edges` are the survivors' tagged and set-aside ones, and all that are parallel to the latter."""
+    rewiring = Rewiring()
+    before = {edge.id: edge for edge in edges}
+    after = []
+    for edge in _at_members(edges, members):
+        if is_unedited_join(edge):
+            rewiring.outdated_joins.append(edge.id)
+            rewiring.count_tags(before[edge.id], edge)
+        else:
+            after.append(edge)
+
+    # Merges that still stand keep aside what they would have set aside by themselves.
+    rewiring.joins = [join(group) for group in meeting_groups(after) if all(edge.aside for edge in group)]
+    still_joined = {edge.id for own in rewiring.joins for edge in own.parts}
+    revived = _revived([edge for edge in after if edge.id not in still_joined])
+
+    carriers = {(edge.start, edge.end): edge for edge in edges if edge.type == OPTION and not edge.aside}
+    parted_pairs = {frozenset((before[revival].start, before[revival].end)) for revival in revived}
+    for edge in after:
+        old = before[edge.id]
+        if edge.id in revived and edge.type == OPTION:
+            rewiring.choices.add(edge.start)
+            if (carrier := carriers.get((old.start, old.end))) and "weight" in carrier.properties:
+                weight = rewiring.weights.get(carrier.id, carrier.weight)
+                rewiring.weights[carrier.id] = max(weight - edge.weight, 0.0)
+        if is_join(edge) and not edge.aside and frozenset((old.start, old.end)) in parted_pairs:
+            rewiring.edited_joins.append(edge)
+        rewiring.record(old, edge, edge.aside and edge.id not in revived)
+    return rewiring
+
+
+def _at_members(edges: Iterable[Edge], members: Members) -> list[Edge]:
     homes = {
         tag(side, uid, place): node
         for uid, nodes in members.items()
         for place, node in enumerate(nodes)
         for side in ("start", "end")
     }
-    before, after, rewiring = {edge.id: edge for edge in edges}, [], Rewiring()
+    moved = []
     for edge in edges:
         ends = {"start": edge.start, "end": edge.end}
         for text in edge.tags:
@@ -88,38 +178,25 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
             if text in homes and ends[side] == members[merge_of(text)][0]:
                 ends[side] = homes[text]
         tags = tuple(text for text in edge.tags if text not in homes)
-        after.append(edge.placed(ends["start"], ends["end"], tags, edge.aside))
+        moved.append(edge.placed(ends["start"], ends["end"], tags, edge.aside))
+    return moved
 
-    # Merges that still stand keep aside what they would have set aside by themselves.
-    contexts, revived = _contexts(after), set[str]()
+
+def _revived(edges: Sequence[Edge]) -> set[str]:
+    """The set-aside ones that are no longer pointless, and repeat no other."""
+    contexts = _contexts(edges)
     possible = (
         edge
-        for edge in after
+        for edge in edges
         if not edge.aside
         or ((edge.start != edge.end or edge.was_loop()) and not _is_own_option(edge, contexts))
     )
-    for duplicates in _grouped(possible, Edge.meaning).values():
-        origins = _ranked(duplicates, lambda edge: frozenset(edge.tags))
-        shown = [edges for edges in origins if not all(edge.aside for edge in edges)] or origins[:1]
-        revived.update(edge.id for edges in shown for edge in edges if edge.aside)
-
-    carriers = {(edge.start, edge.end): edge for edge in edges if edge.type == OPTION and not edge.aside}
-    for edge in after:
-        old = before[edge.id]
-        if edge.id in revived and edge.type == OPTION:
-            rewiring.choices.add(edge.start)
-            if (carrier := carriers.get((old.start, old.end))) and "weight" in carrier.properties:
-                weight = rewiring.weights.get(carrier.id, carrier.weight)
-                rewiring.weights[carrier.id] = max(weight - edge.weight, 0.0)
-        _record(rewiring, old, edge, edge.aside and edge.id not in revived)
-    return rewiring
-
-
-def _record(rewiring: Rewiring, old: Edge, new: Edge, aside: bool) -> None:
-    if (old.tags, old.aside) != (new.tags, aside):
-        rewiring.moves.append(new.placed(new.start, new.end, new.tags, aside))
-        if new.is_users:
-            rewiring.tagged.update({merge_of(text) for text in set(old.tags) ^ set(new.tags)})
+    revived: set[str] = set()
+    for equal in _grouped(possible, Edge.meaning).values():
+        origins = _ranked(equal, Edge.origin)
+        shown = [origin for origin in origins if not all(edge.aside for edge in origin)] or origins[:1]
+        revived.update(edge.id for origin in shown for edge in origin if edge.aside)
+    return revived
 
 
 def _contexts(edges: Iterable[Edge]) -> dict[str, str]:
@@ -137,16 +214,15 @@ def _grouped(edges: Iterable[Edge], key: Callable[[Edge], K]) -> dict[K, list[Ed
     return groups
 
 
-def _ranked(duplicates: Sequence[Edge], origin: Callable[[Edge], object]) -> list[list[Edge]]:
+def _ranked(equal: Sequence[Edge], origin: Callable[[Edge], object]) -> list[list[Edge]]:
     """Groups equal relationships by where they came from, with the group to keep first."""
+    if len(equal) == 1:
+        return [list(equal)]
 
     def merit(edges: list[Edge]) -> tuple[object, ...]:
-        edge, marks = edges[0], edges[0].properties
+        edge = edges[0]
+        marks = edge.properties
         trusted = ("reldc_run" not in marks, "reldc_confirmed" in marks, marks.get("chosen") is True)
         return (len(edges), trusted, edge.weight, -len(edge.tags))
 
-    return (
-        sorted(_grouped(duplicates, origin).values(), key=merit, reverse=True)
-        if len(duplicates) > 1
-        else [[*duplicates]]
-    )
+    return sorted(_grouped(equal, origin).values(), key=merit, reverse=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 from reldc_neo4j.applying.journal import NODE_MARK
 from reldc_neo4j.applying.plan import Remark
-from reldc_neo4j.applying.values import identities, identity
+from reldc_neo4j.applying.values import identities, identity, is_unreadable
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,15 @@ class JournalMerge:
     changed: list[str]  # the properties that the merge set
     written: list[Any]  # their values after the merge
     current: list[Any]
+    equal: list[bool | None]  # as the server compares the two, for values that the driver cannot read
 
     def edited(self) -> list[str]:
-        values = zip(self.changed, self.written, self.current, strict=True)
-        return [name for name, written, current in values if identity(written) != identity(current)]
+        values = zip(self.changed, self.written, self.current, self.equal, strict=True)
+        return [
+            name
+            for name, written, current, equal in values
+            if not (equal if is_unreadable(written) else identity(written) == identity(current))
+        ]
 
     def obstacle(self) -> Remark | None:
         if self.survivor is None:
@@ -60,6 +65,10 @@ class CreatedNode:
     linked: bool  # by relationships that `undo` leaves
     labels: list[list[str]]  # as created, and now
     properties: list[dict[str, Any]]  # of the journal's entry, and of the node
+
+    @property
+    def description(self) -> str:
+        return ", ".join(map(str, self.properties[1].values()))
 
     def obstacle(self) -> Remark | None:
         if self.merged:

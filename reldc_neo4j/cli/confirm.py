@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 R = TypeVar("R")
 EXAMPLES = 5
 
+writers_paused_option = click.option(
+    "--writers-paused",
+    is_flag=True,
+    help="Vouch that other clients only read. A commit by one of them still stops the command.",
+)
+
 
 @dataclass(frozen=True)
 class Consent:
@@ -33,11 +39,16 @@ class Consent:
         lines: Sequence[str],
         act: Callable[[], R] | None,
         report: Callable[[R], Sequence[str]],
+        check: Callable[[], None] = lambda: None,
     ) -> None:
-        """`plan` is for `--json`, and `lines` say the same to people. `act` is None for an empty plan."""
+        """`plan` is for `--json`, and `lines` say the same to people. `act` is None for an empty plan.
+
+        `check` may refuse the plan once it is shown.
+        """
         asking = act is not None and not (self.yes or self.dry_run)
         for line in lines if asking or not self.as_json else ():
             click.echo(printable(line), err=self.as_json)
+        check()
         if asking and not sys.stdin.isatty():
             raise click.ClickException(
                 "Nothing was changed. There is no terminal to ask in: add --yes to go on."

@@ -2,7 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, StringConstraints, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    StrictStr,
+    StringConstraints,
+    model_validator,
+)
 
 from reldc_neo4j.errors import suggestion
 from reldc_neo4j.matching.kinds import Kind
@@ -10,7 +19,11 @@ from reldc_neo4j.matching.kinds import Kind
 Name = Annotated[str, StringConstraints(min_length=1, strict=True)]
 Match = Annotated[dict[Name, Kind], Field(min_length=1)]
 Direction = Literal["from_target", "to_target"]
-KeepRule = Literal["survivor", "longest", "most_common", "min", "max", "all"]
+KeepRule = Literal[
+    "survivor", "longest", "most_common", "min", "max", "all", "newest", "best", "sum", "preferred"
+]
+Ranking = Annotated[list[StrictStr | StrictInt | StrictBool], Field(min_length=1)]
+_HOW_TO_MERGE = {"keep", "merge", "separators", "updated", "prefer"}
 
 
 class Section(BaseModel):
@@ -92,6 +105,10 @@ class DuplicateRule(Section):
     must_agree: list[Name] = []
     # Texts that are lists, by the mark between their items. The merged node gets every member's items.
     separators: dict[Name, Name] = {}
+    # The property that tells when a record was last changed.
+    updated: Name | None = None
+    # For each property, the values whose records are trusted most, best first.
+    prefer: dict[Name, Ranking] = {}
 
     @model_validator(mode="after")
     def _check_labels(self) -> Self:
@@ -100,6 +117,10 @@ class DuplicateRule(Section):
         if self.unique_per in self.scope:
             raise ValueError(
                 f"{self.unique_per!r} cannot be both 'unique_per' and in 'scope': nothing could merge."
+            )
+        if "preferred" in self.keep.values() and not self.prefer:
+            raise ValueError(
+                """keep = "preferred" needs 'prefer', such as prefer = { source = ["register", "crm"] }."""
             )
         return self
 
@@ -111,6 +132,16 @@ class DuplicateRule(Section):
     def label_text(self) -> str:
         """As in a Cypher pattern: `Organization|Company`."""
         return "|".join(self.all_labels)
+
+    @property
+    def judged_properties(self) -> list[str]:
+        """Those that are compared, and those of the constraints."""
+        sources = [self.unique_per] if self.unique_per else []
+        return list(dict.fromkeys([*self.match, *sources, *self.scope, *self.must_agree]))
+
+    def judging_terms(self) -> list[object]:
+        """All that bears on which nodes are one, without what only says how to merge them."""
+        return [list(self.match.items()), self.model_dump(exclude=_HOW_TO_MERGE)]
 
 
 class Config(Section):

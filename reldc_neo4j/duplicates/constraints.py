@@ -17,7 +17,7 @@ from reldc_neo4j.compute.arrays import Bools, Ints, number_keys, sorted_distinct
 from reldc_neo4j.compute.keys import text_keys, within
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.matching.equality import agreed_key, scope_text
+from reldc_neo4j.matching.equality import agreed_key, scope_text, sources_of
 
 
 @dataclass(frozen=True)
@@ -66,10 +66,8 @@ def _value_groups(nodes: RuleNodes) -> Iterator[CannotLinkGroup]:
 
 def _sources(nodes: RuleNodes) -> Iterator[tuple[int, str]]:
     for place, value in enumerate(nodes.columns[nodes.rule.unique_per] if nodes.rule.unique_per else ()):
-        # A merged node lists all its sources. 7 and "7" are one source.
-        for item in value if isinstance(value, list) else [value]:
-            if item is not None and item != "":
-                yield place, str(item)
+        for source in sources_of(value):
+            yield place, source
 
 
 class GroupKeys(NamedTuple):

@@ -101,10 +101,6 @@ class Problem:
         return next(nodes for nodes in self.rules if nodes.name == name)
 
 
-def rule_properties(rule: DuplicateRule) -> list[str]:
-    return list(dict.fromkeys([*rule.match, *filter(None, [rule.unique_per]), *rule.scope, *rule.must_agree]))
-
-
 @fewer_collections()
 def make_problem(
     graph: Graph,
@@ -122,7 +118,7 @@ def make_problem(
     numbers = {name: graph.numbers(tables[name].element_ids) for name in config.duplicates}
     for name, rule in sorted(config.duplicates.items()):
         table = tables[name]
-        columns = [table.columns[column] for column in rule_properties(rule)]
+        columns = [table.columns[column] for column in rule.judged_properties]
         key_column = table.columns.get(config.graph.key or "")
         for row, number in enumerate(numbers[name].tolist()):
             if number >= 0:
@@ -163,7 +159,7 @@ def _individualized(graph: Graph, colours: np.ndarray, nodes: Ints) -> np.ndarra
 def _rule_nodes(name: str, rule: DuplicateRule, table: NodeTable, numbers: Ints) -> RuleNodes:
     # A node that was created between two reads is in the table only.
     rows = np.argsort(numbers)[np.count_nonzero(numbers < 0) :].tolist()
-    columns = {column: [table.columns[column][row] for row in rows] for column in rule_properties(rule)}
+    columns = {column: [table.columns[column][row] for row in rows] for column in rule.judged_properties}
     return RuleNodes(name, rule, numbers[rows], columns)
 
 

@@ -1,6 +1,7 @@
 """An entity resolver for the pipelines of neo4j-graphrag. Needs the extra `graphrag`."""
 
 import asyncio
+import logging
 from collections.abc import Sequence
 
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
@@ -22,6 +23,9 @@ class ReldcResolver(EntityResolver):
     `filter_query` is a WHERE clause on `entity`, as for the library's own resolvers. `resolve_properties` are
     compared; by default, all that describe an entity. With `keep_results`, the doubtful clusters stay stored
     for `reldc review`. After a run, `last` has its configuration and its merges.
+
+    It merges only while no other client writes, and else leaves that to its next run. `writers_paused`
+    vouches that other clients only read.
     """
 
     def __init__(
@@ -34,6 +38,7 @@ class ReldcResolver(EntityResolver):
         precision: float = AutoSettings.precision,
         model: DuplicateModel | None = None,
         keep_results: bool = False,
+        writers_paused: bool = False,
     ) -> None:
         super().__init__(driver, filter_query)
         if isinstance(resolve_properties, str):
@@ -41,6 +46,7 @@ class ReldcResolver(EntityResolver):
         self.resolve_properties, self.neo4j_database = resolve_properties, neo4j_database
         self.settings, self.keep_results = AutoSettings(precision=precision), keep_results
         self.model = model
+        self.writers_paused = writers_paused
         self.last: MergedEntities | None = None
 
     async def run(self) -> ResolutionStats:
@@ -52,7 +58,12 @@ class ReldcResolver(EntityResolver):
             self.settings,
             self.model,
             self.keep_results,
+            self.writers_paused,
         )
+        # A pipeline shows no plan, so the log tells what was left undone.
+        reasons = [self.last.postponed, *(remark.reason for remark in self.last.applied.skipped)]
+        for reason in dict.fromkeys(filter(None, reasons)):
+            logging.getLogger(__name__).warning("Some duplicates were not merged: %s", reason)
         return ResolutionStats(
             number_of_nodes_to_resolve=self.last.entities,
             number_of_created_nodes=len(self.last.applied.merges),

@@ -1,4 +1,4 @@
-"""When two values are the same to `scope` and to `must_agree`."""
+"""When two values are the same to `scope`, `must_agree` and `unique_per`."""
 
 from collections.abc import Hashable, Iterable
 
@@ -23,6 +23,12 @@ def _exact(value: object) -> Hashable:
     if value is None or (type(value) in (str, int, float) and value == value):
         return value
     return type(value).__name__, str(value)
+
+
+def sources_of(value: object) -> list[str]:
+    """Of a value of `unique_per`, which may list several. 7 and "7" are one source."""
+    items = value if isinstance(value, list) else [value]
+    return [str(item) for item in items if item is not None and item != ""]
 
 
 def agreed_key(value: object) -> frozenset[str] | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.auto.solve import score_nodes
-from reldc_neo4j.duplicates.problem import make_problem, rule_properties
+from reldc_neo4j.duplicates.problem import make_problem
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 from reldc_neo4j.profiling.label_index import LabelIndex, scaled_share
@@ -17,7 +17,7 @@ LIKELY, SURE = 1.0, 3.5  # log-odds
 
 def duplicated_share(rule: DuplicateRule, indexes: Sequence[LabelIndex], least: float) -> float:
     """The share of the labels' nodes that probably have a duplicate, by their properties alone."""
-    builder, table = GraphBuilder([]), NodeTable([], {name: [] for name in rule_properties(rule)})
+    builder, table = GraphBuilder([]), NodeTable([], {name: [] for name in rule.judged_properties})
     for index in indexes:
         count = min(len(index.names), _MOST_NODES // len(indexes))
         ids = [f"{index.label} {row}" for row in range(count)]

@@ -10,9 +10,12 @@ from typing import TypeVar
 
 import neo4j
 from neo4j import exceptions
+from neo4j.api import BookmarkManager
 
 from reldc_neo4j.errors import DatabaseError
+from reldc_neo4j.store.placeholders import may_send_placeholders, without_placeholders
 from reldc_neo4j.store.py2neo_graphs import Py2neoGraph, driver_for
+from reldc_neo4j.store.reading_pause import wait_while_paused
 from reldc_neo4j.store.templates import Statement
 
 BATCH_SIZE = 10_000
@@ -33,6 +36,13 @@ class ServerLimitError(DatabaseError):
     """A transaction took more time or memory than the server allows."""
 
 
+def rows_of(result: neo4j.Result, statement: Statement) -> list[ResultRow]:
+    rows = list(result)
+    if may_send_placeholders(result.consume().server):
+        return without_placeholders(rows, statement.tolerates_unreadable)
+    return rows
+
+
 class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction, uid: str) -> None:
         self._transaction = transaction
@@ -40,7 +50,7 @@ class Transaction:
 
     def run(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         try:
-            return list(self._transaction.run(statement.text, parameters))
+            return rows_of(self._transaction.run(statement.text, parameters), statement)
         except exceptions.Neo4jError as error:
             # The driver would repeat a transaction that is too large for half a minute.
             if _is_limit(error):
@@ -66,7 +76,7 @@ class Database:
     def read_once(self, statement: Statement, /) -> list[ResultRow]:
         """Fails at once where `read` would wait for the server."""
         with self._session(neo4j.READ_ACCESS) as session:
-            return list(session.run(statement.text))
+            return list(session.run(neo4j.Query(statement.text, metadata={"app": APP})))
 
     def write(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         return self.atomically(lambda transaction: transaction.run(statement, **parameters))
@@ -89,11 +99,15 @@ class Database:
         """For a change of the schema, which must be alone in its transaction, and for recording a failure."""
         self._retried(neo4j.WRITE_ACCESS, lambda transaction: transaction.run(statement, **parameters))
 
-    def last_commit(self) -> frozenset[str]:
-        """A bookmark. It changes whenever anyone commits a write."""
-        with self._session(neo4j.READ_ACCESS) as session:
-            session.execute_read(lambda transaction: None)
-            return session.last_bookmarks().raw_values
+    def probe(self, statement: Statement, uid: str) -> tuple[list[ResultRow], str]:
+        """Reads in exactly one transaction, with `uid` in its metadata. Also returns its bookmark.
+
+        It has the access mode of a write, so that on a cluster the leader answers.
+        """
+        query = neo4j.Query(statement.text, metadata={"app": APP, "uid": uid})
+        with self._open(neo4j.WRITE_ACCESS, bookmarks=None) as session:
+            rows = list(session.run(query))
+            return rows, "".join(session.last_bookmarks().raw_values)
 
     @property
     def writer(self) -> tuple[int, str | None, int]:
@@ -118,14 +132,20 @@ class Database:
 
     @contextmanager
     def _session(self, access: str) -> Iterator[neo4j.Session]:
+        wait_while_paused()
+        # On a cluster, a read must see the writes before it.
+        with self._open(access, self.driver.execute_query_bookmark_manager) as session:
+            yield session
+
+    @contextmanager
+    def _open(self, access: str, bookmarks: BookmarkManager | None) -> Iterator[neo4j.Session]:
         with (
             plain_errors(),
             self.driver.session(
                 database=self.name,
                 default_access_mode=access,
                 fetch_size=-1,
-                # On a cluster, a read must see the writes before it.
-                bookmark_manager=self.driver.execute_query_bookmark_manager,
+                bookmark_manager=bookmarks,
                 notifications_min_severity="OFF",
             ) as session,
         ):

@@ -26,6 +26,8 @@ from reldc_neo4j.store.templates import statement
 
 # The claims that this process has made and not given up.
 OWN_CLAIMS: set[str] = set()
+# By `Database.writer`: held by the heartbeat while it renews the lease.
+_HEARTBEATS: dict[tuple[int, str | None, int], threading.Lock] = {}
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,10 @@ def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECOND
         yield
         return
     claim, done = LockClaim(secrets.token_hex(8), lease), threading.Event()
-    heartbeat = threading.Thread(target=_keep_alive, args=(database, claim, done), daemon=True)
+    _HEARTBEATS[key] = threading.Lock()
+    heartbeat = threading.Thread(
+        target=_keep_alive, args=(database, claim, done, _HEARTBEATS[key]), daemon=True
+    )
     OWN_CLAIMS.add(claim.uid)
     try:
         _acquire(database, claim, command)
@@ -124,11 +129,19 @@ def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECOND
     finally:
         done.set()
         LOCK_CHECKS.pop(key, None)
+        del _HEARTBEATS[key]
         OWN_CLAIMS.discard(claim.uid)
         if_reachable(database, lambda: database.write(statement("lock/release"), uid=claim.uid))
         # The caller may close the driver next, which must not meet a renewal in mid-message.
         if heartbeat.is_alive():
             heartbeat.join(_LAST_RENEWAL_SECONDS)
+
+
+@contextmanager
+def without_heartbeat(database: Database) -> Iterator[None]:
+    """Meanwhile the lock's holder makes no commit of its own accord. Each of its writes renews the lease."""
+    with _HEARTBEATS[database.writer]:
+        yield
 
 
 def check_lock(database: Database) -> None:
@@ -149,6 +162,10 @@ def if_reachable(database: Database, tidy: Callable[[], object]) -> None:
 
 
 def _acquire(database: Database, claim: LockClaim, command: str) -> None:
+    # Look before asking: a claim is a commit, and that would stop an `apply` which is under way.
+    for rival in _rivals(database, claim):
+        if rival.held and not _is_dead(rival):
+            raise _taken_by(rival)
     for attempt in range(1, _ATTEMPTS + 1):
         database.write(
             statement("lock/claim"), uid=claim.uid, command=command, lease=claim.lease, **this_process()
@@ -166,8 +183,12 @@ def _acquire(database: Database, claim: LockClaim, command: str) -> None:
             break
         # Each saw the other asking. Chance lets one go first.
         time.sleep(random.SystemRandom().uniform(0, 0.03 * attempt))
-    raise LockError(
-        f"{max(rivals, key=lambda rival: rival.held)} is writing to this database. Wait until it ends."
+    raise _taken_by(max(rivals, key=lambda rival: rival.held))
+
+
+def _taken_by(holder: Holder) -> LockError:
+    return LockError(
+        f"{holder} is writing to this database. Wait until it ends."
         f" If it has died, its lock expires within {LEASE_SECONDS} seconds."
     )
 
@@ -186,6 +207,7 @@ def _is_dead(holder: Holder) -> bool:
     return holder.expired or holder.gone
 
 
-def _keep_alive(database: Database, claim: LockClaim, done: threading.Event) -> None:
+def _keep_alive(database: Database, claim: LockClaim, done: threading.Event, beating: threading.Lock) -> None:
     while not done.wait(claim.lease / _RENEWALS_PER_LEASE):
-        if_reachable(database, lambda: database.atomically(claim.renew))
+        with beating:
+            if_reachable(database, lambda: database.atomically(claim.renew))

@@ -5,7 +5,7 @@ from contextlib import suppress
 import neo4j
 
 from reldc_neo4j.errors import DatabaseError
-from reldc_neo4j.store.database import APP, Database, ResultRow
+from reldc_neo4j.store.database import APP, Database, ResultRow, rows_of
 from reldc_neo4j.store.templates import Statement
 
 
@@ -14,5 +14,6 @@ class ShortReads(Database):
 
     def read(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
         with suppress(DatabaseError), self._session(neo4j.READ_ACCESS) as session:
-            return list(session.run(neo4j.Query(statement.text, metadata={"app": APP}), parameters))
+            query = neo4j.Query(statement.text, metadata={"app": APP})
+            return rows_of(session.run(query, parameters), statement)
         return super().read(statement, **parameters)

@@ -20,6 +20,10 @@ class Statement:
     """Cypher text in which every name from the user is quoted."""
 
     text: str
+    tolerates_unreadable: bool = False  # its reader knows what to do with an `Unreadable` value
+
+    def tolerating_unreadable(self) -> "Statement":
+        return Statement(self.text, tolerates_unreadable=True)
 
 
 def quote(name: str) -> str:

@@ -3,18 +3,19 @@
 import threading
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.settings import AutoSettings
-from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.errors import ConfigError, OtherWriterError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import count_nodes, select_entities
 from reldc_neo4j.store.graph.schema import property_names
 from reldc_neo4j.store.lock import writer_lock
-from reldc_neo4j.workflows.apply import ApplyResult, apply, plan_apply
+from reldc_neo4j.workflows.apply.run import ApplyResult, apply
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.init import init
@@ -28,6 +29,7 @@ class MergedEntities:
     entities: int
     config: Config
     applied: ApplyResult
+    postponed: str | None = None  # why merges were left for the next call
 
 
 def merge_entities(
@@ -37,6 +39,7 @@ def merge_entities(
     settings: AutoSettings,
     model: DuplicateModel | None,
     keep_results: bool,
+    writers_paused: bool,
     progress: Progress = SILENT,
 ) -> MergedEntities:
     """`condition` is a WHERE clause on `entity`. Without `properties`, those that `init` would compare."""
@@ -48,12 +51,24 @@ def merge_entities(
         if not config.duplicates:
             return MergedEntities(len(entities), config, ApplyResult())
         dedupe(database, config, settings=settings, model=model, only=entities, progress=progress)
-        plan = replace(plan_apply(database, config, progress=progress), links=[])
-        applied = apply(database, config, plan=plan, progress=progress)
+        applied, postponed = _merge(database, config, writers_paused, progress)
         # The weights of a `resolve` are not this call's to remove.
         if not keep_results and not count_nodes(database, ["ReldcChoice"]):
             clean(database, config, keep_undo=True, progress=progress)
-    return MergedEntities(len(entities), config, applied)
+    return MergedEntities(len(entities), config, applied, postponed)
+
+
+def _merge(
+    database: Database, config: Config, writers_paused: bool, progress: Progress
+) -> tuple[ApplyResult, str | None]:
+    """Another document may be being written. Its own call follows, and merges what this one leaves."""
+    settings = ApplySettings(rules=list(config.duplicates), writers_paused=writers_paused)
+    try:
+        return apply(database, config, settings=settings, progress=progress), None
+    except OtherWriterError as error:
+        if error.overlapped or not isinstance(error.result, ApplyResult):
+            raise
+        return error.result, str(error)
 
 
 def _config(
@@ -69,9 +84,7 @@ def _config(
     for name, rule in rules.items():
         present = {own for label in rule.all_labels for own in property_names(database, label)}
         if match := {own: rule.match.get(own, "text") for own in properties or rule.match if own in present}:
-            # Nobody has read this configuration, so a stray spelling must not become the entity's name.
-            keep = {next(iter(match)): "most_common"} | rule.keep
-            fitted[name] = rule.model_copy(update={"match": match, "keep": keep})
+            fitted[name] = rule.model_copy(update={"match": match})
     if rules and properties and not fitted:
         raise ConfigError(f"No entity has any of the properties to compare: {', '.join(properties)}.")
     return Config(graph=GraphSettings(key=proposal.key), duplicates=fitted)

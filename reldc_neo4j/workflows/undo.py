@@ -1,25 +1,29 @@
 """`undo`: plans, and then reverses, an `apply` or one of its merges."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from reldc_neo4j.applying.plan import ApplySettings, Remark
-from reldc_neo4j.applying.undoing import JournalMerge, UndoPlan, obstacles
+from reldc_neo4j.applying.plan import REFUSED, ApplySettings, Remark
+from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, UndoPlan, obstacles
 from reldc_neo4j.config import Config
-from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.errors import ConfigError, DataError, OtherWriterError
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.activity import read_activity
+from reldc_neo4j.store.database import Connection, Database, as_database, batches, sized_batches
 from reldc_neo4j.store.graph.nodes import find_node
 from reldc_neo4j.store.journal import undo as store
 from reldc_neo4j.store.journal.batches import in_transactions
+from reldc_neo4j.store.journal.names import register_for_undoing
 from reldc_neo4j.store.journal.rewritten import find_rewritten
 from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
 from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.journal.undo import find_created, find_merges, open_journals, read_links
 from reldc_neo4j.store.lock import writer_lock
-from reldc_neo4j.store.other_writers import WriterWatch
+from reldc_neo4j.store.other_writers import SoleWriter, sole_writer, stopped, writer_warnings
+from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
-from reldc_neo4j.workflows.apply import named
+from reldc_neo4j.workflows.apply.planning import named, node_names
 from reldc_neo4j.workflows.clean import clean
 
 
@@ -42,10 +46,16 @@ def undo(
     merge: str | None = None,
     plan: UndoPlan | None = None,
     batch_size: int = ApplySettings.batch_size,
+    writers_paused: bool = False,
     progress: Progress = SILENT,
 ) -> UndoResult:
-    """Reverses a `run`, a `merge`, what a `plan` from `plan_undo` names, or else the latest `apply`."""
-    database, config = as_database(connection), config or Config()
+    """Reverses a `run`, a `merge`, what a `plan` from `plan_undo` names, or else the latest `apply`.
+
+    Raises `OtherWriterError` if it is not alone in the database. With `writers_paused`, the user vouches that
+    other clients only read.
+    """
+    database = as_database(connection)
+    config = config or Config()
     if plan and (run or merge):
         raise ConfigError("A plan already names what to undo.")
     if batch_size < 1:
@@ -56,62 +66,114 @@ def undo(
         result = UndoResult(undone=plan.run)
         if plan.run is None:
             return result
+        require_full_view(database, _nodes_concerned(database, plan, plan.run), writers_paused)
         with recorded_run(database, "undo", {"run": plan.run, "merge": plan.merge}) as record:
             result.run = record.uid
             was_detached = attach(database)
-            _unmerge(database, config, plan.run, plan.merge, batch_size, result, progress)
-            if plan.merge is None:
-                _unlink(database, plan.run, batch_size, result, progress)
-            store.close_journal(database, plan.run, links_undone=plan.merge is None)
+            stop = None
+            try:
+                _Undoing(database, config, plan.run, batch_size, result, progress).reverse(
+                    plan.merge, writers_paused
+                )
+            except OtherWriterError as error:
+                stop = stopped(error, _what_is_left(plan, result), result, record.summary)
             if was_detached:
                 clean(database, config, keep_undo=True, progress=progress)
             result.conflicts = named(database, config, result.conflicts)
             counts = {name: value for name, value in vars(result).items() if isinstance(value, int)}
             record.summary.update(counts, conflicts=len(result.conflicts))
+            if stop:
+                raise stop
     return result
 
 
-def _unmerge(
-    database: Database,
-    config: Config,
-    run: str,
-    only: str | None,
-    batch_size: int,
-    result: UndoResult,
-    progress: Progress,
-) -> None:
-    if not (merges := find_merges(database, "named", only) if only else find_merges(database, "of_run", run)):
-        return
-    rewritten = find_rewritten(database, config, run)
-    work = partial(store.unmerge, _resolved_since(database, run), config.graph.key_property, rewritten)
-    with progress.step("Restoring merged nodes", len(merges)) as advance:
-        done, refused = in_transactions(
-            database, merges, lambda merge: merge.moved + merge.members, batch_size, work, advance
-        )
-    result.conflicts += (Remark(reason, merge.survivor or "", detail) for merge, reason, detail in refused)
-    for batch in done:
-        result.merges_undone += len(batch.merges)
-        result.nodes_restored += sum(merge.members - 1 for merge in batch.merges)
-        result.conflicts += batch.conflicts
+@dataclass(frozen=True)
+class _Undoing:
+    database: Database
+    config: Config
+    run: str
+    batch_size: int
+    result: UndoResult
+    progress: Progress
+
+    def reverse(self, only_merge: str | None, writers_paused: bool) -> None:
+        merges = _merges_to_undo(self.database, self.run, only_merge)
+        register_for_undoing(self.database, [merge.id for merge in merges])
+        with sole_writer(self.database, writers_paused, self.progress) as writer:
+            if merges:
+                self._unmerge(writer, merges)
+            if only_merge is None:
+                self._unlink(writer)
+        if only_merge is None:
+            store.forget_links(self.database, self.run)
+        store.close_journal(self.database, self.run, links_undone=only_merge is None)
+
+    def _unmerge(self, writer: SoleWriter, merges: Sequence[JournalMerge]) -> None:
+        rewritten = find_rewritten(self.database, self.config, self.run)
+        reweighed = _resolved_since(self.database, self.run)
+        work = partial(store.unmerge, reweighed, self.config.graph.key_property, rewritten)
+        groups = sized_batches(merges, lambda merge: merge.moved + merge.members, self.batch_size)
+
+        def refuse(merge: JournalMerge, reason: str) -> None:
+            self.result.conflicts.append(Remark(REFUSED, merge.survivor or "", reason))
+
+        with self.progress.step("Restoring merged nodes", len(merges)) as advance:
+            for undone in in_transactions(writer, groups, work, refuse, advance):
+                self.result.merges_undone += len(undone.merges)
+                self.result.nodes_restored += sum(merge.members - 1 for merge in undone.merges)
+                self.result.conflicts += undone.conflicts
+                self._prove(
+                    writer, "the undone merge into", [merge.survivor or "" for merge in undone.merges]
+                )
+
+    def _unlink(self, writer: SoleWriter) -> None:
+        links = read_links(self.database, self.run, open_journals(self.database).get(self.run, []))
+        created = find_created(self.database, self.run)
+        self.result.conflicts += obstacles([*links, *created])
+        if not links and not created:
+            return
+
+        def refuse(entry: AppliedLink | CreatedNode, reason: str) -> None:
+            node = entry.start if isinstance(entry, AppliedLink) else entry.node
+            self.result.conflicts.append(Remark(REFUSED, node, reason))
+
+        with self.progress.step("Deleting applied relationships", len(links) + len(created)) as advance:
+            unlink = partial(store.delete_links, self.run)
+            for starts in in_transactions(writer, batches(links, self.batch_size), unlink, refuse, advance):
+                self.result.links_deleted += len(starts)
+                self._prove(writer, "the applied relationship from", starts)
+            delete = partial(store.delete_created, self.run)
+            for nodes in in_transactions(writer, batches(created, self.batch_size), delete, refuse, advance):
+                self.result.nodes_deleted += len(nodes)
+                if writer.overlapped:
+                    raise writer.overlap([f"the created node {node.description}" for node in nodes])
+
+    def _prove(self, writer: SoleWriter, change: str, nodes: Sequence[str]) -> None:
+        if writer.overlapped:
+            raise writer.overlap(
+                [f"{change} {name}" for name in node_names(self.database, self.config, nodes)]
+            )
 
 
-def _unlink(database: Database, run: str, batch_size: int, result: UndoResult, progress: Progress) -> None:
-    links, created = (
-        read_links(database, run, open_journals(database).get(run, [])),
-        find_created(database, run),
+def _merges_to_undo(database: Database, run: str, only_merge: str | None) -> list[JournalMerge]:
+    return find_merges(database, "named", only_merge) if only_merge else find_merges(database, "of_run", run)
+
+
+def _nodes_concerned(database: Database, plan: UndoPlan, run: str) -> Iterator[str]:
+    """Those at which something of the user's is deleted."""
+    yield from (merge.survivor for merge in plan.merges if merge.survivor)
+    if plan.merge is None:
+        yield from (link.start for link in read_links(database, run, open_journals(database).get(run, [])))
+        yield from (created.node for created in find_created(database, run))
+
+
+def _what_is_left(plan: UndoPlan, result: UndoResult) -> str:
+    merges = len(plan.merges) - result.merges_undone
+    deletions = plan.links - result.links_deleted + plan.created_nodes - result.nodes_deleted
+    return (
+        f"Merges undone: {result.merges_undone:,}. Merges left: {merges:,}. Applied relationships and nodes"
+        f" left: {deletions:,}. Pause the other writers, and run `reldc undo` again."
     )
-    result.conflicts += obstacles([*links, *created])
-    if links or created:
-        with progress.step("Deleting applied relationships", len(links) + len(created)) as advance:
-            work = partial(store.delete_links, run)
-            deleted, refused = in_transactions(database, links, lambda _: 1, batch_size, work, advance)
-            result.links_deleted = sum(deleted)
-            result.conflicts += (Remark(reason, link.start, detail) for link, reason, detail in refused)
-            drop = partial(store.delete_created, run)
-            deleted, kept = in_transactions(database, created, lambda _: 1, batch_size, drop, advance)
-            result.nodes_deleted = sum(deleted)
-            result.conflicts += (Remark(reason, node.node, detail) for node, reason, detail in kept)
-    store.forget_links(database, run)
 
 
 def _resolved_since(database: Database, run: str) -> bool:
@@ -134,9 +196,9 @@ def plan_undo(
     """`merge` is the uid of a merge or of its cluster, or the key of any of its members."""
     database, config = as_database(connection), config or Config()
     check_format(database)
-    watch = WriterWatch(database)
+    at_start = read_activity(database)
     plan = _plan(database, config, run, merge, progress)
-    return plan if plan.empty else replace(plan, warnings=watch.warnings())
+    return plan if plan.empty else replace(plan, warnings=writer_warnings(database, at_start))
 
 
 def _plan(
@@ -156,7 +218,7 @@ def _plan(
             raise DataError(f"The journal holds no `apply` with the uid {run!r}.{known}")
         if run is None:
             return UndoPlan(None)
-        merges = find_merges(database, "named", merge) if merge else find_merges(database, "of_run", run)
+        merges = _merges_to_undo(database, run, merge)
         links = [] if merge else read_links(database, run, journals.get(run, []))
         created = [] if merge else find_created(database, run)
         free = [one for one in merges if not one.obstacle()]

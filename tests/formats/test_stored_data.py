@@ -13,6 +13,7 @@ from tests.support.snapshots import whole_graph
 # What each release decided on the same graphs.
 APPLIED_LINKS = {"1": 11, "1-8f2ee65": 9}
 OPEN_DECISIONS = {"1": 2, "1-8f2ee65": 3}
+MERGES = {"1": 2, "1-8f2ee65": 3}
 DOUBTFUL_PAIRS = {"1": 1, "1-8f2ee65": 0}
 
 
@@ -62,7 +63,7 @@ def test_doubts_and_what_apply_set_aside(release, database, cypher):
     assert reldc.overview(database).open == OPEN_DECISIONS[release.name]
 
     undone = reldc.undo(database, config)
-    assert (undone.merges_undone, undone.nodes_deleted, undone.conflicts) == (2, 2, [])
+    assert (undone.merges_undone, undone.nodes_deleted, undone.conflicts) == (MERGES[release.name], 2, [])
     reldc.dedupe(database, config)
     assert not reldc.explain_pair(database, config, "g0", "g1").rules[0].together
     reldc.clean(database, config)

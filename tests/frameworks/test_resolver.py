@@ -4,10 +4,12 @@ import asyncio
 
 import pytest
 from neo4j_graphrag.components.kg_writer import Neo4jWriter
+from neo4j_graphrag.components.types import LexicalGraphConfig
 from neo4j_graphrag.experimental.pipeline import Pipeline
 
 from reldc_neo4j import ReldcError, undo
 from reldc_neo4j.integrations.graphrag import ReldcResolver
+from reldc_neo4j.store.other_writers import SoleWriter
 from tests.support.frameworks import FACTS, GraphRag
 from tests.support.snapshots import users_graph
 
@@ -60,3 +62,29 @@ def test_an_empty_graph_and_bad_arguments(database, cypher):
     with pytest.raises(ReldcError, match="nmae"):
         asyncio.run(ReldcResolver(database.driver, resolve_properties=["nmae"]).run())
     assert len(names(cypher, "City")) == 2
+
+
+def test_it_leaves_nodes_that_the_writer_has_still_to_link(framework, database, cypher, caplog):
+    framework.write(FACTS)
+    writer = Neo4jWriter(database.driver)
+    graph = framework.graph("late", "text", FACTS[0])
+    writer._upsert_nodes(graph.nodes, LexicalGraphConfig())
+    asyncio.run(ReldcResolver(database.driver).run())
+    assert "__tmp_internal_id" in caplog.text
+    count = "MATCH ()-[link]->() RETURN count(link) AS links"
+    [before] = cypher(count)
+    writer._upsert_relationships(graph.relationships)
+    assert cypher(count) == [{"links": before["links"] + len(graph.relationships)}]
+    writer._db_cleaning()
+    assert asyncio.run(ReldcResolver(database.driver).run()).number_of_created_nodes == 3
+
+
+def test_beside_another_documents_writer_it_leaves_the_merges_to_the_next_run(framework, database, cypher):
+    framework.write(FACTS)
+    resolver = ReldcResolver(database.driver)
+    with pytest.MonkeyPatch.context() as patch:
+        watch = SoleWriter.watch
+        patch.setattr(SoleWriter, "watch", lambda writer: (cypher("CREATE (:Chunk)"), watch(writer)))
+        assert asyncio.run(resolver.run()).number_of_created_nodes == 0
+    assert "is writing" in resolver.last.postponed
+    assert asyncio.run(resolver.run()).number_of_created_nodes > 0

@@ -46,6 +46,7 @@ class Application:
         self._links = self._ask("MATCH ()-[it]->() RETURN collect(it.id)")
         self._papers = [node for node in self._nodes if node.startswith("p")]
         self._tokens = count()
+        self.paused = threading.Lock()  # whoever holds it keeps the application from writing
         self.written, self.deleted, self._taken_along = {}, {}, set()
 
     @contextmanager
@@ -54,7 +55,8 @@ class Application:
 
         def work():
             while not done.wait(self._rng.expovariate(1 / self._pause)):
-                self._write(self._rng)
+                with self.paused:
+                    self._write(self._rng)
 
         # One thread, so that its own deletions cannot race with its own changes.
         with ThreadPoolExecutor(1) as pool:

@@ -3,7 +3,7 @@
 import random
 
 from reldc_neo4j.config import parse_config
-from reldc_neo4j.duplicates.problem import make_problem, rule_properties
+from reldc_neo4j.duplicates.problem import make_problem
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 
@@ -26,7 +26,7 @@ def problem_of(config, nodes, links=(), same=None, different=None):
     tables = {}
     for name, rule in config.duplicates.items():
         ids = [node for node, (labels, _) in nodes.items() if set(rule.all_labels) & set(labels.split(":"))]
-        columns = {column: [nodes[node][1].get(column) for node in ids] for column in rule_properties(rule)}
+        columns = {column: [nodes[node][1].get(column) for node in ids] for column in rule.judged_properties}
         tables[name] = NodeTable(ids, columns | {"id": ids})
     return make_problem(builder.build(), config, tables, same, different)
 

@@ -1,9 +1,8 @@
 import pytest
 from pytest import approx
 
-from reldc_neo4j import ResolveSettings, resolve
+from reldc_neo4j import ResolveSettings, apply, plan_apply, resolve
 from reldc_neo4j.applying.plan import ApplySettings
-from reldc_neo4j.workflows.apply import apply, plan_apply
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.undo import undo
 from tests.support.decisions import add_choice, links

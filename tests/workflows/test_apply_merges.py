@@ -1,34 +1,21 @@
 import pytest
 from pytest import approx
 
+from reldc_neo4j import apply, plan_apply
 from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.results.clusters import renew_fingerprints
-from reldc_neo4j.workflows.apply import apply, plan_apply
 from reldc_neo4j.workflows.undo import undo
 from tests.support.decisions import add_choice, add_cluster, links, node
 from tests.support.example import option_values
-from tests.support.snapshots import decided_graph, malformed_choices
+from tests.support.snapshots import malformed_choices
 
+OTHERS = '[duplicates.others]\nlabel = "Q"\nmatch = { name = "text" }\n'
 PEOPLE = '[duplicates.people]\nlabel = "P"\nmatch = { name = "person" }\n'
 VERDICT = "(a)<-[:RELDC_ABOUT]-(:ReldcVerdict {verdict: '%s'})-[:RELDC_ABOUT]->(b)"
-
-
-@pytest.fixture
-def applied(database):
-    """Applies. After the test, `undo` must bring back the graph with its choices and clusters."""
-    before = []
-
-    def run(config="", **settings):
-        before.append(decided_graph(database))
-        return apply(database, parse_config(config), settings=ApplySettings(**settings))
-
-    yield run
-    assert undo(database).conflicts == []
-    assert decided_graph(database) == before[0]
 
 
 def test_duplicates_linked_to_each_other_make_no_loop(cypher, applied):
@@ -43,10 +30,10 @@ def test_duplicates_linked_to_each_other_make_no_loop(cypher, applied):
 
 @pytest.mark.parametrize(("keep_parallel", "count"), [(False, 1), (True, 2)])
 def test_duplicates_that_share_a_neighbour(cypher, applied, keep_parallel, count):
-    cypher("CREATE (:P {id: 'a'})-[:AT {k: [1]}]->({id: 'x'})<-[:AT {k: [1]}]-(:P {id: 'b'})")
+    cypher("CREATE (:P {id: 'a'})-[:AT]->({id: 'x'})<-[:AT]-(:P {id: 'b'})")
     add_cluster(cypher, "a b")
     applied(keep_parallel=keep_parallel)
-    assert links(cypher) == ["a AT x k=[1]"] * count
+    assert links(cypher) == ["a AT x"] * count
 
 
 def test_parallel_relationships_that_differ_or_were_parallel_before_all_stay(cypher, applied):
@@ -120,6 +107,18 @@ def test_a_list_on_one_node_and_a_single_value_on_the_other(cypher, applied, kee
     assert kept == [{"mail": ["b@x", "a@x"]}]
 
 
+def test_a_joined_value_that_is_too_long_for_an_index_stops_only_its_own_merge(cypher, applied):
+    cypher("CREATE INDEX FOR (n:P) ON (n.sources)")
+    cypher("CALL db.awaitIndexes()")
+    rows = [["a", "x" * 5000], ["b", "y" * 5000], ["c", "x"], ["d", "y"]]
+    cypher("UNWIND $rows AS row CREATE (:P {id: row[0], sources: row[1]})", rows=rows)
+    add_cluster(cypher, "a b")
+    add_cluster(cypher, "c d")
+    result = applied(PEOPLE + 'separators = { sources = "|" }')
+    assert [(skipped.node, "too large" in skipped.detail) for skipped in result.skipped] == [("a", True)]
+    assert (node(cypher, "c")[1]["sources"], bool(node(cypher, "b"))) == ("x|y", True)
+
+
 def test_a_rule_for_a_property_that_no_node_has_is_refused(database, cypher):
     cypher("CREATE (:P {id: 'a', name: 'A'}), (:P {id: 'b'})")
     add_cluster(cypher, "a b")
@@ -140,7 +139,7 @@ def test_overlapping_clusters_do_not_join_nodes_that_must_differ(cypher, applied
     cypher("CREATE (:P {id: 'a'})-[:WROTE]->({id: 'x'})<-[:WROTE]-(:P {id: 'c'}), (:P {id: 'b'})")
     add_cluster(cypher, "a b")
     add_cluster(cypher, "b c", rule="others")
-    result = applied(PEOPLE + 'distinct_within = ["WROTE"]')
+    result = applied(OTHERS + PEOPLE + 'distinct_within = ["WROTE"]')
     assert (result.merges, ["must differ" in skipped.reason for skipped in result.skipped]) == ([], [True])
 
 
@@ -188,7 +187,7 @@ def test_the_ties_of_a_verdict_move_to_the_survivor_and_back(database, cypher):
         ("SET b.source = [2, 1]", "changed since"),
         ("CREATE (a)-[:WROTE]->()<-[:WROTE]-(b)", "changed since"),
         (f"CREATE {VERDICT % 'different'}", "a verdict"),
-        (f"SET b.source = 1 CREATE {VERDICT % 'same'}", None),
+        (f"CREATE (a)-[:WROTE]->()<-[:WROTE]-(b), {VERDICT % 'same'}", None),
         ("SET b.note = 'no evidence'", None),
     ],
 )
@@ -198,19 +197,20 @@ def test_a_cluster_that_changed_since_it_was_judged_is_skipped(database, cypher,
         " elementId(p) AS id"
     )
     add_cluster(cypher, "a b")
-    judged = JudgedValues(["P"], NodeTable([row["id"] for row in made], {"name": ["Ada", "Ada"]}))
-    renew_fingerprints(database, "people", judged, whole=True)
+    config = parse_config(PEOPLE + 'distinct_within = ["WROTE"]\nunique_per = "source"')
+    table = NodeTable([row["id"] for row in made], {"name": ["Ada", "Ada"], "source": [1, 2]})
+    renew_fingerprints(database, "people", JudgedValues(config.duplicates["people"], table), whole=True)
     cypher(f"MATCH (a {{id: 'a'}}), (b {{id: 'b'}}) {edit}")
-    result = apply(database, parse_config(PEOPLE + 'distinct_within = ["WROTE"]\nunique_per = "source"'))
+    result = apply(database, config)
     assert [reason in one.reason for one in result.skipped] == [True] * bool(reason)
     assert len(result.merges) == (reason is None)
 
 
 def test_a_neighbour_that_a_merge_made_common_parts_nobody(database, cypher):
     cypher("CREATE (:P {id: 'a'})-[:WROTE]->({id: 'x'}), (:P {id: 'b'})-[:WROTE]->({id: 'y'})")
-    for members, rule in (("x y", "papers"), ("a b", "people")):
+    for members, rule in (("x y", "others"), ("a b", "people")):
         add_cluster(cypher, members, rule)
-        assert len(apply(database, parse_config(PEOPLE + 'distinct_within = ["WROTE"]')).merges) == 1
+        assert len(apply(database, parse_config(OTHERS + PEOPLE + 'distinct_within = ["WROTE"]')).merges) == 1
 
 
 def test_a_node_with_100_000_relationships_stays_in_place(database, cypher):

@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 import pytest
 from neo4j.exceptions import DriverError, Neo4jError
 
-from reldc_neo4j import ResolveSettings, parse_config, resolve
+from reldc_neo4j import ResolveSettings, apply, parse_config, resolve
+from reldc_neo4j.store.database import APP
 from reldc_neo4j.store.templates import Statement
-from reldc_neo4j.workflows.apply import apply
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.undo import undo
 from scripts.kill_at_random import Rig
@@ -25,7 +25,7 @@ PAPERS = 120
 def judge(rig):
     rig.load(PAPERS)
     with rig.database() as database:
-        dedupe(database, parse_config(CONFIG), method="propagate")
+        dedupe(database, parse_config(CONFIG))
     return rig.state()
 
 
@@ -33,16 +33,17 @@ def judge(rig):
 def holding(rig, label):
     """Locks a label's nodes, and yields two functions: to wait until that blocks the tool, and to unlock.
 
-    A fault between the two comes in mid-write, however fast the machine is.
+    A fault between the two comes in mid-write, however fast the machine is. Both transactions pass for the
+    tool's own, or `apply` and `undo` would not begin.
     """
     with rig.database() as database, database.driver.session() as session:
-        transaction = session.begin_transaction()
+        transaction = session.begin_transaction({"app": APP})
         transaction.run(f"MATCH (node:{label}) SET node.held = true").consume()
 
         def stalled():
             # A new relationship locks its nodes only at the commit, which shows as "Closing".
             query = "SHOW TRANSACTIONS WHERE status STARTS WITH 'Blocked' OR status = 'Closing'"
-            return {row["transactionId"] for row in database.driver.execute_query(query).records}
+            return {row["transactionId"] for row in database.probe(Statement(query), "watcher")[0]}
 
         def wait():
             before, end = set(), time.monotonic() + 90
@@ -75,20 +76,21 @@ def test_ctrl_c_ends_a_write_that_the_server_has_not_answered(database, cypher):
     assert database.write(Statement("MATCH (p:P) SET p.m = 1 RETURN p.n"))[0][0] == 1
 
 
-def test_killed_commands_finish_with_the_same_result(server, tmp_path):
+@pytest.mark.parametrize(("model", "method"), [("auto", "auto"), ("wm", "propagate")])
+def test_killed_commands_finish_with_the_same_result(server, tmp_path, model, method):
     rig, config = Rig(server, tmp_path), parse_config(CONFIG)
     rig.load(PAPERS)
     with rig.database() as database:
-        resolve(database, config, ResolveSettings(model="wm"))
+        resolve(database, config, ResolveSettings(model=model))
         resolved = rig.state()
-        dedupe(database, config, method="propagate")
+        dedupe(database, config, method=method)
         judged = rig.state()
         assert apply(database, config).merges
         applied = rig.state()
     rig.load(PAPERS)
     for command, options, fault, held, result in (
-        ("resolve", ["--model", "wm"], "kill -9 of the tool", "Paper", resolved),
-        ("dedupe", ["--method", "propagate"], "Ctrl-C", "Paper", judged),
+        ("resolve", ["--model", model], "kill -9 of the tool", "Paper", resolved),
+        ("dedupe", ["--method", method], "Ctrl-C", "Paper", judged),
         ("apply", [], "kill -9 of the tool", "ReldcCluster", applied),
         ("undo", [], "Ctrl-C", "ReldcChoice", judged),
     ):

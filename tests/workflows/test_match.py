@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import Matcher, Neighbour, ReldcError, dedupe, parse_config
+from reldc_neo4j.store.activity import read_activity
 from tests.support.firms import CONFIG, TOML, clusters, element_ids, load_firms
 
 
@@ -19,7 +20,7 @@ def values_of(cypher, key):
 
 
 def test_it_finds_the_cluster_with_evidence_that_adds_up_and_writes_nothing(database, cypher, matcher):
-    keys, ids, before = clusters(cypher)[0], element_ids(cypher), database.last_commit()
+    keys, ids, before = clusters(cypher)[0], element_ids(cypher), read_activity(database).bookmark
     best, *others = matcher.match(values_of(cypher, keys[0]))
     assert sorted(best.members) == sorted(ids[key] for key in keys)
     assert ids[best.values["id"]] == best.element_id
@@ -27,7 +28,7 @@ def test_it_finds_the_cluster_with_evidence_that_adds_up_and_writes_nothing(data
     assert sum(best.evidence.values()) == approx(math.log(best.probability / (1 - best.probability)))
     assert matcher.match(best.values["name"].lower())[0].element_id == best.element_id
     assert all(one.probability < 0.1 for one in matcher.match("Zzyzx Quarry"))
-    assert database.last_commit() == before
+    assert read_activity(database).bookmark == before
 
 
 def test_neighbours_are_evidence(cypher, matcher):

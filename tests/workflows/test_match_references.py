@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import Matcher, Neighbour, ReldcError, parse_config, resolve
+from reldc_neo4j.store.activity import read_activity
 from tests.duplicates.auto.worlds import Words
 from tests.support.bibliography import CONFIG, add_papers, answers, bibliography, load_bibliography
 
@@ -25,7 +26,7 @@ def test_it_answers_as_a_later_run_does_and_writes_nothing(database, cypher):
     arriving = world.papers[-8:]
     cypher("MATCH (p:Paper) WHERE p.id IN $keys DETACH DELETE p", keys=[paper["id"] for paper in arriving])
     resolve(database, CONFIG)
-    before, matcher, found = database.last_commit(), Matcher(database, CONFIG), {}
+    before, matcher, found = read_activity(database).bookmark, Matcher(database, CONFIG), {}
     for paper in arriving:
         values = {
             "year": paper["year"],
@@ -33,7 +34,7 @@ def test_it_answers_as_a_later_run_does_and_writes_nothing(database, cypher):
             "authors": list(map(world.text_of, paper["by"])),
         }
         found |= {(paper["id"], one.position): one for one in matcher.resolve(values, count=100)}
-    assert database.last_commit() == before
+    assert read_activity(database).bookmark == before
     add_papers(cypher, world, arriving)
     assert not resolve(database, CONFIG).trained
     stored, gaps = answers(cypher), []

@@ -1,46 +1,28 @@
 """Runs beside another writer, who acts when a given step begins."""
 
 import os
-import threading
-from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
 from reldc_neo4j import (
-    Database,
-    Progress,
     ReldcError,
     ResolveSettings,
-    apply,
     decide_same,
     dedupe,
     import_files,
     list_verdicts,
     parse_config,
-    plan_apply,
-    plan_undo,
     resolve,
-    undo,
 )
-from reldc_neo4j.applying.plan import IN_USE
 from reldc_neo4j.store.lock import LockError
 from scripts.beside_an_application import run_rounds
 from tests.support import doubts, example
-from tests.support.decisions import add_choice, add_cluster, links, node
+from tests.support.decisions import add_choice
 from tests.support.duplicated_papers import CONFIG as PAPERS
 from tests.support.duplicated_papers import load_papers
+from tests.support.interference import BeforeWrite, Meanwhile
 
 WM = ResolveSettings(model="wm")
-
-
-class Meanwhile(Progress):
-    def __init__(self, title, act):
-        self._title, self._acts = title, [act]
-
-    def step(self, title, total=None):
-        if title.startswith(self._title) and self._acts:
-            self._acts.pop()()
-        return super().step(title, total)
 
 
 @pytest.mark.parametrize(
@@ -133,28 +115,6 @@ def test_dedupe_leaves_out_what_is_no_longer_as_it_was_read(database, cypher, ch
     assert [row["ids"] for row in cypher(members)] == [[1, 2]]
 
 
-class BeforeWrite(Database):
-    """Acts once, before the first writing statement that holds `text`."""
-
-    def __init__(self, database, text, act):
-        super().__init__(database.driver, database.name)
-        self._text, self._acts = text, [act]
-
-    def atomically(self, work, before_commit=None):
-        def watched(transaction):
-            run = transaction.run
-
-            def act_and_run(statement, /, **parameters):
-                if self._text in statement.text and self._acts:
-                    self._acts.pop()()
-                return run(statement, **parameters)
-
-            transaction.run = act_and_run
-            return work(transaction)
-
-        return super().atomically(watched, before_commit)
-
-
 def test_a_verdict_on_a_node_that_was_replaced_is_refused(database, cypher):
     cypher("CREATE (:P {id: 'a'}), (:P {id: 'b'})")
     late = BeforeWrite(database, "MERGE (lock", lambda: cypher("MATCH (n {id: 'b'}) SET n.id = 'c'"))
@@ -172,82 +132,10 @@ def test_a_failed_import_neither_links_nor_deletes_a_node_that_took_over_an_id(d
     assert cypher("MATCH (n) RETURN n.id AS id") == [{"id": "theirs"}]
 
 
-@pytest.fixture
-def pair(cypher):
-    """`b` will be absorbed."""
-    cypher(
-        """CREATE (a:P {id: 'a'})-[:R]->(x {id: 'x'}), (a)-[:R]->({id: 'y'}),
-        (:P {id: 'b'})-[:OWNS {count: 0}]->(x)"""
-    )
-    add_cluster(cypher, "a b")
-
-
-def blocked(cypher, pool, write):
-    """Starts the write, and returns once it waits for a lock."""
-    started = pool.submit(cypher, write)
-    while not started.done() and not cypher(
-        "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked'"
-    ):
-        threading.Event().wait(0.01)
-    return started
-
-
-def test_a_write_that_waits_for_an_absorbed_node_is_not_lost(database, cypher, pair):
-    with ThreadPoolExecutor(1) as pool:
-        write = "MATCH (n:P {id: 'b'}) SET n.phone = 42"
-        result = apply(BeforeWrite(database, "DELETE node", lambda: blocked(cypher, pool, write)))
-    assert len(result.merges) == 1
-    assert node(cypher, "a")[1]["phone"] == 42
-
-
-@pytest.mark.parametrize("moment", ["SET link.reldc_held", "DELETE old"])
-@pytest.mark.parametrize("command", [apply, undo])
-def test_a_write_to_a_relationship_that_moves_is_not_lost(database, cypher, pair, command, moment):
-    if command is undo:
-        apply(database)
-    with ThreadPoolExecutor(1) as pool:
-        write = "MATCH ()-[link:OWNS]->() SET link.count = link.count + 1"
-
-        def start():
-            wait([pool.submit(database.driver.execute_query, write)], timeout=0.3)
-
-        command(BeforeWrite(database, moment, start))
-    assert f"{'a' if command is apply else 'b'} OWNS x count=1" in links(cypher)
-
-
-def test_a_merge_that_is_always_in_use_is_left_for_later(database, cypher, pair, monkeypatch):
-    monkeypatch.setattr("reldc_neo4j.store.journal.batches._PAUSE_SECONDS", 0)
-
-    class Busy(Database):
-        def atomically(self, work, before_commit=None):
-            def late(transaction):
-                blocked(cypher, pool, "MATCH (n:P {id: 'b'}) SET n.count = coalesce(n.count, 0) + 1")
-                before_commit(transaction)
-
-            return super().atomically(work, before_commit and late)
-
-    with ThreadPoolExecutor(1) as pool:
-        result = apply(Busy(database.driver))
-    assert [remark.reason for remark in result.skipped] == [IN_USE]
-    assert len(apply(database).merges) == 1
-
-
-def test_the_plans_warn_only_while_another_program_writes(database, cypher, pair):
-    writing = Meanwhile("Planning", lambda: cypher("CREATE (:Invoice)"))
-    assert plan_apply(database).warnings == []
-    assert "Pause it" in plan_apply(database, progress=writing).warnings[0]
-    apply(database)
-    assert plan_undo(database).warnings == []
-    assert (
-        "Pause it"
-        in plan_undo(database, progress=Meanwhile("Planning", lambda: cypher("CREATE ()"))).warnings[0]
-    )
-
-
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="The script forks.")
 def test_rounds_beside_an_application(server, database):
     totals = run_rounds(server, database, rounds=3, seed=0, pause=0.05)
     assert totals["acknowledged writes"]
     assert totals["aborted runs"] == totals["wrong nodes"] == 0
-    # The window before a commit remains, and may take a rare write.
-    assert sum(count for name, count in totals.items() if name.startswith("lost")) <= 1
+    assert totals["stops"]
+    assert [name for name in +totals if name.startswith("lost")] == []

@@ -4,16 +4,16 @@ import random
 
 import pytest
 
+from reldc_neo4j import apply
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
-from reldc_neo4j.workflows.apply import apply
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.undo import undo
 from scripts.round_trip import round_trip
 from tests.support.random_graphs import random_decisions, random_graph
 from tests.support.snapshots import malformed_choices, users_graph, whole_graph
 
-RULES = ["survivor", "longest", "most_common", "min", "max", "all"]
+RULES = ["survivor", "longest", "most_common", "min", "max", "all", "best", "sum"]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -21,7 +21,8 @@ def test_on_random_graphs(database, cypher, seed):
     rng = random.Random(seed)
     random_graph(cypher, rng, rng.randint(12, 24))
     keep = f'keep = {{ a = "{rng.choice(RULES)}", b = "{rng.choice(RULES)}" }}'
-    config = parse_config(f'[duplicates.people]\nlabel = "P"\nmatch = {{ a = "text" }}\n{keep}')
+    rule = 'label = "P"\nmatch = { a = "text" }'
+    config = parse_config(f"[duplicates.others]\n{rule}\n[duplicates.people]\n{rule}\n{keep}")
     original, runs = whole_graph(database), []
     for _ in range(2):
         random_decisions(cypher, rng)

@@ -7,6 +7,7 @@ import pytest
 import reldc_neo4j as api
 from reldc_neo4j import parse_config
 from reldc_neo4j.errors import DataError
+from tests.support.decisions import add_cluster
 from tests.support.snapshots import whole_graph
 
 RULE = '[duplicates.ships]\nlabel = "Ship"\nmatch = { name = "text" }\n'
@@ -46,8 +47,8 @@ def test_a_verdict_across_scopes_is_refused_and_explain_names_the_scope(database
 @pytest.mark.parametrize(
     ("key", "reason"), [('scope = ["fleet"]', "is the scope"), ('must_agree = ["imo"]', "must agree")]
 )
-def test_apply_checks_a_constraint_that_is_newer_than_the_clusters(database, cypher, fleet, key, reason):
-    api.dedupe(database, parse_config(RULE), method="propagate")
+def test_apply_checks_the_constraints_of_a_cluster_that_no_run_made(database, cypher, fleet, key, reason):
+    add_cluster(cypher, "a b c", rule="ships")
     [remark] = api.apply(database, parse_config(RULE + key)).skipped
     assert (reason in remark.reason, ships(cypher)) == (True, 3)
 

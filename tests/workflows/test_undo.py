@@ -2,12 +2,11 @@ from contextlib import nullcontext
 
 import pytest
 
-from reldc_neo4j import Progress, ResolveSettings, resolve
+from reldc_neo4j import Progress, ResolveSettings, apply, resolve
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.runs import read_runs
-from reldc_neo4j.workflows.apply import apply
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.undo import plan_undo, undo
@@ -131,7 +130,8 @@ def test_later_runs_may_remake_the_tools_own_nodes(database, cypher):
     resolve(database, config, wm)
     add_cluster(cypher, "don don2")
     add_cluster(cypher, "P6 P7", rule="papers")
-    assert len(apply(database, config).merges) == 2
+    papers = '\n[duplicates.papers]\nlabel = "Paper"\nmatch = { id = "code" }'
+    assert len(apply(database, parse_config(CONFIG_FILE.read_text() + rule + papers)).merges) == 2
     for change in (lambda: None, lambda: undo(database)):
         change()
         assert malformed_choices(database) == 0

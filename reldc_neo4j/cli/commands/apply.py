@@ -8,19 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from reldc_neo4j.cli.confirm import Consent, examples, remark_lines, with_consent
+from reldc_neo4j.cli.confirm import Consent, examples, remark_lines, with_consent, writers_paused_option
 from reldc_neo4j.cli.options import with_config, with_database
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.web.drawing.widgets import counted
 
 if TYPE_CHECKING:
-    from reldc_neo4j.applying.plan import ApplyPlan
+    from reldc_neo4j.applying.plan import ApplyPlan, RelationshipChanges
     from reldc_neo4j.config import Config
     from reldc_neo4j.store.database import Database
-    from reldc_neo4j.workflows.apply import ApplyResult
+    from reldc_neo4j.workflows.apply.run import ApplyResult
 
 
 @click.command("apply")
+@click.option("--rule", "rules", metavar="NAME", multiple=True, help="Apply only this rule. Repeatable.")
+@click.option(
+    "--max-merges",
+    type=click.IntRange(min=0),
+    help="Refuse, and change nothing, if the plan has more merges.",
+)
 @click.option("--create-unmatched", is_flag=True, help="Make a node for each reference that fits none.")
 @click.option("--keep-parallel", is_flag=True, help="Leave equal relationships side by side after a merge.")
 @click.option(
@@ -33,6 +39,7 @@ if TYPE_CHECKING:
     type=click.IntRange(min=1),
     help="Skip a cluster whose transaction would move more relationships. Default: 250000.",
 )
+@writers_paused_option
 @with_consent
 @with_config
 @with_database
@@ -40,15 +47,16 @@ def command(database: Database, progress: Progress, config: Config, consent: Con
     """Create the relationships of resolved references, and merge resolved clusters.
 
     Uncertain decisions are left alone, but a rule with merge = "cores" also merges the cores of uncertain
-    clusters. `reldc undo` reverses the run.
+    clusters. Merging stops if another client writes. `reldc undo` reverses the run.
     """
     from reldc_neo4j.applying.plan import ApplySettings
-    from reldc_neo4j.workflows.apply import apply, plan_apply
+    from reldc_neo4j.workflows.apply.planning import plan_apply
+    from reldc_neo4j.workflows.apply.run import apply
 
     settings = ApplySettings(**{name: value for name, value in options.items() if value is not None})
     plan = plan_apply(database, config, settings=settings, progress=progress)
     act = None if plan.empty else partial(apply, database, config, plan=plan, progress=progress)
-    consent.carry_out(plan.summary(), _plan_lines(plan), act, partial(_result_lines, plan))
+    consent.carry_out(plan.summary(), _plan_lines(plan), act, partial(_result_lines, plan), plan.check_size)
 
 
 def _plan_lines(plan: ApplyPlan) -> list[str]:
@@ -63,6 +71,7 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
         largest = sorted(plan.merges, key=lambda merge: -len(merge.members))
         lines.append(f"Merge {sum(len(merge.members) for merge in largest):,} nodes into {len(largest):,}:")
         lines += examples([f"{len(merge.members):,} into {merge.survivor}" for merge in largest])
+        lines += _relationship_lines(plan.relationships)
     if plan.uncertain_choices or plan.uncertain_clusters:
         counts = {"choice": plan.uncertain_choices, "cluster": plan.uncertain_clusters}
         left = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
@@ -78,6 +87,20 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
     for name in plan.unfinished:
         lines.append(f"Warning: the latest `reldc {name}` did not finish. Its decisions may be provisional.")
     return lines + remark_lines("Skipped", plan.skipped)
+
+
+def _relationship_lines(changes: RelationshipChanges) -> list[str]:
+    headings = {
+        "Fold relationships that would repeat another": changes.folded,
+        "Set aside relationships between the members": changes.loops,
+        "Join the texts of relationships between the same nodes": changes.joined,
+        "Keep relationships beside an equal one, as facts of their own": changes.left_parallel,
+    }
+    return [
+        f"{heading}: {', '.join(f'{name} ({count:,})' for name, count in counts.items())}."
+        for heading, counts in headings.items()
+        if counts
+    ]
 
 
 def _result_lines(plan: ApplyPlan, result: ApplyResult) -> list[str]:

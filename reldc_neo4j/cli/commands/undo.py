@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.confirm import Consent, remark_lines, with_consent
+from reldc_neo4j.cli.confirm import Consent, remark_lines, with_consent, writers_paused_option
 from reldc_neo4j.cli.options import with_config, with_database
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.web.drawing.widgets import counted
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     show_default=True,
     help="Nodes and relationships in a transaction that several decisions share.",
 )
+@writers_paused_option
 @with_consent
 @with_config
 @with_database
@@ -40,15 +41,25 @@ def command(
     run: str | None,
     merge: str | None,
     batch_size: int,
+    writers_paused: bool,
 ) -> None:
     """Reverse the latest `apply`, the one with the uid RUN, or one merge.
 
-    Edits made since are kept, or named as conflicts. `reldc status` lists the runs.
+    Edits made since are kept, or named as conflicts. `reldc status` lists the runs. It stops if another
+    client writes.
     """
     from reldc_neo4j.workflows.undo import plan_undo, undo
 
     plan = plan_undo(database, config, run=run, merge=merge, progress=progress)
-    act = partial(undo, database, config, plan=plan, batch_size=batch_size, progress=progress)
+    act = partial(
+        undo,
+        database,
+        config,
+        plan=plan,
+        batch_size=batch_size,
+        writers_paused=writers_paused,
+        progress=progress,
+    )
     consent.carry_out(
         plan.summary(), _plan_lines(plan), None if plan.empty else act, partial(_result_lines, plan)
     )

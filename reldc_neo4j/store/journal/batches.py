@@ -1,19 +1,15 @@
 """Runs many small changes in few transactions, and finds the ones that the server refuses."""
 
-import random
-import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from neo4j import exceptions
 
-from reldc_neo4j.applying.plan import IN_USE, REFUSED
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import Database, ServerLimitError, Transaction, sized_batches
-from reldc_neo4j.store.other_writers import InUseError, WriterWatch, give_way
+from reldc_neo4j.store.database import ServerLimitError, Transaction
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -27,52 +23,42 @@ _REFUSALS = (
     "TypeError",
     "ArgumentError",
     "EntityNotFound",
+    "Statement.ExecutionFailed",  # as for a value that is too long for an index
 )
-# For one item. A refusal may be passing too, as when a relationship was added to a node that was to go.
-_ATTEMPTS = {IN_USE: 12, REFUSED: 2}
-_PAUSE_SECONDS = 0.02
-# Nodes and relationships. A transaction this small commits about as quickly as any.
-_BESIDE_WRITERS = 20
+
+
+class Committer(Protocol):
+    """A `Database`, or for work that deletes something of the user's, a `SoleWriter`."""
+
+    def atomically(self, work: Callable[[Transaction], R], /) -> R: ...
 
 
 def in_transactions(
-    database: Database,
-    items: Sequence[T],
-    size: Callable[[T], int],
-    limit: int,
+    committer: Committer,
+    batches: Iterator[Sequence[T]],
     work: Callable[[Sequence[T], Transaction], R],
+    refuse: Callable[[T, str], None],
     advance: Advance,
-    *,
-    deletes: bool = True,
-) -> tuple[list[R], list[tuple[T, str, str]]]:
-    """What each transaction returned, and the items that were left, each with a reason and its detail.
+) -> Iterator[R]:
+    """Yields what each transaction returned, once it is committed.
 
-    No item is split. Work that `deletes` something of the user's gives way to other writers.
+    A batch that the server refuses is halved, until `refuse` can be told the item and the server's reason.
     """
-    results, left = [], []
-    waiting = deque((batch, 1) for batch in sized_batches(items, size, limit))
+    waiting = deque(batches)
     while waiting:
-        batch, attempt = waiting.popleft()
-        is_large = len(batch) > 1 and sum(map(size, batch)) > _BESIDE_WRITERS
-        check = None if not deletes else WriterWatch(database).require_lull if is_large else give_way
+        batch = waiting.popleft()
         try:
-            results.append(database.atomically(partial(work, batch), check))
+            result = committer.atomically(partial(work, batch))
         except DatabaseError as error:
-            reason, detail = (IN_USE, "") if isinstance(error, InUseError) else (REFUSED, _refusal(error))
-            if is_large and reason == IN_USE:
-                rest = [*batch, *(item for later, _ in waiting for item in later)]
-                waiting = deque((small, 1) for small in sized_batches(rest, size, _BESIDE_WRITERS))
-                continue
+            reason = _refusal(error)
             if len(batch) > 1:
-                waiting.extendleft([(batch[len(batch) // 2 :], 1), (batch[: len(batch) // 2], 1)])
+                middle = len(batch) // 2
+                waiting.extendleft([batch[middle:], batch[:middle]])
                 continue
-            if attempt < _ATTEMPTS[reason]:
-                time.sleep(random.SystemRandom().uniform(0, _PAUSE_SECONDS * attempt))
-                waiting.appendleft((batch, attempt + 1))
-                continue
-            left.append((batch[0], reason, detail))
+            refuse(batch[0], reason)
+        else:
+            yield result
         advance(len(batch))
-    return results, left
 
 
 def _refusal(error: DatabaseError) -> str:

@@ -3,18 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from reldc_neo4j.applying.blockers import ExclusiveValue, MergeBlockers
+from reldc_neo4j.applying.blockers import STILL_TO_LINK, Constrained, MergeBlockers
+from reldc_neo4j.applying.keeping.flags import TRUTH_WORDS
 from reldc_neo4j.applying.merges import Member, ResolvedCluster
 from reldc_neo4j.applying.plan import Merge
-from reldc_neo4j.applying.values import USUAL_SEPARATOR
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.absorbed import with_absorbed_constraints
+from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
-from reldc_neo4j.store.graph.nodes import read_node_values
+from reldc_neo4j.store.graph.fetch import read_absorbed
 from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.results.verdicts import read_verdicts
-from reldc_neo4j.store.templates import any_of, statement
+from reldc_neo4j.store.templates import statement
 
-_SAMPLE = 10_000  # nodes
 _LONG_TEXT = 100  # characters
 
 
@@ -37,33 +38,39 @@ def _resolved(rows: Iterable[ResultRow]) -> list[ResolvedCluster]:
     return found
 
 
-def read_members(database: Database, ids: Sequence[str], key: str, run: str | None) -> dict[str, Member]:
-    rows = read_by_ids(database, statement("apply/members"), ids, key=key, run=run or "")
-    return {row["id"]: Member(*row) for row in rows}
+def read_members(
+    database: Database, config: Config, ids: Sequence[str], run: str | None
+) -> dict[str, Member]:
+    rows = read_by_ids(
+        database,
+        statement("apply/members"),
+        ids,
+        key=config.graph.key_property,
+        run=run or "",
+        names=[STILL_TO_LINK, *(name for rule in config.duplicates.values() for name in rule.prefer)],
+        truth_words=list(TRUTH_WORDS),
+    )
+    return {
+        node: Member(node, key, own_degree, degree, property_count, dict(deciding_values))
+        for node, key, own_degree, degree, property_count, deciding_values in rows
+    }
 
 
 def read_blockers(database: Database, config: Config, ids: Sequence[str], run: str | None) -> MergeBlockers:
-    different, confirmed_same = defaultdict[str, set[str]](set), set[str]()
+    different = defaultdict[str, set[str]](set)
+    confirmed_same = set[str]()
     for verdict in read_verdicts(database):
         for node in verdict.about:
             if verdict.kind == "same":
                 confirmed_same.add(node)
             elif verdict.kind == "different":
                 different[node].update(verdict.about)
-    rules = [rule for rule in config.duplicates.values() if rule.scope or rule.must_agree]
-    names = sorted({name for rule in rules for name in (*rule.scope, *rule.must_agree)})
-    nodes = read_node_values(database, ids, names) if names else {}
-    return MergeBlockers(
-        _read_exclusive_values(database, config, ids, run), different, confirmed_same, rules, nodes
-    )
-
-
-def delimited_properties(database: Database, labels: Sequence[str]) -> dict[str, str]:
-    """Those in which a sample of the nodes has the separator that needs no configuration."""
-    query = statement("apply/delimited", labels=any_of(labels))
-    return {
-        name: USUAL_SEPARATOR for (name,) in database.read(query, separator=USUAL_SEPARATOR, sample=_SAMPLE)
-    }
+    constrained = [
+        _read_constrained(database, config, name, ids, run)
+        for name, rule in config.duplicates.items()
+        if rule.unique_per or rule.distinct_within or rule.scope or rule.must_agree
+    ]
+    return MergeBlockers(constrained, different, confirmed_same)
 
 
 def count_long_texts(database: Database, merges: Sequence[Merge]) -> Counter[str]:
@@ -80,21 +87,19 @@ def count_long_texts(database: Database, merges: Sequence[Merge]) -> Counter[str
     return counts
 
 
-def _read_exclusive_values(
-    database: Database, config: Config, ids: Sequence[str], run: str | None
-) -> dict[str, set[ExclusiveValue]]:
-    exclusive_values = defaultdict[str, set[ExclusiveValue]](set)
-    for name, rule in config.duplicates.items():
-        for node, value, neighbours in read_by_ids(
-            database,
-            statement("apply/traits"),
-            ids if rule.unique_per or rule.distinct_within else [],
-            labels=rule.all_labels,
-            unique_per=rule.unique_per,
-            types=rule.distinct_within,
-            run=run or "",
-        ):
-            items = value if isinstance(value, list) else [value]
-            sources = [str(item) for item in items if item not in (None, "")]
-            exclusive_values[node].update((name, exclusive) for exclusive in (*neighbours, *sources))
-    return exclusive_values
+def _read_constrained(
+    database: Database, config: Config, name: str, ids: Sequence[str], run: str | None
+) -> Constrained:
+    rule = config.duplicates[name]
+    key = config.graph.key_property
+    names = list(dict.fromkeys(filter(None, [key, rule.unique_per, *rule.scope, *rule.must_agree])))
+    given = {"labels": rule.all_labels, "names": names, "types": rule.distinct_within, "run": run or ""}
+    rows = list(read_by_ids(database, statement("apply/constrained"), ids, **given))
+    nodes = [row["id"] for row in rows]
+    table = NodeTable(nodes, {own: [row["values"][place] for row in rows] for place, own in enumerate(names)})
+    if rule.unique_per or rule.must_agree:
+        table = with_absorbed_constraints(
+            table, read_absorbed(database, rule.all_labels, names, nodes), rule, key
+        )
+    values = {node: {own: table.columns[own][row] for own in names} for row, node in enumerate(nodes)}
+    return Constrained(name, rule, values, {row["id"]: row["neighbours"] for row in rows})

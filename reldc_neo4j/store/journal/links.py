@@ -1,6 +1,7 @@
 """Reads the choices that can be applied, and creates their relationships."""
 
 import secrets
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
@@ -16,7 +17,10 @@ class Linker:
     """`run` is the uid that the relationships get. A plan has none yet, unless it resumes a run."""
 
     def __init__(self, database: Database, config: Config, settings: ApplySettings, run: str | None) -> None:
-        self._database, self._config, self._run = database, config, run or ""
+        self._database = database
+        self._config = config
+        self._settings = settings
+        self._run = run or ""
         self._parameters = {
             "statuses": ["resolved", "unmatched"] if settings.create_unmatched else ["resolved"],
             "properties": {name: rule.property for name, rule in config.references.items()},
@@ -25,15 +29,19 @@ class Linker:
         }
         self._shapes = cache(self._read_shapes)
 
-    def plan(self) -> tuple[list[Link], list[Remark]]:
-        query, ids = self._query("choices/all"), node_ids(self._database, "ReldcChoice")
-        return self._plan(read_by_ids(self._database, query, ids, **self._parameters))
+    def plan(self) -> tuple[list[Link], list[Remark], Counter[str]]:
+        """The links, the choices that are skipped, and the number of those whose rule is gone, by rule."""
+        ids = node_ids(self._database, "ReldcChoice")
+        rows = read_by_ids(self._database, self._query("choices/all"), ids, **self._parameters)
+        choices = self._selected(rows)
+        without_rule = Counter(choice.reference for choice in choices if choice.lacks_its_rule(self._config))
+        return *self._plan(choices), without_rule
 
     def write(self, links: Sequence[Link], transaction: Transaction) -> tuple[list[Link], list[Link]]:
         """Returns the links that it made, and those that the graph no longer bears out."""
         ids = [link.choice for link in links]
         rows = transaction.run(self._query("apply/given_choices"), only=ids, **self._parameters)
-        current = {link.choice: link for link in self._plan(rows)[0]}
+        current = {link.choice: link for link in self._plan(self._selected(rows))[0]}
         valid = [link for link in links if current.get(link.choice) == link]
         made = self._create_targets([link for link in valid if link.target is None], transaction)
         types = sorted({link.type for link in valid})
@@ -61,8 +69,13 @@ class Linker:
     def _query(self, choices: str) -> Statement:
         return statement("apply/choices", choices=statement(choices))
 
-    def _plan(self, rows: Iterable[ResultRow]) -> tuple[list[Link], list[Remark]]:
-        return plan_links((OpenChoice(*row) for row in rows), self._config, self._shapes)
+    def _selected(self, rows: Iterable[ResultRow]) -> list[OpenChoice]:
+        choices = (OpenChoice(*row) for row in rows)
+        return [choice for choice in choices if self._settings.selects(choice.reference)]
+
+    def _plan(self, choices: Iterable[OpenChoice]) -> tuple[list[Link], list[Remark]]:
+        wanted = (choice for choice in choices if not choice.lacks_its_rule(self._config))
+        return plan_links(wanted, self._config, self._shapes)
 
     def _read_shapes(self, name: str) -> Sequence[Shape]:
         query, ids = statement("apply/shapes", type=name), relationship_ids(self._database, name)

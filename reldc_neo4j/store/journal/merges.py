@@ -2,38 +2,44 @@
 
 import secrets
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from reldc_neo4j.applying.blockers import held_back
+from reldc_neo4j.applying.folding import Folding
 from reldc_neo4j.applying.journal import MEMBER_OF
-from reldc_neo4j.applying.plan import Merge
+from reldc_neo4j.applying.keeping.picking import pick_values
+from reldc_neo4j.applying.plan import CHANGED_SINCE_PLAN, Merge, Remark
 from reldc_neo4j.applying.rewiring import Rewiring, merge_edges, partners
-from reldc_neo4j.applying.values import pick_values
-from reldc_neo4j.store.database import Transaction
+from reldc_neo4j.store.database import ResultRow, Transaction
 from reldc_neo4j.store.journal.clusters import reread_resolved
-from reldc_neo4j.store.journal.edges import edges_between, read_edges, rewire
+from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, rewire
 from reldc_neo4j.store.templates import statement
 
 
 @dataclass
 class Merged:
-    merges: dict[str, Merge]  # by uid
-    changed: list[Merge]  # since they were planned
+    merges: dict[str, Merge] = field(default_factory=dict)  # by uid
+    skipped: list[Remark] = field(default_factory=list)
     moved: int = 0
     set_aside: int = 0
     values_set_aside: Counter[str] = field(default_factory=Counter)
 
 
-def write_merges(run: str, keep_parallel: bool, planned: Sequence[Merge], transaction: Transaction) -> Merged:
-    done = _check(planned, transaction)
+def write_merges(run: str, folding: Folding, planned: Sequence[Merge], transaction: Transaction) -> Merged:
+    ids = [node for merge in planned for node in merge.members]
+    transaction.run(statement("apply/hold_nodes"), ids=ids)
+    rows = transaction.run(statement("apply/nodes").tolerating_unreadable(), ids=ids)
+    nodes = {row["id"]: row for row in rows}
+    done = _check(planned, nodes, transaction)
     if not done.merges:
         return done
     absorbed = [node for merge in done.merges.values() for node in merge.members[1:]]
-    rewiring = _plan_rewiring(done.merges, absorbed, keep_parallel, transaction)
+    rewiring = _plan_rewiring(done.merges, absorbed, folding, transaction)
     done.moved = sum(edge.is_users and not edge.aside for edge in rewiring.moves)
     done.set_aside = rewiring.set_aside
-    records = _describe(done, rewiring, transaction)
+    records = _describe(done, nodes, rewiring)
 
     transaction.run(statement("apply/open_journal"), run=run, types=[])
     rows = transaction.run(statement("apply/record_merges"), run=run, merges=records)
@@ -56,43 +62,42 @@ def write_merges(run: str, keep_parallel: bool, planned: Sequence[Merge], transa
     return done
 
 
-def _check(planned: Sequence[Merge], transaction: Transaction) -> Merged:
-    transaction.run(statement("apply/hold_nodes"), ids=[node for merge in planned for node in merge.members])
+def _check(planned: Sequence[Merge], nodes: Mapping[str, ResultRow], transaction: Transaction) -> Merged:
     ids = {cluster for merge in planned for cluster in (*merge.clusters, *(own for own, _ in merge.cores))}
     intact = {
         cluster.id if cluster.core is None else (cluster.id, cluster.core): frozenset(cluster.members)
         for cluster in reread_resolved(transaction, sorted(ids))
         if not cluster.changed
     }
-    done = Merged({}, [])
+    done = Merged()
     for merge in planned:
-        if {*merge.clusters.items(), *merge.cores.items()} <= intact.items():
-            done.merges[secrets.token_hex(6)] = merge
+        if not {*merge.clusters.items(), *merge.cores.items()} <= intact.items():
+            done.skipped.append(Remark(CHANGED_SINCE_PLAN, merge.survivor))
+        elif reason := held_back(merge, [nodes[node]["properties"] for node in merge.members]):
+            done.skipped.append(Remark(reason, merge.survivor))
         else:
-            done.changed.append(merge)
+            done.merges[secrets.token_hex(6)] = merge
     return done
 
 
 def _plan_rewiring(
-    merges: dict[str, Merge], absorbed: list[str], keep_parallel: bool, transaction: Transaction
+    merges: dict[str, Merge], absorbed: list[str], folding: Folding, transaction: Transaction
 ) -> Rewiring:
     members = {uid: merge.members for uid, merge in merges.items()}
     retired = {cluster for merge in merges.values() for cluster in merge.clusters}
-    found = read_edges(transaction, "apply/edges_at", ids=absorbed).values()
-    edges = {edge.id: edge for edge in found if edge.type != MEMBER_OF or edge.end not in retired}
-    edges |= edges_between(transaction, partners(edges.values(), members))
-    return merge_edges(list(edges.values()), members, keep_parallel)
+    at_absorbed = hold_edges(transaction, "apply/edges_at", absorbed).values()
+    edges = {edge.id: edge for edge in at_absorbed if edge.type != MEMBER_OF or edge.end not in retired}
+    edges |= hold_edges_between(transaction, partners(edges.values(), members))
+    return merge_edges(list(edges.values()), members, folding)
 
 
-def _describe(done: Merged, rewiring: Rewiring, transaction: Transaction) -> list[dict[str, Any]]:
-    ids = [node for merge in done.merges.values() for node in merge.members]
-    nodes = {row["id"]: row for row in transaction.run(statement("apply/nodes"), ids=ids)}
+def _describe(done: Merged, nodes: Mapping[str, ResultRow], rewiring: Rewiring) -> list[dict[str, Any]]:
+    """The journal's entry for each merge."""
     records = []
     for uid, merge in done.merges.items():
         members = [nodes[node] for node in merge.members]
-        picks, set_aside = pick_values(
-            [member["properties"] for member in members], merge.keep, merge.separators
-        )
+        properties = [member["properties"] for member in members]
+        picks, set_aside = pick_values(properties, merge.keep, merge.separators, merge.traits)
         done.values_set_aside.update(set_aside)
         labels = {label for member in members for label in member["labels"]}
         records.append(

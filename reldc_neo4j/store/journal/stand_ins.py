@@ -7,12 +7,11 @@ relationships there. Every step leaves a state from which either direction can g
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from hashlib import blake2b
 
-from reldc_neo4j.applying.journal import NODE_MARK, SET_ASIDE, Edge
+from reldc_neo4j.applying.journal import NODE_MARK, SET_ASIDE, Edge, digest
 from reldc_neo4j.applying.rewiring import Rewiring
 from reldc_neo4j.store.database import Database, Transaction
-from reldc_neo4j.store.journal.edges import edges_between, read_edges, rewire
+from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, rewire
 from reldc_neo4j.store.journal.stand_in_keys import STAND_IN, find_stood_for, key_spaces
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
@@ -77,7 +76,7 @@ def _each_page(
     others: Mapping[str, str],
 ) -> None:
     def reread_and_work(page: Sequence[str], transaction: Transaction) -> None:
-        work(list(read_edges(transaction, "stand_ins/edges", ids=page).values()), others, transaction)
+        work(list(hold_edges(transaction, "stand_ins/edges", page).values()), others, transaction)
 
     list(in_pages(edges, lambda page: database.atomically(partial(reread_and_work, page)), _BATCH))
 
@@ -104,7 +103,12 @@ def _still_fitting(
 
 def _lift_tags(edges: Sequence[Edge], stand_ins: Mapping[str, str], transaction: Transaction) -> None:
     lifted = [
-        {"id": edge.id, "start": stand_ins[edge.start], "end": stand_ins[edge.end], "digest": _digest(edge)}
+        {
+            "id": edge.id,
+            "start": stand_ins[edge.start],
+            "end": stand_ins[edge.end],
+            "digest": digest(edge.own_properties()),
+        }
         for edge in edges
         if edge.tags and stand_ins.keys() >= {edge.start, edge.end}
     ]
@@ -116,25 +120,23 @@ def _return_tags(notes: Sequence[Edge], nodes: Mapping[str, str], transaction: T
     nodes = _still_fitting(notes, nodes, transaction)
     notes = [note for note in notes if nodes.keys() >= {note.start, note.end}]
     free = defaultdict[tuple[str, str, str], dict[str, str]](dict)
-    for edge in edges_between(transaction, {(nodes[note.start], nodes[note.end]) for note in notes}).values():
+    for edge in hold_edges_between(
+        transaction, {(nodes[note.start], nodes[note.end]) for note in notes}
+    ).values():
         if not edge.tags and not edge.aside:
-            free[edge.type, edge.start, edge.end][edge.id] = _digest(edge)
+            free[edge.type, edge.start, edge.end][edge.id] = digest(edge.own_properties())
     parallel = {note.id: free[note.properties["type"], nodes[note.start], nodes[note.end]] for note in notes}
     found = {
         note.id: seen for note in notes if parallel[note.id].pop(seen := note.properties["last_seen"], None)
     }
     for note in notes:
-        equal = [edge for edge, digest in parallel[note.id].items() if digest == note.properties["digest"]]
+        equal = [edge for edge, own in parallel[note.id].items() if own == note.properties["digest"]]
         if note.id not in found and equal:
             found[note.id] = equal[0]
             del parallel[note.id][equal[0]]
     transaction.run(
         statement("stand_ins/return_tags"), pairs=[(note.id, found.get(note.id)) for note in notes]
     )
-
-
-def _digest(edge: Edge) -> str:
-    return blake2b(repr(edge.meaning()[3:]).encode(errors="backslashreplace"), digest_size=8).hexdigest()
 
 
 def _delete_unused(database: Database, nodes: Mapping[str, str]) -> None:

@@ -9,7 +9,7 @@ from reldc_neo4j.applying.plan import Remark
 from reldc_neo4j.applying.rewiring import unmerge_edges
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, obstacles
 from reldc_neo4j.store.database import Database, Transaction
-from reldc_neo4j.store.journal.edges import edges_between, mend_choices, read_edges, rewire
+from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, mend_choices, rewire
 from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
@@ -27,7 +27,13 @@ def find_merges(database: Database, search: MergeSearch, value: object, key: str
     """Of the merges of one node, the latest is first."""
     found = database.read(statement(f"undo/merges_{search}"), value=value, key=key)
     ids = list(dict.fromkeys(row["id"] for row in sorted(found, key=lambda row: (-row["step"], row["uid"]))))
-    rows = read_by_ids(database, statement("undo/merges"), ids, _PAGE, stood_for=find_stood_for(database))
+    rows = read_by_ids(
+        database,
+        statement("undo/merges").tolerating_unreadable(),
+        ids,
+        _PAGE,
+        stood_for=find_stood_for(database),
+    )
     return [JournalMerge(*row) for row in rows]
 
 
@@ -39,7 +45,11 @@ def read_links(database: Database, run: str, types: Sequence[str]) -> list[Appli
 def find_created(database: Database, run: str) -> list[CreatedNode]:
     ids = [row["id"] for row in database.read(statement("undo/created_in_run"), run=run)]
     rows = read_by_ids(
-        database, statement("undo/created_nodes"), ids, run=run, stood_for=find_stood_for(database)
+        database,
+        statement("undo/created_nodes").tolerating_unreadable(),
+        ids,
+        run=run,
+        stood_for=find_stood_for(database),
     )
     return [CreatedNode(*row) for row in rows]
 
@@ -64,14 +74,18 @@ def unmerge(
     transaction.run(
         statement("apply/hold_nodes"), ids=[merge.survivor for merge in planned if merge.survivor]
     )
-    rows = transaction.run(statement("undo/merges"), ids=[merge.id for merge in planned], stood_for={})
+    rows = transaction.run(
+        statement("undo/merges").tolerating_unreadable(), ids=[merge.id for merge in planned], stood_for={}
+    )
     current = [JournalMerge(*row) for row in rows]
     merges, conflicts = [merge for merge in current if not merge.obstacle()], obstacles(current)
     if not merges:
         return Unmerged(merges, conflicts)
     members = {merge.uid: [str(merge.survivor)] for merge in merges}
-    edges = read_edges(transaction, "undo/marked_edges", ids=[merge.survivor for merge in merges])
-    edges |= edges_between(transaction, {(edge.start, edge.end) for edge in edges.values() if edge.aside})
+    edges = hold_edges(transaction, "undo/marked_edges", [merge.survivor for merge in merges])
+    edges |= hold_edges_between(
+        transaction, {(edge.start, edge.end) for edge in edges.values() if edge.aside}
+    )
 
     # The survivor gives its borrowed values back first, since a constraint may want them to be unique.
     reverted = [
@@ -91,6 +105,9 @@ def unmerge(
     rewire(transaction, rewiring, reweighed)
     transaction.run(statement("undo/forget_merges"), ids=ids)
 
+    for edge in rewiring.edited_joins:
+        reason = "a relationship with joined texts was edited since, and stays beside its parts"
+        conflicts.append(Remark(reason, edge.start, edge.type))
     for merge in merges:
         conflicts += merge.kept_edits()
         if (missing := merge.moved - rewiring.tagged[merge.uid]) > 0:
@@ -99,21 +116,25 @@ def unmerge(
     return Unmerged(merges, conflicts)
 
 
-def delete_links(run: str, links: Sequence[AppliedLink], transaction: Transaction) -> int:
+def delete_links(run: str, links: Sequence[AppliedLink], transaction: Transaction) -> list[str]:
+    """Returns the start of each that it deleted."""
     ids = [link.id for link in links]
     transaction.run(statement("apply/hold_edges"), ids=ids)
-    return int(transaction.run(statement("undo/delete_links"), ids=ids, run=run)[0][0])
+    return [row["start"] for row in transaction.run(statement("undo/delete_links"), ids=ids, run=run)]
 
 
-def delete_created(run: str, planned: Sequence[CreatedNode], transaction: Transaction) -> int:
+def delete_created(run: str, planned: Sequence[CreatedNode], transaction: Transaction) -> list[CreatedNode]:
+    """Returns those that it deleted."""
     transaction.run(statement("apply/hold_nodes"), ids=[created.node for created in planned])
     entries = [created.entry for created in planned]
-    rows = transaction.run(statement("undo/created_nodes"), ids=entries, run=run, stood_for={})
+    rows = transaction.run(
+        statement("undo/created_nodes").tolerating_unreadable(), ids=entries, run=run, stood_for={}
+    )
     current = [CreatedNode(*row) for row in rows]
-    ids = [created.node for created in current if not created.obstacle()]
-    rows = transaction.run(statement("undo/delete_created"), ids=ids)
+    deleted = [created for created in current if not created.obstacle()]
+    rows = transaction.run(statement("undo/delete_created"), ids=[created.node for created in deleted])
     mend_choices(transaction, list({choice for row in rows for choice in row["choices"]}))
-    return len(ids)
+    return deleted
 
 
 def forget_links(database: Database, run: str) -> None:

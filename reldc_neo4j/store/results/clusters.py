@@ -121,7 +121,8 @@ def write_changes(
 
 def renew_fingerprints(database: Database, rule: str, judged: JudgedValues, whole: bool) -> None:
     """Unless the values are those of the `whole` rule, only for the clusters of their nodes."""
-    what, at = {"names": judged.names, "label": judged.label}, None if whole else judged.element_ids
+    what = {"names": judged.names, "label": judged.label, "signature": judged.signature}
+    at = None if whole else judged.element_ids
     changed = [
         (cluster, *new)
         for cluster, *old, members in _read_each(database, "apply/stamps", at, rule=rule, **what)
@@ -187,6 +188,7 @@ def _create(
         run=run,
         names=judged.names,
         label=judged.label,
+        signature=judged.signature,
     )
     return dict(zip(uids, ids, strict=True))
 

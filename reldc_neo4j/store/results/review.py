@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
+from reldc_neo4j.applying.values import readable
 from reldc_neo4j.graph.verdicts import PairVerdicts
 from reldc_neo4j.questions.order import DecisionKind as DecisionKind
 from reldc_neo4j.questions.order import StoredAnswer
@@ -96,11 +97,12 @@ def read_decisions(database: Database, handles: Sequence[Handle]) -> list[Stored
 
 
 def read_profiles(database: Database, nodes: Sequence[str], reviewed: str) -> dict[str, NodeDetails]:
-    rows = database.read(
-        statement("review/profiles"), ids=nodes, reviewed=reviewed, most=LINKS_READ, longest=_LONGEST_TEXT
-    )
+    query = statement("review/profiles").tolerating_unreadable()
+    rows = database.read(query, ids=nodes, reviewed=reviewed, most=LINKS_READ, longest=_LONGEST_TEXT)
     return {
-        row["id"]: NodeDetails(dict(row["properties"]), list(dict.fromkeys(map(tuple, row["links"]))))
+        row["id"]: NodeDetails(
+            readable(dict(row["properties"])), list(dict.fromkeys(map(tuple, row["links"])))
+        )
         for row in rows
     }
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from reldc_neo4j.applying.audit import Audit, Counted
-from reldc_neo4j.applying.merges import join_overlapping, wanted_clusters
+from reldc_neo4j.applying.merges import join_overlapping, select_clusters
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts
@@ -41,7 +41,7 @@ def draw_sample(
 
 
 def _of_pairs(database: Database, config: Config, rule: str | None, count: int, rng: random.Random) -> Sample:
-    wanted = wanted_clusters(read_resolved(database), config)[0]
+    wanted = select_clusters(read_resolved(database), config).wanted
     groups = join_overlapping([one for one in wanted if rule in (None, one.rule) and not one.changed])
     members = [sorted({node for one in group for node in one.members}) for group in groups]
     items = [

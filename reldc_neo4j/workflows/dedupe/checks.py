@@ -1,7 +1,6 @@
 """Checks the duplicate rules and a method's settings against the graph."""
 
 from reldc_neo4j.config import Config
-from reldc_neo4j.duplicates.problem import rule_properties
 from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, PartitionSettings, PropagateSettings
 from reldc_neo4j.errors import ConfigError, suggestion
 from reldc_neo4j.store.database import Database
@@ -24,7 +23,7 @@ def check_rules(database: Database, config: Config) -> Schema:
         section = f"duplicates.{name}"
         for label in rule.all_labels:
             schema.require_label(label, section)
-        require_properties(database, rule.all_labels, rule_properties(rule), section)
+        require_properties(database, rule.all_labels, rule.judged_properties, section)
         for kind in rule.distinct_within:
             if kind not in future_types:
                 schema.require_type(kind, section)

@@ -19,7 +19,7 @@ from reldc_neo4j.duplicates.methods import solve_by_auto
 from reldc_neo4j.duplicates.parts.guests import guests_of, with_guests
 from reldc_neo4j.duplicates.parts.sizes import node_bytes, peak_bytes
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes
-from reldc_neo4j.duplicates.problem import Problem, rule_properties
+from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
@@ -45,7 +45,7 @@ def is_beyond(database: Database, config: Config, schema: Schema, memory: str) -
     """By an estimate from a sample of each rule's nodes."""
     types, nodes, size = schema.evidence_types(with_constraints(config)), 0, 0.0
     for rule in config.duplicates.values():
-        count, table = sample_properties(database, rule.all_labels, rule_properties(rule), _SAMPLE)
+        count, table = sample_properties(database, rule.all_labels, rule.judged_properties, _SAMPLE)
         sizes = node_bytes(table, read_degrees(database, types, table.element_ids))
         nodes, size = nodes + count, size + count * sizes.sum() / max(len(table), 1)
     return not fits_whole(peak_bytes(nodes, size), parse_size(memory))
@@ -172,4 +172,4 @@ class RunInParts:
         return _ClusterJob(part, read, neighbours, titles, self.settings, model)
 
     def _values(self, rule: DuplicateRule, element_ids: list[str]) -> NodeTable:
-        return read_properties(self.database, rule.all_labels, rule_properties(rule), among=element_ids)
+        return read_properties(self.database, rule.all_labels, rule.judged_properties, among=element_ids)

@@ -7,9 +7,14 @@ from functools import cached_property
 from hashlib import blake2b
 
 from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
-from reldc_neo4j.duplicates.absorbed import rewritten_nodes, with_absorbed_values, with_rewritten
+from reldc_neo4j.duplicates.absorbed import (
+    rewritten_nodes,
+    with_absorbed_constraints,
+    with_absorbed_values,
+    with_rewritten,
+)
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
-from reldc_neo4j.duplicates.problem import Problem, make_problem, rule_properties
+from reldc_neo4j.duplicates.problem import Problem, make_problem
 from reldc_neo4j.duplicates.snapshot.differences import NodeStates, node_states
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.neighbourhood import HUB, LinkedNode, Neighbourhood
@@ -78,10 +83,10 @@ class RuleTables:
             }
             for kind in ("same", "different")
         )
-        widened = {
-            name: with_absorbed_values(tables[name], self.absorbed[name], rule)
-            for name, rule in config.duplicates.items()
-        }
+        widened = {}
+        for name, rule in config.duplicates.items():
+            table = with_absorbed_values(tables[name], self.absorbed[name], rule)
+            widened[name] = with_absorbed_constraints(table, self.absorbed[name], rule, settings.key_property)
         problem = make_problem(graph, keyed, widened, same, different, titles)
         rules = (with_rewritten(problem, nodes, self.rewritten[nodes.name]) for nodes in problem.rules)
         return replace(problem, rules=tuple(rules))
@@ -131,7 +136,7 @@ def read_nearby(
     names = {
         config.graph.key_property,
         *TITLE_PROPERTIES,
-        *(name for rule in rules for name in rule_properties(rule)),
+        *(name for rule in rules for name in rule.judged_properties),
     }
     vectors = {name for rule in rules for name, kind in rule.match.items() if kind == "embedding"}
     nodes = reader.linked_nodes(seeds, sorted(names)) | dict(unstored or {})
@@ -156,14 +161,11 @@ def nearby_problem(read: RuleTables, nodes: Mapping[str, LinkedNode]) -> Problem
 
 def model_signature(config: Config, attributes_only: bool) -> str:
     """Equal for two runs that would estimate the same model from one graph."""
-    rules = {
-        name: [list(rule.match.items()), rule.model_dump(exclude={"keep", "merge", "separators"})]
-        for name, rule in config.duplicates.items()
-    }
+    rules = {name: rule.judging_terms() for name, rule in config.duplicates.items()}
     parts = [rules, config.graph.weight, config.graph.relationships, attributes_only]
     return blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=12).hexdigest()
 
 
 def state_columns(config: Config, rule: DuplicateRule) -> list[str]:
     """The properties whose hash shows that a node has changed."""
-    return list(dict.fromkeys([config.graph.key_property, *rule_properties(rule)]))
+    return list(dict.fromkeys([config.graph.key_property, *rule.judged_properties]))

@@ -9,7 +9,7 @@ import numpy as np
 from reldc_neo4j.applying.merges import JudgedValues
 from reldc_neo4j.compute.arrays import either
 from reldc_neo4j.duplicates.changes import Changes, Cluster, Doubt, TakenUids, plan_changes
-from reldc_neo4j.duplicates.problem import Problem, rule_properties
+from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering, RuleClusters
 from reldc_neo4j.duplicates.snapshot.patching import PatchedClusters
 from reldc_neo4j.graph import NodeTable
@@ -132,7 +132,7 @@ class ClusterWriter:
         # Embeddings are too large to read twice.
         identifying = [column for column in table.columns if rule.match.get(column) != "embedding"]
         as_read = NodesAsRead(rule.all_labels, table.with_columns(identifying))
-        judged = JudgedValues(rule.all_labels, self._judged(name, table if stamped is None else stamped))
+        judged = JudgedValues(rule, self._judged(name, table if stamped is None else stamped))
         yield from store.write_changes(
             self.database, name, as_read, judged, changes, self.run, gone, self.batch_size
         )
@@ -141,7 +141,7 @@ class ClusterWriter:
             store.renew_fingerprints(self.database, name, judged, whole=stamped is None)
 
     def _judged(self, name: str, table: NodeTable) -> NodeTable:
-        return table.with_columns(rule_properties(self.read.config.duplicates[name]))
+        return table.with_columns(self.read.config.duplicates[name].judged_properties)
 
     def _result(self, name: str, found: RuleClusters, written: _Written) -> RuleResult:
         skipped = written.skipped + len(self.read.tables[name]) - len(found.labels)

@@ -7,7 +7,7 @@ import numpy as np
 from reldc_neo4j.compute.interpreting import expect_much_work
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.methods import cluster
-from reldc_neo4j.duplicates.problem import make_problem, rule_properties
+from reldc_neo4j.duplicates.problem import make_problem
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.files.graph_records import GraphFiles
 from reldc_neo4j.graph import Graph, NodeTable
@@ -28,7 +28,7 @@ def _run_in_memory(files: GraphFiles, config: Config) -> None:
     graph, tables = _as_graph(files), {}
     for name, rule in config.duplicates.items():
         rows = [node.properties for node in files.nodes if rule.label in node.labels]
-        columns = {own: [row.get(own) for row in rows] for own in ("id", *rule_properties(rule))}
+        columns = {own: [row.get(own) for row in rows] for own in ("id", *rule.judged_properties)}
         tables[name] = NodeTable([row["id"] for row in rows], columns)
     cluster(make_problem(graph, config, tables), AutoSettings())
     first = np.zeros(1, np.int64)

@@ -8,7 +8,7 @@ import numpy as np
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.solve import solve
-from reldc_neo4j.duplicates.problem import make_problem, rule_properties
+from reldc_neo4j.duplicates.problem import make_problem
 from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
@@ -40,7 +40,7 @@ class World:
         tables = {}
         for label, rule in config.duplicates.items():
             nodes = self.nodes[label]
-            columns = {name: [row.get(name) for row in nodes.values()] for name in rule_properties(rule)}
+            columns = {name: [row.get(name) for row in nodes.values()] for name in rule.judged_properties}
             tables[label] = NodeTable(list(nodes), columns)
         return make_problem(builder.build(), config, tables, same, different)
 

@@ -1,0 +1,3 @@
+UNWIND $ids AS id
+MATCH ()-[joined]->() WHERE elementId(joined) = id
+DELETE joined

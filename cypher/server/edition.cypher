@@ -1,0 +1,3 @@
+CALL dbms.components() YIELD name, edition
+WHERE name = 'Neo4j Kernel'
+RETURN edition

@@ -1,0 +1,1 @@
+SHOW USER PRIVILEGES YIELD access, action, resource, graph, segment

@@ -1,0 +1,1 @@
+"""Which of the members' values a merged node keeps."""
