@@ -2,7 +2,8 @@
 UNWIND range(0, size($merges) - 1) AS row
 UNWIND $merges[row] AS id
 MATCH (node) WHERE elementId(node) = id
-UNWIND [name IN keys(node) WHERE node[name] IS :: STRING AND NOT name IN $kept[row]] AS name
-WITH row, name, collect(DISTINCT node[name]) AS texts
-WHERE size([text IN texts WHERE size(text) >= $long]) > 1
+WITH row, properties(node) AS values
+UNWIND [name IN keys(values) WHERE CASE WHEN values[name] IS :: STRING THEN size(values[name]) >= $long END] AS name
+WITH row, name, count(DISTINCT values[name]) AS texts
+WHERE texts > 1 AND NOT name IN $kept[row]
 RETURN name, count(*) AS merges

@@ -1,3 +1,3 @@
 UNWIND $ids AS id
 MATCH (node) WHERE elementId(node) = id
-RETURN id, labels(node) AS labels, properties(node) AS properties
+RETURN collect(id) AS ids, collect(labels(node)) AS labels, collect(properties(node)) AS properties

@@ -4,9 +4,8 @@ It carries its own history, so that neither it nor the node at its far end needs
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from hashlib import blake2b
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from reldc_neo4j.applying.values import identities, readable
 
@@ -32,8 +31,7 @@ def merge_of(text: str) -> str:
     return text.partition(":")[2].partition(":")[0]
 
 
-@dataclass(frozen=True, slots=True)
-class Edge:
+class Edge(NamedTuple):
     """A relationship, with the type that it has when it is not set aside."""
 
     id: str
@@ -68,6 +66,8 @@ class Edge:
             return (self.type, self.start, self.end)
         if not self.is_users:
             return (self.id,)
+        if not self.properties:
+            return (self.type, self.start, self.end)
         return (self.type, self.start, self.end, *sorted(identities(self.own_properties()).items()))
 
     def own_properties(self) -> dict[str, Any]:
@@ -76,7 +76,7 @@ class Edge:
 
     def origin(self) -> frozenset[str]:
         """Equal for relationships that joined the same two nodes before any merge, if they do now."""
-        return frozenset(text for text in self.tags if text.startswith(("start:", "end:")))
+        return frozenset([text for text in self.tags if text.startswith(("start:", "end:"))])
 
     def was_loop(self) -> bool:
         """Whether both ends were at one node before the merges in its tags."""

@@ -4,6 +4,7 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from hashlib import blake2b
 from typing import Any, TypeVar
 
@@ -85,7 +86,8 @@ class ResolvedCluster:
         unchanged = self.fingerprint in (None, fingerprint(self.values))
         for core, rows in group_cores(enumerate(numbers)).items():
             values = [self.values[row] for row in rows]
-            judged = fingerprint(values) if unchanged or fingerprint(values) in fingerprints else ""
+            current = fingerprint(values)
+            judged = current if unchanged or current in fingerprints else ""
             yield replace(
                 self,
                 fingerprint=judged,
@@ -99,7 +101,7 @@ class ResolvedCluster:
         current = (rule.all_labels, rule.judged_properties, rule_signature(rule))
         return all(stored in (None, now) for stored, now in zip(self.terms, current, strict=True))
 
-    @property
+    @cached_property
     def changed(self) -> bool:
         as_judged = self.fingerprint in (None, fingerprint(self.values))
         return len(set(self.members)) < 2 or not self.labelled or not as_judged

@@ -44,7 +44,8 @@ class Rewiring:
 
     def count_tags(self, old: Edge, new: Edge) -> None:
         if new.is_users:
-            self.tagged.update({merge_of(text) for text in old.origin() ^ new.origin()})
+            for merge in {merge_of(text) for text in set(old.tags).symmetric_difference(new.tags)}:
+                self.tagged[merge] += 1
 
 
 def partners(edges: Iterable[Edge], members: Members) -> set[tuple[str, str]]:

@@ -41,18 +41,19 @@ def _resolved(rows: Iterable[ResultRow]) -> list[ResolvedCluster]:
 def read_members(
     database: Database, config: Config, ids: Sequence[str], run: str | None
 ) -> dict[str, Member]:
-    rows = read_by_ids(
+    pages = read_by_ids(
         database,
         statement("apply/members"),
         ids,
         key=config.graph.key_property,
         run=run or "",
         names=[STILL_TO_LINK, *(name for rule in config.duplicates.values() for name in rule.prefer)],
-        truth_words=list(TRUTH_WORDS),
+        truth_words=TRUTH_WORDS | {"0": False, "1": True},
     )
     return {
         node: Member(node, key, own_degree, degree, property_count, dict(deciding_values))
-        for node, key, own_degree, degree, property_count, deciding_values in rows
+        for page in pages
+        for node, key, own_degree, degree, property_count, deciding_values in page["members"]
     }
 
 

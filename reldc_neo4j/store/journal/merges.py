@@ -12,7 +12,8 @@ from reldc_neo4j.applying.journal import MEMBER_OF
 from reldc_neo4j.applying.keeping.picking import pick_values
 from reldc_neo4j.applying.plan import CHANGED_SINCE_PLAN, Merge, Remark
 from reldc_neo4j.applying.rewiring import Rewiring, merge_edges, partners
-from reldc_neo4j.store.database import ResultRow, Transaction
+from reldc_neo4j.graph.graph import NodeValues
+from reldc_neo4j.store.database import Transaction
 from reldc_neo4j.store.journal.clusters import reread_resolved
 from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, rewire
 from reldc_neo4j.store.templates import statement
@@ -30,8 +31,8 @@ class Merged:
 def write_merges(run: str, folding: Folding, planned: Sequence[Merge], transaction: Transaction) -> Merged:
     ids = [node for merge in planned for node in merge.members]
     transaction.run(statement("apply/hold_nodes"), ids=ids)
-    rows = transaction.run(statement("apply/nodes").tolerating_unreadable(), ids=ids)
-    nodes = {row["id"]: row for row in rows}
+    [columns] = transaction.run(statement("apply/nodes").tolerating_unreadable(), ids=ids)
+    nodes = {node: NodeValues(labels, properties) for node, labels, properties in zip(*columns, strict=True)}
     done = _check(planned, nodes, transaction)
     if not done.merges:
         return done
@@ -62,7 +63,7 @@ def write_merges(run: str, folding: Folding, planned: Sequence[Merge], transacti
     return done
 
 
-def _check(planned: Sequence[Merge], nodes: Mapping[str, ResultRow], transaction: Transaction) -> Merged:
+def _check(planned: Sequence[Merge], nodes: Mapping[str, NodeValues], transaction: Transaction) -> Merged:
     ids = {cluster for merge in planned for cluster in (*merge.clusters, *(own for own, _ in merge.cores))}
     intact = {
         cluster.id if cluster.core is None else (cluster.id, cluster.core): frozenset(cluster.members)
@@ -73,7 +74,7 @@ def _check(planned: Sequence[Merge], nodes: Mapping[str, ResultRow], transaction
     for merge in planned:
         if not {*merge.clusters.items(), *merge.cores.items()} <= intact.items():
             done.skipped.append(Remark(CHANGED_SINCE_PLAN, merge.survivor))
-        elif reason := held_back(merge, [nodes[node]["properties"] for node in merge.members]):
+        elif reason := held_back(merge, [nodes[node].values for node in merge.members]):
             done.skipped.append(Remark(reason, merge.survivor))
         else:
             done.merges[secrets.token_hex(6)] = merge
@@ -91,15 +92,15 @@ def _plan_rewiring(
     return merge_edges(list(edges.values()), members, folding)
 
 
-def _describe(done: Merged, nodes: Mapping[str, ResultRow], rewiring: Rewiring) -> list[dict[str, Any]]:
+def _describe(done: Merged, nodes: Mapping[str, NodeValues], rewiring: Rewiring) -> list[dict[str, Any]]:
     """The journal's entry for each merge."""
     records = []
     for uid, merge in done.merges.items():
         members = [nodes[node] for node in merge.members]
-        properties = [member["properties"] for member in members]
+        properties = [member.values for member in members]
         picks, set_aside = pick_values(properties, merge.keep, merge.separators, merge.traits)
         done.values_set_aside.update(set_aside)
-        labels = {label for member in members for label in member["labels"]}
+        labels = {label for member in members for label in member.labels}
         records.append(
             {
                 "uid": uid,
@@ -107,7 +108,7 @@ def _describe(done: Merged, nodes: Mapping[str, ResultRow], rewiring: Rewiring) 
                 "moved": rewiring.tagged[uid],
                 "changed": [pick.name for pick in picks],
                 "picks": [vars(pick) for pick in picks],
-                "gained": sorted(labels - set(members[0]["labels"])),
+                "gained": sorted(labels - set(members[0].labels)),
             }
         )
     return records
