@@ -8,7 +8,7 @@ Properties = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Unreadable:
+class UnreadableValue:
     """Stands for a value that the driver is too old to read. It equals no other."""
 
     type_name: str
@@ -16,7 +16,7 @@ class Unreadable:
 
 def is_unreadable(value: Any) -> bool:
     first_item = value[0] if isinstance(value, list) and value else value
-    return isinstance(first_item, Unreadable)
+    return isinstance(first_item, UnreadableValue)
 
 
 def readable(properties: Properties) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def identity(value: Any) -> str:
         return f"str {value!r}"
     if isinstance(value, list):
         return repr([identity(item) for item in value])
-    if isinstance(value, Unreadable):
+    if isinstance(value, UnreadableValue):
         return f"unreadable {id(value)}"
     if hasattr(value, "iso_format"):
         return f"{exact_type(value)} {value.iso_format()} {_zone_name(value)}"

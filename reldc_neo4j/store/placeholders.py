@@ -7,7 +7,7 @@ from typing import Any
 
 import neo4j
 
-from reldc_neo4j.applying.values import Unreadable
+from reldc_neo4j.applying.values import UnreadableValue
 from reldc_neo4j.errors import DataError
 
 _PROTOCOL_WITH_ALL_TYPES = (6, 1)
@@ -21,12 +21,12 @@ def may_send_placeholders(server: neo4j.ServerInfo) -> bool:
 
 
 def without_placeholders(rows: list[neo4j.Record], tolerated: bool) -> list[neo4j.Record]:
-    """Puts an `Unreadable` in the place of each, if the reader has `tolerated` that, and else refuses."""
+    """Replaces each by an `UnreadableValue`, if the reader has `tolerated` that, and else refuses."""
 
     def checked(value: Any) -> Any:
         if type_name := _replaced_type(value):
             if tolerated:
-                return Unreadable(type_name)
+                return UnreadableValue(type_name)
             raise DataError(
                 f"A property that this command needs holds a {type_name}, which version {neo4j.__version__}"
                 " of the Neo4j driver cannot read. Upgrade it with `pip install --upgrade neo4j`."

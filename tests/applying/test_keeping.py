@@ -7,8 +7,8 @@ from neo4j.time import Date, DateTime
 
 from reldc_neo4j.applying.keeping.flags import undecided_flags
 from reldc_neo4j.applying.keeping.picking import pick_values
-from reldc_neo4j.applying.keeping.traits import PropertyTraits, Spelling
-from reldc_neo4j.applying.values import Unreadable
+from reldc_neo4j.applying.keeping.traits import PropertyTraits, UsualSpelling
+from reldc_neo4j.applying.values import UnreadableValue
 
 TRAITS = PropertyTraits(kinds={"name": "person", "mail": "email", "phone": "phone", "street": "address"})
 
@@ -96,7 +96,7 @@ def test_unrelated_values_all_stay_the_survivors():
     ],
 )
 def test_a_slip_loses_to_the_spelling_that_occurs_elsewhere(slip, right, others, more):
-    traits = replace(TRAITS, spellings={"name": Spelling([slip, right, *others])})
+    traits = replace(TRAITS, spellings={"name": UsualSpelling([slip, right, *others])})
     assert merged([{"name": slip} | more, {"name": right}], traits=traits)["name"] == right
     assert merged([{"name": right}, {"name": slip} | more], traits=traits)["name"] == right
 
@@ -175,7 +175,7 @@ def test_ids_stay_the_survivors_and_an_embedding_goes_with_the_name():
 
 @pytest.mark.parametrize("rule", [None, "all", "most_common", "max", "best"])
 def test_nothing_is_judged_by_a_value_that_the_driver_cannot_read(rule):
-    members = [{"p": Unreadable("UUID")} for _ in range(3)]
+    members = [{"p": UnreadableValue("UUID")} for _ in range(3)]
     assert pick_values(members, {"p": rule} if rule else {}, {}, TRAITS) == ([], ["p", "p"])
     [pick], _ = pick_values([{}, *members], {"p": rule} if rule else {}, {}, TRAITS)
     assert (pick.source, pick.value) == (1, None)

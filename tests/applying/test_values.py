@@ -1,6 +1,6 @@
 from neo4j.time import Date
 
-from reldc_neo4j.applying.values import Unreadable, identity
+from reldc_neo4j.applying.values import UnreadableValue, identity
 
 
 def test_values_are_the_same_only_with_the_same_type():
@@ -10,6 +10,6 @@ def test_values_are_the_same_only_with_the_same_type():
 
 
 def test_an_unreadable_value_equals_no_other():
-    this, that = Unreadable("UUID"), Unreadable("UUID")
+    this, that = UnreadableValue("UUID"), UnreadableValue("UUID")
     assert identity(this) != identity(that)
     assert identity([this]) != identity([that])

@@ -10,7 +10,7 @@ from reldc_neo4j import ReldcError
 from reldc_neo4j.applying.folding import Folding
 from reldc_neo4j.applying.journal import Edge
 from reldc_neo4j.applying.rewiring import merge_edges
-from reldc_neo4j.applying.values import Unreadable, is_unreadable
+from reldc_neo4j.applying.values import UnreadableValue, is_unreadable
 from reldc_neo4j.store.placeholders import may_send_placeholders, without_placeholders
 from reldc_neo4j.store.short_reads import ShortReads
 from reldc_neo4j.store.templates import Statement
@@ -49,5 +49,5 @@ def test_the_placeholder_of_driver_6():
 
 
 def test_relationships_that_hold_one_are_never_taken_for_equal():
-    edges = [Edge.read(start, "PAID", start, "x", {"receipt": Unreadable("UUID")}) for start in "ab"]
+    edges = [Edge.read(start, "PAID", start, "x", {"receipt": UnreadableValue("UUID")}) for start in "ab"]
     assert merge_edges(edges, {"m": ["a", "b"]}, Folding(single_types=frozenset(["PAID"]))).set_aside == 0

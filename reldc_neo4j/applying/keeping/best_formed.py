@@ -6,7 +6,7 @@ from typing import Any
 
 from rapidfuzz.distance import OSA, LCSseq
 
-from reldc_neo4j.applying.keeping.traits import PropertyTraits, Spelling
+from reldc_neo4j.applying.keeping.traits import PropertyTraits, UsualSpelling
 from reldc_neo4j.applying.values import Properties, is_unreadable
 from reldc_neo4j.matching.contacts import is_phone, is_url
 from reldc_neo4j.matching.kinds import Kind
@@ -70,7 +70,7 @@ def _is_better(name: str, record: Properties, rival_record: Properties, traits: 
         return extra_letters > 0
     if sorted(words) == sorted(rival_words):
         return _typography(value, value_kind) > _typography(rival, value_kind)
-    return _is_better_spelled(name, record, rival_record, traits.spellings.get(name, Spelling()))
+    return _is_better_spelled(name, record, rival_record, traits.spellings.get(name, UsualSpelling()))
 
 
 def _faults(text: str, value_kind: Kind | None) -> int:
@@ -101,7 +101,9 @@ def _typography(text: str, value_kind: Kind | None) -> tuple[int, ...]:
     return has_usual_case, accents, not is_inverted, text == " ".join(text.split())
 
 
-def _is_better_spelled(name: str, record: Properties, rival_record: Properties, spelling: Spelling) -> bool:
+def _is_better_spelled(
+    name: str, record: Properties, rival_record: Properties, spelling: UsualSpelling
+) -> bool:
     """A slip gives words and pairs of letters that occur nowhere else. If not, trust the fuller record."""
     records = (record, rival_record)
     texts = [own[name] for own in records]

@@ -192,6 +192,6 @@ def _all_items(values: list[Any]) -> list[Any] | None:
     """None where Neo4j cannot store the items in one list, or the driver cannot send them."""
     items = [item for value in values for item in (value if isinstance(value, list) else [value])]
     types = {exact_type(item) for item in items}
-    if len(types) > 1 or types & {"bytes", "Vector", "Unreadable"}:
+    if len(types) > 1 or types & {"bytes", "Vector", "UnreadableValue"}:
         return None
     return list({identity(item): item for item in items}.values())

@@ -10,7 +10,7 @@ from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import words_of
 
 
-class Spelling:
+class UsualSpelling:
     """How the values of one property are usually spelled."""
 
     def __init__(self, texts: Collection[str] = ()) -> None:
@@ -46,7 +46,7 @@ class PropertyTraits:
     prefer: Mapping[str, Sequence[object]] = field(default_factory=dict)
     identifying: frozenset[str] = frozenset()  # they say which record this is, and not what it is about
     zero_or_one: frozenset[str] = frozenset()  # true and false, written as numbers
-    spellings: Mapping[str, Spelling] = field(default_factory=dict)
+    spellings: Mapping[str, UsualSpelling] = field(default_factory=dict)
 
     @property
     def name(self) -> str | None:

@@ -2,7 +2,7 @@
 
 from reldc_neo4j.applying.keeping.dates import is_change_stamp, is_creation_stamp
 from reldc_neo4j.applying.keeping.picking import USUAL_SEPARATOR
-from reldc_neo4j.applying.keeping.traits import PropertyTraits, Spelling
+from reldc_neo4j.applying.keeping.traits import PropertyTraits, UsualSpelling
 from reldc_neo4j.applying.merges import MergeRule
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.errors import ConfigError
@@ -61,7 +61,7 @@ def _names_an_id(name: str) -> bool:
     return not _WORDS_FOR_AN_ID.isdisjoint(identifier_words(name))
 
 
-def _read_spellings(database: Database, rule: DuplicateRule, run: str | None) -> dict[str, Spelling]:
+def _read_spellings(database: Database, rule: DuplicateRule, run: str | None) -> dict[str, UsualSpelling]:
     rows = database.read(
         statement("apply/spellings", labels=any_of(rule.all_labels)),
         labels=rule.all_labels,
@@ -70,4 +70,4 @@ def _read_spellings(database: Database, rule: DuplicateRule, run: str | None) ->
         sample=_SAMPLE,
         longest=_LONGEST,
     )
-    return {row["name"]: Spelling(row["texts"]) for row in rows}
+    return {row["name"]: UsualSpelling(row["texts"]) for row in rows}
