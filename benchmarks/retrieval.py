@@ -12,7 +12,6 @@ from sparse_dot_topn import sp_matmul_topn
 
 from benchmarks.dedupe_data import load_set
 from benchmarks.dedupe_processes import print_rows
-from reldc_neo4j.compute.interpreting import expect_much_work
 from reldc_neo4j.compute.threads import core_count
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.matching.retrieval import SimilarityIndex
@@ -24,7 +23,6 @@ NEAREST = 8
 def measure(name: str) -> dict[str, object]:
     vectors = read_values(load_set(name).problem().rules[0]).records()
     rows = np.arange(vectors.shape[0])
-    expect_much_work()
     SimilarityIndex(vectors).nearest_others(rows[:1], NEAREST)  # compiles
     started = time.perf_counter()
     ours = SimilarityIndex(vectors).nearest_others(rows, NEAREST)

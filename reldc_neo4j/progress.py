@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 Advance = Callable[[float], None]
+# The logger that names each function as it is compiled, which happens once after installing.
+COMPILER_LOG = "reldc_neo4j.compiler"
 
 
 class Progress:

@@ -7,7 +7,6 @@ import pytest
 from click.testing import CliRunner
 
 from reldc_neo4j.cli.main import main
-from reldc_neo4j.compute import interpreting
 from reldc_neo4j.connection import connect
 from reldc_neo4j.localdb import LocalServer
 from tests.support.server import empty, running_server
@@ -27,11 +26,6 @@ def _own_environment(tmp_path_factory):
     # A test that connects with no URI, or runs the demo, starts a server here.
     for folder in (home, *home.iterdir()):
         LocalServer(folder).stop()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _compiled_kernels():
-    interpreting.expect_much_work()
 
 
 @pytest.fixture(autouse=True)

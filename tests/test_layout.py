@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "reldc_neo4j"
 LAYERS = [
     {"errors", "progress", "web.drawing"},
     {"compute"},
-    {"files", "graph", "matching"},
+    {"engine", "files", "graph", "matching"},
     {"config", "paths"},
     {"applying", "duplicates", "references"},
     {"profiling", "questions"},

@@ -25,10 +25,11 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        from reldc_neo4j.cli.progress import telling_of_compilation
         from reldc_neo4j.compute.garbage import quick_start_and_exit
 
         try:
-            with no_interrupt_lost(), quick_start_and_exit():
+            with no_interrupt_lost(), quick_start_and_exit(), telling_of_compilation():
                 return super().invoke(ctx)
         except ReldcError as error:
             from reldc_neo4j.cli.output import printable

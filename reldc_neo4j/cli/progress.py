@@ -1,5 +1,6 @@
 """Progress on stderr: bars in a terminal, an occasional line in a log."""
 
+import logging
 import sys
 import time
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from datetime import timedelta
 import click
 
 from reldc_neo4j.cli.output import printable
-from reldc_neo4j.progress import Advance, Progress
+from reldc_neo4j.progress import COMPILER_LOG, Advance, Progress
 
 _SECONDS_BETWEEN_LINES = 5.0
 
@@ -20,6 +21,30 @@ class StderrProgress(Progress):
 
     def note(self, message: str) -> None:
         click.echo(printable(message), err=True)
+
+
+class _CompilerNote(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._has_told = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self._has_told:
+            self._has_told = True
+            click.echo("Compiling code for this machine. Later runs do not need to.", err=True)
+
+
+@contextmanager
+def telling_of_compilation() -> Iterator[None]:
+    """Prints one line if anything has to be compiled."""
+    logger = logging.getLogger(COMPILER_LOG)
+    handler = _CompilerNote()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 @contextmanager

@@ -131,9 +131,12 @@ class Clusters:
     """
 
     def __init__(self, problem: Problem, nodes: RuleNodes) -> None:
+        from scipy.cluster.hierarchy import (
+            DisjointSet,  # slow to import, and a run without verdicts needs none
+        )
+
         self.groups = cannot_link_groups(problem, nodes)
-        self._parents = list(range(len(nodes)))
-        self._sizes = [1] * len(nodes)
+        self._sets = DisjointSet(range(len(nodes)))
         # By column and root: the cluster's values.
         self._required = [
             [{value} if value >= 0 else set() for value in column]
@@ -150,11 +153,7 @@ class Clusters:
 
     def find(self, place: int) -> int:
         """The root: the place that stands for the cluster."""
-        parents = self._parents
-        while parents[place] != place:
-            parents[place] = parents[parents[place]]
-            place = parents[place]
-        return place
+        return self._sets[place]
 
     def groups_of(self, place: int) -> set[int] | frozenset[int]:
         """The cluster's cannot-link groups, as indexes into `groups`. Do not change the set."""
@@ -174,21 +173,18 @@ class Clusters:
 
     def join(self, a: int, b: int) -> int:
         """Joins without a check, and returns the new root: that of the larger cluster, else the lower."""
-        a, b = self.find(a), self.find(b)
-        if a == b:
-            return a
-        if (self._sizes[a], b) < (self._sizes[b], a):
-            a, b = b, a
-        self._parents[b] = a
-        self._sizes[a] += self._sizes[b]
+        roots = (self.find(a), self.find(b))
+        if not self._sets.merge(*roots):
+            return roots[0]
+        root = self.find(a)
         for values in self._required:
-            values[a] = values[b] | values[a]
-        fewer, more = sorted((self._groups_of.pop(a, set()), self._groups_of.pop(b, set())), key=len)
+            values[root] = values[roots[0]] | values[roots[1]]
+        fewer, more = sorted((self._groups_of.pop(old, set()) for old in roots), key=len)
         if more:
             more |= fewer
-            self._groups_of[a] = more
-        return a
+            self._groups_of[root] = more
+        return root
 
     def labels(self) -> Ints:
         """The root of every place."""
-        return np.array([self.find(place) for place in range(len(self._parents))], np.int64)
+        return np.array([self.find(place) for place in range(len(self._sets))], np.int64)

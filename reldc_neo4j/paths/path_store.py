@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Int32s, Ints
-from reldc_neo4j.compute.interpreting import expect_much_work
-from reldc_neo4j.compute.kernels import compile_step
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.paths.half_paths import COLUMNS, LAST_LEVEL, NONE
 from reldc_neo4j.paths.join import TRAIL_CELLS
@@ -18,9 +16,8 @@ from reldc_neo4j.paths.records import keep_options
 from reldc_neo4j.paths.search import Scratch, SearchBudget, search_batch
 from reldc_neo4j.paths.search_plan import plan_search, strength_levels, too_many_paths
 from reldc_neo4j.paths.settings import EXACT_LIMIT, SearchSettings
-from reldc_neo4j.progress import Advance, Progress
+from reldc_neo4j.progress import Advance
 
-_TINY = 1000  # arcs
 PATH_MEMORY = 512 * 2**20
 _WORK_PER_BATCH = 200_000
 # Only the pages that are written take memory.
@@ -64,15 +61,6 @@ class PathStore:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state, _scratch=threading.local(), _memory_lock=threading.Lock())
-
-    def compile(self, read: Callable[[Int32s], object], progress: Progress) -> None:
-        """Readies the search and the kernels of `read`, so that no step's time left includes the wait."""
-        if len(self.network.adjacency.arcs) > _TINY:
-            expect_much_work()
-        if len(self.network.open_choices):
-            with compile_step(progress):
-                self._fill(np.zeros(0, np.int64))
-                read(np.zeros(0, np.int32))
 
     def keep_only(self, options: Bools) -> None:
         """Frees the kept paths that lead to or through another open option. Its weight must stay 0."""

@@ -70,7 +70,6 @@ def count_types(
                 named[digest] = (steps.references[references[option]], steps.of_path(arcs_of(records, start)))
         parts.append((keys[:size].copy(), sums[:size].copy()))
 
-    paths.compile(read, progress)
     with progress.step("Counting paths by type", paths.work) as advance:
         paths.visit(read, advance)
     keys, sums = (np.concatenate(column) for column in zip(*parts, strict=True))

@@ -6,11 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from math import comb, isqrt
 
-import numpy as np
-from scipy.special import gammaln
-
 from reldc_neo4j.applying.audit import CONFIDENCE
-from reldc_neo4j.compute.arrays import Floats, Ints
 
 
 def count_pairs(groups: Sequence[Sequence[str]]) -> int:
@@ -37,15 +33,10 @@ def precision_interval(right: int, judged: int, population: int) -> tuple[float,
 
 def _least_total(found: int, drawn: int, population: int) -> int:
     """The fewest of a sort in the population with which `found` or more in a sample are still plausible."""
-    counts = np.arange(found, drawn + 1)
+    # It takes half a second to import, and few commands need it.
+    from scipy.stats import hypergeom
 
     def is_plausible(total: int) -> bool:
-        ways = _log_comb(total, counts) + _log_comb(population - total, drawn - counts)
-        return bool(np.exp(ways - _log_comb(population, np.array(drawn))).sum() > (1 - CONFIDENCE) / 2)
+        return bool(hypergeom.sf(found - 1, population, total, drawn) > (1 - CONFIDENCE) / 2)
 
     return found + bisect_left(range(found, population - drawn + found), True, key=is_plausible)
-
-
-def _log_comb(size: int, taken: Ints) -> Floats:
-    """Minus infinity where more are taken than there are."""
-    return np.asarray(gammaln(size + 1) - gammaln(taken + 1) - gammaln(np.maximum(size - taken + 1, 0)))

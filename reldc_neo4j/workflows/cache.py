@@ -9,7 +9,7 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
-from reldc_neo4j.files.array_file import load_tree, save_tree
+from reldc_neo4j.engine.index_file import load_tree, save_tree
 from reldc_neo4j.localdb.home import default_home
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database
@@ -44,12 +44,15 @@ def save_cache(database: Database, command: str, run: str, contents: object, pro
 
 
 def load_cache(database: Database, command: str, run: str, named_tuples: Iterable[type]) -> Any:
-    """None unless that run wrote it, with this version of the code."""
-    if folder := cache_folder():
-        with suppress(OSError, ValueError):
-            *source, contents = load_tree(folder / f"{_name_of(database)}.{command}{_SUFFIX}", named_tuples)
-            if source == [_code_version(), run]:
-                return contents
+    """None unless that run wrote it, with this version of the code, and it is whole."""
+    folder = cache_folder()
+    if folder is None:
+        return None
+    with suppress(OSError, ValueError):
+        path = folder / f"{_name_of(database)}.{command}{_SUFFIX}"
+        *source, contents = load_tree(path, named_tuples)
+        if source == [_code_version(), run]:
+            return contents
     return None
 
 

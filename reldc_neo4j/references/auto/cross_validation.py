@@ -11,7 +11,8 @@ from reldc_neo4j.references.auto.network import Layers, mean_of
 
 HIDDEN = 48
 _PARTS = 4
-_TEMPERATURES = np.geomspace(0.4, 1.6, 15)
+_FACTORS = (0.4, 1.6)  # the bounds of one over the temperature
+_FACTOR_TOLERANCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,24 @@ def cross_validate(cases: TrainingCases, contexts: Ints, threads: int | None) ->
             rows = np.flatnonzero(parts != part)
             return fit_network(cases, rows if len(rows) else np.arange(len(cases)), hidden, steps, seed=part)
 
-        members, scores = list(in_threads(fit, range(_PARTS), threads)), np.zeros(len(of_options))
+        members = list(in_threads(fit, range(_PARTS), threads))
+        scores = np.zeros(len(of_options))
         for part, layers in enumerate(members):
             scores[of_options == part] = layers.scores(cases.inputs[of_options == part])
-        factor = min(_TEMPERATURES, key=lambda factor: cases.loss(factor * scores))
+        factor = _calibrating_factor(cases, scores)
         return CrossValidated(mean_of(members, factor), factor * scores)
 
     steps = step_count(cases)
     candidates = (cross_fit(HIDDEN, steps), cross_fit(0, min(steps, 250)))
     return min(candidates, key=lambda candidate: cases.loss(candidate.held_out_scores))
+
+
+def _calibrating_factor(cases: TrainingCases, scores: Floats) -> float:
+    from scipy.optimize import minimize_scalar  # slow to import, and only training needs it
+
+    def loss(factor: float) -> float:
+        return cases.loss(factor * scores)
+
+    return float(
+        minimize_scalar(loss, bounds=_FACTORS, method="bounded", options={"xatol": _FACTOR_TOLERANCE}).x
+    )

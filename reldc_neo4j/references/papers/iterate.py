@@ -44,7 +44,6 @@ def iterate(
     choices = source.choices
     weights = choices.uniform_weights()
     live, strengths = np.ones(len(weights), np.bool_), np.zeros(len(weights))
-    source.prepare(progress)
     for number in range(1, settings.iterations + 1):
         with progress.step(f"Weighing, iteration {number}", source.work) as advance:
             strengths = np.where(live, source.measure(weights, live, advance), strengths)

@@ -12,7 +12,7 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.paths.network import build_network
 from reldc_neo4j.paths.path_store import PATH_MEMORY, PathStore
-from reldc_neo4j.progress import Advance, Progress
+from reldc_neo4j.progress import Advance
 from reldc_neo4j.references.papers.dice import dice_strengths
 from reldc_neo4j.references.papers.measures import PathModel, path_model
 from reldc_neo4j.references.papers.path_type_model import PathTypeModel
@@ -43,9 +43,6 @@ class Strengths(Protocol):
     choices: Choices
     work: float  # by which one measurement advances
     complete: Bools  # for each choice, once measured; false where a budget cut the search short
-
-    def prepare(self, progress: Progress) -> None:
-        """Does what only a first run needs, outside the iterations' steps."""
 
     def measure(self, weights: Floats, live: Bools, advance: Advance = ...) -> Floats:
         """NaN for a choice's only option. One that is not `live` weighs 0 for good, and needs no strength."""
@@ -81,11 +78,6 @@ class GraphStrengths:
                 path_filter,
             )
             self._search, self.work = (paths, model), paths.work
-
-    def prepare(self, progress: Progress) -> None:
-        if self._search:
-            (paths, model), weights = self._search, self.choices.uniform_weights()
-            paths.compile(lambda records: model(self._network, weights)(records, np.zeros(0)), progress)
 
     def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Floats:
         if self._search is None:

@@ -15,7 +15,6 @@ from reldc_neo4j.paths.path_store import PathStore
 from reldc_neo4j.paths.records import arcs_of
 from reldc_neo4j.paths.step_types import FIRST_CODE, StepTypes, classify_steps
 from reldc_neo4j.paths.wm import each_probability
-from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.papers.patterns import allowed_paths
 from reldc_neo4j.references.settings import ResolveSettings
 
@@ -49,14 +48,13 @@ class PathFinder:
         self._graph, self._choices, self._weights = graph, choices, weights
         self._settings, self._graph_settings = settings, graph_settings
 
-    def strongest(self, row: int, count: int, progress: Progress = SILENT) -> list[list[StrongPath]]:
+    def strongest(self, row: int, count: int) -> list[list[StrongPath]]:
         """For each option of the choice, at most `count` paths. Those that cannot exist are left out."""
         if not (size := self._choices.sizes[row]):
             return []
         # A choice with one option is an edge of the shared network, and needs a node to be searched.
         network, steps, paths, edge_weights, degrees = self._shared if size > 1 else self._prepare(row)
         place = int(np.searchsorted(network.open_choices, row))
-        paths.compile(lambda records: each_probability(network, edge_weights, degrees, records), progress)
         records = paths.records_of(place)
         starts, probabilities = each_probability(network, edge_weights, degrees, records)
         # Equal paths differ in their last digits, by the order of sums.

@@ -15,7 +15,7 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
 from reldc_neo4j.compute.memory import GRAPH_SHARE, size_text
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.paths.path_store import PATH_MEMORY
-from reldc_neo4j.progress import SILENT, Advance, Progress
+from reldc_neo4j.progress import Advance
 from reldc_neo4j.references.papers.strengths import GraphStrengths, PathJob
 from reldc_neo4j.references.parts.source import GraphSource
 from reldc_neo4j.references.parts.subgraph import TooLarge, fetch_subgraph
@@ -56,19 +56,11 @@ class WorkerShare:
     def __reduce__(self) -> tuple[type["WorkerShare"], tuple[object, ...]]:
         return WorkerShare, (self._table, self._rows, self._job, self._open_source, self._memory)
 
-    def measure(
-        self,
-        weights: Floats,
-        live: Bools,
-        advance: Advance = lambda amount: None,
-        progress: Progress = SILENT,
-    ) -> Measured:
+    def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Measured:
         """`weights` and `live` hold all the table's options. It advances by the number of choices."""
         strengths, complete, first = [np.zeros(0)], [np.zeros(0, np.bool_)], not self._kept
         for part in self._cut() if first else self._recall():
             own, scale = part.strengths, len(part.rows) / (part.strengths.work or 1)
-            if first and not self._kept:
-                own.prepare(progress)
             found = own.measure(weights[part.places], live[part.places], _scaled(advance, scale))
             strengths.append(found[take_rows(own.choices.starts, part.own)[1]])
             complete.append(own.complete[part.own])

@@ -27,11 +27,13 @@ class PartwiseStrengths:
         open_source: OpenSource,
         memory: int | None,
         workers: Workers | None = None,
+        progress: Progress = SILENT,
     ) -> None:
         table = ChoiceTable(graph, choices, outline)
         rows = table.open_rows()
         self.choices, self.work, self.complete = choices, float(len(rows)), np.ones(len(choices), np.bool_)
-        self.parts, self._progress = 0, SILENT
+        self.parts = 0
+        self._progress = progress
         threads = workers.threads() if workers else [None]
         self._rows = np.array_split(rows, len(threads))
         self._shares = [
@@ -40,14 +42,11 @@ class PartwiseStrengths:
         ]
         self._remote = workers.keep(self._shares) if workers else None
 
-    def prepare(self, progress: Progress) -> None:
-        self._progress = progress
-
     def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Floats:
         strengths = np.full(len(weights), np.nan)
         results: list[Measured] = []
         if self._remote is None:
-            results.append(self._shares[0].measure(weights, live, advance, self._progress))
+            results.append(self._shares[0].measure(weights, live, advance))
         else:
             for result in self._remote.call(WorkerShare.measure, weights, live):
                 results.append(result)

@@ -18,7 +18,6 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.workflows.dedupe.run import DedupeResult, dedupe
 from reldc_neo4j.workflows.demo.crm import CONFIG, Crm, generate_crm
-from reldc_neo4j.workflows.demo.warming import warm_up
 from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
 from reldc_neo4j.workflows.explain.references import explain_choices
 from reldc_neo4j.workflows.export import ChoiceRow, choice_rows
@@ -60,14 +59,10 @@ def demo(*, keep: bool = False, progress: Progress = SILENT) -> Iterator[tuple[D
     server = LocalServer(default_home() / "demo")
     keep = keep or server.status().running
     crm, config = generate_crm(), parse_config(CONFIG)
-    compiling = warm_up(crm.graph, config)
     address = server.start(progress)
     try:
         with connect(address.uri, address.username, address.password, "neo4j") as database:
             import_graph(database, crm.graph, update=True, progress=progress)
-            if compiling.is_alive():
-                with progress.step("Compiling (first run only)"):
-                    compiling.join()
             yield _run(database, crm, config, server.home, address.uri if keep else None, progress), database
     finally:
         if not keep:

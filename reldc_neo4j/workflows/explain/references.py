@@ -148,7 +148,7 @@ class ChoiceExplainer:
         self, graph: Graph, row: int, ranked: bool, count: int
     ) -> dict[str, tuple[dict[str, float], list[StrongPath]]]:
         table, choices = self._snapshot.evidence, self._snapshot.choices()
-        paths = self._finder.strongest(row, max(count, 1 if ranked else _PATHS_SUMMED), self._progress)
+        paths = self._finder.strongest(row, max(count, 1 if ranked else _PATHS_SUMMED))
         evidence = (
             list(map(table.of_option, range(choices.starts[row], choices.starts[row + 1])))
             if table and ranked

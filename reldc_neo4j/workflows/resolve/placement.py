@@ -14,6 +14,7 @@ from reldc_neo4j.errors import ConfigError, ReldcError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.paths.path_store import PATH_MEMORY
+from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.papers.strengths import GraphStrengths, PathJob, Strengths
 from reldc_neo4j.references.parts.scores import WorkerScorer
 from reldc_neo4j.references.parts.share import OpenSource
@@ -34,11 +35,15 @@ class BeyondMemory(Exception):
 
 @contextmanager
 def placed(
-    database: Database, graph_settings: GraphSettings, settings: ResolveSettings, model: TrainedModel | None
+    database: Database,
+    graph_settings: GraphSettings,
+    settings: ResolveSettings,
+    model: TrainedModel | None,
+    progress: Progress,
 ) -> Iterator["Placement"]:
     """What cannot work is refused here, before anything is read or written."""
     with open_workers(settings.scheduler) as workers:
-        yield Placement(database, graph_settings, settings, model, workers)
+        yield Placement(database, graph_settings, settings, model, workers, progress)
 
 
 class Placement:
@@ -49,7 +54,9 @@ class Placement:
         settings: ResolveSettings,
         model: TrainedModel | None,
         workers: Workers | None,
+        progress: Progress,
     ) -> None:
+        self._progress = progress
         self._database, self._settings, self.workers = database, settings, workers
         self._memory = None if settings.memory is None else parse_size(settings.memory)
         self._needs_whole = settings.learns and not (model and model.path_types)
@@ -96,7 +103,9 @@ class Placement:
         source = self._source
         outline = GraphOutline(self._labels, source.types, source.link_counts() if job.typed else None)
         opener: OpenSource = self._remote.open if self.workers else lambda: nullcontext(source)
-        return PartwiseStrengths(graph, choices, job, outline, opener, self._memory, self.workers)
+        return PartwiseStrengths(
+            graph, choices, job, outline, opener, self._memory, self.workers, self._progress
+        )
 
 
 _REMEDY = "Start every worker with the NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD of this run's database."

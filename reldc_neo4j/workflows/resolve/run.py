@@ -43,7 +43,7 @@ def resolve(
     check_format(database)
     watch = Stopwatch(progress)
     with (
-        placed(database, config.graph, settings, model) as placement,
+        placed(database, config.graph, settings, model, progress) as placement,
         writer_lock(database, "resolve"),
         fewer_collections(),
     ):

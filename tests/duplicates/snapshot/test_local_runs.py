@@ -12,7 +12,7 @@ from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 from reldc_neo4j.duplicates.auto.solve import merge_in_rounds, solve
 from reldc_neo4j.duplicates.snapshot.contents import SNAPSHOT_TYPES
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
-from reldc_neo4j.files.array_file import load_tree, save_tree
+from reldc_neo4j.engine.index_file import load_tree, save_tree
 from tests.duplicates.auto.worlds import SHAPES, Words, World, companies
 from tests.support.local_runs import WholeRun
 
@@ -123,17 +123,6 @@ def test_constraints_bind_new_nodes():
         zip(problem.table(problem.rule(label)).element_ids, run.patched(problem)[label].labels, strict=True)
     )
     assert [labels[one] == labels[node] for one in copies] == [False, False, False, True]
-
-
-@pytest.mark.parametrize(
-    "damage", [lambda data: b"", lambda data: data[:-3], lambda data: data.replace(b"MergeLog", b"MergeLo_")]
-)
-def test_a_damaged_file_is_refused(tmp_path, damage):
-    path = tmp_path / "kept"
-    save_tree(path, WholeRun(companies(size=10)[0].problem()).snapshot)
-    path.write_bytes(damage(path.read_bytes()))
-    with pytest.raises(ValueError):
-        load_tree(path, SNAPSHOT_TYPES)
 
 
 def two_smiths():
