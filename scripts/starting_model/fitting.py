@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import rows_of, starts_of, take_rows
-from reldc_neo4j.duplicates.auto.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.features.registry import RATE_INPUTS
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
-from reldc_neo4j.duplicates.auto.rates import RATE_FEATURES
 from scripts.starting_model.examples import Examples
 
 HIDDEN, ENCODING, COMPETITION_HIDDEN = 64, 25, 32
@@ -91,7 +91,7 @@ def fit_evidence(
     seed: int = 0,
     rate: float = _RATE,
 ) -> EvidenceNetwork:
-    rng, unseen = np.random.default_rng(seed), RATE_FEATURES * first_guess
+    rng, unseen = np.random.default_rng(seed), len(RATE_INPUTS) * first_guess
     families = {
         family: own for family, own in table.families.items() if not first_guess or family != "namesakes"
     }

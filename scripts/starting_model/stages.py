@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from reldc_neo4j.duplicates.auto.features.registry import RATE_INPUTS
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, Networks, NetworkWeights
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
-from reldc_neo4j.duplicates.auto.rates import RATE_FEATURES
 from scripts.starting_model.by_cosine import by_cosine
 from scripts.starting_model.examples import NEVER, Examples, collect
 from scripts.starting_model.fitting import ENCODING, Table, fit_competition, fit_evidence, mean_network
@@ -81,7 +81,7 @@ def _guess_alone(table: Table, steps: int) -> DuplicateModel:
         return Perceptron(np.zeros((inputs, 1)), np.zeros(1), np.zeros((1, outputs)))
 
     encoders = {
-        family: one._replace(inner=np.pad(one.inner, ((0, RATE_FEATURES), (0, 0))))
+        family: one._replace(inner=np.pad(one.inner, ((0, len(RATE_INPUTS)), (0, 0))))
         for family, one in guess.encoders.items()
     }
     encoders["namesakes"] = silent(table.families["namesakes"][1].shape[1], ENCODING)

@@ -11,9 +11,10 @@ from scipy.special import logit
 
 from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.duplicates.auto import relations
-from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.estimates import Rates
+from reldc_neo4j.duplicates.auto.evidence import Evidence
+from reldc_neo4j.duplicates.auto.features.rates import level_shares
 from reldc_neo4j.duplicates.auto.model import Correction
-from reldc_neo4j.duplicates.auto.rates import Rates, level_shares
 
 CLASH = "a clash that few duplicates have"
 _LIKELY = 2.0  # log-odds; no clash takes a merge lower

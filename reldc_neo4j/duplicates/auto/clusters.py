@@ -12,7 +12,7 @@ from reldc_neo4j.duplicates.auto import candidates
 from reldc_neo4j.duplicates.auto.barriers import Barriers, parted
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.embeddings import EmbeddingComparison
-from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes, estimate_namesakes, pairs_of_bearers
 from reldc_neo4j.duplicates.auto.neighbour_evidence import NeighbourComparison, member_variety
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork

@@ -4,13 +4,16 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
-from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.evidence import Evidence
+from reldc_neo4j.duplicates.auto.features.registry import EVIDENCE_INPUTS
 from reldc_neo4j.duplicates.auto.model import Correction
 
 TAUGHT = "what verdicts taught"
+AGREES = "agrees"  # the input that is 1 where a piece of evidence agrees fully, and -1 where not at all
 _SUREST = 6.0  # log-odds
 # The prior's spread for the weight of a detail, against 1 for that of a piece's agreement.
 _DETAIL = 0.3
@@ -18,76 +21,85 @@ _DETAIL = 0.3
 # and the queue asks about them one by one.
 _MANY_PAIRS = 100
 _SLIPS = 0.04  # the share of answers that are taken to be wrong
-_STEPS, _DAMPING = 20, 0.02
+
+
+class CorrectionInputs(NamedTuple):
+    """Of one piece of evidence. Each is scaled so that a weight of 1 is plausible."""
+
+    evidence: str
+    names: list[str]
+    table: Floats  # [pair, input]
 
 
 class Examples(NamedTuple):
     """Pairs of one round's clusters."""
 
-    inputs: dict[str, Floats]
+    inputs: list[CorrectionInputs]
     log_odds: Floats
     same: Bools
 
 
 def correction_inputs(
     evidence: Sequence[Evidence], log_odds: Floats, sizes: Ints
-) -> Iterator[tuple[str, Floats]]:
-    """By the name of the evidence, [pair, input]. Each is scaled so that a weight of 1 is plausible.
-
-    `sizes` holds those of each pair's two clusters.
-    """
+) -> Iterator[CorrectionInputs]:
+    """`sizes` holds those of each pair's two clusters."""
     fading = 1 / (1 + sizes.prod(axis=1, keepdims=True) / _MANY_PAIRS)
-    yield "any pair", fading * np.column_stack([np.ones(len(log_odds)), np.clip(log_odds / _SUREST, -1, 1)])
-    for one in evidence:
-        inputs = np.zeros((len(log_odds), 2 + one.features.shape[1]))
-        inputs[one.rows, 0], inputs[one.rows, 1] = 2 * one.agreement - 1, _DETAIL
-        inputs[one.rows, 2:] = _DETAIL * one.features
-        yield one.name, fading * inputs
+    of_any_pair = np.column_stack([np.ones(len(log_odds)), np.clip(log_odds / _SUREST, -1, 1)])
+    yield CorrectionInputs("any pair", ["bias", "log_odds"], fading * of_any_pair)
+    for piece in evidence:
+        names = [AGREES, "is_present", *EVIDENCE_INPUTS[piece.family]]
+        table = np.zeros((len(log_odds), len(names)))
+        table[piece.rows, 0] = 2 * piece.agreement - 1
+        table[piece.rows, 1] = _DETAIL
+        table[piece.rows, 2:] = _DETAIL * piece.features
+        yield CorrectionInputs(piece.name, names, fading * table)
 
 
 def corrected(correction: Correction, evidence: Sequence[Evidence], log_odds: Floats, sizes: Ints) -> Floats:
     """What the correction adds to each pair."""
     added = np.zeros(len(log_odds))
-    for name, inputs in correction_inputs(evidence, log_odds, sizes):
-        if len(weights := correction.weights.get(name, ())) == inputs.shape[1]:
-            added += inputs @ weights
+    for inputs in correction_inputs(evidence, log_odds, sizes):
+        added += inputs.table @ _weights_of(correction, inputs.evidence, inputs.names)
     return added
 
 
 def fit_correction(examples: list[Examples], prior: Correction | None) -> Correction:
     """Logistic regression with a normal prior."""
-    widths = {name: inputs.shape[1] for part in examples for name, inputs in part.inputs.items()}
-    table = np.block(
-        [
-            [part.inputs.get(name, np.zeros((len(part.same), width))) for name, width in widths.items()]
-            for part in examples
-        ]
-    )
-    log_odds, same = (np.concatenate(column) for column in list(zip(*examples, strict=True))[1:])
-    given = prior.weights if prior else {}
-    start = np.concatenate(
-        [
-            given[name] if len(given.get(name, ())) == width else np.zeros(width)
-            for name, width in widths.items()
-        ]
-    )
-    # With fewer examples than inputs, the weights move only within the examples' span.
-    basis = np.linalg.qr(table.T)[0] if len(table) < len(start) else np.eye(len(start))
-    moves = _regress(table @ basis, log_odds + table @ start, same)
-    weights = np.split((start + basis @ moves).round(4), np.cumsum(list(widths.values()))[:-1])
-    return Correction(
-        weights={name: own.tolist() for name, own in zip(widths, weights, strict=True)},
-        cases=len(same) + (prior.cases if prior else 0),
+    names = {inputs.evidence: inputs.names for part in examples for inputs in part.inputs}
+    table = np.vstack([_as_table(part, names) for part in examples])
+    log_odds = np.concatenate([part.log_odds for part in examples])
+    same = np.concatenate([part.same for part in examples])
+    start = np.concatenate([_weights_of(prior, evidence, inputs) for evidence, inputs in names.items()])
+
+    fitted = start + _regress(table, log_odds + table @ start, same)
+    in_order = iter(fitted.round(4).tolist())
+    weights = {evidence: {name: next(in_order) for name in inputs} for evidence, inputs in names.items()}
+    return Correction(weights=weights, cases=len(same) + (prior.cases if prior else 0))
+
+
+def _weights_of(correction: Correction | None, evidence: str, names: list[str]) -> Floats:
+    weights = correction.weights.get(evidence, {}) if correction else {}
+    return np.array([weights.get(name, 0.0) for name in names])
+
+
+def _as_table(examples: Examples, names: dict[str, list[str]]) -> Floats:
+    """With zeros for the evidence that these examples lack."""
+    tables = {inputs.evidence: inputs.table for inputs in examples.inputs}
+    count = len(examples.same)
+    return np.hstack(
+        [tables.get(evidence, np.zeros((count, len(inputs)))) for evidence, inputs in names.items()]
     )
 
 
 def _regress(table: Floats, offsets: Floats, same: Bools) -> Floats:
-    """Newton's method. An answer that is likelier a slip counts for less."""
-    weights, identity = np.zeros(table.shape[1]), np.eye(table.shape[1])
-    for _ in range(_STEPS):
-        chances = expit(offsets + table @ weights)
-        agreeing = np.where(same, chances, 1 - chances)
-        trust = agreeing * (1 - _SLIPS) / (agreeing * (1 - _SLIPS) + (1 - agreeing) * _SLIPS)
-        slope = table.T @ (np.where(same, trust, 1 - trust) - chances) - weights
-        weights += np.linalg.solve((table.T * (chances * (1 - chances) + _DAMPING)) @ table + identity, slope)
-    return weights
+    """The likeliest weights, given that a few answers are slips."""
+    signs = np.where(same, 1.0, -1.0)
+
+    def loss_and_gradient(weights: Floats) -> tuple[float, Floats]:
+        answer_is_true = expit(signs * (offsets + table @ weights))
+        likelihood = _SLIPS + (1 - 2 * _SLIPS) * answer_is_true
+        slopes = signs * (1 - 2 * _SLIPS) * answer_is_true * (1 - answer_is_true) / likelihood
+        loss = weights @ weights / 2 - np.log(likelihood).sum()
+        return float(loss), weights - slopes @ table
+
+    return np.asarray(minimize(loss_and_gradient, np.zeros(table.shape[1]), jac=True, method="L-BFGS-B").x)

@@ -6,7 +6,8 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Ints, starts_of
 from reldc_neo4j.compute.sparse import Matrix, membership, ones_at
-from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count
+from reldc_neo4j.duplicates.auto.evidence import Evidence
+from reldc_neo4j.duplicates.auto.features.embeddings import EMBEDDING
 from reldc_neo4j.duplicates.auto.statistics import Statistics
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.errors import DataError
@@ -77,11 +78,5 @@ class EmbeddingComparison:
         rows = np.flatnonzero(self._present[pairs].all(axis=1))
         parts = np.split(pairs[rows], range(_PAIRS_AT_ONCE, len(rows), _PAIRS_AT_ONCE))
         cosine = np.concatenate([np.einsum("ij,ij->i", *self._vectors[part.T]) for part in parts]).clip(0, 1)
-        features = feature_table(
-            len(rows),
-            cosine,
-            cosine**4,
-            -np.log(1.001 - cosine) / 4,
-            log_count(self._vectors.shape[1], 64),
-        )
-        return Evidence(self._name, "embedding", rows, cosine, features)
+        features = EMBEDDING.table(len(rows), cosine, self._vectors.shape[1])
+        return Evidence(self._name, EMBEDDING.name, rows, cosine, features)

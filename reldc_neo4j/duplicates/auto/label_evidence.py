@@ -18,12 +18,13 @@ from reldc_neo4j.compute.sparse import (
     unit_rows,
     with_values,
 )
-from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
+from reldc_neo4j.duplicates.auto.evidence import Evidence
+from reldc_neo4j.duplicates.auto.features.labels import LABELS, SortPairs
 from reldc_neo4j.duplicates.auto.fields import Field
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.graph import Graph
 
-LABELS = "different labels"
+DIFFERENT_LABELS = "different labels"
 _MOST_SORTS = 500
 
 
@@ -66,9 +67,9 @@ class LabelMixing(NamedTuple):
             (a >= 0) & (b >= 0) & self.differ[a, b] & (first_shared_columns(as_rows(counts), pairs) < 0)
         )
         features = self.features[a[is_mixed], b[is_mixed]]
-        return Evidence(
-            LABELS, "labels", np.flatnonzero(is_mixed), np.minimum(features[:, 0], 0.99), features
-        )
+        likeness = features[:, LABELS.names.index("like_relationships: with the labels at their ends")]
+        agreement = np.minimum(likeness, 0.99)
+        return Evidence(DIFFERENT_LABELS, LABELS.name, np.flatnonzero(is_mixed), agreement, features)
 
 
 def _compare_sorts(
@@ -88,31 +89,31 @@ def _compare_sorts(
 
     name_of = _commonest(names.of_place)
     name_of = np.where(name_of < 0, len(names) + np.arange(len(nodes)), name_of)
-    by_name, sizes = binary(Matrix(members @ names.of_place)), members.sum(axis=1)
-    lengths = membership(np.minimum(np.diff(names.word_starts), 5), 6)
-    in_one_place = binary(holding(name_of[places] << 32 | others))
-    shared, supported = ((part @ part.T).toarray() for part in (by_name, in_one_place))
-    fewer, more = low_and_high(sizes[:, None], sizes[None, :])
-    linked = holding(roles).sum(axis=1)
-    columns = [
-        _cosines(holding(roles << 32 | graph.node_labels[others])),
-        _cosines(holding(roles)),
-        log_count(np.minimum(linked[:, None], linked[None, :]), 30),
-        _cosines(Matrix(by_name @ names.word_matrix(word_count))),
-        _cosines(Matrix(by_name @ lengths)),
-        log_count(shared, 100),
-        np.sqrt(np.minimum(shared / fewer, 1)),
-        log_count(supported, 100),
-        np.minimum(supported / np.maximum(shared, 1), 1),
-        log_count(fewer, 300),
-        log_count(more, 300),
-    ]
-    return feature_table(fewer.size, *(column.ravel() for column in columns)).reshape(*fewer.shape, -1)
+    by_name = binary(Matrix(members @ names.of_place))
+    by_name_and_neighbour = binary(holding(name_of[places] << 32 | others))
+    name_lengths = membership(np.minimum(np.diff(names.word_starts), 5), 6)
+    count = of_place.shape[1]
+    sides = np.column_stack(np.divmod(np.arange(count**2), count))
+    pairs = SortPairs(
+        relationships_and_ends=_cosines(holding(roles << 32 | graph.node_labels[others])),
+        relationships=_cosines(holding(roles)),
+        name_words=_cosines(Matrix(by_name @ names.word_matrix(word_count))),
+        name_lengths=_cosines(Matrix(by_name @ name_lengths)),
+        shared_names=_products(by_name),
+        shared_names_and_neighbours=_products(by_name_and_neighbour),
+        nodes=members.sum(axis=1)[sides],
+        links=holding(roles).sum(axis=1)[sides],
+    )
+    return LABELS.table(count**2, pairs, None).reshape(count, count, -1)
 
 
 def _cosines(counts: Matrix) -> np.ndarray:
-    vectors = unit_rows(with_values(counts, np.sqrt(counts.sorted_indices().data)))
-    return np.asarray((vectors @ vectors.T).toarray())
+    return _products(unit_rows(with_values(counts, np.sqrt(counts.sorted_indices().data))))
+
+
+def _products(rows: Matrix) -> np.ndarray:
+    """Of each row with each row, in one flat array."""
+    return np.asarray((rows @ rows.T).toarray()).ravel()
 
 
 def _commonest(counts: Matrix) -> Ints:

@@ -1,4 +1,4 @@
-"""The model of `auto` as versioned JSON: the networks, and what was estimated from one graph."""
+"""The model of `auto` as versioned JSON: the networks, and what was estimated or taught on one graph."""
 
 import json
 from functools import cache
@@ -6,22 +6,21 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt
+from pydantic import Field, NonNegativeInt
 
+from reldc_neo4j.duplicates.auto.estimates import RuleModel, StoredRecord
+from reldc_neo4j.duplicates.auto.features.registry import EVIDENCE_INPUTS, FEATURE_NAMES
+from reldc_neo4j.duplicates.auto.migration import from_format_1
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
+from reldc_neo4j.engine.features import feature_mismatch
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.export import open_atomically
 
-# It also fixes the features: a change to any of them needs a new format.
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2
 STARTING_MODEL = Path(__file__).with_name("starting_model.json")
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class LayerWeights(_Record):
+class LayerWeights(StoredRecord):
     inner: list[list[float]]
     biases: list[float]
     outer: list[list[float]]
@@ -34,7 +33,7 @@ class LayerWeights(_Record):
         return Perceptron(*(np.array(part, np.float32) for part in (self.inner, self.biases, self.outer)))
 
 
-class EvidenceWeights(_Record):
+class EvidenceWeights(StoredRecord):
     encoders: dict[str, LayerWeights]
     biases: list[float]
     outer: list[float]
@@ -55,42 +54,46 @@ class Networks(NamedTuple):
     competition: Perceptron
 
 
-class NetworkWeights(_Record):
+class NetworkWeights(StoredRecord):
+    features: dict[str, list[str]]  # by family, the names of the inputs
     first_guess: EvidenceWeights
     evidence: EvidenceWeights
     competition: LayerWeights
 
     @classmethod
     def of(cls, networks: Networks) -> Self:
-        first_guess, evidence = map(EvidenceWeights.of, networks[:2])
         return cls(
-            first_guess=first_guess, evidence=evidence, competition=LayerWeights.of(networks.competition)
+            features=FEATURE_NAMES,
+            first_guess=EvidenceWeights.of(networks.first_guess),
+            evidence=EvidenceWeights.of(networks.evidence),
+            competition=LayerWeights.of(networks.competition),
         )
 
     def networks(self) -> Networks:
         return Networks(self.first_guess.network(), self.evidence.network(), self.competition.perceptron())
 
+    def mismatch(self) -> str | None:
+        """Why the networks cannot take today's features, as a clause."""
+        if mismatch := feature_mismatch(self.features, FEATURE_NAMES):
+            return mismatch
+        layers: list[tuple[str, LayerWeights | None, list[str]]] = [
+            ("competition", self.competition, FEATURE_NAMES["competition"])
+        ]
+        for family, inputs in EVIDENCE_INPUTS.items():
+            layers.append((family, self.evidence.encoders.get(family), inputs))
+            if family != "namesakes":  # which are estimated from the first guess
+                layers.append((family, self.first_guess.encoders.get(family), FEATURE_NAMES[family]))
+        for family, layer, inputs in layers:
+            count = len(layer.inner) if layer else 0
+            if count != len(inputs):
+                return f"its {family} network has {count} inputs for {len(inputs)} features"
+        return None
 
-class AgreementRates(_Record):
-    """Expected numbers of candidate pairs at each level of agreement, from none to equal."""
 
-    same: list[NonNegativeFloat]
-    same_by_the_rest: list[NonNegativeFloat]  # the duplicates that the other evidence finds by itself
-    different: list[NonNegativeFloat]
-    implied_by: dict[str, float]  # how often different entities agree here if they agree in that evidence
+class Correction(StoredRecord):
+    """Its weights go by name, so what answers taught outlasts a change of features."""
 
-
-class RuleModel(_Record):
-    rates: dict[str, AgreementRates]  # by the name of the evidence
-    duplicated: float = Field(gt=0, lt=1)  # the share of nodes that seem to have a duplicate
-    nodes: NonNegativeInt
-    # The nodes whose best candidate, or decoy, exceeds each step of log-odds.
-    with_a_candidate: list[NonNegativeInt]
-    with_a_decoy: list[NonNegativeInt]
-
-
-class Correction(_Record):
-    weights: dict[str, list[float]]  # by the name of the evidence, one for each of its inputs
+    weights: dict[str, dict[str, float]]  # by the name of the evidence, and by that of its input
     cases: NonNegativeInt  # the answers that it was fitted to
 
 
@@ -102,25 +105,40 @@ class RuleWeights(NamedTuple):
     correction: Correction | None
 
 
-class DuplicateModel(_Record):
+def _starting_weights() -> NetworkWeights:
+    return starting_model().weights
+
+
+class DuplicateModel(StoredRecord):
     format: int = MODEL_FORMAT
-    weights: NetworkWeights
-    rules: dict[str, RuleModel] = {}  # a rule that is missing is estimated from the graph
-    corrections: dict[str, Correction] = {}  # by rule
+    weights: NetworkWeights = Field(default_factory=_starting_weights)
+    rules: dict[str, RuleModel] = Field(default_factory=dict)  # one that is missing is estimated
+    corrections: dict[str, Correction] = Field(default_factory=dict)  # by rule
 
     def of_rule(self, name: str) -> RuleWeights:
         return RuleWeights(self.weights.networks(), self.rules.get(name), self.corrections.get(name))
 
+    def as_json(self) -> str:
+        """The starting networks are left out, so that a later version reads it with its own."""
+        has_own_networks = self.weights != _starting_weights()
+        return self.model_dump_json(exclude=None if has_own_networks else {"weights"})
+
     def save(self, path: str | Path) -> None:
         """Without the rates, which each run estimates from the graph as it is then."""
         with open_atomically(Path(path)) as stream:
-            stream.write(self.model_copy(update={"rules": {}}).model_dump_json() + "\n")
+            stream.write(self.model_copy(update={"rules": {}}).as_json() + "\n")
 
 
 @cache
 def starting_model() -> DuplicateModel:
     """`python -m scripts.starting_model` writes it."""
-    return DuplicateModel.model_validate_json(STARTING_MODEL.read_bytes())
+    model = DuplicateModel.model_validate_json(STARTING_MODEL.read_bytes())
+    if mismatch := model.weights.mismatch():
+        raise DataError(
+            f"The starting model does not fit the features: {mismatch}. Refit it with"
+            " `python -m scripts.starting_model`."
+        )
+    return model
 
 
 def load_duplicate_model(path: str | Path) -> DuplicateModel:
@@ -137,14 +155,18 @@ def parse_duplicate_model(
     fault: str = "is damaged. Run `reldc dedupe` to replace it.",
 ) -> DuplicateModel:
     try:
-        version = json.loads(text)["format"]
-        if isinstance(version, int) and version > MODEL_FORMAT:
+        stored = json.loads(text)
+        version = stored["format"]
+        if version > MODEL_FORMAT:
             raise DataError(
                 f"{source} has format {version}, and this version reads {MODEL_FORMAT}. Upgrade reldc-neo4j."
             )
-        return DuplicateModel.model_validate_json(text)
-    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        model = DuplicateModel.model_validate(from_format_1(stored) if version == 1 else stored)
+    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise DataError(f"{source} {fault}") from error
+    if mismatch := model.weights.mismatch():
+        raise DataError(f"{source} was made for other features: {mismatch}. Run `reldc train` again.")
+    return model
 
 
 def _short(array: np.ndarray) -> Any:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.duplicates.auto.model import AgreementRates, DuplicateModel
+from reldc_neo4j.duplicates.auto.correction import AGREES
+from reldc_neo4j.duplicates.auto.estimates import AgreementRates
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
 
 _AGREEING_LEVELS = 4  # the highest: from SLIGHTLY_EXTENDED for a property, else from 0.7
 
@@ -30,9 +32,8 @@ def summarize_duplicate_model(model: DuplicateModel) -> list[RuleSummary]:
     summaries = []
     for name, rule in sorted(model.rules.items()):
         correction = model.corrections.get(name)
-        taught = {
-            piece: 2 * own[0] for piece, own in (correction.weights if correction else {}).items() if own
-        }
+        learned = correction.weights if correction else {}
+        taught = {piece: 2 * weights[AGREES] for piece, weights in learned.items() if AGREES in weights}
         rows = [
             _rates(piece, rates, taught.get(piece))
             for piece, rates in rule.rates.items()

@@ -12,10 +12,10 @@ from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, distinct_pairs, rows_of
 from reldc_neo4j.compute.sparse import Matrix
-from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 
-NAMESAKES = "how much the name's bearers have in common"
+BEARERS_IN_COMMON = "how much the name's bearers have in common"
 _MOST_PAIRS, _MOST_PARTNERS = 60_000, 4
 _PRIOR_PAIRS = 4  # a name's own pairs are smoothed by this many average ones
 _SUPPORTS, _CLASHES = 0.35, 0.35  # levels of agreement
@@ -28,22 +28,6 @@ class Namesakes(NamedTuple):
     overall: Floats
     of_rare_names: Floats
     pair_count: int
-
-    def describe(self, rows: Ints, names: Ints, name_features: Sequence[np.ndarray]) -> Evidence:
-        """`names` holds the two names of each row."""
-        own, overall, rare = (
-            np.log(shares + 0.01) / 2
-            for shares in (self.of_names[names].mean(axis=1), self.overall, self.of_rare_names)
-        )
-        features = feature_table(
-            len(rows),
-            *name_features,
-            *own.T,
-            *(own - rare).T,
-            *(overall - rare),
-            log_count(self.pair_count, 300),
-        )
-        return Evidence(NAMESAKES, "namesakes", rows, np.zeros(len(rows), np.float32), features)
 
 
 def pairs_of_bearers(names: Matrix) -> tuple[Ints, Ints]:

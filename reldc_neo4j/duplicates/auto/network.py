@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats
-from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 
 
 class Perceptron(NamedTuple):

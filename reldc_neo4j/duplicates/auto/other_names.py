@@ -10,7 +10,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.duplicates.auto import relations
-from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.matching.kinds import Kind
 
 OTHER_NAMES = "another name, and no property that agrees"

@@ -1,11 +1,13 @@
-"""What one property says about two clusters: how alike their closest values are, and how rare."""
+"""Compares two clusters' values of one property, and chooses the pair of values that is described in full."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import (
     Bools,
+    Float32s,
     Floats,
     Ints,
     both,
@@ -17,40 +19,68 @@ from reldc_neo4j.compute.arrays import (
 )
 from reldc_neo4j.compute.sparse import Matrix, as_rows, column_counts, first_shared_columns, largest_in_rows
 from reldc_neo4j.duplicates.auto import relations
-from reldc_neo4j.duplicates.auto.features import Evidence, feature_table, log_count, low_and_high
-from reldc_neo4j.duplicates.auto.fields import ORDERED_KINDS, PHRASE_KINDS
-from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.evidence import Evidence
+from reldc_neo4j.duplicates.auto.features.namesakes import FREQUENT, NAMESAKES, NamePairs, NameStatistics
+from reldc_neo4j.duplicates.auto.features.properties import (
+    PROPERTY,
+    AllValuePairs,
+    PropertyStatistics,
+    ValuePairs,
+)
+from reldc_neo4j.duplicates.auto.namesakes import BEARERS_IN_COMMON, Namesakes
 from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
+from reldc_neo4j.engine.features import low_and_high
 from reldc_neo4j.matching import alignment
-from reldc_neo4j.matching.person import FITS
-from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
 # A cluster is compared by its commonest values. Any other counts only where both have it.
 _KEPT_VALUES = 4
-_ABBREVIATED = 0.02
+_WEIGHT_IF_ABBREVIATED = 0.02
 _USUAL = 0.4  # the agreement that is worth a factor e in how many members have the values
 _ALIKE = 0.55  # from this agreement, two names may be namesakes
-_FREQUENT = (2, 8)  # bearers of a name
+
+
+class _Combinations(NamedTuple):
+    """The pairs of values of some pairs of clusters, in rows that begin at `starts`."""
+
+    starts: Ints
+    values: Ints  # the lower first
+    members: Float32s  # [combination, side]: how many have the value
+
+
+class _Description(NamedTuple):
+    """For each pair of clusters."""
+
+    values: Ints
+    pairs: ValuePairs
+    usualness: Floats  # as in `Evidence`
 
 
 class PropertyComparison:
     def __init__(self, measurer: ValueMeasurer, counts: Matrix, is_name: bool) -> None:
         """`counts` is [cluster, value]: the members that have it."""
-        self._measurer, self._is_name = measurer, is_name
-        self._all, self._kept = as_rows(counts), as_rows(largest_in_rows(counts, _KEPT_VALUES))
-        statistics, name = measurer.statistics, measurer.field.name
-        self._holders = statistics.counts(
-            f"{name}: clusters by value", f"values of {name}", column_counts(counts)
-        )
-        self._bearers = statistics.counts(f"{name}: nodes by value", f"values of {name}", counts.sum(axis=0))
+        self._measurer = measurer
+        self._all = as_rows(counts)
+        self._kept = as_rows(largest_in_rows(counts, _KEPT_VALUES))
+        self._members = counts.sum(axis=1)
+
+        statistics = measurer.statistics
+        name = measurer.field.name
+        space = f"values of {name}"
+        self._holders = statistics.counts(f"{name}: clusters by value", space, column_counts(counts))
+        self._bearers = statistics.counts(f"{name}: nodes by value", space, counts.sum(axis=0))
         # Only each cluster's usual value counts, or the spellings of one name would make its words common.
-        usual = np.flatnonzero(column_counts(largest_in_rows(counts, 1)))
-        self._information, self._distinct = measurer.information(usual)
-        self._filled = statistics.total(f"{name}: clusters", np.count_nonzero(np.diff(counts.indptr)))
-        self._totals = counts.sum(axis=1)
+        usual_values = np.flatnonzero(column_counts(largest_in_rows(counts, 1)))
+        self._information, distinct_values = measurer.information(usual_values)
+        self._statistics = PropertyStatistics(
+            kind=measurer.field.kind,
+            is_name=is_name,
+            is_numbered=measurer.is_numbered,
+            distinct_values=distinct_values,
+            filled_clusters=statistics.total(f"{name}: clusters", np.count_nonzero(np.diff(counts.indptr))),
+        )
         self._scatter = statistics.fact(
             f"{name}: scatter",
-            lambda: [self._scatter_of(self._bearers >= least) for least in _FREQUENT if is_name],
+            lambda: [self._scatter_of(self._bearers >= least) for least in FREQUENT if is_name],
         )
 
     def _scatter_of(self, values: Bools) -> float:
@@ -63,154 +93,117 @@ class PropertyComparison:
         return row_sums(field.word_starts, self._information[field.words])
 
     def describe(self, pairs: Ints, namesakes: Namesakes | None = None) -> Iterator[Evidence]:
-        rows = self._comparable(pairs)
-        pairs = pairs[rows]
-        starts, values, counts = self._value_pairs(pairs)
-        owners = rows_of(starts)
-        codes, inverse = np.unique(values[:, 0] << 32 | values[:, 1], return_inverse=True)
-        measures = self._measurer.measure(
-            np.column_stack([codes >> 32, codes & 0xFFFFFFFF]), self._information
-        )
-        agreement, shares = measures.agreement[inverse], counts[:, 0] * counts[:, 1]
-        # Initials fit many names, so they hardly count where both clusters have a full one.
-        abbreviated = either(self._measurer.is_abbreviated[values])
-        shares = np.where(abbreviated, _ABBREVIATED * shares, shares)
-        shares = shares / np.bincount(owners, shares, len(rows))[owners]
-        # One pair of values is described in full: a close and usual one, so that a stray member is no
-        # bridge. Of equals it is the one that says most, such as a full name before its initials.
-        says = np.minimum(measures.words[inverse, alignment.EQUAL_WORDS], 20)
-        merit = agreement + _USUAL * np.log(shares) + 1e-3 * says
-        is_best = merit == row_maxima(starts, merit)[owners]
-        best = np.flatnonzero(is_best)
-        best = best[np.diff(owners[best], prepend=-1) != 0]
-        chosen = Measures._make(column[inverse[best]] for column in measures)
-        is_clash = agreement < relations.ALIKE
-        clashing = np.bincount(owners, shares * is_clash, len(rows))
-        usualness = np.where(clashing > 0.5, shares[best] / row_maxima(starts, shares), 1)
-        pooled = (
-            np.bincount(owners, shares * agreement, len(rows)),
-            clashing,
-            np.bincount(owners, shares * (measures.by_kind[inverse] == 0) * ~abbreviated, len(rows))
-            * (self._measurer.field.kind == "person"),
-            shares[best],
-            np.maximum(row_maxima(starts, agreement * ~abbreviated) - agreement[best], 0),
-            log_count(np.minimum(*counts[best].T) - 1, 4) * (chosen.agreement < 1),
-            # Two forms that are both met often are no slip of the pen.
-            log_count(np.minimum(*self._bearers[values[best]].T) - 1, 30) * (chosen.agreement < 1),
-        )
-        features = feature_table(len(rows), *self._of_values(values[best], chosen), *pooled)
+        rows = np.flatnonzero(both(self._members[pairs] > 0))
+        described = self._describe_values(self._combinations(pairs[rows]))
+        measures = described.pairs.measures
         yield Evidence(
             self._measurer.field.name,
-            "property",
+            PROPERTY.name,
             rows,
-            chosen.agreement,
-            features,
-            chosen.relation,
-            usualness,
+            measures.agreement,
+            PROPERTY.table(len(rows), described.pairs, self._statistics),
+            measures.relation,
+            described.usualness,
         )
         if namesakes and namesakes.pair_count:
-            alike = np.flatnonzero(chosen.agreement >= _ALIKE)
-            matched = chosen.words[alike][
-                :, [alignment.EQUAL_WORDS, alignment.TYPOS, alignment.SHORTENED]
-            ].sum(axis=1)
-            bearers = self._bearers[values[best[alike]]]
-            about_the_name = [
-                np.full(len(alike), self._measurer.field.kind == "person"),
-                np.clip(np.log(self._distinct + 1) - matched, -14, 6) / 4,
-                log_count(np.maximum(*bearers.T), 100),
-                *low_and_high(*np.minimum(self._totals[pairs[alike]] / np.maximum(*bearers.T)[:, None], 1).T),
-            ]
-            about_the_name += [
-                chosen.relation[alike] == relations.EQUAL,
-                chosen.relation[alike] >= relations.SLIP,
-                log_count(np.maximum(*(self._holders[values[best[alike]]]).T) - 1, 30),
-                *(np.full(len(alike), np.log(scatter + 0.02) / 2) for scatter in self._scatter),
-            ]
-            yield namesakes.describe(rows[alike], values[best[alike]], about_the_name)
+            yield self._describe_namesakes(pairs, rows, described, namesakes)
 
-    def _comparable(self, pairs: Ints) -> Ints:
-        return np.flatnonzero(both(self._totals[pairs] > 0))
+    def _combinations(self, pairs: Ints) -> _Combinations:
+        """Each kept value of one side with each of the other, and one more value that both sides have."""
+        kept = self._kept
+        firsts = kept.starts[pairs]
+        left_counts, right_counts = (kept.starts[pairs + 1] - firsts).T
+        shared_values = np.full(len(pairs), -1)
+        crowded = np.flatnonzero(np.maximum(left_counts, right_counts) == _KEPT_VALUES)
+        shared_values[crowded] = first_shared_columns(self._all, pairs[crowded])
 
-    def _value_pairs(self, pairs: Ints) -> tuple[Ints, Ints, np.ndarray]:
-        """For each pair of clusters, its pairs of values (the lower first) and the members with each."""
-        kept, (a, b) = self._kept, pairs.T
-        these, those = kept.starts[a + 1] - kept.starts[a], kept.starts[b + 1] - kept.starts[b]
-        shared = np.full(len(pairs), -1)
-        crowded = np.flatnonzero(np.maximum(these, those) == _KEPT_VALUES)
-        shared[crowded] = first_shared_columns(self._all, pairs[crowded])
-        starts = starts_of(these * those + (shared >= 0))
+        starts = starts_of(left_counts * right_counts + (shared_values >= 0))
         owners = rows_of(starts)
-        here, there = np.divmod(np.arange(starts[-1]) - starts[owners], those[owners])
-        is_extra = here == these[owners]
-        entries = np.column_stack([kept.starts[a][owners] + here - is_extra, kept.starts[b][owners] + there])
-        values = np.where(is_extra[:, None], shared[owners, None], kept.columns[entries])
-        counts = np.where(is_extra[:, None], np.float32(0.5), kept.values[entries])
-        return starts, np.column_stack(low_and_high(*values.T)), np.maximum(counts, 1)
+        left, right = np.divmod(np.arange(starts[-1]) - starts[owners], right_counts[owners])
+        is_shared = left == left_counts[owners]
+        entries = firsts[owners] + np.column_stack([left - is_shared, right])
+        values = np.where(is_shared[:, None], shared_values[owners, None], kept.columns[entries])
+        members = np.where(is_shared[:, None], np.float32(1), np.maximum(kept.values[entries], 1))
+        return _Combinations(starts, np.column_stack(low_and_high(*values.T)), members)
 
-    def _of_values(self, values: Ints, measures: Measures) -> list[np.ndarray | float]:
-        measurer, words, kind = self._measurer, measures.words, self._measurer.field.kind
-        is_equal = values[:, 0] == values[:, 1]
-        equal, typos, shortened = (
-            words[:, at] for at in (alignment.EQUAL_WORDS, alignment.TYPOS, alignment.SHORTENED)
+    def _measure(self, values: Ints) -> tuple[Measures, Ints]:
+        """Of the distinct pairs of values. Also returns the row of each given pair."""
+        codes, rows = np.unique(values[:, 0] << 32 | values[:, 1], return_inverse=True)
+        distinct = np.column_stack([codes >> 32, codes & 0xFFFFFFFF])
+        return self._measurer.measure(distinct, self._information), rows
+
+    def _describe_values(self, combinations: _Combinations) -> _Description:
+        starts, values, members = combinations
+        owners = rows_of(starts)
+        measurer = self._measurer
+        measures, measured = self._measure(values)
+        agreement = measures.agreement[measured]
+
+        def total(amounts: np.ndarray) -> Floats:
+            return np.asarray(np.bincount(owners, amounts, len(starts) - 1), np.float64)
+
+        # Initials fit many names, so they hardly count where both clusters have a full one.
+        is_full = ~either(measurer.is_abbreviated[values])
+        weights = members[:, 0] * members[:, 1]
+        weights = np.where(is_full, weights, _WEIGHT_IF_ABBREVIATED * weights)
+        shares = weights / total(weights)[owners]
+
+        # The described pair is a close and usual one, so that a stray member is no bridge. Of equals it is
+        # the one that says most, such as a full name before its initials.
+        information = np.minimum(measures.words[measured, alignment.EQUAL_WORDS], 20)
+        best = _best_in_rows(starts, owners, agreement + _USUAL * np.log(shares) + 1e-3 * information)
+
+        all_pairs = AllValuePairs(
+            mean_agreement=total(shares * agreement),
+            clashing_share=total(shares * (agreement < relations.ALIKE)),
+            incompatible_share=total(shares * (measures.by_kind[measured] == 0) * is_full),
+            described_share=shares[best],
+            best_agreement=row_maxima(starts, agreement * is_full),
         )
-        matched = equal + typos + shortened
-        unmatched, rarest, numbers = (
-            low_and_high(words[:, at], words[:, at + 1])
-            for at in (alignment.UNMATCHED, alignment.RAREST_UNMATCHED, alignment.UNMATCHED_NUMBERS)
+        described = values[best]
+        is_equal = described[:, 0] == described[:, 1]
+        pairs = ValuePairs(
+            measures=Measures._make(column[measured[best]] for column in measures),
+            have_other_qualifiers=measurer.have_other_qualifiers(described),
+            all_pairs=all_pairs,
+            word_counts=measurer.word_counts[described],
+            letter_counts=measurer.letter_counts[described],
+            is_abbreviated=measurer.is_abbreviated[described],
+            members=members[best],
+            bearers=self._bearers[described],
+            other_holders=self._holders[described] - 1 - is_equal[:, None],
         )
-        # The two clusters do not make their own values common.
-        others = low_and_high(*(self._holders[values] - 1 - is_equal[:, None]).T)
-        distinct = self._distinct
-        return [
-            kind == "person",
-            kind in PHRASE_KINDS,
-            kind in ("code", "phone", "email", "url"),
-            kind in ("phone", "email", "url"),
-            kind == "email",
-            kind == "address",
-            kind == "position",
-            kind == "date",
-            measurer.is_numbered,
-            kind in ORDERED_KINDS,
-            kind == "number",
-            self._is_name,
-            np.log((distinct + 5) / (self._filled + 5)).clip(-6, 0) / 3,
-            *(measures.relation == relation for relation in range(relations.EQUAL + 1)),
-            measures.agreement,
-            measures.by_kind,
-            measures.by_kind >= FITS,
-            measures.cosine,
-            measures.edits <= 1,
-            measures.edits <= 2,
-            np.minimum(measures.nearness, 8) / 4,
-            # How many other values would hold the matched words by chance, as a logarithm.
-            np.clip(np.log(distinct + 1) - matched, -14, 6) / 4,
-            np.tanh((np.log(distinct + 1) - matched + 3) / 2),
-            log_count(matched / 3, 50),
-            # Long texts that share nearly every word are copies, however many others have those words.
-            (words[:, alignment.EQUAL_COUNT] / np.maximum(np.maximum(*measurer.word_counts[values].T), 1))
-            ** 2
-            * log_count(words[:, alignment.EQUAL_COUNT], 100),
-            typos / (matched + 1),
-            (typos > 0)
-            * np.clip(np.log(distinct + UNSEEN_VALUES) - words[:, alignment.RAREST_TYPO] + 1, 0, 4)
-            / 2,
-            shortened / (matched + 1),
-            *(amount / (amount + matched + 1e-6) for amount in unmatched),
-            unmatched[0] > 0,
-            unmatched[1] > 0,
-            *(
-                np.where(amount > 0, np.clip(amount - np.log(distinct + 1), -5, 1) / 3 + 2, 0)
-                for amount in rarest
-            ),
-            *(count > 0 for count in numbers),
-            np.minimum(words[:, alignment.EQUAL_NUMBERS], 8) / 6,
-            words[:, alignment.REORDERED] > 0,
-            words[:, alignment.NUMBERS_REORDERED] > 0,
-            *(log_count(count, 100) for count in low_and_high(*measurer.word_counts[values].T)),
-            log_count(np.minimum(*measurer.letter_counts[values].T), 15),
-            *low_and_high(*measurer.is_abbreviated[values].T),
-            measurer.have_other_qualifiers(values),
-            *map(log_count, others),
-            *(np.minimum(np.log((self._filled + 3) / (count + 1)), 8) / 4 for count in others),
-        ]
+        usualness = np.where(all_pairs.clashing_share > 0.5, shares[best] / row_maxima(starts, shares), 1)
+        return _Description(described, pairs, usualness)
+
+    def _describe_namesakes(
+        self, pairs: Ints, rows: Ints, described: _Description, namesakes: Namesakes
+    ) -> Evidence:
+        alike = np.flatnonzero(described.pairs.measures.agreement >= _ALIKE)
+        names = described.values[alike]
+        name_pairs = NamePairs(
+            relation=described.pairs.measures.relation[alike],
+            matched=described.pairs.matched[alike],
+            in_common=namesakes.of_names[names].mean(axis=1),
+            bearers=self._bearers[names],
+            holders=self._holders[names],
+            members=self._members[pairs[rows[alike]]],
+        )
+        statistics = NameStatistics(
+            is_person=self._statistics.kind == "person",
+            distinct_names=self._statistics.distinct_values,
+            scatter=self._scatter,
+            in_common=namesakes.overall,
+            in_common_if_rare=namesakes.of_rare_names,
+            sampled_pairs=namesakes.pair_count,
+        )
+        features = NAMESAKES.table(len(alike), name_pairs, statistics)
+        no_agreement = np.zeros(len(alike), np.float32)
+        return Evidence(BEARERS_IN_COMMON, NAMESAKES.name, rows[alike], no_agreement, features)
+
+
+def _best_in_rows(starts: Ints, owners: Ints, merits: Floats) -> Ints:
+    """For each row, its first entry with the greatest merit."""
+    best = np.flatnonzero(merits == row_maxima(starts, merits)[owners])
+    is_first = np.diff(owners[best], prepend=-1) != 0
+    return np.compress(is_first, best)

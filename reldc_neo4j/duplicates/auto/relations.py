@@ -10,8 +10,8 @@ from reldc_neo4j.matching.alignment import both_sides
 (
     UNRELATED,
     FAINTLY_ALIKE,
-    MARKED_APART,  # Hangar 204 and Hangar 205; Mr and Mrs; Jr. and Sr.; John A. and John B. Smith
-    WORD_REPLACED,  # North Korea and South Korea; two given names with one family name
+    MARKED_APART,  # by another number, title, generation or middle initial
+    WORD_REPLACED,  # one word is another; also two given names with one family name
     REWORDED,  # also two family names with one given name
     CLOSELY_REWORDED,
     NUMBER_ADDED,
@@ -21,6 +21,20 @@ from reldc_neo4j.matching.alignment import both_sides
     SHORTENED,  # or in another order, or otherwise written
     EQUAL,
 ) = range(12)
+NAMES = (
+    "unrelated",
+    "faintly alike",
+    "marked apart",
+    "word replaced",
+    "reworded",
+    "closely reworded",
+    "number added",
+    "extended",
+    "slightly extended",
+    "slip",
+    "shortened",
+    "equal",
+)
 ALIKE = 0.35  # the agreement from which two values have more than a trace in common
 
 

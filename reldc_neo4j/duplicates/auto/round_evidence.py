@@ -7,9 +7,10 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.keys import KeyIndex
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
-from reldc_neo4j.duplicates.auto.features import Evidence
+from reldc_neo4j.duplicates.auto.estimates import Rates
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.rates import Rates, with_rates
+from reldc_neo4j.duplicates.auto.rates import with_rates
 
 _MOST_KEPT = 1000  # pairs
 
@@ -44,7 +45,7 @@ def _taken(evidence: Evidence, places: Ints) -> Evidence:
         evidence,
         rows=rows,
         agreement=evidence.agreement[own],
-        # Laid out as by `feature_table`, so that the network adds up in the same order.
+        # Laid out as by `FeatureFamily.table`, so that the network adds up in the same order.
         features=evidence.features.T.take(own, axis=1).T,
         levels=None if levels is None else levels[own],
         usualness=usualness[own] if isinstance(usualness, np.ndarray) else usualness,

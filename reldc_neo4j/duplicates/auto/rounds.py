@@ -10,17 +10,18 @@ from scipy.special import expit
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, either
 from reldc_neo4j.compute.sparse import largest_in_rows
 from reldc_neo4j.compute.threads import in_threads
-from reldc_neo4j.duplicates.auto.boundary import estimate_rule_model
 from reldc_neo4j.duplicates.auto.clashes import clash_log_odds
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
-from reldc_neo4j.duplicates.auto.competition import HOPELESS, rival_pairs
+from reldc_neo4j.duplicates.auto.competition import rival_pairs
 from reldc_neo4j.duplicates.auto.correction import corrected
+from reldc_neo4j.duplicates.auto.estimates import Rates, estimate_rule_model
+from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.pair_graph import index_pairs, likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
-from reldc_neo4j.duplicates.auto.rates import Rates, estimate_rates
+from reldc_neo4j.duplicates.auto.rates import estimate_rates
 from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.scored_round import ScoredRound

@@ -7,10 +7,12 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.duplicates.auto.clashes import CLASH, clash_log_odds, less_sure
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
-from reldc_neo4j.duplicates.auto.competition import COMPETITION, HOPELESS, competition_features
+from reldc_neo4j.duplicates.auto.competition import OTHER_CANDIDATES, competition_features
 from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
-from reldc_neo4j.duplicates.auto.features import Evidence
-from reldc_neo4j.duplicates.auto.model import Correction, Networks, RuleModel
+from reldc_neo4j.duplicates.auto.estimates import RuleModel
+from reldc_neo4j.duplicates.auto.evidence import Evidence
+from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.model import Correction, Networks
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph
 from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
@@ -63,7 +65,7 @@ class ScoredRound:
     def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
         """By name, what is added to the `log_odds` of the evidence."""
         by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0]
-        return {COMPETITION: np.where(log_odds > HOPELESS, by_rivals, np.nan)} | {
+        return {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)} | {
             name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()
         }
 

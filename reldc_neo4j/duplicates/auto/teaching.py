@@ -65,7 +65,7 @@ class _Lesson:
             evidence, log_odds = scored.weigh(np.ascontiguousarray(rows[:, :2]))
             self._examples.append(
                 Examples(
-                    dict(correction_inputs(evidence, log_odds, scored.state.sizes[rows[:, :2]])),
+                    list(correction_inputs(evidence, log_odds, scored.state.sizes[rows[:, :2]])),
                     log_odds,
                     rows[:, 2] > 0,
                 )

@@ -40,4 +40,4 @@ def read_duplicate_model(database: Database, signature: str | None) -> tuple[Dup
 
 def write_duplicate_model(database: Database, model: DuplicateModel, signature: str, run: str) -> None:
     query = statement("models/write_duplicates")
-    database.write(query, json=model.model_dump_json(), signature=signature, run=run)
+    database.write(query, json=model.as_json(), signature=signature, run=run)

@@ -40,7 +40,7 @@ class KeptSnapshot:
 def terms_of(read: RuleTables, settings: AutoSettings, given: DuplicateModel | None) -> str:
     """Equal for two runs whose results differ only as their graphs do."""
     verdicts = [(verdict.kind, verdict.about) for verdict in read.verdicts]
-    parts = [asdict(settings), sorted(verdicts), given and given.model_dump_json()]
+    parts = [asdict(settings), sorted(verdicts), given and given.as_json()]
     return blake2b(repr(parts).encode(), digest_size=12).hexdigest()
 
 

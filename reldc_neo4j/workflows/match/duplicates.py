@@ -9,7 +9,7 @@ from scipy.special import expit
 from reldc_neo4j.compute.arrays import Ints, either
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.config import Config
-from reldc_neo4j.duplicates.auto.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.snapshot.differences import compare, has_drifted, node_states
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
