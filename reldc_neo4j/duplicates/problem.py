@@ -9,9 +9,10 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints, both, number_keys, scramble
 from reldc_neo4j.compute.garbage import fewer_collections
-from reldc_neo4j.compute.keys import text_keys
+from reldc_neo4j.compute.keys import row_keys, text_keys
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
+from reldc_neo4j.engine.sampling import distinct_keys
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
 from reldc_neo4j.graph.graph import number_values
@@ -50,6 +51,14 @@ class RuleNodes:
         """A number for each place's scope."""
         rows = zip(*(self.columns[name] for name in self.rule.scope), strict=True)
         return number_keys(map(scope_key, rows)) if self.rule.scope else np.zeros(len(self), np.int64)
+
+    @cached_property
+    def sampling_keys(self) -> Ints:
+        """For each place, a hash of its values. Embeddings are left out, as they are slow to hash."""
+        columns = [
+            column for name, column in self.columns.items() if self.rule.match.get(name) != "embedding"
+        ]
+        return distinct_keys(row_keys(columns, len(self)))
 
     def take(self, places: Ints) -> "RuleNodes":
         """`places` are ascending. Only the pairs among them are kept."""

@@ -10,7 +10,7 @@ from reldc_neo4j.compute.sparse import Matrix, as_rows, products, scaled_rows
 from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, Networks, NetworkWeights
-from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
+from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.auto.solve import solve
 
 _LEAST_INTEREST = 0.01

@@ -13,9 +13,8 @@ from reldc_neo4j.duplicates.auto.barriers import Barriers, parted
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.embeddings import EmbeddingComparison
 from reldc_neo4j.duplicates.auto.evidence import Evidence
-from reldc_neo4j.duplicates.auto.namesakes import Namesakes, estimate_namesakes, pairs_of_bearers
+from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.neighbour_evidence import NeighbourComparison, member_variety
-from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 from reldc_neo4j.duplicates.auto.other_names import OTHER_NAMES, other_name_log_odds
 from reldc_neo4j.duplicates.auto.pooled import CLOSEST, MANY_PLACES, Pooled
 from reldc_neo4j.duplicates.auto.property_evidence import PropertyComparison
@@ -125,12 +124,8 @@ class ClusterState:
             MANY_NAMES: size_log_odds(self._names, self._usual_names, pairs),
         }
 
-    def estimate_namesakes(self, first_guess: EvidenceNetwork) -> Namesakes:
-        pairs, names = pairs_of_bearers(self.pooled.values[0])
-        allowed = ~parted(self.barriers, pairs)
-        return estimate_namesakes(
-            first_guess, self.describe(pairs), names, allowed, self._properties[0].rarities()
-        )
+    def name_rarities(self) -> Floats:
+        return self._properties[0].rarities()
 
     def _describe(self, pairs: Ints, namesakes: Namesakes | None) -> Iterator[Evidence]:
         for number, own in enumerate(self._properties):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
-from reldc_neo4j.duplicates.auto.rounds import RuleClustering, in_parts
-from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
+from reldc_neo4j.duplicates.auto.rounds import RuleClustering
+from reldc_neo4j.duplicates.auto.scoring import ScoredRound, in_batches
 
 
 class MergeLog(NamedTuple):
@@ -53,7 +53,7 @@ class MergeNotes:
             self._names[rule], added = scored.pieces(scored.pairs[merged[rows]])
             parts[rows[0]] = added.astype(np.float32)
 
-        in_parts(note, np.arange(len(merged)))
+        in_batches(note, np.arange(len(merged)))
         self._added[rule] += [parts[first] for first in sorted(parts)]
 
     def log_of(self, rule: RuleClustering) -> MergeLog:

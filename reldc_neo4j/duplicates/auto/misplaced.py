@@ -10,9 +10,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools
+from reldc_neo4j.compute.arrays import Bools, Ints
+from reldc_neo4j.compute.keys import row_keys
 from reldc_neo4j.duplicates.auto.language_model import LanguageModel, Words, learn_models, split_text
 from reldc_neo4j.duplicates.columns import ComparedColumn
+from reldc_neo4j.engine.sampling import distinct_keys, sample_by_key
 
 _FEWEST_TEXTS, _LEARNED_FROM, _TRIED = 100, 3000, 300  # nodes
 _MOST_WORDS = 60
@@ -27,8 +29,9 @@ def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
     missing = np.array([[_is_missing(value) for value in one.values] for one in columns], np.bool_)
     if len(columns) < 2 or missing.sum(axis=1).max() < _FEWEST_FINDS:
         return columns
-    fullest = _fullest_values(columns, missing)
-    strays = _find_strays(columns, missing, fullest)
+    keys = distinct_keys(row_keys((column.values for column in columns), missing.shape[1]))
+    fullest = _fullest_values(columns, missing, keys)
+    strays = _find_strays(columns, missing, fullest, keys)
     if not any(strays.values()):
         return columns
     given = [list(row) for row in zip(*(column.values for column in columns), strict=True)]
@@ -36,7 +39,9 @@ def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
         [missing[others].any(axis=0) & ~missing[own] for own, others in strays.items()], axis=0
     )
     restorer = _Restorer(strays, learn_models(fullest), len(columns))
-    rows = restorer.learn({place: given[place] for place in _some(np.arange(len(given)), _LEARNED_FROM)})
+    rows = restorer.learn(
+        {place: given[place] for place in _sample(np.arange(len(given)), keys, _LEARNED_FROM)}
+    )
     restored = [
         rows.get(place) or (restorer.restored(row) if is_suspect[place] else row)
         for place, row in enumerate(given)
@@ -96,19 +101,21 @@ def _penalties(given: list[Row], restored: list[Row]) -> list[float]:
     return [max(float(log_odds), 0.0) for log_odds in np.log(odds)]
 
 
-def _fullest_values(columns: Sequence[ComparedColumn], missing: Bools) -> dict[int, Counter[Words]]:
+def _fullest_values(
+    columns: Sequence[ComparedColumn], missing: Bools, keys: Ints
+) -> dict[int, Counter[Words]]:
     """By column, the values of the nodes with the fewest gaps. They have the least to misplace."""
     gaps, values = missing.sum(axis=0), {}
     for own, column in enumerate(columns):
         if len(filled := np.flatnonzero(~missing[own])) >= _FEWEST_FINDS:
             most_gaps = np.sort(gaps[filled])[min(_FEWEST_TEXTS, len(filled) // 5)]
-            places = _some(filled[gaps[filled] <= most_gaps], _LEARNED_FROM)
+            places = _sample(filled[gaps[filled] <= most_gaps], keys, _LEARNED_FROM)
             values[own] = _counted(column.values[place] for place in places)
     return {own: counts for own, counts in values.items() if counts}
 
 
 def _find_strays(
-    columns: Sequence[ComparedColumn], missing: Bools, fullest: Mapping[int, Counter[Words]]
+    columns: Sequence[ComparedColumn], missing: Bools, fullest: Mapping[int, Counter[Words]], keys: Ints
 ) -> dict[int, list[int]]:
     """By column, those whose values turn up in it where they are missing, and hardly anywhere else."""
     # Each value counts once. A model of a few repeated names would take any new name for something else.
@@ -118,8 +125,8 @@ def _find_strays(
         if not any(missing[column, ~missing[own]].sum() >= _FEWEST_FINDS for column in models):
             continue
         filled = np.flatnonzero(~missing[own])
-        by_gaps = filled[np.argsort(missing[:, filled].sum(axis=0), kind="stable")]
-        places = sorted({*_some(filled, _TRIED), *by_gaps[:_FEWEST_TEXTS].tolist()})
+        by_gaps = filled[np.lexsort((keys[filled], missing[:, filled].sum(axis=0)))]
+        places = sorted({*_sample(filled, keys, _TRIED), *by_gaps[:_FEWEST_TEXTS].tolist()})
         found = np.zeros((len(missing), len(places)), np.bool_)
         for number, place in enumerate(places):
             if isinstance(text := columns[own].values[place], str) and (words := _words(text)):
@@ -156,5 +163,5 @@ def _is_missing(value: object) -> bool:
     return value is None or value == ""
 
 
-def _some(places: np.ndarray, most: int) -> list[int]:
-    return [int(place) for place in places[:: len(places) // most + 1]]
+def _sample(places: Ints, keys: Ints, most: int) -> list[int]:
+    return [int(place) for place in places[sample_by_key(keys[places], most)]]

@@ -11,12 +11,13 @@ from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.channels import Surroundings
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
+from reldc_neo4j.duplicates.auto.estimates import RuleModel
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
 from reldc_neo4j.duplicates.auto.rule_data import rule_data
-from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
+from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
@@ -57,19 +58,31 @@ def solve(
     stand_ins = np.arange(problem.graph.node_count)
     for guests in problem.guests.values():
         stand_ins[guests.nodes] = guests.stand_ins
+    with progress.step("Estimating how duplicates look here"):
+        estimated = _fit(problem, rules, stand_ins)
     merge_in_rounds(rules, stand_ins, progress, observe)
-    estimated = {rule.data.name: rule.model for rule in rules}
-    return Solution(
-        {rule.data.name: rule for rule in rules}, model.model_copy(update={"rules": estimated}), stand_ins
-    )
+    by_name = {rule.data.name: rule for rule in rules}
+    return Solution(by_name, model.model_copy(update={"rules": estimated}), stand_ins)
+
+
+def _fit(problem: Problem, rules: list[RuleClustering], stand_ins: Ints) -> dict[str, RuleModel]:
+    _update_stand_ins(rules, stand_ins)
+    return {
+        nodes.name: rule.fit(stand_ins, nodes.sampling_keys).model
+        for nodes, rule in zip(problem.rules, rules, strict=True)
+    }
+
+
+def _update_stand_ins(rules: list[RuleClustering], stand_ins: Ints) -> None:
+    for rule in rules:
+        stand_ins[rule.data.items] = rule.stand_ins()
 
 
 def merge_in_rounds(
     rules: list[RuleClustering], stand_ins: Ints, progress: Progress = SILENT, observe: Observer | None = None
 ) -> None:
     """Changes the rules and `stand_ins`. Each rule ends with the scores of its final clusters."""
-    for rule in rules:
-        stand_ins[rule.data.items] = rule.stand_ins()
+    _update_stand_ins(rules, stand_ins)
     floors = _FLOORS_IF_LARGE if any(rule.is_large for rule in rules) else _FLOORS
     with progress.step("Merging duplicates", len(floors) + 1) as advance:
         for floor, most_rounds in floors:
@@ -87,20 +100,24 @@ def merge_in_rounds(
 def score_nodes(problem: Problem) -> list[ScoredRound]:
     """For each rule, the candidate pairs of nodes and their log-odds. Nothing is merged."""
     rules = _prepare(problem, starting_model(), True, map)
-    return [rule.score(np.arange(problem.graph.node_count)) for rule in rules]
+    stand_ins = np.arange(problem.graph.node_count)
+    return [
+        rule.fit(stand_ins, nodes.sampling_keys) for nodes, rule in zip(problem.rules, rules, strict=True)
+    ]
 
 
 def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Observer | None) -> int:
     rule.score(stand_ins)
-    if merges := rule.merge(floor, observe):
-        stand_ins[rule.data.items] = rule.stand_ins()
+    merges = rule.merge(floor, observe)
+    if merges:
+        _update_stand_ins([rule], stand_ins)
     return merges
 
 
 def _negligible(clusters: int, floor: float) -> float:
-    """A round costs time for every cluster, so a large graph does not wait for its last few merges.
+    """A round costs time for every cluster, so a large graph stops a pass early when few merges remain.
 
-    What one floor leaves, the next takes up. Only the last is more patient.
+    The next, lower floor finds them. The last floor has none after it, and goes on for longer.
     """
     return clusters * (min(clusters / 3e6, 0.08) if floor else min((clusters / 8e5) ** 2, 0.005))
 

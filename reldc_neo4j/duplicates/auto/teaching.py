@@ -13,9 +13,10 @@ from reldc_neo4j.duplicates.auto.barriers import parted
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.correction import Examples, correction_inputs, fit_correction
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
-from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
+from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.auto.solve import solve
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes, no_pairs
+from reldc_neo4j.engine.sampling import pair_keys, sample_by_key
 from reldc_neo4j.progress import SILENT, Progress
 
 LEAST_VERDICTS = 5  # fewer are not worth a second run
@@ -28,7 +29,9 @@ class _Lesson:
 
     def __init__(self, nodes: RuleNodes, entities: Ints | None) -> None:
         self._pairs = np.concatenate([nodes.must_link, nodes.cannot_link])
-        self._same, self._entities = np.arange(len(self._pairs)) < len(nodes.must_link), entities
+        self._same = np.arange(len(self._pairs)) < len(nodes.must_link)
+        self._nodes = nodes
+        self._entities = entities
         self._examples: list[Examples] = []
         self._previous: ScoredRound | None = None
 
@@ -61,7 +64,9 @@ class _Lesson:
     def _add(self, scored: ScoredRound, pairs: Ints, same: Bools) -> None:
         """Many verdicts between two clusters are one example."""
         rows = np.unique(np.column_stack([np.sort(pairs, axis=1), same])[np.not_equal(*pairs.T)], axis=0)
-        if len(rows := rows[:: len(rows) // _MOST_OF_A_ROUND + 1]):
+        cluster_keys = self._nodes.sampling_keys[scored.state.pooled.first_places()]
+        rows = rows[sample_by_key(pair_keys(cluster_keys, rows[:, :2]), _MOST_OF_A_ROUND)]
+        if len(rows):
             evidence, log_odds = scored.weigh(np.ascontiguousarray(rows[:, :2]))
             self._examples.append(
                 Examples(

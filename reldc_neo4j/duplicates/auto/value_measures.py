@@ -21,6 +21,7 @@ from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
 from reldc_neo4j.duplicates.auto.quantiles import quantiles
+from reldc_neo4j.engine.sampling import random_partners, sample_by_key
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.alignment import both_sides
 from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
@@ -196,10 +197,16 @@ class ValueMeasurer:
     @cached_property
     def _by_chance(self) -> Float32s:
         """The similarities of random pairs of values, ascending."""
-        pairs = np.random.default_rng(0).integers(0, max(len(self.field), 1), (_RANDOM_PAIRS, 2))
-        return self.statistics.fact(
-            f"{self.field.name}: by chance", lambda: np.sort(self._by_kind(distinct_pairs(pairs)))
-        )
+        name = f"{self.field.name}: by chance"
+        return self.statistics.fact(name, lambda: np.sort(self._by_kind(self._random_pairs())))
+
+    def _random_pairs(self) -> Ints:
+        keys = self.field.keys()
+        values = sample_by_key(keys, _RANDOM_PAIRS)
+        one_group = np.zeros(len(values), np.int64)
+        draws = range(_RANDOM_PAIRS // max(len(values), 1))
+        pairs = [random_partners(keys[values], one_group, draw) for draw in draws]
+        return distinct_pairs(values[np.concatenate(pairs)])
 
     def _nearness(self, pairs: Ints, by_kind: Float32s) -> Float32s:
         if self._quantiles is not None:

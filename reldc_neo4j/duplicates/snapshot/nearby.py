@@ -13,6 +13,7 @@ from reldc_neo4j.compute.sparse import largest_in_rows, membership
 from reldc_neo4j.duplicates.auto.channels import Channel, Surroundings
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.fields import Field, read_field
+from reldc_neo4j.duplicates.auto.fitting import FittedRule
 from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.rounds import RuleClustering
 from reldc_neo4j.duplicates.columns import read_column
@@ -123,9 +124,10 @@ class NewNodes:
             )
             given = len(own.nodes) + np.searchsorted(own.clusters, pairs[name]) if pairs else None
             start = own.start(self._problem)
-            rules[name] = RuleClustering(
-                data, own.pooled(data), start, self._weights[name], own.namesakes(), given
-            )
+            weights = self._weights[name]
+            assert weights.estimated is not None  # by the run that took the snapshot
+            fitted = FittedRule(weights.estimated, own.namesakes())
+            rules[name] = RuleClustering(data, own.pooled(data), start, weights, fitted, given)
         return LocalRun(rules, places, items.stand_ins)
 
     def _channel(self, places: LocalPlaces, stored: StoredChannel, items: "_Items") -> Channel:

@@ -11,7 +11,7 @@ from reldc_neo4j.duplicates.auto.barriers import pooled_values
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.cores import doubtful_pairs
 from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
-from reldc_neo4j.duplicates.auto.scored_round import ScoredRound
+from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.auto.solve import Solution
 from reldc_neo4j.duplicates.constraints import group_keys, required_keys
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes

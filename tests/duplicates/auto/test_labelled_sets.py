@@ -2,16 +2,28 @@
 
 import pytest
 
-from benchmarks.dedupe_data import DATA, left_out_model, load_set, score
+from benchmarks.dedupe_data import DATA, DOMAINS, left_out_model, load_set, score
 from reldc_neo4j.duplicates.auto.solve import solve
 
+LEAST_F1 = {
+    "abt-buy": 0.92,
+    "amazon-google": 0.65,
+    "historical": 0.91,
+    "chicago-sites": 0.85,
+    "dwie": 0.95,
+    "dbpedia-fr-en": 0.95,
+    "citeseer": 0.96,
+    "cora": 0.85,
+    "dblp-acm": 0.985,
+    "aminer": 0.75,  # a few merges of large clusters move it between 0.76 and 0.83
+}
 
-@pytest.mark.parametrize(
-    ("name", "least"), [("abt-buy", 0.92), ("chicago-sites", 0.85), ("citeseer", 0.96), ("cora", 0.85)]
-)
-def test_pairwise_f1_in_a_domain_that_the_model_has_not_seen(name, least):
+
+@pytest.mark.parametrize("name", DOMAINS)
+def test_pairwise_f1_in_a_domain_that_the_model_has_not_seen(name):
     if not (DATA / name).is_dir():
         pytest.skip(f"RELDC_DATA has no {name}.")
     graph = load_set(name)
     problem = graph.problem(shuffle=1)
-    assert score(graph.truth, problem, solve(problem, left_out_model(name)).clustering(0.97)).f1 >= least
+    clustering = solve(problem, left_out_model(name)).clustering(0.97)
+    assert score(graph.truth, problem, clustering).f1 >= LEAST_F1[name]
