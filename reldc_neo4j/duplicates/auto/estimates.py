@@ -4,7 +4,9 @@ A *decoy* is a node's most similar other in its own source, under `unique_per`. 
 decoys show how many of the candidates are false (the target-decoy estimate of the false discovery rate).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt
@@ -16,11 +18,11 @@ from reldc_neo4j.duplicates.auto.pair_graph import PairGraph
 STEPS = np.arange(-4.0, 11.0)  # log-odds
 
 
-class StoredRecord(BaseModel):
+class ModelPart(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class AgreementRates(StoredRecord):
+class AgreementRates(ModelPart):
     """Expected numbers of candidate pairs at each level of agreement, from none to equal."""
 
     same: list[NonNegativeFloat]
@@ -32,7 +34,7 @@ class AgreementRates(StoredRecord):
 Rates = Mapping[str, AgreementRates]  # by the name of the evidence
 
 
-class RuleModel(StoredRecord):
+class RuleModel(ModelPart):
     rates: dict[str, AgreementRates]
     duplicated: float = Field(gt=0, lt=1)  # the share of nodes that seem to have a duplicate
     nodes: NonNegativeInt
@@ -53,3 +55,34 @@ def estimate_rule_model(rates: Rates, graph: PairGraph, sizes: Ints, decoy_odds:
         with_a_candidate=[int(sizes[best > step].sum()) for step in STEPS],
         with_a_decoy=[int((decoy_odds > step).sum()) for step in STEPS] if len(decoy_odds) else [],
     )
+
+
+def pooled_rule_model(parts: Sequence[RuleModel]) -> RuleModel:
+    """What several parts of one graph show together. Counts add up, and shares are averaged."""
+    nodes = sum(part.nodes for part in parts)
+    names = dict.fromkeys(name for part in parts for name in part.rates)
+    return RuleModel(
+        rates={name: _pooled_rates([part.rates[name] for part in parts if name in part.rates]) for name in names},
+        nodes=nodes,
+        duplicated=float(np.average([part.duplicated for part in parts], weights=[part.nodes + 1 for part in parts])),
+        with_a_candidate=_added(part.with_a_candidate for part in parts),
+        with_a_decoy=_added(part.with_a_decoy for part in parts),
+    )
+
+
+def _pooled_rates(parts: Sequence[AgreementRates]) -> AgreementRates:
+    weights = [sum(part.different) + 1 for part in parts]
+    others = dict.fromkeys(name for part in parts for name in part.implied_by)
+    return AgreementRates(
+        same=_added(part.same for part in parts),
+        same_by_the_rest=_added(part.same_by_the_rest for part in parts),
+        different=_added(part.different for part in parts),
+        implied_by={
+            name: round(float(np.average([part.implied_by.get(name, 0) for part in parts], weights=weights)), 3)
+            for name in others
+        },
+    )
+
+
+def _added(tallies: Iterable[Sequence[Any]]) -> list[Any]:
+    return [round(sum(counts), 2) for counts in zip_longest(*tallies, fillvalue=0)]

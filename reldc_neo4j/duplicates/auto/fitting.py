@@ -10,7 +10,7 @@ from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes, estimate_namesakes, pairs_of_bearers
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 from reldc_neo4j.duplicates.auto.rates import estimate_rates
-from reldc_neo4j.duplicates.auto.scoring import PairWeigher, WeighedPairs
+from reldc_neo4j.duplicates.auto.scoring import CandidateWeigher, WeighedPairs
 from reldc_neo4j.engine.sampling import pair_keys, sample_by_key
 
 _SAMPLED_PAIRS = 30_000
@@ -31,7 +31,7 @@ def fit_rule(
     rates = known.rates if known else _fit_rates(state, candidates, first_guess, cluster_keys)
     namesakes = _fit_namesakes(state, first_guess, cluster_keys)
 
-    weigher = PairWeigher(state, weights.networks.evidence, namesakes, rates, candidates)
+    weigher = CandidateWeigher(state, weights.networks.evidence, namesakes, rates, candidates)
     weighed = weigher.weigh_candidates()
     model = known or estimate_rule_model(rates, weighed.graph, state.sizes, weigher.log_odds(state.decoys()))
     return FittedRule(model, namesakes), weighed

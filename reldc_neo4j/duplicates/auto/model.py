@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field, NonNegativeInt
 
-from reldc_neo4j.duplicates.auto.estimates import RuleModel, StoredRecord
+from reldc_neo4j.duplicates.auto.estimates import ModelPart, RuleModel
 from reldc_neo4j.duplicates.auto.features.registry import EVIDENCE_INPUTS, FEATURE_NAMES
 from reldc_neo4j.duplicates.auto.migration import from_format_1
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
@@ -20,7 +20,7 @@ MODEL_FORMAT = 2
 STARTING_MODEL = Path(__file__).with_name("starting_model.json")
 
 
-class LayerWeights(StoredRecord):
+class LayerWeights(ModelPart):
     inner: list[list[float]]
     biases: list[float]
     outer: list[list[float]]
@@ -33,7 +33,7 @@ class LayerWeights(StoredRecord):
         return Perceptron(*(np.array(part, np.float32) for part in (self.inner, self.biases, self.outer)))
 
 
-class EvidenceWeights(StoredRecord):
+class EvidenceWeights(ModelPart):
     encoders: dict[str, LayerWeights]
     biases: list[float]
     outer: list[float]
@@ -54,7 +54,7 @@ class Networks(NamedTuple):
     competition: Perceptron
 
 
-class NetworkWeights(StoredRecord):
+class NetworkWeights(ModelPart):
     features: dict[str, list[str]]  # by family, the names of the inputs
     first_guess: EvidenceWeights
     evidence: EvidenceWeights
@@ -90,7 +90,7 @@ class NetworkWeights(StoredRecord):
         return None
 
 
-class Correction(StoredRecord):
+class Correction(ModelPart):
     """Its weights go by name, so what answers taught outlasts a change of features."""
 
     weights: dict[str, dict[str, float]]  # by the name of the evidence, and by that of its input
@@ -109,7 +109,7 @@ def _starting_weights() -> NetworkWeights:
     return starting_model().weights
 
 
-class DuplicateModel(StoredRecord):
+class DuplicateModel(ModelPart):
     format: int = MODEL_FORMAT
     weights: NetworkWeights = Field(default_factory=_starting_weights)
     rules: dict[str, RuleModel] = Field(default_factory=dict)  # one that is missing is estimated

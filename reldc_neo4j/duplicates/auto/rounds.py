@@ -16,7 +16,7 @@ from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.pair_graph import likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
-from reldc_neo4j.duplicates.auto.scoring import PairWeigher, ScoredRound, WeighedPairs, score_pairs
+from reldc_neo4j.duplicates.auto.scoring import CandidateWeigher, ScoredRound, WeighedPairs, score_pairs
 from reldc_neo4j.duplicates.problem import no_pairs
 
 # Over this many nodes, a cluster takes only its likeliest pairs into the next round. It is searched for
@@ -97,7 +97,7 @@ class RuleClustering:
         self.latest = None  # frees its memory
         state, candidates = self._candidates(all_stand_ins, moved)
         model, namesakes = self._fitted
-        weigher = PairWeigher(state, self._weights.networks.evidence, namesakes, model.rates, candidates)
+        weigher = CandidateWeigher(state, self._weights.networks.evidence, namesakes, model.rates, candidates)
         return self._keep_scores(weigher.weigh_candidates(), self._fitted)
 
     def merge(self, floor: float, observe: Observer | None) -> int:

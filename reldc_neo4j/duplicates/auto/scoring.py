@@ -35,7 +35,7 @@ class WeighedPairs(NamedTuple):
     clashes: Floats
 
 
-class PairWeigher:
+class CandidateWeigher:
     def __init__(
         self,
         state: ClusterState,

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from reldc_neo4j.duplicates.auto import rounds
+from reldc_neo4j.duplicates.auto import scoring
 from reldc_neo4j.duplicates.auto.clashes import less_sure
 from tests.duplicates.auto.worlds import World, cluster_auto
 from tests.support.registers import Register, renamed
@@ -23,7 +23,7 @@ def test_a_clash_lowers_scores_and_changes_no_cluster(domain, monkeypatch):
         world.add("Thing", **row | ({clashing: rows[number - 1][clashing]} if number % 5 == 1 else {}))
     problem = world.problem()
     found = cluster_auto(problem)["Thing"]
-    monkeypatch.setattr(rounds, "clash_log_odds", lambda evidence, rates, count: np.zeros(count))
+    monkeypatch.setattr(scoring, "clash_log_odds", lambda evidence, rates, count: np.zeros(count))
     without = cluster_auto(problem)["Thing"]
     numbers = np.array([int(problem.graph.element_ids[node][1:]) // 2 for node in problem.rules[0].nodes])
     assert (found.labels == without.labels).all()
