@@ -13,6 +13,7 @@ from reldc_neo4j.compute.keys import row_keys, text_keys
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
 from reldc_neo4j.engine.sampling import distinct_keys
+from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, text_hashes
 from reldc_neo4j.graph.graph import number_values
@@ -88,6 +89,13 @@ class Guests(NamedTuple):
     names: Sequence[object]
 
 
+class PartContext(NamedTuple):
+    """What a part of a graph knows of the other parts."""
+
+    item_keys: Ints  # for each node, the key that it is counted by in all parts
+    counts: Mapping[str, GraphCounts]  # by rule; none while the parts are being counted
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Nodes and relationships are numbered by their content, so a tie may be broken by number."""
@@ -98,6 +106,7 @@ class Problem:
     titles: tuple[NeighbourTitles, ...] = ()
     different: Sequence[tuple[str, str]] = ()  # all such verdicts, also on nodes that are not in the graph
     guests: Mapping[str, Guests] = field(default_factory=dict)  # by rule
+    part: PartContext | None = None
 
     @cached_property
     def node_keys(self) -> Ints:

@@ -1,1 +1,1 @@
-"""What both jobs are built on: named features, samples that are drawn by a hash, and the index on disk."""
+"""What both jobs are built on: named features, the statistics of a graph, samples, and the index on disk."""

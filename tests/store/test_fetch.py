@@ -16,8 +16,8 @@ def described(graph):
     return sorted(ids), sorted((ids[a], graph.type_names[kind], ids[b]) for a, kind, b in ends)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_search_and_a_trimmed_scan_give_what_a_path_query_gives(database, cypher, seed):
+@pytest.mark.parametrize(("seed", "radius"), [(0, 2), (1, 2), (2, 2), (3, 0), (4, 1), (5, 3), (6, 4), (7, 5)])
+def test_a_search_and_a_trimmed_scan_give_what_a_path_query_gives(database, cypher, seed, radius):
     rng = random.Random(seed)
     cypher(
         """UNWIND range(0, 39) AS n CREATE (node:N {n: n}) WITH collect(node) AS nodes UNWIND $links AS link
@@ -27,9 +27,11 @@ def test_a_search_and_a_trimmed_scan_give_what_a_path_query_gives(database, cyph
     schema, settings = read_schema(database), GraphSettings()
     seeds = [row["id"] for row in cypher("MATCH (node) WHERE node.n < 3 RETURN elementId(node) AS id")]
     whole = scan_graph(database, schema, settings)
-    near = described(fetch_near(database, schema, settings, seeds, 2, 40, degrees=False))
-    assert near == described(whole.within(2, whole.numbers(seeds)))
-    found = cypher("MATCH (a)-[*0..2]-(b) WHERE a.n < 3 RETURN DISTINCT elementId(b) AS id ORDER BY id")
+    near = described(fetch_near(database, schema, settings, seeds, radius, 40, degrees=False))
+    assert near == described(whole.within(radius, whole.numbers(seeds)))
+    found = cypher(
+        f"MATCH (a)-[*0..{radius}]-(b) WHERE a.n < 3 RETURN DISTINCT elementId(b) AS id ORDER BY id"
+    )
     assert near[0] == [row["id"] for row in found]
 
 

@@ -5,7 +5,17 @@ from pathlib import Path
 
 import pytest
 
-from reldc_neo4j import ResolveSettings, apply, decide_different, dedupe, plan_apply, resolve
+from reldc_neo4j import (
+    ResolveSettings,
+    apply,
+    decide_different,
+    dedupe,
+    evaluate,
+    import_files,
+    load_config,
+    plan_apply,
+    resolve,
+)
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.workflows.resolve import spooling
 from tests.support import example, firms
@@ -96,6 +106,21 @@ def test_duplicates_in_parts_are_nearly_those_of_the_whole(database, cypher):
     [again] = dedupe(database, firms.CONFIG, memory="4m").rules
     assert (again.created, again.updated, again.removed) == (0, 0, 0)
     assert len(plan_apply(database, firms.CONFIG).merges) == rule.resolved
+
+
+def test_eight_small_parts_of_a_real_graph_score_like_the_whole(database, cypher, data_folder):
+    folder = data_folder / "chicago-sites"
+    config, watcher = load_config(folder / "reldc.toml"), Watcher()
+    import_files(database, [folder / "graph"])
+
+    def f1(**options):
+        dedupe(database, config, **options)
+        return evaluate(database, config, truth=folder / "truth.csv").rules[0].metrics.f1
+
+    in_parts = f1(memory="12m", progress=watcher)
+    assert part_count(watcher) == 8
+    whole = f1()
+    assert in_parts > whole - 0.01
 
 
 def test_a_run_in_parts_keeps_verdicts_and_removes_what_no_part_meets(database, cypher):

@@ -8,8 +8,8 @@ from reldc_neo4j.compute.arrays import Float32s, Ints, starts_of
 from reldc_neo4j.compute.sparse import Matrix, membership, ones_at
 from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.embeddings import EMBEDDING
-from reldc_neo4j.duplicates.auto.statistics import Statistics
 from reldc_neo4j.duplicates.problem import RuleNodes
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.matching.vectors import read_vector
 

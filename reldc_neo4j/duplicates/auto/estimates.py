@@ -62,9 +62,13 @@ def pooled_rule_model(parts: Sequence[RuleModel]) -> RuleModel:
     nodes = sum(part.nodes for part in parts)
     names = dict.fromkeys(name for part in parts for name in part.rates)
     return RuleModel(
-        rates={name: _pooled_rates([part.rates[name] for part in parts if name in part.rates]) for name in names},
+        rates={
+            name: _pooled_rates([part.rates[name] for part in parts if name in part.rates]) for name in names
+        },
         nodes=nodes,
-        duplicated=float(np.average([part.duplicated for part in parts], weights=[part.nodes + 1 for part in parts])),
+        duplicated=float(
+            np.average([part.duplicated for part in parts], weights=[part.nodes + 1 for part in parts])
+        ),
         with_a_candidate=_added(part.with_a_candidate for part in parts),
         with_a_decoy=_added(part.with_a_decoy for part in parts),
     )
@@ -78,7 +82,9 @@ def _pooled_rates(parts: Sequence[AgreementRates]) -> AgreementRates:
         same_by_the_rest=_added(part.same_by_the_rest for part in parts),
         different=_added(part.different for part in parts),
         implied_by={
-            name: round(float(np.average([part.implied_by.get(name, 0) for part in parts], weights=weights)), 3)
+            name: round(
+                float(np.average([part.implied_by.get(name, 0) for part in parts], weights=weights)), 3
+            )
             for name in others
         },
     )

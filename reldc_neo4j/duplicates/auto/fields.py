@@ -27,10 +27,10 @@ from reldc_neo4j.compute.sparse import (
 )
 from reldc_neo4j.duplicates.auto.fillers import find_fillers
 from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
-from reldc_neo4j.duplicates.auto.statistics import Statistics
 from reldc_neo4j.duplicates.columns import ColumnSource, ComparedColumn, columns_or_blank
 from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import RuleNodes
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching.alignment import spell_out
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
@@ -42,6 +42,7 @@ LONGEST_ACRONYM = 8  # letters
 PHRASE_KINDS = ("text", "organization")
 NAMING_KINDS = ("person", "address", *PHRASE_KINDS)
 ORDERED_KINDS = ("year", "date", "number")
+NODES = "nodes"
 RESTORED = "nodes with a misplaced value"
 _ACRONYMS = 2
 
@@ -105,7 +106,7 @@ class RuleValues:
             binary(Matrix(field.of_place @ tokens))
             for field, tokens in zip(self.fields, self._tokens, strict=True)
         ]
-        count = self.statistics.total("nodes", parts[0].shape[0])
+        count = self.statistics.total(NODES, parts[0].shape[0])
         holders = np.minimum(np.sum([column_counts(part) for part in parts], axis=0), count)
         holders = self.statistics.counts("nodes by token", "tokens", holders)
         # Smoothed less than a word's information: in a small graph, a word that all have must count little.
@@ -121,8 +122,9 @@ class RuleValues:
         return unit_rows(Matrix(sum(others, first)))
 
 
-def read_values(nodes: RuleNodes) -> RuleValues:
-    numbers, statistics = dict[str, int](), Statistics()
+def read_values(nodes: RuleNodes, statistics: Statistics | None = None) -> RuleValues:
+    statistics = statistics or Statistics()
+    numbers: dict[str, int] = {}
     given = columns_or_blank(nodes)
     columns = restore_misplaced(given)
     moved = (sum(map(is_not, old.values, new.values)) for old, new in zip(given, columns, strict=True))

@@ -20,7 +20,7 @@ from reldc_neo4j.compute.sparse import (
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.neighbours import NEIGHBOURS, ChannelStatistics, ItemPairs
-from reldc_neo4j.duplicates.auto.statistics import Statistics
+from reldc_neo4j.engine.statistics import Statistics
 
 
 def member_variety(channels: Sequence[Channel], counts: Sequence[Matrix], sizes: Ints) -> Floats:

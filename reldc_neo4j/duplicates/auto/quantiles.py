@@ -9,7 +9,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Floats
 from reldc_neo4j.compute.sparse import column_counts
 from reldc_neo4j.duplicates.auto.fields import Field
-from reldc_neo4j.duplicates.auto.statistics import Statistics
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 

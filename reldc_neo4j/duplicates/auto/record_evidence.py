@@ -15,7 +15,7 @@ from reldc_neo4j.duplicates.auto.features.records import (
     RecordPairs,
     RecordStatistics,
 )
-from reldc_neo4j.duplicates.auto.statistics import Statistics
+from reldc_neo4j.engine.statistics import Statistics
 
 ALL_VALUES = "all values together"
 RANK = "rank among similar nodes"

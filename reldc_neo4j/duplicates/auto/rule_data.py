@@ -15,10 +15,10 @@ from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.embeddings import Embeddings, read_embeddings
 from reldc_neo4j.duplicates.auto.fields import Field, RuleValues
 from reldc_neo4j.duplicates.auto.label_evidence import LabelMixing
-from reldc_neo4j.duplicates.auto.statistics import Statistics
 from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
 from reldc_neo4j.duplicates.constraints import cannot_link_groups, required_values
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.engine.statistics import Statistics
 
 
 @dataclass(frozen=True, eq=False)

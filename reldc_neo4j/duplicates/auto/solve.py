@@ -9,6 +9,7 @@ from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.channels import Surroundings
+from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
 from reldc_neo4j.duplicates.auto.estimates import RuleModel
@@ -21,6 +22,7 @@ from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
+from reldc_neo4j.engine.statistics import GraphCounts, PartStatistics, Statistics
 from reldc_neo4j.progress import SILENT, Progress
 
 # The least log-odds of a merge, and the most rounds with it. Sure merges come first, so that doubtful ones
@@ -55,9 +57,7 @@ def solve(
     model = model or starting_model()
     with progress.step("Reading values"):
         rules = _prepare(problem, model, relationships, map_blocks)
-    stand_ins = np.arange(problem.graph.node_count)
-    for guests in problem.guests.values():
-        stand_ins[guests.nodes] = guests.stand_ins
+    stand_ins = _first_stand_ins(problem, rules)
     with progress.step("Estimating how duplicates look here"):
         estimated = _fit(problem, rules, stand_ins)
     merge_in_rounds(rules, stand_ins, progress, observe)
@@ -65,8 +65,37 @@ def solve(
     return Solution(by_name, model.model_copy(update={"rules": estimated}), stand_ins)
 
 
-def _fit(problem: Problem, rules: list[RuleClustering], stand_ins: Ints) -> dict[str, RuleModel]:
+@fewer_collections()
+def count_part(problem: Problem, relationships: bool) -> dict[str, GraphCounts]:
+    """By rule, what a part adds to the counts of the whole graph."""
+    rules = _prepare(problem, starting_model(), relationships, map)
+    stand_ins = _first_stand_ins(problem, rules)
+    counts = {}
+    for rule in rules:
+        statistics = rule.data.statistics
+        assert isinstance(statistics, PartStatistics)
+        _ = ClusterState(rule.data, rule.pooled, stand_ins).record  # which counts as it is made
+        counts[rule.data.name] = statistics.own_counts()
+    return counts
+
+
+@fewer_collections()
+@single_threaded_blas()
+def fit_part(problem: Problem, model: DuplicateModel, relationships: bool) -> dict[str, RuleModel]:
+    """By rule, what a part adds to the estimates of the whole graph."""
+    rules = _prepare(problem, model, relationships, map)
+    return _fit(problem, rules, _first_stand_ins(problem, rules))
+
+
+def _first_stand_ins(problem: Problem, rules: list[RuleClustering]) -> Ints:
+    stand_ins = np.arange(problem.graph.node_count)
+    for guests in problem.guests.values():
+        stand_ins[guests.nodes] = guests.stand_ins
     _update_stand_ins(rules, stand_ins)
+    return stand_ins
+
+
+def _fit(problem: Problem, rules: list[RuleClustering], stand_ins: Ints) -> dict[str, RuleModel]:
     return {
         nodes.name: rule.fit(stand_ins, nodes.sampling_keys).model
         for nodes, rule in zip(problem.rules, rules, strict=True)
@@ -125,7 +154,7 @@ def _negligible(clusters: int, floor: float) -> float:
 def _prepare(
     problem: Problem, model: DuplicateModel, relationships: bool, map_blocks: BlockMap
 ) -> list[RuleClustering]:
-    values = {nodes.name: read_values(nodes) for nodes in problem.rules}
+    values = {nodes.name: read_values(nodes, _statistics(problem, nodes.name)) for nodes in problem.rules}
     around = (
         Surroundings(problem, {name: read.fields[0] for name, read in values.items()})
         if relationships
@@ -140,3 +169,12 @@ def _prepare(
             RuleClustering(data, Pooled.of_places(data, own.records()), start, model.of_rule(nodes.name))
         )
     return rules
+
+
+def _statistics(problem: Problem, rule: str) -> Statistics:
+    part = problem.part
+    if part is None:
+        return Statistics()
+    statistics = PartStatistics(part.counts.get(rule, GraphCounts()))
+    statistics.declare("nodes", lambda: part.item_keys)
+    return statistics

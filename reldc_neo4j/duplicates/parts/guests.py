@@ -1,4 +1,4 @@
-"""Tells a part's problem of the nodes that other parts cluster."""
+"""Tells a part's problem of the nodes that other parts cluster, and of what they have counted."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +10,8 @@ from reldc_neo4j.config import DuplicateRule
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS
 from reldc_neo4j.duplicates.columns import compared_columns, first_of_kinds
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart
-from reldc_neo4j.duplicates.problem import Guests, Problem, RuleNodes
+from reldc_neo4j.duplicates.problem import Guests, PartContext, Problem, RuleNodes
+from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import NodeTable
 
 
@@ -20,7 +21,9 @@ def guests_of(part: GraphPart, rule: DuplicateRule) -> Bools:
     )
 
 
-def with_guests(problem: Problem, part: GraphPart, neighbours: Mapping[str, NodeTable]) -> Problem:
+def with_guests(
+    problem: Problem, part: GraphPart, neighbours: Mapping[str, NodeTable], counts: Mapping[str, GraphCounts]
+) -> Problem:
     """`neighbours` holds, by rule, the guests that are next to one of the part's own nodes."""
     numbers, guests = problem.graph.numbers(part.graph.element_ids), {}
     for own in problem.rules:
@@ -38,4 +41,8 @@ def with_guests(problem: Problem, part: GraphPart, neighbours: Mapping[str, Node
             column.kind if column else "text",
             column.values if column else [],
         )
-    return replace(problem, guests=guests)
+    # A node under a rule counts as its name, and any other as itself.
+    item_keys = problem.node_keys.copy()
+    is_named = part.names != 0
+    item_keys[numbers[is_named]] = part.names[is_named]
+    return replace(problem, guests=guests, part=PartContext(item_keys, counts))

@@ -9,9 +9,9 @@ from reldc_neo4j.duplicates.auto.channels import Reach
 from reldc_neo4j.duplicates.auto.label_evidence import LabelMixing
 from reldc_neo4j.duplicates.auto.merge_log import MergeLog
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.statistics import NotedStatistics
 from reldc_neo4j.duplicates.columns import ColumnSource
 from reldc_neo4j.duplicates.snapshot.search import ClusterIndex
+from reldc_neo4j.engine.statistics import NotedStatistics
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.retrieval import IndexArrays
 

@@ -14,11 +14,11 @@ from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
 from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.solve import merge_in_rounds
-from reldc_neo4j.duplicates.auto.statistics import RecalledStatistics
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem, no_pairs
 from reldc_neo4j.duplicates.snapshot.contents import Snapshot
 from reldc_neo4j.duplicates.snapshot.nearby import NOTHING, NewNodes
+from reldc_neo4j.engine.statistics import RecalledStatistics
 
 _MOST_SHARED = 5
 

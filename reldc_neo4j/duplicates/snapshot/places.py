@@ -15,12 +15,12 @@ from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords
 from reldc_neo4j.duplicates.auto.rule_data import RuleData, name_keys
-from reldc_neo4j.duplicates.auto.statistics import RecalledStatistics
 from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
 from reldc_neo4j.duplicates.columns import read_column
 from reldc_neo4j.duplicates.constraints import Clusters, group_keys, required_keys
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot, StoredField
+from reldc_neo4j.engine.statistics import RecalledStatistics
 
 
 class LocalPlaces:

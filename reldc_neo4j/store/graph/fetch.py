@@ -17,6 +17,8 @@ from reldc_neo4j.store.templates import Statement, any_of, statement
 
 # Beyond this share of all nodes, a scan is quicker than a search for the nodes nearby.
 NEAR_SHARE = 0.25
+# Neo4j searches from each start apart, so a longer pattern would pass a hub once for each of its neighbours.
+_LONGEST_PATTERN = 2  # steps
 
 
 def scan_graph(database: Database, schema: Schema, settings: GraphSettings) -> Graph:
@@ -101,14 +103,19 @@ def fetch_within(
 def _reach(
     database: Database, types: Statement, seeds: Sequence[str], radius: int, limit: int
 ) -> list[str] | None:
-    reached, query = dict.fromkeys(seeds), statement("graph/neighbours", types=types)
+    """The seeds and all nodes within `radius` of one, or None if they are more than `limit`."""
+    reached = dict.fromkeys(seeds)
     expanded = 0
-    for _ in range(radius if len(reached) <= limit else 0):
-        frontier, expanded = list(reached)[expanded:], len(reached)
+    while radius and len(reached) <= limit:
+        steps = min(radius, _LONGEST_PATTERN)
+        query = statement("graph/within_reach", types=types, further=Statement(str(steps - 1)))
+        frontier = list(reached)[expanded:]
+        expanded = len(reached)
         for row in read_by_ids(database, query, frontier, most=limit + 1):
             reached.update(dict.fromkeys(row["ids"]))
             if len(reached) > limit:
                 return None
+        radius -= steps
     return list(reached) if len(reached) <= limit else None
 
 
