@@ -14,11 +14,12 @@ from reldc_neo4j.references.auto import walk_features as walk_features
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StepKind
 from reldc_neo4j.references.auto.network import Layers, Scaling
 from reldc_neo4j.references.auto.node_features import (
+    CHANGING_FEATURES,
     COMPANY,
+    FIXED_FEATURES,
     FeatureColumn,
+    KindStatistics,
     NameFrequencies,
-    changing_columns,
-    fixed_columns,
 )
 from reldc_neo4j.references.auto.ranker import Round
 from reldc_neo4j.references.auto.walk_graph import WalkGraph, build_walk_graph
@@ -84,10 +85,13 @@ class GraphFeatures:
     """The features of one graph that no round changes."""
 
     def __init__(self, source: FeatureSource, training_graph: TrainingGraph) -> None:
-        self.training_graph, self._source = training_graph.under(source.kind), source
-        fixed = fixed_columns(self.training_graph, source.prepared, source.kind, source.plan, source.names)
+        self.training_graph = training_graph.under(source.kind)
+        self._source = source
+        statistics = KindStatistics(source.prepared, source.kind, source.plan, source.names)
         self._fixed: list[FeatureColumn] = [
-            (evidence, detail, values.astype(np.float32)) for evidence, detail, values in fixed
+            (evidence, detail, values.astype(np.float32))
+            for feature in FIXED_FEATURES
+            for evidence, detail, values in feature(self.training_graph, statistics)
         ]
 
     def measure(self, weights: Floats, far: bool) -> "RoundFeatures":
@@ -97,7 +101,11 @@ class GraphFeatures:
         return RoundFeatures(self._source, self.training_graph, walk_graph, self._columns(weights, far), far)
 
     def _columns(self, weights: Floats, far: bool) -> list[FeatureColumn]:
-        return [*self._fixed, *changing_columns(self.training_graph.under(far), weights)]
+        batch = self.training_graph.under(far)
+        return [
+            *self._fixed,
+            *(column for feature in CHANGING_FEATURES for column in feature(batch, weights)),
+        ]
 
 
 @dataclass(frozen=True, eq=False)
