@@ -13,6 +13,8 @@ from tests.released.records import each_release
 
 # Import paths that are gone. The changelog has the upgrade step of each.
 REMOVED = ("clustering.settings", "workflows.dedupe")
+# A model's file says which format it has. The changelog has the upgrade step.
+RAISED = {("DuplicateModel", "format"): "2"}
 
 
 def pinned(release, name):
@@ -36,7 +38,8 @@ def test_python_names_keep_their_arguments_and_fields(release):
         defaults = {argument[0]: argument[2] for argument in arguments}
         for argument, _, default in then["arguments"]:
             assert argument in defaults, (name, argument)
-            assert default in ("required", defaults.pop(argument)), (name, argument)
+            expected = RAISED.get((name, argument), default)
+            assert expected in ("required", defaults.pop(argument)), (name, argument)
         assert "required" not in defaults.values(), name
         assert lost(then["returns"], current[name]["returns"]) == [], name
 
