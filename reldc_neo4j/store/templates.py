@@ -20,7 +20,7 @@ class Statement:
     """Cypher text in which every name from the user is quoted."""
 
     text: str
-    tolerates_unreadable: bool = False  # its reader knows what to do with an `UnreadableValue` value
+    tolerates_unreadable: bool = False  # its reader knows what to do with an `UnreadableValue`
 
     def tolerating_unreadable(self) -> "Statement":
         return Statement(self.text, tolerates_unreadable=True)

@@ -156,9 +156,8 @@ class RunInParts:
         with self.progress.step("Counting values", len(parts.numbers)) as advance:
             for number, by_rule in enumerate(self._each(_count, parts, parts.numbers, _Fitted({}, model))):
                 sizes = {name: counted.totals[NODES] for name, counted in by_rule.items()}
-                if not number or any(
-                    size and sampled_nodes[name] < _FITTED_NODES for name, size in sizes.items()
-                ):
+                is_needed = any(size and sampled_nodes[name] < _FITTED_NODES for name, size in sizes.items())
+                if is_needed or not sampled_parts:
                     sampled_parts.append(number)
                     sampled_nodes.update(sizes)
                 for name, counted in by_rule.items():
