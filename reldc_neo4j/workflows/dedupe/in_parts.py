@@ -152,7 +152,7 @@ class RunInParts:
     def _survey(self, parts: _Parts, model: DuplicateModel) -> _Fitted:
         counts = {name: GraphCounts() for name in self.config.duplicates}
         sampled_nodes = Counter[str]()
-        sampled_parts = []
+        sampled_parts: list[int] = []
         with self.progress.step("Counting values", len(parts.numbers)) as advance:
             for number, by_rule in enumerate(self._each(_count, parts, parts.numbers, _Fitted({}, model))):
                 sizes = {name: counted.totals[NODES] for name, counted in by_rule.items()}
