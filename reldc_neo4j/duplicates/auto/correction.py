@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
@@ -93,6 +92,8 @@ def _as_table(examples: Examples, names: dict[str, list[str]]) -> Floats:
 
 def _regress(table: Floats, offsets: Floats, same: Bools) -> Floats:
     """The likeliest weights, given that a few answers are slips."""
+    from scipy.optimize import minimize  # slow to import, and only teaching needs it
+
     signs = np.where(same, 1.0, -1.0)
 
     def loss_and_gradient(weights: Floats) -> tuple[float, Floats]:
