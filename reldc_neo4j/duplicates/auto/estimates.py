@@ -9,20 +9,17 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, NonNegativeInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph
+from reldc_neo4j.engine.stored_record import StoredRecord
 
 STEPS = np.arange(-4.0, 11.0)  # log-odds
 
 
-class ModelPart(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class AgreementRates(ModelPart):
+class AgreementRates(StoredRecord):
     """Expected numbers of candidate pairs at each level of agreement, from none to equal."""
 
     same: list[NonNegativeFloat]
@@ -34,7 +31,7 @@ class AgreementRates(ModelPart):
 Rates = Mapping[str, AgreementRates]  # by the name of the evidence
 
 
-class RuleModel(ModelPart):
+class RuleModel(StoredRecord):
     rates: dict[str, AgreementRates]
     duplicated: float = Field(gt=0, lt=1)  # the share of nodes that seem to have a duplicate
     nodes: NonNegativeInt

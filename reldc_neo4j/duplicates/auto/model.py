@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import Field, NonNegativeInt
 
-from reldc_neo4j.duplicates.auto.estimates import ModelPart, RuleModel
+from reldc_neo4j.duplicates.auto.estimates import RuleModel
 from reldc_neo4j.duplicates.auto.features.registry import EVIDENCE_INPUTS, FEATURE_NAMES
 from reldc_neo4j.duplicates.auto.migration import from_format_1
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
 from reldc_neo4j.engine.features import feature_mismatch
+from reldc_neo4j.engine.stored_record import StoredRecord
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.export import open_atomically
 
@@ -20,7 +21,7 @@ MODEL_FORMAT = 2
 STARTING_MODEL = Path(__file__).with_name("starting_model.json")
 
 
-class LayerWeights(ModelPart):
+class LayerWeights(StoredRecord):
     inner: list[list[float]]
     biases: list[float]
     outer: list[list[float]]
@@ -33,7 +34,7 @@ class LayerWeights(ModelPart):
         return Perceptron(*(np.array(part, np.float32) for part in (self.inner, self.biases, self.outer)))
 
 
-class EvidenceWeights(ModelPart):
+class EvidenceWeights(StoredRecord):
     encoders: dict[str, LayerWeights]
     biases: list[float]
     outer: list[float]
@@ -54,7 +55,7 @@ class Networks(NamedTuple):
     competition: Perceptron
 
 
-class NetworkWeights(ModelPart):
+class NetworkWeights(StoredRecord):
     features: dict[str, list[str]]  # by family, the names of the inputs
     first_guess: EvidenceWeights
     evidence: EvidenceWeights
@@ -90,7 +91,7 @@ class NetworkWeights(ModelPart):
         return None
 
 
-class Correction(ModelPart):
+class Correction(StoredRecord):
     """Its weights go by name, so what answers taught outlasts a change of features."""
 
     weights: dict[str, dict[str, float]]  # by the name of the evidence, and by that of its input
@@ -109,7 +110,7 @@ def _starting_weights() -> NetworkWeights:
     return starting_model().weights
 
 
-class DuplicateModel(ModelPart):
+class DuplicateModel(StoredRecord):
     format: int = MODEL_FORMAT
     weights: NetworkWeights = Field(default_factory=_starting_weights)
     rules: dict[str, RuleModel] = Field(default_factory=dict)  # one that is missing is estimated

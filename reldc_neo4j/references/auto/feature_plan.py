@@ -4,19 +4,16 @@ from collections import Counter
 from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import Field
 
 from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.engine.stored_record import StoredRecord
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.references.training.prepared import PreparedReferences, typical_gap
 from reldc_neo4j.references.training.training_graph import NO_POSITION
 
 _MOST_STEPS, _MOST_NUMBERS, _MOST_TEXTS = 6, 3, 6
 _RARE = 0.005
-
-
-class StoredRecord(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class StepKind(StoredRecord):
@@ -44,7 +41,7 @@ class FeaturePlan(StoredRecord):
     numbers: list[NumberScale]
     texts: list[str]
     positions: bool
-    own_numbers: list[str] = []  # of the options themselves
+    own_numbers: list[str] = Field(default_factory=list)  # of the options themselves
 
 
 def make_plan(prepared: PreparedReferences, kind: int) -> FeaturePlan:

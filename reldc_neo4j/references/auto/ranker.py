@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from reldc_neo4j.compute.arrays import Float32s
+from reldc_neo4j.engine.stored_record import StoredRecord
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StoredRecord
+from reldc_neo4j.references.auto.feature_plan import FeaturePlan
 from reldc_neo4j.references.auto.network import Layers, Scaling
 
 TOLERATED_MISMATCH = 0.07

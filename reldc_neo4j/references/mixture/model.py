@@ -2,7 +2,7 @@
 
 from pydantic import NonNegativeFloat
 
-from reldc_neo4j.references.auto.feature_plan import StoredRecord
+from reldc_neo4j.engine.stored_record import StoredRecord
 
 Shares = dict[str, NonNegativeFloat]
 

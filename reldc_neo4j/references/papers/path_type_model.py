@@ -4,14 +4,13 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from reldc_neo4j.engine.stored_record import StoredRecord
 from reldc_neo4j.paths.step_types import StepType
 
 LearnedName = Literal["ptm", "hm1", "hm2"]
 
 
-class WeightedType(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
+class WeightedType(StoredRecord):
     reference: str  # the kind of reference that the path is evidence for
     steps: tuple[StepType, ...] = Field(min_length=1)
     w: float = Field(ge=0)
