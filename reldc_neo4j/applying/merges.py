@@ -43,7 +43,6 @@ class JudgedValues:
     """What a run compared. Each cluster stores a fingerprint of it, so `apply` can tell a later change."""
 
     def __init__(self, rule: DuplicateRule, nodes: NodeTable) -> None:
-        self.element_ids = nodes.element_ids
         self.names = list(nodes.columns)
         self.label = rule.all_labels[0] if len(rule.all_labels) == 1 else rule.all_labels
         self.signature = rule_signature(rule)

@@ -35,6 +35,11 @@ class TextList(NamedTuple):
             sizes[first : first + len(page)] = np.fromiter(lengths, np.int64, len(page))
         return cls(starts_of(sizes), np.frombuffer(utf8, np.uint8))
 
+    @classmethod
+    def joined(cls, pages: Sequence["TextList"]) -> Self:
+        sizes = np.concatenate([np.diff(page.starts) for page in pages])
+        return cls(starts_of(sizes), np.concatenate([page.utf8 for page in pages]))
+
     def take(self, rows: Ints) -> list[str]:
         bounds = zip(self.starts[rows].tolist(), self.starts[rows + 1].tolist(), strict=True)
         return [str(self.utf8.data[start:end], "utf-8", "surrogatepass") for start, end in bounds]

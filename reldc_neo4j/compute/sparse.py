@@ -180,3 +180,11 @@ def only_columns(matrix: Matrix, kept: Bools) -> Matrix:
     found = weighted(matrix, kept).copy()
     found.eliminate_zeros()
     return found
+
+
+def connected_groups(pairs: Ints, count: int) -> Ints:
+    """A number for each of `count` items, equal for those that a chain of the pairs connects."""
+    from scipy.sparse.csgraph import connected_components  # slow to import
+
+    links = Matrix((np.ones(len(pairs), np.float32), (pairs[:, 0], pairs[:, 1])), (count, count))
+    return np.asarray(connected_components(links, directed=False)[1], np.int64)

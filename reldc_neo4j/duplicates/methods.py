@@ -1,11 +1,11 @@
 """Runs the method that some settings belong to."""
 
-from typing import Any
+from dataclasses import replace
 
-from reldc_neo4j.compute.workers import Workers
-from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.comparing import BlockMap
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.auto.rounds import Observer
-from reldc_neo4j.duplicates.auto.solve import Solution, solve
+from reldc_neo4j.duplicates.auto.solve import Solution, decide, fit
 from reldc_neo4j.duplicates.auto.teaching import teach
 from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.thresholds import choose_thresholds
@@ -66,14 +66,12 @@ def solve_by_auto(
     problem: Problem,
     settings: AutoSettings,
     progress: Progress = SILENT,
-    workers: Workers | None = None,
+    map_blocks: BlockMap = map,
     model: DuplicateModel | None = None,
     observe: Observer | None = None,
 ) -> Solution:
-    """Its model is fitted to the graph and the verdicts. `workers` compare the values."""
-    how: dict[str, Any] = {
-        "relationships": not settings.attributes_only,
-        "progress": progress,
-        "map_blocks": workers.map if workers else map,
-    }
-    return solve(problem, teach(problem, model or starting_model(), **how), observe=observe, **how)
+    """Its model is fitted to the graph and the verdicts."""
+    relationships = not settings.attributes_only
+    fitted = fit(problem, model, relationships=relationships, progress=progress, map_blocks=map_blocks)
+    taught = replace(fitted, model=teach(problem, fitted, progress=progress))
+    return decide(problem, taught, progress, observe)

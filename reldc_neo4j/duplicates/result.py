@@ -1,5 +1,6 @@
 """The result of every method."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -34,11 +35,20 @@ class RuleClusters:
             self.cores[places],
         )
 
-    def counts(self) -> tuple[int, int, int]:
-        """The clusters of two or more, those of them that are one core, and their members."""
-        sizes = np.bincount(self.labels - self.labels.min(initial=0))
-        doubted = np.bincount(self.labels - self.labels.min(initial=0), self.cores != 0)
-        return int((sizes > 1).sum()), int(((sizes > 1) & (doubted == 0)).sum()), int(sizes[sizes > 1].sum())
+    def totals(self) -> Counter[str]:
+        """By the names that a rule's result gives them. Only clusters of two or more count."""
+        labels = self.labels - self.labels.min(initial=0)
+        sizes = np.bincount(labels)
+        is_one_core = np.bincount(labels, self.cores != 0) == 0
+        return Counter(
+            nodes=len(labels),
+            clusters=int((sizes > 1).sum()),
+            resolved=int(((sizes > 1) & is_one_core).sum()),
+            uncertain=int(((sizes > 1) & ~is_one_core).sum()),
+            members=int(sizes[sizes > 1].sum()),
+            doubtful_pairs=len(self.doubtful),
+            in_cores=int((self.cores != NO_CORE).sum()),
+        )
 
     def clusters(self) -> list[Ints]:
         """The places of each cluster of two or more, ascending, in the order of their first places."""

@@ -34,6 +34,7 @@ class Statistics:
 
     def declare(self, space: str, keys: Callable[[], Ints]) -> None:
         self._spaces[space] = keys
+        self._keys.pop(space, None)
 
     def keys(self, space: str) -> Ints:
         if space not in self._keys:
@@ -155,18 +156,21 @@ class PartStatistics(Statistics):
     def total(self, name: str, own: int | np.integer) -> int:
         first = self._first_totals.setdefault(name, int(own))
         elsewhere = max(self._whole.totals[name] - first, 0)
-        return int(own + elsewhere * _share_left(own, first))
+        return super().total(name, int(own + elsewhere * _share_left(own, first)))
 
     def counts(self, name: str, space: str, own: np.ndarray) -> np.ndarray:
         _, first = self._first_counts.setdefault(name, (space, own))
-        if name not in self._whole.by_key:
-            return own
         if name not in self._elsewhere:
-            keys = self.keys(space)
-            here = KeyedCounts.of(keys, first).find(keys)
-            self._elsewhere[name] = np.maximum(self._whole.by_key[name].find(keys) - here, 0)
+            self._elsewhere[name] = self._counts_elsewhere(name, space, first)
         elsewhere = np.round(self._elsewhere[name] * _share_left(own.sum(), first.sum()))
-        return np.asarray(own + elsewhere, own.dtype)
+        return super().counts(name, space, np.asarray(own + elsewhere, own.dtype))
+
+    def _counts_elsewhere(self, name: str, space: str, first: np.ndarray) -> Floats:
+        if name not in self._whole.by_key:
+            return np.zeros(1)
+        keys = self.keys(space)
+        here = KeyedCounts.of(keys, first).find(keys)
+        return np.asarray(np.maximum(self._whole.by_key[name].find(keys) - here, 0))
 
     def own_counts(self) -> GraphCounts:
         by_key = {
@@ -174,6 +178,18 @@ class PartStatistics(Statistics):
             for name, (space, counts) in self._first_counts.items()
         }
         return GraphCounts(Counter(self._first_totals), by_key)
+
+
+class SubsetStatistics(PartStatistics):
+    """For some of the nodes of a run that has not merged yet. They keep its numbering of all spaces."""
+
+    def __init__(self, whole: Statistics) -> None:
+        self._whole_facts = dict(whole._facts)
+        totals = {name: fact for name, fact in self._whole_facts.items() if isinstance(fact, int)}
+        super().__init__(GraphCounts(Counter(totals)))
+
+    def _counts_elsewhere(self, name: str, space: str, first: np.ndarray) -> Floats:
+        return np.asarray(np.maximum(self._whole_facts[name] - first, 0), np.float64)
 
 
 def _share_left(now: float | np.number, first: float | np.number) -> float:

@@ -26,8 +26,13 @@ def cache_folder() -> Path | None:
     return None if chosen == "off" else Path(chosen).expanduser() if chosen else default_home() / "snapshots"
 
 
+def is_worth_caching(size: int) -> bool:
+    """`size` counts nodes or options."""
+    return cache_folder() is not None and size >= FEWEST_CACHED
+
+
 def save_cache(database: Database, command: str, run: str, contents: object, progress: Progress) -> None:
-    """Each database has one file for each command."""
+    """It replaces the database's file for that command."""
     if (folder := cache_folder()) is None:
         return
     try:
@@ -56,9 +61,10 @@ def load_cache(database: Database, command: str, run: str, named_tuples: Iterabl
     return None
 
 
-def remove_caches(database: Database) -> None:
+def remove_caches(database: Database, command: str = "") -> None:
+    """Of one command, or of all."""
     if folder := cache_folder():
-        for path in folder.glob(f"{_name_of(database)}.*{_SUFFIX}*"):
+        for path in folder.glob(f"{_name_of(database)}.{command}*{_SUFFIX}*"):
             with suppress(OSError):
                 path.unlink()
 

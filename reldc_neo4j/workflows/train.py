@@ -6,7 +6,8 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.config import Config
-from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
+from reldc_neo4j.duplicates.auto.model import DuplicateModel
+from reldc_neo4j.duplicates.auto.solve import fit
 from reldc_neo4j.duplicates.auto.teaching import LEAST_VERDICTS, teach
 from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.files.tables import Table, read_table
@@ -72,7 +73,7 @@ def _train_duplicates(
         name: np.array([own.get(ids[node], -1) for node in problem.rule(name).nodes.tolist()], np.int64)
         for name, own in known.items()
     }
-    model = teach(problem, starting_model(), entities, progress=progress)
+    model = teach(problem, fit(problem, progress=progress), entities, progress)
     if not model.corrections:
         raise DataError(
             f"There is too little to learn from. Give {LEAST_VERDICTS} verdicts or more with `reldc decide`,"

@@ -4,17 +4,15 @@ import numpy as np
 
 from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
 from reldc_neo4j.duplicates.auto.solve import solve
+from reldc_neo4j.duplicates.result import RuleClusters
 from reldc_neo4j.duplicates.snapshot.differences import compare, node_states
 from reldc_neo4j.duplicates.snapshot.explain import PairWeigher
-from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
-from reldc_neo4j.duplicates.snapshot.patching import patch_clusters
+from reldc_neo4j.duplicates.snapshot.patching import patch_segments
 from reldc_neo4j.duplicates.snapshot.taking import take_snapshot
 
 
 def states_of(problem):
-    return {
-        own.name: node_states(problem.table(own), np.zeros(len(own), np.int64), []) for own in problem.rules
-    }
+    return {own.name: node_states(problem.table(own), np.zeros(len(own), np.int64)) for own in problem.rules}
 
 
 class WholeRun:
@@ -33,12 +31,17 @@ class WholeRun:
     def patched(self, later):
         """The clustering of a later state of the graph."""
         states = states_of(later)
-        differences = {name: compare(rule, states[name]) for name, rule in self.snapshot.items()}
-        ids = {
-            own.name: np.array(later.table(own).element_ids)[differences[own.name].is_new]
-            for own in later.rules
-        }
-        new = NewNodes(self.snapshot, self.weights, later, ids)
-        return {
-            name: own.clusters for name, own in patch_clusters(new, later, states, differences, 0.97).items()
-        }
+        differences = {name: compare([rule], states[name]) for name, rule in self.snapshot.items()}
+        patches = patch_segments([self.snapshot], self.weights, later, differences, 0.97)
+        return {nodes.name: in_order(*patches[nodes.name], later.table(nodes)) for nodes in later.rules}
+
+
+def in_order(patch, table):
+    """The clusters by the rows of the table."""
+    found = patch.clusters
+    places = {node: place for place, node in enumerate(patch.element_ids(np.arange(len(found.labels))))}
+    order = np.array([places[node] for node in table.element_ids])
+    doubtful = np.argsort(order)[found.doubtful]
+    return RuleClusters(
+        found.labels[order], found.scores[order], doubtful, found.doubtful_scores, found.cores[order]
+    )

@@ -66,7 +66,7 @@ def test_an_explanation_from_the_cache_equals_one_from_the_graph(database, cyphe
         choices = [choice for row in papers for choice in explain_choices(database, CONFIG, row["id"])]
         return [(choice.basis, option) for choice in choices for option in choice.options]
 
-    monkeypatch.setattr("reldc_neo4j.workflows.resolve.run.FEWEST_CACHED", 1)
+    monkeypatch.setattr("reldc_neo4j.workflows.cache.FEWEST_CACHED", 1)
     resolve(database, CONFIG)
     papers = cypher("MATCH (p)-->(:ReldcChoice {status: 'uncertain'}) RETURN p.id AS id ORDER BY id LIMIT 2")
     with monkeypatch.context() as patch:

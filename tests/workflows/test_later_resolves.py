@@ -7,7 +7,7 @@ import pytest
 from reldc_neo4j import Progress, ResolveSettings, apply, decide_reference, resolve
 from reldc_neo4j.store.lock import LockError
 from reldc_neo4j.store.runs import read_runs
-from reldc_neo4j.workflows.resolve import inputs, run, writing
+from reldc_neo4j.workflows.resolve import inputs, writing
 from tests.support import example
 from tests.support.bibliography import CONFIG, bibliography, load_bibliography
 
@@ -22,7 +22,7 @@ STORED = """MATCH (choice:ReldcChoice) OPTIONAL MATCH (paper)-[:RELDC_CHOICE]->(
 def read(database, tmp_path, monkeypatch):
     """After a first run: for each later reading, the number of choices, or None for all."""
     monkeypatch.setenv("RELDC_SNAPSHOTS", str(tmp_path))
-    monkeypatch.setattr(run, "FEWEST_CACHED", 1)
+    monkeypatch.setattr("reldc_neo4j.workflows.cache.FEWEST_CACHED", 1)
     monkeypatch.setattr(writing, "_MOST_LOOKED_UP", 1)
     example.load_example(database)
     resolve(database, example.CONFIG, WM)

@@ -3,10 +3,24 @@
 import pytest
 from pytest import approx
 
-from reldc_neo4j import AutoSettings, apply, clean, decide_different, dedupe, explain_pair, plan_apply, undo
+from reldc_neo4j import (
+    AutoSettings,
+    Matcher,
+    apply,
+    clean,
+    decide_different,
+    dedupe,
+    explain_pair,
+    plan_apply,
+    undo,
+)
+from reldc_neo4j.duplicates.snapshot.differences import compare
+from reldc_neo4j.duplicates.snapshot.patching import patch_segments
+from reldc_neo4j.store.graph.schema import read_schema
 from reldc_neo4j.store.results import clusters as store
-from reldc_neo4j.workflows.dedupe import incremental, snapshots
-from tests.support.firms import CONFIG, TOML, clusters, copy_firm, load_firms
+from reldc_neo4j.workflows import cache as caching
+from reldc_neo4j.workflows.dedupe import index, inputs, later
+from tests.support.firms import CONFIG, TOML, clusters, copy_firm, element_ids, load_firms
 
 STORED = """MATCH (n)-[link:RELDC_MEMBER_OF|RELDC_MAYBE_SAME]->(other)
     RETURN n.id, properties(link), other.id, other.status, other.fingerprint"""
@@ -18,13 +32,14 @@ def cache(tmp_path, monkeypatch):
     return tmp_path / "cache"
 
 
-@pytest.fixture
-def first(database, cypher, cache, monkeypatch):
+@pytest.fixture(params=[None, "4m"], ids=["one batch", "parts"])
+def first(request, database, cypher, cache, monkeypatch):
     """The clusters of a whole run."""
-    monkeypatch.setattr(snapshots, "FEWEST_CACHED", 100)
-    monkeypatch.setattr(incremental, "FEWEST_NODES", 100)
+    monkeypatch.setattr(caching, "FEWEST_CACHED", 100)
+    monkeypatch.setattr(later, "FEWEST_NODES", 100)
     load_firms(cypher)
-    assert not dedupe(database, CONFIG).incremental
+    assert not dedupe(database, CONFIG, memory=request.param).incremental
+    assert (len(list(cache.iterdir())) > 2) == bool(request.param)
     return clusters(cypher)
 
 
@@ -123,11 +138,48 @@ def test_what_a_later_run_found_can_be_applied_and_undone(database, cypher, firs
     assert ["a", "b"] in clusters(cypher)
 
 
+def test_questions_find_the_clusters_of_every_batch_in_the_index(database, cypher, first, monkeypatch):
+    monkeypatch.delattr(index, "solve_by_auto")
+    matcher = Matcher(database, CONFIG)
+    ids = element_ids(cypher)
+    for keys in first[:12]:
+        [values] = cypher("MATCH (n {id: $key}) RETURN n.name AS name, n.city AS city", key=keys[0])
+        assert ids[keys[0]] in matcher.match(values)[0].members
+        assert explain_pair(database, CONFIG, *keys[:2]).rules[0].weighing.outcome == "merged"
+        assert explain_pair(database, CONFIG, keys[0], first[-1][0]).rules[0].weighing.outcome == "apart"
+
+
+@pytest.mark.parametrize("first", [None], indirect=True)
+def test_the_surroundings_that_a_pattern_fetches_weigh_as_those_of_a_scan(database, cypher, first):
+    schema = read_schema(database)
+    kept = index.kept_index(database, CONFIG, False)
+    for number, keys in enumerate(first[:5]):
+        copy_firm(cypher, keys[0], f"new {number}")
+        cypher(
+            "MATCH ({id: $key})-[:LINK]->(d), (n {id: $new}) MERGE (n)-[:LINK]->(d)",
+            key=keys[1],
+            new=f"new {number}",
+        )
+    read = inputs.RuleTables(database, CONFIG, schema)
+    differences = {"firms": compare(kept.of_rule("firms"), read.states["firms"])}
+    reader = inputs.link_reader(database, CONFIG, schema)
+    near = inputs.nearby_problem(read, inputs.read_nearby(reader, CONFIG, differences["firms"].new_ids))
+    scanned = inputs.fetch_problem(database, CONFIG, schema, read, whole=True)
+
+    def scores(problem):
+        [patch] = patch_segments(kept.segments, kept.weights, problem, differences, 0.97)["firms"]
+        return dict(zip(patch.new_ids, patch.clusters.scores[len(patch.kept) :], strict=True))
+
+    assert near.graph.node_count < scanned.graph.node_count / 4
+    assert len(scores(near)) == 5
+    assert scores(near) == approx(scores(scanned))
+
+
 @pytest.mark.parametrize(
     "cause", ["full", "verdict", "precision", "method", "drift", "no file", "damaged file"]
 )
 def test_what_brings_a_whole_run(database, cypher, cache, first, cause):
-    [file] = cache.iterdir()
+    file = max(cache.iterdir())
     {
         "verdict": lambda: decide_different(database, CONFIG, first[0][:2]),
         "method": lambda: dedupe(database, CONFIG, method="propagate"),
@@ -140,13 +192,14 @@ def test_what_brings_a_whole_run(database, cypher, cache, first, cause):
     assert dedupe(database, CONFIG, settings=settings).incremental
 
 
+@pytest.mark.parametrize("first", [None], indirect=True)
 def test_an_explanation_is_the_same_without_the_snapshot(database, first, monkeypatch):
     def explained():
         pairs = (first[0][:2], (first[0][0], first[1][0]))
         return [explain_pair(database, CONFIG, *pair).rules[0].weighing for pair in pairs]
 
     with monkeypatch.context() as patch:
-        patch.delattr(snapshots, "solve")
+        patch.delattr(index, "solve_by_auto")
         kept = explained()
     monkeypatch.setenv("RELDC_SNAPSHOTS", "off")
     for one, other in zip(kept, explained(), strict=True):
@@ -157,7 +210,7 @@ def test_an_explanation_is_the_same_without_the_snapshot(database, first, monkey
 
 
 def test_the_cache_is_private_and_clean_removes_it(database, cache, first):
-    assert [file.stat().st_mode & 0o777 for file in cache.iterdir()] == [0o600]
+    assert {file.stat().st_mode & 0o777 for file in cache.iterdir()} == {0o600}
     clean(database)
     assert not list(cache.iterdir())
 

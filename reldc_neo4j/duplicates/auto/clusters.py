@@ -47,7 +47,9 @@ class ClusterState:
 
     def _compare_values(self) -> tuple[Matrix, list[PropertyComparison]]:
         fields = enumerate(zip(self.data.measurers, self.pooled.values, strict=True))
-        properties = [PropertyComparison(*field, is_name=number == 0) for number, field in fields]
+        properties = [
+            PropertyComparison(*field, self.data.statistics, is_name=number == 0) for number, field in fields
+        ]
         return unit_rows(self.pooled.records), properties
 
     def _compare_neighbours(self) -> list[NeighbourComparison]:

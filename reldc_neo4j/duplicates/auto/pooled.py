@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints
+from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.compute.sparse import Matrix, membership
 from reldc_neo4j.compute.threads import alongside
 from reldc_neo4j.duplicates.auto.barriers import pooled_values
+from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 
@@ -45,6 +46,29 @@ class Pooled:
             data.required,
             NearestRecords(np.full((count, CLOSEST + 1), -1), np.zeros((count, 0), np.float32)),
             np.zeros(count),
+        )
+
+    def take(self, places: Ints, channels: list[Channel], nearest_cosines: Float32s) -> "Pooled":
+        """Before any merge. The nearest records that are left out still count, by their cosines."""
+        numbers = np.full(len(self.labels) + 1, -1)
+        numbers[places] = np.arange(len(places))
+        nearest = numbers[self.nearest.clusters[places]]
+        # Where the items are the rule's own nodes, those at hand come first.
+        at_hand_first = np.append(places, np.flatnonzero(numbers[:-1] < 0))
+        items = [
+            matrix[places][:, at_hand_first] if channel.reach == "between" else matrix[places]
+            for channel, matrix in zip(channels, self.items, strict=True)
+        ]
+        return Pooled(
+            np.arange(len(places)),
+            self.records[places],
+            [matrix[places] for matrix in self.values],
+            items,
+            self.sorts[places],
+            self.groups[places],
+            self.required[places],
+            NearestRecords(nearest, nearest_cosines[places] * (nearest < 0)),
+            self.wrong_pairs[places],
         )
 
     def first_places(self) -> Ints:

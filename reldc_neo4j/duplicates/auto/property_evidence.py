@@ -30,6 +30,7 @@ from reldc_neo4j.duplicates.auto.features.properties import (
 from reldc_neo4j.duplicates.auto.namesakes import BEARERS_IN_COMMON, Namesakes
 from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
 from reldc_neo4j.engine.features import low_and_high
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching import alignment
 
 # A cluster is compared by its commonest values. Any other counts only where both have it.
@@ -56,21 +57,22 @@ class _Description(NamedTuple):
 
 
 class PropertyComparison:
-    def __init__(self, measurer: ValueMeasurer, counts: Matrix, is_name: bool) -> None:
+    def __init__(
+        self, measurer: ValueMeasurer, counts: Matrix, statistics: Statistics, is_name: bool
+    ) -> None:
         """`counts` is [cluster, value]: the members that have it."""
         self._measurer = measurer
         self._all = as_rows(counts)
         self._kept = as_rows(largest_in_rows(counts, _KEPT_VALUES))
         self._members = counts.sum(axis=1)
 
-        statistics = measurer.statistics
         name = measurer.field.name
         space = f"values of {name}"
         self._holders = statistics.counts(f"{name}: clusters by value", space, column_counts(counts))
         self._bearers = statistics.counts(f"{name}: nodes by value", space, counts.sum(axis=0))
         # Only each cluster's usual value counts, or the spellings of one name would make its words common.
         usual_values = np.flatnonzero(column_counts(largest_in_rows(counts, 1)))
-        self._information, distinct_values = measurer.information(usual_values)
+        self._information, distinct_values = measurer.information(usual_values, statistics)
         self._statistics = PropertyStatistics(
             kind=measurer.field.kind,
             is_name=is_name,

@@ -1,18 +1,19 @@
 """Clusters one rule, a round at a time."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, either
-from reldc_neo4j.compute.sparse import largest_in_rows
+from reldc_neo4j.compute.sparse import Matrix, largest_in_rows
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.fitting import FittedRule, fit_rule
 from reldc_neo4j.duplicates.auto.merging import choose_merges
-from reldc_neo4j.duplicates.auto.model import RuleWeights
+from reldc_neo4j.duplicates.auto.model import Correction, RuleWeights
 from reldc_neo4j.duplicates.auto.pair_graph import likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
@@ -57,7 +58,7 @@ class RuleClustering:
         self.start = self.pooled.labels
         self.merges = [Merges(no_pairs(), np.zeros(0))]
         self.latest: ScoredRound | None = None  # None while a merge has outdated the scores
-        self._weights = weights
+        self.weights = weights
         self._fitted = fitted
         self._grown = self.with_new_places()
         self._rescored = no_pairs() if pairs is None else self.start[pairs]
@@ -85,8 +86,26 @@ class RuleClustering:
     def fit(self, all_stand_ins: Ints, place_keys: Ints) -> ScoredRound:
         """Estimates the rule's statistics. That also gives the scores of the first round."""
         state, candidates = self._candidates(all_stand_ins, self._with_merged_neighbours(all_stand_ins))
-        self._fitted, weighed = fit_rule(state, candidates, self._weights, place_keys)
+        self._fitted, weighed = fit_rule(state, candidates, self.weights, place_keys)
         return self._keep_scores(weighed, self._fitted)
+
+    def take_in_verdicts(self, start: Ints, groups: Matrix, correction: Correction | None) -> None:
+        """Right after the fit. `start` labels the clusters that they make, and `groups` include theirs."""
+        assert self.latest is not None
+        live = self.latest.pairs[self.latest.graph.log_odds > HOPELESS]
+        self.latest = None
+        self.weights = self.weights._replace(correction=correction)
+        self.data = replace(self.data, groups=groups)
+        self.pooled, self.start = replace(self.pooled, groups=groups).merged(start)
+        self._grown = np.bincount(self.start) > 1
+        self._rescored = self.start[live]
+
+    def among(self, places: Ints) -> "RuleClustering":
+        """Right after the fit: a run on only these places, with the statistics of all."""
+        assert self.latest is not None
+        data = self.data.take(places)
+        pooled = self.pooled.take(places, self.data.channels, self.latest.state.record.closest_cosines)
+        return RuleClustering(data, pooled, np.arange(len(places)), self.weights, self._fitted)
 
     def score(self, all_stand_ins: Ints) -> ScoredRound:
         """Nothing is computed again unless a cluster has grown or a neighbour has merged."""
@@ -97,7 +116,7 @@ class RuleClustering:
         self.latest = None  # frees its memory
         state, candidates = self._candidates(all_stand_ins, moved)
         model, namesakes = self._fitted
-        weigher = CandidateWeigher(state, self._weights.networks.evidence, namesakes, model.rates, candidates)
+        weigher = CandidateWeigher(state, self.weights.networks.evidence, namesakes, model.rates, candidates)
         return self._keep_scores(weigher.weigh_candidates(), self._fitted)
 
     def merge(self, floor: float, observe: Observer | None) -> int:
@@ -143,7 +162,7 @@ class RuleClustering:
         return state, state.allowed(np.concatenate([self._rescored, found]))
 
     def _keep_scores(self, weighed: WeighedPairs, fitted: FittedRule) -> ScoredRound:
-        self.latest = score_pairs(weighed, fitted.model, fitted.namesakes, self._weights)
+        self.latest = score_pairs(weighed, fitted.model, fitted.namesakes, self.weights)
         if self.is_large:
             self._rescored = likeliest_pairs(weighed.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
         else:

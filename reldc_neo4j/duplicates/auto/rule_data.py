@@ -1,7 +1,7 @@
 """What is known of a rule's places. No round changes it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,9 +16,9 @@ from reldc_neo4j.duplicates.auto.embeddings import Embeddings, read_embeddings
 from reldc_neo4j.duplicates.auto.fields import Field, RuleValues
 from reldc_neo4j.duplicates.auto.label_evidence import LabelMixing
 from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
-from reldc_neo4j.duplicates.constraints import cannot_link_groups, required_values
+from reldc_neo4j.duplicates.constraints import CannotLinkGroup, cannot_link_groups, required_values
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
-from reldc_neo4j.engine.statistics import Statistics
+from reldc_neo4j.engine.statistics import Statistics, SubsetStatistics
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,21 @@ class RuleData:
     def __len__(self) -> int:
         return len(self.items)
 
+    def take(self, places: Ints) -> "RuleData":
+        """The channels keep all their rows, which only `Pooled.of_places` reads."""
+        return replace(
+            self,
+            statistics=SubsetStatistics(self.statistics),
+            embeddings=[replace(own, vectors=own.vectors[places]) for own in self.embeddings],
+            items=self.items[places],
+            sizes=self.sizes[places],
+            earlier_items=self.earlier_items[places],
+            sorts=self.sorts[places],
+            groups=self.groups[places],
+            is_exclusive=self.is_exclusive[places],
+            required=self.required[places],
+        )
+
     @property
     def names(self) -> Field:
         return self.measurers[0].field
@@ -57,9 +72,7 @@ def rule_data(
 ) -> RuleData:
     """Of a whole graph, whose nodes are the items."""
     groups, names = cannot_link_groups(problem, nodes), values.fields[0]
-    places = np.array([place for group in groups for place in group.places], np.int64)
-    starts = starts_of(np.array([len(group.places) for group in groups], np.int64))
-    in_groups = Matrix(ones_at(starts, places, len(nodes)).T)
+    in_groups = group_matrix(groups, len(nodes))
     mixing = LabelMixing.of_graph(problem.graph, nodes, names, len(values.words))
     bearers = Matrix(names.of_place.T)
     bearers.sort_indices()
@@ -85,6 +98,13 @@ def rule_data(
         is_exclusive=in_groups @ np.array([group.kind == "unique_per" for group in groups], np.float32) > 0,
         required=required_values(nodes),
     )
+
+
+def group_matrix(groups: list[CannotLinkGroup], count: int) -> Matrix:
+    """[place, group]"""
+    places = np.array([place for group in groups for place in group.places], np.int64)
+    starts = starts_of(np.array([len(group.places) for group in groups], np.int64))
+    return Matrix(ones_at(starts, places, count).T)
 
 
 def name_keys(field: Field) -> Matrix:

@@ -1,7 +1,7 @@
 """Clusters all rules together: each round sees the other rules' clusters as its neighbours."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,15 +12,14 @@ from reldc_neo4j.duplicates.auto.channels import Surroundings
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.cores import summarize
-from reldc_neo4j.duplicates.auto.estimates import RuleModel
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
-from reldc_neo4j.duplicates.auto.rule_data import rule_data
+from reldc_neo4j.duplicates.auto.rule_data import group_matrix, rule_data
 from reldc_neo4j.duplicates.auto.scoring import ScoredRound
-from reldc_neo4j.duplicates.constraints import Clusters
-from reldc_neo4j.duplicates.problem import Problem
+from reldc_neo4j.duplicates.constraints import Clusters, cannot_link_groups
+from reldc_neo4j.duplicates.problem import Problem, no_pairs
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.engine.statistics import GraphCounts, PartStatistics, Statistics
 from reldc_neo4j.progress import SILENT, Progress
@@ -34,6 +33,8 @@ _FLOORS_IF_LARGE = ((3.0, 3), (1.5, 2), (0.0, 10))
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """A run from its fit on. `decide` changes the rules and the stand-ins."""
+
     rules: Mapping[str, RuleClustering]
     model: DuplicateModel  # with what was estimated from this graph
     stand_ins: Ints  # the node that each node of the graph counts as, when it is a neighbour
@@ -42,27 +43,60 @@ class Solution:
         return {name: summarize(rule, precision) for name, rule in self.rules.items()}
 
 
+def solve(
+    problem: Problem,
+    model: DuplicateModel | None = None,
+    *,
+    relationships: bool = True,
+    observe: Observer | None = None,
+) -> Solution:
+    """The verdicts hold, but nothing is learned from them."""
+    return decide(problem, fit(problem, model, relationships=relationships), observe=observe)
+
+
 @fewer_collections()
 @single_threaded_blas()
-def solve(
+def fit(
     problem: Problem,
     model: DuplicateModel | None = None,
     *,
     relationships: bool = True,
     progress: Progress = SILENT,
     map_blocks: BlockMap = map,
-    observe: Observer | None = None,
 ) -> Solution:
-    """With `relationships=False`, only properties are evidence; the constraints still hold."""
+    """Estimates the graph's statistics, and scores its candidate pairs of nodes. It knows no verdict.
+
+    With `relationships=False`, only properties are evidence; the constraints still hold.
+    """
     model = model or starting_model()
     with progress.step("Reading values"):
         rules = _prepare(problem, model, relationships, map_blocks)
     stand_ins = _first_stand_ins(problem, rules)
     with progress.step("Estimating how duplicates look here"):
-        estimated = _fit(problem, rules, stand_ins)
-    merge_in_rounds(rules, stand_ins, progress, observe)
+        estimated = {
+            nodes.name: rule.fit(stand_ins, nodes.sampling_keys).model
+            for nodes, rule in zip(problem.rules, rules, strict=True)
+        }
     by_name = {rule.data.name: rule for rule in rules}
     return Solution(by_name, model.model_copy(update={"rules": estimated}), stand_ins)
+
+
+@fewer_collections()
+@single_threaded_blas()
+def decide(
+    problem: Problem, fitted: Solution, progress: Progress = SILENT, observe: Observer | None = None
+) -> Solution:
+    """Takes in the verdicts and what the model has learned from them, and merges."""
+    for nodes in problem.rules:
+        rule = fitted.rules[nodes.name]
+        correction = fitted.model.corrections.get(nodes.name)
+        if len(nodes.joined) or len(nodes.cannot_link) or correction != rule.weights.correction:
+            start = Clusters(problem, nodes).labels()
+            rule.take_in_verdicts(
+                start, group_matrix(cannot_link_groups(problem, nodes), len(nodes)), correction
+            )
+    merge_in_rounds(list(fitted.rules.values()), fitted.stand_ins, progress, observe)
+    return fitted
 
 
 @fewer_collections()
@@ -79,27 +113,12 @@ def count_part(problem: Problem, relationships: bool) -> dict[str, GraphCounts]:
     return counts
 
 
-@fewer_collections()
-@single_threaded_blas()
-def fit_part(problem: Problem, model: DuplicateModel, relationships: bool) -> dict[str, RuleModel]:
-    """By rule, what a part adds to the estimates of the whole graph."""
-    rules = _prepare(problem, model, relationships, map)
-    return _fit(problem, rules, _first_stand_ins(problem, rules))
-
-
 def _first_stand_ins(problem: Problem, rules: list[RuleClustering]) -> Ints:
     stand_ins = np.arange(problem.graph.node_count)
     for guests in problem.guests.values():
         stand_ins[guests.nodes] = guests.stand_ins
     _update_stand_ins(rules, stand_ins)
     return stand_ins
-
-
-def _fit(problem: Problem, rules: list[RuleClustering], stand_ins: Ints) -> dict[str, RuleModel]:
-    return {
-        nodes.name: rule.fit(stand_ins, nodes.sampling_keys).model
-        for nodes, rule in zip(problem.rules, rules, strict=True)
-    }
 
 
 def _update_stand_ins(rules: list[RuleClustering], stand_ins: Ints) -> None:
@@ -125,14 +144,10 @@ def merge_in_rounds(
         advance(1)
 
 
-@single_threaded_blas()
 def score_nodes(problem: Problem) -> list[ScoredRound]:
     """For each rule, the candidate pairs of nodes and their log-odds. Nothing is merged."""
-    rules = _prepare(problem, starting_model(), True, map)
-    stand_ins = np.arange(problem.graph.node_count)
-    return [
-        rule.fit(stand_ins, nodes.sampling_keys) for nodes, rule in zip(problem.rules, rules, strict=True)
-    ]
+    fitted = fit(problem)
+    return [rule.score(fitted.stand_ins) for rule in fitted.rules.values()]
 
 
 def _run_round(rule: RuleClustering, stand_ins: Ints, floor: float, observe: Observer | None) -> int:
@@ -163,8 +178,9 @@ def _prepare(
     rules = []
     for nodes in problem.rules:
         own = values.pop(nodes.name)
-        data = rule_data(problem, nodes, own, list(around.channels(nodes)) if around else [], map_blocks)
-        start = Clusters(problem, nodes).labels() if len(nodes.joined) else np.arange(len(nodes))
+        channels = list(around.channels(nodes)) if around else []
+        data = rule_data(problem, replace(nodes, cannot_link=no_pairs()), own, channels, map_blocks)
+        start = np.arange(len(nodes))
         rules.append(
             RuleClustering(data, Pooled.of_places(data, own.records()), start, model.of_rule(nodes.name))
         )

@@ -1,37 +1,38 @@
 """Fits each rule's correction to verdicts or to a truth.
 
-A first run knows no answer. It shows how each judged pair looked to the model when it was decided.
+The nodes around the judged ones are clustered once without any answer. That shows how each judged pair looked
+to the model when it was decided.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Ints
+from reldc_neo4j.compute.arrays import Bools, Ints, either
+from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.barriers import parted
-from reldc_neo4j.duplicates.auto.comparing import BlockMap
 from reldc_neo4j.duplicates.auto.correction import Examples, correction_inputs, fit_correction
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.auto.scoring import ScoredRound
-from reldc_neo4j.duplicates.auto.solve import solve
-from reldc_neo4j.duplicates.problem import Problem, RuleNodes, no_pairs
+from reldc_neo4j.duplicates.auto.solve import Solution, merge_in_rounds
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 from reldc_neo4j.engine.sampling import pair_keys, sample_by_key
 from reldc_neo4j.progress import SILENT, Progress
 
-LEAST_VERDICTS = 5  # fewer are not worth a second run
+LEAST_VERDICTS = 5  # fewer teach next to nothing
 _MOST_OF_A_ROUND = 2000
 _NEAR_MISS = -4.0  # log-odds
+_STEPS = 4  # from a judged node, along likely pairs
 
 
 class _Lesson:
-    """Watches one rule. `entities` holds each place's true entity, or -1."""
+    """Watches the run on some places of one rule. `entities` holds each place's true entity, or -1."""
 
-    def __init__(self, nodes: RuleNodes, entities: Ints | None) -> None:
-        self._pairs = np.concatenate([nodes.must_link, nodes.cannot_link])
+    def __init__(self, nodes: RuleNodes, entities: Ints | None, places: Ints) -> None:
+        self._pairs = np.searchsorted(places, np.concatenate([nodes.must_link, nodes.cannot_link]))
         self._same = np.arange(len(self._pairs)) < len(nodes.must_link)
-        self._nodes = nodes
-        self._entities = entities
+        self._sampling_keys = nodes.sampling_keys[places]
+        self._entities = None if entities is None else entities[places]
         self._examples: list[Examples] = []
         self._previous: ScoredRound | None = None
 
@@ -64,7 +65,7 @@ class _Lesson:
     def _add(self, scored: ScoredRound, pairs: Ints, same: Bools) -> None:
         """Many verdicts between two clusters are one example."""
         rows = np.unique(np.column_stack([np.sort(pairs, axis=1), same])[np.not_equal(*pairs.T)], axis=0)
-        cluster_keys = self._nodes.sampling_keys[scored.state.pooled.first_places()]
+        cluster_keys = self._sampling_keys[scored.state.pooled.first_places()]
         rows = rows[sample_by_key(pair_keys(cluster_keys, rows[:, :2]), _MOST_OF_A_ROUND)]
         if len(rows):
             evidence, log_odds = scored.weigh(np.ascontiguousarray(rows[:, :2]))
@@ -77,40 +78,42 @@ class _Lesson:
             )
 
 
+@single_threaded_blas()
 def teach(
-    problem: Problem,
-    model: DuplicateModel,
-    truth: Mapping[str, Ints] | None = None,
-    *,
-    relationships: bool = True,
-    progress: Progress = SILENT,
-    map_blocks: BlockMap = map,
+    problem: Problem, fitted: Solution, truth: Mapping[str, Ints] | None = None, progress: Progress = SILENT
 ) -> DuplicateModel:
-    """`truth` holds, by rule, each place's entity or -1. A correction that `model` has is the prior."""
-    lessons = {
-        nodes.name: _Lesson(nodes, entities)
-        for nodes in problem.rules
-        if (entities := (truth or {}).get(nodes.name)) is not None
-        or len(nodes.must_link) + len(nodes.cannot_link) >= LEAST_VERDICTS
-    }
+    """`truth` holds, by rule, each place's entity or -1. A correction that the model has is the prior."""
+    lessons = {}
+    rules = {}
+    for nodes in problem.rules:
+        entities = (truth or {}).get(nodes.name)
+        judged = np.concatenate([nodes.must_link, nodes.cannot_link])
+        if entities is None and len(judged) < LEAST_VERDICTS:
+            continue
+        known = judged.ravel() if entities is None else np.append(judged, np.flatnonzero(entities >= 0))
+        rule = fitted.rules[nodes.name]
+        places = _places_around(known, rule.score(fitted.stand_ins))
+        lessons[nodes.name] = _Lesson(nodes, entities, places)
+        rules[nodes.name] = rule.among(places)
     if not lessons:
-        return model
+        return fitted.model
 
     def observe(scored: ScoredRound, merged: Ints) -> None:
-        if lesson := lessons.get(scored.state.data.name):
-            lesson.note(scored, merged)
+        lessons[scored.state.data.name].note(scored, merged)
 
-    rules = tuple(replace(nodes, must_link=no_pairs(), cannot_link=no_pairs()) for nodes in problem.rules)
+    corrections = dict(fitted.model.corrections)
     with progress.step("Learning from the answers"):
-        solution = solve(
-            replace(problem, rules=rules),
-            model,
-            relationships=relationships,
-            map_blocks=map_blocks,
-            observe=observe,
-        )
-        corrections = dict(model.corrections)
+        merge_in_rounds(list(rules.values()), fitted.stand_ins.copy(), observe=observe)
         for name, lesson in lessons.items():
-            if (final := solution.rules[name].latest) and (examples := lesson.finish(final)):
+            if (final := rules[name].latest) and (examples := lesson.finish(final)):
                 corrections[name] = fit_correction(examples, corrections.get(name))
-    return solution.model.model_copy(update={"corrections": corrections})
+    return fitted.model.model_copy(update={"corrections": corrections})
+
+
+def _places_around(known: Ints, scored: ScoredRound) -> Ints:
+    """The nodes that these may end up with, and the rivals of all those."""
+    is_near = np.zeros(len(scored.state.sizes), np.bool_)
+    is_near[known] = True
+    for least in [0.0] * _STEPS + [_NEAR_MISS]:
+        is_near[scored.pairs[(scored.log_odds > least) & either(is_near[scored.pairs])]] = True
+    return np.flatnonzero(is_near)

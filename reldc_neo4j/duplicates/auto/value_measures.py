@@ -22,6 +22,7 @@ from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
 from reldc_neo4j.duplicates.auto.quantiles import quantiles
 from reldc_neo4j.engine.sampling import random_partners, sample_by_key
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.alignment import both_sides
 from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
@@ -61,7 +62,7 @@ class ValueMeasurer:
         )
         self._is_other_script = self._words @ (self._vocabulary.is_rigid & ~self._vocabulary.is_number) > 0
 
-    def information(self, values: Ints) -> tuple[Float32s, int]:
+    def information(self, values: Ints, statistics: Statistics) -> tuple[Float32s, int]:
         """How surprising each word is, in nats, among the given values; and how many of them are distinct.
 
         The value that is being judged does not make its own words common.
@@ -69,10 +70,8 @@ class ValueMeasurer:
         if self.field.originals is not None:
             values = np.unique(self.field.originals[values])
         name = self.field.name
-        holders = self.statistics.counts(
-            f"{name}: values by word", "words", column_counts(self._words[values])
-        )
-        count = self.statistics.total(f"{name}: usual values", len(values))
+        holders = statistics.counts(f"{name}: values by word", "words", column_counts(self._words[values]))
+        count = statistics.total(f"{name}: usual values", len(values))
         return np.log((count + UNSEEN_VALUES) / np.maximum(holders - 1, _UNSEEN_WORD)).astype(
             np.float32
         ), count

@@ -45,22 +45,22 @@ class BlockingKeys(NamedTuple):
 
 
 class SeenTexts:
-    """The key of the words of each text that an earlier page had.
+    """The key of the value of each text that an earlier page had.
 
     Its size is fixed: a text takes the slot of an older one, which is read again if it returns.
     """
 
     def __init__(self, slots: int) -> None:
-        self._texts, self._words = np.zeros((2, max(slots, 1)), np.int64)
+        self._texts, self._values = np.zeros((2, max(slots, 1)), np.int64)
 
     def recall(self, texts: Ints) -> tuple[Ints, Ints]:
-        """The key of each text's words, and the places of the texts for which it has none."""
+        """The key of each text's value, and the places of the texts for which it has none."""
         slots = texts % len(self._texts)
-        return self._words[slots], np.flatnonzero(self._texts[slots] != texts)
+        return self._values[slots], np.flatnonzero(self._texts[slots] != texts)
 
-    def remember(self, texts: Ints, words: Ints) -> None:
+    def remember(self, texts: Ints, values: Ints) -> None:
         slots, firsts = np.unique(texts % len(self._texts), return_index=True)
-        self._texts[slots], self._words[slots] = texts[firsts], words[firsts]
+        self._texts[slots], self._values[slots] = texts[firsts], values[firsts]
 
 
 class _ReadText(NamedTuple):
@@ -83,7 +83,7 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
     columns = columns_or_blank(nodes)
     naming = first_of_kinds(columns, NAMING_KINDS)
     scopes = required_keys(nodes)[:, -1] if nodes.rule.scope else np.zeros(len(nodes), np.int64)
-    salts, tiers = within(nodes.name, scopes), COMPARERS[naming.kind].tiers
+    tiers = COMPARERS[naming.kind].tiers
     strict, loose = [tier for tier in tiers if not tier.shortlist], [tier for tier in tiers if tier.shortlist]
 
     def strong(name: _ReadText) -> list[str]:
@@ -97,9 +97,14 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
         keys, places = HeldKeys.joined(parts)
         return HeldKeys(keys, nodes.nodes[places])
 
-    own, names = _ColumnTexts(naming, salts, seen), np.zeros(len(nodes), np.int64)
-    names[own.words.holders] = own.words.keys
-    others = [_ColumnTexts(column, salts, seen).words for column in columns if column is not naming]
+    own = _ColumnTexts(naming, nodes.name, scopes, seen)
+    names = np.zeros(len(nodes), np.int64)
+    names[own.values.holders] = own.values.keys
+    others = [
+        _ColumnTexts(column, nodes.name, scopes, seen).as_blocks()
+        for column in columns
+        if column is not naming
+    ]
     fitting, near = own.held(map(strong, own.unseen)), own.held(map(weak, own.unseen))
     return BlockingKeys(placed(own.written), placed(fitting), placed(near, *others), names)
 
@@ -107,25 +112,31 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
 class _ColumnTexts:
     """The holders of its keys are places. It reads each text that has not been seen, once."""
 
-    def __init__(self, column: ComparedColumn, salts: Ints, seen: SeenTexts) -> None:
-        """`salts` has a number for each place, which tells rules and scopes apart."""
+    def __init__(self, column: ComparedColumn, rule: str, scopes: Ints, seen: SeenTexts) -> None:
+        """`scopes` has a key for each place."""
         held = list(map(texts_of, column.values))
         texts, places = list(chain.from_iterable(held)), rows_of(_starts(held))
-        self._name, self._salts = column.name, salts
+        self._name = column.name
+        self._salts = within(rule, scopes)
         self.written = self._salted(within(column.kind, text_keys(texts)), places)
         distinct, firsts, of_text = np.unique(self.written.keys, return_index=True, return_inverse=True)
-        words, new = seen.recall(distinct)
+        value_keys, new = seen.recall(distinct)
         numbers = dict[str, int]()  # several scopes may have one text
         self._numbers = np.array(
             [numbers.setdefault(texts[first], len(numbers)) for first in firsts[new].tolist()], np.int64
         )
         self._first_holders = places[firsts[new]]
         self.unseen = [_ReadText.of(text, column.kind) for text in numbers]
-        joined = [" ".join(own.words) for own in self.unseen]
-        keys = self._salted(text_keys(joined)[self._numbers], self._first_holders).keys
-        words[new] = keys * np.array(list(map(bool, joined)), np.bool_)[self._numbers]
-        seen.remember(distinct[new], words[new])
-        self.words = HeldKeys(words[of_text], places).take(words[of_text] != 0)
+        # As the index knows a value, so that a part's guests count as the same items as its new nodes.
+        unscoped = text_keys(repr(own.forms or own.text) for own in self.unseen)[self._numbers]
+        has_words = np.array([bool(own.words) for own in self.unseen], np.bool_)[self._numbers]
+        value_keys[new] = within(rule, unscoped + scopes[self._first_holders]) * has_words
+        seen.remember(distinct[new], value_keys[new])
+        self.values = HeldKeys(value_keys[of_text], places).take(value_keys[of_text] != 0)
+
+    def as_blocks(self) -> HeldKeys:
+        """Its values, with keys that no other column has."""
+        return self._salted(*self.values)
 
     def held(self, keys_of_unseen: Iterable[Iterable[str]]) -> HeldKeys:
         """Gives the keys of each unseen text to its first holder in each scope."""

@@ -1,52 +1,124 @@
 """Clusters the nodes that have changed since a snapshot, and gives the result for the whole graph."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Ints, either
-from reldc_neo4j.compute.keys import KeyIndex
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, both, either
+from reldc_neo4j.compute.keys import KeyIndex, text_keys
+from reldc_neo4j.compute.sparse import connected_groups
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.cores import doubtful_pairs, replay, with_doubts
+from reldc_neo4j.duplicates.auto.model import RuleWeights
 from reldc_neo4j.duplicates.auto.rounds import Merges, RuleClustering
 from reldc_neo4j.duplicates.auto.solve import merge_in_rounds
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import RuleClusters
-from reldc_neo4j.duplicates.snapshot.differences import Differences, NodeStates
-from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
+from reldc_neo4j.duplicates.snapshot.contents import Snapshot, StoredNodes
+from reldc_neo4j.duplicates.snapshot.differences import Differences
+from reldc_neo4j.duplicates.snapshot.nearby import LocalRun, NewNodes
 from reldc_neo4j.duplicates.snapshot.places import LocalPlaces
 from reldc_neo4j.progress import SILENT, Progress
 
+NodesByRule = dict[str, list[str]]  # element ids
+
 
 class PatchedClusters(NamedTuple):
-    rows: Ints  # of the rule's table, without the nodes that went while the graph was read
-    clusters: RuleClusters  # of those rows
-    is_touched: Bools  # of those rows: all whose result may differ from that of the snapshot
+    """One rule's result in one segment. Its places are the nodes that it keeps, then the new ones."""
+
+    clusters: RuleClusters
+    is_touched: Bools  # all whose result may differ from the stored one
+    stored: StoredNodes
+    kept: Ints  # their places in the segment, ascending
+    new_ids: list[str]
+
+    def element_ids(self, places: Ints) -> list[str]:
+        """`places` are ascending."""
+        is_kept = places < len(self.kept)
+        new = [self.new_ids[place] for place in (places[~is_kept] - len(self.kept)).tolist()]
+        return self.stored.element_ids.take(self.kept[places[is_kept]]) + new
+
+    def touch(self, element_ids: list[str]) -> None:
+        """Marks the clusters of these nodes. The new nodes are marked already."""
+        in_segment = self.stored.by_key.find(text_keys(element_ids))
+        places = KeyIndex(self.kept, np.arange(len(self.kept))).find(in_segment)
+        labels = self.clusters.labels
+        self.is_touched[np.isin(labels, labels[places[places >= 0]])] = True
 
 
 @single_threaded_blas()
-def patch_clusters(
-    new: NewNodes,
+def patch_segments(
+    segments: Sequence[Snapshot],
+    weights: Mapping[str, RuleWeights],
     problem: Problem,
-    states: Mapping[str, NodeStates],
     differences: Mapping[str, Differences],
     precision: float,
     progress: Progress = SILENT,
-) -> dict[str, PatchedClusters]:
-    run = new.beside({name: new.similar_clusters(name, own.dissolved) for name, own in differences.items()})
-    merge_in_rounds(list(run.rules.values()), run.stand_ins, progress)
-    patched = {}
-    for name, (old_places, is_new, dissolved) in differences.items():
-        places, count = run.places[name], len(run.places[name].snapshot.nodes.labels)
-        numbers = old_places.copy()
-        found = KeyIndex.of(problem.node_keys[places.nodes.nodes]).find(states[name].keys[is_new])
-        numbers[is_new] = np.where(found < 0, -1, count + found)
-        rows = np.flatnonzero(numbers >= 0)
-        patched[name] = PatchedClusters(
-            rows, *_patched(run.rules[name], places, numbers[rows], dissolved, precision)
+) -> dict[str, list[PatchedClusters]]:
+    """By rule and segment. `problem` holds the new nodes, and all within two steps of them."""
+
+    def local_run(segment: int, element_ids: NodesByRule) -> LocalRun:
+        new = NewNodes(segments[segment], weights, problem, element_ids)
+        return new.beside(
+            {name: new.similar_clusters(name, own.dissolved[segment]) for name, own in differences.items()}
         )
-    return patched
+
+    new_ids = {name: own.new_ids for name, own in differences.items()}
+    by_segment = [new_ids]
+    if len(segments) > 1:
+        trials = [_trial(local_run(segment, new_ids), problem) for segment in range(len(segments))]
+        by_segment = _shared_out(trials)
+
+    patches = {name: list[PatchedClusters]() for name in sorted(differences)}
+    for segment, element_ids in enumerate(by_segment):
+        run = local_run(segment, element_ids)
+        merge_in_rounds(list(run.rules.values()), run.stand_ins, progress)
+        for name, places in run.places.items():
+            stored = places.snapshot.nodes
+            dissolved = differences[name].dissolved[segment]
+            kept = np.flatnonzero(~np.isin(stored.labels, dissolved))
+            numbers = np.append(kept, len(stored.labels) + np.arange(len(places.nodes)))
+            clusters, is_touched = _patched(run.rules[name], places, numbers, dissolved, precision)
+            added = problem.table(places.nodes).element_ids
+            patches[name].append(PatchedClusters(clusters, is_touched, stored, kept, added))
+    return patches
+
+
+class _Trial(NamedTuple):
+    """How one rule's new nodes score in one segment, before any merge."""
+
+    element_ids: list[str]
+    best: Floats  # each one's highest log-odds with a cluster of the segment
+    likely_pairs: Ints  # among them
+
+
+def _trial(run: LocalRun, problem: Problem) -> dict[str, _Trial]:
+    trials = {}
+    for name, rule in run.rules.items():
+        nodes = run.places[name].nodes
+        scored = rule.score(run.stand_ins)
+        pairs = rule.pooled.first_places()[scored.pairs]
+        with_old = (pairs[:, 0] < len(nodes)) & (pairs[:, 1] >= len(nodes))
+        best = np.full(len(nodes), -np.inf)
+        np.maximum.at(best, pairs[with_old, 0], scored.log_odds[with_old])
+        likely = pairs[both(pairs < len(nodes)) & (scored.log_odds > 0)]
+        trials[name] = _Trial(problem.table(nodes).element_ids, best, np.vstack([likely, nodes.joined]))
+    return trials
+
+
+def _shared_out(trials: Sequence[Mapping[str, _Trial]]) -> list[NodesByRule]:
+    """New nodes that seem to be one go together, to the segment with their best candidate."""
+    by_segment = [NodesByRule() for _ in trials]
+    for name, first in trials[0].items():
+        count = len(first.element_ids)
+        groups = connected_groups(np.vstack([trial[name].likely_pairs for trial in trials]), count)
+        best = np.full((count, len(trials)), -np.inf)
+        np.maximum.at(best, groups, np.column_stack([trial[name].best for trial in trials]))
+        chosen = best.argmax(axis=1)[groups]
+        for segment, nodes in enumerate(by_segment):
+            nodes[name] = [first.element_ids[row] for row in np.flatnonzero(chosen == segment).tolist()]
+    return by_segment
 
 
 def _patched(

@@ -19,9 +19,8 @@ class _IndexedNodes(NamedTuple):
 class RecentNodes:
     """Of one rule. Each batch is over twice as large as the next, so that adding a node costs little."""
 
-    def __init__(self, snapshot: RuleSnapshot, dissolved: Ints) -> None:
-        self._snapshot, self._batches = snapshot, list[_IndexedNodes]()
-        self.dissolved = dissolved
+    def __init__(self) -> None:
+        self._batches: list[_IndexedNodes] = []
 
     def add(self, element_ids: list[str], vectors: KeyedEntries) -> None:
         """`vectors` has a row for each."""
@@ -33,11 +32,11 @@ class RecentNodes:
         matrix = vectors.matrix(KeyIndex.of(keys), (len(element_ids), len(keys)))
         self._batches.append(_IndexedNodes(element_ids, vectors, ClusterIndex.of(matrix, keys)))
 
-    def find(self, queries: Queries) -> tuple[Ints, set[str]]:
+    def find(self, queries: Queries, snapshot: RuleSnapshot, dissolved: Ints) -> tuple[Ints, set[str]]:
         """The nearest of all: clusters of the snapshot, and recent nodes."""
-        stored = self._snapshot.search.nearest(queries)
+        stored = snapshot.search.nearest(queries)
         recent = [batch.search.nearest(queries) for batch in self._batches]
-        is_valid = (stored.rows >= 0) & ~np.isin(stored.rows, self.dissolved)
+        is_valid = (stored.rows >= 0) & ~np.isin(stored.rows, dissolved)
         similarities = np.hstack([stored.similarities * is_valid, *(own.similarities for own in recent)])
         least = np.sort(similarities, axis=1)[:, [-CANDIDATES]]
         nodes = {

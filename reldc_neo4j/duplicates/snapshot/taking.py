@@ -36,7 +36,11 @@ def take_snapshot(
     states: Mapping[str, NodeStates],
 ) -> Snapshot:
     """`notes` have observed the run, and `states` were read before its graph."""
-    item_keys, snapshot = problem.node_keys.copy(), {}
+    snapshot = {}
+    item_keys = problem.node_keys.copy()
+    if problem.part:
+        for guests in problem.guests.values():
+            item_keys[guests.stand_ins] = problem.part.item_keys[guests.stand_ins]
     for name, rule in solution.rules.items():
         statistics = rule.data.statistics
         item_keys[rule.data.name_items] = within(name, statistics.keys(f"values of {rule.data.names.name}"))
@@ -48,7 +52,7 @@ def take_snapshot(
         clusters = _clusters(
             problem, nodes, final, item_keys[solution.stand_ins[nodes.nodes[rule.pooled.first_places()]]]
         )
-        rows = KeyIndex.of(states[nodes.name].keys).find(node_keys)
+        rows = states[nodes.name].by_key.find(node_keys)
         stored_nodes = StoredNodes(
             TextList.of(problem.graph.element_ids[node] for node in nodes.nodes.tolist()),
             KeyIndex.of(node_keys),

@@ -1,6 +1,6 @@
 """Reads a few nodes with their relationships, and what shows whether nodes have changed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from zlib import crc32
 
@@ -8,14 +8,16 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.graph import NodeTable
-from reldc_neo4j.graph.neighbourhood import LinkedNode, NodeLink
+from reldc_neo4j.graph.neighbourhood import HUB, LinkedNode, NodeLink
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import identity_function, table_of
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, read_two_at_a_time
-from reldc_neo4j.store.templates import any_of, statement
+from reldc_neo4j.store.templates import Statement, any_of, statement
 
 # It leads to a survivor, so its sum shows a merge. It also keeps a list of types from being empty.
 _MERGED_INTO = "RELDC_MERGED_INTO"
+_SEEDS_OF_A_PAGE = 2000
+_STATES_AT_ONCE = 4 * PAGE
 
 
 @dataclass(frozen=True)
@@ -26,21 +28,31 @@ class LinkReader:
     far_names: Sequence[str] = ()  # the properties to read at the other end of each link
 
     def linked_nodes(
-        self, element_ids: Iterable[str], names: Sequence[str], hub: int | None = None
+        self, element_ids: Sequence[str], steps: int, names: Sequence[str], further_names: Sequence[str] = ()
     ) -> dict[str, LinkedNode]:
-        """Without the links of those that have more than `hub`."""
-        query, found = statement("graph/around", types=any_of(self.types or [_MERGED_INTO])), {}
-        parameters = {"names": names, "most": hub, "weight": self.weight, "far_names": self.far_names}
-        for node, labels, values, is_hub, links in read_by_ids(
-            self.database, query, list(element_ids), **parameters
-        ):
-            if not _is_ours(labels):
-                read = (
-                    NodeLink._make([*link, dict(zip(self.far_names, far, strict=True))])
-                    for *link, far in links
-                )
-                own = [link for link in read if not _is_ours(link.other_labels)]
-                found[node] = LinkedNode(labels, dict(zip(names, values, strict=True)), is_hub, own)
+        """The nodes within `steps` of the given ones, with their links unless they are hubs.
+
+        With any steps, the given nodes are read in full: with the `further_names`, and however many links.
+        """
+        query = statement(
+            "graph/around", types=any_of(self.types or [_MERGED_INTO]), steps=Statement(str(steps))
+        )
+        parameters = {"names": names, "further_names": further_names, "far_names": self.far_names}
+        rows = read_by_ids(
+            self.database, query, element_ids, _SEEDS_OF_A_PAGE, hub=HUB, weight=self.weight, **parameters
+        )
+        found = {}
+        for node, labels, values, is_seed, is_hub, links in rows:
+            # A seed may come again, as the neighbour of one in another page.
+            if _is_ours(labels) or (node in found and not is_seed):
+                continue
+            read = (
+                NodeLink._make([*link, dict(zip(self.far_names, far, strict=True))]) for *link, far in links
+            )
+            own = [link for link in read if not _is_ours(link.other_labels)]
+            found[node] = LinkedNode(
+                labels, dict(zip([*names, *further_names], values, strict=False)), is_hub, own
+            )
         return found
 
     def states(
@@ -50,10 +62,20 @@ class LinkReader:
 
         That number changes with the node's labels and relationships.
         """
-        types = [*self.types, _MERGED_INTO]
-        identity = identity_function(element_ids)
-        query = statement("graph/states", label=any_of(labels), types=any_of(types), identity=identity)
         ids: Sequence[object] = node_ids(self.database, labels) if element_ids is None else element_ids
+        return self._states(labels, names, ids, identity_function(element_ids))
+
+    def state_pages(self, labels: Sequence[str], names: Sequence[str]) -> Iterator[tuple[NodeTable, Ints]]:
+        """As `states` of all nodes. There is at least one page."""
+        ids = node_ids(self.database, labels)
+        for first in range(0, max(len(ids), 1), _STATES_AT_ONCE):
+            yield self._states(labels, names, ids[first : first + _STATES_AT_ONCE], identity_function(None))
+
+    def _states(
+        self, labels: Sequence[str], names: Sequence[str], ids: Sequence[object], identity: Statement
+    ) -> tuple[NodeTable, Ints]:
+        types = [*self.types, _MERGED_INTO]
+        query = statement("graph/states", label=any_of(labels), types=any_of(types), identity=identity)
         parameters = {"names": names, "weight": self.weight, "codes": {name: _code(name) for name in types}}
         pages = read_two_at_a_time(self.database, query, ids, PAGE, **parameters)
         sums = (np.array(page["sums"], np.int64) + _code(repr(sorted(page["labels"]))) for page in pages)

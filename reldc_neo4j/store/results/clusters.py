@@ -119,13 +119,14 @@ def write_changes(
         yield 0
 
 
-def renew_fingerprints(database: Database, rule: str, judged: JudgedValues, whole: bool) -> None:
-    """Unless the values are those of the `whole` rule, only for the clusters of their nodes."""
+def renew_fingerprints(
+    database: Database, rule: str, judged: JudgedValues, nodes: Sequence[str] | None
+) -> None:
+    """Of all the rule's clusters, or of those that hold one of the nodes."""
     what = {"names": judged.names, "label": judged.label, "signature": judged.signature}
-    at = None if whole else judged.element_ids
     changed = [
         (cluster, *new)
-        for cluster, *old, members in _read_each(database, "apply/stamps", at, rule=rule, **what)
+        for cluster, *old, members in _read_each(database, "apply/stamps", nodes, rule=rule, **what)
         if list(new := judged.fingerprints(members)) != old
     ]
     write_by_ids(database, statement("apply/stamp"), changed, **what)

@@ -6,12 +6,11 @@ whole graph.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from functools import partial
 from itertools import compress, starmap
-from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
-from reldc_neo4j.compute.arrays import Bools, Ints
+from reldc_neo4j.compute.arrays import Bools
 from reldc_neo4j.compute.garbage import release_memory
 from reldc_neo4j.compute.memory import fits_whole, parse_size, part_bytes
 from reldc_neo4j.compute.threads import one_ahead
@@ -20,30 +19,25 @@ from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.duplicates.auto.estimates import RuleModel, pooled_rule_model
 from reldc_neo4j.duplicates.auto.fields import NODES
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
-from reldc_neo4j.duplicates.auto.solve import count_part, fit_part
-from reldc_neo4j.duplicates.methods import solve_by_auto
+from reldc_neo4j.duplicates.auto.solve import count_part, fit
 from reldc_neo4j.duplicates.parts.guests import guests_of, with_guests
 from reldc_neo4j.duplicates.parts.sizes import node_bytes, peak_bytes
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes
-from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.store.background import writing_each
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import read_degrees, read_properties, sample_properties, spool_graph
 from reldc_neo4j.store.graph.schema import Schema
-from reldc_neo4j.store.results.models import write_duplicate_model
-from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.workflows.cache import is_worth_caching
+from reldc_neo4j.workflows.dedupe.index import BatchJob, DecidedBatch, decide_batch
 from reldc_neo4j.workflows.dedupe.inputs import (
     RuleTables,
-    model_signature,
+    read_pair_verdicts,
     read_titles_near,
     with_constraints,
 )
-from reldc_neo4j.workflows.dedupe.part_writing import PartResult, PartWriter
-from reldc_neo4j.workflows.dedupe.writing import RuleResult
 
 Result = TypeVar("Result")
 _SAMPLE = 1000  # nodes
@@ -65,6 +59,7 @@ class _Fitted(NamedTuple):
 
     counts: Mapping[str, GraphCounts]  # by rule
     model: DuplicateModel
+    settings: AutoSettings
 
 
 class _PartJob(NamedTuple):
@@ -72,89 +67,77 @@ class _PartJob(NamedTuple):
     read: RuleTables
     neighbours: dict[str, NodeTable]
     titles: dict[str, NodeTable]
-    settings: AutoSettings
     fitted: _Fitted
+    is_indexed: bool
 
 
-class _PreparedPart(NamedTuple):
-    problem: Problem
-    read: RuleTables
-    settings: AutoSettings
-    model: DuplicateModel
-
-
-def _prepare(job: _PartJob) -> _PreparedPart:
+def _prepare(job: _PartJob) -> BatchJob:
     problem = job.read.problem(job.part.graph, job.read.tables, job.titles)
     problem = with_guests(problem, job.part, job.neighbours, job.fitted.counts)
-    return _PreparedPart(problem, job.read, job.settings, job.fitted.model)
+    return BatchJob(problem, job.read, job.fitted.settings, job.fitted.model, job.is_indexed)
 
 
 def _count(job: _PartJob) -> dict[str, GraphCounts]:
-    return count_part(_prepare(job).problem, not job.settings.attributes_only)
+    return count_part(_prepare(job).problem, not job.fitted.settings.attributes_only)
 
 
 def _fit(job: _PartJob) -> dict[str, RuleModel]:
-    return fit_part(_prepare(job).problem, job.fitted.model, not job.settings.attributes_only)
+    relationships = not job.fitted.settings.attributes_only
+    return fit(_prepare(job).problem, job.fitted.model, relationships=relationships).model.rules
 
 
-def _solve(part: _PreparedPart) -> tuple[PartResult, DuplicateModel]:
-    problem, read, settings, model = part
+def _decide_prepared(job: BatchJob) -> DecidedBatch:
     release_memory()
-    solution = solve_by_auto(problem, settings, model=model)
-    tables = {nodes.name: problem.table(nodes) for nodes in problem.rules}
-    return PartResult(read, tables, solution.clustering(settings.precision)), solution.model
+    return decide_batch(job)
 
 
-def _cluster_part(job: _PartJob) -> tuple[PartResult, DuplicateModel]:
-    return _solve(_prepare(job))
+def _decide(job: _PartJob) -> DecidedBatch:
+    return _decide_prepared(_prepare(job))
 
 
-class _Parts(NamedTuple):
-    nodes: SpooledNodes
-    of_nodes: Ints
-    numbers: range
+def _deferred(job: BatchJob) -> Callable[[], DecidedBatch]:
+    return partial(_decide_prepared, job)
 
 
-@dataclass(frozen=True)
-class RunInParts:
-    database: Database
-    config: Config
-    schema: Schema
-    settings: AutoSettings
-    memory: str
-    workers: Workers | None
-    progress: Progress
+def _given(decided: DecidedBatch) -> DecidedBatch:
+    return decided
 
-    def run(self, model: DuplicateModel | None, run: str, batch_size: int) -> list[RuleResult]:
-        parts = self._plan(self._spool())
-        count = len(parts.numbers)
-        self.progress.note(
-            f"The graph is beyond --memory {self.memory}, so it is clustered in {count:,} parts."
-        )
-        fitted = self._survey(parts, model or starting_model())
-        writer = PartWriter(self.database, self.config, run, batch_size)
 
-        def writes(part: PartResult | _PreparedPart) -> Iterator[int]:
-            return writer.writes(_solve(part)[0] if isinstance(part, _PreparedPart) else part)
+class GraphParts:
+    def __init__(
+        self,
+        database: Database,
+        config: Config,
+        schema: Schema,
+        memory: str,
+        workers: Workers | None,
+        progress: Progress,
+    ) -> None:
+        """Reads the graph, and plans the parts."""
+        self.database = database
+        self.config = config
+        self.schema = schema
+        self.workers = workers
+        self.progress = progress
+        self._nodes = self._spool()
+        with progress.step("Planning the parts"):
+            judged = (node for verdict in read_pair_verdicts(database) for node in verdict.about)
+            self._parts_of_nodes = self._nodes.partition(part_bytes(parse_size(memory)), judged)
+        self.count = int(self._parts_of_nodes.max(initial=0)) + 1
+        progress.note(f"The graph is beyond --memory {memory}, so it is clustered in {self.count:,} parts.")
 
-        with self.progress.step("Clustering and writing the parts", count) as advance:
-            for _ in writing_each(self.database, self._cluster(parts, fitted, run), writes):
-                advance(1)
-        return writer.finish(parts.nodes.graph, self.progress)
+    def decisions(
+        self, settings: AutoSettings, model: DuplicateModel | None
+    ) -> Iterator[Callable[[], DecidedBatch]]:
+        """For each part, a function that gives its result. It takes a part's memory when it is called."""
+        return self._decisions(self._survey(_Fitted({}, model or starting_model(), settings)))
 
-    def _plan(self, nodes: SpooledNodes) -> _Parts:
-        with self.progress.step("Planning the parts"):
-            verdicts = read_verdicts(self.database)
-            judged = (node for verdict in verdicts if verdict.is_pair for node in verdict.about)
-            of_nodes = nodes.partition(part_bytes(parse_size(self.memory)), judged)
-        return _Parts(nodes, of_nodes, range(int(of_nodes.max(initial=0)) + 1))
-
-    def _survey(self, parts: _Parts, model: DuplicateModel) -> _Fitted:
+    def _survey(self, fitted: _Fitted) -> _Fitted:
         counts = {name: GraphCounts() for name in self.config.duplicates}
         sampled_nodes = Counter[str]()
         sampled_parts: list[int] = []
-        with self.progress.step("Counting values", len(parts.numbers)) as advance:
-            for number, by_rule in enumerate(self._each(_count, parts, parts.numbers, _Fitted({}, model))):
+        with self.progress.step("Counting values", self.count) as advance:
+            for number, by_rule in enumerate(self._each(_count, range(self.count), fitted)):
                 sizes = {name: counted.totals[NODES] for name, counted in by_rule.items()}
                 is_needed = any(size and sampled_nodes[name] < _FITTED_NODES for name, size in sizes.items())
                 if is_needed or not sampled_parts:
@@ -165,32 +148,31 @@ class RunInParts:
                 advance(1)
         for counted in counts.values():
             counted.forget_unshared()
+        fitted = fitted._replace(counts=counts)
 
         with self.progress.step("Estimating how duplicates look here"):
-            estimates = list(self._each(_fit, parts, sampled_parts, _Fitted(counts, model)))
+            estimates = list(self._each(_fit, sampled_parts, fitted))
         pooled = {name: pooled_rule_model([by_rule[name] for by_rule in estimates]) for name in counts}
-        return _Fitted(counts, model.model_copy(update={"rules": pooled | model.rules}))
+        return fitted._replace(model=fitted.model.model_copy(update={"rules": pooled | fitted.model.rules}))
 
-    def _cluster(self, parts: _Parts, fitted: _Fitted, run: str) -> Iterator[PartResult | _PreparedPart]:
+    def _decisions(self, fitted: _Fitted) -> Iterator[Callable[[], DecidedBatch]]:
         """The first part holds the verdicts, and the others go by what it has learned from them.
 
         Without workers those are only prepared: solving one leaves no room for the writes of another.
         """
-        [(first, taught)] = self._each(_cluster_part, parts, parts.numbers[:1], fitted)
-        signature = model_signature(self.config, self.settings.attributes_only)
-        write_duplicate_model(self.database, taught, signature, run)
-        yield first
-        del first  # it takes memory
-        fitted = fitted._replace(model=taught)
+        decided = list(self._each(_decide, [0], fitted))
+        fitted = fitted._replace(model=decided[0].model)
+        yield decided.pop
+        others = range(1, self.count)
         if self.workers:
-            yield from map(itemgetter(0), self._each(_cluster_part, parts, parts.numbers[1:], fitted))
+            yield from (partial(_given, batch) for batch in self._each(_decide, others, fitted))
         else:
-            yield from self._each(_prepare, parts, parts.numbers[1:], fitted)
+            yield from map(_deferred, self._each(_prepare, others, fitted))
 
     def _each(
-        self, work: Callable[[_PartJob], Result], parts: _Parts, numbers: Iterable[int], fitted: _Fitted
+        self, work: Callable[[_PartJob], Result], numbers: Iterable[int], fitted: _Fitted
     ) -> Iterator[Result]:
-        jobs = (self._job(parts.nodes.around(parts.of_nodes == number), fitted) for number in numbers)
+        jobs = (self._job(self._nodes.around(self._parts_of_nodes == number), fitted) for number in numbers)
         return iter(self.workers.map_parts(work, jobs) if self.workers else map(work, jobs))
 
     def _spool(self) -> SpooledNodes:
@@ -222,7 +204,9 @@ class RunInParts:
             for name, rule in self.config.duplicates.items()
         }
         titles = read_titles_near(self.database, self.config, part.graph)
-        return _PartJob(part, read, neighbours, titles, self.settings, fitted)
+        return _PartJob(
+            part, read, neighbours, titles, fitted, is_worth_caching(self._nodes.graph.node_count)
+        )
 
     def _values(self, rule: DuplicateRule, element_ids: list[str]) -> NodeTable:
         return read_properties(self.database, rule.all_labels, rule.judged_properties, among=element_ids)

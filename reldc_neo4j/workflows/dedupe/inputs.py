@@ -15,9 +15,10 @@ from reldc_neo4j.duplicates.absorbed import (
 )
 from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.duplicates.problem import Problem, make_problem
-from reldc_neo4j.duplicates.snapshot.differences import NodeStates, node_states
+from reldc_neo4j.duplicates.snapshot.differences import NodeStates, joined_states, node_states
 from reldc_neo4j.graph import Graph, NodeTable
-from reldc_neo4j.graph.neighbourhood import HUB, LinkedNode, Neighbourhood
+from reldc_neo4j.graph.neighbourhood import LinkedNode, Neighbourhood
+from reldc_neo4j.graph.verdicts import Verdict
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.around import LinkReader
 from reldc_neo4j.store.graph.fetch import (
@@ -33,6 +34,10 @@ _LONGEST_TITLE = 300
 _REACH = 2  # steps
 
 
+def read_pair_verdicts(database: Database) -> list[Verdict]:
+    return [verdict for verdict in read_verdicts(database) if verdict.is_pair]
+
+
 class RuleTables:
     """The nodes of each rule, and what shows whether they have changed.
 
@@ -44,7 +49,7 @@ class RuleTables:
     ) -> None:
         """`only` holds element ids."""
         reader, self.config = link_reader(database, config, schema), config
-        self.verdicts = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
+        self.verdicts = read_pair_verdicts(database)
         self.tables, self._surroundings, self.absorbed = {}, {}, {}
         for name, rule in config.duplicates.items():
             names = state_columns(config, rule)
@@ -61,10 +66,9 @@ class RuleTables:
 
     @cached_property
     def states(self) -> dict[str, NodeStates]:
-        judged = [(str(verdict.kind), verdict.about[0], verdict.about[1]) for verdict in self.verdicts]
         return {
-            name: node_states(
-                table, self._surroundings[name], [*judged, *(("key", *pair) for pair in self.rewritten[name])]
+            name: node_states(table, self._surroundings[name]).tied(
+                _ties(self.verdicts, self.rewritten[name])
             )
             for name, table in self.tables.items()
         }
@@ -90,6 +94,28 @@ class RuleTables:
         problem = make_problem(graph, keyed, widened, same, different, titles)
         rules = (with_rewritten(problem, nodes, self.rewritten[nodes.name]) for nodes in problem.rules)
         return replace(problem, rules=tuple(rules))
+
+
+def read_states(database: Database, config: Config, schema: Schema) -> dict[str, NodeStates]:
+    """As `RuleTables.states` of all nodes, but it holds only one page of their values at a time."""
+    reader = link_reader(database, config, schema)
+    verdicts = read_pair_verdicts(database)
+    states = {}
+    for name, rule in config.duplicates.items():
+        columns = state_columns(config, rule)
+        absorbed = read_absorbed(database, rule.all_labels, columns)
+        pages = []
+        rewritten: list[tuple[str, str]] = []
+        for table, surroundings in reader.state_pages(rule.all_labels, columns):
+            pages.append(node_states(table, surroundings))
+            rewritten += rewritten_nodes(table, absorbed, rule, config.graph.key_property)
+        states[name] = joined_states(pages).tied(_ties(verdicts, rewritten))
+    return states
+
+
+def _ties(verdicts: list[Verdict], rewritten: list[tuple[str, str]]) -> list[tuple[str, str, str]]:
+    judged = [(str(verdict.kind), verdict.about[0], verdict.about[1]) for verdict in verdicts]
+    return [*judged, *(("key", node, survivor) for node, survivor in rewritten)]
 
 
 def with_constraints(config: Config) -> GraphSettings:
@@ -139,9 +165,14 @@ def read_nearby(
         *(name for rule in rules for name in rule.judged_properties),
     }
     vectors = {name for rule in rules for name, kind in rule.match.items() if kind == "embedding"}
-    nodes = reader.linked_nodes(seeds, sorted(names)) | dict(unstored or {})
-    near = {link.other for node in nodes.values() for link in node.links} - nodes.keys()
-    return nodes | reader.linked_nodes(sorted(near), sorted(names - vectors), HUB)
+    unstored = dict(unstored or {})
+    beside_unstored = sorted({link.other for node in unstored.values() for link in node.links})
+    neighbours = reader.linked_nodes(beside_unstored, 0, sorted(names - vectors))
+    return (
+        neighbours
+        | reader.linked_nodes(sorted(seeds), 1, sorted(names - vectors), sorted(vectors))
+        | unstored
+    )
 
 
 def nearby_problem(read: RuleTables, nodes: Mapping[str, LinkedNode]) -> Problem:

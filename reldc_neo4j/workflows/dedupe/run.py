@@ -1,31 +1,33 @@
 """Finds duplicate nodes, and stores them as clusters."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.memory import parse_size
 from reldc_neo4j.compute.workers import Workers, open_workers
 from reldc_neo4j.config import Config
-from reldc_neo4j.duplicates.auto.merge_log import MergeNotes
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
-from reldc_neo4j.duplicates.methods import cluster_as_published, solve_by_auto
+from reldc_neo4j.duplicates.methods import cluster_as_published
 from reldc_neo4j.duplicates.problem import Problem
-from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, parse_settings
-from reldc_neo4j.duplicates.snapshot.taking import take_snapshot
+from reldc_neo4j.duplicates.settings import AutoSettings, MethodSettings, PublishedSettings, parse_settings
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.database import BATCH_SIZE, Connection, as_database
+from reldc_neo4j.store.background import writing_each
+from reldc_neo4j.store.database import BATCH_SIZE, Connection, Database, as_database
 from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.journal.stand_ins import attach
+from reldc_neo4j.store.results.clusters import count_clusters, read_outline
 from reldc_neo4j.store.results.models import write_duplicate_model
 from reldc_neo4j.store.runs import recorded_run
+from reldc_neo4j.workflows.cache import is_worth_caching
 from reldc_neo4j.workflows.dedupe.checks import check_rules, check_settings
-from reldc_neo4j.workflows.dedupe.in_parts import RunInParts, is_beyond
-from reldc_neo4j.workflows.dedupe.incremental import cluster_changes
-from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature
-from reldc_neo4j.workflows.dedupe.snapshots import is_worth_keeping, keep_snapshot, terms_of
-from reldc_neo4j.workflows.dedupe.writing import ClusterWriter, RuleResult
+from reldc_neo4j.workflows.dedupe.in_parts import GraphParts, is_beyond
+from reldc_neo4j.workflows.dedupe.index import BatchJob, DecidedBatch, IndexWriter, decide_batch, terms_of
+from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature, read_pair_verdicts
+from reldc_neo4j.workflows.dedupe.later import LaterRun
+from reldc_neo4j.workflows.dedupe.writing import ClusterWriter, RuleBatch, RuleResult, batches_of
 
 
 @dataclass(frozen=True)
@@ -82,58 +84,113 @@ def dedupe(
         fewer_collections(),
     ):
         attach(database)
-        increment, thresholds = None, dict[str, float]()
-        if isinstance(settings, AutoSettings) and memory and is_beyond(database, config, schema, memory):
-            in_parts = RunInParts(database, config, schema, settings, memory, workers, progress)
-            rules = in_parts.run(model, run.uid, batch_size)
+        runner = _Runner(database, config, schema, run.uid, batch_size, progress)
+        nodes = None if only is None else list(only)
+        is_later = False
+        thresholds = dict[str, float]()
+        if isinstance(settings, AutoSettings):
+            terms = terms_of(read_pair_verdicts(database), settings, model)
+            is_later = nodes is None and not full and runner.run_later(settings, terms, memory)
+            if not is_later:
+                runner.run_whole(settings, terms, model, nodes, memory, workers)
         else:
-            with progress.step("Reading the nodes"):
-                read = RuleTables(database, config, schema, None if only is None else list(only))
-            writer = ClusterWriter(database, read, run.uid, batch_size, progress)
-            if isinstance(settings, AutoSettings):
-                # Some of the nodes are no start for later runs.
-                terms = terms_of(read, settings, model) if only is None else None
-                if terms and not full:
-                    increment = cluster_changes(database, schema, read, settings, terms, progress)
-                rules = (
-                    writer.write_increment(increment)
-                    if increment
-                    else _by_auto(writer, schema, settings, workers, model, terms)
-                )
-            else:
-                problem = _fetch(writer, schema, whole=True)
-                found, thresholds = cluster_as_published(problem, settings, progress)
-                rules = writer.write_all(problem, found)
+            thresholds = runner.run_published(settings, nodes)
+        rules = runner.writer.results(progress)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
-    return DedupeResult(run.uid, settings.method, rules, increment is not None, thresholds)
+    return DedupeResult(run.uid, settings.method, rules, is_later, thresholds)
 
 
-def _fetch(writer: ClusterWriter, schema: Schema, whole: bool) -> Problem:
-    with writer.progress.step("Reading the graph"):
-        return fetch_problem(writer.database, writer.read.config, schema, writer.read, whole=whole)
+class _Runner:
+    """Chooses the batches, has them decided, and writes what differs from the stored clusters."""
 
+    def __init__(
+        self,
+        database: Database,
+        config: Config,
+        schema: Schema,
+        run: str,
+        batch_size: int,
+        progress: Progress,
+    ) -> None:
+        self._database = database
+        self._config = config
+        self._schema = schema
+        self._run = run
+        self._progress = progress
+        self.writer = ClusterWriter(database, config, run, batch_size)
 
-def _by_auto(
-    writer: ClusterWriter,
-    schema: Schema,
-    settings: AutoSettings,
-    workers: Workers | None,
-    model: DuplicateModel | None,
-    terms: str | None,
-) -> list[RuleResult]:
-    """Stores the model, and with `terms` keeps a snapshot."""
-    database, read, progress = writer.database, writer.read, writer.progress
-    problem = _fetch(writer, schema, whole=False)
-    notes = MergeNotes() if terms and is_worth_keeping(read) else None
-    solution = solve_by_auto(problem, settings, progress, workers, model, notes)
-    found = solution.clustering(settings.precision)
-    write_duplicate_model(
-        database, solution.model, model_signature(read.config, settings.attributes_only), writer.run
-    )
-    if terms and notes:
-        with progress.step("Keeping a snapshot"):
-            snapshot = take_snapshot(problem, solution, notes, found, read.states)
-            keep_snapshot(database, snapshot, writer.run, terms, progress)
-    del solution, notes  # writing needs memory too
-    return writer.write_all(problem, found)
+    def run_later(self, settings: AutoSettings, terms: str, memory: str | None) -> bool:
+        """False where a whole run is needed."""
+        later = LaterRun.plan(
+            self._database, self._config, self._schema, settings, terms, memory, self._progress
+        )
+        if later:
+            later.run(settings.precision, self.writer, self._progress)
+        return later is not None
+
+    def run_whole(
+        self,
+        settings: AutoSettings,
+        terms: str,
+        model: DuplicateModel | None,
+        only: list[str] | None,
+        memory: str | None,
+        workers: Workers | None,
+    ) -> None:
+        """In one batch, or in as many as the memory calls for."""
+        if memory and is_beyond(self._database, self._config, self._schema, memory):
+            parts = GraphParts(self._database, self._config, self._schema, memory, workers, self._progress)
+            index = IndexWriter(self._database, self._run, terms, parts.count, self._progress)
+            self._write_parts(parts.decisions(settings, model), parts.count, settings, index)
+        else:
+            read, problem = self._fetch(only, whole=False)
+            # Some of the nodes are no start for later runs.
+            is_indexed = only is None and is_worth_caching(sum(map(len, problem.rules)))
+            job = BatchJob(problem, read, settings, model, is_indexed)
+            index = IndexWriter(self._database, self._run, terms, 1, self._progress)
+            map_blocks = workers.map if workers else map
+            batches = self._keep(decide_batch(job, self._progress, map_blocks), settings, index)
+            self.writer.write(batches, self._progress)
+        self.writer.remove_strays(self._progress)
+
+    def run_published(self, settings: PublishedSettings, only: list[str] | None) -> dict[str, float]:
+        """Returns the thresholds that the method chose."""
+        read, problem = self._fetch(only, whole=True)
+        found, thresholds = cluster_as_published(problem, settings, self._progress)
+        self.writer.write(batches_of(problem, read, found), self._progress)
+        self.writer.remove_strays(self._progress)
+        return thresholds
+
+    def _fetch(self, only: list[str] | None, whole: bool) -> tuple[RuleTables, Problem]:
+        with self._progress.step("Reading the nodes"):
+            read = RuleTables(self._database, self._config, self._schema, only)
+        with self._progress.step("Reading the graph"):
+            return read, fetch_problem(self._database, self._config, self._schema, read, whole=whole)
+
+    def _write_parts(
+        self,
+        decisions: Iterator[Callable[[], DecidedBatch]],
+        count: int,
+        settings: AutoSettings,
+        index: IndexWriter,
+    ) -> None:
+        """Each part is written while the next is read."""
+        uids = {name: read_outline(self._database, name, []).uids for name in self._config.duplicates}
+        self.writer.expect_several(uids, had_results=bool(count_clusters(self._database)))
+        del uids  # the writer keeps them in less memory
+
+        def writes(decide: Callable[[], DecidedBatch]) -> Iterator[int]:
+            return chain.from_iterable(map(self.writer.writes, self._keep(decide(), settings, index)))
+
+        with self._progress.step("Clustering and writing the parts", count) as advance:
+            for _ in writing_each(self._database, decisions, writes):
+                advance(1)
+
+    def _keep(self, decided: DecidedBatch, settings: AutoSettings, index: IndexWriter) -> list[RuleBatch]:
+        """Stores the model and the segment, and returns what is left to write."""
+        signature = model_signature(self._config, settings.attributes_only)
+        write_duplicate_model(self._database, decided.model, signature, self._run)
+        if decided.segment:
+            index.append(decided.segment)
+        return decided.rules

@@ -1,25 +1,26 @@
-"""Makes the stored clusters equal to a result."""
+"""Makes the stored clusters equal to a result, which comes a batch of nodes at a time."""
 
-from collections.abc import Collection, Generator, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from reldc_neo4j.applying.merges import JudgedValues
-from reldc_neo4j.compute.arrays import either
-from reldc_neo4j.duplicates.changes import Changes, Cluster, Doubt, TakenUids, plan_changes
+from reldc_neo4j.compute.arrays import Ints
+from reldc_neo4j.compute.keys import KeyIndex, text_keys
+from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.changes import Changes, TakenUids, plan_changes
 from reldc_neo4j.duplicates.problem import Problem
-from reldc_neo4j.duplicates.result import NO_CORE, Clustering, RuleClusters
-from reldc_neo4j.duplicates.snapshot.patching import PatchedClusters
+from reldc_neo4j.duplicates.result import Clustering, RuleClusters
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.store.background import PendingWrites
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.identity import NodesAsRead
 from reldc_neo4j.store.results import clusters as store
-from reldc_neo4j.workflows.dedupe.incremental import Increment
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables
-from reldc_neo4j.workflows.dedupe.touched import Touched, read_touched
 
 
 @dataclass(frozen=True)
@@ -40,141 +41,113 @@ class RuleResult:
     skipped: int = 0  # nodes that another writer deleted or changed meanwhile
 
 
-class _Written(NamedTuple):
-    created: int
-    updated: int
-    removed: int
-    skipped: int
+class RuleBatch(NamedTuple):
+    """The result for some nodes of one rule. It replaces all that is stored for them."""
 
-    @classmethod
-    def of(cls, changes: Changes, gone: set[str]) -> "_Written":
-        created = sum(change.cluster.element_id is None for change in changes.changed)
-        return cls(created, len(changes.changed) - created, len(changes.stale), len(gone))
+    rule: str
+    own: list[str]  # element ids
+    as_read: NodeTable  # those nodes, and the other ends of their doubtful pairs
+    places: NodeTable  # with a row for each place of `found`
+    found: RuleClusters
+    totals: Counter[str]  # what it adds to the fields of the rule's result
 
 
-@dataclass(frozen=True)
-class ClusterWriter:
-    database: Database
-    read: RuleTables
-    run: str
-    batch_size: int
-    progress: Progress
-
-    def write_all(self, problem: Problem, found: Clustering) -> list[RuleResult]:
-        clusters, doubts = store.read_clusters(self.database), store.read_doubts(self.database)
-        orphans = [old for old in clusters if old.rule not in found]
-        store.remove(self.database, orphans, [old for old in doubts if old.rule not in found])
-        note_removed_rules({old.rule for old in orphans}, self.progress)
-        results = []
-        for nodes in problem.rules:
-            name = nodes.name
-            changes = plan_changes(name, problem.table(nodes), found[name], *_of_rule(name, clusters, doubts))
-            results.append(
-                self._result(name, found[name], self._write(name, self.read.tables[name], changes))
-            )
-        return results
-
-    def part_writes(
-        self, name: str, table: NodeTable, found: RuleClusters, has_earlier: bool, uids: TakenUids
-    ) -> Generator[int, None, RuleResult]:
-        """Of some of the rule's nodes. A stored cluster of theirs loses its members in other parts."""
-        nodes, gone = table.element_ids if has_earlier else [], set[str]()
-        stored = _of_rule(
-            name, store.read_clusters(self.database, nodes), store.read_doubts(self.database, nodes)
+def batches_of(problem: Problem, read: RuleTables, found: Clustering) -> list[RuleBatch]:
+    batches = []
+    for nodes in problem.rules:
+        as_read = read.tables[nodes.name]
+        totals = found[nodes.name].totals()
+        totals["skipped"] = len(as_read) - len(nodes)
+        batch = RuleBatch(
+            nodes.name, as_read.element_ids, as_read, problem.table(nodes), found[nodes.name], totals
         )
-        changes = plan_changes(name, table, found, *stored, uids)
-        uids.add(change.cluster.uid for change in changes.changed)
-        yield from self._writes(name, self.read.tables[name], changes, gone, table)
-        return self._result(name, found, _Written.of(changes, gone))
+        batches.append(batch)
+    return batches
 
-    def write_increment(self, increment: Increment) -> list[RuleResult]:
-        """Compares only the clusters that may differ, unless the stored totals show that others do."""
-        results = []
-        for name, patched in sorted(increment.clusters.items()):
-            found, (uids, members) = patched.clusters, increment.outlines[name]
-            touched = read_touched(self.database, self.read, name, patched, members)
-            if touched.leaves_equal_counts(found, increment.totals[name]):
-                written = self._write_touched(name, patched, touched, set(uids))
-            else:
-                table = self.read.tables[name].take(patched.rows.tolist())
-                old = _of_rule(name, store.read_clusters(self.database), store.read_doubts(self.database))
-                written = self._write(name, table, plan_changes(name, self._judged(name, table), found, *old))
-            results.append(self._result(name, found, written))
-        return results
 
-    def _write_touched(
-        self, name: str, patched: PatchedClusters, touched: Touched, uids: set[str]
-    ) -> _Written:
-        whole, found = self.read.tables[name], patched.clusters
-        pairs, places = either(touched.flags[found.doubtful]), np.flatnonzero(touched.flags)
-        # The other ends of the doubts take part as lone nodes.
-        wider = np.union1d(places, found.doubtful[pairs])
-        part = found.take(wider, pairs)
-        part = replace(part, labels=np.where(touched.flags[wider], part.labels, -1 - np.arange(len(wider))))
-        table = whole.take(patched.rows[wider].tolist())
-        changes = plan_changes(name, self._judged(name, table), part, touched.clusters, touched.doubts, uids)
-        return self._write(name, table, changes, whole.take(patched.rows[places].tolist()))
+class ClusterWriter:
+    def __init__(self, database: Database, config: Config, run: str, batch_size: int) -> None:
+        self._database = database
+        self._config = config
+        self._run = run
+        self._batch_size = batch_size
+        self._totals = {name: Counter[str]() for name in sorted(config.duplicates)}
+        # By rule. None while a single batch is expected, which is compared with all that is stored.
+        self._uids: dict[str, TakenUids] | None = None
+        self._had_results = True
+        self._node_keys: dict[str, list[Ints]] = {name: [] for name in config.duplicates}
 
-    def _write(
-        self, name: str, table: NodeTable, changes: Changes, stamped: NodeTable | None = None
-    ) -> _Written:
-        gone = set[str]()
-        with self.progress.step(f"Writing the clusters of {name}", len(changes.changed)) as advance:
-            for count in self._writes(name, table, changes, gone, stamped):
-                advance(count)
-        return _Written.of(changes, gone)
+    def expect_several(self, stored_uids: Mapping[str, list[str]], had_results: bool = True) -> None:
+        """Announces that no batch holds all nodes of its rule."""
+        self._uids = {name: TakenUids(uids) for name, uids in stored_uids.items()}
+        self._had_results = had_results
 
-    def _writes(
-        self, name: str, table: NodeTable, changes: Changes, gone: set[str], stamped: NodeTable | None
-    ) -> Iterator[int]:
-        """Without `stamped`, all of the rule's clusters are stamped."""
-        rule = self.read.config.duplicates[name]
+    def write(self, batches: Iterable[RuleBatch], progress: Progress) -> None:
+        for batch in batches:
+            pending = self.writes(batch)
+            with progress.step(f"Writing the clusters of {batch.rule}", pending.left) as advance:
+                for count in pending:
+                    advance(count)
+
+    def writes(self, batch: RuleBatch) -> PendingWrites:
+        """A stored cluster of the batch's nodes loses its members in other batches."""
+        nodes = None if self._uids is None else batch.own if self._had_results else []
+        clusters = [old for old in store.read_clusters(self._database, nodes) if old.rule == batch.rule]
+        doubts = [old for old in store.read_doubts(self._database, nodes) if old.rule == batch.rule]
+        uids = TakenUids([]) if self._uids is None else self._uids[batch.rule]
+        changes = plan_changes(batch.rule, batch.places, batch.found, clusters, doubts, uids)
+        if self._uids is not None:
+            uids.add(change.cluster.uid for change in changes.changed)
+        self._node_keys[batch.rule].append(text_keys(batch.own))
+        return PendingWrites(len(changes.changed), self._write_changes(batch, changes))
+
+    def _write_changes(self, batch: RuleBatch, changes: Changes) -> Iterator[int]:
+        rule = self._config.duplicates[batch.rule]
         # Embeddings are too large to read twice.
-        identifying = [column for column in table.columns if rule.match.get(column) != "embedding"]
-        as_read = NodesAsRead(rule.all_labels, table.with_columns(identifying))
-        judged = JudgedValues(rule, self._judged(name, table if stamped is None else stamped))
+        identifying = [name for name in batch.as_read.columns if rule.match.get(name) != "embedding"]
+        as_read = NodesAsRead(rule.all_labels, batch.as_read.with_columns(identifying))
+        judged = JudgedValues(rule, batch.as_read.with_columns(rule.judged_properties))
+        skipped = set[str]()
         yield from store.write_changes(
-            self.database, name, as_read, judged, changes, self.run, gone, self.batch_size
+            self._database, batch.rule, as_read, judged, changes, self._run, skipped, self._batch_size
         )
         # A new cluster is created with its fingerprint.
         if changes.keeps_any:
-            store.renew_fingerprints(self.database, name, judged, whole=stamped is None)
+            nodes = None if self._uids is None else batch.own
+            store.renew_fingerprints(self._database, batch.rule, judged, nodes)
 
-    def _judged(self, name: str, table: NodeTable) -> NodeTable:
-        return table.with_columns(self.read.config.duplicates[name].judged_properties)
+        created = sum(change.cluster.element_id is None for change in changes.changed)
+        totals = self._totals[batch.rule]
+        totals.update(batch.totals)
+        totals.update(created=created, updated=len(changes.changed) - created, removed=len(changes.stale))
+        totals.update(skipped=len(skipped))
 
-    def _result(self, name: str, found: RuleClusters, written: _Written) -> RuleResult:
-        skipped = written.skipped + len(self.read.tables[name]) - len(found.labels)
-        note_skipped(name, skipped, self.progress)
-        clusters, resolved, members = found.counts()
-        return RuleResult(
-            rule=name,
-            label=self.read.config.duplicates[name].label_text,
-            nodes=len(found.labels),
-            clusters=clusters,
-            resolved=resolved,
-            uncertain=clusters - resolved,
-            members=members,
-            doubtful_pairs=len(found.doubtful),
-            created=written.created,
-            updated=written.updated,
-            removed=written.removed,
-            in_cores=int((found.cores != NO_CORE).sum()),
-            skipped=skipped,
-        )
+    def remove_strays(self, progress: Progress) -> None:
+        """Removes the stored results that no batch has met. The batches must have held every node."""
+        written = {name: (own["clusters"], own["doubtful_pairs"]) for name, own in self._totals.items()}
+        stored = store.count_clusters(self._database)
+        if all((own.clusters, own.doubtful_pairs) == written.get(own.rule) for own in stored):
+            return
+        met = {name: KeyIndex.of(np.concatenate(keys)) for name, keys in self._node_keys.items()}
 
+        def is_stray(rule: str, nodes: Iterable[str]) -> bool:
+            return rule not in met or bool((met[rule].find(text_keys(nodes)) < 0).all())
 
-def note_removed_rules(names: Collection[str], progress: Progress) -> None:
-    for name in sorted(names):
-        progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
+        clusters = [old for old in store.each_cluster(self._database) if is_stray(old.rule, old.members)]
+        doubts = [old for old in store.each_doubt(self._database) if is_stray(old.rule, [old.a, old.b])]
+        store.remove(self._database, clusters, doubts)
+        for name, count in sorted(Counter(old.rule for old in clusters).items()):
+            if name in self._totals:
+                self._totals[name]["removed"] += count
+            else:
+                progress.note(f"Removed the clusters of {name!r}, which is no longer a rule.")
 
-
-def note_skipped(rule: str, count: int, progress: Progress) -> None:
-    if count:
-        progress.note(f"Nodes of {rule} left for the next run, as they changed meanwhile: {count:,}.")
-
-
-def _of_rule(
-    name: str, clusters: Sequence[Cluster], doubts: Sequence[Doubt]
-) -> tuple[list[Cluster], list[Doubt]]:
-    return [old for old in clusters if old.rule == name], [old for old in doubts if old.rule == name]
+    def results(self, progress: Progress) -> list[RuleResult]:
+        results = []
+        for name, totals in self._totals.items():
+            if skipped := totals["skipped"]:
+                progress.note(
+                    f"Nodes of {name} left for the next run, as they changed meanwhile: {skipped:,}."
+                )
+            results.append(RuleResult(name, self._config.duplicates[name].label_text, **totals))
+        return results

@@ -22,8 +22,8 @@ from reldc_neo4j.store.graph.nodes import NodeName, describe_nodes, find_node
 from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.dedupe.checks import check_rules, require_rules
+from reldc_neo4j.workflows.dedupe.index import any_index, latest_settings
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
-from reldc_neo4j.workflows.dedupe.snapshots import any_snapshot, latest_settings
 from reldc_neo4j.workflows.explain.duplicate_result import (
     AddedEvidence,
     ChainStep,
@@ -61,9 +61,9 @@ class PairExplainer:
     def __init__(self, database: Database, config: Config) -> None:
         self._database, self._config, self._schema = database, config, check_rules(database, config)
         self._method = latest_settings(database).get("method")
-        self._kept = any_snapshot(database, config, self._schema) if self._method in (None, "auto") else None
+        self._index = any_index(database, config, self._schema) if self._method in (None, "auto") else None
         self._reader = link_reader(
-            database, config, self._schema, self._kept.naming_properties() if self._kept else ()
+            database, config, self._schema, self._index.naming_properties() if self._index else ()
         )
 
     def explain(self, a: str, b: str) -> PairExplanation:
@@ -94,7 +94,7 @@ class PairExplainer:
     def _with_former_fellows(self, nodes: set[str]) -> list[str]:
         """With the other members of their clusters in the snapshot."""
         keys = text_keys(nodes)
-        for rule in self._kept.rules.values() if self._kept else ():
+        for rule in self._index.rules() if self._index else ():
             clusters = np.unique(rule.clusters_of(keys))
             nodes = nodes.union(rule.nodes.element_ids.take(rule.members(clusters[clusters >= 0])))
         return sorted(nodes)
@@ -102,14 +102,14 @@ class PairExplainer:
     def _weigh(
         self, problem: Problem, read: RuleTables, rule: str, seeds: list[str], a: str, b: str
     ) -> PairEvidence | None:
-        if self._kept is None:
+        if self._index is None:
             return None
-        stored = self._kept.rules[rule]
-        expected = stored.nodes.by_key.find(text_keys(seeds))
-        differences = compare(stored, read.states[rule], expected[expected >= 0])
-        new = set(differences.new_ids(read.tables[rule]))
-        weigher = PairWeigher(self._kept.rules, self._kept.weights, problem, rule)
-        return weigher.explain(a, b, new, differences.dissolved)
+        # The segment that has most of the nodes. To it, those of another segment are new.
+        keys = text_keys(seeds)
+        segment = max(self._index.segments, key=lambda own: (own[rule].clusters_of(keys) >= 0).sum())
+        differences = compare([segment[rule]], read.states[rule], keys)
+        weigher = PairWeigher(segment, self._index.weights, problem, rule)
+        return weigher.explain(a, b, set(differences.new_ids), differences.dissolved[0])
 
 
 def _weighing(evidence: PairEvidence, name: Namer) -> PairWeighing:

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Ints, either
-from reldc_neo4j.compute.keys import text_keys
+from reldc_neo4j.compute.keys import row_keys, text_keys
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.problem import Problem
-from reldc_neo4j.duplicates.snapshot.differences import compare, has_drifted, node_states
+from reldc_neo4j.duplicates.snapshot.differences import Differences, NodeStates, compare
 from reldc_neo4j.duplicates.snapshot.nearby import NewNodes
 from reldc_neo4j.duplicates.snapshot.recent import RecentNodes
 from reldc_neo4j.errors import DataError
@@ -20,14 +20,15 @@ from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.store.short_reads import ShortReads
 from reldc_neo4j.workflows.dedupe.checks import check_rules
+from reldc_neo4j.workflows.dedupe.index import any_index
 from reldc_neo4j.workflows.dedupe.inputs import (
     RuleTables,
     link_reader,
     nearby_problem,
     read_nearby,
+    read_states,
     state_columns,
 )
-from reldc_neo4j.workflows.dedupe.snapshots import KeptSnapshot, any_snapshot
 from reldc_neo4j.workflows.match.records import ASKED, Match
 
 
@@ -39,32 +40,40 @@ class _Option(NamedTuple):
 
 class DuplicateMatcher:
     def __init__(self, database: Database, config: Config, progress: Progress) -> None:
-        self._database, self._config, self._progress = database, config, progress
-        self._kept: KeptSnapshot = any_snapshot(database, config, check_rules(database, config), progress)
+        self._database = database
+        self._config = config
+        self._progress = progress
+        self._index = any_index(database, config, check_rules(database, config), progress)
         self.refresh()
 
     def refresh(self) -> None:
         schema = check_rules(self._database, self._config)
         self._verdicts_only = RuleTables(self._database, self._config, schema, [])
-        read = RuleTables(self._database, self._config, schema)
-        differences = {name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()}
-        if has_drifted(self._kept.rules, differences):
-            self._kept = any_snapshot(self._database, self._config, schema, self._progress, anew=True)
-            differences = {name: compare(rule, read.states[name]) for name, rule in self._kept.rules.items()}
+        states = read_states(self._database, self._config, schema)
+        differences = self._differences(states)
+        # A graph that needed parts does not fit into memory.
+        if any(own.has_drifted for own in differences.values()) and len(self._index.segments) == 1:
+            self._index = any_index(self._database, self._config, schema, self._progress, anew=True)
+            differences = self._differences(states)
         database = ShortReads(self._database.driver, self._database.name)
-        self._reader = link_reader(database, self._config, schema, self._kept.naming_properties())
-        self._recent = {
-            name: RecentNodes(self._kept.rules[name], own.dissolved) for name, own in differences.items()
-        }
+        self._reader = link_reader(database, self._config, schema, self._index.naming_properties())
+        self._dissolved = {name: own.dissolved for name, own in differences.items()}
+        self._recent = {name: RecentNodes() for name in differences}
         for name, own in differences.items():
-            self._index(name, own.new_ids(read.tables[name]))
+            self._take_in(name, own.new_ids)
+
+    def _differences(self, states: Mapping[str, NodeStates]) -> dict[str, Differences]:
+        return {name: compare(self._index.of_rule(name), own) for name, own in states.items()}
 
     def add(self, nodes: list[str]) -> None:
-        for name, rule in self._kept.rules.items():
-            clusters = rule.clusters_of(text_keys(nodes))
-            clusters = np.setdiff1d(clusters[clusters >= 0], self._recent[name].dissolved)
-            self._recent[name].dissolved = np.append(self._recent[name].dissolved, clusters)
-            self._index(name, sorted({*nodes, *rule.nodes.element_ids.take(rule.members(clusters))}))
+        for name, dissolved in self._dissolved.items():
+            new_ids = set(nodes)
+            for segment, rule in enumerate(self._index.of_rule(name)):
+                clusters = rule.clusters_of(text_keys(nodes))
+                clusters = np.setdiff1d(clusters[clusters >= 0], dissolved[segment])
+                dissolved[segment] = np.append(dissolved[segment], clusters)
+                new_ids.update(rule.nodes.element_ids.take(rule.members(clusters)))
+            self._take_in(name, sorted(new_ids))
 
     def match(
         self,
@@ -85,13 +94,19 @@ class DuplicateMatcher:
             pass
         return matches
 
-    def _new_nodes(self, name: str, problem: Problem, element_ids: Iterable[str]) -> NewNodes:
-        return NewNodes(self._kept.rules, self._kept.weights, problem, {name: list(element_ids)})
+    def _new_nodes(self, name: str, segment: int, problem: Problem, element_ids: Iterable[str]) -> NewNodes:
+        return NewNodes(
+            self._index.segments[segment], self._index.weights, problem, {name: list(element_ids)}
+        )
 
-    def _index(self, name: str, element_ids: list[str]) -> None:
+    def _home(self, name: str) -> int:
+        """The segment beside which the recent nodes are weighed."""
+        return int(np.argmax([len(rule.nodes.labels) for rule in self._index.of_rule(name)]))
+
+    def _take_in(self, name: str, element_ids: list[str]) -> None:
         for batch in batches(element_ids):
             problem = nearby_problem(self._verdicts_only, read_nearby(self._reader, self._config, batch))
-            new = self._new_nodes(name, problem, batch)
+            new = self._new_nodes(name, self._home(name), problem, batch)
             if len(new.nodes[name]):
                 self._recent[name].add(*new.vectors(name))
 
@@ -100,13 +115,22 @@ class DuplicateMatcher:
         if missing := [link.other for link in node.links if link.other not in nodes]:
             raise DataError(f"No node has the element id {missing[0]!r}.")
         problem = nearby_problem(self._verdicts_only, nodes)
-        new = self._new_nodes(name, problem, [ASKED])
-        clusters, recent = self._recent[name].find(new.queries(name))
+        options = []
+        for segment in range(len(self._index.segments)):
+            options += self._options_in(name, segment, nodes, problem, count)
+        return sorted(options, key=lambda option: -sum(option.evidence.values()))[:count]
+
+    def _options_in(
+        self, name: str, segment: int, nodes: dict[str, LinkedNode], problem: Problem, count: int
+    ) -> list[_Option]:
+        new = self._new_nodes(name, segment, problem, [ASKED])
+        recent_nodes = self._recent[name] if segment == self._home(name) else RecentNodes()
+        stored = self._index.segments[segment][name]
+        clusters, recent = recent_nodes.find(new.queries(name), stored, self._dissolved[name][segment])
         if recent:
-            problem = nearby_problem(
-                self._verdicts_only, nodes | read_nearby(self._reader, self._config, recent)
-            )
-            new = self._new_nodes(name, problem, [ASKED, *recent])
+            nodes = nodes | read_nearby(self._reader, self._config, recent)
+            problem = nearby_problem(self._verdicts_only, nodes)
+            new = self._new_nodes(name, segment, problem, [ASKED, *recent])
         run = new.beside({name: clusters})
         rule, places = run.rules[name], run.places[name]
         scored = rule.score(run.stand_ins)
@@ -125,13 +149,15 @@ class DuplicateMatcher:
 
     def _checked(self, name: str, options: list[_Option]) -> list[Match] | None:
         """None if a node is no longer as the snapshot has it. Its cluster is then taken in anew."""
-        rule, stored = self._config.duplicates[name], self._kept.rules[name].nodes
+        rule = self._config.duplicates[name]
         names = state_columns(self._config, rule)
-        table, surroundings = self._reader.states(rule.all_labels, names, [one.members[0] for one in options])
-        states = node_states(table, surroundings, [])
-        places = stored.by_key.find(states.keys)
-        is_same = places >= 0
-        is_same[is_same] = stored.value_keys[places[is_same]] == states.value_keys[is_same]
+        table, _ = self._reader.states(rule.all_labels, names, [one.members[0] for one in options])
+        keys = text_keys(table.element_ids)
+        value_keys = row_keys(table.columns.values(), len(table))
+        is_same = np.zeros(len(table), np.bool_)
+        for segment in self._index.of_rule(name):
+            places = segment.nodes.by_key.find(keys)
+            is_same[places >= 0] = segment.nodes.value_keys[places[places >= 0]] == value_keys[places >= 0]
         rows = {node: row for row, node in enumerate(table.element_ids)}
         old = [one.members[0] for one in options if not one.is_recent]
         if changed := [node for node in old if node not in rows or not is_same[rows[node]]]:

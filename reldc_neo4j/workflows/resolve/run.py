@@ -19,7 +19,7 @@ from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.models import write_model
 from reldc_neo4j.store.runs import Run, check_format, recorded_run
-from reldc_neo4j.workflows.cache import FEWEST_CACHED, cache_folder, load_cache, save_cache
+from reldc_neo4j.workflows.cache import is_worth_caching, load_cache, save_cache
 from reldc_neo4j.workflows.resolve.in_parts import resolve_in_parts
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.resolve.placement import BeyondMemory, Placement, placed
@@ -126,7 +126,7 @@ def _weigh_and_write(
         if not iteration.last and settings.write == "each" and not mode.incremental:
             writer.write(iteration, settings.tolerance, progress)
     with writer.writing(iteration, settings.tolerance * mode.incremental, progress) as decisions:
-        if writer.inputs.fetched == "scan" and len(decisions.weights) >= FEWEST_CACHED and cache_folder():
+        if writer.inputs.fetched == "scan" and is_worth_caching(len(decisions.weights)):
             with progress.step("Keeping a snapshot"):
                 snapshot = ReferenceSnapshot.of(task, iteration.weights, model, next(iter(weighers), None))
     tally.add_inputs(writer.inputs)
