@@ -24,7 +24,7 @@ from benchmarks.dedupe_processes import print_rows
 from benchmarks.dedupe_quality import best_f1
 from reldc_neo4j import CollectiveSettings, PartitionSettings, PropagateSettings, parse_config
 from reldc_neo4j.duplicates.methods import cluster, cluster_as_published
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 
 Row = dict[str, object]
 _DIRECTORS = parse_config("""graph = { key = "id" }

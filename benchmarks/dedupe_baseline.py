@@ -6,7 +6,7 @@ from benchmarks.dedupe_data import LabelledGraph, entities_of
 from reldc_neo4j.compute.sparse import column_counts, incidence, unit_rows, weighted
 from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 from reldc_neo4j.matching.retrieval import SimilarityIndex
 from reldc_neo4j.matching.tokens import trigrams
 

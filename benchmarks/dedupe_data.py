@@ -13,10 +13,9 @@ import numpy as np
 
 from reldc_neo4j.config import Config, load_config
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, parse_duplicate_model
-from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
-from reldc_neo4j.duplicates.problem import Problem, make_problem
+from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, make_problem, titled_labels
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering
-from reldc_neo4j.evaluation.cluster_metrics import ClusterMetrics, cluster_metrics
+from reldc_neo4j.evaluation.metrics import ClusterMetrics, cluster_metrics
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 

@@ -29,7 +29,7 @@ from reldc_neo4j.duplicates.methods import cluster_as_published, published_metho
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering, RuleClusters
 from reldc_neo4j.duplicates.settings import METHODS, AutoSettings, PublishedSettings
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 
 # Thinning needs a truth that is complete, and that covers all nodes of its labels' kind.
 NOT_THINNED = ("aminer", "dwie", "amazon-google")

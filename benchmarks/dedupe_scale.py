@@ -14,7 +14,7 @@ import numpy as np
 
 from benchmarks.dedupe_mentions import Mentions, generate
 from benchmarks.dedupe_processes import Scorer, import_tool, peak_mib, print_rows, run_apart
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 
 CONFIG = """
 [duplicates.authors]

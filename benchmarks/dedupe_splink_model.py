@@ -8,7 +8,7 @@ import pyarrow.compute
 from splink import DuckDBAPI, Linker, SettingsCreator
 
 from benchmarks.dedupe_processes import Scorer
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 
 _RECALL_OF_SURE_MATCHES = 0.7
 

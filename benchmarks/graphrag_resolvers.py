@@ -19,7 +19,7 @@ from benchmarks.dedupe_processes import print_rows
 from benchmarks.servers import bench
 from reldc_neo4j import import_files
 from reldc_neo4j.compute.arrays import number_keys
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 from reldc_neo4j.integrations.graphrag import ReldcResolver
 
 SET = "dwie"

@@ -17,7 +17,7 @@ from benchmarks.later_runs import MENTIONS_CONFIG, ask, create_papers, papers_of
 from benchmarks.realpub import write_realpub
 from benchmarks.resolve_data import DATA
 from benchmarks.servers import Bench, bench
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 
 _ANSWERS = """MATCH (paper)-[:RELDC_CHOICE]->(choice)-[:RELDC_OPTION {chosen: true}]->(author)
 RETURN paper.id + ',' + choice.position + ',' + author.id"""

@@ -16,7 +16,7 @@ from benchmarks.dedupe_processes import print_rows
 from benchmarks.dedupe_quality import run_auto
 from reldc_neo4j.config import Config, load_config
 from reldc_neo4j.connection import connect
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 from reldc_neo4j.files.graph_files import read_graph
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.store.graph.schema import read_schema

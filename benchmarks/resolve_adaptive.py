@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.resolve_data import load_case, read_truth, true_targets
 from reldc_neo4j.compute.arrays import Floats, Ints, starts_of
 from reldc_neo4j.config.model import GraphSettings
-from reldc_neo4j.evaluation.reference_metrics import top_credit
+from reldc_neo4j.evaluation.metrics import top_credit
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
 from reldc_neo4j.references.collect import NEW, References

@@ -9,7 +9,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import starts_of
 from reldc_neo4j.config import Config, load_config
-from reldc_neo4j.evaluation.reference_metrics import ReferenceMetrics, reference_metrics
+from reldc_neo4j.evaluation.metrics import ReferenceMetrics, reference_metrics
 from reldc_neo4j.files.graph_files import GraphFiles, read_graph
 from reldc_neo4j.files.tables import read_table
 from reldc_neo4j.graph import Graph, NodeTable

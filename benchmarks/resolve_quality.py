@@ -28,7 +28,7 @@ from benchmarks.resolve_data import (
 from benchmarks.synpub import synpub1, synpub2
 from reldc_neo4j.compute.arrays import row_maxima
 from reldc_neo4j.evaluation.holdout import answer_weights, caution_for
-from reldc_neo4j.evaluation.reference_metrics import top_credit
+from reldc_neo4j.evaluation.metrics import top_credit
 from reldc_neo4j.files.graph_files import read_graph
 from reldc_neo4j.references.decisions import UNMATCHED
 from reldc_neo4j.references.settings import ResolveSettings

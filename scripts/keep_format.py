@@ -17,7 +17,7 @@ from click.testing import CliRunner
 
 import reldc_neo4j as reldc
 from reldc_neo4j.cli.main import main as command_line
-from reldc_neo4j.references.auto import cross_validation as selection
+from reldc_neo4j.references.auto import gradient_descent as selection
 from reldc_neo4j.references.auto import learn
 from reldc_neo4j.store.runs import FORMAT
 from reldc_neo4j.store.templates import CYPHER_FOLDER, all_labels, quote

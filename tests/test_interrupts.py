@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from reldc_neo4j.cli.interrupts import no_interrupt_lost
+from reldc_neo4j.cli.main import no_interrupt_lost
 
 
 class Interrupted:

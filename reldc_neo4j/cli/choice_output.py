@@ -1,7 +1,7 @@
 """The explanation of a choice, for a terminal."""
 
 from reldc_neo4j.cli.output import print_table, say
-from reldc_neo4j.workflows.explain.reference_result import (
+from reldc_neo4j.workflows.explain.references import (
     BASES,
     ChoiceExplanation,
     ExplainedOption,

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from reldc_neo4j.cli.output import print_table, say
-from reldc_neo4j.web.drawing.widgets import shortened
+from reldc_neo4j.web.drawing.markup import shortened
 
 if TYPE_CHECKING:
     from reldc_neo4j.duplicates.auto.model_summary import RuleSummary
     from reldc_neo4j.store.results.clusters import ClusterCounts
     from reldc_neo4j.workflows.dedupe.run import DedupeResult
-    from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
+    from reldc_neo4j.workflows.evaluate import ClusterEvaluation
     from reldc_neo4j.workflows.explain.duplicate_result import (
         Membership,
         PairExplanation,

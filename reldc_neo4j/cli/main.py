@@ -1,14 +1,41 @@
 """The `reldc` group."""
 
+import sys
+from _thread import interrupt_main
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pkgutil import iter_modules
+from threading import Timer
 from typing import Any
 
 import click
 
 from reldc_neo4j.cli import commands
-from reldc_neo4j.cli.interrupts import no_interrupt_lost
 from reldc_neo4j.errors import ReldcError
+
+# Python prints and forgets a Ctrl-C that lands in a destructor, such as those of the driver's sessions.
+
+# Long enough for the destructor and the hook to return.
+_SECONDS = 0.01
+
+
+@contextmanager
+def no_interrupt_lost() -> Iterator[None]:
+    before = sys.unraisablehook
+
+    def raise_again(lost: "sys.UnraisableHookArgs") -> None:
+        if issubclass(lost.exc_type, KeyboardInterrupt):
+            Timer(_SECONDS, interrupt_main).start()
+        else:
+            before(lost)
+
+    sys.unraisablehook = raise_again
+    try:
+        yield
+    finally:
+        sys.unraisablehook = before
+
 
 # A trailing underscore lets a module be named after a keyword.
 _MODULES = {module.name.rstrip("_"): module.name for module in iter_modules(commands.__path__)}

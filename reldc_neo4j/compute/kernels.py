@@ -113,3 +113,12 @@ class _CompilerLog(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _CompilerLog())
+
+
+@inlined
+def find_root(parents: Ints, item: int) -> int:
+    """In a union-find forest. It halves the path on its way."""
+    while parents[item] != item:
+        parents[item] = parents[parents[item]]
+        item = parents[item]
+    return item

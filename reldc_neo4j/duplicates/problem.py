@@ -11,7 +11,6 @@ from reldc_neo4j.compute.arrays import Ints, both, number_keys, scramble
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.keys import row_keys, text_keys
 from reldc_neo4j.config import Config, DuplicateRule
-from reldc_neo4j.duplicates.neighbour_titles import NeighbourTitles, read_titles
 from reldc_neo4j.engine.sampling import distinct_keys
 from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import Graph, NodeTable
@@ -19,6 +18,39 @@ from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, tex
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.matching.kinds import Kind
+
+# The titles of neighbours that fall under no rule. They tell what a node's surroundings are about.
+
+TITLE_PROPERTIES = ("title", "name")
+
+
+@dataclass(frozen=True, eq=False)
+class NeighbourTitles:
+    property: str
+    nodes: Ints  # numbers in the graph, ascending
+    texts: list[Any]
+
+
+def titled_labels(graph: Graph, config: Config) -> list[str]:
+    """The labels of the nodes that fall under no rule and are next to one that does."""
+    ruled = {label for rule in config.duplicates.values() for label in rule.all_labels}
+    is_ruled = np.array([not ruled.isdisjoint(labels) for labels in graph.label_sets], np.bool_)
+    starts, ends = graph.node_labels[graph.sources], graph.node_labels[graph.targets]
+    beside = np.unique(np.concatenate([starts[is_ruled[ends]], ends[is_ruled[starts]]]))
+    return sorted({min(graph.label_sets[n]) for n in beside[~is_ruled[beside]] if graph.label_sets[n]})
+
+
+def read_titles(graph: Graph, tables: Mapping[str, NodeTable]) -> list[NeighbourTitles]:
+    """For each label, the title property that most of its nodes have."""
+    found = []
+    for _, table in sorted(tables.items()):
+        name = min(TITLE_PROPERTIES, key=lambda name: table.columns[name].count(None))
+        numbers, texts = graph.numbers(table.element_ids), table.columns[name]
+        rows = [row for row in np.argsort(numbers).tolist() if texts[row] is not None and numbers[row] >= 0]
+        if rows:
+            found.append(NeighbourTitles(name, numbers[rows], [texts[row] for row in rows]))
+    return found
+
 
 ElementPairs = Mapping[str, Sequence[tuple[str, str]]]
 

@@ -1,12 +1,14 @@
 """The result of every method."""
 
 from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.duplicates.problem import no_pairs
+from reldc_neo4j.graph.verdicts import PairVerdicts
 
 # Under the published methods, the members whose scores reach this are their cluster's core.
 CONFIDENT = 0.9
@@ -71,3 +73,28 @@ def number_cores(labels: Ints, groups: Ints) -> Ints:
     clusters, ranks = labels[firsts][order], np.empty(len(order), np.int64)
     ranks[order] = np.arange(len(order)) - np.searchsorted(clusters, clusters)
     return np.where(sizes > 1, ranks, NO_CORE)[of_place]
+
+
+# What verdicts do to a stored cluster's cores at once, before any run has weighed them.
+
+Cores = Mapping[str, int | None]  # by member
+
+
+def cores_under(verdicts: PairVerdicts, judged: Cores, doubted: Collection[str] = ()) -> Cores:
+    """`judged` are the cores of the run. Those that hold a `doubted` node are dissolved.
+
+    Where a core holds two nodes that are said to differ, the one in more such pairs leaves it. On a tie both
+    do, since nothing tells with which of them the others belong.
+    """
+    if verdicts.ruling(list(judged)) == "resolved":
+        return dict.fromkeys(judged, 0)
+    dissolved = {judged[node] for node in doubted if node in judged}
+    cores = {node: None if core in dissolved else core for node, core in judged.items()}
+    conflicts = [(a, b) for a, b in verdicts.different_among(list(cores)) if cores[a] == cores[b] is not None]
+    while conflicts:
+        counts = Counter(node for pair in conflicts for node in pair)
+        most = max(counts.values())
+        cores |= {node: None for node, count in counts.items() if count == most}
+        conflicts = [(a, b) for a, b in conflicts if None not in (cores[a], cores[b])]
+    sizes = Counter(cores.values())
+    return {node: core if sizes[core] > 1 else None for node, core in cores.items()}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats, Ints, row_maxima, row_shares, row_sums, take_rows
-from reldc_neo4j.evaluation.reference_metrics import top_credit
+from reldc_neo4j.evaluation.metrics import top_credit
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto.learn import HeldOut
 from reldc_neo4j.references.auto.network import probabilities

@@ -10,8 +10,8 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Bools, Int32s, Ints
 from reldc_neo4j.compute.keys import KeyIndex, text_keys
 from reldc_neo4j.compute.spool import Spool
+from reldc_neo4j.graph.builder import LinkPage, checked_weights, joined_columns
 from reldc_neo4j.graph.graph import Graph, NodeTable
-from reldc_neo4j.graph.link_pages import LinkPage, checked_weights, joined_columns
 
 
 class SpooledGraph:

@@ -10,9 +10,8 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ReldcError
 from reldc_neo4j.files.export import native_value
 from reldc_neo4j.store.database import Connection
-from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
-from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
-from reldc_neo4j.workflows.export_label import entity_rows
+from reldc_neo4j.workflows.explain.references import ChoiceExplanation
+from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows, entity_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -6,12 +6,11 @@ from typing import Any
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.store.database import as_database
+from reldc_neo4j.store.database import Py2neoGraph, as_database, read_subgraph
 from reldc_neo4j.store.graph.nodes import find_node, find_nodes
-from reldc_neo4j.store.py2neo_graphs import Py2neoGraph, read_subgraph
 from reldc_neo4j.web.drawing.view import ExplanationView, Hop, Named
 from reldc_neo4j.workflows.explain.duplicate_result import PairExplanation
-from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
+from reldc_neo4j.workflows.explain.references import ChoiceExplanation
 
 
 def explanation_subgraph(

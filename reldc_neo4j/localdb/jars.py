@@ -12,7 +12,7 @@ from pathlib import Path
 import platformdirs
 
 from reldc_neo4j.errors import LocalServerError
-from reldc_neo4j.localdb.locking import exclusively
+from reldc_neo4j.localdb.home import exclusively
 from reldc_neo4j.localdb.releases import Jar, Release
 from reldc_neo4j.progress import SILENT, Progress
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
 
-from reldc_neo4j.web.drawing.notebook import STYLES
+from reldc_neo4j.web.drawing.evidence import STYLES
 
 STATIC = Path(__file__).with_name("static")
 FILES = {f"/static/{file.name}": file for file in (*STYLES, *STATIC.iterdir())}

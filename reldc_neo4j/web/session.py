@@ -1,19 +1,43 @@
 """What the server caches until the next run of a command."""
 
 import threading
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import partial
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError, ReldcError
+from reldc_neo4j.progress import Advance, Progress
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.results.audits import Sample
 from reldc_neo4j.store.results.review import DecisionKind
+from reldc_neo4j.store.results.verdicts import Sample
 from reldc_neo4j.store.runs import Run
 from reldc_neo4j.web.drawing.view import ExplanationView
-from reldc_neo4j.workflows.review.cases import Case
-from reldc_neo4j.workflows.review.evidence import CaseExplainer
+from reldc_neo4j.workflows.review.cases import Case, CaseExplainer
 from reldc_neo4j.workflows.review.queue import ReviewQueue
+from reldc_neo4j.workflows.review.rerun import Rerun, rerun
+
+# A rerun that the page started. It goes on in the background, while the page asks how far it is.
+
+
+class Rerunning(Progress):
+    def __init__(self, database: Database, config: Config) -> None:
+        self.doing = "Starting"
+        self.outcome: Rerun | str | None = None  # a text says why it failed
+        threading.Thread(target=self._run, args=(database, config), daemon=True).start()
+
+    def step(self, title: str, total: float | None = None) -> AbstractContextManager[Advance]:
+        self.doing = title
+        return super().step(title, total)
+
+    def _run(self, database: Database, config: Config) -> None:
+        outcome: Rerun | str = "Something went wrong. The terminal tells more."
+        try:
+            outcome = rerun(database, config, self)
+        except ReldcError as error:
+            outcome = str(error)
+        finally:
+            self.outcome = outcome
+
 
 _PATIENCE_SECONDS = 1.0
 _KINDS: dict[str, DecisionKind] = {"resolve": "reference", "dedupe": "pair"}

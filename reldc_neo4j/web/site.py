@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from http import HTTPStatus
 
-from reldc_neo4j.applying.audit import Counted
+from reldc_neo4j.applying.plan import Counted
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DatabaseError, DataError, ReldcError
 from reldc_neo4j.store.database import Database
@@ -14,8 +14,7 @@ from reldc_neo4j.store.runs import read_runs
 from reldc_neo4j.web.drawing.markup import Markup
 from reldc_neo4j.web.links import Query, first, link, read_address, read_queue_place
 from reldc_neo4j.web.replies import FILES, Reply, plain, static_file
-from reldc_neo4j.web.rerunning import Rerunning
-from reldc_neo4j.web.session import Session
+from reldc_neo4j.web.session import Rerunning, Session
 from reldc_neo4j.web.views import lists
 from reldc_neo4j.web.views.case import evidence_view
 from reldc_neo4j.web.views.changes import changes_page, changes_view
@@ -24,11 +23,10 @@ from reldc_neo4j.web.views.layout import message_view, page
 from reldc_neo4j.web.views.overview import overview_page
 from reldc_neo4j.workflows.decide.audit import SAMPLE_SIZE, audits, draw_sample, standing_samples
 from reldc_neo4j.workflows.decide.record import Decided, take_back
-from reldc_neo4j.workflows.review.cases import Case, open_case
+from reldc_neo4j.workflows.review.cases import Case, judge, open_case
 from reldc_neo4j.workflows.review.entries import locate, search
 from reldc_neo4j.workflows.review.overview import overview
 from reldc_neo4j.workflows.review.queue import ReviewQueue
-from reldc_neo4j.workflows.review.verdicts import judge
 
 _CARDS, _FOUND = 30, 100
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, as_database
-from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
-from reldc_neo4j.store.journal.stand_ins import count_attached, detach
+from reldc_neo4j.store.journal.stand_ins import count_attached, detach, find_stood_for
 from reldc_neo4j.store.journal.undo import open_journals
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results import clean as store

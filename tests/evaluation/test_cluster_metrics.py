@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 
 
 def test_entropy_tells_apart_what_dispersion_and_diversity_cannot():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reldc_neo4j.evaluation.reference_metrics import calibration_error, top_credit
+from reldc_neo4j.evaluation.metrics import calibration_error, top_credit
 
 
 def test_a_tie_earns_its_share():

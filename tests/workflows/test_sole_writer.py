@@ -260,7 +260,7 @@ def test_relationships_are_locked_before_they_are_judged_redundant(database, cyp
     add_cluster(cypher, "a b")
     paid = partial(cypher, "MATCH ({id: 'b'})-[link:OWES]->() SET link.paid = true")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("reldc_neo4j.store.activity.Activity.commits_since", lambda *_: 0)
+        patch.setattr("reldc_neo4j.store.other_writers.Activity.commits_since", lambda *_: 0)
         apply(BeforeWrite(database, "SET link.reldc_held", paid))
     debts = cypher("MATCH ({id: 'a'})-[link:OWES]->() RETURN link.paid AS paid ORDER BY paid")
     assert debts == [{"paid": True}, {"paid": None}]

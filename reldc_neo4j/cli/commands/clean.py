@@ -10,7 +10,7 @@ import click
 from reldc_neo4j.cli.confirm import Consent, with_consent
 from reldc_neo4j.cli.options import with_config, with_database
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.web.drawing.widgets import counted
+from reldc_neo4j.web.drawing.markup import counted
 
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config

@@ -35,8 +35,7 @@ def command(
     tells what the verdicts on a sample show.
     """
     from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
-    from reldc_neo4j.workflows.evaluate.duplicates import ClusterEvaluation
-    from reldc_neo4j.workflows.evaluate.run import Estimate, evaluate
+    from reldc_neo4j.workflows.evaluate import ClusterEvaluation, Estimate, evaluate
 
     result = evaluate(database, config, truth=truth, progress=progress)
     if as_json:

@@ -51,8 +51,13 @@ def command(
     """Write the results as CSV, JSON Lines or a workbook."""
     from reldc_neo4j.files.export import jsonable, text_format, write_rows
     from reldc_neo4j.files.workbook_export import write_workbook
-    from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
-    from reldc_neo4j.workflows.export_label import entity_rows
+    from reldc_neo4j.workflows.export import (
+        CLUSTER_COLUMNS,
+        ChoiceRow,
+        choice_rows,
+        cluster_rows,
+        entity_rows,
+    )
 
     form = form or ("xlsx" if output and output.suffix.lower() == ".xlsx" else text_format(output))
     if form == "xlsx" and not output:

@@ -11,7 +11,7 @@ import click
 from reldc_neo4j.cli.options import Connect, json_option, with_connection
 from reldc_neo4j.cli.output import print_json, say
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.web.drawing.widgets import counted
+from reldc_neo4j.web.drawing.markup import counted
 
 if TYPE_CHECKING:
     from reldc_neo4j.files.broken_rows import SkippedRow

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database
+from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database, with_settings
 from reldc_neo4j.cli.output import print_json, print_table, say
-from reldc_neo4j.cli.resolve_options import with_settings
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.settings import ResolveSettings
 
@@ -62,7 +61,7 @@ def command(
     from reldc_neo4j.cli.cluster_output import print_learned
     from reldc_neo4j.duplicates.auto.model import DuplicateModel
     from reldc_neo4j.duplicates.auto.model_summary import summarize_duplicate_model
-    from reldc_neo4j.references.model_summary import summarize_model
+    from reldc_neo4j.references.trained_model import summarize_model
     from reldc_neo4j.workflows.train import train
 
     if not output.parent.is_dir():

@@ -18,7 +18,7 @@ from reldc_neo4j.compute.sparse import (
 from reldc_neo4j.duplicates.auto.fields import Field, read_field
 from reldc_neo4j.duplicates.columns import ComparedColumn
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
-from reldc_neo4j.graph.adjacency import undirected
+from reldc_neo4j.graph.graph import undirected
 
 # Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
 HUB_DEGREE = 30

@@ -11,9 +11,43 @@ from collections.abc import Sequence
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints, sorted_distinct, starts_of, take_rows
-from reldc_neo4j.compute.kernels import inlined, kernel
+from reldc_neo4j.compute.kernels import find_root, kernel
 from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.duplicates.parts.blocking_keys import HeldKeys
+from reldc_neo4j.graph import NodeTable
+
+# What `auto` needs at its peak.
+
+# In bytes. A relationship brings a neighbour, and that one's neighbours.
+_NODE, _CHARACTER, _NUMBER, _RELATIONSHIP = 1200, 30, 60, 1000
+_LONGEST, _MOST_RELATIONSHIPS = 3000, 200  # beyond these, a value and a node are cut short
+# A small graph keeps more candidates for each node.
+_FURTHER_CANDIDATES, _SMALL = 5000, 100_000
+
+
+def node_bytes(table: NodeTable, degrees: np.ndarray | float) -> Ints:
+    sizes = np.full(len(table), _NODE)
+    for column in table.columns.values():
+        sizes += np.fromiter(map(_value_bytes, column), np.int64, len(table))
+    return np.asarray(sizes + _RELATIONSHIP * np.minimum(degrees, _MOST_RELATIONSHIPS), np.int64)
+
+
+def _value_bytes(value: object) -> int:
+    if isinstance(value, list):
+        return sum(map(_value_bytes, value))
+    return _CHARACTER * min(len(value), _LONGEST) if isinstance(value, str) else _NUMBER * (value is not None)
+
+
+def peak_bytes(nodes: float, their_bytes: float) -> int:
+    return int(their_bytes + _FURTHER_CANDIDATES * min(nodes, _SMALL))
+
+
+def part_capacity(budget: int, mean_bytes: float) -> int:
+    """The sum of `node_bytes` at which a part's peak reaches the budget."""
+    return int(
+        max(budget * mean_bytes / (mean_bytes + _FURTHER_CANDIDATES), budget - _FURTHER_CANDIDATES * _SMALL)
+    )
+
 
 NO_PART = -1
 _GROWTH = 4  # of the largest block that may join another, from one sweep to the next
@@ -73,22 +107,14 @@ def _join(starts: Ints, members: Ints, smaller: int, capacity: int, parents: Int
     for key in range(len(starts) - 1):
         host = -1
         for entry in range(starts[key], starts[key + 1]):
-            block = _find(parents, members[entry])
+            block = find_root(parents, members[entry])
             if host < 0 or totals[block] > totals[host]:
                 host = block
         for entry in range(starts[key], starts[key + 1]):
-            block = _find(parents, members[entry])
+            block = find_root(parents, members[entry])
             if block != host and totals[block] <= smaller and totals[host] + totals[block] <= capacity:
                 parents[block] = host
                 totals[host] += totals[block]
-
-
-@inlined
-def _find(parents: Ints, node: int) -> int:
-    while parents[node] != node:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return node
 
 
 def _roots(parents: Ints) -> Ints:

@@ -17,8 +17,7 @@ from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import RuleClusters
 from reldc_neo4j.duplicates.snapshot.contents import Snapshot, StoredNodes
 from reldc_neo4j.duplicates.snapshot.differences import Differences
-from reldc_neo4j.duplicates.snapshot.nearby import LocalRun, NewNodes
-from reldc_neo4j.duplicates.snapshot.places import LocalPlaces
+from reldc_neo4j.duplicates.snapshot.nearby import LocalPlaces, LocalRun, NewNodes
 from reldc_neo4j.progress import SILENT, Progress
 
 NodesByRule = dict[str, list[str]]  # element ids

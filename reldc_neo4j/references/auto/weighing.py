@@ -11,12 +11,10 @@ from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, row_means,
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.auto import unlinked_targets as claims
-from reldc_neo4j.references.auto.attribution import EvidenceTable, attribute
 from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
-from reldc_neo4j.references.auto.network import probabilities
+from reldc_neo4j.references.auto.network import EvidenceTable, attribute, probabilities
 from reldc_neo4j.references.auto.ranker import Ranker
-from reldc_neo4j.references.auto.rounds import MakeScorer, Ranking, rank
+from reldc_neo4j.references.auto.rounds import CLAIMS, MakeScorer, Ranking, gains_at, rank, unlinked_options
 from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.distinct_targets import keep_apart
 from reldc_neo4j.references.mixture.model import Mixture
@@ -158,14 +156,14 @@ class AutoWeigher:
         round_features, choices = self._rankings[kind].round_features, self._training_graph.choices
         features, scaling, layers = round_features.network(self.rankers[kind].rounds[-1])
         names = [features[column].evidence for column in scaling.columns]
-        unlinked = claims.unlinked_options(own := self._training_graph.under(kind), kind)
+        unlinked = unlinked_options(own := self._training_graph.under(kind), kind)
         own_weights = weights[self._prepared.places[self._places]]
-        gains = claims.gains_at(own, unlinked, own_weights, self.rankers[kind].claims)
+        gains = gains_at(own, unlinked, own_weights, self.rankers[kind].claims)
 
         def explain(batch: Ints) -> tuple[Ints, dict[str, Floats]]:
             (starts, places), inputs = take_rows(choices.starts, batch), scaling(round_features.table(batch))
             baselines = row_means(starts, inputs) * (choices.sizes[choices.owners[places]] > 1)[:, None]
-            return batch, attribute(layers, inputs, baselines, names) | {claims.EVIDENCE: gains[places]}
+            return batch, attribute(layers, inputs, baselines, names) | {CLAIMS: gains[places]}
 
         return in_threads(explain, round_features.batches(rows), self._settings.threads)
 

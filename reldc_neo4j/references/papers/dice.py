@@ -3,7 +3,7 @@
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats, starts_of, take_rows
-from reldc_neo4j.graph.adjacency import Adjacency, undirected
+from reldc_neo4j.graph.graph import Adjacency, undirected
 from reldc_neo4j.paths.network import Network
 from reldc_neo4j.progress import Advance
 

@@ -9,8 +9,8 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.decisions import IterationResult
-from reldc_neo4j.references.papers.iterate import as_iteration, iterate, weights_from
 from reldc_neo4j.references.papers.path_type_model import PathTypeModel
+from reldc_neo4j.references.papers.solvers import as_iteration, iterate, weights_from
 from reldc_neo4j.references.papers.strengths import GraphStrengths, MakeStrengths, PathJob
 from reldc_neo4j.references.settings import ResolveSettings
 
@@ -36,7 +36,7 @@ def weigh_by_paths(
         )
     elif settings.solver == "system":
         # scipy.optimize takes long to import, and most runs need none of it.
-        from reldc_neo4j.references.papers.system import solve_system
+        from reldc_neo4j.references.papers.solvers import solve_system
 
         yield solve_system(source, settings, progress)
     else:

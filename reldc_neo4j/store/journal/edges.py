@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from reldc_neo4j.applying.journal import SET_ASIDE, Edge
-from reldc_neo4j.applying.rewiring import Members, Rewiring, partners
+from reldc_neo4j.applying.rewiring import SET_ASIDE, Edge, Members, Rewiring, partners
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.pages import PAGE, read_by_ids, relationship_ids

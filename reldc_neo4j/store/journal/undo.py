@@ -4,13 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from reldc_neo4j.applying.journal import SET_ASIDE
 from reldc_neo4j.applying.plan import Remark
-from reldc_neo4j.applying.rewiring import unmerge_edges
+from reldc_neo4j.applying.rewiring import SET_ASIDE, unmerge_edges
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, obstacles
 from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, mend_choices, rewire
-from reldc_neo4j.store.journal.stand_in_keys import find_stood_for
+from reldc_neo4j.store.journal.stand_ins import find_stood_for
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
 

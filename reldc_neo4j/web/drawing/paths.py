@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
-from reldc_neo4j.web.drawing.markup import Markup, tag
+from reldc_neo4j.web.drawing.markup import Markup, caption, hue, shortened, strength_text, tag
 from reldc_neo4j.web.drawing.view import CandidateView, Hop, Named, Route
-from reldc_neo4j.web.drawing.widgets import caption, hue, shortened, strength_text
 
 _LANE, _GAP = 54, 14
 # From left to right: the start's name, a bend, the lanes, the strength, a bend, the candidate's name.

@@ -1,9 +1,18 @@
 """One decision: the question, the candidates and the evidence."""
 
 from reldc_neo4j.web.drawing.evidence import draw_evidence
-from reldc_neo4j.web.drawing.markup import Content, Markup, joined, tag
+from reldc_neo4j.web.drawing.markup import (
+    Content,
+    Markup,
+    caption,
+    counted,
+    joined,
+    panel,
+    pill,
+    shortened,
+    tag,
+)
 from reldc_neo4j.web.drawing.view import ExplanationView
-from reldc_neo4j.web.drawing.widgets import caption, counted, panel, pill, shortened
 from reldc_neo4j.web.views.comparison import Control, as_text, chips, comparison
 from reldc_neo4j.web.views.lists import state_of
 from reldc_neo4j.web.views.sides import sides_table

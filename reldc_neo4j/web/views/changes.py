@@ -1,7 +1,6 @@
 """What a rerun changed."""
 
-from reldc_neo4j.web.drawing.markup import Markup, joined, tag
-from reldc_neo4j.web.drawing.widgets import counted, panel
+from reldc_neo4j.web.drawing.markup import Markup, counted, joined, panel, tag
 from reldc_neo4j.web.links import link
 from reldc_neo4j.workflows.review.rerun import Change, Rerun
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from math import ceil, log10
 
-from reldc_neo4j.web.drawing.markup import Markup, tag
-from reldc_neo4j.web.drawing.widgets import tone
+from reldc_neo4j.web.drawing.markup import Markup, tag, tone
 
 _WIDTH, _HEIGHT = 480, 176
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 470, 8, 152

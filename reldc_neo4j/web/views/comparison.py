@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from reldc_neo4j.files.export import plain_text
-from reldc_neo4j.web.drawing.markup import Content, Markup, joined, tag
-from reldc_neo4j.web.drawing.widgets import caption, gauge, hue, shortened, token
+from reldc_neo4j.web.drawing.markup import Content, Markup, caption, gauge, hue, joined, shortened, tag, token
 from reldc_neo4j.workflows.review.cases import Card, Neighbours
 
 _LONGEST = 240

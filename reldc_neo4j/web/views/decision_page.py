@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from reldc_neo4j.web.drawing.markup import Markup, tag
-from reldc_neo4j.web.drawing.widgets import caption, shortened
+from reldc_neo4j.web.drawing.markup import Markup, caption, shortened, tag
 from reldc_neo4j.web.links import link, link_past
 from reldc_neo4j.web.views.case import case_view, members_view
 from reldc_neo4j.web.views.lists import entry_list

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from reldc_neo4j.applying.audit import Audit
-from reldc_neo4j.web.drawing.markup import Markup, tag
-from reldc_neo4j.web.drawing.widgets import caption, counted, tone
+from reldc_neo4j.applying.plan import Audit
+from reldc_neo4j.web.drawing.markup import Markup, caption, counted, tag, tone
 from reldc_neo4j.web.links import link
 from reldc_neo4j.web.views.layout import message_view
 from reldc_neo4j.workflows.review.entries import Entry

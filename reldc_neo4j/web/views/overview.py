@@ -4,11 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from reldc_neo4j.duplicates.auto.model_summary import RuleSummary
-from reldc_neo4j.references.model_summary import ModelSummary
+from reldc_neo4j.references.trained_model import ModelSummary
 from reldc_neo4j.store.runs import Run
 from reldc_neo4j.web.drawing.evidence import evidence_name
-from reldc_neo4j.web.drawing.markup import Markup, joined, tag
-from reldc_neo4j.web.drawing.widgets import counted, gauge, panel, tone
+from reldc_neo4j.web.drawing.markup import Markup, counted, gauge, joined, panel, tag, tone
 from reldc_neo4j.web.views import charts
 from reldc_neo4j.web.views.layout import message_view
 from reldc_neo4j.workflows.review.overview import Convergence, Overview

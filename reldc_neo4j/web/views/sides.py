@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from reldc_neo4j.web.drawing.markup import Content, Markup, tag
-from reldc_neo4j.web.drawing.widgets import counted, hue, shortened, token
+from reldc_neo4j.web.drawing.markup import Content, Markup, counted, hue, shortened, tag, token
 from reldc_neo4j.web.views.comparison import as_text, chips, marked_against, property_order
 from reldc_neo4j.workflows.review.cases import Card, Case
 

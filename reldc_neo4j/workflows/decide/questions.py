@@ -6,7 +6,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from reldc_neo4j.applying.audit import Counted
+from reldc_neo4j.applying.plan import Counted
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, suggestion
 from reldc_neo4j.files.export import plain_text, text_format, write_rows

@@ -20,9 +20,8 @@ from reldc_neo4j.duplicates.auto.estimates import RuleModel, pooled_rule_model
 from reldc_neo4j.duplicates.auto.fields import NODES
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.solve import count_part, fit
-from reldc_neo4j.duplicates.parts.guests import guests_of, with_guests
-from reldc_neo4j.duplicates.parts.sizes import node_bytes, peak_bytes
-from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes
+from reldc_neo4j.duplicates.parts.partitioning import node_bytes, peak_bytes
+from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes, guests_of, with_guests
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import NodeTable

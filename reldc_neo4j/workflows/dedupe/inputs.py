@@ -13,8 +13,7 @@ from reldc_neo4j.duplicates.absorbed import (
     with_absorbed_values,
     with_rewritten,
 )
-from reldc_neo4j.duplicates.neighbour_titles import TITLE_PROPERTIES, titled_labels
-from reldc_neo4j.duplicates.problem import Problem, make_problem
+from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, make_problem, titled_labels
 from reldc_neo4j.duplicates.snapshot.differences import NodeStates, joined_states, node_states
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.neighbourhood import LinkedNode, Neighbourhood

@@ -18,7 +18,7 @@ from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.background import PendingWrites
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.identity import NodesAsRead
+from reldc_neo4j.store.graph.nodes import NodesAsRead
 from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables
 

@@ -10,8 +10,7 @@ from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.neighbourhood import NodeLink
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.references.asking.known_targets import KnownTargets
-from reldc_neo4j.references.asking.new_references import weigh_new
+from reldc_neo4j.references.asking.new_references import KnownTargets, weigh_new
 from reldc_neo4j.references.asking.weighed_graph import WeighedGraph
 from reldc_neo4j.references.options import FoundReferences
 from reldc_neo4j.references.settings import ResolveSettings

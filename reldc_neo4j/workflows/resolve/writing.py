@@ -11,9 +11,8 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.decisions import TIE, Decisions, IterationResult, decide
-from reldc_neo4j.references.snapshot import ReferenceSnapshot
+from reldc_neo4j.references.snapshot import ChoiceValues, ReferenceSnapshot, WrittenChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
-from reldc_neo4j.references.written import ChoiceValues, WrittenChoices
 from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
 from reldc_neo4j.store.database import BATCH_SIZE, Database
 from reldc_neo4j.store.graph.nodes import describe_nodes

@@ -2,21 +2,29 @@
 
 import zlib
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
+from itertools import chain, combinations, product
 from typing import Any
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict
+from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.questions.sides import Sides, open_sides, ranked_sides
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.store.results import review as store
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
+from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.results.verdicts import read_verdicts
-from reldc_neo4j.workflows.decide.record import VerdictRow, verdict_rows
+from reldc_neo4j.web.drawing.view import ExplanationView
+from reldc_neo4j.workflows.decide.record import Decided, ProposedVerdict, VerdictRow, record, verdict_rows
+from reldc_neo4j.workflows.decide.run import decide_reference
+from reldc_neo4j.workflows.explain.duplicates import PairExplainer
+from reldc_neo4j.workflows.explain.references import ChoiceExplainer
 from reldc_neo4j.workflows.review.entries import Entry, names_of
 
 _NEIGHBOURS_SHOWN = 4
@@ -184,3 +192,75 @@ def _verdicts(database: Database, entry: Entry) -> list[Verdict]:
     pairs = PairVerdicts(standing)
     chains = (pairs.reasons(kind, nodes[0], node) for node in nodes[1:] for kind in ("same", "different"))
     return list(dict.fromkeys(verdict for reasons in chains for verdict in reasons))
+
+
+# The evidence of a case, from explainers that do their slow work only once.
+
+
+class CaseExplainer:
+    """Valid until the next run. One thread at a time may ask about references, and one about duplicates."""
+
+    def __init__(self, database: Database, config: Config, progress: Progress = SILENT) -> None:
+        self._database, self._config, self._progress = database, config, progress
+
+    def prepare(self, kind: DecisionKind) -> ChoiceExplainer | PairExplainer:
+        """Does the slow reading now."""
+        return self._choices if kind == "reference" else self._pairs
+
+    def explain(self, case: Case) -> ExplanationView:
+        """For duplicates, the evidence between the two sides."""
+        decision = case.entry.decision
+        if decision.handle.kind == "reference":
+            return self._choices.explain(decision.handle.id).view()
+        explained = self._pairs.explain(*case.representatives)
+        rule = next((rule for rule in explained.rules if rule.rule == decision.rule), None)
+        if rule is None:
+            raise DataError(f"The rule {decision.rule!r} no longer holds these nodes. Run `reldc dedupe`.")
+        return explained.view(rule)
+
+    @cached_property
+    def _choices(self) -> ChoiceExplainer:
+        return ChoiceExplainer(self._database, self._config, self._progress)
+
+    @cached_property
+    def _pairs(self) -> PairExplainer:
+        return PairExplainer(self._database, self._config)
+
+
+# Turns what a person does with a case into the verdicts of `decide`.
+
+
+def judge(
+    database: Database, config: Config, case: Case, action: str, nodes: Sequence[str], by: str | None
+) -> Decided:
+    """`nodes` holds the option to "choose", the key to "name", or the members to "split" from the rest.
+
+    "same" is about all members. "join", and "split" with no members, are about the two sides.
+    """
+    handle = case.entry.decision.handle
+    is_reference = handle.kind == "reference"
+    if is_reference and action == "name" and len(nodes) == 1:
+        return decide_reference(database, config, handle.id, nodes[0], by=by)
+    if not set(nodes) <= set(case.candidates):
+        raise DataError("That node is not among the candidates. Reload the page.")
+    if is_reference and action == "choose" and len(nodes) == 1:
+        proposals = [ProposedVerdict("option", choice=handle.id, answer=nodes[0])]
+    elif is_reference and action == "none":
+        proposals = [ProposedVerdict("none", choice=handle.id)]
+    elif not is_reference and action == "same":
+        proposals = [ProposedVerdict("same", (case.candidates[0], other)) for other in case.candidates[1:]]
+    elif not is_reference and action in ("join", "split") and not nodes:
+        proposals = [ProposedVerdict("same" if action == "join" else "different", case.representatives)]
+    elif not is_reference and action == "split":
+        proposals = [ProposedVerdict("different", pair) for pair in _parted(case.candidates, nodes)]
+    else:
+        raise DataError(f"{action!r} is no verdict on a {handle.kind}.")
+    return record(database, config, proposals, by)
+
+
+def _parted(members: Sequence[str], marked: Sequence[str]) -> list[tuple[str, str]]:
+    """A split says nothing about the members on one side of it."""
+    rest = [member for member in members if member not in marked]
+    if len(members) == 2 or not rest:
+        return list(combinations(members, 2))
+    return list(product(marked, rest))

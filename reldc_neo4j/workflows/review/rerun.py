@@ -16,7 +16,7 @@ from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.review import count_open
 from reldc_neo4j.store.runs import read_runs
-from reldc_neo4j.web.drawing.widgets import caption
+from reldc_neo4j.web.drawing.markup import caption
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.entries import DecisionAddress, names_of

@@ -9,7 +9,7 @@ import numpy as np
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.solve import solve
 from reldc_neo4j.duplicates.problem import make_problem
-from reldc_neo4j.evaluation.cluster_metrics import cluster_metrics
+from reldc_neo4j.evaluation.metrics import cluster_metrics
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 

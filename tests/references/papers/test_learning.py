@@ -15,8 +15,8 @@ from reldc_neo4j.paths.path_types import count_types
 from reldc_neo4j.paths.settings import SearchSettings
 from reldc_neo4j.paths.step_types import classify_steps
 from reldc_neo4j.progress import SILENT
-from reldc_neo4j.references.papers import PathTypeModel, cases, learn_path_types, screening, weigh_by_paths
-from reldc_neo4j.references.papers.linear_program import solve_margins
+from reldc_neo4j.references.papers import PathTypeModel, learn_path_types, learning, weigh_by_paths
+from reldc_neo4j.references.papers.learning import solve_margins
 from reldc_neo4j.references.papers.path_type_model import WeightedType
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, LabelledChoices
@@ -163,8 +163,8 @@ def test_row_order_and_threads_change_nothing_under_the_caps(monkeypatch):
     links = [(rng.choice(nodes), rng.choice("RS"), rng.choice(nodes)) for _ in range(260)]
     choices = [(picks[0], picks[1:]) for picks in (rng.sample(nodes, 4) for _ in range(90))]
     for name, cap in (("MOST_REFERENCES", 50), ("MOST_PAIRS", 45)):
-        monkeypatch.setattr(cases, name, cap)
-    monkeypatch.setattr(screening, "MOST_TYPES", 40)
+        monkeypatch.setattr(learning, name, cap)
+    monkeypatch.setattr(learning, "MOST_TYPES", 40)
     gathered = cases.gather_option_pairs(
         [labelled(links, choices)], ResolveSettings(max_length=4), GraphSettings(), SILENT
     )

@@ -4,11 +4,142 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, starts_of
-from reldc_neo4j.duplicates.papers.partition.path_sums import path_sums
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of
+from reldc_neo4j.compute.kernels import Int, kernel, subroutine
 from reldc_neo4j.duplicates.settings import PartitionSettings
 from reldc_neo4j.graph import Graph
-from reldc_neo4j.graph.adjacency import Adjacency, undirected
+from reldc_neo4j.graph.graph import Adjacency, undirected
+
+# The compiled search: sums over simple paths of the products of their edges' weights.
+
+# A node that is not in the subgraph or next to it is at least this far away.
+_FAR = 2
+
+
+@subroutine
+def _search(
+    regular: Adjacency,
+    similar: Adjacency,
+    source: int,
+    limits: tuple[int, int, int],
+    slots: Ints,
+    distances: Ints,
+    on_path: Bools,
+    stack: tuple[Ints, Ints, Ints, Floats],
+    sums: Floats,
+) -> bool:
+    """Adds each path to `sums` at the slot of its last node. False if the budget ran out."""
+    length, most_similar, budget = limits
+    nodes, cursors, used, products = stack
+    nodes[0], cursors[0], used[0], products[0] = source, 0, 0, 1.0
+    on_path[source] = True
+    depth = 0
+    while depth >= 0:
+        node, cursor = nodes[depth], cursors[depth]
+        degree = regular.starts[node + 1] - regular.starts[node]
+        extra = similar.starts[node + 1] - similar.starts[node] if used[depth] < most_similar else 0
+        if cursor >= degree + extra or budget < 0:
+            on_path[node] = False
+            depth -= 1
+            continue
+        cursors[depth] += 1
+        budget -= 1
+        is_similar = cursor >= degree
+        if is_similar:
+            edge = similar.starts[node] + cursor - degree
+            end, weight = similar.neighbours[edge], similar.weights[edge]
+        else:
+            edge = regular.starts[node] + cursor
+            end, weight = regular.neighbours[edge], regular.weights[edge]
+        if on_path[end] or depth + 1 + distances[end] > length:
+            continue
+        # The pair's own similarity edge is what is in question, and no evidence.
+        if slots[end] >= 0 and not (is_similar and depth == 0):
+            sums[slots[end]] += products[depth] * weight
+        if depth + 1 < length:
+            depth += 1
+            nodes[depth], cursors[depth] = end, 0
+            products[depth], used[depth] = products[depth - 1] * weight, used[depth - 1] + is_similar
+            on_path[end] = True
+    return bool(budget >= 0)
+
+
+@subroutine
+def _mark_neighbours(edges: Adjacency, node: int, distances: Ints, distance: Int) -> None:
+    for edge in range(edges.starts[node], edges.starts[node + 1]):
+        distances[edges.neighbours[edge]] = distance
+
+
+@kernel
+def _sum_paths(
+    regular: Adjacency,
+    similar: Adjacency,
+    groups: Ints,
+    pairs: tuple[Ints, Ints, Ints],
+    limits: tuple[int, int, int],
+    scratch: tuple[Ints, Ints, Bools, Floats],
+    stack: tuple[Ints, Ints, Ints, Floats],
+    strengths: Floats,
+) -> int:
+    sources, starts, targets = pairs
+    slots, distances, on_path, sums = scratch
+    shortened = 0
+    for group in range(len(groups) - 1):
+        rows = range(groups[group], groups[group + 1])
+        for row in rows:
+            _mark_neighbours(regular, sources[row], distances, np.int64(1))
+            _mark_neighbours(similar, sources[row], distances, np.int64(1))
+        for row in rows:
+            distances[sources[row]] = 0
+        for row in rows:
+            own = range(starts[row], starts[row + 1])
+            for length in range(1, limits[0] + 1):
+                for pair in own:
+                    slots[targets[pair]], sums[pair] = pair, 0.0
+                bounds = (length, limits[1], limits[2])
+                if not _search(
+                    regular, similar, sources[row], bounds, slots, distances, on_path, stack, sums
+                ):
+                    shortened += 1
+                    break
+                for pair in own:
+                    strengths[pair] = sums[pair]
+            for pair in own:
+                slots[targets[pair]] = -1
+        for row in rows:
+            _mark_neighbours(regular, sources[row], distances, np.int64(_FAR))
+            _mark_neighbours(similar, sources[row], distances, np.int64(_FAR))
+            distances[sources[row]] = _FAR
+    return shortened
+
+
+def path_sums(
+    regular: Adjacency,
+    similar: Adjacency,
+    groups: Ints,
+    sources: Ints,
+    targets: Ints,
+    limits: tuple[int, int, int],
+) -> tuple[Floats, int]:
+    """The strength of each pair, and how many sources had to do with shorter paths.
+
+    Pairs `groups[i]:groups[i + 1]` are one subgraph, sorted by source, and hold each pair both ways round.
+    `limits` are the length, the similarity edges on a path, and the steps from one source.
+    """
+    count, strengths = len(regular.starts) - 1, np.zeros(len(sources))
+    starts = np.union1d(np.flatnonzero(np.diff(sources)) + 1, groups)
+    nodes, cursors, used = np.zeros((3, limits[0]), np.int64)
+    shortened = _sum_paths(
+        regular,
+        similar,
+        np.searchsorted(starts, groups),
+        (sources[starts[:-1]], starts, targets),
+        limits,
+        (np.full(count, -1), np.full(count, _FAR), np.zeros(count, np.bool_), np.zeros(len(sources))),
+        (nodes, cursors, used, np.zeros(limits[0])),
+        strengths,
+    )
+    return strengths, shortened
 
 
 class StrengthGraph:

@@ -13,8 +13,7 @@ from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import confidence
 from reldc_neo4j.duplicates.papers.propagate.dependencies import find_ownerships
-from reldc_neo4j.duplicates.papers.propagate.people import People
-from reldc_neo4j.duplicates.papers.propagate.similarity import Scorer
+from reldc_neo4j.duplicates.papers.propagate.similarity import People, Scorer
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import PropagateSettings

@@ -1,1 +1,0 @@
-"""`demo`: both jobs on a generated graph whose truth is known."""

@@ -1,0 +1,187 @@
+"""`evaluate`: scores stored results against a truth file, or estimates accuracy without one."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from reldc_neo4j.applying.plan import Audit
+from reldc_neo4j.compute.arrays import number_keys, rows_of, take_rows
+from reldc_neo4j.config import Config
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.evaluation import holdout
+from reldc_neo4j.evaluation.metrics import (
+    ClusterMetrics,
+    ReferenceMetrics,
+    cluster_metrics,
+    reference_metrics,
+)
+from reldc_neo4j.files.tables import Table, read_table
+from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.settings import ResolveSettings
+from reldc_neo4j.references.truth import MISSING, TRUTH_LAYOUTS
+from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.graph.fetch import read_properties
+from reldc_neo4j.store.graph.nodes import file_key
+from reldc_neo4j.store.results.choices import read_choices
+from reldc_neo4j.store.results.clusters import read_clusters
+from reldc_neo4j.store.runs import check_format, read_runs
+from reldc_neo4j.workflows.decide.audit import audits
+from reldc_neo4j.workflows.dedupe.checks import require_rules
+from reldc_neo4j.workflows.resolve.inputs import read_inputs
+from reldc_neo4j.workflows.truth_files import match_truth_file
+
+# Scores the stored clusters against a file of true entities.
+
+TRUTH_LAYOUT = ("node", "entity")
+
+
+@dataclass(frozen=True)
+class RuleEvaluation:
+    rule: str
+    metrics: ClusterMetrics
+    resolved_precision: float  # of the pairs in `resolved` clusters
+    resolved_recall: float
+    core_precision: float  # of the pairs in cores, which include those
+    core_recall: float
+
+
+@dataclass(frozen=True)
+class ClusterEvaluation:
+    rules: list[RuleEvaluation]  # those whose nodes the truth lists
+
+
+def evaluate_clusters(connection: Connection, config: Config, truth: Table) -> ClusterEvaluation:
+    """Only the nodes that the truth lists are scored."""
+    database = as_database(connection)
+    require_rules(config)
+    check_format(database)
+    clusters = read_clusters(database)
+    if not clusters and not any(run.command == "dedupe" for run in read_runs(database)):
+        raise DataError("There are no clusters to score. Run 'reldc dedupe' first.")
+    evaluations = []
+    for rule, entities in sorted(entities_by_rule(database, config, truth).items()):
+        own = [cluster for cluster in clusters if cluster.rule == rule]
+        whole = {node: cluster.element_id for cluster in own for node in cluster.members}
+        resolved = {node: one.element_id for one in own if one.status == "resolved" for node in one.members}
+        cores = {node: (one.element_id, core) for one in own for node, core in one.cores.items()} | resolved
+        scored, sure, in_cores = (_score(groups, entities) for groups in (whole, resolved, cores))
+        evaluations.append(
+            RuleEvaluation(rule, scored, sure.precision, sure.recall, in_cores.precision, in_cores.recall)
+        )
+    return ClusterEvaluation(evaluations)
+
+
+def _score(groups: Mapping[str, object], entities: Mapping[str, int]) -> ClusterMetrics:
+    """A node that is in no group is a cluster of its own."""
+    labels = number_keys(groups.get(node, (node,)) for node in entities)
+    return cluster_metrics(labels, list(entities.values()))
+
+
+def entities_by_rule(database: Database, config: Config, truth: Table) -> dict[str, dict[str, int]]:
+    """The number of the true entity of each element id."""
+    if not truth.rows:
+        raise DataError(f"{truth.path} lists no nodes.")
+    key = file_key(database, config)
+    by_key: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name, rule in config.duplicates.items():
+        for label in rule.all_labels:
+            table = read_properties(database, label, [key], required=key)
+            for node, value in zip(table.element_ids, table.columns[key], strict=True):
+                by_key[str(value)][node].append(name)
+                by_key[f"{label}:{value}"][node].append(name)
+    labels = " or ".join(sorted({label for rule in config.duplicates.values() for label in rule.all_labels}))
+    entities: dict[str, dict[str, int]] = defaultdict(dict)
+    numbers: dict[str, int] = {}
+    for row in truth.rows:
+        fitting = by_key.get(row["node"], {})
+        if not fitting:
+            raise truth.fault(row, f"no {labels} node has {key} = {row['node']!r}.")
+        if len(fitting) > 1:
+            raise truth.fault(row, f"{row['node']!r} fits several nodes. Write it as Label:{row['node']}.")
+        if not row["entity"]:
+            raise truth.fault(row, f"{row['node']!r} has no entity.")
+        [(node, rules)] = fitting.items()
+        entity = numbers.setdefault(row["entity"], len(numbers))
+        for name in rules:
+            if entities[name].setdefault(node, entity) != entity:
+                raise truth.fault(row, f"{row['node']!r} is listed before with another entity.")
+    return entities
+
+
+# `evaluate --truth` for references: scores the stored weights.
+
+
+@dataclass(frozen=True)
+class ChoiceEvaluation(ReferenceMetrics):
+    not_found: int  # rows of the file that name no choice, and are not scored
+
+
+def evaluate_choices(connection: Connection, config: Config, truth: Table) -> ChoiceEvaluation:
+    database = as_database(connection)
+    check_format(database)
+    stored = read_choices(database)
+    decisions = stored.decisions()
+    if not len(stored) or (decisions.statuses < 0).all():
+        raise DataError("No choice has been weighed yet. Run `reldc resolve` first.")
+    contexts = [nodes[0] if nodes else None for nodes in stored.contexts]
+    positions = np.nan_to_num(stored.numbers("position")).astype(int).tolist()
+    ids = list(zip(stored.ids, contexts, positions, stored.texts("reference"), strict=True))
+    choices, targets, keys = match_truth_file(database, config, truth, ids, stored.targets)
+    found = choices != MISSING
+    if (decisions.statuses[choices[found]] < 0).any():
+        raise DataError("Some choices have not been weighed yet. Run `reldc resolve` first.")
+    wanted = np.array(targets, object)[found]
+    starts, places = take_rows(stored.starts, choices[found])
+    right = np.array([keys.get(stored.targets[place]) for place in places], object) == wanted[rows_of(starts)]
+    metrics = reference_metrics(starts, decisions.take(stored.starts, choices[found]), right, wanted != "")
+    return ChoiceEvaluation(**vars(metrics), not_found=int((~found).sum()))
+
+
+# `evaluate`: scores stored results against a truth file, or estimates accuracy by hiding links.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    references: list[holdout.KindEstimate]
+    audits: list[Audit] = field(default_factory=list)
+
+
+def evaluate(
+    connection: Connection,
+    config: Config | None = None,
+    *,
+    truth: str | Path | None = None,
+    progress: Progress = SILENT,
+) -> ChoiceEvaluation | ClusterEvaluation | Estimate:
+    """The columns of the truth file say what is scored. With no file, see `estimate`."""
+    if truth is None:
+        return estimate(connection, config, progress=progress)
+    table = read_table(truth, [*TRUTH_LAYOUTS, TRUTH_LAYOUT], progress=progress)
+    score = evaluate_clusters if table.layout == TRUTH_LAYOUT else evaluate_choices
+    return score(connection, config or Config(), table)
+
+
+def estimate(
+    connection: Connection,
+    config: Config | None = None,
+    settings: ResolveSettings | None = None,
+    *,
+    progress: Progress = SILENT,
+) -> Estimate:
+    """Hides certain links in memory, and scores how well each method finds them again. Writes nothing."""
+    config, settings = config or Config(), replace(settings or ResolveSettings(), model="auto")
+    audited = audits(database := as_database(connection), config)
+    if config.duplicates and not config.references:
+        if not audited:
+            raise DataError(
+                "Duplicates are scored against a file or a sample: give --truth, with the columns node and"
+                " entity, or judge the questions of `reldc decide next --sample`."
+            )
+        return Estimate([], audited)
+    found = holdout.estimate(read_inputs(database, config, settings, progress).task, settings, progress)
+    if not found and not audited:
+        raise DataError("No reference is left to weigh, so there is no accuracy to estimate.")
+    return Estimate(found, audited)

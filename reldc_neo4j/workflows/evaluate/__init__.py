@@ -1,1 +1,0 @@
-"""`evaluate`: how good the results are."""
