@@ -1,6 +1,5 @@
 """Opens the user's Neo4j, or the local one, and checks that it can be used."""
 
-import codecs
 import logging
 import os
 import re
@@ -13,7 +12,8 @@ from urllib.parse import urlsplit
 import neo4j
 from neo4j import exceptions
 
-from reldc_neo4j.errors import ConfigError, DatabaseError
+from reldc_neo4j.errors import ConfigError, DatabaseError, DataError
+from reldc_neo4j.files.decoding import decode_file
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.templates import statement
@@ -84,12 +84,9 @@ def check_version(version: str) -> None:
 
 def _read_credentials(path: Path) -> dict[str, str]:
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise ConfigError(f"Cannot read the credentials file {path}: {error.strerror}.") from error
-    # Windows PowerShell saves text as UTF-16.
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    lines = content.decode("utf-16" if wide else "utf-8-sig", errors="replace").splitlines()
+        lines = decode_file(path).text.splitlines()
+    except DataError as error:
+        raise ConfigError(f"The credentials file cannot be used. {error}") from error
     entries = (re.fullmatch(r"""(?:export\s+)?(\w+)\s*=\s*(["']?)(.*)\2""", line.strip()) for line in lines)
     return {entry[1]: entry[3] for entry in entries if entry}
 

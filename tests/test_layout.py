@@ -12,7 +12,8 @@ PACKAGE = Path(__file__).resolve().parents[1] / "reldc_neo4j"
 LAYERS = [
     {"errors", "progress", "web.drawing"},
     {"compute"},
-    {"engine", "files", "graph", "matching"},
+    {"engine", "graph", "matching"},
+    {"files"},
     {"config", "paths"},
     {"applying", "duplicates", "references"},
     {"profiling", "questions"},

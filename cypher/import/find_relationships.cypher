@@ -1,4 +1,5 @@
 UNWIND $ids AS start
 MATCH (source) WHERE elementId(source) = start
-MATCH (source)-[link:{{type}}]->(target)
-RETURN collect(start) AS starts, collect(elementId(target)) AS ends, collect(properties(link)) AS properties
+MATCH (source)-[link]->(target) WHERE type(link) IN $types
+RETURN collect(type(link)) AS types, collect(start) AS starts,
+       collect(elementId(target)) AS ends, collect(properties(link)) AS properties

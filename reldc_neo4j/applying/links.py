@@ -137,7 +137,8 @@ def _is_renamed(choice: OpenChoice, rule: ReferenceRule) -> bool:
         return False
     kinds = (rule.match[name] for name in rule.name_properties())
     fits = (
-        loose_similarity(kind, str(choice.text), name) for kind, name in zip(kinds, choice.names, strict=True)
+        loose_similarity(kind, rule.own_words.text(str(choice.text)), rule.own_words.value(name))
+        for kind, name in zip(kinds, choice.names, strict=True)
     )
     return max(fits) < choice.similarity - 1e-6
 

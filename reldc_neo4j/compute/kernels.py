@@ -116,7 +116,7 @@ event.register("numba:compile", _CompilerLog())
 
 
 @inlined
-def find_root(parents: Ints, item: int) -> int:
+def find_root(parents: Any, item: int) -> int:
     """In a union-find forest. It halves the path on its way."""
     while parents[item] != item:
         parents[item] = parents[parents[item]]

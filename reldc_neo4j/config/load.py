@@ -1,6 +1,5 @@
 """Reads a configuration, and words its faults."""
 
-import codecs
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +8,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from reldc_neo4j.config.model import Config
-from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.files.decoding import decode_file
 
 DEFAULT_FILE = Path("reldc.toml")
 
@@ -20,12 +20,9 @@ def load_config(path: Path | str | None = None) -> Config:
         return Config()
     file = Path(path or DEFAULT_FILE)
     try:
-        raw = file.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except OSError as error:
-        raise ConfigError(f"Cannot read {file}: {error.strerror}.") from error
-    except UnicodeDecodeError as error:
-        raise ConfigError(f"{file} is not UTF-8 text. Save it as UTF-8.") from error
+        text = decode_file(file).text
+    except DataError as error:
+        raise ConfigError(str(error)) from error
     return parse_config(text, str(file))
 
 

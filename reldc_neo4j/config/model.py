@@ -1,5 +1,7 @@
 """The sections of `reldc.toml`."""
 
+import re
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -15,6 +17,7 @@ from pydantic import (
 
 from reldc_neo4j.errors import suggestion
 from reldc_neo4j.matching.kinds import Kind
+from reldc_neo4j.matching.own_words import OwnWords, synonym_key
 
 Name = Annotated[str, StringConstraints(min_length=1, strict=True)]
 Match = Annotated[dict[Name, Kind], Field(min_length=1)]
@@ -53,7 +56,44 @@ class GraphSettings(Section):
         return self.key or "id"
 
 
-class ReferenceRule(Section):
+class Rule(Section):
+    # Patterns that are taken out of values before they are compared.
+    ignore: list[Name] = []
+    # Groups of words or names that are the same.
+    synonyms: list[list[Name]] = []
+
+    @model_validator(mode="after")
+    def _check_own_words(self) -> Self:
+        for pattern in self.ignore:
+            try:
+                re.compile(pattern)
+            except re.error as error:
+                raise ValueError(f"{pattern!r} in 'ignore' is no regular expression: {error}.") from error
+        groups: dict[str, int] = {}
+        for number, group in enumerate(self.synonyms):
+            if len(group) < 2 or not all(map(str.strip, group)):
+                raise ValueError(
+                    """each group of 'synonyms' needs two texts, as in [["Hldgs", "Holdings"]]."""
+                )
+            for text in group:
+                if groups.setdefault(synonym_key(text), number) != number:
+                    raise ValueError(f"{text!r} is in two groups of 'synonyms'. Make them one group.")
+        return self
+
+    @property
+    def own_words(self) -> OwnWords:
+        return _own_words(tuple(self.ignore), tuple(map(tuple, self.synonyms)))
+
+    @property
+    def unused_own_words(self) -> set[str]:
+        """A signature leaves these out, so that it equals the one that an earlier release stored."""
+        return {name for name in ("ignore", "synonyms") if not getattr(self, name)}
+
+
+_own_words = lru_cache(maxsize=64)(OwnWords)
+
+
+class ReferenceRule(Rule):
     """Text on `context` nodes that should be a link to a `target` node."""
 
     context: Name
@@ -87,7 +127,7 @@ class ReferenceRule(Section):
         return [name for name in self.match if name not in self.fields]
 
 
-class DuplicateRule(Section):
+class DuplicateRule(Rule):
     """Nodes of one label, or of any of several `labels`, that should be one node."""
 
     label: Annotated[str, StringConstraints(strict=True)] = ""
@@ -141,7 +181,7 @@ class DuplicateRule(Section):
 
     def judging_terms(self) -> list[object]:
         """All that bears on which nodes are one, without what only says how to merge them."""
-        return [list(self.match.items()), self.model_dump(exclude=_HOW_TO_MERGE)]
+        return [list(self.match.items()), self.model_dump(exclude=_HOW_TO_MERGE | self.unused_own_words)]
 
 
 class Config(Section):

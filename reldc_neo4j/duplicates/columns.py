@@ -8,8 +8,8 @@ from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.name_parts import find_name_parts, whole_name
 from reldc_neo4j.matching.normalize import words_of
+from reldc_neo4j.matching.numbers import read_number
 from reldc_neo4j.matching.position import find_coordinates, position_text
-from reldc_neo4j.matching.scalars import read_number
 from reldc_neo4j.matching.specific_kinds import sample_texts, specific_kind
 
 _LOOKED_AT = 200
@@ -61,9 +61,9 @@ def read_column(nodes: RuleNodes, name: str, kind: Kind, source: ColumnSource) -
     if parts:
         joined = map(_coordinates, *parts) if kind == "position" else map(whole_name, *parts)
         values = [own or other for own, other in zip(values, joined, strict=True)]
-    return ComparedColumn(
-        name, kind, list(map(position_text, values)) if kind == "position" else values, source
-    )
+    if kind != "position":
+        return ComparedColumn(name, kind, nodes.rule.own_words.column(values), source)
+    return ComparedColumn(name, kind, list(map(position_text, values)), source)
 
 
 def _fill_or_replace(

@@ -7,13 +7,15 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from reldc_neo4j.files.headers import Column
-from reldc_neo4j.files.notations import NUMBER_NOTATIONS, DateOrder, Notation, date_notations
 from reldc_neo4j.files.sources.table import Cell, cell_text
 from reldc_neo4j.files.values import DATE_KINDS, NUMBER_KINDS, Parser, list_items
+from reldc_neo4j.matching.dates import DateOrder, date_notations
+from reldc_neo4j.matching.numbers import NUMBER_NOTATIONS
 
 _MISSING = frozenset(("", "n/a", "n.a.", "na", "#n/a", "null", "none", "nil", "\\n", "-", "–", "—"))
 # Leading zeros, a phone's plus, more digits than a float holds, or a code such as 12E4.
 _CODE = re.compile(r"-?0\d.*|\+[\d ]{7,}|\D*(\d\D*){16,}|\d+[eE]\d+")
+Notation = Callable[[str], Any]
 _SAMPLE = 20
 _BOOLEANS = {"true": True, "false": False}
 _NATIVE_KINDS = {
@@ -74,8 +76,9 @@ def _read_items(texts: set[str], column: Column, order: DateOrder | None) -> dic
     parse = column.parse_item
     values = {text: _attempt(parse, text) for text in texts}
     failed = [text for text, value in values.items() if isinstance(value, Unreadable)]
-    notations = NUMBER_NOTATIONS if column.kind in NUMBER_KINDS else []
-    notations = date_notations(order) if column.kind in DATE_KINDS else notations
+    notations: Sequence[Notation] = NUMBER_NOTATIONS if column.kind in NUMBER_KINDS else []
+    if column.kind in DATE_KINDS:
+        notations = date_notations(order)
     if not any(notation(text) is not None for notation in notations for text in failed):
         return values
     for text, readings in _readings(texts, notations).items():
@@ -153,8 +156,16 @@ def _read_texts(texts: set[str], order: DateOrder | None) -> dict[str, Any] | Am
             continue
         if doubts := [text for text, own in readings.items() if len(own) > 1]:
             return Ambiguity(min(doubts), notations is not NUMBER_NOTATIONS)
+        if notations is NUMBER_NOTATIONS and _are_versions([min(own) for own in readings.values()]):
+            return None
         return {text: _native(*own) for text, own in readings.items()}
     return None
+
+
+def _are_versions(numbers: list[Decimal]) -> bool:
+    """Where 1.10 stands beside 1.1, the last zero means something."""
+    fractions = [number for number in numbers if number != number.to_integral_value()]
+    return len(set(map(str, fractions))) > len(set(fractions))
 
 
 def _is_code(text: str) -> bool:
@@ -182,7 +193,8 @@ def _common_kind(values: list[Any]) -> tuple[str, Callable[[Any], Any]]:
             )
         return "datetime" if zoned == {True} and date not in types else "string", _unchanged
     if types == {int, float}:
-        return "float", float
+        # A float would round a whole number of over 53 bits.
+        return "float", lambda value: float(value) if float(value) == value else value
     return _NATIVE_KINDS.get(types.pop(), "string") if len(types) == 1 else "string", _unchanged
 
 

@@ -1,40 +1,46 @@
 """A file's bytes as text."""
 
-import codecs
 import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from reldc_neo4j.errors import DataError
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-]
+UTF_8 = "utf-8"
 _BINARY_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "a workbook",
     b"\x1f\x8b": "a gzip archive",
+    b"%PDF-": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"SQLite format": "a SQLite database",
 }
 _LINE_END = re.compile(r"\r\n?|\n")
-_WORD = re.compile(rb'[^\s,;"]*')
+# No text is too odd to be UTF-8: tables are full of signs, and mix their scripts.
+_ANY_ODDNESS = float("inf")
 
 
-class UnknownEncodingError(DataError):
-    """The file is not Unicode, and nothing in it says which code page it uses."""
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+
+    @property
+    def remark(self) -> str | None:
+        """For the user, who should check a guess."""
+        if self.encoding == UTF_8:
+            return None
+        return (
+            f"The text is read as {self.encoding}. If letters look wrong, name the encoding with --encoding."
+        )
 
 
 def place(path: Path, line: int) -> str:
     return f"{path}, line {line}"
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def decode_file(path: Path, encoding: str | None = None) -> Decoded:
     """`encoding` serves only a file that is not Unicode, so that one folder may hold both kinds."""
     try:
         content = path.read_bytes()
@@ -43,59 +49,34 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     for signature, kind in _BINARY_FORMATS.items():
         if content.startswith(signature):
             raise DataError(f"{path} is {kind}, not text. Save or unpack it as CSV.")
-    text = _decode(path, content, _evident_encoding(content), encoding)
+    text, found = _decode(path, content, encoding)
     if "\0" in text:
-        line = _last_line(text[: text.index("\0")])
+        line = len(_LINE_END.findall(text, 0, text.index("\0"))) + 1
         raise DataError(f"{place(path, line)}: a NUL character. The file is damaged, or is not text.")
     # Files that were joined end to end carry a mark at each seam.
-    return text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
+    return Decoded(text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a"), found)
 
 
-def _evident_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # Headers and separators are ASCII, which leaves every other byte zero in UTF-16.
-    start = content[:200]
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if abs(even - odd) > len(start) / 8:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def _decode(path: Path, content: bytes, encoding: str | None) -> Decoded:
+    from charset_normalizer import from_bytes
 
-
-def _decode(path: Path, content: bytes, evident: str | None, fallback: str | None) -> str:
+    readings = from_bytes(content, threshold=_ANY_ODDNESS, preemptive_behaviour=False)
+    by_name = {name: reading for reading in readings for name in reading.could_be_from_charset}
+    if (plain := by_name.get("utf_8") or by_name.get("ascii")) and b"\0" not in content:
+        return Decoded(str(plain), UTF_8)
+    if best := readings.best():
+        # A few words fit several code pages equally well. The Western one is the commonest.
+        name = "cp1252" if "cp1252" in by_name and not best < by_name["cp1252"] else best.encoding
+        if name.startswith("utf") or not encoding:
+            return Decoded(str(by_name[name]), name.replace("_", "-"))
+    if not encoding:
+        raise DataError(f"{path} is not text in any known encoding. Save it as UTF-8.")
     try:
-        return content.decode(evident or "utf-8")
-    except UnicodeDecodeError as error:
-        where = _place_of_fault(path, error, evident or "utf-8")
-        if evident:
-            raise DataError(f"{where}: the text is not valid {evident}. Save it again as UTF-8.") from error
-        if not fallback:
-            raise UnknownEncodingError(
-                f"{where}: the text is not UTF-8. In the Western code page it reads "
-                f"{_word_at(content, error.start).decode('cp1252', 'replace')!r}. If that is right, pass "
-                "--encoding cp1252; if not, name the file's code page, or save the file as UTF-8."
-            ) from error
-    try:
-        return content.decode(fallback)
+        return Decoded(content.decode(encoding), encoding)
     except LookupError as error:
-        raise DataError(f"Unknown encoding {fallback!r}. Examples: cp1252, cp1251, shift_jis.") from error
-    except UnicodeDecodeError as error:
-        where = _place_of_fault(path, error, fallback)
-        raise DataError(f"{where}: the text is neither UTF-8 nor {fallback}. Save it as UTF-8.") from error
-
-
-def _place_of_fault(path: Path, error: UnicodeDecodeError, encoding: str) -> str:
-    return place(path, _last_line(error.object[: error.start].decode(encoding, "replace")))
-
-
-def _last_line(text: str) -> int:
-    return len(_LINE_END.findall(text)) + 1
-
-
-def _word_at(content: bytes, offset: int) -> bytes:
-    before = _WORD.findall(content[max(0, offset - 20) : offset][::-1])[0][::-1]
-    return bytes(before + _WORD.findall(content[offset : offset + 20])[0])
+        raise DataError(f"Unknown encoding {encoding!r}. Examples: cp1252, cp1251, shift_jis.") from error
+    except UnicodeError as error:
+        raise DataError(f"{path} is neither UTF-8 nor {encoding}. Save it as UTF-8.") from error
 
 
 def json_objects(text: str) -> Iterator[tuple[int, dict[str, Any] | None]]:

@@ -9,13 +9,13 @@ from reldc_neo4j.files.folders import Paths
 from reldc_neo4j.files.graph_records import GraphFiles, Node, OutsideNode, Relationship
 from reldc_neo4j.files.graph_tables import GraphTableReader
 from reldc_neo4j.files.headers import describes_a_graph, is_header
-from reldc_neo4j.files.notations import DateOrder
 from reldc_neo4j.files.plain.adding import add_tables
 from reldc_neo4j.files.plain.links import GivenLinks
 from reldc_neo4j.files.plain.table import read_plain_table
 from reldc_neo4j.files.sources.opening import open_tables
 from reldc_neo4j.files.sources.records import read_frame
 from reldc_neo4j.files.sources.table import SourceTable
+from reldc_neo4j.matching.dates import DateOrder
 from reldc_neo4j.progress import SILENT, Progress
 
 __all__ = ["GraphFiles", "Node", "OutsideNode", "Relationship", "read_frames", "read_graph"]

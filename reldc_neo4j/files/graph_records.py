@@ -67,6 +67,16 @@ class GraphFiles:
     """What was assumed of the tables whose headers do not say it."""
     skipped: list[SkippedRow] = field(default_factory=list, compare=False, repr=False)
 
+    columns: dict[str, list[str]] = field(default_factory=dict, compare=False, repr=False)
+    """By label, the properties in the order of its ordinary tables."""
+
+    def note_columns(self, nodes: Iterable[Node], names: Iterable[str]) -> None:
+        """Of a table whose rows have one label."""
+        labels = {label for node in nodes for label in node.labels}
+        if len(labels) == 1:
+            [label] = labels
+            self.columns[label] = list(dict.fromkeys([*self.columns.get(label, []), *names]))
+
     def add_node(self, labels: str | Iterable[str], properties: Mapping[str, Any] | None = None) -> int:
         """Returns the new node's position."""
         self.nodes.append(

@@ -8,11 +8,11 @@ from reldc_neo4j.files.broken_rows import EMPTY_ID, BrokenRows, repeated_id
 from reldc_neo4j.files.columns import Unreadable, read_declared
 from reldc_neo4j.files.graph_records import GraphFiles, Node, OutsideNode, Relationship, TablePlan
 from reldc_neo4j.files.headers import Column, Header, describes_a_graph, parse_header
-from reldc_neo4j.files.notations import DateOrder
 from reldc_neo4j.files.plain.links import KeyedTable
 from reldc_neo4j.files.plain.names import is_total
 from reldc_neo4j.files.sources.table import SourceTable, cell_text
 from reldc_neo4j.files.values import list_items
+from reldc_neo4j.matching.dates import DateOrder
 from reldc_neo4j.progress import Advance, Progress
 
 _SEVERAL = -1
@@ -41,6 +41,8 @@ class GraphTableReader:
             header = parse_header(table.header)
         except ValueError as error:
             raise table.header_fault(str(error)) from error
+        for remark in () if header.having("id") else table.remarks:
+            self._progress.note(f"{table.source}: {remark}")
         if header.lowered:
             self._progress.note(
                 f"{table.source}: the header is capitalised; its property names are put in lower case."
@@ -60,11 +62,20 @@ class GraphTableReader:
             first, key = len(nodes), _key_property(header)
             kept = self._read_nodes(table, header, f"the table {table.name}" if is_plain else None)
             self._broken.check_share(table.source, kept)
+            if not describes_a_graph(table.header):
+                self._graph.note_columns(nodes[first:], [column.name for column in header.properties])
             if is_plain:
                 own = {str(node.properties[key]) for node in nodes[first:]}
                 self.ids_repeat_across_files |= not ids.isdisjoint(own)
                 ids |= own
             plan = TablePlan(table.source, table.name, rows=len(nodes) - first, key=key)
+            plan.remarks += table.remarks
+            for column in header.having("label"):
+                if ":" not in (heading := table.header[column.index]):
+                    plan.remarks.append(
+                        f"The values of {heading} become the nodes' labels. To keep them as a property,"
+                        f" head the column {heading}:string."
+                    )
             keyed.append(KeyedTable(plan, range(first, len(nodes)), is_plain))
             advance(table.size)
         return keyed

@@ -1,7 +1,7 @@
 """What the header of a node or relationship file says about each column."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from reldc_neo4j.errors import suggestion
 from reldc_neo4j.files.values import PARSERS, Parser, integer, parser_for
@@ -23,6 +23,7 @@ class Column:
     space: str = ""
     options: dict[str, str] = field(default_factory=dict)
     role: str = ""
+    is_typed: bool = False
 
     @property
     def parse_item(self) -> Parser:
@@ -64,7 +65,7 @@ def describes_a_graph(cells: list[str]) -> bool:
 def plain_column(index: int, cell: str) -> Column | None:
     """A column of a plain table whose header states its type, as in `zip:string`. Raises ValueError."""
     column = _column(index, cell)
-    if not _CELL.fullmatch(cell) or column.kind not in PARSERS or column.role not in ("", "ignore"):
+    if not _CELL.fullmatch(cell) or column.kind not in PARSERS or column.role not in ("", "ignore", "label"):
         return None
     parser_for(column.kind, column.options)
     return column
@@ -107,6 +108,10 @@ def _column(index: int, cell: str) -> Column:
     options = {part[1].lower(): part[2] for part in parts if part}
     kind = found["kind"].strip().lower().replace(" ", "_")
     column = Column(index, found["name"].strip(), kind, bool(found["list"]), found["space"] or "", options)
+    column.is_typed = kind not in _ROLES
+    keyed = _CELL.fullmatch(column.name)
+    if keyed and kind in PARSERS and keyed["kind"].strip().lower() in _KEY_ROLES:  # as in :START_ID:int
+        return replace(_column(index, column.name), kind=kind)
     if kind in _ROLES:
         column.role, column.kind = kind, options.pop("id-type", "string").lower()
     return column
@@ -120,7 +125,12 @@ def _assign_plain_roles(columns: list[Column]) -> None:
         plain = {"id": ["id"], "label": ["label", "labels"]}
     marked = {column.role for column in columns}
     for role, names in plain.items():
-        present = [named[name] for name in names if name in named]
+        # With a type, as in `label:string`, a column is a property. An id may have one.
+        present = [
+            named[name]
+            for name in names
+            if name in named and (role in _KEY_ROLES or not named[name].is_typed)
+        ]
         if present and role not in marked:
             present[0].role = role
 

@@ -11,7 +11,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.decoding import place
 
-MAX_CELL_LENGTH = 100_000
+MAX_CELL_LENGTH = 10_000_000  # a whole book fits
 MAX_HEADER_LINE = 50
 SEPARATORS = ",;\t|"
 TOO_LONG = f"a cell is longer than the limit of {MAX_CELL_LENGTH:,} characters, or a quote is never closed."
@@ -59,7 +59,9 @@ def records(text: str, separator: str, lines_before: int = 0) -> Iterator[tuple[
 
     For bad quoting it gives the cause in their place, and goes on with the record's second line.
     """
-    stream, line = io.StringIO(text, newline=""), lines_before + 1
+    _allow_long_cells()
+    stream = io.StringIO(text, newline="")
+    line = lines_before + 1
     while True:
         reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
         start, before = stream.tell(), line - 1
@@ -116,6 +118,12 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells[: max((index for index, cell in enumerate(cells, 1) if cell), default=0)]
 
 
+def _allow_long_cells() -> None:
+    """The limit is one for the whole process, so it is never lowered."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_LENGTH))
+
+
 def _split(line: str, separator: str) -> list[str]:
+    _allow_long_cells()
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return trimmed([cell.strip() for cell in cells])

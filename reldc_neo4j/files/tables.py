@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.files.decoding import UnknownEncodingError, json_objects, place, read_text
+from reldc_neo4j.files.decoding import UTF_8, decode_file, json_objects, place
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.files.formulas import unguard
 from reldc_neo4j.files.sheets import MAX_CELL_LENGTH, find_sheet
@@ -49,12 +49,9 @@ def read_table(
     The layout's columns are spelled as in the layout. Other columns are kept, named in lower case.
     """
     path = Path(path)
-    try:
-        text = read_text(path, encoding)
-    except UnknownEncodingError:
-        # Unlike an import, a wrong guess stores nothing: it gives keys that fit no node.
-        text = read_text(path, "cp1252")
-        progress.note(f"{path} is not UTF-8; read as cp1252.")
+    text, found = decode_file(path, encoding)
+    if found != UTF_8:
+        progress.note(f"{path} is not UTF-8; read as {found}.")
     read = _read_json_lines if re.match(r'\s*\{\s*"', text) else _read_delimited
     return read(path, text, [tuple(layout) for layout in layouts])
 

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
-from reldc_neo4j.matching.phrase import NEAR, Phrase, compare_phrases, phrase_words
+from reldc_neo4j.matching.normalize import fold
+from reldc_neo4j.matching.phrase import NEAR, Phrase, compare_phrases, plain_words
+from reldc_neo4j.matching.romanization import romanize
 
 
 def _by_spelling(entries: str) -> dict[str, str]:
@@ -14,18 +16,27 @@ def _by_spelling(entries: str) -> dict[str, str]:
 
 
 _STREET_TYPES = _by_spelling(
-    """street st str stre strasse straat; avenue ave av avenida avda; road rd; boulevard blvd bd bvd; lane ln;
-    drive dr; court ct; place pl platz plaza piazza; square sq; terrace ter terr; highway hwy; parkway pkwy;
-    crescent cres; close; way weg; circle cir; rue; calle; via; rua; ulica ul ulitsa; allee; gasse; chemin"""
+    """street st str stre strasse straat strada; avenue ave av avenida avda; road rd; lane ln; drive dr;
+    court ct; boulevard blvd bd bvd bulvar bulvari blv bul bulevardul;
+    place pl platz plaza piazza plac praca ploshchad; square sq; terrace ter terr; highway hwy;
+    parkway pkwy; crescent cres; close; way weg; circle cir; rue; calle; via; rua r; travessa trav tv;
+    rodovia rod; alameda al aleja aleje; carrera cra; allee; gasse; chemin;
+    ulica ul ulitsa ulice vul vulitsya vulytsya; prospekt pr prosp; pereulok per; shosse sh;
+    naberezhnaya nab; osiedle os; namesti nam; utca u; korut krt; odos od; leoforos leof;
+    caddesi cadde cad cd; sokak sokagi sok sk; mahallesi mahalle mah mh; jalan jl jln; gang gg;
+    lorong lrg; duong; thanon; marg; شارع ش; خيابان خ"""
 )
 _SIDES = _by_spelling(
     """north n nord norte; south s sud sur; east e ost est este; west w ouest oeste ovest;
     northeast ne; northwest nw; southeast se; southwest sw"""
 )
 _UNITS = _by_spelling(
-    "unit apt apartment appt app suite ste flat room rm whg wohnung apto kv; floor fl etage piso"
+    """unit apt apartment appt app suite ste flat room rm whg wohnung apto kv kvartira lok daire;
+    floor fl etage piso kat andar lantai lt"""
 )
 _JOINED_TYPE = re.compile(r"(?<=[^\W\d_]{3})(stra(?:ss|ß)e|str|straat|weg|platz|gasse|allee)\b", re.I)
+# What only says that the house number follows or has ended.
+_NUMBER_SIGN = re.compile(r"\b(?:no|nr|nomor|dom|d)\b[.:]* ?(?=\d)|(?<=\d)(?:丁目|番地|番|号|號|번지)", re.I)
 _TWO_SIDES = re.compile(r"\b(north|south)[ -](east|west)\b", re.I)
 _NUMBER_AND_LETTER = re.compile(r"(?<=\d)[ -](?=[a-df-hA-DF-H]\b)")
 _LEFT_OUT = 0.75  # a unit or a side that only one address names may make it another
@@ -45,10 +56,11 @@ class StreetAddress(NamedTuple):
 
 
 def read_address(text: str) -> tuple[StreetAddress, ...]:
+    text = _NUMBER_SIGN.sub(" ", fold(romanize(text))).replace("pr-t", "pr")
     text = _TWO_SIDES.sub(r"\1\2", _JOINED_TYPE.sub(r" \1", text.replace("#", " unit ")))
     parts: tuple[list[str], ...] = ([], [], [], [], [])
     numbers, words, sides, unit, street_types = parts
-    written, marker = phrase_words(_NUMBER_AND_LETTER.sub("", text)), ""
+    written, marker = plain_words(_NUMBER_AND_LETTER.sub("", text)), ""
     for word, following in zip(written, (*written[1:], ""), strict=False):
         if word in _UNITS and (following in _UNITS or len(following) == 1 or following[:1].isdigit()):
             marker = _UNITS[word]

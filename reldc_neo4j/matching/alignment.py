@@ -7,8 +7,8 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Int32s, Ints, starts_of
 from reldc_neo4j.compute.kernels import inlined, kernel, subroutine
-from reldc_neo4j.matching.normalize import is_latin
-from reldc_neo4j.matching.spelling import is_number
+from reldc_neo4j.matching.normalize import is_unspaced
+from reldc_neo4j.matching.numbers import is_number, numeral_of
 
 # The columns of an alignment. Amounts are sums of the words' information. Those that come in twos are for
 # the first value and for the second.
@@ -26,14 +26,16 @@ class Vocabulary(NamedTuple):
     letters: Int32s
     is_number: Bools
     is_rigid: Bools  # one other character makes it another word: a number, or Chinese
+    numerals: Ints  # the number that each may be, or -1
 
 
 def spell_out(words: Sequence[str]) -> Vocabulary:
     letters = np.frombuffer("".join(words).encode("utf-32-le", "surrogatepass"), np.int32).copy()
     numbers = np.array([is_number(word) for word in words], np.bool_)
-    other_script = np.array([not is_latin(word) for word in words], np.bool_)
+    other_script = np.array([is_unspaced(word) for word in words], np.bool_)
     sizes = np.array([len(word) for word in words], np.int64)
-    return Vocabulary(starts_of(sizes), letters, numbers, numbers | other_script)
+    numerals = np.array([(numeral_of(word) or [-1])[0] for word in words], np.int64)
+    return Vocabulary(starts_of(sizes), letters, numbers, numbers | other_script, numerals)
 
 
 def align(
@@ -128,6 +130,11 @@ def _match_nearly(
                 short, long = long, short
             few, many = letters[starts[short] : starts[short + 1]], letters[starts[long] : starts[long + 1]]
             rigid = vocabulary.is_rigid[short] or vocabulary.is_rigid[long]
+            if vocabulary.numerals[short] == vocabulary.numerals[long] >= 0:
+                row[EQUAL_WORDS] += min(information[short], information[long])
+                row[EQUAL_COUNT] += 1
+                these[here] = those[there] = -1
+                continue
             if not (vocabulary.is_rigid[short] and vocabulary.is_rigid[long]) and _is_typo(few, many):
                 column = TYPOS
                 row[RAREST_TYPO] = max(row[RAREST_TYPO], information[short], information[long])

@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from reldc_neo4j.matching.conflicts import Conflict
+
 Form = TypeVar("Form")
 
 # From this similarity, two values differ at most in their spacing: Xiao Ming and Xiaoming.
@@ -31,7 +33,16 @@ class Comparer(Generic[Form]):
     block: Callable[[Form], Hashable] | None = None
     """Two forms with different results count as unlike, and are not compared."""
 
+    conflict: Callable[[Form, Form], Conflict] | None = None
+    """What makes two like forms mean different things."""
+
     def best(self, these: Sequence[Form], those: Sequence[Form]) -> float:
         if len(these) == 1 == len(those):
             return self.compare(these[0], those[0])
         return max(self.compare(this, that) for this in these for that in those)
+
+    def least_conflict(self, these: Sequence[Form], those: Sequence[Form]) -> Conflict:
+        """There is none if any two readings have none."""
+        if self.conflict is None:
+            return Conflict.NONE
+        return min((self.conflict(this, that) for this in these for that in those), default=Conflict.NONE)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
@@ -37,15 +38,16 @@ def is_phone(text: str) -> bool:
 
 def _read_number(match: re.Match[str]) -> Phone | None:
     digits = "".join(str(int(c)) for c in _TRUNK_IN_BRACKETS.sub("", match[1]) if c.isdecimal())
-    country = 0
+    if not digits:
+        return None
+    extension = match[2] or ""
     if "+" in match[1] or (digits.startswith("00") and len(digits) > 10):
-        from phonenumbers import COUNTRY_CODE_TO_REGION_CODE
+        import phonenumbers
 
-        digits = digits.lstrip("0")
-        prefixes = (int(digits[:size] or 0) for size in (1, 2, 3))
-        if country := next((code for code in prefixes if code in COUNTRY_CODE_TO_REGION_CODE), 0):
-            digits = digits[len(str(country)) :]
-    return Phone(digits.lstrip("0") or digits, country, match[2] or "") if digits else None
+        with suppress(phonenumbers.NumberParseException):
+            parsed = phonenumbers.parse(f"+{digits.lstrip('0')}")
+            return Phone(str(parsed.national_number), parsed.country_code or 0, extension)
+    return Phone(digits.lstrip("0") or digits, 0, extension)
 
 
 def compare_phones(a: Phone, b: Phone) -> float:

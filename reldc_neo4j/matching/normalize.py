@@ -13,6 +13,13 @@ _PLACEHOLDERS = frozenset(
 )
 _NAMES_LIKE_PLACEHOLDERS = frozenset({"Na", "Nan", "Nil"})
 _WITHOUT_DECOMPOSITION = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"}
+# Arabic and Persian letters that are written for each other, and the stroke that only stretches a word.
+_ARABIC_FORMS = dict(zip("أإآٱةۀہىیئےؤکڪ", "ااااهههييييوكك", strict=True)) | {"ـ": ""}
+_VOWEL_MARK = re.compile("[\u0591-\u05bd\u05bf-\u05c7\u064b-\u065f\u0670]")  # of Hebrew and Arabic
+# Thai, Lao, Myanmar, Khmer, kana, Chinese characters and Hangul, where spaces part no words, or not reliably.
+UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3\uf900-\ufaff"
+_IS_UNSPACED = re.compile(f"[{UNSPACED}]")
+_ANY_WORD = re.compile(rf"[{UNSPACED}]+|[^\s+#{UNSPACED}]+(?:(?:\+\+?|#)(?![^\s{UNSPACED}]))?")
 _ASCII_WORD = re.compile(r"[a-z0-9]+(?:\+\+?|#)?(?![a-z0-9])")
 _LETTERS = re.compile(r"[^\W\d_]+")
 _HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
@@ -48,7 +55,7 @@ def _is_placeholder(text: str) -> bool:
 
 
 def fold(text: str) -> str:
-    """Lower case, and Latin letters without their accents. Other scripts keep their marks."""
+    """Lower case, plain digits, and no accents on Latin letters or vowel marks on Arabic and Hebrew ones."""
     if text.isascii():
         return text.lower()
     folded: list[str] = []
@@ -62,8 +69,12 @@ def fold(text: str) -> str:
 def _fold_character(character: str) -> str:
     if character in "’‘ʼ":
         return "'"
-    if unicodedata.category(character) == "Cf":
+    if unicodedata.category(character) == "Cf" or _VOWEL_MARK.match(character):
         return ""
+    if character.isdecimal():
+        return str(int(character))
+    if character in _ARABIC_FORMS:
+        return _ARABIC_FORMS[character]
     base = unicodedata.normalize("NFD", character)[0]
     return _WITHOUT_DECOMPOSITION.get(base, base) if _is_latin_letter(base) else character
 
@@ -78,12 +89,22 @@ def is_latin(word: str) -> bool:
 
 
 def words_of(text: str) -> list[str]:
-    """The folded words of a text. Where it folds to ASCII, `C++` and `C#` keep their signs."""
+    """The folded words of a text. `C++` and `C#` keep their signs."""
     folded = fold(text).replace("'", "")
     if folded.isascii():
         return _ASCII_WORD.findall(folded)
     # `\w` would cut the words of Indic scripts at every vowel sign.
-    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in folded).split()
+    return _ANY_WORD.findall("".join(map(_in_a_word, folded)))
+
+
+@cache
+def _in_a_word(character: str) -> str:
+    return character if unicodedata.category(character)[0] in "LMN" or character in "+#" else " "
+
+
+def is_unspaced(word: str) -> bool:
+    """Of a script in which one character is a syllable or a word."""
+    return _IS_UNSPACED.match(word) is not None
 
 
 def all_words(value: object) -> tuple[str, ...]:

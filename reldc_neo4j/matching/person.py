@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
+from reldc_neo4j.matching.conflicts import Conflict
 from reldc_neo4j.matching.nicknames import are_nicknames, formal_names, initials_of
 from reldc_neo4j.matching.normalize import is_latin
 from reldc_neo4j.matching.person_name import GENDERED_ENDING, PARTICLES, PersonName, is_initial, read_person
@@ -24,13 +25,19 @@ _REARRANGED = 0.66
 _FIRST_NAME_ONLY = 0.45
 
 
+def conflict_of_people(a: PersonName, b: PersonName) -> Conflict:
+    if not (a.sex.startswith(b.sex) or b.sex.startswith(a.sex)):
+        return Conflict.TITLE
+    if a.marks and b.marks and not (set(a.marks) <= set(b.marks) or set(b.marks) <= set(a.marks)):
+        return Conflict.TITLE
+    return Conflict.NONE
+
+
 def compare_people(a: PersonName, b: PersonName) -> float:
-    if a.sex and b.sex and a.sex != b.sex:
+    if conflict_of_people(a, b):
         return 0.0
     if a[:3] == b[:3]:
         return 1.0
-    if a.marks and b.marks and not (set(a.marks) <= set(b.marks) or set(b.marks) <= set(a.marks)):
-        return 0.0
     score = _compare_in_order(a, b)
     if score < FITS:
         score = max(score, _compare_rearranged(a, b), _compare_rearranged(b, a))
@@ -212,6 +219,7 @@ def _near_target_keys(name: PersonName) -> list[str]:
 PERSON = Comparer(
     read=read_person,
     compare=compare_people,
+    conflict=conflict_of_people,
     tiers=(
         Tier(_whole_if_full, _whole, EQUAL),
         Tier(fitting_keys, _fitting_target_keys, FITS),

@@ -3,24 +3,39 @@
 import re
 from typing import NamedTuple
 
-from reldc_neo4j.matching.normalize import is_latin, words_of
+from reldc_neo4j.matching.normalize import UNSPACED, is_latin, words_of
 from reldc_neo4j.matching.romanization import romanize
 
 PARTICLES = frozenset(
-    {"al", "bin", "da", "das", "de", "del", "della", "den", "der", "des", "di", "dos", "du", "el", "ibn"}
-    | {"la", "le", "st", "ten", "ter", "van", "vande", "vander", "von", "zu"}
+    """af al av bin bint binti da dal das de degli dei del della den der des di do dos du el het ibn la
+    le op st te ten ter van vande vander vom von zu zum zur""".split()
 )
-# Each with the sex that it tells.
-_TITLES = (
-    dict.fromkeys(("dr", "prof", "professor", "rev", "president", "senator"), "")
-    | dict.fromkeys(("mr", "mister", "sir", "herr", "herrn", "monsieur", "sr", "senor", "signor", "dhr"), "m")
-    | dict.fromkeys(("mrs", "ms", "miss", "dame", "frau", "madame", "mme", "mlle", "sra", "senora"), "f")
-    | dict.fromkeys(("srta", "signora", "mevr", "mevrouw", "mw", "pani"), "f")
-)
-_DEGREES = re.compile(r"[, ]\s*(?:ph\.? ?d|esq|mba)\b\.?|(?<=\w\w),\s*(?-i:MD)$", re.IGNORECASE)
-_GENERATIONS = {"jr": "jr", "junior": "jr", "sr": "sr", "senior": "sr"} | {
-    numeral: numeral for numeral in ("ii", "iii", "iv", "vii", "viii")
+_SHORT_PARTICLES = [
+    (re.compile(r"\b(?:v\.? ?/? ?d\b\.?)"), "van de "),
+    (re.compile(r"(?<=\s)['’]t(?=\s|$)"), "het"),
+]
+# By what each tells: nothing, a man, a woman, a married one, or one who is not.
+_TITLES = {
+    title: told
+    for told, titles in {
+        "": "dr doctor prof professor rev president senator dott ing dipl mgr drs doc الدكتور دكتور",
+        "m": "mr mister sir herr herrn monsieur sr senor senhor signor sig dhr meneer gospodin bapak السيد",
+        "f": "ms dame madam mevr mevrouw mw pani gospozha ibu السيده",
+        "f married": "mrs frau madame mme sra senora senhora signora fru smt",
+        "f unmarried": "miss mlle mademoiselle fraulein frl srta senorita senhorita signorina الانسه",
+    }.items()
+    for title in titles.split()
 }
+_HONORIFIC = re.compile(rf"(?<=[{UNSPACED}]{{2}})\s*(?:様|さん|さま|殿|氏|先生|女士|님|\s씨)$")
+_DEGREES = re.compile(r"[, ]\s*(?:ph\.? ?d|esq|mba)\b\.?|(?<=\w\w),\s*(?-i:MD)$", re.IGNORECASE)
+_GENERATIONS = {
+    word: words[0]
+    for words in map(
+        str.split, ["jr junior jnr filho hijo fils mladshiy ml", "sr senior snr padre pere starshiy"]
+    )
+    for word in words
+} | {numeral: numeral for numeral in ("ii", "iii", "iv", "vii", "viii")}
+_GENERATIONS |= {"2nd": "ii", "3rd": "iii", "4th": "iv"}
 _ASIDE = re.compile(r"\(([^()]*)\)|[\"“]([^\"“”]*)[\"”]|(?<=\s)'([^']+)'(?=\s)")
 # Slavic family names have a form for a man and one for a woman: Petrov and Petrova, Kowalski and Kowalska.
 GENDERED_ENDING = re.compile(r"[oe]va?$|[sc]k(?:[iy]+|a|aya)$")
@@ -39,7 +54,7 @@ class PersonName(NamedTuple):
     joined_given: bool = False
     """The first two given names are one, as in Jean-Paul."""
     sex: str = ""
-    """By a title such as Mr or Mrs."""
+    """By a title such as Mr. That of a woman may also tell whether she is married."""
     romanized: bool = False
 
     @property
@@ -49,7 +64,7 @@ class PersonName(NamedTuple):
     @property
     def qualifiers(self) -> tuple[str, ...]:
         """What tells two people of one name apart."""
-        return (*self.marks, *self.sex, *GENDERED_ENDING.findall(self.family[-1]))
+        return (*self.marks, *self.sex[:1], *GENDERED_ENDING.findall(self.family[-1]))
 
 
 def is_initial(word: str) -> bool:
@@ -70,6 +85,9 @@ def read_person(text: str) -> tuple[PersonName, ...]:
 
 
 def _read_any(text: str) -> tuple[PersonName, ...]:
+    for short, particles in _SHORT_PARTICLES:
+        text = short.sub(particles, text)
+    text = _HONORIFIC.sub("", text)
     asides = [words_of("".join(groups)) for groups in _ASIDE.findall(text)]
     plain = _DEGREES.sub("", _ADDRESS.sub(" ", _ASIDE.sub(" ", text)))
     if not words_of(plain):

@@ -5,10 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from reldc_neo4j.matching.comparer import EQUAL, Comparer, Tier
-from reldc_neo4j.matching.legal_forms import split_legal_form
-from reldc_neo4j.matching.normalize import words_of
+from reldc_neo4j.matching.conflicts import Conflict, conflict_of_words
+from reldc_neo4j.matching.languages import number_words
+from reldc_neo4j.matching.legal_forms import split_attached_forms, split_legal_form
+from reldc_neo4j.matching.normalize import UNSPACED, fold, is_unspaced, words_of
+from reldc_neo4j.matching.numbers import ROMAN_NUMERALS, compare_numerals, is_number, numeral_of
+from reldc_neo4j.matching.quantities import in_base_units
 from reldc_neo4j.matching.romanization import romanize
-from reldc_neo4j.matching.spelling import abbreviates, is_inflexible, is_number, is_typo, singular, typo_keys
+from reldc_neo4j.matching.spelling import abbreviates, is_typo, singular, typo_keys
 
 NO_LEGAL_FORM = 0.95
 OTHER_LEGAL_FORM = 0.8
@@ -18,10 +22,19 @@ NEAR = 0.6
 _ENGLISH_FUNCTION_WORDS = ("the", "of", "and", "for", "in", "on", "at", "to", "an")
 FUNCTION_WORDS = frozenset({*_ENGLISH_FUNCTION_WORDS, "de", "la", "du", "des", "et", "der", "und", "fur"})
 
+# These count for nothing in front of a name. Elsewhere they may be other words.
+_ARTICLES = frozenset("""the a an le la les el los las il lo gli der die das de het os""".split())
+
 _DOTTED = re.compile(r"\b(?:[^\W\d_]\.){2,}(?:[^\W\d_]\b)?")
 _BRACKETED = re.compile(r"(.+?)\s*\(([^\W\d_]{2,8})\)")
-_ATTACHED_LEGAL_FORM = re.compile("(주식회사|株式会社|有限公司)")
-_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
+_ARTICLE_BEHIND = re.compile(rf"(.+), ({'|'.join(sorted(_ARTICLES))})")
+_ORDINAL = re.compile(r"\b(\d+)(?:st|nd|rd|th|ere?|eme|te[nrs]?|ste|de|-(?:y|ya|e|go))\b")
+_ORDINAL_SIGN = re.compile(r"(?<=\d)\.?[ºª]")
+_SPACE_IN_A_RUN = re.compile(rf"(?<=[{UNSPACED}])[\s・]+(?=[{UNSPACED}])")
+_NUMERAL_IN_A_RUN = re.compile("(?<=第)[一二三四五六七八九十]+")
+_LONG_NUMERALS = frozenset(numeral for numeral in ROMAN_NUMERALS if len(numeral) > 1)
+_DIGIT = re.compile(r"\d")
+_CONFLICTING = 0.42  # the highest similarity of two names with a conflict
 _LONGEST_ALIGNED = 60
 _SUBSTITUTED = 0.85
 _OTHER_NUMBERS = 0.45
@@ -34,9 +47,16 @@ class Phrase(NamedTuple):
 
     @property
     def content(self) -> tuple[str, ...]:
-        if FUNCTION_WORDS.isdisjoint(self.words):
-            return self.words
-        return tuple([word for word in self.words if word not in FUNCTION_WORDS]) or self.words
+        words = self.without_article
+        if FUNCTION_WORDS.isdisjoint(words):
+            return words
+        return tuple([word for word in words if word not in FUNCTION_WORDS]) or words
+
+    @property
+    def without_article(self) -> tuple[str, ...]:
+        """A is no article in "A Company", which has a B Company beside it."""
+        fewest = 3 if self.words[0] == "a" else 2
+        return self.words[1:] if self.words[0] in _ARTICLES and len(self.words) >= fewest else self.words
 
     @property
     def qualifiers(self) -> tuple[str, ...]:
@@ -49,8 +69,51 @@ class Phrase(NamedTuple):
 
 
 def phrase_words(text: str) -> tuple[str, ...]:
-    undotted = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", romanize(text))
-    return tuple(words_of(_ORDINAL.sub("", undotted.replace("&", " and "))))
+    """With numbers in digits and amounts in base units, wherever nothing else can be meant."""
+    folded = _plain_text(text)
+    if "," in folded and (behind := _ARTICLE_BEHIND.fullmatch(folded)):
+        folded = f"{behind[2]} {behind[1]}"
+    words = _with_compound_numbers(words_of(in_base_units(folded) if _DIGIT.search(folded) else folded))
+    # Xi Jinping begins with no number.
+    return (*words[:1], *(_in_digits(word) if word in _LONG_NUMERALS else word for word in words[1:]))
+
+
+def plain_words(text: str) -> tuple[str, ...]:
+    return tuple(words_of(_plain_text(text)))
+
+
+def _plain_text(text: str) -> str:
+    if not text.isascii():
+        text = _SPACE_IN_A_RUN.sub("", _ORDINAL_SIGN.sub("", romanize(text)))
+        text = _NUMERAL_IN_A_RUN.sub(lambda found: _in_digits(found[0]), text)
+    folded = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", fold(text))
+    return _ORDINAL.sub(r"\1", folded.replace("&", " and "))
+
+
+def _with_compound_numbers(words: list[str]) -> list[str]:
+    """Two words that make one number, as twenty-first, can be nothing else."""
+    numbers = number_words()
+    for place in reversed(range(len(words) - 1)):
+        first, second = words[place : place + 2]
+        if first in numbers and second in numbers and (joined := first + second) in numbers:
+            words[place : place + 2] = [str(numbers[joined][0])]
+    return words
+
+
+def _in_digits(word: str) -> str:
+    numeral = numeral_of(word)
+    return str(numeral[0]) if numeral else word
+
+
+def in_bigrams(words: tuple[str, ...]) -> tuple[str, ...]:
+    """Text without spaces counts by its overlapping pairs of characters."""
+    if "".join(words).isascii():
+        return words
+    parts: list[str] = []
+    for word in words:
+        is_cut = len(word) > 2 and is_unspaced(word)
+        parts += [word[at : at + 2] for at in range(len(word) - 1)] if is_cut else [word]
+    return tuple(parts)
 
 
 def read_text(text: str) -> tuple[Phrase, ...]:
@@ -64,8 +127,9 @@ def read_text(text: str) -> tuple[Phrase, ...]:
 
 
 def read_organization(text: str) -> tuple[Phrase, ...]:
-    spaced = text if text.isascii() else _ATTACHED_LEGAL_FORM.sub(r" \1 ", text).strip()
-    return tuple(Phrase(*split_legal_form(phrase.words, text)) for phrase in read_text(spaced))
+    name, attached = split_attached_forms(text)
+    readings = (split_legal_form(phrase.words, text) for phrase in read_text(name))
+    return tuple(Phrase(words, (*attached, *forms)) for words, forms in readings)
 
 
 def acronyms_of(phrase: Phrase) -> list[str]:
@@ -79,18 +143,25 @@ def acronyms_of(phrase: Phrase) -> list[str]:
 
 
 def _weight(word: str) -> float:
-    return min(len(word), 4)
+    return 4 if is_unspaced(word) else min(len(word), 4)
 
 
 def compare_phrases(a: Phrase, b: Phrase) -> float:
     if a == b:
         return 1.0
     score = 1.0 if a.words == b.words else _compare_words(a, b)
+    if _CONFLICTING < score < EQUAL and conflict_of_phrases(a, b):
+        score = _CONFLICTING
     is_acronym = score == ACRONYM and 1 in (len(a.words), len(b.words))
     if a.legal_form == b.legal_form or is_acronym:
         return score
     forms_a, forms_b = set(a.legal_form), set(b.legal_form)
     return score * (NO_LEGAL_FORM if forms_a <= forms_b or forms_b <= forms_a else OTHER_LEGAL_FORM)
+
+
+def conflict_of_phrases(a: Phrase, b: Phrase) -> Conflict:
+    these, those = sorted((a.content, b.content))
+    return conflict_of_words(these, those)
 
 
 def _compare_words(a: Phrase, b: Phrase) -> float:
@@ -100,15 +171,18 @@ def _compare_words(a: Phrase, b: Phrase) -> float:
         if len(short.words) == 1 and short.words[0] in acronyms_of(long):
             return ACRONYM
     # A fixed order makes the greedy alignment symmetric.
-    these, those = sorted((a.content, b.content))
+    these, those = sorted((in_bigrams(a.content), in_bigrams(b.content)))
     these, those = _rejoin(these, those), _rejoin(those, these)
+    these, those = _with_numbers_like(these, those), _with_numbers_like(those, these)
+    if these == those:
+        return EQUAL
     shared, only_these, only_those = _align(these, those)
     score = 0.95 * shared / (sum(map(_weight, these)) + sum(map(_weight, those)))
     if _have_numbers_reordered(these, those):
         return score * _OTHER_NUMBERS
-    only_marks = all(len(word) == 1 or is_inflexible(word) for word in only_these + only_those)
+    only_marks = all(len(word) == 1 or is_number(word) for word in only_these + only_those)
     if only_these and only_those:
-        if only_marks or (any(map(is_inflexible, only_these)) and any(map(is_inflexible, only_those))):
+        if only_marks or (any(map(is_number, only_these)) and any(map(is_number, only_those))):
             return score / 2
         # A word in place of another (North, South) speaks against more than a word left out.
         return score * _SUBSTITUTED
@@ -136,6 +210,19 @@ def _rejoin(words: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
         else:
             joined.append(word)
     return tuple(joined)
+
+
+def _with_numbers_like(words: tuple[str, ...], others: tuple[str, ...]) -> tuple[str, ...]:
+    """A word that the other phrase has as the same number, written otherwise, is put in digits."""
+    if len(words) > _LONGEST_ALIGNED:
+        return words
+    numerals = [other for other in others if other not in words and numeral_of(other)]
+    return tuple(
+        _in_digits(word)
+        if word not in others and any(compare_numerals(word, other) for other in numerals)
+        else word
+        for word in words
+    )
 
 
 def _align(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[float, list[str], list[str]]:
@@ -181,7 +268,7 @@ def near_keys(phrase: Phrase) -> Iterator[str]:
     """Phrases that share a word, an outline or an acronym, or differ by a typo, share one of these."""
     content = phrase.content
     yield from _whole_and_acronyms(phrase)
-    yield from content
+    yield from in_bigrams(content)
     if len(content) > 1:
         yield " ".join(word[:2] for word in content)
     if len(content) <= 2:
@@ -189,9 +276,12 @@ def near_keys(phrase: Phrase) -> Iterator[str]:
 
 
 _NEAR_TIER = Tier(near_keys, near_keys, NEAR, shortlist=True)
-TEXT = Comparer(read_text, compare_phrases, (Tier(_whole, _whole, EQUAL), _NEAR_TIER))
+TEXT = Comparer(
+    read_text, compare_phrases, (Tier(_whole, _whole, EQUAL), _NEAR_TIER), conflict=conflict_of_phrases
+)
 ORGANIZATION = Comparer(
     read_organization,
     compare_phrases,
     (Tier(_whole_if_full, _whole, EQUAL), Tier(_whole, _whole_and_acronyms, ACRONYM), _NEAR_TIER),
+    conflict=conflict_of_phrases,
 )

@@ -2,23 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from decimal import Context, Decimal
+from decimal import Decimal
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
+from reldc_neo4j.matching.conflicts import Conflict
 from reldc_neo4j.matching.contacts import is_phone, is_url, read_phone, read_url
+from reldc_neo4j.matching.dates import YEAR_IN_A_TEXT, read_dates
 from reldc_neo4j.matching.normalize import fold, words_of
+from reldc_neo4j.matching.numbers import read_number
 
 _ADDRESS = re.compile(r"(?<![^\s<>:,;()\"])([^\s<>:,;()\"@]+)@([^\s<>:,;()\"@]+)")
-_YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?(?!\d)|(\d\d)(\d\d)$)")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
-_DAY = re.compile(r"(?<![\d:])\d\d?(?![\d:])")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _LABEL = re.compile(r"\W*([a-z]+)(?:[.:#]\s*|\s+)[+(#]?\d")
-_THOUSANDS = re.compile(r"(?<=\d)[, '](?=\d{3}(?!\d))")
-_NUMBER = re.compile(r"-?(?:\d+(?:\.\d+)?|(?<![\w.])\.\d+)(?:e[-+]?\d{1,3}(?!\d))?")
+_OTHER_TIME = 0.4
 
 
 def _itself(form: Any) -> Iterator[str]:
@@ -54,56 +51,59 @@ def _untagged(email: Email) -> Iterator[str]:
 def read_year(text: str) -> tuple[int, ...]:
     if text.isdecimal() and len(text) <= 4:
         return (int(text),) if int(text) else ()
-    return tuple(map(int, _YEAR.findall(text)[:1])) or tuple(date[0] for date in read_date(text)[:1])
+    return tuple(map(int, YEAR_IN_A_TEXT.findall(fold(text))[:1])) or tuple(
+        day.parts[0] for day in read_date(text)[:1]
+    )
 
 
 def compare_years(a: int, b: int) -> float:
     return {0: 1.0, 1: 0.5}.get(abs(a - b), 0.0)
 
 
-def read_date(text: str) -> tuple[tuple[int, ...], ...]:
-    """Year, month and day, as far as they are given. 03/04/2020 has two readings."""
-    readings: list[tuple[int, ...]] = []
-    if match := _YEAR_FIRST.match(text):
-        readings = [tuple(int(part) for part in match.groups() if part)]
-    elif match := _YEAR_LAST.match(text):
-        first, second, year = map(int, match.groups())
-        readings = [(year, second, first), (year, first, second)]
-    elif match := _YEAR.search(text):
-        months = [_MONTHS.index(word[:3]) + 1 for word in words_of(text) if word[:3] in _MONTHS]
-        days = _DAY.findall(text) if months else []
-        readings = [(int(match[0]), *months[:1], *map(int, days[:1]))]
-    limits = (9999, 12, 31)
-    valid = (
-        date for date in readings if all(1 <= part <= top for part, top in zip(date, limits, strict=False))
-    )
-    return tuple(dict.fromkeys(valid))
+class Day(NamedTuple):
+    parts: tuple[int, ...]  # the year, month and day, as far as they are given
+    minute: tuple[int, ...] = ()  # of the day, if there is a time
 
 
-def compare_dates(a: tuple[int, ...], b: tuple[int, ...]) -> float:
-    if a == b:
-        return 1.0
-    known = min(len(a), len(b))
-    if a[:known] == b[:known]:
+def read_date(text: str) -> tuple[Day, ...]:
+    """A time with a zone also reads as the same moment in UTC."""
+    days = []
+    for parts, clock in read_dates(text):
+        minute = 60 * clock.hour + clock.minute
+        # Programs give midnight to a date that has no time.
+        days.append(Day(parts, (minute,) if minute else ()))
+        if minute and (offset := clock.utcoffset()):
+            days.append(Day(parts, (minute - int(offset.total_seconds()) // 60,)))
+    return tuple(days)
+
+
+def conflict_of_dates(a: Day, b: Day) -> Conflict:
+    is_other_time = a.parts == b.parts and a.minute and b.minute and a.minute != b.minute
+    return Conflict.TIME if is_other_time else Conflict.NONE
+
+
+def compare_dates(a: Day, b: Day) -> float:
+    if a.parts == b.parts:
+        return _OTHER_TIME if conflict_of_dates(a, b) else 1.0
+    known = min(len(a.parts), len(b.parts))
+    if a.parts[:known] == b.parts[:known]:
         return 0.6 + 0.1 * known
-    return 0.5 if known == 3 and a == (b[0], b[2], b[1]) else 0.0
+    is_swapped = known == 3 and a.parts == (b.parts[0], b.parts[2], b.parts[1])
+    return 0.5 if is_swapped else 0.0
 
 
-def _periods_around(date: tuple[int, ...]) -> Iterator[str]:
-    yield from (str(date[:known]) for known in range(1, len(date) + 1))
-    yield f"within {date}"
+def _day_key(day: Day) -> Iterator[str]:
+    yield str(day.parts)
 
 
-def _periods_of(date: tuple[int, ...]) -> Iterator[str]:
-    yield str(date)
-    yield from (f"within {date[:known]}" for known in range(1, len(date)))
+def _periods_around(day: Day) -> Iterator[str]:
+    yield from (str(day.parts[:known]) for known in range(1, len(day.parts) + 1))
+    yield f"within {day.parts}"
 
 
-def read_number(text: str) -> tuple[Decimal, ...]:
-    match = _NUMBER.search(_THOUSANDS.sub("", fold(text)).replace(",", ".").replace("−", "-"))
-    # Adding zero drops the sign of -0.
-    exact = Context(prec=60)
-    return (exact.add(Decimal(match[0]), 0).normalize(exact),) if match else ()
+def _periods_of(day: Day) -> Iterator[str]:
+    yield str(day.parts)
+    yield from (f"within {day.parts[:known]}" for known in range(1, len(day.parts)))
 
 
 def compare_numbers(a: Decimal, b: Decimal) -> float:
@@ -171,8 +171,9 @@ YEAR = Comparer(read_year, compare_years, (Tier(_itself, _itself, 1.0),))
 DATE = Comparer(
     read_date,
     compare_dates,
-    (Tier(_itself, _itself, 1.0), Tier(_periods_around, _periods_of, 0.6)),
-    itemgetter(0),
+    (Tier(_day_key, _day_key, 1.0), Tier(_periods_around, _periods_of, 0.6)),
+    lambda day: day.parts[0],
+    conflict_of_dates,
 )
 NUMBER = Comparer(read_number, compare_numbers, (Tier(_itself, _itself, 1.0),))
 CODE = Comparer(

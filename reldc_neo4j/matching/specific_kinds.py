@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 from reldc_neo4j.matching.address import is_address
 from reldc_neo4j.matching.contacts import is_phone, is_url
+from reldc_neo4j.matching.dates import read_dates
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import identifier_words, texts_of
 from reldc_neo4j.matching.phrase import read_organization
-from reldc_neo4j.matching.scalars import read_date
 
 _LOOKED_AT = 200
 _PHONE_NAMES = frozenset(
@@ -59,7 +59,7 @@ def specific_kind(name: str, kind: Kind, texts: Sequence[str]) -> Kind:
 
 
 def _is_date(text: str) -> bool:
-    return sum(map(str.isdigit, text)) <= 8 and any(len(date) == 3 for date in read_date(text))
+    return sum(map(str.isdigit, text)) <= 8 and any(len(date.parts) == 3 for date in read_dates(text))
 
 
 def has_legal_form(text: str) -> bool:

@@ -1,24 +1,17 @@
 """How two single words can be the same word: a typo or an abbreviation."""
 
-import re
 from functools import lru_cache
 
 from rapidfuzz.distance import OSA, LCSseq
 
-from reldc_neo4j.matching.normalize import is_latin
-
-_ROMAN_NUMERAL = re.compile(r"(?=..)x{0,3}(?:ix|iv|v?i{0,3})")
-
-
-def is_number(word: str) -> bool:
-    """Whether the word holds a digit, or is a Roman numeral of two letters or more."""
-    return (not word.isalpha() and any(map(str.isdigit, word))) or bool(_ROMAN_NUMERAL.fullmatch(word))
+from reldc_neo4j.matching.normalize import is_unspaced
+from reldc_neo4j.matching.numbers import is_number
 
 
 @lru_cache(maxsize=1 << 16)
 def is_inflexible(word: str) -> bool:
-    """Numbers and other scripts are compared as written: one character makes another name."""
-    return is_number(word) or not is_latin(word)
+    """In a number, or in a script of syllables, one other character makes another word."""
+    return is_number(word) or is_unspaced(word)
 
 
 def is_typo(a: str, b: str) -> bool:

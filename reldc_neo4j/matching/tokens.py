@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 from zlib import crc32
 
@@ -14,18 +13,18 @@ from reldc_neo4j.matching.address import StreetAddress
 from reldc_neo4j.matching.contacts import Phone, Url
 from reldc_neo4j.matching.normalize import words_of
 from reldc_neo4j.matching.person_name import PersonName
-from reldc_neo4j.matching.phrase import FUNCTION_WORDS, Phrase
+from reldc_neo4j.matching.phrase import FUNCTION_WORDS, Phrase, in_bigrams
 from reldc_neo4j.matching.position import Position, cells
-from reldc_neo4j.matching.scalars import Code
+from reldc_neo4j.matching.scalars import Code, Day
 from reldc_neo4j.matching.spelling import singular
 
 # A longer value is compared by its beginning, and a longer word by its first letters.
 MOST_WORDS, _MOST_LETTERS = 500, 40
 # A small graph shows little of its language, so its tokens count as drawn from this many more values.
 UNSEEN_VALUES = 200
-_SIZE = re.compile(r"(\d{1,4})([kmgt]b|[kmc]?[glm]|[kmg]?hz|k?w|v|oz|lbs?|in|ft|mp)")
-_ROMAN_NUMERALS = {"ii": "2", "iii": "3", "iv": "4", "vi": "6", "vii": "7", "viii": "8", "ix": "9"}
-_PUNCTUATED_NUMBER = re.compile(r"(?<![\w./-])(?=[\w./-]*\d)\w+(?:[./-]\w+)+")
+_PUNCTUATED_NUMBER = re.compile(
+    r"(?<![\w./-])(?=[\w./-]*\d)(?!\d+\.\d+[a-z]*(?![\w./-]))\w+(?:[./-]\w+)+", re.I
+)
 
 
 def value_words(text: str, forms: Sequence[Any]) -> tuple[str, ...]:
@@ -39,11 +38,11 @@ def value_words(text: str, forms: Sequence[Any]) -> tuple[str, ...]:
         # A model number is also one word, however it is punctuated: KX-TG 1032 and KXTG1032.
         joined = ["".join(words_of(code)) for code in _PUNCTUATED_NUMBER.findall(text[: 20 * MOST_WORDS])]
         # A function word says little, but for the last one: Vitamin A.
-        *leading, last = form.words[:MOST_WORDS]
+        *leading, last = in_bigrams(form.without_article)[:MOST_WORDS]
         kept = (*(word for word in leading if word not in FUNCTION_WORDS), last)
-        return (*(part for word in kept for part in _plain_words(word)), *joined)
+        return (*map(singular, kept), *joined)
     if isinstance(form, StreetAddress):
-        return (*form.numbers, *form.sides, *form.words, *form.unit) or form.street_types
+        return (*form.numbers, *form.sides, *in_bigrams(form.words), *form.unit) or form.street_types
     if isinstance(form, Phone):
         return (form.number, *filter(None, [form.extension]))
     if isinstance(form, Url):
@@ -51,17 +50,11 @@ def value_words(text: str, forms: Sequence[Any]) -> tuple[str, ...]:
     if isinstance(form, Position):
         # Hashed, since the digits of two far cells must not look alike.
         return tuple(f"{crc32(cell.encode()):x}" for cell in cells(form))
+    if isinstance(form, Day):
+        return (*(f"{part:02}" for part in form.parts), *(f"{minute}m" for minute in form.minute))
     if isinstance(form, Code):
         return (form.characters,)
     return tuple(words_of(text)[:MOST_WORDS])
-
-
-@lru_cache(maxsize=1 << 16)
-def _plain_words(word: str) -> tuple[str, ...]:
-    """Without a plural ending, with a Roman numeral in digits, and with a size apart from its unit."""
-    if match := _SIZE.fullmatch(word):
-        return match[1], match[2]
-    return (_ROMAN_NUMERALS.get(word) or singular(word),)
 
 
 def trigrams(word: str) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
+from reldc_neo4j.matching.dates import is_full_date
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.nicknames import known_given_names
 from reldc_neo4j.matching.normalize import words_of
@@ -13,7 +14,6 @@ from reldc_neo4j.profiling.hints import hints_at
 
 _EMAIL = re.compile(r"[^\s@]@[^\s@]+\.\w")
 _YEAR = re.compile(r"\W*(1[5-9]|20)\d\d[a-z]?\W*")
-_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?:[T ].*)?|\d\d?[-/.]\d\d?[-/.]\d{4}")
 _DECIMAL = re.compile(r"\W?\d+[.,]\d+(?:e-?\d+)?")
 _AMOUNT = re.compile(r"\D{0,4}\d[\d.,' ]*\D{0,5}")
 _CURRENCY = re.compile(r"[$€£¥₹₽₩]|\b(?:USD|EUR|GBP|CHF|kr|zł)\b")
@@ -37,7 +37,7 @@ def guess_kind(
         return "code" if is_code else "number"
     if share(lambda text: len(text) < 120 and _EMAIL.search(text)) >= 0.6:
         return "email"
-    if share(_DATE.fullmatch) >= 0.6:
+    if share(is_full_date) >= 0.6:
         return "date"
     if share(_COORDINATES.fullmatch) >= 0.8:
         return "position"

@@ -58,18 +58,23 @@ class Targets:
 
     @cached_property
     def names(self) -> list[tuple[Kind, list[Any]]]:
-        return [(self.rule.match[name], self.table.columns[name]) for name in self.rule.name_properties()]
+        return [
+            (self.rule.match[name], self.rule.own_words.column(self.table.columns[name]))
+            for name in self.rule.name_properties()
+        ]
 
     def options(self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None = None) -> Options:
         """Among the `present` targets. No node is an option of a reference that it makes itself."""
+        own_words = self.rule.own_words
+        compared = list(map(own_words.text, texts)) if own_words else texts
         if self.proposer is None:
             found = (
-                self._look_up_by_scope(contexts, texts, present)
+                self._look_up_by_scope(contexts, compared, present)
                 if self.rule.scope
-                else self._look_up(texts, present)
+                else self._look_up(compared, present)
             )
         else:
-            found = self._score(self._within_scope(contexts, self.proposer(contexts, texts)), texts)
+            found = self._score(self._within_scope(contexts, self.proposer(contexts, texts)), compared)
             found = found if present is None else found.keeping(present[found.targets])
         own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
         return found.keeping(found.targets != own[rows_of(found.starts)])
@@ -84,7 +89,7 @@ class Targets:
 
     def loose_fits(self, context: str, text: str, rows: Ints) -> list[tuple[int, float]]:
         """Those of `rows` that the text may mean and fits loosely, in their order."""
-        fits = [index.loose_fits(text, rows) for index in self._indexes]
+        fits = [index.loose_fits(self.rule.own_words.text(text), rows) for index in self._indexes]
         return [
             (row, max(own.get(row, 0) for own in fits))
             for row in rows[np.isin(rows, [row for own in fits for row in own])].tolist()
@@ -252,9 +257,15 @@ def with_fields(found: FoundReferences, known: Mapping[str, Rates] | None = None
     options, targets, agreements = found.options, found.targets, np.zeros(len(found.options.targets))
     rates = dict(known or {})
     for name, given in found.fields.items():
-        kind, theirs = targets.rule.match[name], targets.table.columns[name]
+        kind = targets.rule.match[name]
+        theirs = targets.rule.own_words.column(targets.table.columns[name])
         log_odds, kept, rates[name] = weigh_field(
-            kind, given, theirs, options.starts, options.targets, rates.get(name)
+            kind,
+            targets.rule.own_words.column(given),
+            theirs,
+            options.starts,
+            options.targets,
+            rates.get(name),
         )
         options, agreements = options.keeping(kept), (agreements + log_odds)[kept]
     return replace(found, options=options, agreements=agreements, rates=rates)

@@ -87,7 +87,9 @@ class TargetNames:
 
     def _describe(self, text: str, node: int, similarity: float) -> tuple[int, int]:
         if (text, node) not in self._known:
-            self._known[text, node] = _wording(text, self.of(node) or [""], similarity)
+            self._known[text, node] = _wording(
+                self._targets.rule.own_words.text(text), self.of(node) or [""], similarity
+            )
         return self._known[text, node]
 
 

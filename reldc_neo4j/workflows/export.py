@@ -9,6 +9,7 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.changes import Cluster
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.graph.importing import read_column_order
 from reldc_neo4j.store.graph.nodes import NodeName, describe_nodes, read_all_properties
 from reldc_neo4j.store.graph.schema import hint_at, read_schema
 from reldc_neo4j.store.results import clusters as store
@@ -133,7 +134,12 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
     keys = {node: str(values.get(key, node)) for node, values in nodes.items()}
     clustered = _entities(database, config, label, keys)
     entities = {node: (keys[node], 1, None, None) for node in nodes} | clustered
-    own = _ordered({name for values in nodes.values() for name in values}, config, label)
+    own = _ordered(
+        {name for values in nodes.values() for name in values},
+        config,
+        label,
+        read_column_order(database, label),
+    )
     prefix = "reldc_" * any(name in own for name in _ADDED)
     added = [prefix + name for name in _ADDED]
     # Without a key, nothing else would tell which node a row is.
@@ -173,12 +179,15 @@ def _largest_core(cluster: Cluster, members: list[str]) -> list[str]:
     return max(cores.values(), key=len, default=[])
 
 
-def _ordered(names: set[str], config: Config, label: str) -> list[str]:
-    """Neo4j keeps no order of properties, so the key and the compared ones come first."""
+def _ordered(names: set[str], config: Config, label: str, imported: list[str]) -> list[str]:
+    """As the imported table had them. Without one, the key and the compared ones come first."""
     compared = [
         name for rule in config.duplicates.values() if label in rule.all_labels for name in rule.match
     ]
-    ordered = dict.fromkeys([config.graph.key_property, *compared, "name", *sorted(names, key=str.casefold)])
+    key = config.graph.key_property
+    ordered = dict.fromkeys(
+        [*([] if key in imported else [key]), *imported, *compared, "name", *sorted(names, key=str.casefold)]
+    )
     return [name for name in ordered if name in names and not name.startswith("reldc_")]
 
 

@@ -57,12 +57,26 @@ def test_each_form_reads_as_the_clean_file(path, form):
     assert read_table(path, [HEADER]).rows == [dict(zip(HEADER, row, strict=True)) for row in ROWS]
 
 
-@pytest.mark.parametrize(("encoding", "name"), [("cp1252", "Estève"), ("cp1251", "Иван"), ("cp932", "山田")])
-def test_an_import_never_guesses_a_code_page(path, encoding, name):
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "Estève Müller"),
+        ("cp1251", "Иван Петрович Сидоров из города Москва"),
+        ("cp932", "山田さんは東京の会社で働いています"),
+    ],
+)
+def test_a_code_page_is_detected_and_named_in_the_plan(path, encoding, name):
     path.write_bytes(f"id,name\n1,Ann\n2,{name}\n".encode(encoding))
-    with pytest.raises(DataError, match=r"people\.csv, line 3: the text is not UTF-8.*--encoding"):
-        read_graph(path)
-    assert read_graph(path, encoding=encoding).nodes[1].properties["name"] == name
+    graph = read_graph(path)
+    assert graph.nodes[1].properties["name"] == name
+    assert "--encoding" in graph.plan[0].remarks[0]
+
+
+def test_a_named_code_page_overrules_the_detected_one(path):
+    path.write_bytes("id,name\n1,Kočí\n".encode("cp1250"))
+    graph = read_graph(path, encoding="cp1250")
+    assert graph.nodes[0].properties["name"] == "Kočí"
+    assert "cp1250" in graph.plan[0].remarks[0]
 
 
 def test_a_named_code_page_spares_unicode_files(path):
@@ -82,13 +96,13 @@ def test_an_unknown_encoding_is_refused(path):
         (b"", "is empty"),
         (b"PK\x03\x04rest", "is a workbook"),
         (b"id,name\n1,An\0n\n", "line 2: a NUL character"),
-        ("id,name\n1,Ann".encode("utf-16")[:-1], "line 2: the text is not valid utf-16"),
+        ("id,name\n1,Ann".encode("utf-16")[:-1], "(is not text|line 1: a NUL)"),
         (b'Title\n\nid,name\n1,"a\nb"\n2\n', "line 6: the header has 2 columns and this row 1"),
         (b"id,name\n1,Lee, Ann\n", "line 2: .* Put quotes around"),
         (b'id,name\n1,"Ann\n2,Bob\n', "line 2: a quoted cell does not end"),
-        (b"id,name\n1," + b"x" * (MAX_CELL_LENGTH + 1), "line 2: .*limit of 100,000 characters"),
-        (b"id,name\n1," + b"x" * 2_000_000, "line 2: .*limit of 100,000 characters"),
-        (b"x" * 2_000_000, "line 1: .*limit of 100,000 characters"),
+        (b"id,name\n1," + b"x" * (MAX_CELL_LENGTH + 1), "line 2: .*limit of 10,000,000 characters"),
+        (b"id,name\n1," + b"x" * 2 * MAX_CELL_LENGTH, "line 2: .*limit of 10,000,000 characters"),
+        (b"x" * 2 * MAX_CELL_LENGTH, "line 1: .*limit of 10,000,000 characters"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

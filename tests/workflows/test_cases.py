@@ -7,7 +7,15 @@ import pytest
 from benchmarks.cases import FOLDER, faults
 
 # The cases in the folder `open` that hold. A case is added here when its fault is mended.
-MENDED = ["deleted-record-survives", "newest-value", "opt-out-survives"]
+MENDED = [
+    "deleted-record-survives",
+    "newest-value",
+    "opt-out-survives",
+    "arabic-spellings",
+    "cjk-company-forms",
+    "dutch-particles",
+    "sequel-links",
+]
 CASES = sorted(
     [*FOLDER.glob("*.json"), *(path for name in MENDED for path in FOLDER.glob(f"open/{name}.json"))]
 )

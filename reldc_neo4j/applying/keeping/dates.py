@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import cache
 
-from dateutil import parser
-
 from reldc_neo4j.applying.values import Properties
+from reldc_neo4j.matching.dates import DateOrder, read_dates
 from reldc_neo4j.matching.normalize import identifier_words
+from reldc_neo4j.matching.numbers import NUMBER_NOTATIONS
 
 # Only the whole name counts: `updated_by` and `password_changed_at` do not date a record.
 _BEFORE = "(?:record|row|sys|system|db|date|time|datum|fecha|data|of|de|last|letzte|zuletzt|derniere|ultima)*"
@@ -25,7 +24,6 @@ _CREATION_STAMP = re.compile(f"{_BEFORE}(?:{_CREATED}){_AFTER}")
 _SECONDS_OF_A_DAY = 86_400
 _LEAST_EPOCH_SECONDS = 1e8  # in 1973. A smaller number is a count or a version.
 _MOST_EPOCH_SECONDS = 1e11  # a larger one is in milliseconds or finer
-_NO_DATE = datetime(1, 1, 1)
 
 
 @cache
@@ -93,13 +91,10 @@ def _read_stamp(value: object, day_first: bool) -> float | None:
 
 
 def _parse(text: str, day_first: bool) -> datetime | float | None:
-    with suppress(ValueError):
-        return datetime.fromisoformat(text)
-    with suppress(ValueError):
-        return float(text)
-    with suppress(ValueError, OverflowError):
-        # No convention writes the year, then the day, then the month.
-        day_first = day_first and not text[:4].isdecimal()
-        parsed = parser.parse(text, default=_NO_DATE, dayfirst=day_first, tzinfos=lambda _, offset: offset)
-        return parsed if parsed.year > _NO_DATE.year else None
-    return None
+    number = NUMBER_NOTATIONS[0](text)
+    if number is not None and not (len(text) == len("20241231") and read_dates(text)):
+        return float(number)
+    order: DateOrder = "day-first" if day_first else "month-first"
+    # The other order serves where the text allows only that.
+    dates = read_dates(text, order) or read_dates(text)
+    return dates[0].moment() if dates else None

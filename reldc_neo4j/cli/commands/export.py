@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import errno
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +14,7 @@ import click
 
 from reldc_neo4j.cli.options import json_option, with_config, with_database
 from reldc_neo4j.cli.output import print_json, say
+from reldc_neo4j.errors import DataError
 from reldc_neo4j.progress import Progress
 
 if TYPE_CHECKING:
@@ -82,12 +85,29 @@ def command(
         return
     if output and form == "xlsx":
         count = write_workbook(output, columns, rows)
+    elif output:
+        count = write_rows(output, columns, rows, form)
     else:
-        count = write_rows(output or sys.stdout, columns, rows, form)
+        count = _print_rows(columns, rows, form)
     if as_json:
         print_json({"output": output, "rows": count})
     elif output:
         say(f"Wrote {count:,} rows to {output}.")
+
+
+def _print_rows(columns: list[str], rows: Iterator[dict[str, Any]], form: str) -> int:
+    from reldc_neo4j.files.export import write_rows
+
+    try:
+        count = write_rows(sys.stdout, columns, rows, form)
+        sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        # Python would try again to write what is left, when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise DataError(f"Cannot write the rows: {error.strerror}.") from error
+    return count
 
 
 def _what_is_stored(database: Database, config: Config, progress: Progress) -> str:

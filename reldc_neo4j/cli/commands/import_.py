@@ -16,7 +16,7 @@ from reldc_neo4j.web.drawing.markup import counted
 if TYPE_CHECKING:
     from reldc_neo4j.files.broken_rows import SkippedRow
     from reldc_neo4j.files.graph_records import TablePlan
-    from reldc_neo4j.files.notations import DateOrder
+    from reldc_neo4j.matching.dates import DateOrder
 
 _SKIPPED_SHOWN = 50
 
@@ -43,7 +43,10 @@ def _links(
 @click.argument(
     "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path), callback=_existing
 )
-@click.option("--encoding", help="The code page of files that are not Unicode, such as cp1252.")
+@click.option(
+    "--encoding",
+    help="The encoding of files that are not Unicode, such as cp1252. By default it is detected.",
+)
 @click.option(
     "--key",
     default="id",
@@ -77,7 +80,7 @@ def command(
     dry_run: bool,
     as_json: bool,
 ) -> None:
-    """Load tables, or folders of them: CSV, TSV, xlsx, Parquet or JSON Lines.
+    """Load CSV, TSV, xlsx, Parquet, JSON Lines or GraphML files, or folders of them.
 
     A row becomes a node with the file's name as its label, and a column that holds another table's keys
     becomes relationships. The headers of neo4j-admin are understood. Importing twice adds nothing.

@@ -87,7 +87,9 @@ class PropertyComparison:
 
     def _scatter_of(self, values: Bools) -> float:
         """How far these values' bearers are still apart: 1 before any merge, 0 if each is one cluster."""
-        return float((self._holders[values] - 1).sum() + 0.5) / float((self._bearers[values] - 1).sum() + 1)
+        return float(np.maximum(self._holders[values] - 1, 0).sum() + 0.5) / float(
+            (self._bearers[values] - 1).sum() + 1
+        )
 
     def rarities(self) -> Floats:
         """The information in each value's words."""

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.columns import is_missing
 from reldc_neo4j.files.graph_records import ColumnLink, GraphFiles, Node, TablePlan
-from reldc_neo4j.files.notations import DateOrder
 from reldc_neo4j.files.plain.keys import choose_keys, settle_ids
 from reldc_neo4j.files.plain.links import GivenLinks, KeyedTable, LinkFinder, LinkTarget
 from reldc_neo4j.files.plain.names import link_type, relationship_type
 from reldc_neo4j.files.plain.table import PlainTable, as_keys, drop_unreadable_rows, read_values
+from reldc_neo4j.files.values import list_items
+from reldc_neo4j.matching.dates import DateOrder
 
 Columns = dict[str, list[Any]]  # None where a row has no value
 
@@ -38,6 +39,7 @@ def add_tables(
     A graph that `is_complete` gets only the `given` links.
     """
     if not (tables or given or any(table.may_link for table in keyed)):
+        graph.plan += [known.plan for known in keyed if known.plan.remarks]
         return []
     for table in tables:
         drop_unreadable_rows(table, dates, broken)
@@ -125,12 +127,15 @@ def _row(values: Columns, row: int) -> dict[str, Any]:
 
 
 def _add_nodes(graph: GraphFiles, table: PlainTable, values: Columns, ids: list[str]) -> KeyedTable:
-    first, labels, key = len(graph.nodes), (table.plan.name,), table.plan.key
+    first = len(graph.nodes)
+    key = table.plan.key
     for row, (line, own_id) in enumerate(zip(table.lines, ids, strict=True)):
         # Every command names nodes by one property, so each table's key is also its `id`.
         properties = _row(values, row) | {"id": own_id}
         found_by = key if key and properties.get(key) == own_id else "id"
+        labels = tuple(filter(None, list_items(table.labels.get(line, "")))) or (table.plan.name,)
         graph.nodes.append(Node(labels, properties, found_by, table.source.place(line)))
+    graph.note_columns(graph.nodes[first:], values)
     table.plan.rows = len(ids)
     return KeyedTable(table.plan, range(first, len(graph.nodes)), True)
 

@@ -9,7 +9,7 @@ _CODE_WORDS = frozenset(
     ("zip", "zipcode", "postcode", "postal", "plz", "phone", "telephone", "telefon", "fax")
 )
 # These are codes only as the last word: `mobile_visits` is an amount.
-_LAST_CODE_WORDS = ("tel", "mobile", "isbn", "ean", "gtin", "upc", "iban", "ssn")
+_LAST_CODE_WORDS = ("tel", "mobile", "isbn", "ean", "gtin", "upc", "iban", "ssn", "version")
 # Such a column names another row of its own table.
 _SUPERIORS = ("parent", "manager", "supervisor", "boss", "reportsto")
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum")

@@ -1,7 +1,6 @@
 """An ordinary table by its columns, without the rows that are none."""
 
-from dataclasses import dataclass
-from itertools import count
+from dataclasses import dataclass, field
 from math import isclose
 from typing import Any
 
@@ -9,10 +8,12 @@ from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.columns import Unreadable, infer_column, is_no_code, read_declared
 from reldc_neo4j.files.graph_records import TablePlan
 from reldc_neo4j.files.headers import Column, plain_column
-from reldc_neo4j.files.notations import DateOrder
 from reldc_neo4j.files.plain.names import holds_codes, is_total
-from reldc_neo4j.files.sources.table import Cell, SourceTable, cell_text
+from reldc_neo4j.files.sources.table import Cell, SourceTable, cell_text, unused_name, value_shape
 from reldc_neo4j.files.values import list_items
+from reldc_neo4j.matching.dates import DateOrder
+
+_SAMPLE = 100  # rows
 
 
 @dataclass
@@ -22,6 +23,7 @@ class PlainTable:
     lines: list[int]
     cells: dict[str, list[Cell]]  # by column
     declared: dict[str, Column]
+    labels: dict[int, str] = field(default_factory=dict)  # by line, from a column headed :LABEL
 
     def texts(self, column: str) -> list[str]:
         return list(map(cell_text, self.cells[column]))
@@ -34,8 +36,11 @@ class PlainTable:
 def read_plain_table(source: SourceTable, broken: BrokenRows) -> PlainTable:
     plan = TablePlan(source.source, source.name)
     rows = [(line, cells) for line, cells in source.rows(broken) if not _is_filler(cells)]
-    if infer_column(source.header, None, digits_are_text=False).kind != "string" and source.form != "records":
+    if source.form != "records" and _is_a_row_of_values(
+        source.header, [cells for _, cells in rows[:_SAMPLE]]
+    ):
         raise source.header_fault("this looks like a row of values. Put the names of the columns above it.")
+    plan.remarks += source.remarks
     if source.titles:
         plan.remarks.append(
             f"The header is {source.header_place.rpartition(', ')[2]}; what is above it is left out."
@@ -49,6 +54,21 @@ def read_plain_table(source: SourceTable, broken: BrokenRows) -> PlainTable:
     return table
 
 
+def _is_a_row_of_values(header: list[str], rows: list[list[Cell]]) -> bool:
+    """Years and small numbers also name columns, but not the first."""
+    if infer_column(header, None, digits_are_text=False).kind != "string":
+        return True
+    for index, heading in enumerate(header):
+        shape = value_shape(heading)
+        may_be_a_name = (
+            shape == "number" and index > 0 and heading.isdecimal() and len(heading) <= len("2024")
+        )
+        below = {value_shape(text) for cells in rows if (text := cell_text(cells[index]))} if shape else None
+        if below == {shape} and not may_be_a_name and (heading, index) != ("0", 0):
+            return True
+    return False
+
+
 def _is_filler(cells: list[Cell]) -> bool:
     """As a row of dashes under the header."""
     return len(cells) > 1 and all(cell in ("", "-", "–", "—") for cell in cells)
@@ -59,13 +79,18 @@ def _add_column(table: PlainTable, index: int, heading: str, cells: list[Cell]) 
         declared = plain_column(index, heading)
     except ValueError as error:
         raise table.source.header_fault(f"{heading!r}: {error}") from error
+    if declared and declared.role == "label":
+        table.labels = dict(zip(table.lines, map(cell_text, cells), strict=True))
+        table.plan.remarks.append(
+            f"The nodes get their labels from {heading}, and the file's name if it is empty."
+        )
+        return
     wanted = declared.name if declared else heading
     if (declared and declared.role == "ignore") or not (wanted or any(cell != "" for cell in cells)):
         return
     name = wanted or f"column_{index + 1}"
     if name in table.cells:
-        taken = {*table.cells, *table.source.header}
-        name = next(other for number in count(2) if (other := f"{name}_{number}") not in taken)
+        name = unused_name(name, {*table.cells, *table.source.header})
     if name != wanted:
         table.plan.remarks.append(f"Column {index + 1} has no name of its own, and is called {name}.")
     table.cells[name] = cells

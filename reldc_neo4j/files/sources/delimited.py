@@ -2,12 +2,16 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.decoding import place
+from reldc_neo4j.files.formulas import unguard
 from reldc_neo4j.files.headers import describes_a_graph, is_header
 from reldc_neo4j.files.sheets import (
     MAX_HEADER_LINE,
@@ -18,7 +22,13 @@ from reldc_neo4j.files.sheets import (
     sheet_below,
     trimmed,
 )
-from reldc_neo4j.files.sources.table import SourceTable, header_row
+from reldc_neo4j.files.sources.table import (
+    TWO_HEADER_ROWS,
+    Rows,
+    SourceTable,
+    header_rows,
+    joined_header,
+)
 
 _SAMPLE = 2 * MAX_HEADER_LINE
 _SAMPLED_CHARACTERS = 2_000_000
@@ -42,13 +52,18 @@ def read_delimited(path: Path, text: str) -> SourceTable:
     if known and (known.header_line == 1 or describes_a_graph(known.header)):
         return _as_table(known, path.stem)
     reading = _best_reading(path, text)
-    titles = header_row(reading.rows, reading.width)
+    places = header_rows(reading.rows, reading.width)
+    titles = places[0]
+    last = places[-1]
     if known and not _is_a_row(known, reading.last_lines[titles:]):
         return _as_table(known, path.stem)
     header = reading.rows[titles]
     used = max(len(trimmed(row)) for row in reading.rows[titles:])
-    sheet = sheet_below(path, text, header[:used], reading.last_lines[titles], reading.separator)
-    return _as_table(sheet, path.stem, titles)
+    if last > titles:
+        header = joined_header(header, reading.rows[last])
+    sheet = sheet_below(path, text, header[:used], reading.last_lines[last], reading.separator)
+    table = _as_table(sheet, path.stem, titles)
+    return replace(table, remarks=(TWO_HEADER_ROWS,)) if last > titles else table
 
 
 def read_header_file(path: Path, text: str) -> Sheet | None:
@@ -60,14 +75,28 @@ def read_header_file(path: Path, text: str) -> Sheet | None:
 def read_below_header(header: Sheet, name: str, path: Path, text: str) -> SourceTable:
     sheet = sheet_below(path, text, header.header, 0, header.separator)
     where = place(header.path, header.header_line)
-    return SourceTable(name, str(path), "delimited", header.header, where, sheet.rows, len(text))
+    return SourceTable(name, str(path), "delimited", header.header, where, _rows_of(sheet), len(text))
 
 
 def _as_table(sheet: Sheet, name: str, titles: int = 0) -> SourceTable:
     where = place(sheet.path, sheet.header_line)
     return SourceTable(
-        name, str(sheet.path), "delimited", sheet.header, where, sheet.rows, len(sheet.body), titles=titles
+        name,
+        str(sheet.path),
+        "delimited",
+        list(map(unguard, sheet.header)),
+        where,
+        _rows_of(sheet),
+        len(sheet.body),
+        titles=titles,
     )
+
+
+def _rows_of(sheet: Sheet) -> Callable[[BrokenRows], Rows]:
+    """Without the apostrophes by which an export keeps a text from being a formula."""
+    if "'" not in sheet.body:
+        return sheet.rows
+    return lambda broken: ((line, list(map(unguard, cells))) for line, cells in sheet.rows(broken))
 
 
 def _is_a_row(known: Sheet, filled_lines: list[int]) -> bool:

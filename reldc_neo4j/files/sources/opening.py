@@ -1,15 +1,17 @@
 """Opens each file by its format, and gives the header of a header file to its data files."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.broken_rows import BrokenRows
-from reldc_neo4j.files.decoding import read_text
-from reldc_neo4j.files.folders import DELIMITED, FoundFile, Paths, find_files
+from reldc_neo4j.files.decoding import decode_file
+from reldc_neo4j.files.folders import DELIMITED, PARQUET, FoundFile, Paths, find_files
 from reldc_neo4j.files.headers import describes_a_graph, is_header
 from reldc_neo4j.files.sheets import Sheet, search_sheet
 from reldc_neo4j.files.sources.delimited import read_below_header, read_delimited, read_header_file
+from reldc_neo4j.files.sources.graph_formats import is_graphrag_output, read_graphml, read_graphrag
 from reldc_neo4j.files.sources.records import read_json_lines, read_parquet
 from reldc_neo4j.files.sources.table import SourceTable
 from reldc_neo4j.files.sources.workbooks import read_workbook
@@ -18,6 +20,11 @@ from reldc_neo4j.progress import Progress
 _HEADER_FILE = re.compile(r"(.+?)[-_.]?headers?", re.IGNORECASE)
 _PART = r"(?:[-_.]?(?:part|data)?[-_.]?\d*)"
 _JSON = re.compile(r'\s*\[?\s*\{\s*["}]')
+_MARKUP = re.compile(r"\s*<(?:\?xml|!|[\w:]+(?:\s+[\w:]+=|>\s*<))")
+_TABLE_SUFFIXES = (*DELIMITED, ".txt", ".tab", ".psv", ".dat", ".data")
+_FORMATS = (
+    "The formats are CSV, TSV, xlsx, Parquet, JSON Lines and GraphML. A table's name should end in .csv."
+)
 
 
 def open_tables(
@@ -34,17 +41,36 @@ def open_tables(
             progress.note(f"Leaving out {path}, which lies among a graph's files. Name it to import it.")
         elif suffix in (".xlsx", ".xlsm"):
             tables += read_workbook(path, progress)
-        elif suffix in (".parquet", ".pq"):
+        elif is_graphrag_output(path):
+            tables += read_graphrag(path, progress)
+        elif suffix in PARQUET or path.is_dir():
             tables.append(read_parquet(path))
-        elif _JSON.match(text := read_text(path, encoding)) or suffix in (".jsonl", ".ndjson", ".json"):
-            tables.append(read_json_lines(path, text, broken))
-        elif header := file.header or _header_by_name(path, text, headers):
-            tables.append(read_below_header(headers[header], _name_of(header), path, text))
-            used.add(header)
+        elif suffix in (".graphml", ".xml"):
+            tables += read_graphml(path)
         else:
-            tables.append(read_delimited(path, text))
+            decoded = decode_file(path, encoding)
+            header = file.header or _header_by_name(path, decoded.text, headers)
+            if header:
+                table = read_below_header(headers[header], _name_of(header), path, decoded.text)
+                used.add(header)
+            else:
+                table = _read_text_table(path, decoded.text, broken)
+            tables.append(replace(table, remarks=(*filter(None, [decoded.remark]), *table.remarks)))
     # Alone, a header file is a table without rows.
-    return tables + [read_delimited(path, read_text(path, encoding)) for path in headers if path not in used]
+    unused = [path for path in headers if path not in used]
+    return tables + [read_delimited(path, decode_file(path, encoding).text) for path in unused]
+
+
+def _read_text_table(path: Path, text: str, broken: BrokenRows) -> SourceTable:
+    """Any text would pass for a table of one column, so the suffix must allow one."""
+    suffix = path.suffix.lower()
+    if _JSON.match(text) or suffix in (".jsonl", ".ndjson", ".json"):
+        return read_json_lines(path, text, broken)
+    if _MARKUP.match(text):
+        raise DataError(f"{path} is XML or HTML, not a table. {_FORMATS}")
+    if suffix[1:].isalpha() and {own.lower() for own in path.suffixes}.isdisjoint(_TABLE_SUFFIXES):
+        raise DataError(f"{path} has the format {suffix}, which is not read. {_FORMATS}")
+    return read_delimited(path, text)
 
 
 def _header_files(files: list[FoundFile], encoding: str | None) -> dict[Path, Sheet]:
@@ -56,7 +82,7 @@ def _header_files(files: list[FoundFile], encoding: str | None) -> dict[Path, Sh
     ]
     headers = {}
     for path in dict.fromkeys([*sorted(given), *named]):
-        if sheet := read_header_file(path, read_text(path, encoding)):
+        if sheet := read_header_file(path, decode_file(path, encoding).text):
             headers[path] = sheet
         elif path in given:
             raise DataError(f"{path} must hold only a header, with :ID, or with :START_ID and :END_ID.")

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -13,7 +14,7 @@ from reldc_neo4j.files.broken_rows import BrokenRows
 from reldc_neo4j.files.decoding import json_objects, place
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.files.sheets import MAX_CELL_LENGTH
-from reldc_neo4j.files.sources.table import Cell, SourceTable, has_long_cell
+from reldc_neo4j.files.sources.table import Cell, SourceTable, has_long_cell, unused_name
 
 Record = Mapping[Any, Any]
 _EXACT_DIGITS = 15  # that a float holds
@@ -26,27 +27,87 @@ def read_json_lines(path: Path, text: str, broken: BrokenRows) -> SourceTable:
             items = list(enumerate(json.loads(text), 1))
         except (ValueError, RecursionError) as error:
             raise DataError(f"{path} is neither JSON Lines nor a JSON array of objects.") from error
-        return _as_table(path.stem, str(path), items, "item")
+        return table_of_records(path.stem, str(path), items, "item")
     found = []
     for line, record in json_objects(text):
         if record is None:
             broken.add(str(path), place(path, line), "the line is not a JSON object.")
         else:
             found.append((line, record))
-    return _as_table(path.stem, str(path), found, "line")
+    return table_of_records(path.stem, str(path), found, "line")
 
 
 def read_parquet(path: Path) -> SourceTable:
+    """A file, or a folder of parts as Spark and Dask write it."""
+    rows, remarks = parquet_records(path)
+    return replace(table_of_records(path.stem, str(path), enumerate(rows, 1), "row"), remarks=remarks)
+
+
+def parquet_records(path: Path) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
+    """Also the remarks for the plan."""
     import pyarrow
     from pyarrow import parquet
 
     try:
-        table = parquet.ParquetFile(path).read()
+        return _arrow_records(parquet.read_table(path) if path.is_dir() else parquet.ParquetFile(path).read())
     except (OSError, pyarrow.ArrowException) as error:
         raise DataError(f"{path} cannot be read as Parquet: {str(error).rstrip('.')}.") from error
-    # pandas saves an index without a name under such a one.
-    table = table.drop_columns([name for name in table.column_names if name.startswith("__index_level_")])
-    return _as_table(path.stem, str(path), enumerate(table.to_pylist(maps_as_pydicts="strict"), 1), "row")
+
+
+def _arrow_records(table: Any) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
+    columns: dict[str, list[Any]] = {}
+    remarks = []
+    for number, (given, column) in enumerate(zip(table.column_names, table.columns, strict=True), 1):
+        # pandas saves an index without a name under such a one.
+        if given.startswith("__index_level_"):
+            continue
+        name = unused_name(given, [*columns, *table.column_names]) if given in columns else given
+        if name != given:
+            remarks.append(f"Column {number} has no name of its own, and is called {name}.")
+        columns[name] = _python_values(column)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)], tuple(
+        remarks
+    )
+
+
+def _python_values(column: Any) -> list[Any]:
+    import pyarrow
+
+    column = column.cast(_recast(column.type, _in_microseconds), safe=False)
+    try:
+        values = column.to_pylist(maps_as_pydicts="strict")
+    except KeyError:  # a map repeats a key, and is kept as its pairs
+        values = column.to_pylist()
+    except (OverflowError, ValueError):  # a year that Python cannot hold
+        as_text = _recast(
+            column.type, lambda own: pyarrow.string() if pyarrow.types.is_temporal(own) else own
+        )
+        values = column.cast(as_text).to_pylist()
+    return list(values)
+
+
+def _in_microseconds(arrow_type: Any) -> Any:
+    """Python's times hold no nanoseconds."""
+    import pyarrow
+
+    if getattr(arrow_type, "unit", None) != "ns":
+        return arrow_type
+    if pyarrow.types.is_timestamp(arrow_type):
+        return pyarrow.timestamp("us", arrow_type.tz)
+    return pyarrow.duration("us") if pyarrow.types.is_duration(arrow_type) else pyarrow.time64("us")
+
+
+def _recast(arrow_type: Any, change: Callable[[Any], Any]) -> Any:
+    """With each plain type changed, also inside lists, structs and maps."""
+    import pyarrow
+
+    if pyarrow.types.is_struct(arrow_type):
+        return pyarrow.struct([field.with_type(_recast(field.type, change)) for field in arrow_type])
+    if pyarrow.types.is_map(arrow_type):
+        return pyarrow.map_(arrow_type.key_type, _recast(arrow_type.item_type, change))
+    if pyarrow.types.is_list(arrow_type) or pyarrow.types.is_large_list(arrow_type):
+        return pyarrow.large_list(_recast(arrow_type.value_type, change))
+    return change(arrow_type)
 
 
 def read_frame(name: str, frame: Any) -> SourceTable:
@@ -63,13 +124,13 @@ def read_frame(name: str, frame: Any) -> SourceTable:
     elif hasattr(frame, "__arrow_c_stream__"):
         import pyarrow
 
-        rows = pyarrow.table(frame).to_pylist()
+        rows = _arrow_records(pyarrow.table(frame))[0]
     else:
         raise DataError(f"{name!r} is a {type(frame).__name__}, not a data frame.")
-    return _as_table(name, source, enumerate(rows, 1), "row")
+    return table_of_records(name, source, enumerate(rows, 1), "row")
 
 
-def _as_table(name: str, source: str, records: Iterable[tuple[int, object]], unit: str) -> SourceTable:
+def table_of_records(name: str, source: str, records: Iterable[tuple[int, object]], unit: str) -> SourceTable:
     flat = [(line, _flattened(record) if isinstance(record, Mapping) else None) for line, record in records]
     header = list(dict.fromkeys(column for _, record in flat for column in record or ()))
     if not header:
@@ -134,4 +195,5 @@ def _list_cell(values: list[Any]) -> Cell:
     types = set(map(type, cells))
     if len(types) <= 1 and list not in types:
         return cells or ""
-    return list(map(float if types == {int, float} else plain_text, cells))
+    are_floats = types == {int, float} and all(float(cell) == cell for cell in cells)
+    return list(map(float if are_floats else plain_text, cells))

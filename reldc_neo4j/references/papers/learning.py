@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, rows_of, scramble
 from reldc_neo4j.config.model import GraphSettings
@@ -175,6 +174,8 @@ def solve_margins(
     # The dual has a row for each weight instead of one for each case, and solves many times faster.
     # x is in units of delta, so that the solver's tolerances mean the same for every delta.
     most = np.concatenate([repeats, np.full(len(each) + caps.shape[1], np.inf)])
+    from scipy.optimize import linprog  # slow to import, and most runs need none of it
+
     result = linprog(  # type: ignore[call-overload]  # the stubs lack sparse arrays
         np.concatenate([-np.ones(len(repeats)), np.zeros(len(each)), sizes[bounded] / delta]),
         A_ub=sparse.hstack([scaled.T, orders, caps]),
@@ -198,8 +199,6 @@ def learn_path_types(
     """Uses the choices that have their answer among several options. With none, the model has no types."""
     # scipy.optimize takes long to import, and most runs need none of it.
     from scipy import sparse
-
-    from reldc_neo4j.references.papers.learning import gather_option_pairs, prefix_pairs, solve_margins
 
     model = settings.model
     if model not in ("ptm", "hm1", "hm2"):

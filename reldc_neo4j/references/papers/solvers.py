@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from reldc_neo4j.compute.arrays import Bools, Floats, row_shares, row_sums
 from reldc_neo4j.errors import ConfigError
@@ -119,6 +118,8 @@ def _least_slack(slacks_at: Callable[[Floats], Floats], point: Floats) -> Floats
         # In units of the largest slack, so that the solver's tolerances do not end the descent.
         scale = np.abs(slacks).max()
         moves = np.column_stack([-np.minimum(point, radius), np.minimum(1 - point, radius)]) / scale
+        from scipy.optimize import linprog  # slow to import, and most runs need none of it
+
         result = linprog(  # type: ignore[call-overload]  # the stubs lack sparse arrays
             np.repeat([0.0, 1.0, 1.0], len(point)),
             A_eq=sparse.hstack([sparse.csr_array(slopes), -unit, unit]),

@@ -10,7 +10,7 @@ from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.papers.path_type_model import PathTypeModel
-from reldc_neo4j.references.papers.solvers import as_iteration, iterate, weights_from
+from reldc_neo4j.references.papers.solvers import as_iteration, iterate, solve_system, weights_from
 from reldc_neo4j.references.papers.strengths import GraphStrengths, MakeStrengths, PathJob
 from reldc_neo4j.references.settings import ResolveSettings
 
@@ -35,9 +35,6 @@ def weigh_by_paths(
             source, weights_from(choices, strengths, settings.smoothing), strengths, settings, 0.0, True
         )
     elif settings.solver == "system":
-        # scipy.optimize takes long to import, and most runs need none of it.
-        from reldc_neo4j.references.papers.solvers import solve_system
-
         yield solve_system(source, settings, progress)
     else:
         yield from iterate(source, settings, progress)

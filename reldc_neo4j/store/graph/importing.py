@@ -10,7 +10,7 @@ from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction, batches
 from reldc_neo4j.store.pages import in_pages, read_by_ids, write_by_ids
-from reldc_neo4j.store.templates import all_labels, statement
+from reldc_neo4j.store.templates import Statement, all_labels, statement
 
 Properties = Mapping[str, Any]
 # Without an index each batch costs a scan, so look-ups take far larger batches than writes.
@@ -51,11 +51,23 @@ def find_nodes(
 
 
 def find_relationships(
-    database: Database, type: str, starts: Sequence[str]
-) -> Iterator[tuple[str, str, Properties]]:
-    """The start, end and properties of each relationship of `type` that leaves one of `starts`."""
-    for found in read_by_ids(database, statement("import/find_relationships", type=type), starts):
-        yield from zip(found["starts"], found["ends"], found["properties"], strict=True)
+    database: Database, types: Sequence[str], starts: Sequence[str]
+) -> Iterator[tuple[str, str, str, Properties]]:
+    """The type, start, end and properties of each relationship of these types that leaves one of `starts`."""
+    for found in read_by_ids(database, statement("import/find_relationships"), starts, types=types):
+        yield from zip(found["types"], found["starts"], found["ends"], found["properties"], strict=True)
+
+
+def keep_column_order(database: Database, columns: Mapping[str, list[str]]) -> None:
+    """By label."""
+    database.write(statement("import/keep_columns"), columns=columns)
+
+
+def read_column_order(database: Database, label: str) -> list[str]:
+    """Of the tables that were imported with this label."""
+    return [
+        name for [names] in database.read(statement("import/read_columns"), label=label) for name in names
+    ]
 
 
 class Writer:
@@ -71,35 +83,49 @@ class Writer:
         return bool(self._nodes or self._relationships)
 
     def create_nodes(
-        self, labels: Sequence[str], keys: Sequence[str], rows: Sequence[Properties], advance: Advance
+        self,
+        labels: Sequence[Sequence[str]],
+        keys: Sequence[str],
+        rows: Sequence[Properties],
+        advance: Advance,
     ) -> list[KeyedNode]:
-        """`keys` names the key property of each row."""
-        query, first = statement("import/create_nodes", labels=all_labels(labels)), len(self._nodes)
+        """With the labels and the key property of each row."""
+        first = len(self._nodes)
 
         def create(part: slice) -> None:
-            [created] = self._database.write(query, count=len(rows[part]), **_as_columns(rows[part]))
-            made = zip(created["ids"], keys[part], rows[part], strict=True)
-            self._nodes += (KeyedNode(node, labels, key, row.get(key)) for node, key, row in made)
+            # Neo4j compiles a statement for each fixed label, but runs it faster than one that takes any.
+            is_mixed = len(set(labels[part])) > 1
+            pattern = Statement(":$($labels[row])") if is_mixed else all_labels(labels[part][0])
+            [created] = self._database.write(
+                statement("import/create_nodes", labels=pattern),
+                count=len(rows[part]),
+                labels=labels[part] if is_mixed else [],
+                **_as_columns(rows[part]),
+            )
+            made = zip(created["ids"], labels[part], keys[part], rows[part], strict=True)
+            self._nodes += (KeyedNode(node, own, key, row.get(key)) for node, own, key, row in made)
 
         _in_slices(rows, create, advance)
         return self._nodes[first:]
 
     def create_relationships(
         self,
-        type: str,
+        types: Sequence[str],
         starts: Sequence[KeyedNode],
         ends: Sequence[KeyedNode],
         rows: Sequence[Properties],
         advance: Advance,
     ) -> None:
-        query = statement("import/create_relationships", type=type)
-
         def create(part: slice) -> None:
+            is_mixed = len(set(types[part])) > 1
+            pattern = Statement("$($types[row])") if is_mixed else types[part][0]
+            query = statement("import/create_relationships", type=pattern)
+            values = _as_columns(rows[part]) | {"types": types[part] if is_mixed else []}
             these, those = ([node.element_id for node in nodes[part]] for nodes in (starts, ends))
 
             def work(transaction: Transaction) -> list[str]:
                 _require(transaction, [*starts[part], *ends[part]])
-                [created] = transaction.run(query, starts=these, ends=those, **_as_columns(rows[part]))
+                [created] = transaction.run(query, starts=these, ends=those, **values)
                 if len(created["ids"]) < len(these):
                     raise DatabaseError(_DELETED)
                 return list(created["ids"])

@@ -141,7 +141,7 @@ class _Explainer:
                 self._constraints(nodes, these, those, {a, b}),
             )
         properties = [
-            PropertyEvidence(column, x, y, similarity(kind, x, y))
+            PropertyEvidence(column, x, y, similarity(kind, *nodes.rule.own_words.column([x, y])))
             for column, kind in nodes.rule.match.items()
             for x, y in [(nodes.columns[column][a], nodes.columns[column][b])]
         ]

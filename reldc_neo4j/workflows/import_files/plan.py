@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.files.export import native_value
+from reldc_neo4j.files.export import native_value, plain_text
 from reldc_neo4j.files.graph_files import GraphFiles, Node, Relationship
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph import importing
@@ -16,6 +16,7 @@ from reldc_neo4j.store.graph.fetch import read_absorbed
 from reldc_neo4j.store.graph.importing import KeyedNode, Properties, StoredNode
 from reldc_neo4j.store.templates import all_labels, quote
 
+_MOST_LOOKUPS = 100
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
@@ -50,12 +51,11 @@ def plan_import(
             plan.new_nodes[node.labels].append(position)
     if "ReldcOriginal" in labels:
         plan.merged_away = _count_merged_away(database, graph, plan)
-    by_type = defaultdict(list)
-    for relationship in graph.relationships:
-        if relationship.start not in plan.unknown and relationship.end not in plan.unknown:
-            by_type[relationship.type].append(relationship)
-    for type, relationships in by_type.items():
-        plan.new_relationships[type] = _absent_relationships(database, type, relationships, plan.stored)
+    known = [
+        own for own in graph.relationships if own.start not in plan.unknown and own.end not in plan.unknown
+    ]
+    for relationship in _absent_relationships(database, known, plan.stored):
+        plan.new_relationships.setdefault(relationship.type, []).append(relationship)
     return plan
 
 
@@ -126,9 +126,16 @@ def _find_nodes(database: Database, graph: GraphFiles, labels_in_use: set[str]) 
             groups[node.labels, node.key][str(node.properties[node.key])] = position
     found = {}
     taken = set()
+    # One scan of all nodes is quicker than a statement for each of very many labels.
+    scanned = {}
+    for key in {key for _, key in groups} if len(groups) > _MOST_LOOKUPS else ():
+        ids = (text for (_, own), positions in groups.items() if own == key for text in positions)
+        scanned[key] = _look_up(database, (), key, ids)
     # A node may have gained labels since it was imported, so the most specific rows choose first.
     for (labels, key), positions in sorted(groups.items(), key=lambda group: -len(group[0][0])):
-        for text, fitting in _look_up(database, labels, key, positions).items():
+        by_text = scanned[key] if key in scanned else _look_up(database, labels, key, positions)
+        for text in positions.keys() & by_text.keys():
+            fitting = (stored for stored in by_text[text] if set(labels).issubset(stored.labels))
             free = [stored for stored in fitting if stored.element_id not in taken]
             best = [stored for stored in free if len(stored.labels) == len(labels)] or free
             if len(best) > 1:
@@ -175,6 +182,9 @@ def _same(value: Any, stored: Any) -> bool:
         return not stored.months and value == timedelta(
             stored.days, stored.seconds, stored.nanoseconds // 1000
         )
+    if isinstance(value, str) and not isinstance(stored, str | None):
+        # An export writes every value as text.
+        return value == plain_text(stored)
     native = native_value(stored)
     if isinstance(value, datetime) and isinstance(native, datetime) and value.tzinfo and native.tzinfo:
         # In the hour that a zone repeats, Python calls no two times of different zones equal.
@@ -183,20 +193,21 @@ def _same(value: Any, stored: Any) -> bool:
 
 
 def _absent_relationships(
-    database: Database, type: str, relationships: list[Relationship], nodes: dict[int, KeyedNode]
+    database: Database, relationships: list[Relationship], nodes: dict[int, KeyedNode]
 ) -> list[Relationship]:
     """Pairs each row with a stored relationship of its own, so that parallel ones are counted."""
     absent = []
-    rows_between: dict[tuple[str, str], list[Relationship]] = defaultdict(list)
+    rows_between: dict[tuple[str, str, str], list[Relationship]] = defaultdict(list)
     for row in relationships:
         if row.start in nodes and row.end in nodes:
-            rows_between[nodes[row.start].element_id, nodes[row.end].element_id].append(row)
+            rows_between[row.type, nodes[row.start].element_id, nodes[row.end].element_id].append(row)
         else:
             absent.append(row)
     stored_between = defaultdict(list)
-    starts = list({start for start, _ in rows_between})
-    for start, end, properties in importing.find_relationships(database, type, starts):
-        stored_between[start, end].append(properties)
+    types = list({kind for kind, _, _ in rows_between})
+    starts = list({start for _, start, _ in rows_between})
+    for kind, start, end, properties in importing.find_relationships(database, types, starts):
+        stored_between[kind, start, end].append(properties)
     for ends, rows in rows_between.items():
         # The fullest row takes the barest relationship that fits it, which leaves the most for the rest.
         stored = sorted(stored_between[ends], key=len)

@@ -1,23 +1,26 @@
 """`reldc import`: validate everything, then write what the database lacks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import chain, groupby
+from typing import Any, TypeVar
 
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.files.broken_rows import SkippedRow
 from reldc_neo4j.files.folders import Paths
 from reldc_neo4j.files.graph_files import GraphFiles, read_frames, read_graph
 from reldc_neo4j.files.graph_records import TablePlan
-from reldc_neo4j.files.notations import DateOrder
 from reldc_neo4j.files.plain.links import GivenLinks
+from reldc_neo4j.matching.dates import DateOrder
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.graph.importing import Writer
+from reldc_neo4j.store.graph.importing import Writer, keep_column_order
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.import_files.plan import ImportPlan, plan_import
 
+T = TypeVar("T")
+_LARGE_GROUP = 1000  # rows
 _RUN_AGAIN = "Part of the import may be written. Run it again to finish; nothing will be added twice."
 
 
@@ -120,6 +123,8 @@ def _import(database: Database, graph: GraphFiles, plan: ImportPlan, progress: P
         if nodes or relationships:
             _create(writer, graph, plan, nodes + relationships, progress)
         writer.update_nodes(plan.changes)
+        if graph.columns:
+            keep_column_order(database, graph.columns)
     except KeyboardInterrupt:
         progress.note(_RUN_AGAIN)
         raise
@@ -142,15 +147,28 @@ def _import(database: Database, graph: GraphFiles, plan: ImportPlan, progress: P
 def _create(writer: Writer, graph: GraphFiles, plan: ImportPlan, total: int, progress: Progress) -> None:
     nodes = dict(plan.stored)
     with progress.step("Writing nodes and relationships", total) as advance:
-        for labels, positions in plan.new_nodes.items():
-            rows = [graph.nodes[position].properties for position in positions]
-            keys = [graph.nodes[position].key for position in positions]
-            nodes.update(zip(positions, writer.create_nodes(labels, keys, rows, advance), strict=True))
-        for type, relationships in plan.new_relationships.items():
+        for positions in _in_turns(plan.new_nodes.values()):
+            new = [graph.nodes[position] for position in positions]
+            labels = [node.labels for node in new]
+            created = writer.create_nodes(
+                labels, [node.key for node in new], [node.properties for node in new], advance
+            )
+            nodes.update(zip(positions, created, strict=True))
+        for relationships in _in_turns(plan.new_relationships.values()):
+            types = [relationship.type for relationship in relationships]
             starts = [nodes[relationship.start] for relationship in relationships]
             ends = [nodes[relationship.end] for relationship in relationships]
             rows = [relationship.properties for relationship in relationships]
-            writer.create_relationships(type, starts, ends, rows, advance)
+            writer.create_relationships(types, starts, ends, rows, advance)
+
+
+def _in_turns(groups: Iterable[list[T]]) -> Iterator[list[T]]:
+    """Each large label or type is written by itself, and neighbouring small ones together."""
+    for is_large, run in groupby(groups, lambda group: len(group) >= _LARGE_GROUP):
+        if is_large:
+            yield from run
+        else:
+            yield list(chain.from_iterable(run))
 
 
 def _take_back(writer: Writer, progress: Progress) -> str:

@@ -90,7 +90,10 @@ def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel
     """Equal for two runs that would give one graph the same weights."""
     effective = {name: value for name, value in asdict(settings).items() if name not in _WITHOUT_EFFECT}
     # Without the keys that are not set, so that a model stored before they existed still fits.
-    unset = {name: {"scope", "repeats"} - rule.model_fields_set for name, rule in config.references.items()}
+    unset = {
+        name: ({"scope", "repeats"} - rule.model_fields_set) | rule.unused_own_words
+        for name, rule in config.references.items()
+    }
     parts = [
         config.model_dump(include={"graph", "references"}, exclude={"references": unset}),
         effective,

@@ -165,7 +165,7 @@ def test_row_order_and_threads_change_nothing_under_the_caps(monkeypatch):
     for name, cap in (("MOST_REFERENCES", 50), ("MOST_PAIRS", 45)):
         monkeypatch.setattr(learning, name, cap)
     monkeypatch.setattr(learning, "MOST_TYPES", 40)
-    gathered = cases.gather_option_pairs(
+    gathered = learning.gather_option_pairs(
         [labelled(links, choices)], ResolveSettings(max_length=4), GraphSettings(), SILENT
     )
     assert (gathered.references, len(gathered.repeats)) == (50, 45)

@@ -1,0 +1,2 @@
+MATCH (table:ReldcTable {label: $label})
+RETURN table.columns AS columns
