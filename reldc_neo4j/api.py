@@ -11,10 +11,11 @@ from reldc_neo4j.duplicates.settings import (
     PartitionSettings,
     PropagateSettings,
 )
-from reldc_neo4j.errors import OtherWriterError, ReldcError
+from reldc_neo4j.errors import JudgeError, OtherWriterError, ReldcError
 from reldc_neo4j.integrations.pandas_frames import choice_frame, cluster_frame, entity_frame, evidence_frame
 from reldc_neo4j.integrations.py2neo_subgraph import explanation_subgraph
 from reldc_neo4j.progress import Progress
+from reldc_neo4j.questions.judge import Judge
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.trained_model import TrainedModel, load_model
 from reldc_neo4j.store.database import Database
@@ -24,6 +25,7 @@ from reldc_neo4j.web.server import serve_review
 from reldc_neo4j.workflows.apply.planning import plan_apply
 from reldc_neo4j.workflows.apply.run import ApplyResult, apply
 from reldc_neo4j.workflows.clean import CleanResult, clean, plan_clean
+from reldc_neo4j.workflows.decide.ask import Asked, decide_ask
 from reldc_neo4j.workflows.decide.questions import PairQuestion, ReferenceQuestion, decide_next
 from reldc_neo4j.workflows.decide.record import Decided, VerdictRow
 from reldc_neo4j.workflows.decide.run import (
@@ -55,6 +57,7 @@ __all__ = [
     "ApplyPlan",
     "ApplyResult",
     "ApplySettings",
+    "Asked",
     "Audit",
     "AutoSettings",
     "ChoiceEvaluation",
@@ -72,6 +75,8 @@ __all__ = [
     "Estimate",
     "ImportResult",
     "InitResult",
+    "Judge",
+    "JudgeError",
     "Match",
     "Matcher",
     "Neighbour",
@@ -101,6 +106,7 @@ __all__ = [
     "cluster_frame",
     "cluster_rows",
     "connect",
+    "decide_ask",
     "decide_different",
     "decide_file",
     "decide_next",

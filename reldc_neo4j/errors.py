@@ -33,6 +33,10 @@ class OtherWriterError(DatabaseError):
         self.result = result
 
 
+class JudgeError(ReldcError):
+    """The language model of `decide ask` could not be asked."""
+
+
 class LocalServerError(ReldcError):
     """The local Neo4j cannot be installed, started or stopped."""
 

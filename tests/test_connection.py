@@ -78,7 +78,7 @@ def test_reads_credentials_as_editors_and_shells_write_them(tmp_path, encoding):
 
 def test_a_credentials_file_must_exist_and_name_its_server(tmp_path):
     file = tmp_path / "aura.txt"
-    assert "Cannot read the credentials file" in refusal(ConfigError, credentials=file)
+    assert "The credentials file cannot be used. Cannot read" in refusal(ConfigError, credentials=file)
     file.write_text(f"NEO4J_PASSWORD={SECRET}")
     assert "has no line NEO4J_URI" in refusal(ConfigError, credentials=file)
 

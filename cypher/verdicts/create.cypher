@@ -3,6 +3,7 @@ WITH meta LIMIT 1
 UNWIND $verdicts AS given
 CREATE (verdict:ReldcVerdict {
   uid: given.uid, verdict: given.kind, by: given.by, at: given.at,
+  by_model: CASE WHEN given.by_model THEN true END,
   reference: given.reference, position: given.position, text: given.text, id: {{>own_id}}
 })
 WITH given, verdict

@@ -4,4 +4,5 @@ RETURN coalesce(verdict.uid, '') AS uid, verdict.verdict AS kind, verdict.by AS 
        [(verdict)-[:RELDC_ABOUT]->(node) | elementId(node)] AS about,
        head([(verdict)-[:RELDC_ANSWER]->(node) | elementId(node)]) AS answer,
        verdict.reference AS reference, verdict.position AS position, verdict.text AS text,
+       coalesce(verdict.by_model, false) AS by_model,
        [(verdict)-->(held:ReldcStandIn) | elementId(held)] AS stand_ins

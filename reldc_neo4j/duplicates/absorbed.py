@@ -1,14 +1,9 @@
 """A merged node stands for all that it has absorbed: for their names, and under the constraints."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-
-import numpy as np
+from collections.abc import Iterator
 
 from reldc_neo4j.config import DuplicateRule
-from reldc_neo4j.duplicates.constraints import Clusters
-from reldc_neo4j.duplicates.problem import Problem, RuleNodes, pairs_of_places
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.matching.equality import agreed_key, sources_of
 from reldc_neo4j.matching.normalize import texts_of
@@ -92,18 +87,6 @@ def rewritten_nodes(
     for node, values in rows(table) if survivors else ():
         if len(found := list(survivors.get(values, ()))) == 1 and node != found[0]:
             yield node, found[0]
-
-
-def with_rewritten(problem: Problem, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> RuleNodes:
-    """The key says that they are one, but it outranks no constraint and no verdict."""
-    if not pairs:
-        return nodes
-    clusters, joined = Clusters(problem, nodes), []
-    for a, b in sorted(pairs_of_places(problem.graph, nodes, pairs).tolist()):
-        if clusters.can_join(a, b):
-            clusters.join(a, b)
-            joined.append((a, b))
-    return replace(nodes, rewritten=np.array(joined, np.int64).reshape(-1, 2))
 
 
 def _texts(value: object) -> list[str]:

@@ -6,7 +6,7 @@ hold at most one. Two clusters may merge if they are in no group together, and h
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
@@ -15,7 +15,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Ints, number_keys, sorted_distinct
 from reldc_neo4j.compute.keys import text_keys, within
-from reldc_neo4j.duplicates.problem import Problem, RuleNodes
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes, pairs_of_places
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.matching.equality import agreed_key, scope_text, sources_of
 
@@ -188,3 +188,15 @@ class Clusters:
     def labels(self) -> Ints:
         """The root of every place."""
         return np.array([self.find(place) for place in range(len(self._sets))], np.int64)
+
+
+def joinable(problem: Problem, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+    """As places, those of the pairs that can be joined in turn, against no constraint and no verdict."""
+    joined = []
+    if pairs:
+        clusters = Clusters(problem, nodes)
+        for a, b in sorted(pairs_of_places(problem.graph, nodes, pairs).tolist()):
+            if clusters.can_join(a, b):
+                clusters.join(a, b)
+                joined.append((a, b))
+    return np.array(joined, np.int64).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""People's verdicts, and what follows from them through chains of "same"."""
+"""Verdicts, and what follows from them through chains of "same"."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
@@ -26,6 +26,7 @@ class Verdict:
     reference: str | None = None
     position: int | None = None
     text: str | None = None
+    by_model: bool = False  # a language model's, which ranks below a person's and below the constraints
 
     @property
     def is_pair(self) -> bool:
@@ -48,6 +49,9 @@ class PairVerdicts:
     def add(self, verdict: Verdict) -> None:
         for node in verdict.about if verdict.is_pair else ():
             (self._same if verdict.kind == "same" else self._different)[node].append(verdict)
+
+    def contradicting(self, verdict: Verdict) -> list[Verdict]:
+        return self.reasons("same" if verdict.kind == "different" else "different", *verdict.about)
 
     def reasons(self, kind: VerdictKind, a: str, b: str) -> list[Verdict]:
         """The verdicts from which it follows that two nodes are the same, or different. Empty if none do."""

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.errors import ConfigError
+from reldc_neo4j.questions.judge import Judge
 from reldc_neo4j.store.database import Database, Driver
+from reldc_neo4j.workflows.decide.ask import QUESTIONS
 from reldc_neo4j.workflows.merge_entities import MergedEntities, merge_entities
 
 try:
@@ -25,7 +27,7 @@ class ReldcResolver(EntityResolver):
     for `reldc review`. After a run, `last` has its configuration and its merges.
 
     It merges only while no other client writes, and else leaves that to its next run. `writers_paused`
-    vouches that other clients only read.
+    vouches that other clients only read. A `judge` is asked up to `questions` questions in each run.
     """
 
     def __init__(
@@ -39,6 +41,8 @@ class ReldcResolver(EntityResolver):
         model: DuplicateModel | None = None,
         keep_results: bool = False,
         writers_paused: bool = False,
+        judge: Judge | None = None,
+        questions: int = QUESTIONS,
     ) -> None:
         super().__init__(driver, filter_query)
         if isinstance(resolve_properties, str):
@@ -47,6 +51,8 @@ class ReldcResolver(EntityResolver):
         self.settings, self.keep_results = AutoSettings(precision=precision), keep_results
         self.model = model
         self.writers_paused = writers_paused
+        self.judge = judge
+        self.questions = questions
         self.last: MergedEntities | None = None
 
     async def run(self) -> ResolutionStats:
@@ -59,6 +65,8 @@ class ReldcResolver(EntityResolver):
             self.model,
             self.keep_results,
             self.writers_paused,
+            self.judge,
+            self.questions,
         )
         # A pipeline shows no plan, so the log tells what was left undone.
         reasons = [self.last.postponed, *(remark.reason for remark in self.last.applied.skipped)]

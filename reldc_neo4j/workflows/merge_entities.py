@@ -4,6 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
@@ -11,12 +12,14 @@ from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.errors import ConfigError, OtherWriterError
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.questions.judge import Judge
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import count_nodes, select_entities
 from reldc_neo4j.store.graph.schema import property_names
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.workflows.apply.run import ApplyResult, apply
 from reldc_neo4j.workflows.clean import clean
+from reldc_neo4j.workflows.decide.ask import QUESTIONS, decide_ask
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.init import init
 
@@ -40,6 +43,8 @@ def merge_entities(
     model: DuplicateModel | None,
     keep_results: bool,
     writers_paused: bool,
+    judge: Judge | None = None,
+    questions: int = QUESTIONS,
     progress: Progress = SILENT,
 ) -> MergedEntities:
     """`condition` is a WHERE clause on `entity`. Without `properties`, those that `init` would compare."""
@@ -50,7 +55,12 @@ def merge_entities(
         config = _config(database, labels, properties, progress) if len(entities) > 1 else Config()
         if not config.duplicates:
             return MergedEntities(len(entities), config, ApplyResult())
-        dedupe(database, config, settings=settings, model=model, only=entities, progress=progress)
+        cluster = partial(
+            dedupe, database, config, settings=settings, model=model, only=entities, progress=progress
+        )
+        cluster()
+        if judge:
+            decide_ask(database, config, judge, count=questions, refit=cluster, progress=progress)
         applied, postponed = _merge(database, config, writers_paused, progress)
         # The weights of a `resolve` are not this call's to remove.
         if not keep_results and not count_nodes(database, ["ReldcChoice"]):

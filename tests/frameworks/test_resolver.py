@@ -7,7 +7,8 @@ from neo4j_graphrag.components.kg_writer import Neo4jWriter
 from neo4j_graphrag.components.types import LexicalGraphConfig
 from neo4j_graphrag.experimental.pipeline import Pipeline
 
-from reldc_neo4j import ReldcError, undo
+from benchmarks.chat_server import chat_server
+from reldc_neo4j import Judge, ReldcError, undo
 from reldc_neo4j.integrations.graphrag import ReldcResolver
 from reldc_neo4j.store.other_writers import SoleWriter
 from tests.support.frameworks import FACTS, GraphRag
@@ -88,3 +89,16 @@ def test_beside_another_documents_writer_it_leaves_the_merges_to_the_next_run(fr
         assert asyncio.run(resolver.run()).number_of_created_nodes == 0
     assert "is writing" in resolver.last.postponed
     assert asyncio.run(resolver.run()).number_of_created_nodes > 0
+
+
+def test_a_judge_settles_what_is_doubtful(database, cypher):
+    towns = ["Saint Petersburg", "Petersburg Falls", "Oslo", "Lisbon"]
+    cypher("UNWIND $towns AS name CREATE (:City:__Entity__ {name: name})", towns=towns)
+
+    def reply(request):
+        return '{"same": [1]}' if str(request.task).count("Petersburg") > 1 else '{"same": []}'
+
+    assert asyncio.run(ReldcResolver(database.driver).run()).number_of_created_nodes == 0
+    with chat_server(reply) as endpoint:
+        resolver = ReldcResolver(database.driver, judge=Judge(endpoint, "small"))
+        assert asyncio.run(resolver.run()).number_of_created_nodes == 1

@@ -199,7 +199,7 @@ def test_a_cluster_that_changed_since_it_was_judged_is_skipped(database, cypher,
     add_cluster(cypher, "a b")
     config = parse_config(PEOPLE + 'distinct_within = ["WROTE"]\nunique_per = "source"')
     table = NodeTable([row["id"] for row in made], {"name": ["Ada", "Ada"], "source": [1, 2]})
-    renew_fingerprints(database, "people", JudgedValues(config.duplicates["people"], table), whole=True)
+    renew_fingerprints(database, "people", JudgedValues(config.duplicates["people"], table), None)
     cypher(f"MATCH (a {{id: 'a'}}), (b {{id: 'b'}}) {edit}")
     result = apply(database, config)
     assert [reason in one.reason for one in result.skipped] == [True] * bool(reason)

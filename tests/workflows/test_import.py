@@ -88,7 +88,7 @@ def test_every_type_is_stored_as_itself_and_recognised_again(load, cypher):
     text += ";".join(f'"{cell}"' for cell, _ in columns.values())
     load(text)
     stored = cypher(
-        "MATCH (n) RETURN [k IN $kinds | valueType(n[k])] AS types, n.point.latitude AS north",
+        "MATCH (n:!ReldcTable) RETURN [k IN $kinds | valueType(n[k])] AS types, n.point.latitude AS north",
         kinds=list(columns),
     )
     assert stored == [{"types": [f"{type} NOT NULL" for _, type in columns.values()], "north": 55.6}]
@@ -206,7 +206,7 @@ def test_the_command(reldc, files, tmp_path):
     files(NODES, LINKS)
     assert reldc("import", ".").stdout == "Created 2 nodes and 4 relationships.\n"
     (tmp_path / "legacy.csv").write_bytes("id;name;label\ne;Estève;Author\n".encode("cp1252"))
-    refused = reldc("import", ".")
+    refused = reldc("import", ".", "--encoding", "utf-8")
     assert (refused.exit_code, refused.stdout) == (1, "")
     assert "legacy.csv, line 2" in refused.stderr
     assert json.loads(reldc("import", ".", "--encoding", "cp1252", "--json").stdout) == {

@@ -18,7 +18,7 @@ def test_references_go_by_the_users_words(database, cypher):
     cypher("UNWIND $names AS name CREATE (:Firm {id: name, name: name})", names=NAMES)
     cypher("UNWIND ['big bird/NY', 'Marlin Foods'] AS text CREATE (:Bill {id: text, payee: text})")
     rule = "context = 'Bill'\nproperty = 'payee'\ntarget = 'Firm'\nrelationship = 'TO'"
-    rule += "\nmatch = { name = 'text' }"
+    rule += "\ndirection = 'to_target'\nmatch = { name = 'text' }"
     config = parse_config(f"[references.payee]\n{rule}\n{OWN_WORDS}")
     resolve(database, config)
     found = cypher("MATCH (c)-[o:RELDC_OPTION {chosen: true}]->(f) RETURN c.text, f.id, o.similarity")

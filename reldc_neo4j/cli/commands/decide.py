@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,7 +31,7 @@ _by_option = click.option("--by", help="Who decides. Default: your user name.")
 
 @click.group("decide")
 def command() -> None:
-    """Record a person's verdict, which binds every later run."""
+    """Record a verdict, which binds every later run."""
 
 
 def _verdict_options(callback: Callback) -> Callback:
@@ -141,8 +142,53 @@ def next_(
         say(f"Questions in {output}: {len(questions):,}. {task}. Then run `reldc decide file {output}`.")
 
 
+@command.command("ask")
+@click.option("--endpoint", metavar="URL", required=True, help="The base of an OpenAI-compatible chat API.")
+@click.option("--model", metavar="NAME", required=True, help="The language model, as that API calls it.")
+@click.option(
+    "--count", type=click.IntRange(min=1), default=100, show_default=True, help="The most questions."
+)
+@click.option("--rule", metavar="NAME", help="Only questions of this rule.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(min=0, min_open=True),
+    default=120,
+    show_default=True,
+    help="Seconds to wait for a reply.",
+)
+@with_config
+@json_option
+@with_database
+def ask(
+    database: Database,
+    progress: Progress,
+    config: Config,
+    endpoint: str,
+    model: str,
+    timeout: float,
+    as_json: bool,
+    **how: Any,
+) -> None:
+    """Let a language model answer the open questions. This sends parts of your graph to the endpoint.
+
+    The API's key is read from RELDC_JUDGE_KEY.
+    """
+    from reldc_neo4j.questions.judge import Judge
+    from reldc_neo4j.workflows.decide.ask import decide_ask
+
+    asked = decide_ask(database, config, Judge(endpoint, model, timeout=timeout), progress=progress, **how)
+    if as_json:
+        print_json(asked)
+    elif asked.questions:
+        say(f"Questions: {asked.questions:,}. Left open: {asked.unanswered:,}. Verdicts: {asked.verdicts:,}.")
+        say(f"`reldc decide withdraw --model {shlex.quote(model)}` takes them back.")
+    else:
+        say("No question is open, so nothing was sent.")
+
+
 @command.command("withdraw")
-@click.argument("ids", nargs=-1, required=True)
+@click.argument("ids", nargs=-1)
+@click.option("--model", metavar="NAME", help="All verdicts of this language model.")
 @_by_option
 @with_config
 @json_option
@@ -152,13 +198,16 @@ def withdraw(
     progress: Progress,
     config: Config,
     ids: tuple[str, ...],
+    model: str | None,
     by: str | None,
     as_json: bool,
 ) -> None:
     """Take verdicts back."""
     from reldc_neo4j.workflows.decide import run as decide
 
-    _show(decide.withdraw(database, config, ids, by=by), as_json)
+    if not ids and model is None:
+        raise click.UsageError("Give the ids of verdicts, or --model.")
+    _show(decide.withdraw(database, config, ids, model=model, by=by), as_json)
 
 
 @command.command("list")

@@ -63,8 +63,8 @@ def standing_samples(database: Database) -> list[Sample]:
 
 
 def outcomes(database: Database, config: Config, sample: Sample) -> list[bool | None]:
-    """For each item, whether verdicts call it right; None if they leave it open."""
-    stored = read_verdicts(database)
+    """For each item, whether people's verdicts call it right; None if they leave it open."""
+    stored = [verdict for verdict in read_verdicts(database) if not verdict.by_model]
     keys = _keys(database, config, (node for one in stored for node in (*one.about, one.answer) if node))
     verdicts = [
         replace(one, about=tuple(keys[node] for node in one.about), answer=one.answer and keys[one.answer])

@@ -108,17 +108,14 @@ def decide_next(
     count = (SAMPLE_SIZE if sample else _BATCH) if count is None else count
     if count < 1:
         raise ConfigError("The number of questions must be 1 or more.")
-    if rule is not None and rule not in (known := {*config.references, *config.duplicates}):
-        raise ConfigError(f"The configuration has no rule {rule!r}.{suggestion(rule, known)}")
+    check_rule_name(config, rule)
     if sample:
         counts: Counted | None = None if rule is None else "pairs" if rule in config.duplicates else "links"
         items = sampled_items(database, config, draw_sample(database, config, counts, rule, count, seed))
     else:
         items = open_items(database, rule, all_checks=True)
-    entries = list(islice(_of_one_sort(_open_entries(database, config, items, sample)), count))
-    cases = [open_case(database, config, entry, _OPTIONS_SHOWN, whole_sides=False) for entry in entries]
-    keys = _keys(database, config, cases)
-    questions = [_question(case, keys) for case in cases]
+    entries = list(islice(_of_one_sort(open_entries(database, config, items, sample)), count))
+    questions = [question for _, question in posed(database, config, entries)]
     if output is not None:
         rows = [question.row() for question in questions]
         columns = list(dict.fromkeys(chain(*rows))) or list(PAIR_LAYOUT)
@@ -126,7 +123,19 @@ def decide_next(
     return questions
 
 
-def _open_entries(
+def check_rule_name(config: Config, rule: str | None) -> None:
+    known = {*config.references, *config.duplicates}
+    if rule is not None and rule not in known:
+        raise ConfigError(f"The configuration has no rule {rule!r}.{suggestion(rule, known)}")
+
+
+def posed(database: Database, config: Config, entries: Sequence[Entry]) -> list[tuple[Case, Question]]:
+    cases = [open_case(database, config, entry, _OPTIONS_SHOWN, whole_sides=False) for entry in entries]
+    keys = _keys(database, config, cases)
+    return [(case, _question(case, keys)) for case in cases]
+
+
+def open_entries(
     database: Database, config: Config, items: Iterator[QueueItem], in_sample: bool
 ) -> Iterator[Entry]:
     while some := list(islice(items, 200)):

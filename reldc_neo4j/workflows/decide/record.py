@@ -1,5 +1,6 @@
 """Checks new verdicts against the stored ones, and records them all or none."""
 
+import dataclasses
 import getpass
 import secrets
 from collections import Counter
@@ -95,6 +96,7 @@ class VerdictRow:
     text: str | None
     by: str
     at: datetime
+    by_model: bool = False
 
     def __str__(self) -> str:
         if self.verdict in ("same", "different"):
@@ -118,66 +120,70 @@ def record(
     by: str | None = None,
     replace: bool = False,
     keys: Mapping[str, str] | None = None,
+    by_model: bool = False,
 ) -> Decided:
     """With `replace`, a contradicting verdict on the very same pair or reference is taken back.
 
-    `keys` holds the node that each key of the user's was found to name.
+    `keys` holds the node that each key of the user's was found to name. A model's verdict is left out where
+    it contradicts any other, and is taken back when a person contradicts it.
     """
     check_format(database)
     by, now = by or _user_name(), datetime.now(UTC)
     with writer_lock(database, "decide"):
         standing = read_verdicts(database)
-        if replace:
-            opposed = {
-                (proposal.kind == "different", *sorted(proposal.nodes))
-                for proposal in proposals
-                if proposal.nodes
-            }
-            withdrawn: list[Placed] = [
-                (old, None) for old in standing if old.is_pair and (old.kind == "same", *old.about) in opposed
-            ]
-            standing = [old for old in standing if (old, None) not in withdrawn]
-        else:
-            withdrawn = []
-        pairs, answers, added = PairVerdicts(standing), AnswerVerdicts(standing), list[Placed]()
-        stored = read_choices(
-            database,
-            choices_at(
-                database, [proposal.choice for proposal in proposals if proposal.choice], siblings=True
-            ),
-        )
-        rows, verdict_on = {choice: row for row, choice in enumerate(stored.ids)}, _finder(stored, answers)
+        withdrawn: list[Placed] = [(old, None) for old in _opposed(standing, proposals)] if replace else []
+        standing = [old for old in standing if (old, None) not in withdrawn]
+        outranked = [old for old in standing if old.by_model and old.is_pair and not by_model]
+        pairs = PairVerdicts(old for old in standing if by_model or not old.by_model)
+        answers = AnswerVerdicts(standing)
+        choices = [proposal.choice for proposal in proposals if proposal.choice]
+        stored = read_choices(database, choices_at(database, choices, siblings=True))
+        rows = {choice: row for row, choice in enumerate(stored.ids)}
+        verdict_on = _finder(stored, answers)
         ends = (node for one in proposals for node in (*one.nodes, one.choice, one.answer) if node)
         nodes = read_keyed(database, config, {*ends, *chain(*stored.contexts)}, keys or {})
         check_scopes(database, config, list(_claims(proposals, stored, rows)))
+
+        added: list[Placed] = []
         for proposal in proposals:
-            uid = secrets.token_hex(4)
+            blank = Verdict(secrets.token_hex(4), proposal.kind, by, now, (), by_model=by_model)
             if proposal.choice is None:
-                verdict = Verdict(uid, proposal.kind, by, now, tuple(sorted(proposal.nodes)))
+                verdict = dataclasses.replace(blank, about=tuple(sorted(proposal.nodes)))
                 if not verdict.is_pair:
                     raise DataError(f"{proposal.source}Both keys name the same node.")
-                if conflict := pairs.reasons(
-                    "same" if proposal.kind == "different" else "different", *proposal.nodes
-                ):
+                conflict = pairs.contradicting(verdict)
+                if conflict and not by_model:
                     raise _contradiction(database, config, proposal, verdict, conflict)
-                if pairs.reasons(proposal.kind, *proposal.nodes):
+                if conflict or pairs.reasons(proposal.kind, *proposal.nodes):
                     continue
                 pairs.add(verdict)
             else:
-                verdict = _on_choice(proposal, stored, rows.get(proposal.choice), uid, by, now)
+                verdict = _on_choice(proposal, stored, rows.get(proposal.choice), blank)
                 if old := verdict_on(rows[proposal.choice]):
-                    if old.answer == proposal.answer:
+                    if by_model or (old.answer == proposal.answer and not old.by_model):
                         continue
-                    if not replace or old not in standing:
+                    if not old.by_model and (not replace or old not in standing):
                         raise _contradiction(database, config, proposal, verdict, [old])
                     withdrawn.append((old, proposal.choice))
                 answers.add(verdict)
             added.append((verdict, proposal.choice))
+
+        for old in outranked:
+            if pairs.contradicting(old):
+                withdrawn.append((old, None))
+            else:
+                pairs.add(old)
         _store(database, pairs, withdrawn, added, by, nodes)
     recorded, taken_back = (
         verdict_rows(database, config, [verdict for verdict, _ in placed]) for placed in (added, withdrawn)
     )
     return Decided(recorded, taken_back, len(proposals) - len(added))
+
+
+def _opposed(standing: Sequence[Verdict], proposals: Sequence[ProposedVerdict]) -> list[Verdict]:
+    """Those that say the opposite of a proposal, about the very same pair."""
+    opposites = {(one.kind == "different", *sorted(one.nodes)) for one in proposals if one.nodes}
+    return [old for old in standing if old.is_pair and (old.kind == "same", *old.about) in opposites]
 
 
 def take_back(database: Database, config: Config, uids: Sequence[str], by: str | None = None) -> Decided:
@@ -215,7 +221,7 @@ def verdict_rows(database: Database, config: Config, verdicts: Sequence[Verdict]
             sorted((names.get(node, DELETED_NODE) for node in verdict.about), key=lambda name: name.key)
             or [DELETED_NODE],
             names.get(verdict.answer or "", DELETED_NODE) if verdict.kind == "option" else None,
-            *(verdict.reference, verdict.position, verdict.text, verdict.by, verdict.at),
+            *(verdict.reference, verdict.position, verdict.text, verdict.by, verdict.at, verdict.by_model),
         )
         for verdict in verdicts
     ]
@@ -232,9 +238,7 @@ def _claims(
             yield from (Claim(context, one.answer, reference, one.source) for context in stored.contexts[row])
 
 
-def _on_choice(
-    proposal: ProposedVerdict, stored: StoredChoices, row: int | None, uid: str, by: str, now: datetime
-) -> Verdict:
+def _on_choice(proposal: ProposedVerdict, stored: StoredChoices, row: int | None, blank: Verdict) -> Verdict:
     if row is None or len(stored.contexts[row]) != 1:
         raise DataError(
             f"{proposal.source}The choice is gone, or has no single context. Run `reldc resolve`."
@@ -246,9 +250,9 @@ def _on_choice(
             " Undo that run first."
         )
     if not columns["generated"][row]:
-        return Verdict(uid, proposal.kind, by, now, (stored.ids[row],), proposal.answer)
-    place = (columns[name][row] for name in ("reference", "position", "text"))
-    return Verdict(uid, proposal.kind, by, now, (stored.contexts[row][0],), proposal.answer, *place)
+        return dataclasses.replace(blank, about=(stored.ids[row],), answer=proposal.answer)
+    place = {name: columns[name][row] for name in ("reference", "position", "text")}
+    return dataclasses.replace(blank, about=(stored.contexts[row][0],), answer=proposal.answer, **place)
 
 
 def _finder(stored: StoredChoices, answers: AnswerVerdicts) -> Callable[[int], Verdict | None]:

@@ -6,7 +6,7 @@ from itertools import combinations, product
 from pathlib import Path
 
 from reldc_neo4j.config import Config
-from reldc_neo4j.errors import DataError
+from reldc_neo4j.errors import DataError, suggestion
 from reldc_neo4j.files.decoding import place
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.files.tables import Row, Table, read_table
@@ -125,10 +125,22 @@ def decide_file(
 
 
 def withdraw(
-    connection: Connection, config: Config | None, uids: Sequence[str], *, by: str | None = None
+    connection: Connection,
+    config: Config | None,
+    uids: Sequence[str] = (),
+    *,
+    model: str | None = None,
+    by: str | None = None,
 ) -> Decided:
-    """Takes verdicts back. They stay in the database as a log."""
-    return take_back(as_database(connection), config or Config(), uids, by)
+    """Takes back these verdicts, and all of the language `model`. They stay in the database as a log."""
+    database = as_database(connection)
+    if model is not None:
+        of_models = [verdict for verdict in read_verdicts(database) if verdict.by_model]
+        names = {verdict.by for verdict in of_models}
+        if model not in names:
+            raise DataError(f"No verdict of the model {model!r} stands.{suggestion(model, names)}")
+        uids = [*uids, *(verdict.uid for verdict in of_models if verdict.by == model)]
+    return take_back(database, config or Config(), uids, by)
 
 
 def list_verdicts(connection: Connection, config: Config | None = None) -> list[VerdictRow]:

@@ -78,7 +78,7 @@ class DuplicateIndex:
 
 def terms_of(verdicts: list[Verdict], settings: AutoSettings, given: DuplicateModel | None) -> str:
     """Equal for two runs whose results differ only as their graphs do."""
-    judged = sorted((verdict.kind, verdict.about) for verdict in verdicts)
+    judged = sorted((verdict.kind, verdict.about, verdict.by_model) for verdict in verdicts)
     parts = [asdict(settings), judged, given and given.as_json()]
     return blake2b(repr(parts).encode(), digest_size=12).hexdigest()
 

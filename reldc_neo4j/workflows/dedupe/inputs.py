@@ -6,14 +6,16 @@ from dataclasses import replace
 from functools import cached_property
 from hashlib import blake2b
 
+import numpy as np
+
 from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
 from reldc_neo4j.duplicates.absorbed import (
     rewritten_nodes,
     with_absorbed_constraints,
     with_absorbed_values,
-    with_rewritten,
 )
-from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, make_problem, titled_labels
+from reldc_neo4j.duplicates.constraints import joinable
+from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, RuleNodes, make_problem, titled_labels
 from reldc_neo4j.duplicates.snapshot.differences import NodeStates, joined_states, node_states
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.neighbourhood import LinkedNode, Neighbourhood
@@ -79,20 +81,29 @@ class RuleTables:
         keyed = config.model_copy(
             update={"graph": settings.model_copy(update={"key": settings.key_property})}
         )
-        same, different = (
-            {
-                name: [(own.about[0], own.about[1]) for own in self.verdicts if own.kind == kind]
-                for name in tables
-            }
-            for kind in ("same", "different")
-        )
+        of_people = [verdict for verdict in self.verdicts if not verdict.by_model]
+        same = dict.fromkeys(tables, _pairs(of_people, "same"))
+        different = dict.fromkeys(tables, _pairs(self.verdicts, "different"))
         widened = {}
         for name, rule in config.duplicates.items():
             table = with_absorbed_values(tables[name], self.absorbed[name], rule)
             widened[name] = with_absorbed_constraints(table, self.absorbed[name], rule, settings.key_property)
         problem = make_problem(graph, keyed, widened, same, different, titles)
-        rules = (with_rewritten(problem, nodes, self.rewritten[nodes.name]) for nodes in problem.rules)
-        return replace(problem, rules=tuple(rules))
+        return replace(
+            problem, rules=tuple(self._with_weaker_claims(problem, nodes) for nodes in problem.rules)
+        )
+
+    def _with_weaker_claims(self, problem: Problem, nodes: RuleNodes) -> RuleNodes:
+        """Constraints outrank a language model, and a key that came back."""
+        of_models = _pairs([verdict for verdict in self.verdicts if verdict.by_model], "same")
+        nodes = replace(
+            nodes, must_link=np.concatenate([nodes.must_link, joinable(problem, nodes, of_models)])
+        )
+        return replace(nodes, rewritten=joinable(problem, nodes, self.rewritten[nodes.name]))
+
+
+def _pairs(verdicts: Sequence[Verdict], kind: str) -> list[tuple[str, str]]:
+    return [(verdict.about[0], verdict.about[1]) for verdict in verdicts if verdict.kind == kind]
 
 
 def read_states(database: Database, config: Config, schema: Schema) -> dict[str, NodeStates]:

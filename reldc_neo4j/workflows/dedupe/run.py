@@ -78,9 +78,10 @@ def dedupe(
     database = as_database(connection)
     schema = check_rules(database, config)
     check_settings(schema, config, settings)
+    recorded = {"method": settings.method, **asdict(settings)} | ({"memory": memory} if memory else {})
     with (
         open_workers(scheduler) as workers,
-        recorded_run(database, "dedupe", {"method": settings.method, **asdict(settings)}) as run,
+        recorded_run(database, "dedupe", recorded) as run,
         fewer_collections(),
     ):
         attach(database)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.graph.verdicts import PairVerdicts
+from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts
 from reldc_neo4j.questions.order import QueueItem
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes, find_node, qualified_key
@@ -74,14 +74,23 @@ def queue_entries(
     found = [(item, one) for item in items if (one := decisions.get(Handle(item.kind, item.id)))]
     nodes = [node for item, one in found for node in (*item.nodes, *one.nodes[:2], *_anchors(one))]
     names = names_of(database, config, nodes)
-    verdicts, listed = PairVerdicts(read_verdicts(database) if any(item.nodes for item in items) else ()), []
+    standing = read_verdicts(database) if in_sample or any(item.nodes for item in items) else []
+    # An audit counts only what people say.
+    standing = [verdict for verdict in standing if not (in_sample and verdict.by_model)]
+    verdicts = PairVerdicts(standing)
+    answers = AnswerVerdicts(standing)
+    listed = []
     for item, one in found:
         anchors = item.nodes or _anchors(one)
         keys = [qualified_key(node, names[node]) for node in anchors]
-        # A split cluster waits for the next run, but a sample needs each of its pairs.
-        is_judged = bool(item.nodes and verdicts.ruling(item.nodes)) or (
-            one.judged and not (in_sample and item.nodes)
-        )
+        if item.nodes:
+            # A split cluster waits for the next run, but a sample needs each of its pairs.
+            is_judged = bool(verdicts.ruling(item.nodes)) or (one.judged and not in_sample)
+        elif in_sample and item.kind == "reference":
+            on_text = answers.on_text(one.nodes[0], one.rule, one.text, one.position, False)
+            is_judged = bool(on_text or answers.on_choice(item.id))
+        else:
+            is_judged = one.judged
         address = DecisionAddress(item.kind, keys, one.rule, one.position, anchors, in_sample)
         shown = [names[node] for node in item.nodes or one.nodes[:2]]
         listed.append(Entry(one, address, shown, item.nodes, is_judged, item.is_sure))

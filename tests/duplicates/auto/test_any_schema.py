@@ -5,6 +5,7 @@ import pytest
 
 from reldc_neo4j.duplicates.auto.fields import read_values
 from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.errors import DataError
 from tests.duplicates.auto.worlds import Words, World, cluster_auto
 
@@ -118,5 +119,7 @@ def test_a_near_code_is_a_typo_unless_codes_are_running_numbers(numbers, is_typo
     values = read_values(world.problem().rules[0])
     measurer, spellings = ValueMeasurer(values, 0, map), [text.upper() for text in values.fields[0].spellings]
     pair = np.array([sorted(spellings.index(code) for code in codes[-2:])])
-    agreement = measurer.measure(pair, measurer.information(np.arange(len(codes)))[0]).agreement[0]
+    agreement = measurer.measure(
+        pair, measurer.information(np.arange(len(codes)), Statistics())[0]
+    ).agreement[0]
     assert (agreement >= 0.6) == is_typo

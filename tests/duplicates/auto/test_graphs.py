@@ -9,6 +9,7 @@ from reldc_neo4j.compute.sparse import as_rows, incidence
 from reldc_neo4j.duplicates.auto import comparing
 from reldc_neo4j.duplicates.auto.pair_graph import likeliest_first
 from reldc_neo4j.duplicates.auto.size_prior import size_log_odds, usual_name_count
+from reldc_neo4j.duplicates.auto.solve import decide, fit
 from tests.duplicates.auto.worlds import (
     SHAPES,
     Words,
@@ -159,7 +160,8 @@ def test_blocks_may_be_compared_elsewhere(monkeypatch):
         return [work(block) for work, block in map(pickle.loads, tasks)]
 
     monkeypatch.setattr(comparing, "_PAIRS_OF_A_BLOCK", 10)
-    assert found(world, map_blocks=elsewhere) == expected
+    problem = world.problem()
+    assert groups(problem, decide(problem, fit(problem, map_blocks=elsewhere)).clustering(0.97)) == expected
     assert len(sent) > 10
 
 

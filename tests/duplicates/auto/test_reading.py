@@ -12,6 +12,7 @@ from reldc_neo4j.duplicates.auto.language_model import EDGE, learn_models, split
 from reldc_neo4j.duplicates.auto.misplaced import restore_misplaced
 from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
 from reldc_neo4j.duplicates.columns import ComparedColumn, compared_columns
+from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.person import FITS
@@ -130,7 +131,7 @@ def test_the_screen_hides_no_two_names_that_fit(seed):
     values = read_values(nodes_of({"name": "person"}, [{"name": name} for name in names]))
     measurer, forms = ValueMeasurer(values, 0, map), values.fields[0].forms
     pairs = np.array(list(combinations(range(len(forms)), 2)))
-    found = measurer.measure(pairs, measurer.information(np.arange(len(forms)))[0]).by_kind
+    found = measurer.measure(pairs, measurer.information(np.arange(len(forms)), Statistics())[0]).by_kind
     exact = np.array([COMPARERS["person"].best(forms[a], forms[b]) for a, b in pairs])
     assert found[exact >= FITS] == pytest.approx(exact[exact >= FITS])
     assert (exact >= FITS).sum() > 10
