@@ -8,6 +8,7 @@ from reldc_neo4j.config import DuplicateRule, ReferenceRule
 from reldc_neo4j.matching.normalize import identifier_words
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.duplicate_rules import propose_duplicates
+from reldc_neo4j.profiling.extracted import extracted_entities, lies_within, propose_for_entities
 from reldc_neo4j.profiling.label_index import LabelIndex, distinct_labels
 from reldc_neo4j.profiling.partitions import find_partitions
 from reldc_neo4j.profiling.proposal import Hub, Proposal, Proposed, Rule
@@ -22,9 +23,14 @@ _WEIGHT = frozenset({"weight", "confidence", "probability", "score", "strength"}
 def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
     kept = distinct_labels(indexes)
     partitions = {index.label: find_partitions(index) for index in indexes}
-    references = list(find_references(kept, indexes, partitions))
+    entities = extracted_entities(indexes)
+    others = [index for index in kept if not lies_within(index, entities)]
+    kept = [*entities, *others]
+    references = list(find_references(others, indexes, partitions))
     active = [one.rule for one in references if one.active]
-    duplicates = propose_duplicates(kept, indexes, partitions, active, sample.choices > 0)
+    duplicates = propose_duplicates(others, indexes, partitions, active, sample.choices > 0)
+    if entities:
+        duplicates.insert(0, propose_for_entities(entities, partitions[entities[0].label]))
     linked = [one.rule for one in references if not one.active]
     duplicates = [_without_foreign_keys(one, linked) for one in duplicates]
     scopes = {name for rule in active for name in rule.scope}

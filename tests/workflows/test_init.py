@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from reldc_neo4j import ResolveSettings, load_config, parse_config, resolve
+from reldc_neo4j import ResolveSettings, dedupe, load_config, parse_config, resolve
 from reldc_neo4j.store.graph import sample
 from reldc_neo4j.store.templates import quote
 from reldc_neo4j.workflows.dedupe.checks import check_rules
@@ -162,7 +162,11 @@ def test_an_extracted_graph(cypher, add, rng, words, people, proposed, naming, s
     cypher("MATCH (e:__Entity__), (c:Chunk) WHERE c.index = id(e) % 20 CREATE (e)-[:FROM_CHUNK]->(c)")
     _, references, duplicates = proposed()
     assert references == {}
-    assert {label: rule.match for label, rule in duplicates.items()} == {
+    assert {label: rule.match for label, rule in duplicates.items()} == {"__Entity__": {naming: "text"}}
+
+    # With a node for each mention, each type has a rule that knows its kind of name.
+    add(f"__Entity__+Person{shared}", ({naming: name} for name in people[:20]))
+    assert {label: rule.match for label, rule in proposed()[2].items()} == {
         "Person": {naming: "person"},
         "Organization": {naming: "organization"},
     }
@@ -227,3 +231,22 @@ def test_only_a_bounded_part_is_read(database, add, people, monkeypatch):
         "bio": 1,
     }
     assert "1 smaller label" in init(database).text
+
+
+@pytest.mark.parametrize(
+    ("labels", "name", "further"),
+    [
+        ("__Entity__+{}", "title", {"degree": 3, "x": 0.5}),
+        ("base+{}", "entity_id", {"file_path": "a.txt", "created_at": 1790000000}),
+        ("{}", "id", {}),
+    ],
+)
+def test_entities_with_unique_names_get_one_rule(database, add, words, rng, labels, name, further):
+    for kind in ("Person", "Place", "Event"):
+        rows = [{name: words(2), "description": words(12)} for _ in range(20)]
+        varied = ({key: value * rng.randint(1, 9) for key, value in further.items()} for _ in rows)
+        add(labels.format(kind), map(dict.__or__, rows, varied))
+    config = init(database).config
+    [rule] = config.duplicates.values()
+    assert (rule.match, config.references) == ({name: "text", "description": "text"}, {})
+    assert dedupe(database, config).rules[0].nodes == 60

@@ -1,0 +1,72 @@
+"""Recognises the entities of a framework that joins equal names as it writes, and gives them one rule.
+
+Only variants of names are left there, and the extractor chose their types loosely. One rule spans them all.
+"""
+
+from collections.abc import Sequence
+
+from reldc_neo4j.config import DuplicateRule
+from reldc_neo4j.matching import Kind
+from reldc_neo4j.profiling import hints
+from reldc_neo4j.profiling.duplicates import rule_notes, write_rule
+from reldc_neo4j.profiling.label_index import LabelIndex
+from reldc_neo4j.profiling.labels import LabelProfile
+from reldc_neo4j.profiling.partitions import Partitions
+from reldc_neo4j.profiling.proposal import Proposed
+
+_FEWEST = 30  # nodes. Fewer may all have different names by chance.
+_UNIQUE = 0.98
+_WITHIN = 0.95
+
+
+def extracted_entities(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
+    """The label that covers them all, or else the labels of their types. The largest comes first."""
+    unique = [index for index in indexes if index.profile.name and index.profile.name.variety >= _UNIQUE]
+    unique.sort(key=lambda index: (-index.profile.count, not index.is_catch_all, index.label))
+    found = [index for index in unique if _is_called_entity(index.profile)][:1]
+    if not found:
+        found = [index for index in unique if _has_only_its_name(index.profile)]
+        if len(found) < 2:
+            return []
+    return found if sum(index.profile.count for index in found) >= _FEWEST else []
+
+
+def lies_within(index: LabelIndex, entities: Sequence[LabelIndex]) -> bool:
+    return any(index.profile.share_with(other.label) >= _WITHIN for other in entities)
+
+
+def propose_for_entities(entities: Sequence[LabelIndex], partitions: Partitions) -> Proposed[DuplicateRule]:
+    rule = write_rule(entities, partitions)
+    match: dict[str, Kind] = {}
+    for profile in (index.profile for index in entities):
+        assert profile.name is not None
+        match[profile.name.name] = "text"
+        for one in profile.properties.values():
+            # Numbers here are degrees, counts and places in a layout, which describe the graph and no thing.
+            if one.numeric or one.is_key or one.is_about_the_record or one.name in partitions.tenants:
+                continue
+            if hints.hints_at(one.name, hints.CATEGORY):
+                match.setdefault(one.name, "code")
+            elif hints.hints_at(one.name, hints.PROSE | hints.ALIAS):
+                match.setdefault(one.name, "text")
+            elif one.name in rule.match and not hints.hints_at(one.name, hints.KEY):
+                match.setdefault(one.name, one.kind)
+    reason = "These entities have unique names, as extraction frameworks write them. Only variants are left."
+    rule = rule.model_copy(update={"match": match, "unique_per": None})
+    return Proposed("entities", rule, True, reason, rule_notes(partitions))
+
+
+def _is_called_entity(profile: LabelProfile) -> bool:
+    """A register may call its firms entities too, but it has no text that describes each."""
+    if hints.hints_at(profile.label, hints.EXTRACTED) and profile.label.startswith("_"):
+        return True
+    names = [profile.label, *profile.properties]
+    is_described = any(hints.hints_at(name, hints.PROSE) for name in profile.properties)
+    return is_described and any(hints.hints_at(name, hints.EXTRACTED) for name in names)
+
+
+def _has_only_its_name(profile: LabelProfile) -> bool:
+    """LangChain keeps the name in `id`, and by default adds no common label."""
+    name = profile.name
+    is_named_by_id = name is not None and name.name == "id" and name.kind != "code"
+    return is_named_by_id and profile.properties.keys() <= {"id", "description"}
