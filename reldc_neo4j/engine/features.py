@@ -4,7 +4,6 @@ A model's file lists the names of its inputs, so a model that was fitted to othe
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from enum import IntEnum
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -15,17 +14,6 @@ from reldc_neo4j.compute.arrays import Float32s
 Pairs = TypeVar("Pairs")
 GraphStatistics = TypeVar("GraphStatistics")
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-class Direction(IntEnum):
-    """What a higher value of a feature may do to a pair's log-odds. No fit can learn the reverse."""
-
-    AGAINST = -1  # never raise them
-    CONTEXT = 0  # either, so the feature must not depend on how alike the two values are
-    FOR = 1  # never lower them
-
-
-AGAINST, CONTEXT, FOR = Direction
 
 
 class _Definition(NamedTuple):
@@ -42,35 +30,26 @@ class FeatureFamily(Generic[Pairs, GraphStatistics]):
     def __init__(self, name: str) -> None:
         self.name = name
         self.names: list[str] = []
-        self.directions: list[Direction] = []
         self._definitions: list[_Definition] = []
 
-    def feature(self, direction: Direction) -> Callable[[Function], Function]:
-        def register(function: Function) -> Function:
-            self._define(function, direction, [function.__name__], lambda *given: [function(*given)])
-            return function
+    def feature(self, function: Function) -> Function:
+        self._define(function, [function.__name__], lambda *arguments: [function(*arguments)])
+        return function
 
-        return register
-
-    def several(self, direction: Direction, *variants: str) -> Callable[[Function], Function]:
+    def several(self, *variants: str) -> Callable[[Function], Function]:
         """For a function that returns one column for each of the variants."""
 
         def register(function: Function) -> Function:
-            names = [f"{function.__name__}: {variant}" for variant in variants]
-            self._define(function, direction, names, function)
+            self._define(function, [f"{function.__name__}: {variant}" for variant in variants], function)
             return function
 
         return register
 
-    def of_each_side(self, direction: Direction) -> Callable[[Function], Function]:
+    def of_each_side(self, function: Function) -> Function:
         """For a function that returns [pair, side]. It gives the lower and the higher of the two sides."""
-
-        def register(function: Function) -> Function:
-            names = [f"{function.__name__}: lower", f"{function.__name__}: higher"]
-            self._define(function, direction, names, lambda *given: low_and_high(*function(*given).T))
-            return function
-
-        return register
+        names = [f"{function.__name__}: lower", f"{function.__name__}: higher"]
+        self._define(function, names, lambda *arguments: low_and_high(*function(*arguments).T))
+        return function
 
     def table(self, count: int, pairs: Pairs, statistics: GraphStatistics) -> Float32s:
         """[pair, feature]. Each feature lies in one piece of memory."""
@@ -81,16 +60,11 @@ class FeatureFamily(Generic[Pairs, GraphStatistics]):
         return table.T
 
     def _define(
-        self,
-        function: Function,
-        direction: Direction,
-        names: list[str],
-        columns: Callable[[Any, Any], Iterable[ArrayLike]],
+        self, function: Function, names: list[str], columns: Callable[[Any, Any], Iterable[ArrayLike]]
     ) -> None:
         if not set(names).isdisjoint(self.names):
             raise ValueError(f"The family {self.name} has two features that are called {function.__name__}.")
         self.names += names
-        self.directions += [direction] * len(names)
         self._definitions.append(_Definition(names, columns))
 
 

@@ -46,10 +46,6 @@ class Statistics:
         found = self._facts[name] = compute()
         return found
 
-    def first_fact(self, name: str, compute: Callable[[], T]) -> T:
-        """One that describes the graph before any merge, and is computed only then."""
-        return cast(T, self._facts[name]) if name in self._facts else self.fact(name, compute)
-
     def total(self, name: str, own: int | np.integer) -> int:
         return self.fact(name, lambda: int(own))
 
@@ -191,7 +187,6 @@ class SubsetStatistics(PartStatistics):
         self._whole_facts = dict(whole._facts)
         totals = {name: fact for name, fact in self._whole_facts.items() if isinstance(fact, int)}
         super().__init__(GraphCounts(Counter(totals)))
-        self._facts = dict(self._whole_facts)
 
     def _counts_elsewhere(self, name: str, space: str, first: np.ndarray) -> Floats:
         return np.asarray(np.maximum(self._whole_facts[name] - first, 0), np.float64)

@@ -14,10 +14,9 @@ from reldc_neo4j.matching.numbers import is_number, numeral_of
 # the first value and for the second.
 EQUAL_WORDS, TYPOS, SHORTENED, EQUAL_NUMBERS, REORDERED, NUMBERS_REORDERED = range(6)
 UNMATCHED, RAREST_UNMATCHED, UNMATCHED_NUMBERS, UNMATCHED_COUNT = 6, 8, 10, 12
-FIRST_UNMATCHED, LAST_UNMATCHED = 14, 16
 # A true slip makes a word that is seldom met elsewhere, so the rarer word of a typo is noted.
-EQUAL_COUNT, RAREST_TYPO, RAREST_MATCHED = 18, 19, 20
-COLUMNS = 21
+EQUAL_COUNT, RAREST_TYPO = 14, 15
+COLUMNS = 16
 # Near matches are looked for among at most this many pairs of words.
 _MOST_TRIES = 150
 
@@ -97,7 +96,6 @@ def _align(
                 continue
             row[EQUAL_WORDS] += information[word]
             row[EQUAL_COUNT] += 1
-            row[RAREST_MATCHED] = max(row[RAREST_MATCHED], information[word])
             row[REORDERED], previous = row[REORDERED] + (position < previous), position
             if vocabulary.is_number[word]:
                 row[EQUAL_NUMBERS] = max(row[EQUAL_NUMBERS], information[word])
@@ -109,15 +107,12 @@ def _align(
         if here * there <= _MOST_TRIES:
             _match_nearly(vocabulary, information, unmatched[0, :here], unmatched[1, :there], row)
         for side in range(2):
-            own = those if side else these
             for word in unmatched[side, : there if side else here]:
                 if word >= 0:
                     row[UNMATCHED + side] += information[word]
                     row[RAREST_UNMATCHED + side] = max(row[RAREST_UNMATCHED + side], information[word])
                     row[UNMATCHED_NUMBERS + side] += vocabulary.is_number[word]
                     row[UNMATCHED_COUNT + side] += 1
-                    row[FIRST_UNMATCHED + side] += word == own[0]
-                    row[LAST_UNMATCHED + side] += word == own[-1]
 
 
 @subroutine
@@ -148,9 +143,7 @@ def _match_nearly(
             else:
                 continue
             # An initial says less than the word that it stands for.
-            shared = min(information[short], information[long]) * min(len(few), 3) / 3
-            row[column] += shared
-            row[RAREST_MATCHED] = max(row[RAREST_MATCHED], shared)
+            row[column] += min(information[short], information[long]) * min(len(few), 3) / 3
             these[here] = those[there] = -1
 
 

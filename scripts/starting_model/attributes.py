@@ -102,10 +102,6 @@ def _offered(rng: Language, size: int, noise: float) -> dict[str, Attribute]:
     def born(name: Name, values: dict) -> str:
         return str(date(2020, 1, 1) - timedelta(rng.randrange(365 * years)))
 
-    def mailbox(name: Name) -> str:
-        first, last = (word.replace(" ", "") for word in (name[0], name[-1]))
-        return rng.choice([f"{first}.{last}", f"{first[:1]}{last}", f"{last[:4]}{rng.word()}", rng.word()])
-
     def some() -> float:
         return rng.choice([0.05, 0.3, 0.7, 0.95])
 
@@ -143,7 +139,7 @@ def _offered(rng: Language, size: int, noise: float) -> dict[str, Attribute]:
         ),
         "email": Attribute(
             "email",
-            lambda name, _: f"{mailbox(name)}@{host()}.example",
+            lambda name, _: f"{name[-1][:4].strip()}{rng.word()}@{host()}.example",
             rng.slip,
             rng.choice([0.02, 0.1, 0.4]),
         ),

@@ -1,193 +1,215 @@
-"""Fits the networks with JAX and Optax. Import it only in a process that will not fork."""
+"""Fits the networks by Adam on the logistic loss."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from copy import deepcopy
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-import optax
+from scipy import sparse
+from scipy.special import expit
 
-from reldc_neo4j.compute.arrays import rows_of, take_rows
-from reldc_neo4j.duplicates.auto.features.competition import COMPETITION, HOPELESS
-from reldc_neo4j.duplicates.auto.features.context import GRAPH_SETTING, PAIR, UNKNOWN_AGREEMENT
-from reldc_neo4j.duplicates.auto.features.namesakes import NAMESAKES
-from reldc_neo4j.duplicates.auto.features.rates import RATES
-from reldc_neo4j.duplicates.auto.features.registry import DIRECTIONS, EVIDENCE_INPUTS
-from reldc_neo4j.duplicates.auto.network import SETTING, EvidenceNetwork, Perceptron, encode
-from reldc_neo4j.duplicates.auto.rates import WITH_THE_NAME
+from reldc_neo4j.compute.arrays import rows_of, starts_of, take_rows
+from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
+from reldc_neo4j.duplicates.auto.features.registry import RATE_INPUTS
+from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
 from scripts.starting_model.examples import Examples
 
-_BATCH = 384
-_DECAY = 0.03
-_MOST_GROUPS = 1024
-_SHRINKAGE = 0.003
-_INTERCEPT_PACE = 4
-# The network must also judge as the fit of a graph asks it to: without rates, and then also without the name.
-_WITHOUT_RATES, _WITHOUT_NAME = 0.2, 0.05
-# Dropping pieces at random keeps it from leaning on one.
-_DROPPED = 0.04
-_NAME_UNKNOWN = {"name_agreement: plain": UNKNOWN_AGREEMENT, "name_agreement: some": 1, "names_conflict": 0}
-_NOISE = 0.02
-# These are the same all over a graph. Without much noise, they would tell the few real sets apart.
-_GRAPH_NOISE = 0.1
-_OF_THE_GRAPH = (
-    "all_names_against_rare_names",
-    "duplicates_counted",
-    "duplicates_that_agree_fully",
-    "graph_size",
-    "other_evidence",
-    "repeated_names",
-    "sampled_pairs",
-    "scatter",
-    "usual_length",
-    "variety",
-    "who_shares",
-)
-_ROOM = 1.25  # for the pieces of a batch, against their expected number
+HIDDEN, ENCODING, COMPETITION_HIDDEN = 64, 25, 32
+_BATCH, _RATE, _DECAY = 512, 0.006, 0.04
+# Dropping pieces at random keeps a network from leaning on one.
+# The first guess is also asked without the record.
+_DROPPED, _WITHOUT_RECORD, _DROPPED_WITH_IT = 0.03, 0.25, 0.25
+_NOISE, _LEAST_INTEREST = 0.05, 0.02
 
 
-def draw_rows(examples: Examples, importance: np.ndarray, rng: np.random.Generator) -> Iterator[tuple]:
-    """Batches of rows, with their weights in the loss. Interesting rows come more often, and weigh less."""
-    interest = examples.interest
-    cumulative = np.cumsum(importance * interest)
-    factors = (cumulative[-1] / importance.sum() / interest).astype(np.float32)
-    while True:
-        rows = np.searchsorted(cumulative, np.sort(rng.random(500 * _BATCH)) * cumulative[-1])
-        yield from ((batch, factors[batch]) for batch in rng.permutation(rows).reshape(-1, _BATCH))
+class Table:
+    """The examples of many graphs, with the pieces of each family in one array, sorted by pair."""
+
+    def __init__(self, graphs: Sequence[list[Examples]], emphasis: Sequence[float] | float = 1.0) -> None:
+        """`emphasis` is how many times each graph counts."""
+        self._emphasis = np.asarray(emphasis)
+        parts = [part for graph in graphs for part in graph]
+        self.graph_count = len(graphs)
+        self.graphs = np.repeat(
+            np.arange(len(graphs)), [sum(len(part.labels) for part in graph) for graph in graphs]
+        )
+        self.labels, self.weights, self.competition = (
+            np.concatenate([getattr(part, name) for part in parts]).astype(np.float32)
+            for name in ("labels", "weights", "competition")
+        )
+        self.log_odds = np.concatenate([part.log_odds for part in parts])
+        self.of_nodes = np.concatenate([np.full(len(part.labels), part.of_nodes) for part in parts])
+        owners, features, first = defaultdict(list), defaultdict(list), 0
+        for part in parts:
+            for one in part.evidence:
+                owners[one.family].append(first + one.rows)
+                features[one.family].append(one.features.astype(np.float16))
+            first += len(part.labels)
+        self.families = {}
+        for family in owners:
+            rows = np.concatenate(owners[family])
+            table = np.concatenate(features[family])[np.argsort(rows, kind="stable")]
+            self.families[family] = starts_of(np.bincount(rows, minlength=first)), np.ascontiguousarray(table)
+
+    def batches(
+        self, rng: np.random.Generator, log_odds: np.ndarray, usable: np.ndarray, shares: np.ndarray | None
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Rows, and their weights in the loss. Those that `log_odds` get wrong are drawn more often.
+
+        A graph with a share above 0 fills that much of a batch, and one below 0 is left out. The others
+        divide the rest, so that one with many duplicates counts only a little more than one with few.
+        """
+        chances = expit(log_odds.astype(np.float64) / 1.5)
+        interest, weights = np.abs(self.labels - chances) + _LEAST_INTEREST, self.weights * usable
+        duplicates, totals = (
+            np.bincount(self.graphs, weights * values, self.graph_count) for values in (self.labels, interest)
+        )
+        shares = np.zeros(self.graph_count) if shares is None else shares
+        rest, fixed = self._emphasis * totals * (duplicates + 3) ** -0.7 * (shares == 0), shares.clip(0)
+        of_graphs = fixed + rest / rest.sum() * (1 - fixed.sum())
+        drawn = weights * interest * (of_graphs / np.maximum(totals, 1e-9))[self.graphs]
+        cumulative = np.cumsum(drawn)
+        factors = (1 / interest / np.average(1 / interest, weights=drawn) / _BATCH).astype(np.float32)
+        while True:
+            rows = np.searchsorted(cumulative, np.sort(rng.random(1000 * _BATCH)) * cumulative[-1])
+            yield from ((batch, factors[batch]) for batch in rng.permutation(rows).reshape(-1, _BATCH))
+
+
+def new_perceptron(
+    rng: np.random.Generator, inputs: int, hidden: int, outputs: int, scale: float = 0.1
+) -> Perceptron:
+    inner, outer = rng.normal(0, inputs**-0.5, (inputs, hidden)), rng.normal(0, scale, (hidden, outputs))
+    return Perceptron(inner.astype(np.float32), np.zeros(hidden, np.float32), outer.astype(np.float32))
 
 
 def fit_evidence(
-    examples: Examples, importance: np.ndarray, groups: np.ndarray, start: EvidenceNetwork, steps: int
+    table: Table,
+    steps: int,
+    first_guess: bool = False,
+    start: EvidenceNetwork | None = None,
+    shares: np.ndarray | None = None,
+    seed: int = 0,
+    rate: float = _RATE,
 ) -> EvidenceNetwork:
-    """`importance` is what each pair counts in the loss."""
-    rng = np.random.default_rng(0)
-    drawn = importance * examples.interest
-    capacities = {
-        family: 64 * int(_ROOM * _BATCH * np.average(np.diff(pieces.starts), weights=drawn) / 64 + 1)
-        for family, pieces in examples.pieces.items()
-        if family != SETTING
+    rng, unseen = np.random.default_rng(seed), len(RATE_INPUTS) * first_guess
+    families = {
+        family: own for family, own in table.families.items() if not first_guess or family != "namesakes"
     }
-    noise = rng.normal(0, 1, 1 << 21).astype(np.float32)
-    hidden = {family: _hiding(family) for family in capacities}
+    encoders = {
+        family: new_perceptron(rng, rows.shape[1] - unseen, HIDDEN, ENCODING)
+        for family, (_, rows) in families.items()
+    }
+    network = EvidenceNetwork(
+        encoders, np.zeros(ENCODING, np.float32), rng.normal(0, 0.3, ENCODING - 1).astype(np.float32)
+    )
+    network = deepcopy(start) if start else network
+    log_odds = log_odds_by(start, table) if start else table.log_odds
+    encoders, batches = (
+        network.encoders,
+        table.batches(rng, log_odds, table.of_nodes | (not first_guess), shares),
+    )
+    noise = rng.normal(0, _NOISE, 1 << 21).astype(np.float32)
 
-    def batches() -> Iterator[tuple]:
-        for rows, weights in draw_rows(examples, importance, rng):
-            luck = rng.random(_BATCH)
-            views = (luck < _WITHOUT_RATES).astype(np.int64) + (luck < _WITHOUT_NAME)
-            pieces = {}
-            for family, capacity in capacities.items():
-                starts, entries = take_rows(examples.pieces[family].starts, rows)
-                owners = rows_of(starts)
-                is_kept = rng.random(len(owners)) >= _DROPPED * (family != "name")
-                if family in WITH_THE_NAME:
-                    is_kept &= views[owners] < 2
-                kept = np.flatnonzero(is_kept)[:capacity]
-                inputs = np.zeros((capacity, examples.pieces[family].inputs.shape[1]), np.float16)
-                inputs[: len(kept)] = examples.pieces[family].inputs[entries[kept]]
-                owners = np.pad(owners[kept], (0, capacity - len(kept))).astype(np.int32)
-                pieces[family] = inputs, owners, rng.integers(len(noise) // 2)
-            setting = examples.pieces[SETTING].inputs[rows, :-2]
-            yield (pieces, setting, views), examples.labels[rows], weights, groups[rows]
+    def gradients() -> list[np.ndarray]:
+        pairs, weights = next(batches)
+        has_record = rng.random(_BATCH) >= _WITHOUT_RECORD * first_guess
+        units, passes = np.tile(network.biases, (_BATCH, 1)), []
+        for family, (starts, features) in families.items():
+            own_starts, rows = take_rows(starts, pairs)
+            owners, inputs = (
+                rows_of(own_starts),
+                features[rows, : features.shape[1] - unseen].astype(np.float32),
+            )
+            inputs += noise[(first := rng.integers(len(noise) // 2)) : first + inputs.size].reshape(
+                inputs.shape
+            )
+            if family in ("record", "standing out"):
+                kept = has_record[owners]
+            else:
+                kept = rng.random(len(rows)) >= np.where(has_record[owners], _DROPPED, _DROPPED_WITH_IT)
+            pooling = sparse.csr_array(
+                (kept.astype(np.float32), np.arange(len(rows)), own_starts), (_BATCH, len(rows))
+            )
+            hidden = encoders[family].hidden(inputs)
+            pooled = pooling @ hidden
+            units += pooled @ encoders[family].outer
+            passes.append((encoders[family], inputs, hidden, pooled, owners, kept))
+        active = np.maximum(units[:, 1:], 0)
+        errors = (expit(units[:, 0] + active @ network.outer) - table.labels[pairs]) * weights
+        back = errors[:, None] * np.column_stack([np.ones(_BATCH, np.float32), (active > 0) * network.outer])
+        found = [back.sum(axis=0), errors @ active]
+        for encoder, inputs, hidden, pooled, owners, kept in passes:
+            inner = (back @ encoder.outer.T)[owners] * ((hidden > 0) & kept[:, None])
+            found += [inputs.T @ inner, inner.sum(axis=0), pooled.T @ back]
+        return found
 
-    def noisy(features: jax.Array, first: jax.Array, names: Sequence[str]) -> jax.Array:
-        drawn = jax.lax.dynamic_slice(noise, [first], [features.size]).reshape(features.shape)
-        return features + drawn * _spreads(names)
-
-    def log_odds(network: EvidenceNetwork, batch: tuple) -> jax.Array:
-        pieces, setting, views = batch
-        total = 0
-        for family, (inputs, owners, first) in pieces.items():
-            features, say = inputs[:, :-2].astype(jnp.float32), inputs[:, -2:].astype(jnp.float32)
-            features = noisy(features, first, EVIDENCE_INPUTS[family])
-            shown, replaced = (jnp.asarray(table)[views[owners]] for table in hidden[family])
-            encoded = encode(network.encoders[family], features * shown + replaced, say)
-            total += jax.ops.segment_sum(encoded, owners, _BATCH)
-        setting = noisy(setting.astype(jnp.float32), first + 1, GRAPH_SETTING.names)
-        return network.decoder(jnp.hstack([total, setting]))[:, 0]
-
-    def monotone(network: EvidenceNetwork) -> EvidenceNetwork:
-        encoders = {family: _monotone(own, family) for family, own in network.encoders.items()}
-        return EvidenceNetwork(encoders, _monotone(network.decoder, "decoder"))
-
-    return _descend(start, log_odds, monotone, batches(), steps, 0.01)
+    _descend(
+        [network.biases, network.outer, *(array for family in families for array in encoders[family])],
+        gradients,
+        steps,
+        rate,
+    )
+    return network
 
 
-def _spreads(names: Sequence[str]) -> np.ndarray:
-    return np.array(
-        [_GRAPH_NOISE if name.startswith(_OF_THE_GRAPH) else _NOISE for name in names], np.float32
+def mean_network(networks: Sequence[EvidenceNetwork]) -> EvidenceNetwork:
+    """Of fits from one start. The mean of their weights varies less than any of them (a "model soup")."""
+    encoders = {
+        family: Perceptron(*map(_mean, zip(*(one.encoders[family] for one in networks), strict=True)))
+        for family in networks[0].encoders
+    }
+    return EvidenceNetwork(
+        encoders, _mean([one.biases for one in networks]), _mean([one.outer for one in networks])
     )
 
 
-def _hiding(family: str) -> tuple[np.ndarray, np.ndarray]:
-    """[view, feature]: what is shown, and what stands for the rest. See `_WITHOUT_RATES` for views."""
-    names = EVIDENCE_INPUTS[family]
-    shown = np.ones((3, len(names)), np.float32)
-    replaced = np.zeros_like(shown)
-    pair_start = len(names) - len(RATES.names) - len(PAIR.names)
-    shown[1:, pair_start + len(PAIR.names) :] = 0
-    if family == "name":
-        shown[1:, pair_start - len(NAMESAKES.names) : pair_start] = 0
-    for name, value in _NAME_UNKNOWN.items():
-        shown[2, pair_start + PAIR.names.index(name)] = 0
-        replaced[2, pair_start + PAIR.names.index(name)] = value
-    return shown, replaced
+def _mean(arrays: Sequence[np.ndarray]) -> np.ndarray:
+    return np.mean(arrays, axis=0)
+
+
+def log_odds_by(network: EvidenceNetwork, table: Table) -> np.ndarray:
+    total = np.zeros((len(table.labels), len(network.biases)), np.float32)
+    for family, (starts, features) in table.families.items():
+        encoded = np.concatenate(
+            [network.encoders[family](part.astype(np.float32)) for part in np.array_split(features, 50)]
+        )
+        total += (
+            sparse.csr_array((np.ones(len(encoded), np.float32), np.arange(len(encoded)), starts)) @ encoded
+        )
+    return network.decode(total).astype(np.float32)
 
 
 def fit_competition(
-    examples: Examples, importance: np.ndarray, groups: np.ndarray, start: Perceptron, steps: int
+    table: Table, network: EvidenceNetwork, steps: int, shares: np.ndarray | None = None
 ) -> Perceptron:
-    rng = np.random.default_rng(0)
-    spreads = _spreads(COMPETITION.names)
+    """It corrects the log-odds of `network`, and suits only that one."""
+    rng, log_odds, features = np.random.default_rng(0), log_odds_by(network, table), table.competition.copy()
+    features[:, 0] = np.minimum(log_odds, 10) / 4
+    perceptron = new_perceptron(rng, table.competition.shape[1], COMPETITION_HIDDEN, 1)
+    batches = table.batches(rng, log_odds, log_odds > HOPELESS, shares)
 
-    def batches() -> Iterator[tuple]:
-        for rows, weights in draw_rows(examples, importance * (examples.log_odds > HOPELESS), rng):
-            noise = spreads * rng.standard_normal((_BATCH, len(spreads)), np.float32)
-            yield examples.competition[rows] + noise, examples.labels[rows], weights, groups[rows]
+    def gradients() -> list[np.ndarray]:
+        pairs, weights = next(batches)
+        hidden = perceptron.hidden(inputs := features[pairs])
+        errors = (expit(log_odds[pairs] + hidden @ perceptron.outer[:, 0]) - table.labels[pairs]) * weights
+        inner = errors[:, None] * perceptron.outer.T * (hidden > 0)
+        return [inputs.T @ inner, inner.sum(axis=0), hidden.T @ errors[:, None]]
 
-    def log_odds(perceptron: Perceptron, features: jax.Array) -> jax.Array:
-        return perceptron(features)[:, 0]
-
-    return _descend(start, log_odds, partial(_monotone, name="competition"), batches(), steps, 0.006)
-
-
-def _monotone(perceptron: Perceptron, name: str) -> Perceptron:
-    """The nearest weights that have the signs of the features' directions."""
-    signs = np.array(DIRECTIONS[name], np.float32)[:, None]
-    return perceptron._replace(
-        inner=jnp.where(perceptron.inner * signs < 0, 0, perceptron.inner),
-        linear=jnp.where(perceptron.linear * signs < 0, 0, perceptron.linear),
-        outer=jnp.maximum(perceptron.outer, 0),
-    )
+    _descend(list(perceptron), gradients, steps, _RATE)
+    return perceptron
 
 
-def _descend(start, log_odds: Callable, project: Callable, batches: Iterator[tuple], steps: int, rate: float):
-    """Projected AdamW on the logistic loss, with a rate that falls to zero along a cosine.
-
-    Each group but the first has an intercept of its own, which is thrown away (a random effect). It takes up
-    how strictly one set was labelled, which the network would otherwise tie to whatever tells that set apart.
-    """
-    schedule = optax.warmup_cosine_decay_schedule(0, rate, steps // 20 + 1, steps + 1)
-    is_matrix = partial(jax.tree.map, lambda array: array.ndim > 1)
-    optimizer = optax.chain(
-        optax.clip_by_global_norm(1.0), optax.adamw(schedule, b2=0.99, weight_decay=_DECAY, mask=is_matrix)
-    )
-
-    def loss(parameters: tuple, batch: tuple) -> jax.Array:
-        network, intercepts = parameters
-        inputs, labels, weights, groups = batch
-        own = _INTERCEPT_PACE * intercepts[groups] * (groups > 0)
-        errors = optax.sigmoid_binary_cross_entropy(log_odds(network, inputs) + own, labels)
-        return jnp.mean(weights * errors + _SHRINKAGE * own**2)
-
-    @jax.jit
-    def step(parameters, state, batch):
-        updates, state = optimizer.update(jax.grad(loss)(parameters, batch), state, parameters)
-        network, intercepts = optax.apply_updates(parameters, updates)
-        return (project(network), intercepts), state
-
-    parameters = start, np.zeros(_MOST_GROUPS, np.float32)
-    state = optimizer.init(parameters)
-    for _, batch in zip(range(steps), batches, strict=False):
-        parameters, state = step(parameters, state, batch)
-    return jax.tree.map(np.asarray, parameters[0])
+def _descend(
+    parameters: list[np.ndarray], gradients: Callable[[], list[np.ndarray]], steps: int, peak: float
+) -> None:
+    """AdamW, with a rate that falls to zero along a cosine. Changes the parameters in place."""
+    momenta, energies = ([np.zeros_like(array) for array in parameters] for _ in range(2))
+    for step in range(1, steps + 1):
+        rate = np.float32(peak * min(step / 50, 1) * (1 + np.cos(np.pi * step / steps)) / 2)
+        for array, gradient, momentum, energy in zip(parameters, gradients(), momenta, energies, strict=True):
+            momentum += 0.1 * (gradient - momentum)
+            energy += 0.01 * (gradient**2 - energy)
+            array -= rate * (
+                momentum / (np.sqrt(energy / np.float32(1 - 0.99**step)) + 1e-9)
+                + _DECAY * array * (array.ndim > 1)
+            )

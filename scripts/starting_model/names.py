@@ -196,7 +196,6 @@ class Titles:
                 (self._common(), *name),
                 (self._common(), *name),
                 (*name, self._word()),
-                (*name[:at], rng.choice(["Un", "Non-", "Pre", "Sub"]) + name[at].lower(), *name[at + 1 :]),
                 (*name[:-1], name[-1] + rng.choice(["ia", "n", "er"])),
             ]
         )

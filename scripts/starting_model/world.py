@@ -66,7 +66,6 @@ class World:
     ) -> None:
         """The chances that one is a relative, may have another's name, moves, and has a famous name."""
         rng, taken, tries = self.rng, set(), 0
-        lodging = rng.rate(0.3, 0.4)  # the chance that one is reached where an unrelated other is
         while len(self.entities) < self.size and (tries := tries + 1) < 20 * self.size:
             relative = rng.choice(self.entities) if self.entities and rng.chance(related) else None
             relative = relative and (relative.relative if relative.relative and rng.chance(0.6) else relative)
@@ -78,11 +77,7 @@ class World:
             elif not name or (name in taken and not rng.chance(namesakes)):
                 continue
             taken.add(name)
-            values = self._invent_values(name, relative)
-            if self.entities and not relative and rng.chance(lodging):
-                host = rng.choice(self.entities).values
-                values |= {own: host[own] for own in MOVABLE if own in host and rng.chance(0.8)}
-            phases = [values]
+            phases = [values := self._invent_values(name, relative)]
             while rng.chance(mobility) and len(phases) < 4:
                 moved = {own: one.invent(name, {}) for own, one in self.attributes.items() if own in MOVABLE}
                 phases.append(values | moved)

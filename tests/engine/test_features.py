@@ -1,22 +1,22 @@
 import numpy as np
 import pytest
 
-from reldc_neo4j.engine.features import AGAINST, CONTEXT, FOR, FeatureFamily, feature_mismatch
+from reldc_neo4j.engine.features import FeatureFamily, feature_mismatch
 
 
 @pytest.fixture
 def family():
     family = FeatureFamily("lengths")
 
-    @family.feature(CONTEXT)
+    @family.feature
     def scale(pairs, statistics):
         return statistics
 
-    @family.of_each_side(AGAINST)
+    @family.of_each_side
     def length(pairs, statistics):
         return pairs
 
-    @family.several(FOR, "sum", "product")
+    @family.several("sum", "product")
     def combined(pairs, statistics):
         return [pairs.sum(axis=1), pairs.prod(axis=1)]
 
@@ -25,7 +25,6 @@ def family():
 
 def test_a_table_has_a_named_column_for_each_feature(family):
     assert family.names == ["scale", "length: lower", "length: higher", "combined: sum", "combined: product"]
-    assert family.directions == [CONTEXT, AGAINST, AGAINST, FOR, FOR]
     assert family.table(2, np.array([[3, 2], [4, 5]]), 9).tolist() == [[9, 2, 3, 5, 6], [9, 4, 5, 9, 20]]
 
 
@@ -34,7 +33,7 @@ def test_a_name_is_given_once(family):
         return 0
 
     with pytest.raises(ValueError, match="two features that are called scale"):
-        family.feature(FOR)(scale)
+        family.feature(scale)
 
 
 @pytest.mark.parametrize(

@@ -1,35 +1,26 @@
 """A rule's clusters at one moment: their candidates, and the evidence between them."""
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, distinct_pairs
-from reldc_neo4j.compute.sparse import (
-    Matrix,
-    as_rows,
-    binary,
-    first_shared_columns,
-    largest_in_rows,
-    membership,
-    row_norms,
-    split_columns,
-    unit_rows,
-)
+from reldc_neo4j.compute.sparse import Matrix, as_rows, membership, split_columns, unit_rows
 from reldc_neo4j.compute.threads import alongside
 from reldc_neo4j.duplicates.auto import candidates
 from reldc_neo4j.duplicates.auto.barriers import Barriers, parted
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.embeddings import EmbeddingComparison
 from reldc_neo4j.duplicates.auto.evidence import Evidence
-from reldc_neo4j.duplicates.auto.features.context import RuleSetting
-from reldc_neo4j.duplicates.auto.mention_evidence import MentionComparison, may_mention_names
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.neighbour_evidence import NeighbourComparison, member_variety
+from reldc_neo4j.duplicates.auto.other_names import OTHER_NAMES, other_name_log_odds
 from reldc_neo4j.duplicates.auto.pooled import CLOSEST, MANY_PLACES, Pooled
 from reldc_neo4j.duplicates.auto.property_evidence import PropertyComparison
 from reldc_neo4j.duplicates.auto.record_evidence import RecordComparison
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
+from reldc_neo4j.duplicates.auto.size_prior import MANY_NAMES, size_log_odds, usual_name_count
 from reldc_neo4j.duplicates.problem import no_pairs
 from reldc_neo4j.matching.retrieval import Nearest, SimilarityIndex, budget_for
 
@@ -40,16 +31,10 @@ class ClusterState:
         self.data, self.pooled, self._stand_ins = data, pooled, stand_ins
         self.sizes = np.bincount(pooled.labels, data.sizes, pooled.records.shape[0]).astype(np.int64)
         self._names = as_rows(pooled.values[0])
-        self._usual_names = data.statistics.fact("names", self._usual_name_count)
-        name_tokens = Matrix(binary(largest_in_rows(pooled.values[0], 1)) @ data.measurers[0].tokens)
-        self._name_words = unit_rows(Matrix(name_tokens[:, : len(data.is_number)]))
-        self._mentions = [
-            MentionComparison(name_tokens, measurer, counts, data.statistics)
-            for measurer, counts in zip(data.measurers[1:], pooled.values[1:], strict=True)
-            if may_mention_names(measurer)
-        ]
+        self._usual_names = data.statistics.fact(
+            "names", lambda: usual_name_count(pooled.values[0], self.sizes)
+        )
         self.doubts = pooled.wrong_pairs / np.maximum(self.sizes * (self.sizes - 1) / 2, 1)
-        self.cohesion = np.where(self.sizes > 1, row_norms(pooled.records) / self.sizes, 1).astype(np.float32)
         self.barriers = Barriers(as_rows(pooled.groups), pooled.required)
         self.is_exclusive: Bools = np.bincount(pooled.labels, data.is_exclusive, len(self.sizes)) > 0
         self._is_large = len(data) > MANY_PLACES
@@ -63,10 +48,7 @@ class ClusterState:
     def _compare_values(self) -> tuple[Matrix, list[PropertyComparison]]:
         fields = enumerate(zip(self.data.measurers, self.pooled.values, strict=True))
         properties = [
-            PropertyComparison(
-                measurer, counts, self.sizes, self._name_words, self.data.statistics, number == 0
-            )
-            for number, (measurer, counts) in fields
+            PropertyComparison(*field, self.data.statistics, is_name=number == 0) for number, field in fields
         ]
         return unit_rows(self.pooled.records), properties
 
@@ -75,7 +57,7 @@ class ClusterState:
         counts = list(map(self._as_items, data.channels, self.pooled.items))
         variety = member_variety(data.channels, counts, self.sizes)
         return [
-            NeighbourComparison(channel, own, self._name_words, variety, data.statistics)
+            NeighbourComparison(channel, own, len(counts), variety, data.statistics)
             for channel, own in zip(data.channels, counts, strict=True)
         ]
 
@@ -134,45 +116,33 @@ class ClusterState:
         return split_columns(tokens, self.pooled.required[:, -1])[0] if self.data.rule.scope else tokens
 
     def describe(self, pairs: Ints, namesakes: Namesakes | None = None) -> list[Evidence]:
-        """Each piece with the features of its own family. The name comes first."""
-        evidence = [own.describe(pairs, namesakes) for own in self._properties]
-        evidence += [own.describe(pairs) for own in self._mentions]
-        evidence += [own.describe(pairs) for own in self.embeddings]
-        evidence += self.record.describe(pairs)
-        evidence += [own.describe(pairs) for own in self.neighbours]
-        evidence += filter(None, [self.data.mixing.describe(self.pooled.sorts, pairs)])
-        return evidence
+        """The name comes first."""
+        return list(self._describe(pairs, namesakes))
 
-    @cached_property
-    def setting(self) -> RuleSetting:
-        return RuleSetting(
-            clusters=self.data.statistics.total("clusters", len(self.sizes)),
-            repeated_names=self._properties[0].repeated_share,
-            is_person=self.data.names.kind == "person",
-            properties=len(self._properties) + len(self.embeddings),
-            channels=len(self.neighbours),
-        )
+    def adjustments(self, pairs: Ints, evidence: list[Evidence]) -> dict[str, Floats]:
+        """By name, the log-odds that are added to those of the network. They are zero for most pairs."""
+        return {
+            OTHER_NAMES: other_name_log_odds(self.data.names.kind, evidence, len(pairs)),
+            MANY_NAMES: size_log_odds(self._names, self._usual_names, pairs),
+        }
 
     def name_rarities(self) -> Floats:
         return self._properties[0].rarities()
 
-    def excess_of_names(self, pairs: Ints) -> Floats:
-        """The distinct names of two clusters, against the usual number; 0 if they have one in common."""
-        starts = self._names.starts
-        excess = (starts[pairs + 1] - starts[pairs]).sum(axis=1) / (self._usual_names + 1)
-        return np.asarray(excess * (first_shared_columns(self._names, pairs) < 0))
-
-    def _usual_name_count(self) -> float:
-        has_merged = self.sizes > 1
-        counts = np.diff(self._names.starts)[has_merged]
-        return float(np.median(np.repeat(counts, self.sizes[has_merged]))) if has_merged.any() else 1.0
+    def _describe(self, pairs: Ints, namesakes: Namesakes | None) -> Iterator[Evidence]:
+        for number, own in enumerate(self._properties):
+            yield from own.describe(pairs, None if number else namesakes)
+        yield from (one.describe(pairs) for one in self.embeddings)
+        yield from self.record.describe(pairs)
+        yield from (one.describe(pairs) for one in self.neighbours)
+        yield from filter(None, [self.data.mixing.describe(self.pooled.sorts, pairs)])
 
     @cached_property
     def record(self) -> RecordComparison:
         """Not before the search, which finds the nearest records."""
         data = self.data
         return RecordComparison(
-            self.records, self.cohesion, data.is_number, self.pooled.nearest, data.statistics
+            self.records, data.is_number, self.pooled.nearest, self.is_exclusive, data.statistics
         )
 
     def _as_items(self, channel: Channel, items: Matrix) -> Matrix:

@@ -12,7 +12,7 @@ from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
 
 OTHER_CANDIDATES = "their other candidates, and how common duplicates are"
 _MOST_RIVALS = 6
-SUREST = 10  # log-odds
+_SUREST = 10  # log-odds
 _EXCLUDED, _RIVALRY, _UNLIKE, _SUPPORT, _BEST = range(5)
 
 
@@ -27,15 +27,13 @@ def rival_pairs(graph: PairGraph) -> Ints:
 
 
 def competition_features(
-    graph: PairGraph, pairs: Ints, log_odds: Floats, clashes: Floats, state: ClusterState, model: RuleModel
+    graph: PairGraph, pairs: Ints, log_odds: Floats, state: ClusterState, model: RuleModel
 ) -> Float32s:
     survey = np.full((len(pairs), 2, 5), HOPELESS, np.float32)
     _survey_rivals(graph, state.barriers, np.ascontiguousarray(pairs), survey)
-    survey = np.minimum(survey, SUREST)
+    survey = np.minimum(survey, _SUREST)
     contested = ContestedPairs(
-        log_odds=np.minimum(log_odds, SUREST),
-        clashes=clashes,
-        excess_of_names=state.excess_of_names(pairs),
+        log_odds=np.minimum(log_odds, _SUREST),
         excluded_rival=survey[:, :, _EXCLUDED],
         unlike_rival=survey[:, :, _UNLIKE],
         best_other=survey[:, :, _BEST],
@@ -44,8 +42,6 @@ def competition_features(
         is_exclusive=state.is_exclusive[pairs],
         sizes=state.sizes[pairs],
         doubts=state.doubts[pairs],
-        cohesion=state.cohesion[pairs],
-        setting=state.setting,
     )
     return COMPETITION.table(len(pairs), contested, model)
 

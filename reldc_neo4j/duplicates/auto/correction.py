@@ -7,11 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
-from reldc_neo4j.duplicates.auto import relations
 from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.registry import EVIDENCE_INPUTS
 from reldc_neo4j.duplicates.auto.model import Correction
-from reldc_neo4j.duplicates.auto.network import SETTING
 
 TAUGHT = "what verdicts taught"
 AGREES = "agrees"  # the input that is 1 where a piece of evidence agrees fully, and -1 where not at all
@@ -29,7 +27,7 @@ class CorrectionInputs(NamedTuple):
 
     evidence: str
     names: list[str]
-    table: np.ndarray  # [pair, input]
+    table: Floats  # [pair, input]
 
 
 class Examples(NamedTuple):
@@ -44,48 +42,24 @@ def correction_inputs(
     evidence: Sequence[Evidence], log_odds: Floats, sizes: Ints
 ) -> Iterator[CorrectionInputs]:
     """`sizes` holds those of each pair's two clusters."""
-    for inputs in (_of_any_pair(log_odds), *_of_evidence(evidence, len(log_odds))):
-        yield inputs._replace(table=_fading(sizes)[:, None] * inputs.table)
-
-
-def taught_by_evidence(correction: Correction, evidence: Sequence[Evidence], count: int) -> Floats:
-    """The part of the correction that needs the evidence, so that no pair is described twice."""
-    added = np.zeros(count)
-    for inputs in _of_evidence(evidence, count):
-        added += inputs.table @ _weights_of(correction, inputs.evidence, inputs.names).astype(np.float32)
-    return added
-
-
-def corrected(correction: Correction, by_evidence: Floats, log_odds: Floats, sizes: Ints) -> Floats:
-    """What the correction adds to each pair."""
-    inputs = _of_any_pair(log_odds)
-    of_any_pair = inputs.table @ _weights_of(correction, inputs.evidence, inputs.names)
-    return np.asarray(_fading(sizes) * (by_evidence + of_any_pair))
-
-
-def _fading(sizes: Ints) -> Floats:
-    return np.asarray(1 / (1 + sizes.prod(axis=1) / _MANY_PAIRS))
-
-
-def _of_any_pair(log_odds: Floats) -> CorrectionInputs:
-    table = np.column_stack([np.ones(len(log_odds)), np.clip(log_odds / _SUREST, -1, 1)])
-    return CorrectionInputs("any pair", ["bias", "log_odds"], table)
-
-
-def _of_evidence(evidence: Sequence[Evidence], count: int) -> Iterator[CorrectionInputs]:
-    """How two values differ is an input of its own, since answers may show any order among the relations."""
+    fading = 1 / (1 + sizes.prod(axis=1, keepdims=True) / _MANY_PAIRS)
+    of_any_pair = np.column_stack([np.ones(len(log_odds)), np.clip(log_odds / _SUREST, -1, 1)])
+    yield CorrectionInputs("any pair", ["bias", "log_odds"], fading * of_any_pair)
     for piece in evidence:
-        if piece.family == SETTING:
-            continue
         names = [AGREES, "is_present", *EVIDENCE_INPUTS[piece.family]]
-        relation_names = [] if piece.levels is None else [f"relation: {name}" for name in relations.NAMES]
-        table = np.zeros((count, len(names) + len(relation_names)), np.float32, order="F")
+        table = np.zeros((len(log_odds), len(names)))
         table[piece.rows, 0] = 2 * piece.agreement - 1
         table[piece.rows, 1] = _DETAIL
-        table[piece.rows, 2 : len(names)] = _DETAIL * piece.features
-        if piece.levels is not None:
-            table[piece.rows, len(names) + piece.levels] = _DETAIL
-        yield CorrectionInputs(piece.name, names + relation_names, table)
+        table[piece.rows, 2:] = _DETAIL * piece.features
+        yield CorrectionInputs(piece.name, names, fading * table)
+
+
+def corrected(correction: Correction, evidence: Sequence[Evidence], log_odds: Floats, sizes: Ints) -> Floats:
+    """What the correction adds to each pair."""
+    added = np.zeros(len(log_odds))
+    for inputs in correction_inputs(evidence, log_odds, sizes):
+        added += inputs.table @ _weights_of(correction, inputs.evidence, inputs.names)
+    return added
 
 
 def fit_correction(examples: list[Examples], prior: Correction | None) -> Correction:

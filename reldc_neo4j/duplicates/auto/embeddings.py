@@ -6,7 +6,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Ints, starts_of
 from reldc_neo4j.compute.sparse import Matrix, membership, ones_at
-from reldc_neo4j.duplicates.auto.evidence import Evidence, doubt_by, say_of
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.embeddings import EMBEDDING
 from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.engine.statistics import Statistics
@@ -79,4 +79,4 @@ class EmbeddingComparison:
         parts = np.split(pairs[rows], range(_PAIRS_AT_ONCE, len(rows), _PAIRS_AT_ONCE))
         cosine = np.concatenate([np.einsum("ij,ij->i", *self._vectors[part.T]) for part in parts]).clip(0, 1)
         features = EMBEDDING.table(len(rows), cosine, self._vectors.shape[1])
-        return Evidence(self._name, EMBEDDING.name, rows, cosine, features, say_of(cosine, doubt_by(cosine)))
+        return Evidence(self._name, EMBEDDING.name, rows, cosine, features)

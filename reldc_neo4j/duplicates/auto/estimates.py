@@ -16,7 +16,7 @@ from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph
 from reldc_neo4j.engine.stored_record import StoredRecord
 
-STEPS = np.arange(-6.0, 9.0)  # log-odds
+STEPS = np.arange(-4.0, 11.0)  # log-odds
 
 
 class AgreementRates(StoredRecord):

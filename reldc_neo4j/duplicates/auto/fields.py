@@ -12,6 +12,8 @@ from reldc_neo4j.compute.arrays import Int32s, Ints, number_keys, starts_of, tak
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.compute.sparse import (
     Matrix,
+    SparseRows,
+    as_rows,
     binary,
     column_counts,
     membership,
@@ -89,11 +91,11 @@ class RuleValues:
         for field in self.fields:
             statistics.declare(f"values of {field.name}", field.keys)
 
-    def value_vectors(self, number: int) -> Matrix:
+    def value_vectors(self, number: int) -> SparseRows:
         tokens, name, statistics = self._tokens[number], self.fields[number].name, self.statistics
         holders = statistics.counts(f"{name}: values by token", "tokens", column_counts(tokens))
         weights = inverse_frequency(holders, statistics.total(f"{name}: values", tokens.shape[0]))
-        return unit_rows(weighted(tokens, weights))
+        return as_rows(unit_rows(weighted(tokens, weights)))
 
     def records(self) -> Matrix:
         """[place, token], of unit length. It finds a value also where it is in the wrong property.

@@ -18,7 +18,7 @@ from reldc_neo4j.compute.sparse import (
     unit_rows,
     with_values,
 )
-from reldc_neo4j.duplicates.auto.evidence import Evidence, say_of
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.labels import LABELS, SortPairs
 from reldc_neo4j.duplicates.auto.fields import Field
 from reldc_neo4j.duplicates.problem import RuleNodes
@@ -69,14 +69,7 @@ class LabelMixing(NamedTuple):
         features = self.features[a[is_mixed], b[is_mixed]]
         likeness = features[:, LABELS.names.index("like_relationships: with the labels at their ends")]
         agreement = np.minimum(likeness, 0.99)
-        return Evidence(
-            DIFFERENT_LABELS,
-            LABELS.name,
-            np.flatnonzero(is_mixed),
-            agreement,
-            features,
-            say_of(0 * agreement, 1),
-        )
+        return Evidence(DIFFERENT_LABELS, LABELS.name, np.flatnonzero(is_mixed), agreement, features)
 
 
 def _compare_sorts(

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, NonNegativeInt
 
 from reldc_neo4j.duplicates.auto.estimates import RuleModel
-from reldc_neo4j.duplicates.auto.features.registry import DIRECTIONS, FEATURE_NAMES
+from reldc_neo4j.duplicates.auto.features.registry import EVIDENCE_INPUTS, FEATURE_NAMES
 from reldc_neo4j.duplicates.auto.migration import from_format_1
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork, Perceptron
 from reldc_neo4j.engine.features import feature_mismatch
@@ -25,51 +25,69 @@ class LayerWeights(StoredRecord):
     inner: list[list[float]]
     biases: list[float]
     outer: list[list[float]]
-    linear: list[list[float]]
-    offsets: list[float]
 
     @classmethod
     def of(cls, perceptron: Perceptron) -> Self:
         return cls(**{name: _short(array) for name, array in perceptron._asdict().items()})
 
     def perceptron(self) -> Perceptron:
-        return Perceptron(*(np.array(getattr(self, name), np.float32) for name in Perceptron._fields))
+        return Perceptron(*(np.array(part, np.float32) for part in (self.inner, self.biases, self.outer)))
+
+
+class EvidenceWeights(StoredRecord):
+    encoders: dict[str, LayerWeights]
+    biases: list[float]
+    outer: list[float]
+
+    @classmethod
+    def of(cls, network: EvidenceNetwork) -> Self:
+        encoders = {family: LayerWeights.of(encoder) for family, encoder in network.encoders.items()}
+        return cls(encoders=encoders, biases=_short(network.biases), outer=_short(network.outer))
+
+    def network(self) -> EvidenceNetwork:
+        encoders = {family: weights.perceptron() for family, weights in self.encoders.items()}
+        return EvidenceNetwork(encoders, np.array(self.biases, np.float32), np.array(self.outer, np.float32))
 
 
 class Networks(NamedTuple):
+    first_guess: EvidenceNetwork  # scores pairs of nodes before any rate is known
     evidence: EvidenceNetwork
     competition: Perceptron
 
 
 class NetworkWeights(StoredRecord):
     features: dict[str, list[str]]  # by family, the names of the inputs
-    encoders: dict[str, LayerWeights]
-    decoder: LayerWeights
+    first_guess: EvidenceWeights
+    evidence: EvidenceWeights
     competition: LayerWeights
 
     @classmethod
     def of(cls, networks: Networks) -> Self:
-        evidence, competition = networks
         return cls(
             features=FEATURE_NAMES,
-            encoders={family: LayerWeights.of(encoder) for family, encoder in evidence.encoders.items()},
-            decoder=LayerWeights.of(evidence.decoder),
-            competition=LayerWeights.of(competition),
+            first_guess=EvidenceWeights.of(networks.first_guess),
+            evidence=EvidenceWeights.of(networks.evidence),
+            competition=LayerWeights.of(networks.competition),
         )
 
     def networks(self) -> Networks:
-        encoders = {family: weights.perceptron() for family, weights in self.encoders.items()}
-        return Networks(EvidenceNetwork(encoders, self.decoder.perceptron()), self.competition.perceptron())
+        return Networks(self.first_guess.network(), self.evidence.network(), self.competition.perceptron())
 
     def mismatch(self) -> str | None:
         """Why the networks cannot take today's features, as a clause."""
         if mismatch := feature_mismatch(self.features, FEATURE_NAMES):
             return mismatch
-        layers = self.encoders | {"decoder": self.decoder, "competition": self.competition}
-        for name, directions in DIRECTIONS.items():
-            count = len(layers[name].inner) if name in layers else 0
-            if count != len(directions):
-                return f"its {name} network has {count} inputs for {len(directions)} features"
+        layers: list[tuple[str, LayerWeights | None, list[str]]] = [
+            ("competition", self.competition, FEATURE_NAMES["competition"])
+        ]
+        for family, inputs in EVIDENCE_INPUTS.items():
+            layers.append((family, self.evidence.encoders.get(family), inputs))
+            if family != "namesakes":  # which are estimated from the first guess
+                layers.append((family, self.first_guess.encoders.get(family), FEATURE_NAMES[family]))
+        for family, layer, inputs in layers:
+            count = len(layer.inner) if layer else 0
+            if count != len(inputs):
+                return f"its {family} network has {count} inputs for {len(inputs)} features"
         return None
 
 
@@ -153,4 +171,4 @@ def parse_duplicate_model(
 
 
 def _short(array: np.ndarray) -> Any:
-    return np.asarray(array, np.float64).round(3).tolist()
+    return array.astype(np.float64).round(4).tolist()

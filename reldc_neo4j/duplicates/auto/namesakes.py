@@ -17,13 +17,14 @@ from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 from reldc_neo4j.duplicates.auto.relations import ALIKE
 from reldc_neo4j.engine.sampling import pair_keys, random_partners, sample_by_key
 
+BEARERS_IN_COMMON = "how much the name's bearers have in common"
 _MOST_PAIRS = 60_000
 _MOST_DRAWS = 4  # of a partner for each bearer
 _PRIOR_PAIRS = 4  # a name's own pairs are smoothed by this many average ones
 
 
 class Namesakes(NamedTuple):
-    """Each has three measures: the guess by all but the name, a shared neighbour, and no clash."""
+    """Each has three measures: the guess by all but the name, a shared neighbour, and a clashing property."""
 
     of_names: Float32s  # [name, measure]
     overall: Floats
@@ -46,8 +47,8 @@ def pairs_of_bearers(names: Matrix, cluster_keys: Ints) -> tuple[Ints, Ints]:
 def estimate_namesakes(
     network: EvidenceNetwork, evidence: Sequence[Evidence], names: Ints, allowed: Bools, rarities: Floats
 ) -> Namesakes:
-    """`evidence` describes the pairs of bearers without their names. `rarities` is by name."""
-    measures = _beside_the_name(network, evidence, allowed)
+    """`evidence` describes the pairs of bearers, and starts with the name. `rarities` is by name."""
+    measures = _beside_the_name(network, evidence[1:], allowed)
     overall = (measures.sum(axis=0) + 0.5) / (len(names) + 1)
     counts = np.bincount(names, minlength=len(rarities))
     sums = np.column_stack([np.bincount(names, column, len(rarities)) for column in measures.T])
@@ -60,9 +61,9 @@ def estimate_namesakes(
 
 
 def _beside_the_name(network: EvidenceNetwork, evidence: Sequence[Evidence], allowed: Bools) -> Floats:
-    """[pair, measure]"""
-    likeness = expit(network.log_odds(evidence, len(allowed))) * allowed
+    """[pair, measure]. The whole record is left out too, since it holds the name."""
     used = [piece for piece in evidence if piece.family in ("property", "embedding", "neighbours")]
+    likeness = expit(network.log_odds(used, len(allowed))) * allowed
     shares_a_neighbour = np.zeros(len(allowed), np.bool_)
     clashes = np.zeros(len(allowed))
     properties = sum(piece.family != "neighbours" for piece in used)
@@ -71,4 +72,4 @@ def _beside_the_name(network: EvidenceNetwork, evidence: Sequence[Evidence], all
             shares_a_neighbour[piece.rows] |= piece.agreement >= ALIKE
         else:
             clashes[piece.rows] += (piece.agreement < ALIKE) / properties
-    return np.column_stack([likeness, shares_a_neighbour, 1 - clashes])
+    return np.column_stack([likeness, shares_a_neighbour, clashes])

@@ -18,9 +18,8 @@ from reldc_neo4j.compute.sparse import (
     with_values,
 )
 from reldc_neo4j.duplicates.auto.channels import Channel
-from reldc_neo4j.duplicates.auto.evidence import Evidence, say_of, support_by
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.neighbours import NEIGHBOURS, ChannelStatistics, ItemPairs
-from reldc_neo4j.duplicates.auto.holders import Holders, survey_holders
 from reldc_neo4j.engine.statistics import Statistics
 
 
@@ -34,7 +33,7 @@ def member_variety(channels: Sequence[Channel], counts: Sequence[Matrix], sizes:
 
 class NeighbourComparison:
     def __init__(
-        self, channel: Channel, counts: Matrix, names: Matrix, variety: Floats, statistics: Statistics
+        self, channel: Channel, counts: Matrix, channel_count: int, variety: Floats, statistics: Statistics
     ) -> None:
         """`counts` is [cluster, item]: the members that have it. For "between", the items are clusters."""
         self.channel = channel
@@ -42,8 +41,7 @@ class NeighbourComparison:
         counts.sort_indices()
         self._distinct = np.diff(counts.indptr)
         filled = statistics.total(f"{channel.name}: filled", np.count_nonzero(self._distinct))
-        holders = statistics.first_fact(f"{channel.name}: holders", lambda: survey_holders(counts, names))
-        self._statistics = ChannelStatistics(channel.reach, filled, Holders(*holders))
+        self._statistics = ChannelStatistics(channel.reach, filled, channel_count)
         self.counts = counts
         self.holders = column_counts(counts)
         if channel.reach != "between":
@@ -63,7 +61,6 @@ class NeighbourComparison:
             rows = np.flatnonzero(linked)
             shared = np.zeros((len(rows), 4), np.float32)
             shared[:, [PRODUCT, COUNT]] = 1
-            shared[:, LARGEST] = np.log(self._statistics.filled_clusters + 3)
         else:
             rows = np.flatnonzero(both(self._distinct[pairs] > 0))
             shared = overlaps(self._rows, pairs[rows], self._rarities)
@@ -79,11 +76,4 @@ class NeighbourComparison:
         )
         agreement = np.where(items.cosine > 0.999, 1, np.sqrt(items.cosine))
         features = NEIGHBOURS.table(len(rows), items, self._statistics)
-        return Evidence(
-            self.channel.name,
-            NEIGHBOURS.name,
-            rows,
-            agreement,
-            features,
-            say_of(support_by(items.greatest_rarity), 1),
-        )
+        return Evidence(self.channel.name, NEIGHBOURS.name, rows, agreement, features)

@@ -1,14 +1,10 @@
 """Turns any number of pieces of evidence into the log-odds that two clusters are one entity.
 
-Each piece is encoded by a small network for its family, the encodings are summed, and a last network reads
-the sum (Deep Sets, Zaheer et al. 2017). No weight belongs to one property or type, so it fits every schema.
-
-The whole is monotone: every activation rises, and the weights on the way from a feature to the log-odds have
-the sign of its direction. The arithmetic here also serves the fit, on arrays of JAX.
+Each piece is encoded by a small network for its family, the encodings are summed, and a last layer reads the
+sum (Deep Sets, Zaheer et al. 2017). No weight belongs to one property or type, so it fits every schema.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,82 +12,59 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Float32s, Floats
 from reldc_neo4j.duplicates.auto.evidence import Evidence
 
-SETTING = "setting"  # the family of the piece that describes no agreement, but where the pair is met
-# An encoding has this many numbers that speak for the pair, and then as many that speak against it.
-REASONS = 8
-_SIDES = np.repeat(np.eye(2, dtype=np.float32), REASONS, axis=1)
-_SIGNS = _SIDES[0] - _SIDES[1]
-# Hidden units take these bounds in turn. Those with a ceiling can ask that two things both hold.
-_BOUNDS = np.array([(0, np.inf), (-np.inf, 0), (-1, 1)], np.float32)
-
-
-@cache
-def _bounds(units: int) -> tuple[Float32s, Float32s]:
-    floors, ceilings = np.resize(_BOUNDS, (units, 2)).T.copy()
-    return floors, ceilings
-
 
 class Perceptron(NamedTuple):
-    """One hidden layer, and a linear path beside it."""
+    """One hidden layer of rectified linear units."""
 
     inner: Float32s
     biases: Float32s
     outer: Float32s
-    linear: Float32s
-    offsets: Float32s
+
+    def hidden(self, inputs: Float32s) -> Float32s:
+        units: Float32s = inputs @ self.inner
+        units += self.biases
+        return np.maximum(units, 0, out=units)
 
     def __call__(self, inputs: Float32s) -> Float32s:
-        hidden = (inputs @ self.inner + self.biases).clip(*_bounds(len(self.biases)))
-        return hidden @ self.outer + inputs @ self.linear + self.offsets  # type: ignore[no-any-return]
-
-
-def encode(encoder: Perceptron, features: Float32s, say: Float32s) -> Float32s:
-    """[row, reason]: numbers above zero for the pair, then numbers below zero against it."""
-    raw = encoder(features) * _SIGNS
-    loudness = (raw + (raw * raw + 1) ** 0.5) / 2  # squareplus, which is positive and rises
-    return loudness * (say @ (_SIDES * _SIGNS))  # type: ignore[no-any-return]
+        return self.hidden(inputs) @ self.outer
 
 
 class EvidenceNetwork(NamedTuple):
+    """An encoding's first number adds to the log-odds as it is. The others feed the last layer."""
+
     encoders: Mapping[str, Perceptron]  # by family
-    decoder: Perceptron  # of the sum of the encodings, and then the setting
+    biases: Float32s
+    outer: Float32s
 
-    def encodings(self, evidence: Sequence[Evidence], count: int) -> list[Float32s]:
-        """For each piece, its part of the decoder's inputs; zeros for the pairs that it lacks."""
-        return [self._summed([piece], count) for piece in evidence]
+    def encode(self, evidence: Sequence[Evidence], count: int) -> list[Float32s]:
+        """For each piece, [pair, number]; zeros for the pairs that it says nothing about."""
+        encoded = [np.zeros((count, len(self.biases)), np.float32) for _ in evidence]
+        for part, one in zip(encoded, evidence, strict=True):
+            part[one.rows] = self._encoding(one)
+        return encoded
 
-    def decode(self, inputs: Float32s) -> Floats:
-        return self.decoder(inputs)[:, 0].astype(np.float64)
+    def _encoding(self, evidence: Evidence) -> Float32s:
+        return self.encoders[evidence.family](evidence.features)
+
+    def decode(self, total: Float32s) -> Floats:
+        units = total + self.biases
+        log_odds: Floats = (units[:, 0] + np.maximum(units[:, 1:], 0) @ self.outer).astype(np.float64)
+        return log_odds
 
     def log_odds(self, evidence: Sequence[Evidence], count: int) -> Floats:
-        return self.decode(self._summed(evidence, count))
+        total = np.zeros((count, len(self.biases)), np.float32)
+        for one in evidence:
+            total[slice(None) if len(one.rows) == count else one.rows] += self._encoding(one)
+        return self.decode(total)
 
-    def _summed(self, evidence: Sequence[Evidence], count: int) -> Float32s:
-        inputs = np.zeros((count, len(self.decoder.inner)), np.float32)
-        for piece in evidence:
-            rows = slice(None) if len(piece.rows) == count else piece.rows
-            if piece.family == SETTING:
-                inputs[rows, 2 * REASONS :] = piece.features
-            else:
-                inputs[rows, : 2 * REASONS] += encode(self.encoders[piece.family], piece.features, piece.say)
-        return inputs
-
-    def contributions(self, evidence: Sequence[Evidence], count: int) -> Floats:
-        """[pair, piece]: parts that add up to the log-odds (integrated gradients).
-
-        That of the setting is the log-odds without any other evidence.
-        """
-        decoder = self.decoder
-        encodings = np.array(self.encodings(evidence, count))
-        setting = [piece.family for piece in evidence].index(SETTING)
-        before = encodings[setting] @ decoder.inner + decoder.biases
-        after = encodings.sum(axis=0) @ decoder.inner + decoder.biases
+    def contributions(self, evidence: Sequence[Evidence], count: int) -> tuple[float, Floats]:
+        """The log-odds with no evidence, and [pair, piece] what each adds to that (integrated gradients)."""
+        encoded = np.array(self.encode(evidence, count), np.float64)
+        moved, before = encoded.sum(axis=0)[:, 1:], self.biases[1:]
         # Along a straight line a unit is active over one stretch, so the integral needs no steps.
-        bounds = _bounds(len(decoder.biases))
-        rise = after.clip(*bounds) - before.clip(*bounds)
-        is_active = (before.clip(*bounds) == before).astype(np.float32)
-        active = np.divide(rise, after - before, out=is_active, where=after != before)
-        slopes = (active * decoder.outer.T) @ decoder.inner.T + decoder.linear.T
-        added = np.einsum("epi,pi->pe", encodings, slopes).astype(np.float64)
-        added[:, setting] = self.decode(encodings[setting])
-        return np.asarray(added)
+        rise = np.maximum(before + moved, 0) - np.maximum(before, 0)
+        active = np.divide(
+            rise, moved, out=np.broadcast_to(1.0 * (before > 0), moved.shape).copy(), where=moved != 0
+        )
+        added = encoded[:, :, 0] + (encoded[:, :, 1:] * active * self.outer).sum(axis=2)
+        return float(self.decode(np.zeros((1, len(self.biases)), np.float32))[0]), added.T

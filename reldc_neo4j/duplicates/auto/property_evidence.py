@@ -1,5 +1,6 @@
 """Compares two clusters' values of one property, and chooses the pair of values that is described in full."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,18 +19,15 @@ from reldc_neo4j.compute.arrays import (
 )
 from reldc_neo4j.compute.sparse import Matrix, as_rows, column_counts, first_shared_columns, largest_in_rows
 from reldc_neo4j.duplicates.auto import relations
-from reldc_neo4j.duplicates.auto.evidence import Evidence, doubt_by, say_of, support_by
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.namesakes import FREQUENT, NAMESAKES, NamePairs, NameStatistics
 from reldc_neo4j.duplicates.auto.features.properties import (
-    NAME,
     PROPERTY,
     AllValuePairs,
     PropertyStatistics,
     ValuePairs,
-    value_rarity,
 )
-from reldc_neo4j.duplicates.auto.holders import Holders, survey_holders
-from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.namesakes import BEARERS_IN_COMMON, Namesakes
 from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
 from reldc_neo4j.engine.features import low_and_high
 from reldc_neo4j.engine.statistics import Statistics
@@ -39,7 +37,7 @@ from reldc_neo4j.matching import alignment
 _KEPT_VALUES = 4
 _WEIGHT_IF_ABBREVIATED = 0.02
 _USUAL = 0.4  # the agreement that is worth a factor e in how many members have the values
-_UNRELATED = 0.15  # the agreement up to which two values have no say for a pair
+_ALIKE = 0.55  # from this agreement, two names may be namesakes
 
 
 class _Combinations(NamedTuple):
@@ -50,19 +48,19 @@ class _Combinations(NamedTuple):
     members: Float32s  # [combination, side]: how many have the value
 
 
+class _Description(NamedTuple):
+    """For each pair of clusters."""
+
+    values: Ints
+    pairs: ValuePairs
+    usualness: Floats  # as in `Evidence`
+
+
 class PropertyComparison:
     def __init__(
-        self,
-        measurer: ValueMeasurer,
-        counts: Matrix,
-        sizes: Ints,
-        names: Matrix,
-        statistics: Statistics,
-        is_name: bool,
+        self, measurer: ValueMeasurer, counts: Matrix, statistics: Statistics, is_name: bool
     ) -> None:
-        """`counts` is [cluster, value]: the members that have it. `names` is as `survey_holders` takes it."""
-        self._sizes = sizes
-        self._is_name = is_name
+        """`counts` is [cluster, value]: the members that have it."""
         self._measurer = measurer
         self._all = as_rows(counts)
         self._kept = as_rows(largest_in_rows(counts, _KEPT_VALUES))
@@ -77,14 +75,7 @@ class PropertyComparison:
         self._information, distinct_values = measurer.information(usual_values, statistics)
         self._statistics = PropertyStatistics(
             kind=measurer.field.kind,
-            usual_word_count=measurer.usual_word_count,
-            values_of_a_node=statistics.first_fact(
-                f"{name}: values of a node",
-                lambda: max(counts.nnz / max(int(np.count_nonzero(self._members)), 1), 1),
-            ),
-            holders=Holders(
-                *statistics.first_fact(f"{name}: holders", lambda: survey_holders(counts, names))
-            ),
+            is_name=is_name,
             is_numbered=measurer.is_numbered,
             distinct_values=distinct_values,
             filled_clusters=statistics.total(f"{name}: clusters", np.count_nonzero(np.diff(counts.indptr))),
@@ -93,11 +84,6 @@ class PropertyComparison:
             f"{name}: scatter",
             lambda: [self._scatter_of(self._bearers >= least) for least in FREQUENT if is_name],
         )
-
-    @property
-    def repeated_share(self) -> float:
-        """Of the nodes, those whose value another has too."""
-        return self._statistics.holders.sharing
 
     def _scatter_of(self, values: Bools) -> float:
         """How far these values' bearers are still apart: 1 before any merge, 0 if each is one cluster."""
@@ -110,22 +96,21 @@ class PropertyComparison:
         field = self._measurer.field
         return row_sums(field.word_starts, self._information[field.words])
 
-    def describe(self, pairs: Ints, namesakes: Namesakes | None) -> Evidence:
+    def describe(self, pairs: Ints, namesakes: Namesakes | None = None) -> Iterator[Evidence]:
         rows = np.flatnonzero(both(self._members[pairs] > 0))
-        values, described = self._describe_values(pairs[rows])
-        agreement = described.measures.agreement
-        features = PROPERTY.table(len(rows), described, self._statistics)
-        best = np.maximum(described.all_pairs.best_agreement, agreement)
-        support = (best - _UNRELATED) / (1 - _UNRELATED)
-        if self._is_name:
-            features = np.vstack([features.T, self._namesake_features(pairs[rows], values, namesakes).T]).T
-        else:
-            support *= support_by(value_rarity(described, self._statistics))
-        say = say_of(support, doubt_by(described.all_pairs.mean_agreement))
-        family = NAME if self._is_name else PROPERTY.name
-        return Evidence(
-            self._measurer.field.name, family, rows, agreement, features, say, described.measures.relation
+        described = self._describe_values(self._combinations(pairs[rows]))
+        measures = described.pairs.measures
+        yield Evidence(
+            self._measurer.field.name,
+            PROPERTY.name,
+            rows,
+            measures.agreement,
+            PROPERTY.table(len(rows), described.pairs, self._statistics),
+            measures.relation,
+            described.usualness,
         )
+        if namesakes and namesakes.pair_count:
+            yield self._describe_namesakes(pairs, rows, described, namesakes)
 
     def _combinations(self, pairs: Ints) -> _Combinations:
         """Each kept value of one side with each of the other, and one more value that both sides have."""
@@ -151,9 +136,8 @@ class PropertyComparison:
         distinct = np.column_stack([codes >> 32, codes & 0xFFFFFFFF])
         return self._measurer.measure(distinct, self._information), rows
 
-    def _describe_values(self, clusters: Ints) -> tuple[Ints, ValuePairs]:
-        """Also returns the two described values of each pair of clusters."""
-        starts, values, members = self._combinations(clusters)
+    def _describe_values(self, combinations: _Combinations) -> _Description:
+        starts, values, members = combinations
         owners = rows_of(starts)
         measurer = self._measurer
         measures, measured = self._measure(values)
@@ -177,6 +161,7 @@ class PropertyComparison:
             mean_agreement=total(shares * agreement),
             clashing_share=total(shares * (agreement < relations.ALIKE)),
             incompatible_share=total(shares * (measures.by_kind[measured] == 0) * is_full),
+            described_share=shares[best],
             best_agreement=row_maxima(starts, agreement * is_full),
         )
         described = values[best]
@@ -186,28 +171,39 @@ class PropertyComparison:
             have_other_qualifiers=measurer.have_other_qualifiers(described),
             all_pairs=all_pairs,
             word_counts=measurer.word_counts[described],
-            markers=measurer.markers[described],
+            letter_counts=measurer.letter_counts[described],
             is_abbreviated=measurer.is_abbreviated[described],
             members=members[best],
-            sizes=self._sizes[clusters],
             bearers=self._bearers[described],
             other_holders=self._holders[described] - 1 - is_equal[:, None],
         )
-        return described, pairs
+        usualness = np.where(all_pairs.clashing_share > 0.5, shares[best] / row_maxima(starts, shares), 1)
+        return _Description(described, pairs, usualness)
 
-    def _namesake_features(self, pairs: Ints, names: Ints, namesakes: Namesakes | None) -> Float32s:
-        """Zeros, while the namesakes are not estimated yet."""
-        if namesakes is None:
-            return np.zeros((len(pairs), len(NAMESAKES.names)), np.float32)
+    def _describe_namesakes(
+        self, pairs: Ints, rows: Ints, described: _Description, namesakes: Namesakes
+    ) -> Evidence:
+        alike = np.flatnonzero(described.pairs.measures.agreement >= _ALIKE)
+        names = described.values[alike]
         name_pairs = NamePairs(
-            in_common=np.minimum(*namesakes.of_names[names.T]),
+            relation=described.pairs.measures.relation[alike],
+            matched=described.pairs.matched[alike],
+            in_common=namesakes.of_names[names].mean(axis=1),
             bearers=self._bearers[names],
-            members=self._sizes[pairs],
+            holders=self._holders[names],
+            members=self._members[pairs[rows[alike]]],
         )
         statistics = NameStatistics(
-            self._scatter, namesakes.overall, namesakes.of_rare_names, namesakes.pair_count
+            is_person=self._statistics.kind == "person",
+            distinct_names=self._statistics.distinct_values,
+            scatter=self._scatter,
+            in_common=namesakes.overall,
+            in_common_if_rare=namesakes.of_rare_names,
+            sampled_pairs=namesakes.pair_count,
         )
-        return NAMESAKES.table(len(pairs), name_pairs, statistics)
+        features = NAMESAKES.table(len(alike), name_pairs, statistics)
+        no_agreement = np.zeros(len(alike), np.float32)
+        return Evidence(BEARERS_IN_COMMON, NAMESAKES.name, rows[alike], no_agreement, features)
 
 
 def _best_in_rows(starts: Ints, owners: Ints, merits: Floats) -> Ints:

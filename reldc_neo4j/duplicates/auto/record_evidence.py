@@ -7,7 +7,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Ints, both
 from reldc_neo4j.compute.sparse import Matrix, as_rows, binary, column_counts, overlaps, products
-from reldc_neo4j.duplicates.auto.evidence import Evidence, doubt_by, say_of
+from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.records import (
     RECORD,
     STANDING_OUT,
@@ -36,14 +36,14 @@ class RecordComparison:
     def __init__(
         self,
         vectors: Matrix,
-        cohesion: Float32s,
         is_number: Bools,
         nearest: NearestRecords,
+        is_exclusive: Bools,
         statistics: Statistics,
     ) -> None:
         """`vectors` have unit length, and start with the words."""
         self._vectors = as_rows(vectors)
-        self._cohesion = cohesion
+        self._is_exclusive = is_exclusive
         self._statistics = RecordStatistics(statistics.total("clusters", vectors.shape[0]))
 
         words = binary(vectors[:, : len(is_number)])
@@ -83,10 +83,9 @@ class RecordComparison:
             words=self._word_totals[pairs],
             numbers=self._number_totals[pairs],
             identifiers=self._identifier_counts[pairs],
-            cohesion=self._cohesion[pairs],
         )
         features = RECORD.table(len(rows), records, self._statistics)
-        return Evidence(ALL_VALUES, RECORD.name, rows, cosine, features, say_of(cosine, doubt_by(cosine)))
+        return Evidence(ALL_VALUES, RECORD.name, rows, cosine, features)
 
     def _shared(self, pairs: Ints, weights: Float32s) -> Float32s:
         if not weights.any():
@@ -104,10 +103,11 @@ class RecordComparison:
             cosine=cosine,
             lead_on_the_nearest=np.maximum(cosine[:, None] - nearest, _LEAST_LEAD),
             lead_on_the_third=np.maximum(cosine[:, None] - third, _LEAST_LEAD),
+            is_exclusive=self._is_exclusive[pairs],
         )
         agreement = np.clip(0.25 + np.add(*ranked.lead_on_the_nearest.T), 0, 0.99)
         features = STANDING_OUT.table(len(rows), ranked, self._statistics)
-        return Evidence(RANK, STANDING_OUT.name, rows, agreement, features, say_of(cosine, 1))
+        return Evidence(RANK, STANDING_OUT.name, rows, agreement, features)
 
     def _cosines_with(self, closest: Ints) -> Float32s:
         owners, slots = np.nonzero(closest >= 0)

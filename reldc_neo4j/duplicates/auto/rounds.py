@@ -14,7 +14,7 @@ from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.fitting import FittedRule, fit_rule
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import Correction, RuleWeights
-from reldc_neo4j.duplicates.auto.pair_graph import likeliest_first, likeliest_pairs
+from reldc_neo4j.duplicates.auto.pair_graph import likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.scoring import CandidateWeigher, ScoredRound, WeighedPairs, score_pairs
@@ -25,7 +25,6 @@ from reldc_neo4j.duplicates.problem import no_pairs
 _LARGE = 100_000
 _RESCORED_IF_LARGE = 2
 _HOPELESS_IF_LARGE = -4.0
-LONG_SHOTS = 200  # the likeliest pairs stay however improbable they are, for the review queue
 
 
 class Merges(NamedTuple):
@@ -117,7 +116,7 @@ class RuleClustering:
         self.latest = None  # frees its memory
         state, candidates = self._candidates(all_stand_ins, moved)
         model, namesakes = self._fitted
-        weigher = CandidateWeigher(state, self.weights, namesakes, model.rates, candidates)
+        weigher = CandidateWeigher(state, self.weights.networks.evidence, namesakes, model.rates, candidates)
         return self._keep_scores(weigher.weigh_candidates(), self._fitted)
 
     def merge(self, floor: float, observe: Observer | None) -> int:
@@ -134,7 +133,7 @@ class RuleClustering:
             return 0
 
         merged = scored.pairs[rows]
-        self.merges.append(Merges(self.pooled.first_places()[merged], scored.log_odds[rows]))
+        self.merges.append(Merges(self.pooled.first_places()[merged], scored.sureness(rows)))
         wrong_pairs = sizes[merged].prod(axis=1) * expit(-scored.log_odds[rows])
         wrong_by_cluster = np.asarray(np.bincount(merged[:, 0], wrong_pairs, len(hosts)), np.float64)
         self.pooled, new_numbers = self.pooled.merged(hosts, wrong_by_cluster)
@@ -167,7 +166,5 @@ class RuleClustering:
         if self.is_large:
             self._rescored = likeliest_pairs(weighed.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
         else:
-            is_kept = weighed.graph.log_odds > HOPELESS
-            is_kept[likeliest_first(weighed.graph.log_odds)[:LONG_SHOTS]] = True
-            self._rescored = weighed.pairs[is_kept]
+            self._rescored = weighed.pairs[weighed.graph.log_odds > HOPELESS]
         return self.latest

@@ -8,21 +8,17 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.compute.threads import in_threads
+from reldc_neo4j.duplicates.auto.clashes import CLASH, clash_log_odds, less_sure
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
-from reldc_neo4j.duplicates.auto.competition import (
-    OTHER_CANDIDATES,
-    SUREST,
-    competition_features,
-    rival_pairs,
-)
-from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected, taught_by_evidence
+from reldc_neo4j.duplicates.auto.competition import OTHER_CANDIDATES, competition_features, rival_pairs
+from reldc_neo4j.duplicates.auto.correction import TAUGHT, corrected
 from reldc_neo4j.duplicates.auto.estimates import Rates, RuleModel
 from reldc_neo4j.duplicates.auto.evidence import Evidence
 from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
-from reldc_neo4j.duplicates.auto.model import RuleWeights
+from reldc_neo4j.duplicates.auto.model import Correction, Networks, RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
+from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
-from reldc_neo4j.duplicates.auto.rates import clash_log_odds
 from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 
 _PAIRS_AT_ONCE = 12_000
@@ -35,21 +31,21 @@ class WeighedPairs(NamedTuple):
     evidence: RoundEvidence
     pairs: Ints  # ascending
     graph: PairGraph  # with the log-odds of the network
+    adjustments: Floats
     clashes: Floats
-    taught: Floats  # what verdicts taught of the evidence
 
 
 class CandidateWeigher:
     def __init__(
         self,
         state: ClusterState,
-        weights: RuleWeights,
+        network: EvidenceNetwork,
         namesakes: Namesakes,
         rates: Rates,
         candidates: Ints,
     ) -> None:
         self._state = state
-        self._weights = weights
+        self._network = network
         self._rates = rates
         self._candidates = candidates
         self._evidence = RoundEvidence(state, namesakes, rates, candidates)
@@ -67,24 +63,23 @@ class CandidateWeigher:
         pairs = np.insert(self._candidates, places[is_new], rivals[is_new], axis=0)
         weighed = np.insert(weighed, places[is_new], self._weigh(rivals[is_new]), axis=1)
 
-        log_odds, clashes, taught = weighed
+        log_odds, adjustments, clashes = weighed
         graph = index_pairs(pairs, log_odds, cluster_count, HOPELESS)
-        return WeighedPairs(self._state, self._evidence, pairs, graph, clashes, taught)
+        return WeighedPairs(self._state, self._evidence, pairs, graph, adjustments, clashes)
 
     def log_odds(self, pairs: Ints) -> Floats:
         return np.asarray(self._weigh(pairs)[0])
 
     def _weigh(self, pairs: Ints) -> Floats:
-        """Three rows: the log-odds of the network, of the clashes, and those that verdicts taught."""
+        """Three rows: the log-odds of the network, of the adjustments and of the clashes."""
         log_odds = np.zeros((3, len(pairs)))
 
         def weigh(rows: Ints) -> None:
             batch = pairs.take(rows, axis=0)
             evidence = self._evidence(batch)
-            log_odds[0, rows] = self._weights.networks.evidence.log_odds(evidence, len(rows))
-            log_odds[1, rows] = clash_log_odds(evidence, self._rates, len(rows))
-            if correction := self._weights.correction:
-                log_odds[2, rows] = taught_by_evidence(correction, evidence, len(rows))
+            log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
+            log_odds[1, rows] = sum(self._state.adjustments(batch, evidence).values())
+            log_odds[2, rows] = clash_log_odds(evidence, self._rates, len(rows))
 
         in_batches(weigh, np.arange(len(pairs)))
         return log_odds
@@ -94,18 +89,31 @@ def score_pairs(
     weighed: WeighedPairs, model: RuleModel, namesakes: Namesakes, weights: RuleWeights
 ) -> "ScoredRound":
     """Corrects the log-odds by each pair's competitors, and by what verdicts taught."""
-    state, evidence, pairs, graph, clashes, taught = weighed
-    log_odds = graph.log_odds.copy()
-    scored = ScoredRound(state, model, namesakes, evidence, pairs, graph, log_odds, clashes, weights)
+    state, evidence, pairs, graph, adjustments, clashes = weighed
+    log_odds = graph.log_odds + adjustments
 
     def correct(rows: Ints) -> None:
         batch = pairs[rows]
-        log_odds[rows] += scored.by_competitors(batch, graph.log_odds[rows], clashes[rows])
+        competition = competition_features(graph, batch, graph.log_odds[rows], state, model)
+        log_odds[rows] += weights.networks.competition(competition)[:, 0]
         if weights.correction:
-            log_odds[rows] += corrected(weights.correction, taught[rows], log_odds[rows], state.sizes[batch])
+            log_odds[rows] += corrected(
+                weights.correction, evidence(batch), log_odds[rows], state.sizes[batch]
+            )
 
     in_batches(correct, np.flatnonzero(graph.log_odds > HOPELESS))
-    return scored
+    return ScoredRound(
+        state,
+        model,
+        namesakes,
+        evidence,
+        pairs,
+        graph,
+        log_odds,
+        clashes,
+        weights.networks,
+        weights.correction,
+    )
 
 
 def in_batches(work: Callable[[Ints], None], rows: Ints) -> None:
@@ -123,42 +131,51 @@ class ScoredRound:
     evidence: RoundEvidence
     pairs: Ints  # ascending
     graph: PairGraph  # with the log-odds of the evidence alone
-    log_odds: Floats  # with the competition and what verdicts taught
+    log_odds: Floats  # with the adjustments, the competition and what verdicts taught
     clashes: Floats
-    weights: RuleWeights
+    networks: Networks
+    correction: Correction | None
 
-    def competition(self, pairs: Ints, log_odds: Floats, clashes: Floats) -> Float32s:
-        return competition_features(self.graph, pairs, log_odds, clashes, self.state, self.model)
+    def competition(self, pairs: Ints, log_odds: Floats) -> Float32s:
+        return competition_features(self.graph, pairs, log_odds, self.state, self.model)
 
-    def by_competitors(self, pairs: Ints, log_odds: Floats, clashes: Floats) -> Floats:
-        """What is added to the `log_odds` of the pairs' own evidence. The network gives the sum."""
-        contested = self.weights.networks.competition(self.competition(pairs, log_odds, clashes))[:, 0]
-        return np.where(log_odds > HOPELESS, contested - np.minimum(log_odds, SUREST), 0)
+    def sureness(self, rows: Ints) -> Floats:
+        """The log-odds that a merge of these pairs is reported with."""
+        return self.log_odds[rows] + less_sure(self.log_odds[rows], self.clashes[rows], self.correction)
 
     def weigh(self, pairs: Ints) -> tuple[list[Evidence], Floats]:
         """Of any pairs of clusters: the evidence, and the log-odds without what verdicts taught."""
         evidence = self.evidence(pairs)
-        log_odds = self.weights.networks.evidence.log_odds(evidence, len(pairs))
-        clashes = clash_log_odds(evidence, self.model.rates, len(pairs))
-        return evidence, log_odds + self.by_competitors(pairs, log_odds, clashes)
+        log_odds = self.networks.evidence.log_odds(evidence, len(pairs))
+        return evidence, log_odds + _total(self._further(pairs, evidence, log_odds))
 
     def pieces(self, pairs: Ints) -> tuple[list[str], Floats]:
         """Their names, and [pair, piece] what each adds to the log-odds; NaN where it says nothing."""
         evidence = self.evidence(pairs)
-        contributions = self.weights.networks.evidence.contributions(evidence, len(pairs))
-        added = {}
-        for column, piece in enumerate(evidence):
-            added[piece.name] = np.full(len(pairs), np.nan)
-            added[piece.name][piece.rows] = contributions[piece.rows, column]
+        baseline, contributions = self.networks.evidence.contributions(evidence, len(pairs))
+        log_odds, added = contributions.sum(axis=1) + baseline, np.full(contributions.shape, np.nan)
+        for column, one in enumerate(evidence):
+            added[one.rows, column] = contributions[one.rows, column]
+        added[:, 0] = contributions[:, 0] + baseline
+        further = self._further(pairs, evidence, log_odds)
+        if self.correction:
+            taught = corrected(self.correction, evidence, log_odds + _total(further), self.state.sizes[pairs])
+            further[TAUGHT] = np.where(log_odds > HOPELESS, taught, np.nan)
+        clashes = clash_log_odds(evidence, self.model.rates, len(pairs))
+        further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes, self.correction))
+        return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
 
-        log_odds = contributions.sum(axis=1)
-        is_live = log_odds > HOPELESS
-        by_competitors = self.by_competitors(
-            pairs, log_odds, clash_log_odds(evidence, self.model.rates, len(pairs))
-        )
-        added[OTHER_CANDIDATES] = np.where(is_live, by_competitors, np.nan)
-        if correction := self.weights.correction:
-            by_evidence = taught_by_evidence(correction, evidence, len(pairs))
-            taught = corrected(correction, by_evidence, log_odds + by_competitors, self.state.sizes[pairs])
-            added[TAUGHT] = np.where(is_live, taught, np.nan)
-        return list(added), np.column_stack(list(added.values()))
+    def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
+        """By name, what is added to the `log_odds` of the evidence."""
+        by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0]
+        return {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)} | {
+            name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()
+        }
+
+
+def _if_against(log_odds: Floats) -> Floats:
+    return np.where(log_odds < 0, log_odds, np.nan)
+
+
+def _total(pieces: dict[str, Floats]) -> Floats:
+    return np.asarray(np.nansum(list(pieces.values()), axis=0), np.float64)

@@ -1,12 +1,11 @@
 """How alike two values of one field are, measured in ways that suit any kind."""
 
-import re
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from rapidfuzz import process
-from rapidfuzz.distance import OSA, Indel, JaroWinkler
+from rapidfuzz.distance import OSA
 
 from reldc_neo4j.compute.arrays import (
     Bools,
@@ -17,16 +16,15 @@ from reldc_neo4j.compute.arrays import (
     either,
     number_keys,
 )
-from reldc_neo4j.compute.sparse import as_rows, column_counts, products
+from reldc_neo4j.compute.sparse import column_counts, products
 from reldc_neo4j.duplicates.auto import relations
-from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindConflicts, KindSimilarities
+from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
 from reldc_neo4j.duplicates.auto.quantiles import quantiles
 from reldc_neo4j.engine.sampling import random_partners, sample_by_key
 from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.alignment import both_sides
-from reldc_neo4j.matching.conflicts import MOST_DIFFERING
 from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
 from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
@@ -34,13 +32,6 @@ _MOST_EDITS = 2
 _MANY_EDITS = _MOST_EDITS + 1
 _UNSEEN_WORD = 0.3  # of an occurrence, for a word that no other value has
 _RANDOM_PAIRS = 1000
-_SPELLED_LETTERS = 64
-_LONGEST_NAME = 40  # words. A longer text is no name, and has no conflict.
-# What names a thing after another. Each is a bit of a value's markers.
-MARKERS = {
-    "a possessive": re.compile(r"\w['’]s\s+\w", re.I),
-    "an attribute": re.compile(r"\w\s+(?:of|de|du|von|der)\s", re.I),
-}
 
 
 class Measures(NamedTuple):
@@ -53,31 +44,23 @@ class Measures(NamedTuple):
     edits: Ints  # up to one more than the most that are counted
     nearness: Float32s  # of numbers, dates and positions: the surprise, in nats, that two lie so close
     words: Float32s  # the columns of `alignment`
-    conflict: Ints  # one of `Conflict`
-    spelling: Float32s  # [pair, part]: of the whole value, and of a person's given and family name
 
 
 class ValueMeasurer:
     def __init__(self, values: RuleValues, number: int, map_blocks: BlockMap) -> None:
         self.field = field = values.fields[number]
-        self._vocabulary = values.vocabulary
-        self.words = field.word_matrix(len(values.words))
-        self.tokens = values.value_vectors(number)
-        self._vectors = as_rows(self.tokens)
+        self._vocabulary, self._words = values.vocabulary, field.word_matrix(len(values.words))
+        self._vectors = values.value_vectors(number)
         self.statistics = values.statistics
         self._quantiles = quantiles(field, self.statistics) if field.kind in ORDERED_KINDS else None
         self._by_kind = KindSimilarities(field, map_blocks)
-        self._conflicts = KindConflicts(field)
         self._spellings = np.array(field.spellings, object)
         self.word_counts = np.diff(field.word_starts)
-        self.usual_word_count = self.statistics.fact(
-            f"{field.name}: words", lambda: float(np.median(self.word_counts)) if len(field) else 0.0
-        )
         self.letter_counts = np.array([len(text) for text in field.spellings], np.int64)
         self.is_numbered = field.kind not in NAMING_KINDS + ORDERED_KINDS and self.statistics.fact(
             f"{field.name}: numbered", lambda: _are_numbered(field.spellings)
         )
-        self._is_other_script = self.words @ (self._vocabulary.is_rigid & ~self._vocabulary.is_number) > 0
+        self._is_other_script = self._words @ (self._vocabulary.is_rigid & ~self._vocabulary.is_number) > 0
 
     def information(self, values: Ints, statistics: Statistics) -> tuple[Float32s, int]:
         """How surprising each word is, in nats, among the given values; and how many of them are distinct.
@@ -87,7 +70,7 @@ class ValueMeasurer:
         if self.field.originals is not None:
             values = np.unique(self.field.originals[values])
         name = self.field.name
-        holders = statistics.counts(f"{name}: values by word", "words", column_counts(self.words[values]))
+        holders = statistics.counts(f"{name}: values by word", "words", column_counts(self._words[values]))
         count = statistics.total(f"{name}: usual values", len(values))
         return np.log((count + UNSEEN_VALUES) / np.maximum(holders - 1, _UNSEEN_WORD)).astype(
             np.float32
@@ -133,10 +116,6 @@ class ValueMeasurer:
             )
             # A person's name with a slip in each word is still better told by its words.
             alignment.count_as_unmatched(words, (by_kind == 0) & ((kind != "person") | (edits > _MOST_EDITS)))
-        conflict = self._conflicts(pairs, self._may_conflict(pairs, words))
-        is_marked_apart |= conflict > 0
-        fits &= conflict == 0
-        alignment.count_as_unmatched(words, conflict > 0)
         alignment.count_as_shortened(words, fits)
         equal, near = (
             words[:, alignment.EQUAL_WORDS],
@@ -153,48 +132,7 @@ class ValueMeasurer:
         # Jr. is added like a number, and unlike a middle name.
         is_extended = (relation == relations.EXTENDED) | (relation == relations.SLIGHTLY_EXTENDED)
         relation[is_extended & (self._has_marks[a] != self._has_marks[b])] = relations.NUMBER_ADDED
-        edits[conflict > 0] = _MANY_EDITS
-        nearness = np.zeros(len(a), np.float32)
-        return Measures(
-            agreement, relation, by_kind, cosine, edits, nearness, words, conflict, self._spelling(pairs)
-        )
-
-    def _may_conflict(self, pairs: Ints, words: Float32s) -> Bools:
-        """Most pairs are too unlike to need a look in Python."""
-        if self.field.kind == "person":
-            return both(self.qualifiers[pairs] > 0)
-        differing = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T)
-        matched = words[:, alignment.EQUAL_COUNT] + (
-            words[:, alignment.TYPOS] + words[:, alignment.SHORTENED] > 0
-        )
-        is_name = np.maximum(*self.word_counts[pairs].T) <= _LONGEST_NAME
-        return np.asarray((differing <= np.minimum(matched + 1, MOST_DIFFERING)) & (matched > 0) & is_name)
-
-    def _spelling(self, pairs: Ints) -> Float32s:
-        likeness = np.zeros((len(pairs), 3), np.float32)
-        for part, texts in enumerate(self._spelled_parts):
-            scorer = JaroWinkler.normalized_similarity if part else Indel.normalized_similarity
-            likeness[:, part] = process.cpdist(texts[pairs[:, 0]], texts[pairs[:, 1]], scorer=scorer)
-        return likeness
-
-    @cached_property
-    def _spelled_parts(self) -> list[np.ndarray]:
-        parts = [[text[:_SPELLED_LETTERS] for text in self.field.spellings]]
-        if self.field.kind == "person":
-            parts.append(self._of_first_forms("person", lambda name: (name.given or name.family)[0], ""))
-            parts.append(self._of_first_forms("person", lambda name: "".join(name.family), ""))
-        return [np.array(texts, object) for texts in parts]
-
-    @cached_property
-    def markers(self) -> Ints:
-        """For each value, a bit for each of the `MARKERS` that it has."""
-        markers = np.zeros(len(self.field), np.int64)
-        if self.field.kind in NAMING_KINDS and self.usual_word_count <= _LONGEST_NAME:
-            for bit, pattern in enumerate(MARKERS.values()):
-                markers |= (
-                    np.array([bool(pattern.search(text)) for text in self.field.texts], np.int64) << bit
-                )
-        return markers
+        return Measures(agreement, relation, by_kind, cosine, edits, np.zeros(len(a), np.float32), words)
 
     def _may_be_one_person(self, pairs: Ints, words: Float32s, edits: Ints) -> Bools:
         """Most pairs have a word on each side that nothing matches. They need no comparison in Python."""
@@ -216,15 +154,8 @@ class ValueMeasurer:
         if kind != "position":
             alike = np.where(nearness > 0, np.minimum(nearness / 8, 0.5), 0.5 * cosine)
             agreement = np.max([by_kind, 0.6 * is_slip, alike], axis=0)
-        conflict = self._conflicts(pairs, by_kind > 0)
         relation = relations.relation_of_codes(agreement, by_kind, is_slip)
-        relation[conflict > 0] = relations.MARKED_APART
-        agreement = np.where(conflict > 0, by_kind, agreement)
-        edits = np.where(conflict > 0, _MANY_EDITS, edits)
-        spelling = self._spelling(pairs) if kind != "position" else np.zeros((len(pairs), 3), np.float32)
-        return Measures(
-            agreement, relation, by_kind, cosine, edits, nearness * (conflict == 0), words, conflict, spelling
-        )
+        return Measures(agreement, relation, by_kind, cosine, edits, nearness, words)
 
     def _of_first_forms(self, kind: str, describe: Any, missing: object) -> list[Any]:
         if self.field.kind != kind:

@@ -28,7 +28,7 @@ Outcome = Literal["merged", "same by verdict", "same by key", "apart", "parted b
 @dataclass(frozen=True)
 class Piece:
     name: str  # a property, the whole record, or a channel such as "-WROTE-> Paper neighbours"
-    log_odds: float
+    log_odds: float  # that of the first piece, the name, includes the log-odds with no evidence
     shared_nodes: tuple[int, ...] = ()  # the rarest first; each stands for all nodes with its name
     shared_words: tuple[str, ...] = ()
 

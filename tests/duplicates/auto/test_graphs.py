@@ -5,8 +5,10 @@ import pickle
 import numpy as np
 import pytest
 
+from reldc_neo4j.compute.sparse import as_rows, incidence
 from reldc_neo4j.duplicates.auto import comparing
 from reldc_neo4j.duplicates.auto.pair_graph import likeliest_first
+from reldc_neo4j.duplicates.auto.size_prior import size_log_odds, usual_name_count
 from reldc_neo4j.duplicates.auto.solve import decide, fit
 from tests.duplicates.auto.worlds import (
     SHAPES,
@@ -182,6 +184,16 @@ def test_equal_initials_do_not_join_two_people_who_are_told_apart():
     for name in ("Ines Duarte", "Tomás Ruiz", "Priya Raman"):
         world.add("Person", near=[world.add("Firm"), world.add("Town")], name=name)
     assert found(world) == {"n2 n3", "n6 n7"}
+
+
+def test_only_a_merge_with_unusually_many_names_is_doubted():
+    held = [[0, 1], [2, 3], [4, 5], [6], range(7, 11), range(11, 16), [7, 16, 17]]
+    names, sizes = incidence(held)[0], np.array([9, 9, 9, 1, 4, 5, 3])
+    log_odds = size_log_odds(
+        as_rows(names), usual_name_count(names, sizes), np.array([[0, 1], [3, 5], [4, 5], [4, 6]])
+    )
+    assert log_odds[0] == log_odds[3] == 0
+    assert log_odds[2] < log_odds[1] < 0
 
 
 def test_the_last_digits_do_not_order_equal_pairs():

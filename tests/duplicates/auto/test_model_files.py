@@ -44,9 +44,10 @@ def test_a_model_with_one_feature_fewer_is_refused_by_its_name():
         parse_duplicate_model(json.dumps(stored))
 
 
-def test_a_network_with_one_input_fewer_is_refused():
+@pytest.mark.parametrize("network", ["first_guess", "evidence"])
+def test_a_network_with_one_input_fewer_is_refused(network):
     stored = json.loads(starting_model().model_dump_json())
-    stored["weights"]["encoders"]["record"]["inner"].pop()
+    stored["weights"][network]["encoders"]["record"]["inner"].pop()
     with pytest.raises(DataError, match=r"its record network has \d+ inputs for \d+ features"):
         parse_duplicate_model(json.dumps(stored))
 
@@ -65,8 +66,7 @@ def test_a_released_file_keeps_each_taught_weight():
     assert {name: list(weights.values()) for name, weights in correction.weights.items()} == unnamed[
         "weights"
     ]
-    assert {"agrees", "is_present", "agreement", "cosine"} <= correction.weights["unit"].keys()
-    assert {"agreement", "cosine"} <= set(EVIDENCE_INPUTS["property"])
+    assert list(correction.weights["unit"]) == ["agrees", "is_present", *EVIDENCE_INPUTS["property"]]
 
 
 def test_a_taught_weight_of_a_feature_that_is_gone_is_ignored():

@@ -11,8 +11,7 @@ from scipy.special import logit
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, both
 from reldc_neo4j.duplicates.auto.estimates import STEPS, RuleModel
-from reldc_neo4j.duplicates.auto.features.context import RuleSetting
-from reldc_neo4j.engine.features import AGAINST, CONTEXT, FOR, FeatureFamily, log_count
+from reldc_neo4j.engine.features import FeatureFamily, log_count
 
 # A pair with lower log-odds is neither corrected, nor a rival, nor scored again unless a cluster changes.
 HOPELESS = -6.0
@@ -22,8 +21,6 @@ _LITTLE_DOUBT = 3.0  # log-odds
 
 class ContestedPairs(NamedTuple):
     log_odds: Floats
-    clashes: Floats  # the log-odds that a duplicate agrees as badly, summed over the properties
-    excess_of_names: Floats  # the distinct names of both, against what this graph's clusters usually have
     # These are [pair, side]. Log-odds are `HOPELESS` where the side has no such other candidate.
     excluded_rival: Float32s  # the log-odds of the best one that a constraint parts from the other side
     unlike_rival: Float32s  # of the best one that is unlike the other side
@@ -33,80 +30,66 @@ class ContestedPairs(NamedTuple):
     is_exclusive: Bools
     sizes: Ints
     doubts: Floats  # the expected share of wrong pairs inside the cluster
-    cohesion: Float32s  # as in `RecordPairs`
-    setting: RuleSetting
 
 
 COMPETITION = FeatureFamily[ContestedPairs, RuleModel]("competition")
 
 
-@COMPETITION.feature(FOR)
+@COMPETITION.feature
 def log_odds(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """What the pair's own evidence says."""
     return pairs.log_odds / 4
 
 
-@COMPETITION.of_each_side(FOR)
+@COMPETITION.of_each_side
 def lead_on_an_excluded_rival(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """At most one of the two candidates can be right."""
     return _lead(pairs, pairs.excluded_rival)
 
 
-@COMPETITION.of_each_side(FOR)
+@COMPETITION.of_each_side
 def lead_on_an_unlike_rival(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """Probably only one of the two candidates is right."""
     return _lead(pairs, pairs.unlike_rival)
 
 
-@COMPETITION.of_each_side(CONTEXT)
+@COMPETITION.of_each_side
 def lead_on_any_other(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """Whether the pair is this side's best."""
     return _lead(pairs, pairs.best_other)
 
 
-@COMPETITION.of_each_side(AGAINST)
+@COMPETITION.of_each_side
 def rivalry(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """A third cluster fits this side well, and the other side badly."""
     return pairs.rivalry / 4
 
 
-@COMPETITION.feature(FOR)
+@COMPETITION.feature
 def support(pairs: ContestedPairs, statistics: RuleModel) -> Float32s:
     """A third cluster fits both sides."""
     return np.asarray(np.maximum(*pairs.support.T) / 4)
 
 
-@COMPETITION.feature(CONTEXT)
+@COMPETITION.feature
 def both_are_exclusive(pairs: ContestedPairs, statistics: RuleModel) -> Bools:
     """Each source holds an entity once."""
     return both(pairs.is_exclusive)
 
 
-@COMPETITION.of_each_side(CONTEXT)
+@COMPETITION.of_each_side
 def cluster_size(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """A large cluster resembles more by chance."""
     return log_count(pairs.sizes - 1, 100)
 
 
-@COMPETITION.feature(AGAINST)
+@COMPETITION.feature
 def doubt_inside(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """A cluster that grew by doubtful merges must not go on to swallow all that is like it."""
     return np.asarray(3 * np.sqrt(np.maximum(*pairs.doubts.T)))
 
 
-@COMPETITION.of_each_side(FOR)
-def cohesion(pairs: ContestedPairs, statistics: RuleModel) -> Float32s:
-    """Nor must one whose members are unlike each other."""
-    return 3 * (pairs.cohesion - 1)
-
-
-@COMPETITION.feature(CONTEXT)
-def names_are_unique(pairs: ContestedPairs, statistics: RuleModel) -> float:
-    """Then a graph with many duplicates still has no plain ones."""
-    return pairs.setting.has_unique_names
-
-
-@COMPETITION.several(CONTEXT, "expected", "with little doubt")
+@COMPETITION.several("expected", "with little doubt")
 def duplicated_share(pairs: ContestedPairs, statistics: RuleModel) -> list[float]:
     """The prior: how many of this graph's nodes have a duplicate."""
     plain_nodes = np.interp(_LITTLE_DOUBT, STEPS, statistics.with_a_candidate)
@@ -114,13 +97,13 @@ def duplicated_share(pairs: ContestedPairs, statistics: RuleModel) -> list[float
     return [np.clip(logit(share), -5, 3) / 3 for share in (statistics.duplicated, plain_share)]
 
 
-@COMPETITION.feature(CONTEXT)
+@COMPETITION.feature
 def graph_size(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
     """How many nodes these estimates rest on."""
     return log_count(statistics.nodes, 300)
 
 
-@COMPETITION.several(CONTEXT, "higher", "near")
+@COMPETITION.several("higher", "near")
 def nodes_with_such_a_candidate(pairs: ContestedPairs, statistics: RuleModel) -> list[Floats]:
     """Where the pair lies among each node's best. A gap below it marks where the duplicates end."""
     higher = _higher(pairs, statistics.with_a_candidate)
@@ -128,20 +111,13 @@ def nodes_with_such_a_candidate(pairs: ContestedPairs, statistics: RuleModel) ->
     return [np.log((nodes + 1) / (statistics.nodes + 2)).clip(-6) / 3 for nodes in (higher, near)]
 
 
-@COMPETITION.several(CONTEXT, "below", "above")
-def slope_of_the_scores(pairs: ContestedPairs, statistics: RuleModel) -> list[Floats]:
-    """Chance likenesses get rarer fast as the score rises. Where the count levels off, duplicates prevail."""
-    below, near, above = (_near(pairs, statistics.with_a_candidate, shift) + 3 for shift in (-2, 0, 2))
-    return [np.log(nodes / near).clip(-2, 2) for nodes in (below, above)]
-
-
-@COMPETITION.feature(CONTEXT)
+@COMPETITION.feature
 def has_decoys(pairs: ContestedPairs, statistics: RuleModel) -> bool:
     """Only a rule with `unique_per` has them."""
     return bool(statistics.with_a_decoy)
 
 
-@COMPETITION.several(CONTEXT, "near", "higher")
+@COMPETITION.several("near", "higher")
 def false_discovery_rate(pairs: ContestedPairs, statistics: RuleModel) -> list[Floats | float]:
     """How many decoys score like this pair, for each candidate that does."""
     if not statistics.with_a_decoy:
@@ -153,18 +129,6 @@ def false_discovery_rate(pairs: ContestedPairs, statistics: RuleModel) -> list[F
     return [np.log(rate).clip(-5, 1) / 2 for rate in rates]
 
 
-@COMPETITION.feature(FOR)
-def clashes_are_usual(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
-    """Relatives agree in much, and clash where this graph's duplicates seldom do."""
-    return np.maximum(pairs.clashes, -9) / 3
-
-
-@COMPETITION.feature(AGAINST)
-def unusually_many_names(pairs: ContestedPairs, statistics: RuleModel) -> Floats:
-    """A cluster of many names resembles all of their family, such as the products of one series."""
-    return np.log(np.clip(pairs.excess_of_names, 1, 8))
-
-
 def _lead(pairs: ContestedPairs, other_log_odds: Float32s) -> Floats:
     lead = np.clip(pairs.log_odds[:, None] - other_log_odds, -_GREATEST_LEAD, _GREATEST_LEAD)
     return np.where(other_log_odds > HOPELESS, lead, _GREATEST_LEAD) / 4
@@ -174,7 +138,7 @@ def _higher(pairs: ContestedPairs, nodes_above: list[int]) -> Floats:
     return np.interp(pairs.log_odds - 0.5, STEPS, nodes_above)
 
 
-def _near(pairs: ContestedPairs, nodes_above: list[int], shift: float = 0) -> Floats:
-    above_the_lower_end = np.interp(pairs.log_odds + shift - 1.5, STEPS, nodes_above)
-    above_the_upper_end = np.interp(pairs.log_odds + shift + 1.5, STEPS, nodes_above)
+def _near(pairs: ContestedPairs, nodes_above: list[int]) -> Floats:
+    above_the_lower_end = np.interp(pairs.log_odds - 1.5, STEPS, nodes_above)
+    above_the_upper_end = np.interp(pairs.log_odds + 1.5, STEPS, nodes_above)
     return above_the_lower_end - above_the_upper_end

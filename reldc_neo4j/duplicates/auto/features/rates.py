@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints
-from reldc_neo4j.engine.features import AGAINST, CONTEXT, FOR, FeatureFamily, log_count
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints
+from reldc_neo4j.engine.features import FeatureFamily, log_count
 
 
 class LevelCounts(NamedTuple):
@@ -20,8 +20,6 @@ class LevelCounts(NamedTuple):
     same: tuple[float, ...]
     same_by_the_rest: tuple[float, ...]
     different: tuple[float, ...]
-    implied: tuple[float, ...]  # by other pieces: how often different entities that agree there agree here
-    of_neighbours: bool
 
 
 def level_shares(counts: Sequence[float]) -> Floats:
@@ -33,65 +31,71 @@ def level_shares(counts: Sequence[float]) -> Floats:
 RATES = FeatureFamily[Ints, LevelCounts]("rates")
 
 
-@RATES.feature(CONTEXT)
+@RATES.feature
 def has_rates(levels: Ints, counts: LevelCounts) -> bool:
     """All these features are 0 for evidence that the fit did not meet."""
     return True
 
 
-@RATES.several(FOR, "all", "by the rest")
+@RATES.several("all", "by the rest")
+def match_weight(levels: Ints, counts: LevelCounts) -> list[Floats]:
+    """The logarithm of m over u."""
+    ratios = [level_shares(same) / level_shares(counts.different) for same in _of_duplicates(counts)]
+    return [np.log(ratio[levels]).clip(-5, 5) / 3 for ratio in ratios]
+
+
+@RATES.several("all", "by the rest")
 def duplicates_that_agree_as_badly(levels: Ints, counts: LevelCounts) -> list[Floats]:
     """A clash counts much in a graph whose duplicates seldom clash."""
     return [_log_share(np.cumsum(level_shares(same))[levels]) for same in _of_duplicates(counts)]
 
 
-@RATES.feature(AGAINST)
+@RATES.feature
 def others_that_agree_as_well(levels: Ints, counts: LevelCounts) -> Floats:
     """Agreement counts little in a graph whose different entities often agree."""
     from_the_top = np.cumsum(level_shares(counts.different)[::-1])[::-1]
     return _log_share(from_the_top[levels])
 
 
-@RATES.feature(CONTEXT)
+@RATES.feature
 def usual_level_of_duplicates(levels: Ints, counts: LevelCounts) -> float:
     """How tidy this piece of evidence is."""
     return float(level_shares(counts.same) @ np.linspace(0, 1, len(counts.same)))
 
 
-@RATES.several(CONTEXT, "all", "by the rest")
+@RATES.several("all", "by the rest")
 def duplicates_counted(levels: Ints, counts: LevelCounts) -> list[Floats]:
     """How many pairs the rates rest on."""
     return [log_count(sum(same), 100) for same in _of_duplicates(counts)]
 
 
-@RATES.feature(CONTEXT)
+@RATES.several("count", "share")
+def duplicates_at_this_level(levels: Ints, counts: LevelCounts) -> list[Floats]:
+    """A few pairs at one level may all be relatives. Hundreds are how this graph's duplicates look."""
+    found = counts.same_by_the_rest
+    return [log_count(found, 100)[levels], _log_share(level_shares(found)[levels])]
+
+
+@RATES.feature
 def duplicates_that_agree_fully(levels: Ints, counts: LevelCounts) -> float:
     """Their share at the two highest levels."""
     return float(level_shares(counts.same_by_the_rest)[-2:].sum())
 
 
-@RATES.several(FOR, "all", "by the rest")
-def match_weight(levels: Ints, counts: LevelCounts) -> list[Floats]:
-    """The logarithm of m over u, smoothed so that it never falls as the agreement rises."""
-    weights = [_match_weights(same, counts) for same in _of_duplicates(counts)]
-    rising = [np.maximum.accumulate(own) + np.minimum.accumulate(own[::-1])[::-1] for own in weights]
-    return [own[levels] / 2 for own in rising]
+REDUNDANCY = FeatureFamily[Sequence[Bools], Sequence[float]]("redundancy")
 
 
-@RATES.feature(FOR)
-def match_weight_of_neighbours(levels: Ints, counts: LevelCounts) -> Floats | float:
-    """Unsmoothed, since sharing a neighbour may speak against a pair, as for two authors of one paper."""
-    return _match_weights(counts.same_by_the_rest, counts)[levels] if counts.of_neighbours else 0.0
+@REDUNDANCY.feature
+def implied_by_other_evidence(agrees: Sequence[Bools], implied: Sequence[float]) -> Float32s | float:
+    """Pieces that repeat each other, such as an address and its postcode, must count once.
 
-
-@RATES.several(CONTEXT, "most", "in all")
-def repeated_by_other_evidence(levels: Ints, counts: LevelCounts) -> list[Floats | float]:
-    """Pieces that repeat each other, such as a country as a property and as a neighbour, must count once."""
-    return [max(counts.implied, default=0.0), log_count(3 * sum(counts.implied))]
-
-
-def _match_weights(same: Sequence[float], counts: LevelCounts) -> Floats:
-    return np.asarray(np.log(level_shares(same) / level_shares(counts.different)).clip(-5, 5) / 3)
+    For each other piece, `agrees` says where it agrees, and `implied` how often different entities then agree
+    in this piece too.
+    """
+    if not agrees:
+        return 0.0
+    chances = [where * np.float32(share) for where, share in zip(agrees, implied, strict=True)]
+    return np.asarray(np.max(chances, axis=0))
 
 
 def _of_duplicates(counts: LevelCounts) -> list[tuple[float, ...]]:
