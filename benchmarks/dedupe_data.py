@@ -4,24 +4,26 @@ import csv
 import os
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.config import Config, load_config
-from reldc_neo4j.duplicates.auto.model import DuplicateModel, parse_duplicate_model
+from reldc_neo4j.config import Config, DuplicateRule, load_config
+from reldc_neo4j.duplicates.auto.model import DuplicateModel, parse_duplicate_model, starting_model
 from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, make_problem, titled_labels
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering
 from reldc_neo4j.evaluation.metrics import ClusterMetrics, cluster_metrics
+from reldc_neo4j.files.values import list_items
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.builder import GraphBuilder
 
 HERE = Path(__file__).resolve().parent
 DATA = Path(os.environ.get("RELDC_DATA", HERE.parents[1] / "shared" / "data"))
-DOMAINS = {
+# The domain of each set. The starting model has seen these ten.
+FITTED = {
     "abt-buy": "products",
     "amazon-google": "products",
     "historical": "people",
@@ -33,7 +35,21 @@ DOMAINS = {
     "dblp-acm": "bibliographies",
     "aminer": "bibliographies",
 }
-_TYPES = {"int": int, "long": int, "float": float, "double": float}
+FURTHER = {
+    "affiliations": "institutions",
+    "biored": "biomedicine",
+    "novels": "fiction",
+    "uk-donors": "companies",
+    "union-army": "people",
+    "letters": "letters",
+    "shopee": "products",
+    "fincen-banks": "companies",
+}
+EXTRACTED = dict.fromkeys(("graphrag-carol", "graphrag-finance", "lightrag-computing"), "extractions")
+MERGED = {"dwie-merged": "news", "novels-merged": "fiction", "biored-merged": "biomedicine"}
+DOMAINS = FITTED | FURTHER | {"bbc-dbpedia": "encyclopedia"} | EXTRACTED | MERGED
+_TYPES = {"int": int, "long": int, "float": float, "double": float, "string[]": list_items}
+
 
 Rows = list[dict[str, Any]]
 
@@ -101,6 +117,36 @@ class LabelledGraph:
         kept = {entity for entity in sorted(set(self.truth.values())) if rng.random() < share}
         return self.without({node for node, entity in self.truth.items() if entity not in kept})
 
+    def with_rules(self, change: Callable[[DuplicateRule], dict[str, Any]]) -> "LabelledGraph":
+        """`change` gives each rule's new settings."""
+        rules = {name: rule.model_copy(update=change(rule)) for name, rule in self.config.duplicates.items()}
+        return replace(self, config=self.config.model_copy(update={"duplicates": rules}))
+
+    def with_equal_names_joined(self) -> "LabelledGraph":
+        """As a writer that uses MERGE leaves it. A node is the entity that most of its mentions were."""
+        survivors, firsts, entities = {}, {}, defaultdict(Counter)
+        for name, rule in self.config.duplicates.items():
+            for row in (row for label in rule.all_labels for row in self.nodes.get(label, [])):
+                values = [row.get(own) for own in (next(iter(rule.match)), *rule.scope)]
+                key = (name, str(values).casefold()) if values[0] else row["id"]
+                survivors[row["id"]] = firsts.setdefault(key, row["id"])
+        for node, entity in self.truth.items():
+            entities[survivors.get(node, node)][entity] += 1
+
+        def kept(node: str) -> str:
+            return survivors.get(node, node)
+
+        nodes = {
+            label: [row for row in rows if kept(row["id"]) == row["id"]] for label, rows in self.nodes.items()
+        }
+        links = {
+            kind: list(dict.fromkeys((kept(start), kept(end)) for start, end in ends))
+            for kind, ends in self.links.items()
+        }
+        truth = {node: counts.most_common(1)[0][0] for node, counts in entities.items()}
+        joined = LabelledGraph(self.config, nodes, links, truth)
+        return joined.with_rules(lambda rule: {"unique_per": None, "distinct_within": []})
+
     def scrambled(self, seed: int = 0) -> "LabelledGraph":
         """Of the scored nodes' values, a quarter move to the end of the rule's first property, and a tenth
         of the rest are blanked. The first property itself moves into the second for a tenth of the nodes.
@@ -139,17 +185,17 @@ def read_rows(path: Path) -> Rows:
         ]
 
 
-def load_set(name: str) -> LabelledGraph:
+def load_set(name: str, folder: Path = DATA) -> LabelledGraph:
     """With the set's own `reldc.toml`."""
-    files = {path.stem: read_rows(path) for path in sorted((DATA / name / "graph").glob("*.csv"))}
+    files = {path.stem: read_rows(path) for path in sorted((folder / name / "graph").glob("*.csv"))}
     nodes = {label: rows for label, rows in files.items() if ":LABEL" in rows[0]}
     links = {
         kind: [(row[":START_ID"], row[":END_ID"]) for row in rows]
         for kind, rows in files.items()
         if kind not in nodes
     }
-    truth = {row["node"]: row["entity"] for row in read_rows(DATA / name / "truth.csv")}
-    return LabelledGraph(load_config(DATA / name / "reldc.toml"), nodes, links, truth)
+    truth = {row["node"]: row["entity"] for row in read_rows(folder / name / "truth.csv")}
+    return LabelledGraph(load_config(folder / name / "reldc.toml"), nodes, links, truth)
 
 
 def entities_of(truth: dict[str, object], problem: Problem) -> dict[str, np.ndarray]:
@@ -210,5 +256,7 @@ def left_out_path(domain: str) -> Path:
 
 
 def left_out_model(name: str) -> DuplicateModel:
-    """The shipped model has seen every set, so a figure comes from the one that has not seen this domain."""
+    """A figure comes from a model that has not seen the set's domain."""
+    if DOMAINS[name] not in FITTED.values():
+        return starting_model()
     return parse_duplicate_model(left_out_path(DOMAINS[name]).read_text())

@@ -24,7 +24,7 @@ from reldc_neo4j.workflows.import_files.run import import_files
 from reldc_neo4j.workflows.init import init
 from tests.support.server import empty, running_server
 
-SETS = [*resolve_data.SETS, *dedupe_data.DOMAINS]
+SETS = [*resolve_data.SETS, *dedupe_data.FITTED]
 MARGIN = 0.03
 
 

@@ -12,7 +12,7 @@ from collections import Counter
 from dataclasses import replace
 from statistics import mean, median
 
-from benchmarks.dedupe_data import DOMAINS, LabelledGraph, load_set
+from benchmarks.dedupe_data import FITTED, LabelledGraph, load_set
 from benchmarks.dedupe_processes import print_rows
 from reldc_neo4j.duplicates.auto.solve import solve
 from reldc_neo4j.duplicates.result import NO_CORE
@@ -62,7 +62,7 @@ def changed_share(before: dict[str, tuple], after: dict[str, tuple]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", nargs="+", default=list(DOMAINS))
+    parser.add_argument("--sets", nargs="+", default=list(FITTED))
     parser.add_argument("--seeds", type=int, default=2, help="How often other nodes are drawn.")
     arguments = parser.parse_args()
     rows = []

@@ -43,6 +43,7 @@ _CONTRASTS = (
     "left links gauche izquierdo sinistro; right rechts droit derecho destro",
     """north northern nord norte; south southern sud sur sul;
     east eastern ost est este; west western ouest oeste ovest""",
+    "primary primario primaire; secondary secundario secondaire; tertiary terciario tertiaire",
     "upper superior; lower inferior",
     "front anterior vorne avant; rear back posterior hinten arriere",
     "positive positiv positif positivo; negative negativ negatif negativo",

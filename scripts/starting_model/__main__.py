@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.dedupe_data import DOMAINS, left_out_path
+from benchmarks.dedupe_data import FITTED, left_out_path
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.duplicates.auto.model import STARTING_MODEL
 from scripts.starting_model import stages
@@ -53,7 +53,7 @@ def main() -> None:
     table = Table(labelled + tidy + others, [1] * len(labelled) + [2] * len(tidy) + [1] * len(others))
     of_series = [version == "unconstrained" for _, version in VERSIONS] + [True] * len(series)
     marks = np.pad(of_series, (0, table.graph_count - len(of_series)))
-    paths = {None: STARTING_MODEL} | {domain: left_out_path(domain) for domain in DOMAINS.values()}
+    paths = {None: STARTING_MODEL} | {domain: left_out_path(domain) for domain in FITTED.values()}
     models = stages.in_processes(partial(stages.fit_without, domain, model, table, marks) for domain in paths)
     for path, fitted in zip(paths.values(), models, strict=True):
         path.write_text(fitted.model_dump_json() + "\n")

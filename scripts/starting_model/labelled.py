@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.dedupe_data import DOMAINS, LabelledGraph, load_set
+from benchmarks.dedupe_data import FITTED, LabelledGraph, load_set
 
 # How much each version of a set counts.
 _WEIGHTS = {"whole": 1.0, "scrambled": 0.2, "unconstrained": 0.4}
-VERSIONS = [(name, version) for name in DOMAINS for version in ("whole", "scrambled")]
+VERSIONS = [(name, version) for name in FITTED for version in ("whole", "scrambled")]
 VERSIONS += [(name, "unconstrained") for name in ("abt-buy", "amazon-google", "dblp-acm")]
 _SHARE = 0.06  # of each batch; generated graphs fill the rest
 _MOST_NODES = 14_000
@@ -31,10 +31,10 @@ def labelled_graph(name: str, version: str) -> LabelledGraph:
 
 def shares_without(domain: str | None) -> np.ndarray:
     """The share of each of `VERSIONS` in a batch, and -1 for those of the domain that is left out."""
-    sets = Counter(DOMAINS.values())
+    sets = Counter(FITTED.values())
     weights = np.array(
         [
-            (DOMAINS[name] != domain) * _WEIGHTS[version] / sets[DOMAINS[name]] ** 0.5
+            (FITTED[name] != domain) * _WEIGHTS[version] / sets[FITTED[name]] ** 0.5
             for name, version in VERSIONS
         ]
     )

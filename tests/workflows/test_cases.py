@@ -15,6 +15,11 @@ MENDED = [
     "cjk-company-forms",
     "dutch-particles",
     "sequel-links",
+    "opposites",
+    "recurring-events",
+    "role-mailboxes",
+    "symbols-in-names",
+    "units-and-packs",
 ]
 CASES = sorted(
     [*FOLDER.glob("*.json"), *(path for name in MENDED for path in FOLDER.glob(f"open/{name}.json"))]

@@ -10,6 +10,7 @@ from reldc_neo4j.compute.sparse import Matrix, as_rows, membership, split_column
 from reldc_neo4j.compute.threads import alongside
 from reldc_neo4j.duplicates.auto import candidates
 from reldc_neo4j.duplicates.auto.barriers import Barriers, parted
+from reldc_neo4j.duplicates.auto.ceilings import name_ceilings
 from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.embeddings import EmbeddingComparison
 from reldc_neo4j.duplicates.auto.evidence import Evidence
@@ -125,6 +126,9 @@ class ClusterState:
             OTHER_NAMES: other_name_log_odds(self.data.names.kind, evidence, len(pairs)),
             MANY_NAMES: size_log_odds(self._names, self._usual_names, pairs),
         }
+
+    def ceilings(self, evidence: list[Evidence], count: int) -> Floats:
+        return name_ceilings([measurer.field for measurer in self.data.measurers], evidence, count)
 
     def name_rarities(self) -> Floats:
         return self._properties[0].rarities()

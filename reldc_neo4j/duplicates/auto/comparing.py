@@ -54,6 +54,29 @@ class KindSimilarities:
             yield Block(self._field.kind, forms, own.reshape(-1, 2))
 
 
+class KindConflicts:
+    """Remembers its results, as `KindSimilarities` does."""
+
+    def __init__(self, field: Field) -> None:
+        self._forms = field.forms
+        self._comparer = COMPARERS[field.kind]
+        self._known: dict[int, int] = {}
+
+    def __call__(self, pairs: Ints, suspects: Bools) -> Ints:
+        """One of `Conflict` for each pair of values; none for those that are no suspects."""
+        conflicts = np.zeros(len(pairs), np.int64)
+        if self._comparer.conflict:
+            rows = np.flatnonzero(suspects & (pairs[:, 0] != pairs[:, 1]))
+            conflicts[rows] = list(map(self._conflict, (pairs[rows, 0] << 32 | pairs[rows, 1]).tolist()))
+        return conflicts
+
+    def _conflict(self, code: int) -> int:
+        if code not in self._known:
+            a, b = divmod(code, 1 << 32)
+            self._known[code] = self._comparer.least_conflict(self._forms[a], self._forms[b])
+        return self._known[code]
+
+
 def compare_block(block: Block) -> Floats:
     best, forms = COMPARERS[block.kind].best, block.forms
     return np.array(

@@ -8,11 +8,17 @@ from scipy.special import expit
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.compute.kernels import inlined, kernel
 from reldc_neo4j.compute.sparse import as_rows, column_counts, first_shared_columns
-from reldc_neo4j.duplicates.auto.rounds import Merges, RuleClustering
+from reldc_neo4j.duplicates.auto.pair_graph import likeliest_first
+from reldc_neo4j.duplicates.auto.rounds import LONG_SHOTS, Merges, RuleClustering
+from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.result import RuleClusters, number_cores
 
 _DOUBTFUL = 0.2
 _MOST_DOUBTS = 3
+# With fewer doubtful pairs, improbable ones are added, so that verdicts can correct a wrong prior.
+_FEWEST_QUESTIONS = 50
+_NOT_RULED_OUT = -3.0  # log-odds
+_LIKE_NAMES = 0.5
 
 
 class _Forest(NamedTuple):
@@ -44,7 +50,13 @@ def replay(start: Ints, labels: Ints, merges: Merges, precision: float) -> tuple
 def doubtful_pairs(rule: RuleClustering) -> tuple[Ints, Floats]:
     """Pairs of clusters, and their probabilities."""
     assert rule.latest is not None
-    pairs, odds = _closest_calls(rule.latest.pairs, rule.latest.log_odds, _share_an_email(rule))
+    log_odds = rule.latest.log_odds
+    is_doubtful = (expit(log_odds) >= _DOUBTFUL) | _share_an_email(rule)
+    missing = _FEWEST_QUESTIONS - np.count_nonzero(is_doubtful)
+    if missing > 0 and rule.with_new_places().all():  # a later run keeps those of the whole run
+        look_alikes = _look_alikes(rule.latest)
+        is_doubtful[look_alikes[~is_doubtful[look_alikes]][:missing]] = True
+    pairs, odds = _closest_calls(rule.latest.pairs, log_odds, np.flatnonzero(is_doubtful))
     return pairs, expit(odds)
 
 
@@ -97,9 +109,18 @@ def _share_an_email(rule: RuleClustering) -> Bools:
     return shared
 
 
-def _closest_calls(pairs: Ints, log_odds: Floats, in_any_case: Bools) -> tuple[Ints, Floats]:
+def _look_alikes(scored: ScoredRound) -> Ints:
+    """The rows of the likeliest pairs whose names are alike, or which the model does not rule out."""
+    rows = likeliest_first(scored.log_odds)[:LONG_SHOTS]
+    is_alike = scored.log_odds[rows] > _NOT_RULED_OUT
+    if len(rows):
+        names = scored.evidence(scored.pairs[rows])[0]
+        is_alike[names.rows[names.agreement >= _LIKE_NAMES]] = True
+    return rows[is_alike]
+
+
+def _closest_calls(pairs: Ints, log_odds: Floats, doubtful: Ints) -> tuple[Ints, Floats]:
     """The doubtful pairs that are among the likeliest few of one of their two clusters."""
-    doubtful = np.flatnonzero(in_any_case | (expit(log_odds) >= _DOUBTFUL))
     ends, rows = pairs[doubtful].ravel(), np.repeat(doubtful, 2)
     order = np.lexsort((-log_odds[rows], ends))
     ranks = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])

@@ -17,3 +17,4 @@ class Evidence:
     levels: Ints | None = None  # of the rates, where they do not follow from the agreement
     # Where most members clash: how common the described values are in them, against the commonest.
     usualness: Floats | float = 1.0
+    conflicts: Ints | None = None  # of a property's described values, each a `Conflict`

@@ -108,6 +108,7 @@ class PropertyComparison:
             PROPERTY.table(len(rows), described.pairs, self._statistics),
             measures.relation,
             described.usualness,
+            measures.conflict,
         )
         if namesakes and namesakes.pair_count:
             yield self._describe_namesakes(pairs, rows, described, namesakes)

@@ -49,4 +49,5 @@ def _taken(evidence: Evidence, places: Ints) -> Evidence:
         features=evidence.features.T.take(own, axis=1).T,
         levels=None if levels is None else levels[own],
         usualness=usualness[own] if isinstance(usualness, np.ndarray) else usualness,
+        conflicts=None if evidence.conflicts is None else evidence.conflicts[own],
     )

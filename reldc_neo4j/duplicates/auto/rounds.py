@@ -14,7 +14,7 @@ from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.fitting import FittedRule, fit_rule
 from reldc_neo4j.duplicates.auto.merging import choose_merges
 from reldc_neo4j.duplicates.auto.model import Correction, RuleWeights
-from reldc_neo4j.duplicates.auto.pair_graph import likeliest_pairs
+from reldc_neo4j.duplicates.auto.pair_graph import likeliest_first, likeliest_pairs
 from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 from reldc_neo4j.duplicates.auto.scoring import CandidateWeigher, ScoredRound, WeighedPairs, score_pairs
@@ -25,6 +25,7 @@ from reldc_neo4j.duplicates.problem import no_pairs
 _LARGE = 100_000
 _RESCORED_IF_LARGE = 2
 _HOPELESS_IF_LARGE = -4.0
+LONG_SHOTS = 200  # the likeliest pairs stay however improbable they are, for the review queue
 
 
 class Merges(NamedTuple):
@@ -166,5 +167,7 @@ class RuleClustering:
         if self.is_large:
             self._rescored = likeliest_pairs(weighed.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
         else:
-            self._rescored = weighed.pairs[weighed.graph.log_odds > HOPELESS]
+            is_kept = weighed.graph.log_odds > HOPELESS
+            is_kept[likeliest_first(weighed.graph.log_odds)[:LONG_SHOTS]] = True
+            self._rescored = weighed.pairs[is_kept]
         return self.latest

@@ -8,6 +8,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.compute.threads import in_threads
+from reldc_neo4j.duplicates.auto.ceilings import NAMES_DIFFER
 from reldc_neo4j.duplicates.auto.clashes import CLASH, clash_log_odds, less_sure
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.competition import OTHER_CANDIDATES, competition_features, rival_pairs
@@ -33,6 +34,7 @@ class WeighedPairs(NamedTuple):
     graph: PairGraph  # with the log-odds of the network
     adjustments: Floats
     clashes: Floats
+    ceilings: Floats
 
 
 class CandidateWeigher:
@@ -63,16 +65,16 @@ class CandidateWeigher:
         pairs = np.insert(self._candidates, places[is_new], rivals[is_new], axis=0)
         weighed = np.insert(weighed, places[is_new], self._weigh(rivals[is_new]), axis=1)
 
-        log_odds, adjustments, clashes = weighed
+        log_odds, adjustments, clashes, ceilings = weighed
         graph = index_pairs(pairs, log_odds, cluster_count, HOPELESS)
-        return WeighedPairs(self._state, self._evidence, pairs, graph, adjustments, clashes)
+        return WeighedPairs(self._state, self._evidence, pairs, graph, adjustments, clashes, ceilings)
 
     def log_odds(self, pairs: Ints) -> Floats:
         return np.asarray(self._weigh(pairs)[0])
 
     def _weigh(self, pairs: Ints) -> Floats:
-        """Three rows: the log-odds of the network, of the adjustments and of the clashes."""
-        log_odds = np.zeros((3, len(pairs)))
+        """Four rows: the log-odds of the network, of the adjustments and of the clashes, and the ceilings."""
+        log_odds = np.zeros((4, len(pairs)))
 
         def weigh(rows: Ints) -> None:
             batch = pairs.take(rows, axis=0)
@@ -80,6 +82,7 @@ class CandidateWeigher:
             log_odds[0, rows] = self._network.log_odds(evidence, len(rows))
             log_odds[1, rows] = sum(self._state.adjustments(batch, evidence).values())
             log_odds[2, rows] = clash_log_odds(evidence, self._rates, len(rows))
+            log_odds[3, rows] = self._state.ceilings(evidence, len(rows))
 
         in_batches(weigh, np.arange(len(pairs)))
         return log_odds
@@ -89,13 +92,14 @@ def score_pairs(
     weighed: WeighedPairs, model: RuleModel, namesakes: Namesakes, weights: RuleWeights
 ) -> "ScoredRound":
     """Corrects the log-odds by each pair's competitors, and by what verdicts taught."""
-    state, evidence, pairs, graph, adjustments, clashes = weighed
+    state, evidence, pairs, graph, adjustments, clashes, ceilings = weighed
     log_odds = graph.log_odds + adjustments
 
     def correct(rows: Ints) -> None:
         batch = pairs[rows]
         competition = competition_features(graph, batch, graph.log_odds[rows], state, model)
         log_odds[rows] += weights.networks.competition(competition)[:, 0]
+        log_odds[rows] = np.minimum(log_odds[rows], ceilings[rows])
         if weights.correction:
             log_odds[rows] += corrected(
                 weights.correction, evidence(batch), log_odds[rows], state.sizes[batch]
@@ -168,9 +172,10 @@ class ScoredRound:
     def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
         """By name, what is added to the `log_odds` of the evidence."""
         by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0]
-        return {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)} | {
-            name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()
-        }
+        added = {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)}
+        added |= {name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()}
+        ceilings = self.state.ceilings(evidence, len(pairs))
+        return added | {NAMES_DIFFER: _if_against(ceilings - log_odds - _total(added))}
 
 
 def _if_against(log_odds: Floats) -> Floats:

@@ -18,13 +18,14 @@ from reldc_neo4j.compute.arrays import (
 )
 from reldc_neo4j.compute.sparse import column_counts, products
 from reldc_neo4j.duplicates.auto import relations
-from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindSimilarities
+from reldc_neo4j.duplicates.auto.comparing import BlockMap, KindConflicts, KindSimilarities
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS, ORDERED_KINDS, PHRASE_KINDS, RuleValues
 from reldc_neo4j.duplicates.auto.quantiles import quantiles
 from reldc_neo4j.engine.sampling import random_partners, sample_by_key
 from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching import alignment
 from reldc_neo4j.matching.alignment import both_sides
+from reldc_neo4j.matching.conflicts import MOST_DIFFERING, Conflict
 from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
 from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
@@ -32,6 +33,7 @@ _MOST_EDITS = 2
 _MANY_EDITS = _MOST_EDITS + 1
 _UNSEEN_WORD = 0.3  # of an occurrence, for a word that no other value has
 _RANDOM_PAIRS = 1000
+_LONGEST_NAME = 40  # words. A longer text is no name, and has no conflict.
 
 
 class Measures(NamedTuple):
@@ -44,6 +46,7 @@ class Measures(NamedTuple):
     edits: Ints  # up to one more than the most that are counted
     nearness: Float32s  # of numbers, dates and positions: the surprise, in nats, that two lie so close
     words: Float32s  # the columns of `alignment`
+    conflict: Ints  # one of `Conflict`
 
 
 class ValueMeasurer:
@@ -54,7 +57,9 @@ class ValueMeasurer:
         self.statistics = values.statistics
         self._quantiles = quantiles(field, self.statistics) if field.kind in ORDERED_KINDS else None
         self._by_kind = KindSimilarities(field, map_blocks)
+        self._conflicts = KindConflicts(field)
         self._spellings = np.array(field.spellings, object)
+        self._spelling_numbers = number_keys(field.spellings)
         self.word_counts = np.diff(field.word_starts)
         self.letter_counts = np.array([len(text) for text in field.spellings], np.int64)
         self.is_numbered = field.kind not in NAMING_KINDS + ORDERED_KINDS and self.statistics.fact(
@@ -90,8 +95,8 @@ class ValueMeasurer:
         )
 
     def _edits(self, a: Ints, b: Ints) -> Ints:
-        edits = np.where(a == b, 0, _MANY_EDITS)
-        is_close = (a != b) & (abs(self.letter_counts[a] - self.letter_counts[b]) <= _MOST_EDITS)
+        edits = np.where(self._spelling_numbers[a] == self._spelling_numbers[b], 0, _MANY_EDITS)
+        is_close = (edits > 0) & (abs(self.letter_counts[a] - self.letter_counts[b]) <= _MOST_EDITS)
         # Outside the alphabets, one character is often a syllable or an ending, and no typo.
         if len(close := np.flatnonzero(is_close & ~self._is_other_script[a])):
             texts = self._spellings[a[close]], self._spellings[b[close]]
@@ -116,7 +121,15 @@ class ValueMeasurer:
             )
             # A person's name with a slip in each word is still better told by its words.
             alignment.count_as_unmatched(words, (by_kind == 0) & ((kind != "person") | (edits > _MOST_EDITS)))
-        alignment.count_as_shortened(words, fits)
+        conflict = self._conflicts(pairs, self._may_conflict(pairs, words))
+        # Among other differences, two numbers may be of different things, such as a model and a size.
+        differs_otherwise = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T) > 1
+        conflict[(conflict == Conflict.NUMBER) & differs_otherwise] = Conflict.NONE
+        has_conflict = conflict > 0
+        is_marked_apart |= has_conflict
+        edits[has_conflict] = _MANY_EDITS
+        alignment.count_as_unmatched(words, has_conflict)
+        alignment.count_as_shortened(words, fits & ~has_conflict)
         equal, near = (
             words[:, alignment.EQUAL_WORDS],
             words[:, alignment.TYPOS] + words[:, alignment.SHORTENED],
@@ -132,7 +145,19 @@ class ValueMeasurer:
         # Jr. is added like a number, and unlike a middle name.
         is_extended = (relation == relations.EXTENDED) | (relation == relations.SLIGHTLY_EXTENDED)
         relation[is_extended & (self._has_marks[a] != self._has_marks[b])] = relations.NUMBER_ADDED
-        return Measures(agreement, relation, by_kind, cosine, edits, np.zeros(len(a), np.float32), words)
+        return Measures(
+            agreement, relation, by_kind, cosine, edits, np.zeros(len(a), np.float32), words, conflict
+        )
+
+    def _may_conflict(self, pairs: Ints, words: Float32s) -> Bools:
+        """Most pairs are too unlike to need a look in Python."""
+        if self.field.kind == "person":
+            return both(self.qualifiers[pairs] > 0)
+        differing = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T)
+        has_near_word = words[:, alignment.TYPOS] + words[:, alignment.SHORTENED] > 0
+        matched = words[:, alignment.EQUAL_COUNT] + has_near_word
+        is_name = np.maximum(*self.word_counts[pairs].T) <= _LONGEST_NAME
+        return np.asarray((differing <= np.minimum(matched + 1, MOST_DIFFERING)) & (matched > 0) & is_name)
 
     def _may_be_one_person(self, pairs: Ints, words: Float32s, edits: Ints) -> Bools:
         """Most pairs have a word on each side that nothing matches. They need no comparison in Python."""
@@ -155,7 +180,14 @@ class ValueMeasurer:
             alike = np.where(nearness > 0, np.minimum(nearness / 8, 0.5), 0.5 * cosine)
             agreement = np.max([by_kind, 0.6 * is_slip, alike], axis=0)
         relation = relations.relation_of_codes(agreement, by_kind, is_slip)
-        return Measures(agreement, relation, by_kind, cosine, edits, nearness, words)
+        conflict = self._conflicts(pairs, by_kind > 0)
+        has_conflict = conflict > 0
+        relation[has_conflict] = relations.UNRELATED
+        agreement = np.where(has_conflict, 0, agreement)
+        by_kind = np.where(has_conflict, 0, by_kind).astype(np.float32)
+        edits[has_conflict] = _MANY_EDITS
+        nearness[has_conflict] = 0
+        return Measures(agreement, relation, by_kind, cosine, edits, nearness, words, conflict)
 
     def _of_first_forms(self, kind: str, describe: Any, missing: object) -> list[Any]:
         if self.field.kind != kind:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks.dedupe_data import DATA, DOMAINS, left_out_model, load_set, score
+from benchmarks.dedupe_data import DATA, left_out_model, load_set, score
 from reldc_neo4j.duplicates.auto.solve import solve
 
 LEAST_F1 = {
@@ -16,10 +16,17 @@ LEAST_F1 = {
     "cora": 0.85,
     "dblp-acm": 0.985,
     "aminer": 0.75,  # a few merges of large clusters move it between 0.76 and 0.83
+    "affiliations": 0.58,
+    "biored": 0.68,
+    "novels": 0.6,
+    "uk-donors": 0.7,
+    "union-army": 0.66,
+    "letters": 0.87,
+    "fincen-banks": 0.75,
 }
 
 
-@pytest.mark.parametrize("name", DOMAINS)
+@pytest.mark.parametrize("name", LEAST_F1)
 def test_pairwise_f1_in_a_domain_that_the_model_has_not_seen(name):
     if not (DATA / name).is_dir():
         pytest.skip(f"RELDC_DATA has no {name}.")

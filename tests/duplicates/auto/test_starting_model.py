@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.dedupe_data import DOMAINS, left_out_model
+from benchmarks.dedupe_data import FITTED, left_out_model
 from reldc_neo4j.duplicates.auto.model import starting_model
 from scripts.starting_model.by_cosine import by_cosine
 from scripts.starting_model.examples import collect
@@ -41,10 +41,10 @@ def test_a_graph_that_is_left_out_is_never_drawn(table):
     assert len(drawn) > 5
 
 
-@pytest.mark.parametrize("name", DOMAINS)
+@pytest.mark.parametrize("name", FITTED)
 def test_each_set_is_scored_by_a_model_without_its_domain(name):
     excluded = {
-        own for (own, _), share in zip(VERSIONS, shares_without(DOMAINS[name]), strict=True) if share < 0
+        own for (own, _), share in zip(VERSIONS, shares_without(FITTED[name]), strict=True) if share < 0
     }
-    assert excluded == {own for own in DOMAINS if DOMAINS[own] == DOMAINS[name]}
+    assert excluded == {own for own in FITTED if FITTED[own] == FITTED[name]}
     assert left_out_model(name).weights.evidence != starting_model().weights.evidence
