@@ -257,6 +257,8 @@ def left_out_path(domain: str) -> Path:
 
 def left_out_model(name: str) -> DuplicateModel:
     """A figure comes from a model that has not seen the set's domain."""
+    if name in EXTRACTED | MERGED:
+        return parse_duplicate_model(left_out_path(f"variants-{DOMAINS[name]}").read_text())
     if DOMAINS[name] not in FITTED.values():
         return starting_model()
     return parse_duplicate_model(left_out_path(DOMAINS[name]).read_text())

@@ -173,9 +173,8 @@ def log_odds_by(network: EvidenceNetwork, table: Table) -> np.ndarray:
         encoded = np.concatenate(
             [network.encoders[family](part.astype(np.float32)) for part in np.array_split(features, 50)]
         )
-        total += (
-            sparse.csr_array((np.ones(len(encoded), np.float32), np.arange(len(encoded)), starts)) @ encoded
-        )
+        entries = np.ones(len(encoded), np.float32), np.arange(len(encoded)), starts
+        total += sparse.csr_array(entries, (len(total), len(encoded))) @ encoded
     return network.decode(total).astype(np.float32)
 
 

@@ -19,6 +19,7 @@ from reldc_neo4j.files.export import open_atomically
 
 MODEL_FORMAT = 2
 STARTING_MODEL = Path(__file__).with_name("starting_model.json")
+VARIANTS_MODEL = Path(__file__).with_name("variants_model.json")
 
 
 class LayerWeights(StoredRecord):
@@ -115,9 +116,13 @@ class DuplicateModel(StoredRecord):
     weights: NetworkWeights = Field(default_factory=_starting_weights)
     rules: dict[str, RuleModel] = Field(default_factory=dict)  # one that is missing is estimated
     corrections: dict[str, Correction] = Field(default_factory=dict)  # by rule
+    # Whether the graph has unique names, so that other networks replace the starting ones. None until a fit.
+    for_variants: bool | None = None
 
     def of_rule(self, name: str) -> RuleWeights:
-        return RuleWeights(self.weights.networks(), self.rules.get(name), self.corrections.get(name))
+        is_replaced = self.for_variants and self.weights == _starting_weights()
+        weights = starting_model(VARIANTS_MODEL).weights if is_replaced else self.weights
+        return RuleWeights(weights.networks(), self.rules.get(name), self.corrections.get(name))
 
     def as_json(self) -> str:
         """The starting networks are left out, so that a later version reads it with its own."""
@@ -131,9 +136,9 @@ class DuplicateModel(StoredRecord):
 
 
 @cache
-def starting_model() -> DuplicateModel:
+def starting_model(path: Path = STARTING_MODEL) -> DuplicateModel:
     """`python -m scripts.starting_model` writes it."""
-    model = DuplicateModel.model_validate_json(STARTING_MODEL.read_bytes())
+    model = DuplicateModel.model_validate_json(path.read_bytes())
     if mismatch := model.weights.mismatch():
         raise DataError(
             f"The starting model does not fit the features: {mismatch}. Refit it with"

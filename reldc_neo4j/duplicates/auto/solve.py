@@ -18,6 +18,7 @@ from reldc_neo4j.duplicates.auto.pooled import Pooled
 from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
 from reldc_neo4j.duplicates.auto.rule_data import group_matrix, rule_data
 from reldc_neo4j.duplicates.auto.scoring import ScoredRound
+from reldc_neo4j.duplicates.auto.unique_names import has_only_variants
 from reldc_neo4j.duplicates.constraints import Clusters, cannot_link_groups
 from reldc_neo4j.duplicates.problem import Problem, no_pairs
 from reldc_neo4j.duplicates.result import Clustering
@@ -69,6 +70,10 @@ def fit(
     With `relationships=False`, only properties are evidence; the constraints still hold.
     """
     model = model or starting_model()
+    if model.for_variants is None:
+        # What answers taught is a correction of the networks that they were given under.
+        may_switch = relationships and problem.part is None and not (model.rules or model.corrections)
+        model = model.model_copy(update={"for_variants": may_switch and has_only_variants(problem)})
     with progress.step("Reading values"):
         rules = _prepare(problem, model, relationships, map_blocks)
     stand_ins = _first_stand_ins(problem, rules)
