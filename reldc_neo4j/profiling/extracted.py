@@ -6,6 +6,7 @@ Only variants of names are left there, and the extractor chose their types loose
 from collections.abc import Sequence
 
 from reldc_neo4j.config import DuplicateRule
+from reldc_neo4j.duplicates.auto.unique_names import FEWEST_NODES
 from reldc_neo4j.matching import Kind
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.duplicates import rule_notes, write_rule
@@ -14,7 +15,6 @@ from reldc_neo4j.profiling.labels import LabelProfile
 from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.proposal import Proposed
 
-_FEWEST = 30  # nodes. Fewer may all have different names by chance.
 _UNIQUE = 0.98
 _WITHIN = 0.95
 
@@ -28,7 +28,7 @@ def extracted_entities(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
         found = [index for index in unique if _has_only_its_name(index.profile)]
         if len(found) < 2:
             return []
-    return found if sum(index.profile.count for index in found) >= _FEWEST else []
+    return found if sum(index.profile.count for index in found) >= FEWEST_NODES else []
 
 
 def lies_within(index: LabelIndex, entities: Sequence[LabelIndex]) -> bool:
@@ -40,7 +40,7 @@ def propose_for_entities(entities: Sequence[LabelIndex], partitions: Partitions)
     match: dict[str, Kind] = {}
     for profile in (index.profile for index in entities):
         assert profile.name is not None
-        match[profile.name.name] = "text"
+        match[profile.name.name] = "organization"  # like text, but it also knows legal forms
         for one in profile.properties.values():
             # Numbers here are degrees, counts and places in a layout, which describe the graph and no thing.
             if one.numeric or one.is_key or one.is_about_the_record or one.name in partitions.tenants:

@@ -6,6 +6,7 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from reldc_neo4j.duplicates.changes import Cluster, Doubt
@@ -16,6 +17,8 @@ DecisionKind = Literal["reference", "cluster", "pair"]
 SURE_EVERY = 10  # questions
 _REPETITION = 0.1  # what is left of a question's worth for each earlier one on its topic
 _ANY_DOUBT = 0.003
+_IMPROBABLE = 0.1
+_CHECKS_FOR_A_LONG_SHOT = 5
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class QueueItem:
     worth: float = 0.0
     topics: tuple[Hashable, ...] = ()  # its clusters, or its text
     is_sure: bool = False
+    is_long_shot: bool = False  # an improbable pair of look-alikes
 
 
 class StoredAnswer(NamedTuple):
@@ -58,7 +62,10 @@ def duplicate_items(
             pairs = math.prod(len(one.members) for one in own if one)
             topics = tuple(one.uid if one else node for one, node in zip(own, ends, strict=True))
             worth = Sides([doubt.a], [doubt.b], doubt.score or 0.0, pairs).worth
-            yield QueueItem("pair", doubt.element_id or "", doubt.rule, ends, worth, topics)
+            is_long_shot = (doubt.score or 0.0) < _IMPROBABLE
+            yield QueueItem(
+                "pair", doubt.element_id or "", doubt.rule, ends, worth, topics, False, is_long_shot
+            )
 
 
 def reference_items(answers: Iterable[StoredAnswer]) -> Iterator[QueueItem]:
@@ -81,16 +88,23 @@ def reference_items(answers: Iterable[StoredAnswer]) -> Iterator[QueueItem]:
 def in_order(items: Iterable[QueueItem], seed: int = 0, all_checks: bool = False) -> Iterator[QueueItem]:
     """Among the doubtful ones comes now and then a sure-looking one, drawn by its worth.
 
-    With `all_checks`, the other sure-looking ones follow at the end.
+    Long shots follow. With `all_checks`, the other sure-looking ones come among them, and more often, since a
+    wrong merge is worse than a missed one.
     """
     listed, rng = list(items), random.Random(seed)
     sure = sorted((item for item in listed if item.is_sure), key=lambda item: (item.id, item.nodes))
     drawn = iter(sorted(sure, key=lambda item: rng.expovariate(max(item.worth, 1e-9))))
-    for number, item in enumerate(_varied([item for item in listed if not item.is_sure]), 1):
+    for number, item in enumerate(
+        _varied([item for item in listed if not (item.is_sure or item.is_long_shot)]), 1
+    ):
         yield item
         if number % (SURE_EVERY - 1) == 0 and (check := next(drawn, None)):
             yield check
-    yield from drawn if all_checks else ()
+    checks = drawn if all_checks else iter(())
+    for long_shot in _varied([item for item in listed if item.is_long_shot]):
+        yield from islice(checks, _CHECKS_FOR_A_LONG_SHOT)
+        yield long_shot
+    yield from checks
 
 
 def _varied(items: list[QueueItem]) -> Iterator[QueueItem]:

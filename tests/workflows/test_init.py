@@ -162,7 +162,9 @@ def test_an_extracted_graph(cypher, add, rng, words, people, proposed, naming, s
     cypher("MATCH (e:__Entity__), (c:Chunk) WHERE c.index = id(e) % 20 CREATE (e)-[:FROM_CHUNK]->(c)")
     _, references, duplicates = proposed()
     assert references == {}
-    assert {label: rule.match for label, rule in duplicates.items()} == {"__Entity__": {naming: "text"}}
+    assert {label: rule.match for label, rule in duplicates.items()} == {
+        "__Entity__": {naming: "organization"}
+    }
 
     # With a node for each mention, each type has a rule that knows its kind of name.
     add(f"__Entity__+Person{shared}", ({naming: name} for name in people[:20]))
@@ -243,10 +245,10 @@ def test_only_a_bounded_part_is_read(database, add, people, monkeypatch):
 )
 def test_entities_with_unique_names_get_one_rule(database, add, words, rng, labels, name, further):
     for kind in ("Person", "Place", "Event"):
-        rows = [{name: words(2), "description": words(12)} for _ in range(20)]
+        rows = [{name: words(2), "description": words(12)} for _ in range(40)]
         varied = ({key: value * rng.randint(1, 9) for key, value in further.items()} for _ in rows)
         add(labels.format(kind), map(dict.__or__, rows, varied))
     config = init(database).config
     [rule] = config.duplicates.values()
-    assert (rule.match, config.references) == ({name: "text", "description": "text"}, {})
-    assert dedupe(database, config).rules[0].nodes == 60
+    assert (rule.match, config.references) == ({name: "organization", "description": "text"}, {})
+    assert dedupe(database, config).rules[0].nodes == 120

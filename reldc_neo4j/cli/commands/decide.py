@@ -187,8 +187,8 @@ def ask(
 
 
 @command.command("withdraw")
-@click.argument("ids", nargs=-1)
-@click.option("--model", metavar="NAME", help="All verdicts of this language model.")
+@click.argument("ids", nargs=-1, required=True)
+@click.option("--model", "are_models", is_flag=True, help="IDS name language models. All their verdicts go.")
 @_by_option
 @with_config
 @json_option
@@ -198,16 +198,15 @@ def withdraw(
     progress: Progress,
     config: Config,
     ids: tuple[str, ...],
-    model: str | None,
+    are_models: bool,
     by: str | None,
     as_json: bool,
 ) -> None:
     """Take verdicts back."""
     from reldc_neo4j.workflows.decide import run as decide
 
-    if not ids and model is None:
-        raise click.UsageError("Give the ids of verdicts, or --model.")
-    _show(decide.withdraw(database, config, ids, model=model, by=by), as_json)
+    uids, models = ((), ids) if are_models else (ids, ())
+    _show(decide.withdraw(database, config, uids, models=models, by=by), as_json)
 
 
 @command.command("list")

@@ -8,7 +8,7 @@ import numpy as np
 
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 
-_FEWEST_NODES = 100  # fewer may all have different names by chance
+FEWEST_NODES = 100  # fewer may all have different names by chance
 _MOST_REPEATED = 0.005
 _LEAST_LINKS = 0.5  # for each node
 # What an extractor writes beside a name: a type, a description, aliases.
@@ -18,7 +18,7 @@ _MOST_PROPERTIES = 4
 
 def has_only_variants(problem: Problem) -> bool:
     count = sum(map(len, problem.rules))
-    if count < _FEWEST_NODES or not all(map(_may_be_extracted, problem.rules)):
+    if count < FEWEST_NODES or not all(map(_may_be_extracted, problem.rules)):
         return False
     graph = problem.graph
     is_judged = np.zeros(graph.node_count, np.bool_)

@@ -125,11 +125,7 @@ class ValueMeasurer:
         # Among other differences, two numbers may be of different things, such as a model and a size.
         differs_otherwise = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T) > 1
         conflict[(conflict == Conflict.NUMBER) & differs_otherwise] = Conflict.NONE
-        has_conflict = conflict > 0
-        is_marked_apart |= has_conflict
-        edits[has_conflict] = _MANY_EDITS
-        alignment.count_as_unmatched(words, has_conflict)
-        alignment.count_as_shortened(words, fits & ~has_conflict)
+        alignment.count_as_shortened(words, fits)
         equal, near = (
             words[:, alignment.EQUAL_WORDS],
             words[:, alignment.TYPOS] + words[:, alignment.SHORTENED],

@@ -129,14 +129,14 @@ def withdraw(
     config: Config | None,
     uids: Sequence[str] = (),
     *,
-    model: str | None = None,
+    models: Sequence[str] = (),
     by: str | None = None,
 ) -> Decided:
-    """Takes back these verdicts, and all of the language `model`. They stay in the database as a log."""
+    """Takes back these verdicts, and all of these language `models`. They stay in the database as a log."""
     database = as_database(connection)
-    if model is not None:
-        of_models = [verdict for verdict in read_verdicts(database) if verdict.by_model]
-        names = {verdict.by for verdict in of_models}
+    of_models = [verdict for verdict in read_verdicts(database) if verdict.by_model] if models else []
+    names = {verdict.by for verdict in of_models}
+    for model in models:
         if model not in names:
             raise DataError(f"No verdict of the model {model!r} stands.{suggestion(model, names)}")
         uids = [*uids, *(verdict.uid for verdict in of_models if verdict.by == model)]

@@ -4,12 +4,13 @@ import pytest
 
 from reldc_neo4j.duplicates.auto.model import parse_duplicate_model, starting_model
 from reldc_neo4j.duplicates.auto.solve import fit
+from reldc_neo4j.duplicates.result import NO_CORE
 from tests.duplicates.auto.worlds import World, cluster_auto
 from tests.support.registers import Register, renamed
 
 
 def graph(size=150, repeated=0, linked=True, **rule):
-    names = list(dict.fromkeys(row["name"] for row in renamed(Register(0).firms(300), name="name")))[:size]
+    names = list(dict.fromkeys(row["name"] for row in renamed(Register(0).firms(160), name="name")))[:size]
     world = World(Thing={"match": {"name": "text"}} | rule)
     for number, name in enumerate(names + names[:repeated]):
         world.add("Thing", near=[f"n{number // 2}"] * linked, name=name, phone=str(number), source="a")
@@ -39,4 +40,4 @@ def test_a_stored_model_remembers_the_choice_and_holds_no_networks():
 
 
 def test_they_are_sure_of_nothing_in_a_clean_graph():
-    assert (cluster_auto(graph())["Thing"].scores < 0.97).all()
+    assert (cluster_auto(graph())["Thing"].cores == NO_CORE).all()
