@@ -23,6 +23,9 @@ LEAST_F1 = {
     "union-army": 0.66,
     "letters": 0.87,
     "fincen-banks": 0.75,
+    "graphrag-carol": 0.2,
+    "graphrag-finance": 0.45,
+    "lightrag-computing": 0.22,
 }
 
 
