@@ -76,7 +76,10 @@ def _decode(path: Path, content: bytes, encoding: str | None) -> Decoded:
     except LookupError as error:
         raise DataError(f"Unknown encoding {encoding!r}. Examples: cp1252, cp1251, shift_jis.") from error
     except UnicodeError as error:
-        raise DataError(f"{path} is neither UTF-8 nor {encoding}. Save it as UTF-8.") from error
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise DataError(
+            f"{place(path, line)}: the text is not valid {encoding}. Save it as UTF-8."
+        ) from error
 
 
 def json_objects(text: str) -> Iterator[tuple[int, dict[str, Any] | None]]:

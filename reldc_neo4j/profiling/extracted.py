@@ -6,7 +6,7 @@ Only variants of names are left there, and the extractor chose their types loose
 from collections.abc import Sequence
 
 from reldc_neo4j.config import DuplicateRule
-from reldc_neo4j.duplicates.auto.unique_names import FEWEST_NODES
+from reldc_neo4j.duplicates.auto.unique_names import FEWEST_NODES, MOST_REPEATED
 from reldc_neo4j.matching import Kind
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.duplicates import rule_notes, write_rule
@@ -15,7 +15,7 @@ from reldc_neo4j.profiling.labels import LabelProfile
 from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.proposal import Proposed
 
-_UNIQUE = 0.98
+_UNIQUE = 1 - MOST_REPEATED
 _WITHIN = 0.95
 
 

@@ -209,7 +209,9 @@ def test_the_command(reldc, files, tmp_path):
     refused = reldc("import", ".", "--encoding", "utf-8")
     assert (refused.exit_code, refused.stdout) == (1, "")
     assert "legacy.csv, line 2" in refused.stderr
-    assert json.loads(reldc("import", ".", "--encoding", "cp1252", "--json").stdout) == {
+    result = json.loads(reldc("import", ".", "--encoding", "cp1252", "--json").stdout)
+    assert "cp1252" in str(result.pop("plan"))
+    assert result == {
         "nodes_created": 1,
         "nodes_updated": 0,
         "nodes_unchanged": 2,

@@ -168,6 +168,7 @@ class RuleClustering:
             self._rescored = likeliest_pairs(weighed.graph, _RESCORED_IF_LARGE, _HOPELESS_IF_LARGE)
         else:
             is_kept = weighed.graph.log_odds > HOPELESS
-            is_kept[likeliest_first(weighed.graph.log_odds)[:LONG_SHOTS]] = True
+            if self.data.statistics.is_whole:
+                is_kept[likeliest_first(weighed.graph.log_odds)[:LONG_SHOTS]] = True
             self._rescored = weighed.pairs[is_kept]
         return self.latest

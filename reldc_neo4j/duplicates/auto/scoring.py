@@ -99,7 +99,7 @@ def score_pairs(
         batch = pairs[rows]
         competition = competition_features(graph, batch, graph.log_odds[rows], state, model)
         log_odds[rows] += weights.networks.competition(competition)[:, 0]
-        log_odds[rows] = np.minimum(log_odds[rows], ceilings[rows])
+        log_odds[rows] = np.minimum(log_odds[rows], _if_apart(ceilings[rows]))
         if weights.correction:
             log_odds[rows] += corrected(
                 weights.correction, evidence(batch), log_odds[rows], state.sizes[batch]
@@ -115,6 +115,7 @@ def score_pairs(
         graph,
         log_odds,
         clashes,
+        ceilings,
         weights.networks,
         weights.correction,
     )
@@ -137,6 +138,7 @@ class ScoredRound:
     graph: PairGraph  # with the log-odds of the evidence alone
     log_odds: Floats  # with the adjustments, the competition and what verdicts taught
     clashes: Floats
+    ceilings: Floats
     networks: Networks
     correction: Correction | None
 
@@ -145,7 +147,9 @@ class ScoredRound:
 
     def sureness(self, rows: Ints) -> Floats:
         """The log-odds that a merge of these pairs is reported with."""
-        return self.log_odds[rows] + less_sure(self.log_odds[rows], self.clashes[rows], self.correction)
+        log_odds = self.log_odds[rows]
+        log_odds = log_odds + less_sure(log_odds, self.clashes[rows], self.correction)
+        return np.minimum(log_odds, _if_unsure(self.ceilings[rows]))
 
     def weigh(self, pairs: Ints) -> tuple[list[Evidence], Floats]:
         """Of any pairs of clusters: the evidence, and the log-odds without what verdicts taught."""
@@ -167,6 +171,8 @@ class ScoredRound:
             further[TAUGHT] = np.where(log_odds > HOPELESS, taught, np.nan)
         clashes = clash_log_odds(evidence, self.model.rates, len(pairs))
         further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes, self.correction))
+        unsure = _if_unsure(self.state.ceilings(evidence, len(pairs))) - log_odds - _total(further)
+        further[NAMES_DIFFER] = np.fmin(further[NAMES_DIFFER], _if_against(unsure))
         return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
 
     def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
@@ -175,7 +181,16 @@ class ScoredRound:
         added = {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)}
         added |= {name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()}
         ceilings = self.state.ceilings(evidence, len(pairs))
-        return added | {NAMES_DIFFER: _if_against(ceilings - log_odds - _total(added))}
+        return added | {NAMES_DIFFER: _if_against(_if_apart(ceilings) - log_odds - _total(added))}
+
+
+def _if_apart(ceilings: Floats) -> Floats:
+    return np.where(ceilings < 0, ceilings, np.inf)
+
+
+def _if_unsure(ceilings: Floats) -> Floats:
+    """These only lower the score of a merge, and change no cluster."""
+    return np.where(ceilings < 0, np.inf, ceilings)
 
 
 def _if_against(log_odds: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
 
 FEWEST_NODES = 100  # fewer may all have different names by chance
-_MOST_REPEATED = 0.005
+MOST_REPEATED = 0.005
 _LEAST_LINKS = 0.5  # for each node
 # What an extractor writes beside a name: a type, a description, aliases.
 _EXTRACTED_KINDS = ("text", "code", "embedding")
@@ -25,7 +25,7 @@ def has_only_variants(problem: Problem) -> bool:
     for nodes in problem.rules:
         is_judged[nodes.nodes] = True
     links = np.count_nonzero(is_judged[graph.sources] & is_judged[graph.targets])
-    return bool(links >= _LEAST_LINKS * count) and sum(map(_repeats, problem.rules)) <= _MOST_REPEATED * count
+    return bool(links >= _LEAST_LINKS * count) and sum(map(_repeats, problem.rules)) <= MOST_REPEATED * count
 
 
 def _may_be_extracted(nodes: RuleNodes) -> bool:
