@@ -23,6 +23,7 @@ from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
 from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 
 _PAIRS_AT_ONCE = 12_000
+_AFTER_THE_SUREST = 3.4  # log-odds, between the first two floors of merging
 
 
 class WeighedPairs(NamedTuple):
@@ -99,7 +100,7 @@ def score_pairs(
         batch = pairs[rows]
         competition = competition_features(graph, batch, graph.log_odds[rows], state, model)
         log_odds[rows] += weights.networks.competition(competition)[:, 0]
-        log_odds[rows] = np.minimum(log_odds[rows], _if_apart(ceilings[rows]))
+        log_odds[rows] = np.minimum(log_odds[rows], _while_merging(ceilings[rows]))
         if weights.correction:
             log_odds[rows] += corrected(
                 weights.correction, evidence(batch), log_odds[rows], state.sizes[batch]
@@ -172,7 +173,7 @@ class ScoredRound:
         clashes = clash_log_odds(evidence, self.model.rates, len(pairs))
         further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes, self.correction))
         unsure = _if_unsure(self.state.ceilings(evidence, len(pairs))) - log_odds - _total(further)
-        further[NAMES_DIFFER] = np.fmin(further[NAMES_DIFFER], _if_against(unsure))
+        further[NAMES_DIFFER] = _if_against(np.nan_to_num(further[NAMES_DIFFER]) + np.minimum(unsure, 0))
         return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
 
     def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
@@ -181,15 +182,16 @@ class ScoredRound:
         added = {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)}
         added |= {name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()}
         ceilings = self.state.ceilings(evidence, len(pairs))
-        return added | {NAMES_DIFFER: _if_against(_if_apart(ceilings) - log_odds - _total(added))}
+        return added | {NAMES_DIFFER: _if_against(_while_merging(ceilings) - log_odds - _total(added))}
 
 
-def _if_apart(ceilings: Floats) -> Floats:
-    return np.where(ceilings < 0, ceilings, np.inf)
+def _while_merging(ceilings: Floats) -> Floats:
+    """A pair that may merge, but never surely, only waits until the surest merges are made."""
+    return np.where(ceilings < 0, ceilings, np.maximum(ceilings, _AFTER_THE_SUREST))
 
 
 def _if_unsure(ceilings: Floats) -> Floats:
-    """These only lower the score of a merge, and change no cluster."""
+    """The ceilings of the score that a merge is reported with."""
     return np.where(ceilings < 0, np.inf, ceilings)
 
 
