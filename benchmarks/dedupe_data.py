@@ -185,17 +185,17 @@ def read_rows(path: Path) -> Rows:
         ]
 
 
-def load_set(name: str, folder: Path = DATA) -> LabelledGraph:
+def load_set(name: str) -> LabelledGraph:
     """With the set's own `reldc.toml`."""
-    files = {path.stem: read_rows(path) for path in sorted((folder / name / "graph").glob("*.csv"))}
+    files = {path.stem: read_rows(path) for path in sorted((DATA / name / "graph").glob("*.csv"))}
     nodes = {label: rows for label, rows in files.items() if ":LABEL" in rows[0]}
     links = {
         kind: [(row[":START_ID"], row[":END_ID"]) for row in rows]
         for kind, rows in files.items()
         if kind not in nodes
     }
-    truth = {row["node"]: row["entity"] for row in read_rows(folder / name / "truth.csv")}
-    return LabelledGraph(load_config(folder / name / "reldc.toml"), nodes, links, truth)
+    truth = {row["node"]: row["entity"] for row in read_rows(DATA / name / "truth.csv")}
+    return LabelledGraph(load_config(DATA / name / "reldc.toml"), nodes, links, truth)
 
 
 def entities_of(truth: dict[str, object], problem: Problem) -> dict[str, np.ndarray]:

@@ -90,6 +90,12 @@ def read_runs(database: Database) -> list[Run]:
     ]
 
 
+def latest_settings(database: Database, command: str) -> dict[str, Any]:
+    """Of the command's latest run that finished."""
+    runs = read_runs(database)
+    return next((run.settings for run in runs if run.command == command and run.state == "finished"), {})
+
+
 def _give_ids(database: Database) -> None:
     """To the results that were stored before a framework's entities arrived, or by the first release."""
     if database.read(statement("runs/has_entities"))[0]["found"]:

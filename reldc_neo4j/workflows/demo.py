@@ -142,8 +142,6 @@ def _add_meeting(
         crm.graph.add_relationship(random.choice(contacts), meeting, "ATTENDED")
 
 
-# Runs both jobs on the demo's graph, and scores them beside what names alone can do.
-
 _TEXT = "D. White"
 QUERY = f"""MATCH (meeting)-[:RELDC_CHOICE]->(choice {{text: '{_TEXT}'}})-[option:RELDC_OPTION]->(employee)
 RETURN meeting.title, employee.name, option.weight ORDER BY meeting.id, option.weight DESC"""

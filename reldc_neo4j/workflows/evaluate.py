@@ -140,9 +140,6 @@ def evaluate_choices(connection: Connection, config: Config, truth: Table) -> Ch
     return ChoiceEvaluation(**vars(metrics), not_found=int((~found).sum()))
 
 
-# `evaluate`: scores stored results against a truth file, or estimates accuracy by hiding links.
-
-
 @dataclass(frozen=True)
 class Estimate:
     references: list[holdout.KindEstimate]

@@ -1,7 +1,6 @@
 """The labelled sets as training graphs, each also with misplaced values, and some without their sources."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,10 +21,7 @@ def labelled_graph(name: str, version: str) -> LabelledGraph:
     if len(graph.truth) > most:
         graph = graph.sampled(most / len(graph.truth))
     if version == "unconstrained":
-        rules = {
-            own: rule.model_copy(update={"unique_per": None}) for own, rule in graph.config.duplicates.items()
-        }
-        return replace(graph, config=graph.config.model_copy(update={"duplicates": rules}))
+        return graph.with_rules(lambda rule: {"unique_per": None})
     return graph.scrambled(_SEED) if version == "scrambled" else graph
 
 

@@ -1,7 +1,7 @@
 """Limits a pair's log-odds by its names, whatever else the two share.
 
 Colleagues share a mailbox and a phone, firms share an address, and a thing shares most of its words and
-neighbours with its opposite. Only the names tell these from duplicates. Verdicts can lift a pair again.
+neighbours with its opposite. Only the names tell these from duplicates. Verdicts can still join them.
 """
 
 from collections.abc import Sequence
@@ -15,13 +15,15 @@ from reldc_neo4j.duplicates.auto.fields import Field
 
 NAMES_DIFFER = "what the difference of the names allows"
 _APART = -1.0  # log-odds: a doubtful pair
-_UNSURE = 2.5  # one cluster, but no core
+# An unsure pair may merge, once the surest have. That merge gets a lower score, and makes no core.
+_AFTER_THE_SUREST = 3.4  # between the first two floors of merging
+_UNSURE = 2.5
 _AGREES = 0.9
 _CONTACTS = ("email", "phone", "address")
 
 
 def name_ceilings(fields: Sequence[Field], evidence: Sequence[Evidence], count: int) -> Floats:
-    """`fields` and `evidence` start with the name. Infinite for most pairs."""
+    """Those that hold while merging. `fields` and `evidence` start with the name. Infinite for most pairs."""
     name = evidence[0]
     assert name.levels is not None and name.conflicts is not None
     are_unlike = name.levels <= relations.FAINTLY_ALIKE
@@ -31,9 +33,14 @@ def name_ceilings(fields: Sequence[Field], evidence: Sequence[Evidence], count: 
         is_unsure |= name.levels == relations.WORD_REPLACED
         is_apart |= are_unlike & _share_a_contact(fields, evidence, count)[name.rows]
     ceilings = np.full(count, np.inf)
-    ceilings[name.rows[is_unsure]] = _UNSURE
+    ceilings[name.rows[is_unsure]] = _AFTER_THE_SUREST
     ceilings[name.rows[is_apart]] = _APART
     return ceilings
+
+
+def score_ceilings(ceilings: Floats) -> Floats:
+    """Those of the log-odds that a merge is reported with."""
+    return np.where(ceilings == _AFTER_THE_SUREST, _UNSURE, np.inf)
 
 
 def _share_a_contact(fields: Sequence[Field], evidence: Sequence[Evidence], count: int) -> Bools:

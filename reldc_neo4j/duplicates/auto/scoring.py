@@ -8,7 +8,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints
 from reldc_neo4j.compute.threads import in_threads
-from reldc_neo4j.duplicates.auto.ceilings import NAMES_DIFFER
+from reldc_neo4j.duplicates.auto.ceilings import NAMES_DIFFER, score_ceilings
 from reldc_neo4j.duplicates.auto.clashes import CLASH, clash_log_odds, less_sure
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
 from reldc_neo4j.duplicates.auto.competition import OTHER_CANDIDATES, competition_features, rival_pairs
@@ -23,7 +23,6 @@ from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
 from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 
 _PAIRS_AT_ONCE = 12_000
-_AFTER_THE_SUREST = 3.4  # log-odds, between the first two floors of merging
 
 
 class WeighedPairs(NamedTuple):
@@ -100,7 +99,7 @@ def score_pairs(
         batch = pairs[rows]
         competition = competition_features(graph, batch, graph.log_odds[rows], state, model)
         log_odds[rows] += weights.networks.competition(competition)[:, 0]
-        log_odds[rows] = np.minimum(log_odds[rows], _while_merging(ceilings[rows]))
+        log_odds[rows] = np.minimum(log_odds[rows], ceilings[rows])
         if weights.correction:
             log_odds[rows] += corrected(
                 weights.correction, evidence(batch), log_odds[rows], state.sizes[batch]
@@ -150,7 +149,7 @@ class ScoredRound:
         """The log-odds that a merge of these pairs is reported with."""
         log_odds = self.log_odds[rows]
         log_odds = log_odds + less_sure(log_odds, self.clashes[rows], self.correction)
-        return np.minimum(log_odds, _if_unsure(self.ceilings[rows]))
+        return np.minimum(log_odds, score_ceilings(self.ceilings[rows]))
 
     def weigh(self, pairs: Ints) -> tuple[list[Evidence], Floats]:
         """Of any pairs of clusters: the evidence, and the log-odds without what verdicts taught."""
@@ -172,7 +171,7 @@ class ScoredRound:
             further[TAUGHT] = np.where(log_odds > HOPELESS, taught, np.nan)
         clashes = clash_log_odds(evidence, self.model.rates, len(pairs))
         further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes, self.correction))
-        unsure = _if_unsure(self.state.ceilings(evidence, len(pairs))) - log_odds - _total(further)
+        unsure = score_ceilings(self.state.ceilings(evidence, len(pairs))) - log_odds - _total(further)
         further[NAMES_DIFFER] = _if_against(np.nan_to_num(further[NAMES_DIFFER]) + np.minimum(unsure, 0))
         return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
 
@@ -182,17 +181,7 @@ class ScoredRound:
         added = {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)}
         added |= {name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()}
         ceilings = self.state.ceilings(evidence, len(pairs))
-        return added | {NAMES_DIFFER: _if_against(_while_merging(ceilings) - log_odds - _total(added))}
-
-
-def _while_merging(ceilings: Floats) -> Floats:
-    """A pair that may merge, but never surely, only waits until the surest merges are made."""
-    return np.where(ceilings < 0, ceilings, np.maximum(ceilings, _AFTER_THE_SUREST))
-
-
-def _if_unsure(ceilings: Floats) -> Floats:
-    """The ceilings of the score that a merge is reported with."""
-    return np.where(ceilings < 0, np.inf, ceilings)
+        return added | {NAMES_DIFFER: _if_against(ceilings - log_odds - _total(added))}
 
 
 def _if_against(log_odds: Floats) -> Floats:

@@ -19,7 +19,7 @@ from reldc_neo4j.duplicates.auto.rounds import Observer, RuleClustering
 from reldc_neo4j.duplicates.auto.rule_data import group_matrix, rule_data
 from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.auto.unique_names import has_only_variants
-from reldc_neo4j.duplicates.constraints import Clusters, cannot_link_groups
+from reldc_neo4j.duplicates.constraints import Clusters
 from reldc_neo4j.duplicates.problem import Problem, no_pairs
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.engine.statistics import GraphCounts, PartStatistics, Statistics
@@ -96,10 +96,8 @@ def decide(
         rule = fitted.rules[nodes.name]
         correction = fitted.model.corrections.get(nodes.name)
         if len(nodes.joined) or len(nodes.cannot_link) or correction != rule.weights.correction:
-            start = Clusters(problem, nodes).labels()
-            rule.take_in_verdicts(
-                start, group_matrix(cannot_link_groups(problem, nodes), len(nodes)), correction
-            )
+            clusters = Clusters(problem, nodes)
+            rule.take_in_verdicts(clusters.labels(), group_matrix(clusters.groups, len(nodes)), correction)
     merge_in_rounds(list(fitted.rules.values()), fitted.stand_ins, progress, observe)
     return fitted
 

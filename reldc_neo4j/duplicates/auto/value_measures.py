@@ -58,6 +58,7 @@ class ValueMeasurer:
         self._quantiles = quantiles(field, self.statistics) if field.kind in ORDERED_KINDS else None
         self._by_kind = KindSimilarities(field, map_blocks)
         self._conflicts = KindConflicts(field)
+        self._is_name = number == 0
         self._spellings = np.array(field.spellings, object)
         self._spelling_numbers = number_keys(field.spellings)
         self.word_counts = np.diff(field.word_starts)
@@ -121,10 +122,8 @@ class ValueMeasurer:
             )
             # A person's name with a slip in each word is still better told by its words.
             alignment.count_as_unmatched(words, (by_kind == 0) & ((kind != "person") | (edits > _MOST_EDITS)))
-        conflict = self._conflicts(pairs, self._may_conflict(pairs, words))
-        # Among other differences, two numbers may be of different things, such as a model and a size.
-        differs_otherwise = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T) > 1
-        conflict[(conflict == Conflict.NUMBER) & differs_otherwise] = Conflict.NONE
+        # Only the ceilings read these conflicts, and only those of the name.
+        conflict = self._name_conflicts(pairs, words) if self._is_name else np.zeros(len(a), np.int64)
         alignment.count_as_shortened(words, fits)
         equal, near = (
             words[:, alignment.EQUAL_WORDS],
@@ -145,15 +144,19 @@ class ValueMeasurer:
             agreement, relation, by_kind, cosine, edits, np.zeros(len(a), np.float32), words, conflict
         )
 
-    def _may_conflict(self, pairs: Ints, words: Float32s) -> Bools:
+    def _name_conflicts(self, pairs: Ints, words: Float32s) -> Ints:
         """Most pairs are too unlike to need a look in Python."""
         if self.field.kind == "person":
-            return both(self.qualifiers[pairs] > 0)
+            return self._conflicts(pairs, both(self.qualifiers[pairs] > 0))
         differing = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T)
         has_near_word = words[:, alignment.TYPOS] + words[:, alignment.SHORTENED] > 0
         matched = words[:, alignment.EQUAL_COUNT] + has_near_word
-        is_name = np.maximum(*self.word_counts[pairs].T) <= _LONGEST_NAME
-        return np.asarray((differing <= np.minimum(matched + 1, MOST_DIFFERING)) & (matched > 0) & is_name)
+        are_alike = (differing <= np.minimum(matched + 1, MOST_DIFFERING)) & (matched > 0)
+        are_short = np.maximum(*self.word_counts[pairs].T) <= _LONGEST_NAME
+        conflict = self._conflicts(pairs, are_alike & are_short)
+        # Among other differences, two numbers may be of different things, such as a model and a size.
+        conflict[(conflict == Conflict.NUMBER) & (differing > 1)] = Conflict.NONE
+        return conflict
 
     def _may_be_one_person(self, pairs: Ints, words: Float32s, edits: Ints) -> Bools:
         """Most pairs have a word on each side that nothing matches. They need no comparison in Python."""

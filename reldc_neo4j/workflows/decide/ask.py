@@ -15,7 +15,7 @@ from reldc_neo4j.questions.judge import Judge, NoReplyError
 from reldc_neo4j.questions.order import QueueItem
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.runs import check_format, read_runs
+from reldc_neo4j.store.runs import check_format, latest_settings
 from reldc_neo4j.workflows.decide.questions import (
     NodeFacts,
     PairQuestion,
@@ -216,14 +216,13 @@ def _shown(node: NodeFacts) -> dict[str, Any]:
 
 def _run_again(database: Database, config: Config, commands: set[str], progress: Progress) -> None:
     """With the settings of the last run of each."""
-    runs = [run for run in read_runs(database) if run.state == "finished"]
-    last = {run.command: dict(run.settings) for run in sorted(runs, key=lambda run: str(run.started))}
     if "dedupe" in commands:
-        options = last.get("dedupe", {})
+        options = latest_settings(database, "dedupe")
         memory = options.pop("memory", None)
         settings = METHODS[options.pop("method", "auto")](**options)
         dedupe(database, config, settings=settings, memory=memory, progress=progress)
     if "resolve" in commands:
         names = {field.name for field in fields(ResolveSettings)} - {"full", "scheduler"}
-        options = {name: value for name, value in last.get("resolve", {}).items() if name in names}
+        recorded = latest_settings(database, "resolve")
+        options = {name: value for name, value in recorded.items() if name in names}
         resolve(database, config, ResolveSettings(**options), progress=progress)

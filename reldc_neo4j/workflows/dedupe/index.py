@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.comparing import BlockMap
@@ -19,7 +19,7 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import Schema
 from reldc_neo4j.store.results.models import read_duplicate_model
-from reldc_neo4j.store.runs import read_runs
+from reldc_neo4j.store.runs import latest_settings
 from reldc_neo4j.workflows.cache import load_cache, remove_caches, save_cache
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature
 from reldc_neo4j.workflows.dedupe.writing import RuleBatch, batches_of
@@ -116,17 +116,11 @@ def kept_index(database: Database, config: Config, attributes_only: bool) -> Dup
     return None
 
 
-def latest_settings(database: Database) -> dict[str, Any]:
-    """Of the latest `dedupe` that finished."""
-    runs = read_runs(database)
-    return next((run.settings for run in runs if run.command == "dedupe" and run.state == "finished"), {})
-
-
 def any_index(
     database: Database, config: Config, schema: Schema, progress: Progress = SILENT, *, anew: bool = False
 ) -> DuplicateIndex:
     """The kept one; else the graph is clustered again, by the stored model if there is one."""
-    attributes_only = bool(latest_settings(database).get("attributes_only"))
+    attributes_only = bool(latest_settings(database, "dedupe").get("attributes_only"))
     if not anew and (kept := kept_index(database, config, attributes_only)):
         return kept
     stored = read_duplicate_model(database, model_signature(config, attributes_only))

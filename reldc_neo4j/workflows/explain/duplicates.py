@@ -20,9 +20,9 @@ from reldc_neo4j.matching import similarity
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import NodeName, describe_nodes, find_node
 from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
-from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.store.runs import check_format, latest_settings
 from reldc_neo4j.workflows.dedupe.checks import check_rules, require_rules
-from reldc_neo4j.workflows.dedupe.index import any_index, latest_settings
+from reldc_neo4j.workflows.dedupe.index import any_index
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, link_reader, nearby_problem, read_nearby
 from reldc_neo4j.workflows.explain.duplicate_result import (
     AddedEvidence,
@@ -60,7 +60,7 @@ class PairExplainer:
 
     def __init__(self, database: Database, config: Config) -> None:
         self._database, self._config, self._schema = database, config, check_rules(database, config)
-        self._method = latest_settings(database).get("method")
+        self._method = latest_settings(database, "dedupe").get("method")
         self._index = any_index(database, config, self._schema) if self._method in (None, "auto") else None
         self._reader = link_reader(
             database, config, self._schema, self._index.naming_properties() if self._index else ()
