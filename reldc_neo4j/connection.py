@@ -1,5 +1,6 @@
 """Opens the user's Neo4j, or the local one, and checks that it can be used."""
 
+import io
 import logging
 import os
 import re
@@ -82,13 +83,14 @@ def check_version(version: str) -> None:
         raise DatabaseError(f"The server is Neo4j {version}. Version 5.26 or later is needed.")
 
 
-def _read_credentials(path: Path) -> dict[str, str]:
+def _read_credentials(path: Path) -> dict[str, str | None]:
+    from dotenv import dotenv_values
+
     try:
-        lines = decode_file(path).text.splitlines()
+        text = decode_file(path).text
     except DataError as error:
         raise ConfigError(f"The credentials file cannot be used. {error}") from error
-    entries = (re.fullmatch(r"""(?:export\s+)?(\w+)\s*=\s*(["']?)(.*)\2""", line.strip()) for line in lines)
-    return {entry[1]: entry[3] for entry in entries if entry}
+    return dotenv_values(stream=io.StringIO(text), interpolate=False)
 
 
 def _local_settings(settings: ConnectionSettings, progress: Progress) -> ConnectionSettings:

@@ -22,6 +22,8 @@ def _own_environment(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith(("NEO4J_", "RELDC_SNAPSHOTS"))]:
             patch.delenv(name)
         patch.setenv("RELDC_HOME", str(home))
+        # The tests' statements are short, so Java's optimising compiler costs more than it saves.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         yield
     # A test that connects with no URI, or runs the demo, starts a server here.
     for folder in (home, *home.iterdir()):

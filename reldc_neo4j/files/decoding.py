@@ -18,6 +18,20 @@ _BINARY_FORMATS = {
     b"SQLite format": "a SQLite database",
 }
 _LINE_END = re.compile(r"\r\n?|\n")
+# One code page for each script, since a few accented letters cannot tell two Latin ones apart.
+_CODE_PAGES = [
+    "cp1252",
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "cp949",
+    "cp950",
+    "gb18030",
+]
+_UNICODE = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 # No text is too odd to be UTF-8: tables are full of signs, and mix their scripts.
 _ANY_ODDNESS = float("inf")
 
@@ -41,7 +55,7 @@ def place(path: Path, line: int) -> str:
 
 
 def decode_file(path: Path, encoding: str | None = None) -> Decoded:
-    """`encoding` serves only a file that is not Unicode, so that one folder may hold both kinds."""
+    """Without an `encoding`, it is detected."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -49,7 +63,7 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
     for signature, kind in _BINARY_FORMATS.items():
         if content.startswith(signature):
             raise DataError(f"{path} is {kind}, not text. Save or unpack it as CSV.")
-    text, found = _decode(path, content, encoding)
+    text, found = _decode_as(path, content, encoding) if encoding else _detect(path, content)
     if "\0" in text:
         line = len(_LINE_END.findall(text, 0, text.index("\0"))) + 1
         raise DataError(f"{place(path, line)}: a NUL character. The file is damaged, or is not text.")
@@ -57,20 +71,23 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
     return Decoded(text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a"), found)
 
 
-def _decode(path: Path, content: bytes, encoding: str | None) -> Decoded:
+def _detect(path: Path, content: bytes) -> Decoded:
     from charset_normalizer import from_bytes
 
-    readings = from_bytes(content, threshold=_ANY_ODDNESS, preemptive_behaviour=False)
-    by_name = {name: reading for reading in readings for name in reading.could_be_from_charset}
-    if (plain := by_name.get("utf_8") or by_name.get("ascii")) and b"\0" not in content:
-        return Decoded(str(plain), UTF_8)
-    if best := readings.best():
-        # A few words fit several code pages equally well. The Western one is the commonest.
-        name = "cp1252" if "cp1252" in by_name and not best < by_name["cp1252"] else best.encoding
-        if name.startswith("utf") or not encoding:
-            return Decoded(str(by_name[name]), name.replace("_", "-"))
-    if not encoding:
+    candidates = _UNICODE + _CODE_PAGES
+    readings = from_bytes(
+        content, threshold=_ANY_ODDNESS, cp_isolation=candidates, preemptive_behaviour=False
+    )
+    # The library ranks by how tidy a text looks, which can put valid UTF-8 second.
+    for reading in readings:
+        if reading.encoding in ("ascii", "utf_8") and b"\0" not in content:
+            return Decoded(str(reading), UTF_8)
+    if (best := readings.best()) is None:
         raise DataError(f"{path} is not text in any known encoding. Save it as UTF-8.")
+    return Decoded(str(best), best.encoding.replace("_", "-"))
+
+
+def _decode_as(path: Path, content: bytes, encoding: str) -> Decoded:
     try:
         return Decoded(content.decode(encoding), encoding)
     except LookupError as error:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 from reldc_neo4j.matching.comparer import Comparer, Tier
 
@@ -13,10 +14,8 @@ _PHONE = re.compile(
 )
 _TRUNK_IN_BRACKETS = re.compile(r"\(0\)")
 _SUBSCRIBER_DIGITS = 6
-_URL = re.compile(
-    r"(?:[a-z][a-z+]*://)?(?:www\d?\.)?((?:[\w-]+\.)+[^\W\d_]{2,})\.?(?::(?:80|443))?([/?:][^\s#]*)?(?:#\S*)?",
-    re.I,
-)
+_HOST = re.compile(r"(?:www\d?\.)?((?:[\w-]+\.)+[^\W\d_]{2,})\.?")
+_USUAL_PORTS = (None, 80, 443)
 _INDEX_PAGE = re.compile(r"/(?:index|default)\.\w+$")
 
 
@@ -78,16 +77,27 @@ class Url(NamedTuple):
 
 def read_url(text: str) -> tuple[Url, ...]:
     """What is no address is compared as it is written."""
-    if not (match := _URL.fullmatch(text)):
-        return (Url(text.casefold(), ""),)
-    path, mark, query = (match[2] or "").partition("?")
-    kept = [part for part in query.split("&") if not part.startswith("utm_")]
-    page = f"{path}?{'&'.join(kept)}" if mark and kept else path
-    return (Url(match[1].casefold(), _INDEX_PAGE.sub("", page).rstrip("/")),)
+    return (_parse_url(text) or Url(text.casefold(), ""),)
 
 
 def is_url(text: str) -> bool:
-    return _URL.fullmatch(text) is not None
+    return _parse_url(text) is not None
+
+
+def _parse_url(text: str) -> Url | None:
+    if len(text.split()) != 1:
+        return None
+    try:
+        parts = urlsplit(text if "://" in text else f"//{text}")
+        port = "" if parts.port in _USUAL_PORTS else f":{parts.port}"
+    except ValueError:
+        return None
+    host = _HOST.fullmatch(parts.hostname or "")
+    if host is None or parts.username is not None:
+        return None
+    query = "&".join(part for part in parts.query.split("&") if not part.startswith("utm_"))
+    page = f"{parts.path}?{query}" if query else parts.path
+    return Url(host[1].casefold(), port + _INDEX_PAGE.sub("", page).rstrip("/"))
 
 
 def compare_urls(a: Url, b: Url) -> float:

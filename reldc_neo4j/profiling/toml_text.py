@@ -1,27 +1,25 @@
 """Writes TOML in which any name from the graph stays text."""
 
-import re
 import textwrap
 
-_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+import tomlkit
+
 _WIDTH = 100
 
 
 def key(name: str) -> str:
-    return name if _BARE_KEY.fullmatch(name) else value(name)
-
-
-def value(given: object) -> str:
-    """Of a text, or a list or table of texts."""
-    if isinstance(given, dict):
-        return "{ " + ", ".join(f"{key(name)} = {value(item)}" for name, item in given.items()) + " }"
-    if isinstance(given, list):
-        return "[" + ", ".join(map(value, given)) + "]"
-    return '"' + _visible(str(given).replace("\\", "\\\\").replace('"', '\\"')) + '"'
+    return _visible(tomlkit.key(name).as_string())
 
 
 def setting(name: str, given: object, note: str = "") -> str:
-    return f"{key(name)} = {value(given)}" + (f"  # {_visible(note)}" if note else "")
+    """Of a text, or a list or table of texts."""
+    if isinstance(given, dict):
+        table = tomlkit.inline_table()
+        table.update(given)
+        written = f"{{ {table.as_string()[1:-1]} }}"
+    else:
+        written = tomlkit.item(given).as_string()
+    return _visible(f"{key(name)} = {written}" + (f"  # {note}" if note else ""))
 
 
 def comment(text: str, indent: str = "") -> list[str]:

@@ -79,9 +79,16 @@ def test_a_named_code_page_overrules_the_detected_one(path):
     assert "cp1250" in graph.plan[0].remarks[0]
 
 
-def test_a_named_code_page_spares_unicode_files(path):
-    path.write_bytes(FORMS["clean"])
-    assert read_graph(path, encoding="cp1251") == read_graph(path)
+def test_a_named_code_page_overrules_what_would_pass_for_utf_8(path):
+    path.write_bytes("id,name\n1,Рё\n".encode("cp1251"))
+    assert read_graph(path).nodes[0].properties["name"] == "и"
+    assert read_graph(path, encoding="cp1251").nodes[0].properties["name"] == "Рё"
+
+
+@pytest.mark.parametrize("name", ["Ã©â€™Ã¼", "€€€ ±±± ½", "Иван 山田 محمد é", "\x1b[0m é"])
+def test_valid_utf_8_is_read_so_however_odd_it_looks(path, name):
+    path.write_bytes(f"id,name\n1,{name}\n".encode())
+    assert read_graph(path).nodes[0].properties["name"] == name
 
 
 def test_an_unknown_encoding_is_refused(path):

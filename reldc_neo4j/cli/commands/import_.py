@@ -45,7 +45,7 @@ def _links(
 )
 @click.option(
     "--encoding",
-    help="The encoding of files that are not Unicode, such as cp1252. By default it is detected.",
+    help="The encoding of the text files, such as cp1252. By default it is detected.",
 )
 @click.option(
     "--key",
