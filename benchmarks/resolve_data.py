@@ -34,7 +34,15 @@ from reldc_neo4j.references.weigh import weigh
 
 HERE = Path(__file__).resolve().parent
 DATA = Path(os.environ.get("RELDC_DATA", HERE.parents[1] / "shared" / "data"))
-SETS = ("acl-new-papers", "acl-mixed", "movie-directors", "aida-warm", "lgl-cold", "football-warm")
+SETS = (
+    "acl-new-papers",
+    "acl-mixed",
+    "movie-directors",
+    "aida-warm",
+    "lgl-cold",
+    "football-warm",
+    "sec-suppliers",
+)
 
 
 @dataclass(frozen=True)
@@ -113,14 +121,16 @@ def read_truth(name: str) -> dict[object, str]:
 
 
 def true_targets(case: Case, truth: dict[object, str]) -> np.ndarray:
-    """The node of each choice; -1 for nobody."""
+    """The node of each choice; -1 for nobody, and where the truth does not list it."""
+    return case.graph.numbers(truth.get(name, "") for name in _truth_keys(case))
+
+
+def _truth_keys(case: Case) -> list[object]:
     references, ids = case.references, case.graph.element_ids
     names = zip(
         references.stored_rows, references.choices.contexts, references.positions.tolist(), strict=True
     )
-    return case.graph.numbers(
-        truth[case.stored.ids[row] if row >= 0 else (ids[node], place)] for row, node, place in names
-    )
+    return [case.stored.ids[row] if row >= 0 else (ids[node], place) for row, node, place in names]
 
 
 def score(case: Case, truth: dict[object, str], decisions: Decisions) -> ReferenceMetrics:
@@ -133,6 +143,9 @@ def score(case: Case, truth: dict[object, str], decisions: Decisions) -> Referen
     )
     fits.update(name for name in names if name[1:3] != ". ")
     contested = np.array([text is None or fits[text] > 1 for text in case.references.texts]) & (targets >= 0)
+    listed = np.flatnonzero([key in truth for key in _truth_keys(case)])
+    decisions, choices = decisions.take(choices.starts, listed), choices.take(listed)
+    targets, contested = targets[listed], contested[listed]
     return reference_metrics(
         choices.starts, decisions, choices.options == targets[choices.owners], targets >= 0, contested
     )

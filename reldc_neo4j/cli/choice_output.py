@@ -20,6 +20,8 @@ def print_choice_explanation(explained: ChoiceExplanation) -> None:
     place = f", {explained.reference} {explained.position or 0}" if explained.reference else ""
     say(f"{subject} at {explained.context}{place}: {explained.status or 'not weighed'}.")
     say(BASES.get(explained.basis, f"Weighed by the model {explained.model}."))
+    for nearest in explained.nearest:
+        say(str(nearest))
     if not explained.options:
         return
     rows: list[tuple[object, ...]] = [

@@ -16,6 +16,7 @@ _SHORT_FOR = {
     "limited": "ltd",
     "limited liability company": "llc",
     "public limited company": "plc",
+    "public ltd co": "plc",
     "aktiengesellschaft": "ag",
     "gesellschaft mit beschrankter haftung": "gmbh",
     "societe anonyme": "sa",

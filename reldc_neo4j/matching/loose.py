@@ -21,6 +21,7 @@ from reldc_neo4j.matching.spelling import is_inflexible
 LOOSE_KINDS = ("person", "organization", "text")
 # The similarity of each way to fit: Raya for David Raya Martin, Ohioans for Ohio, Okla. for Oklahoma.
 PART, DERIVED, ABBREVIATED = 0.39, 0.38, 0.37
+WITHIN = 0.36  # the text holds the whole name among other words
 _STEM, _ENDING = 4, 4  # letters
 _MOST_WORDS = 8
 _BEFORE_A_DOT = re.compile(r"[^\W\d_]+(?=\.)")

@@ -10,13 +10,16 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of, take_rows
 from reldc_neo4j.compute.sparse import Matrix, ones_at
 from reldc_neo4j.matching.compare import COMPARERS
+from reldc_neo4j.matching.comparer import EQUAL
 from reldc_neo4j.matching.kinds import Kind
-from reldc_neo4j.matching.loose import LOOSE_KINDS, LooseIndex, loose_fit, read_loosely
+from reldc_neo4j.matching.loose import LOOSE_KINDS, WITHIN, LooseIndex, loose_fit, read_loosely
+from reldc_neo4j.matching.name_cores import CoreIndex
 from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.matching.value_index import ValueIndex
 
 _SHORTLIST = 25
+_LONGEST_PERSON = 3  # words
 FEWEST_LOOSE, _MOST_LOOSE = 6, 25
 # Targets in ascending order, each with its similarity.
 _Fits = tuple[tuple[int, float], ...]
@@ -101,7 +104,22 @@ class OptionIndex:
             if one[0] not in known and (present is None or present[one[0]])
         ]
         # A name with many bearers is also a part of many others.
-        return tuple(sorted([*options, *more[: min(FEWEST_LOOSE + 2 * len(options), _MOST_LOOSE)]]))
+        known.update(more[: min(FEWEST_LOOSE + 2 * len(options), _MOST_LOOSE)])
+        if all(score < EQUAL for _, score in options):
+            within = [target for target in self._within(text) if present is None or present[target]]
+            known = dict.fromkeys(within[:_MOST_LOOSE], WITHIN) | known
+        return tuple(sorted(known.items()))
+
+    @cached_property
+    def _cores(self) -> CoreIndex:
+        return CoreIndex(self._names)
+
+    def _within(self, text: str) -> list[int]:
+        """The targets whose whole name stands in the text. A person's name often holds a shorter one."""
+        if self._kind == "person" and len(text.split()) <= _LONGEST_PERSON:
+            return []
+        names = self._cores.within(text, fewest_words=2 if self._kind == "person" else 1)
+        return [target for name in names for target in self._owners[name]]
 
     def loose_fits(self, text: str, targets: Ints) -> dict[int, float]:
         """Those of `targets` that the text fits loosely, however little prominent."""

@@ -20,6 +20,7 @@ from reldc_neo4j.references.fields import Rates, weigh_field
 MAX_OPTIONS = 10_000
 MAX_OPTIONS_IN_ALL = 50_000_000
 _VARIANT = 0.9
+FORMER_NAMES = "reldc_former_names"  # a column of the targets: the names of the nodes that each has absorbed
 
 # Given contexts' element ids and texts, the element ids of each reference's options.
 Proposer = Callable[[Sequence[str], Sequence[str]], list[list[str]]]
@@ -58,9 +59,15 @@ class Targets:
 
     @cached_property
     def names(self) -> list[tuple[Kind, list[Any]]]:
+        columns = {name: self.table.columns[name] for name in self.rule.name_properties()}
+        if any(former := self.table.columns.get(FORMER_NAMES, [])):
+            first = next(iter(columns))
+            columns[first] = [
+                [*texts_of(own), *others] if others else own
+                for own, others in zip(columns[first], former, strict=True)
+            ]
         return [
-            (self.rule.match[name], self.rule.own_words.column(self.table.columns[name]))
-            for name in self.rule.name_properties()
+            (self.rule.match[name], self.rule.own_words.column(column)) for name, column in columns.items()
         ]
 
     def options(self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None = None) -> Options:
@@ -93,9 +100,12 @@ class Targets:
         return [
             (row, max(own.get(row, 0) for own in fits))
             for row in rows[np.isin(rows, [row for own in fits for row in own])].tolist()
-            if row != self.rows.get(context)
-            if not self.rule.scope or self._target_scopes[row] == self.scopes.get(context)
+            if self.may_mean(context, row)
         ]
+
+    def may_mean(self, context: str, row: int) -> bool:
+        is_in_scope = not self.rule.scope or self._target_scopes[row] == self.scopes.get(context)
+        return is_in_scope and row != self.rows.get(context)
 
     @cached_property
     def rows(self) -> dict[str, int]:

@@ -15,6 +15,7 @@ from reldc_neo4j.references.auto.ranker import TOLERATED_MISMATCH
 from reldc_neo4j.references.mixture.fitting import MixtureFitter
 from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.papers import learn_path_types
+from reldc_neo4j.references.patterns import learn_patterns
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.task import ResolveTask
@@ -75,6 +76,7 @@ def _train_auto(
         agreements = task.references.agreements[prepared.places]
         used = np.unique(prepared.all_references.choices.kinds).tolist()
         mixtures = {kind: MixtureFitter(prepared, kind, agreements).fit() for kind in used}
+        mixtures = {kind: learn_patterns(task, kind, mixture) for kind, mixture in mixtures.items()}
     doubted = tuple(
         str(kinds[kind].name)
         for kind, mixture in mixtures.items()

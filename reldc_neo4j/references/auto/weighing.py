@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from itertools import zip_longest
 from typing import TypeVar
 
 import numpy as np
+from scipy.special import logit
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, row_means, row_sums, take_rows
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references import patterns
 from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
 from reldc_neo4j.references.auto.network import EvidenceTable, attribute, probabilities
 from reldc_neo4j.references.auto.ranker import Ranker
@@ -25,6 +29,7 @@ from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.prepared import PreparedReferences
 
 _LARGEST_SCORE = 50.0
+_LEAST_CHANCE = 0.001
 _AT_ONCE = 10_000  # references
 Part = TypeVar("Part", Ranker, Mixture)
 
@@ -139,6 +144,8 @@ class AutoWeigher:
             if kind in self._rankings and len(rows := rows[~prepared.settled[rows]]):
                 for some, parts in self._ranker_evidence(kind, np.searchsorted(self._rows, rows), weights):
                     add(self._rows[some], 1 - share, parts)
+        if np.isfinite(chances := self._pattern_chances[places]).any():
+            columns[patterns.EVIDENCE][:] = np.nan_to_num(logit(np.maximum(chances, _LEAST_CHANCE)))
         columns["further fields"][:] = self._task.references.agreements[places]
         return EvidenceTable(numbers, dict(columns))
 
@@ -227,8 +234,14 @@ class AutoWeigher:
         supported |= prepared.settled[owners]
 
         places, rows = np.argsort(prepared.places), np.argsort(prepared.rows)
-        change = float(np.abs(weights[places] - before).max(initial=0))
         on_options = (weights[places], strengths[places], supported[places])
-        return IterationResult(
-            *on_options, none[rows], np.ones(len(rows), np.bool_), self._settings.precision, change, last
-        )
+        complete = np.ones(len(rows), np.bool_)
+        iteration = IterationResult(*on_options, none[rows], complete, self._settings.precision, 0.0, last)
+        if np.isfinite(self._pattern_chances).any():
+            iteration = patterns.with_patterns(self._task, iteration, self._pattern_chances)
+        return replace(iteration, change=float(np.abs(iteration.weights - before).max(initial=0)))
+
+    @cached_property
+    def _pattern_chances(self) -> Floats:
+        is_open = ~self._prepared.settled[np.argsort(self._prepared.rows)]
+        return patterns.pattern_chances(self._task, self._mixtures, is_open)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from pydantic import NonNegativeFloat
+from pydantic import Field, NonNegativeFloat
 from scipy.special import softmax
 
 from reldc_neo4j.compute.arrays import Bools, Floats
@@ -27,6 +27,9 @@ class Mixture(StoredRecord):
     repeats: bool  # two texts of one list may mean one node
     misleading: NonNegativeFloat  # how often a text that equals one name means something else
     cases: int
+    # For texts that equal no name: see `references.patterns`.
+    patterns: Shares = Field(default_factory=dict)  # the chance that an option which differs so is meant
+    noise: list[str] = Field(default_factory=list)  # words that stand beside many names
 
 
 # How likely a target is to be meant at all, by its relationships and its own numbers and categories.

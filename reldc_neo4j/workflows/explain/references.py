@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -12,11 +12,14 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto.weighing import AutoWeigher
+from reldc_neo4j.references.near_misses import NearNames
+from reldc_neo4j.references.options import Targets, scopes_of
 from reldc_neo4j.references.papers import PathFinder, PathStep, StrongPath
 from reldc_neo4j.references.settings import recorded_settings
 from reldc_neo4j.references.snapshot import SNAPSHOT_TYPES, ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.store.database import Connection, as_database
+from reldc_neo4j.store.graph.fetch import read_properties
 from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.models import read_model
@@ -25,7 +28,7 @@ from reldc_neo4j.web.drawing.evidence import notebook_html
 from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView, Hop, Route
 from reldc_neo4j.workflows.cache import load_cache
 from reldc_neo4j.workflows.find_choices import pick_choices
-from reldc_neo4j.workflows.resolve.inputs import read_inputs
+from reldc_neo4j.workflows.resolve.inputs import read_inputs, read_targets
 from reldc_neo4j.workflows.resolve.run_mode import latest_resolve
 
 # The result of `explain_choices`.
@@ -66,6 +69,15 @@ class ExplainedOption:
 
 
 @dataclass(frozen=True)
+class NearestName:
+    node: NodeName
+    reason: str  # why it lost
+
+    def __str__(self) -> str:
+        return f"{self.node} comes near, but {self.reason}."
+
+
+@dataclass(frozen=True)
 class ChoiceExplanation:
     context: NodeName
     reference: str | None
@@ -78,6 +90,7 @@ class ChoiceExplanation:
     # "log-odds" against the choice's mean option for auto; else WM "strength" by path type.
     unit: Literal["log-odds", "strength"]
     options: list[ExplainedOption]  # the heaviest first
+    nearest: list[NearestName] = field(default_factory=list)  # where the answer is "none of these"
 
     @property
     def has_evidence(self) -> bool:
@@ -95,7 +108,7 @@ class ChoiceExplanation:
                 else CandidateView(one.node, [], one.weight)
                 for one in self.options
             ],
-            [BASES[self.basis]] if self.basis in BASES else [],
+            [*([BASES[self.basis]] if self.basis in BASES else []), *map(str, self.nearest)],
             self.none_weight,
             log_odds=self.unit == "log-odds",
             searched=shown,
@@ -130,6 +143,7 @@ class ChoiceExplainer:
 
     def __init__(self, connection: Connection, config: Config, progress: Progress = SILENT) -> None:
         self._database, self._config, self._progress = as_database(connection), config, progress
+        self._near_names: dict[str, NearNames] = {}  # by rule
         check_format(self._database)
         run = latest_resolve(self._database)
         if run is None:
@@ -216,7 +230,23 @@ class ChoiceExplainer:
             "wm" if model == "auto" and not ranked else model,
             "log-odds" if ranked else "strength",
             options,
+            [] if any(option.chosen for option in options) else self._nearest(stored),
         )
+
+    def _nearest(self, stored: StoredChoices) -> list[NearestName]:
+        name, text = stored.columns["reference"][0], stored.columns["text"][0]
+        rule = self._config.references.get(name)
+        if rule is None or text is None or stored.columns["decided"][0] or stored.columns["applied"][0]:
+            return []
+        if name not in self._near_names:
+            table = read_targets(self._database, rule, self._config.graph.key_property)
+            scopes = (
+                scopes_of(read_properties(self._database, rule.context, rule.scope)) if rule.scope else {}
+            )
+            self._near_names[name] = NearNames(Targets(rule, table, scopes=scopes))
+        misses = self._near_names[name].of(text, stored.contexts[0][0])
+        names = describe_nodes(self._database, self._config, [miss.element_id for miss in misses])
+        return [NearestName(names[node], reason) for node, reason in misses if node in names]
 
     def _evidence(
         self, graph: Graph, row: int, ranked: bool, count: int

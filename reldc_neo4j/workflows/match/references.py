@@ -12,7 +12,7 @@ from reldc_neo4j.graph.neighbourhood import NodeLink
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.asking.new_references import KnownTargets, weigh_new
 from reldc_neo4j.references.asking.weighed_graph import WeighedGraph
-from reldc_neo4j.references.options import FoundReferences
+from reldc_neo4j.references.options import FORMER_NAMES, FoundReferences
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.train import train
 from reldc_neo4j.store.database import Database
@@ -103,7 +103,8 @@ class ReferenceMatcher:
 
         def option(place: int) -> Match:
             row = found.options.targets[place]
-            node, values = table.element_ids[row], {name: own[row] for name, own in table.columns.items()}
+            node = table.element_ids[row]
+            values = {name: own[row] for name, own in table.columns.items() if name != FORMER_NAMES}
             return Match(node, values, [node], float(iteration.weights[place]), evidence.of_option(place))
 
         resolved = []

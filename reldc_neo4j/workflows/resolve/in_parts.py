@@ -44,6 +44,7 @@ from reldc_neo4j.workflows.resolve.inputs import (
     read_contexts,
     read_targets,
     require_references,
+    targets_as_read,
     usable_choices,
     with_loose_ends,
 )
@@ -133,7 +134,7 @@ class SpooledInputs:
         found = with_named_options(find_references(name, targets, contexts), self._verdicts).narrowed()
         targets.forget()
         return found, ReferenceEnds(
-            NodesAsRead([rule.context], contexts), NodesAsRead([rule.target], found.targets.table)
+            NodesAsRead([rule.context], contexts), targets_as_read(rule, found.targets.table)
         )
 
     def _add_page(

@@ -1,5 +1,6 @@
 """Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -13,10 +14,12 @@ from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
+from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
 from reldc_neo4j.references.near_options import with_near_options
 from reldc_neo4j.references.options import (
+    FORMER_NAMES,
     MAX_OPTIONS,
     FoundReferences,
     Proposer,
@@ -43,6 +46,7 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import (
     NEAR_SHARE,
     fetch_near,
+    read_absorbed,
     read_degrees,
     read_properties,
     read_short_properties,
@@ -188,11 +192,12 @@ def read_inputs(
         reading = pool.submit(_read_stored, database, earlier if config.references else None)
         with progress.step("Finding options"):
             verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
-            ends = {name: _read_ends(database, rule, config.graph.key_property) for name, rule in rules}
+            read = {name: _read_ends(database, rule, config.graph.key_property) for name, rule in rules}
+            ends = {name: own for name, (own, _) in read.items()}
             # With a budget, the options decide whether the graph is read whole.
             is_whole = types is not None and settings.memory is None
             scanning = pool.submit(scan_graph, database, schema, config.graph) if is_whole else None
-            found = [_find(database, name, rule, ends[name], types) for name, rule in rules]
+            found = [_find(database, name, rule, *read[name], types) for name, rule in rules]
         with progress.step("Reading choices"):
             stored, earlier = reading.result()
     require_references(config, len(stored))
@@ -296,10 +301,10 @@ def _check_rule(database: Database, schema: Schema, section: str, rule: Referenc
     require_properties(database, rule.target, [*rule.match, *rule.scope], section)
 
 
-def _read_ends(database: Database, rule: ReferenceRule, key: str) -> ReferenceEnds:
+def _read_ends(database: Database, rule: ReferenceRule, key: str) -> tuple[ReferenceEnds, NodeTable]:
     """Before the graph is read: a node that is the same now and at the write was the same in between."""
     contexts, targets = read_contexts(database, rule, key), read_targets(database, rule, key)
-    return ReferenceEnds(NodesAsRead([rule.context], contexts), NodesAsRead([rule.target], targets))
+    return ReferenceEnds(NodesAsRead([rule.context], contexts), targets_as_read(rule, targets)), targets
 
 
 def read_contexts(
@@ -312,7 +317,23 @@ def read_contexts(
 def read_targets(
     database: Database, rule: ReferenceRule, key: str, among: Sequence[str] | None = None
 ) -> NodeTable:
-    return read_properties(database, rule.target, [key, *rule.match, *rule.scope], among=among)
+    table = read_properties(database, rule.target, [key, *rule.match, *rule.scope], among=among)
+    names = rule.name_properties()
+    absorbed = read_absorbed(database, [rule.target], names, among)
+    former = defaultdict[str, set[str]](set)
+    for survivor, *values in zip(absorbed.element_ids, *absorbed.columns.values(), strict=True):
+        former[survivor].update(text for value in values for text in texts_of(value))
+    column = [
+        sorted(former[node].difference(texts_of(name))) if node in former else None
+        for node, name in zip(table.element_ids, table.columns[names[0]], strict=True)
+    ]
+    return NodeTable(table.element_ids, table.columns | {FORMER_NAMES: column})
+
+
+def targets_as_read(rule: ReferenceRule, table: NodeTable) -> NodesAsRead:
+    return NodesAsRead(
+        [rule.target], table.with_columns([name for name in table.columns if name != FORMER_NAMES])
+    )
 
 
 def proposer_of(database: Database, name: str, rule: ReferenceRule) -> Proposer | None:
@@ -320,11 +341,15 @@ def proposer_of(database: Database, name: str, rule: ReferenceRule) -> Proposer 
 
 
 def _find(
-    database: Database, name: str, rule: ReferenceRule, ends: ReferenceEnds, types: list[str] | None
+    database: Database,
+    name: str,
+    rule: ReferenceRule,
+    ends: ReferenceEnds,
+    table: NodeTable,
+    types: list[str] | None,
 ) -> FoundReferences:
     """With `types`, the options include loose fits: those with the most such relationships."""
     scopes = scopes_of(read_properties(database, rule.context, rule.scope)) if rule.scope else {}
-    table = ends.targets.table
     degrees = None if types is None else read_degrees(database, types, table.element_ids)
     targets = Targets(rule, table, proposer_of(database, name, rule), scopes, degrees)
     return find_references(name, targets, ends.contexts.table)

@@ -119,7 +119,11 @@ def _still_fitting(stored: StoredModel | None, inputs: RunInputs, signature: str
         return None
     (*now, answers), (*then, answers_then) = inputs.sizes(), stored.sizes
     steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(now, then, strict=True))
-    return stored if steady and answers - answers_then < max(LEAST_ANSWERS, _DRIFT * answers_then) else None
+    # Without a ranker, learning takes a moment, and a single verdict may settle a pattern.
+    enough = (
+        max(LEAST_ANSWERS, _DRIFT * answers_then) if stored.model.rankers or stored.model.path_types else 1
+    )
+    return stored if steady and answers - answers_then < enough else None
 
 
 def _with_earlier_rankers(model: TrainedModel, earlier: TrainedModel) -> TrainedModel:

@@ -14,3 +14,11 @@ def test_accuracy_with_default_settings(name):
         pytest.skip(f"RELDC_DATA has no {name}.")
     case = load_case(name)
     assert score(case, read_truth(name), run(case, ResolveSettings())).accuracy >= LEAST_ACCURACY[name]
+
+
+def test_a_list_of_companies_is_linked_to_a_register(data_folder):
+    case = load_case("sec-suppliers")
+    metrics = score(case, read_truth("sec-suppliers"), run(case, ResolveSettings()))
+    assert metrics.accuracy >= 0.985
+    assert metrics.resolved_share >= 0.96
+    assert metrics.resolved_precision >= 0.995
