@@ -185,9 +185,10 @@ def read_rows(path: Path) -> Rows:
         ]
 
 
-def load_set(name: str) -> LabelledGraph:
-    """With the set's own `reldc.toml`."""
-    files = {path.stem: read_rows(path) for path in sorted((DATA / name / "graph").glob("*.csv"))}
+def load_set(name: str, folder: Path | None = None) -> LabelledGraph:
+    """With the set's own `reldc.toml`. `folder` holds other files in the place of its graph."""
+    folder = folder or DATA / name / "graph"
+    files = {path.stem: read_rows(path) for path in sorted(folder.glob("*.csv"))}
     nodes = {label: rows for label, rows in files.items() if ":LABEL" in rows[0]}
     links = {
         kind: [(row[":START_ID"], row[":END_ID"]) for row in rows]

@@ -16,6 +16,7 @@ from reldc_neo4j.applying.values import Properties, identity
 from reldc_neo4j.config import Config, DuplicateRule
 from reldc_neo4j.config.model import KeepRule
 from reldc_neo4j.graph import NodeTable
+from reldc_neo4j.matching import similarity
 from reldc_neo4j.matching.equality import agreed_key, scope_key, sources_of
 
 T = TypeVar("T")
@@ -280,6 +281,24 @@ class MergeBlockers:
                 return "overlapping clusters would join nodes that must differ"
             breaks_its_rule |= nodes.name in joining_rules
         return CHANGED if breaks_its_rule and members.isdisjoint(self.confirmed_same) else None
+
+
+def least_alike(group: Sequence[ResolvedCluster], merge: Merge) -> tuple[float, str]:
+    """The likeness of the survivor's name to that of the member least like it, and that member."""
+    traits = merge.traits
+    names: dict[str, Any] = {}
+    for cluster in group:
+        judged_by = cluster.terms[1] or []
+        if traits.name in judged_by:
+            place = judged_by.index(traits.name)
+            names |= {member: own[place] for member, own in zip(cluster.members, cluster.values, strict=True)}
+    survivor, *others = merge.members
+    if traits.name is None or names.get(survivor) is None:
+        return 1.0, others[0]
+    kind = traits.kinds[traits.name]
+    by_name = {str(names[member]): member for member in others if names.get(member) is not None}
+    likenesses = ((similarity(kind, names[survivor], names[member]), member) for member in by_name.values())
+    return min(((own, member) for own, member in likenesses if own is not None), default=(1.0, others[0]))
 
 
 def held_back(merge: Merge, members: Sequence[Properties]) -> str | None:

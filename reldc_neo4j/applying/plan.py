@@ -105,6 +105,9 @@ class Merge:
     cores: dict[tuple[str, int], frozenset[str]] = field(default_factory=dict)
     separators: dict[str, str] = field(default_factory=dict)  # of the texts that are lists
     traits: PropertyTraits = field(default_factory=PropertyTraits, repr=False)
+    # The member whose name is least like the survivor's, and that likeness from 0 to 1.
+    least_alike: str = ""
+    likeness: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -150,7 +153,13 @@ class ApplyPlan:
             "links": dict(Counter(link.type for link in self.links)),
             "nodes_to_create": sum(link.target is None for link in self.links),
             "merges": [
-                {"survivor": merge.survivor, "members": len(merge.members), "moves": merge.moves}
+                {
+                    "survivor": merge.survivor,
+                    "members": len(merge.members),
+                    "moves": merge.moves,
+                    "least_alike": merge.least_alike,
+                    "likeness": merge.likeness,
+                }
                 for merge in self.merges
             ],
             "nodes_to_remove": sum(len(merge.members) - 1 for merge in self.merges),

@@ -18,6 +18,7 @@ class SplitName(NamedTuple):
     core: tuple[str, ...]
     legal_form: frozenset[str]
     remark: tuple[str, ...]  # what follows the legal form, such as a state or a class of shares
+    has_a_star: bool  # by which card terminals part their own prefix from a name
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -33,7 +34,7 @@ def split_name(text: str) -> SplitName:
         # A longer cut counts only where it continues the same legal form.
         if found and (not forms or len(before) <= len(core)):
             core, forms, end = before, found, cut
-    return SplitName(_content(core) or core, frozenset(forms), _content(words[end:]))
+    return SplitName(_content(core) or core, frozenset(forms), _content(words[end:]), "*" in text)
 
 
 def _content(words: tuple[str, ...]) -> tuple[str, ...]:

@@ -2,22 +2,42 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from reldc_neo4j.config import DuplicateRule, ReferenceRule
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.duplicates import rule_notes, separating_types, write_rule
+from reldc_neo4j.profiling.extracted import holds_only_variants
 from reldc_neo4j.profiling.label_groups import group_labels
 from reldc_neo4j.profiling.label_index import LabelIndex
 from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.passages import holds_passages
 from reldc_neo4j.profiling.proposal import Proposed
-from reldc_neo4j.profiling.trial import LIKELY, SURE, duplicated_share
+from reldc_neo4j.profiling.trial import LIKELY, SURE, Trial, try_rule
 
-# Shares of nodes with a probable duplicate. A large, clean label can reach the first by chance, so that is
-# enough only in a graph with nothing plainer to mend. A reference's targets are expected to have namesakes.
-_FEW, _MANY, _OF_A_TARGET = 0.015, 0.15, 0.5
+# Shares of nodes with a probable duplicate. Where only names suggest them, the first is enough only in a
+# graph with nothing plainer to mend. A reference's targets are expected to have namesakes.
+_FEW, _MANY, _MOST = 0.015, 0.15, 0.5
+_TIMES_CHANCE = 1.5
 _LONG_NAME = 5  # words
 _FAR_MORE = 4  # times as many nodes have a duplicate in another source as a namesake in their own
+
+
+class _Tried(NamedTuple):
+    group: Sequence[LabelIndex]  # the largest label first
+    rule: DuplicateRule
+    trial: Trial
+    odds: float
+
+    @property
+    def confirming(self) -> list[str]:
+        return [name for name in self.group[0].survey.confirming if name in self.rule.match]
+
+    @property
+    def is_named_by_key(self) -> bool:
+        """Then no two nodes have one name, and those with like names are variants at most."""
+        name = self.group[0].profile.name
+        return name is not None and (name.constrained or (name.is_path and self.group[0].has_unique_names))
 
 
 def propose_duplicates(
@@ -27,60 +47,106 @@ def propose_duplicates(
     references: Sequence[ReferenceRule],
     has_choices: bool,
 ) -> list[Proposed[DuplicateRule]]:
-    targets = {rule.target for rule in references}
     texts = {(rule.context, rule.property) for rule in references}
     named = [index for index in kept if index.profile.name and not holds_passages(index.profile)]
     # A mention's name is resolved as a reference.
     named = [one for one in named if one.profile.name and (one.label, one.profile.name.name) not in texts]
-    entities = [index.label for index in indexes if hints.hints_at(index.label, hints.EXTRACTED)]
-    extracted = {
-        one.label for one in named if any(one.profile.share_with(label) >= 0.95 for label in entities)
-    }
-    extracted |= {
-        one.label
-        for one in named
-        if one.profile.name and hints.hints_at(one.profile.name.name, hints.EXTRACTED)
-    }
+    extracted = _extracted_labels(named, indexes)
     groups = [
         group for group in group_labels(named, extracted) if sum(one.profile.count for one in group) > 1
     ]
-    rules = [_with_source(group, partitions[group[0].label]) for group in groups]
+    # That customers name other customers says nothing of how clean they are.
+    targets = {rule.target for rule in references if rule.target != rule.context}
     # What references point to is full of look-alikes, so there only sure duplicates count.
-    odds = SURE if references or has_choices else LIKELY
-    shares = [duplicated_share(rule, group, odds) for rule, group in zip(rules, groups, strict=True)]
-    least = _MANY if references or has_choices or max(shares, default=0) >= 2 * _MANY else _FEW
+    odds = SURE if targets or has_choices else LIKELY
+    tried = [_try(group, partitions[group[0].label], odds) for group in groups]
+    has_plainer = any(one.trial.share >= 2 * _MANY and not one.is_named_by_key for one in tried)
+    least = _MANY if targets or has_choices or has_plainer else _FEW
+    has_only_variants = not targets and not has_choices and holds_only_variants(named)
+
     proposed = []
-    for group, rule, share in zip(groups, rules, shares, strict=True):
-        is_target = not targets.isdisjoint(rule.all_labels)
-        active = share >= (_OF_A_TARGET if is_target else least)
-        how_many = f"About {share:.0%}" if share >= 0.01 else "Under 1%"
-        reason = f"{how_many} of the {' and '.join(rule.all_labels)} nodes seem to have a duplicate."
-        if not active and is_target:
-            reason += " References tell them apart, so they may be namesakes." * bool(share)
-        elif not active and group[0].label in extracted:
-            active, reason = True, f"{reason} Extraction often names one thing in several ways."
-        elif not active and (respelled := group[0].respelled_share) >= least:
-            active, reason = True, f"{reason} Yet {respelled:.0%} have a name that is also written otherwise."
-        elif not active and rule.scope and group[0].namesake_share >= _MANY:
-            active, reason = True, f"{reason} Many names recur in other tenants, which `scope` keeps apart."
-        elif not active and share:
-            reason += " So few may be chance."
+    for one in tried:
+        label = one.group[0].label
+        is_target = not targets.isdisjoint(one.rule.all_labels)
+        active, why = _decide(one, _MOST if is_target else least, is_target)
+        is_extracted = label in extracted or (has_only_variants and _has_short_names(one.group[0]))
+        if not active and not is_target and is_extracted:
+            active, why = True, "Extraction often names one thing in several ways."
+        how_many = f"About {one.trial.share:.0%}" if one.trial.share >= 0.01 else "Under 1%"
+        reason = (
+            f"{how_many} of the {' and '.join(one.rule.all_labels)} nodes seem to have a duplicate. {why}"
+        )
+        notes = rule_notes(partitions[label])
         proposed.append(
-            Proposed(group[0].label, rule, active, reason, rule_notes(partitions[group[0].label]))
+            Proposed(label, one.rule, active, reason.strip(), notes, one.trial.pairs, one.trial.examples)
         )
     passages = {index.label for index in kept if holds_passages(index.profile)}
     return _with_separating_types(proposed, groups, passages)
 
 
-def _with_source(group: Sequence[LabelIndex], partitions: Partitions) -> DuplicateRule:
+def _has_short_names(index: LabelIndex) -> bool:
+    return index.profile.name is not None and index.profile.name.words < _LONG_NAME
+
+
+def _extracted_labels(named: Sequence[LabelIndex], indexes: Sequence[LabelIndex]) -> set[str]:
+    entities = [index.label for index in indexes if hints.hints_at(index.label, hints.EXTRACTED)]
+    return {
+        one.label
+        for one in named
+        if any(one.profile.share_with(label) >= 0.95 for label in entities)
+        or (one.profile.name and hints.hints_at(one.profile.name.name, hints.EXTRACTED))
+    }
+
+
+def _try(group: Sequence[LabelIndex], partitions: Partitions, odds: float) -> _Tried:
     """Catalogues that word their names differently show themselves by overlapping widely."""
     rule = write_rule(group, partitions)
-    if partitions.possible_source:
-        name, recurring = partitions.possible_source
-        across = rule.model_copy(update={"unique_per": name})
-        if recurring < _MANY and duplicated_share(across, group, 0) >= max(2 * _MANY, _FAR_MORE * recurring):
-            return across
-    return rule
+    source, recurring = partitions.possible_source or (None, 1.0)
+    trial = try_rule(rule, group, odds, source=source)
+    if trial.is_across_sources or recurring < _MANY:
+        across = write_rule(group, replace(partitions, source=source))
+        if trial.is_across_sources or try_rule(across, group, 0).share >= max(
+            2 * _MANY, _FAR_MORE * recurring
+        ):
+            return _Tried(group, across, try_rule(across, group, odds), odds)
+    return _Tried(group, rule, trial, odds)
+
+
+def _decide(tried: _Tried, least: float, is_target: bool) -> tuple[bool, str]:
+    """Whether the rule is turned on, and a sentence on why, if its share does not tell."""
+    index, share = tried.group[0], tried.trial.share
+    assert index.profile.name is not None
+    if tried.confirming and share >= _FEW:
+        return True, f"Those with like names often have the same {' and '.join(tried.confirming[:2])}."
+    if tried.is_named_by_key:
+        if index.respelled_share >= least and not index.profile.name.is_path:
+            return True, "Their names are keys, but some are also written otherwise."
+        return False, "But their names are keys, so like names are different things."
+    if _may_be_named_wrongly(index):
+        return False, "But nothing else agrees between them." * bool(share)
+    if is_target:
+        if index.respelled_share >= _MANY and share >= least:
+            return True, "Many of their names are also written otherwise."
+        return False, "References tell them apart, so they may be namesakes." * bool(share)
+    if share >= least:
+        if share >= _MOST or index.survey.is_respelled or tried.rule.unique_per:
+            return True, ""
+        by_chance = try_rule(tried.rule, tried.group, tried.odds, shuffled=True).share
+        if share >= _TIMES_CHANCE * by_chance:
+            return True, ""
+        return False, f"But so do {by_chance:.0%} when their values are shuffled, so they may be namesakes."
+    if index.respelled_share >= least:
+        return True, f"Yet {index.respelled_share:.0%} have a name that is also written otherwise."
+    if tried.rule.scope and index.namesake_share >= _MANY:
+        return True, "Many names recur in other tenants, which `scope` keeps apart."
+    return False, "So few may be chance." * bool(share)
+
+
+def _may_be_named_wrongly(index: LabelIndex) -> bool:
+    """Only its values suggest the name, as they might the town of an order, and no other property agrees."""
+    agreements = index.survey.agreements.values()
+    is_suspect = not index.profile.is_plainly_named and not index.survey.is_respelled
+    return is_suspect and bool(index.profile.attributes()) and not any(one.is_shown for one in agreements)
 
 
 def _with_separating_types(
@@ -91,7 +157,7 @@ def _with_separating_types(
         index.label
         for one, group in zip(proposed, groups, strict=True)
         for index in group
-        if one.active and (name := index.profile.name) and name.words < _LONG_NAME
+        if one.active and _has_short_names(index)
     }
     # An extractor may name one thing in two ways within one passage.
     shared = merging | passages

@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
 from reldc_neo4j.config import DuplicateRule
-from reldc_neo4j.config.model import KeepRule
 from reldc_neo4j.matching import Kind, similarity
 from reldc_neo4j.profiling import hints
+from reldc_neo4j.profiling.compared import compared_properties, invariants
 from reldc_neo4j.profiling.hints import hints_at
 from reldc_neo4j.profiling.label_index import LabelIndex
+from reldc_neo4j.profiling.merging import keep_rules, preferred_sources, time_of_change
 from reldc_neo4j.profiling.partitions import FEWEST_CHANCES, Partitions
 
 _MAY_BE_SAME = 0.7
@@ -19,20 +20,21 @@ def write_rule(group: Sequence[LabelIndex], partitions: Partitions) -> Duplicate
     """The first of `group` is the largest label."""
     match: dict[str, Kind] = {}
     for index in reversed(group):
-        own = {one.name: index.kind_of(one) for one in index.profile.compared()}
+        own = {one.name: index.kind_of(one) for one in compared_properties(index)}
         match = own | {name: kind for name, kind in match.items() if name not in own}
     properties = [one for index in group for one in index.profile.properties.values()]
-    keep: dict[str, KeepRule] = {
-        one.name: "all" for one in properties if one.is_list and hints_at(one.name, hints.PROVENANCE)
-    }
+    apart = (*partitions.tenants, partitions.source)
     labels = [index.label for index in group]
     return DuplicateRule(
         label=labels[0] if len(labels) == 1 else "",
         labels=labels if len(labels) > 1 else [],
-        match={name: kind for name, kind in match.items() if name not in partitions.tenants},
+        match={name: kind for name, kind in match.items() if name not in apart},
         unique_per=partitions.source,
         scope=list(partitions.tenants),
-        keep=keep,
+        must_agree=invariants(group[0], match),
+        keep=keep_rules(group[0], properties),
+        updated=time_of_change(properties),
+        prefer=preferred_sources(group[0], partitions.source),
         separators={one.name: one.separator for one in properties if one.separator},
         merge="cores",
     )
@@ -44,7 +46,10 @@ def rule_notes(partitions: Partitions) -> dict[str, str]:
         "distinct_within": "nodes with like names hardly ever share such a neighbour",
         "unique_per": "nodes with the same name hardly ever have the same value",
         "scope": "; ".join(partitions.tenants.values()),
-        "keep": "a merged node lists the sources of all its members",
+        "must_agree": "nodes with the same name never differ in it; remove this if it may have slips",
+        "keep": "a merged node gets all sources, the earliest start, and the sum of counts",
+        "updated": "where members differ, the latest record counts most",
+        "prefer": "the first source is official or has the fullest records; its key survives a merge",
         "separators": "these texts are lists, and a merged node gets the items of all its members",
         "merge": "`apply` also merges the sure part of an uncertain cluster",
     }

@@ -8,15 +8,21 @@ from collections.abc import Sequence
 from reldc_neo4j.config import DuplicateRule
 from reldc_neo4j.duplicates.auto.unique_names import FEWEST_NODES, MOST_REPEATED
 from reldc_neo4j.matching import Kind
+from reldc_neo4j.matching.normalize import all_words
 from reldc_neo4j.profiling import hints
+from reldc_neo4j.profiling.compared import compared_properties
 from reldc_neo4j.profiling.duplicates import rule_notes, write_rule
 from reldc_neo4j.profiling.label_index import LabelIndex
-from reldc_neo4j.profiling.labels import LabelProfile
+from reldc_neo4j.profiling.labels import LabelProfile, Property
 from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.proposal import Proposed
+from reldc_neo4j.profiling.trial import try_rule
 
 _UNIQUE = 1 - MOST_REPEATED
 _WITHIN = 0.95
+_SENTENCE = 10  # words
+_MOSTLY = 0.6
+_EXTENDING = 0.05  # of the names are another name and one word more
 
 
 def extracted_entities(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
@@ -31,6 +37,22 @@ def extracted_entities(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
     return found if sum(index.profile.count for index in found) >= FEWEST_NODES else []
 
 
+def holds_only_variants(named: Sequence[LabelIndex]) -> bool:
+    """Whether it is like an extractor's graph, whatever its labels: linked nodes with just a unique name.
+
+    A clean graph can look so too, but there few names are a part of another.
+    """
+    entities = [index for index in named if not any(one.is_shown for one in index.survey.agreements.values())]
+    is_bare = all(one.kind == "number" for index in entities for one in compared_properties(index)[1:])
+    unique = [index for index in entities if index.has_unique_names and any(index.detail.links.values())]
+    names = [frozenset(all_words(name)) for index in unique for name in index.names]
+    if not is_bare or len(names) < max(FEWEST_NODES, _MOSTLY * sum(len(index.names) for index in named)):
+        return False
+    known = set(names)
+    extending = sum(any(name - {word} in known for word in name) for name in names)
+    return extending >= _EXTENDING * len(names)
+
+
 def lies_within(index: LabelIndex, entities: Sequence[LabelIndex]) -> bool:
     return any(index.profile.share_with(other.label) >= _WITHIN for other in entities)
 
@@ -38,22 +60,34 @@ def lies_within(index: LabelIndex, entities: Sequence[LabelIndex]) -> bool:
 def propose_for_entities(entities: Sequence[LabelIndex], partitions: Partitions) -> Proposed[DuplicateRule]:
     rule = write_rule(entities, partitions)
     match: dict[str, Kind] = {}
-    for profile in (index.profile for index in entities):
+    for index in entities:
+        profile = index.profile
         assert profile.name is not None
         match[profile.name.name] = "organization"  # like text, but it also knows legal forms
         for one in profile.properties.values():
             # Numbers here are degrees, counts and places in a layout, which describe the graph and no thing.
             if one.numeric or one.is_key or one.is_about_the_record or one.name in partitions.tenants:
                 continue
-            if hints.hints_at(one.name, hints.CATEGORY):
+            if hints.hints_at(one.name, hints.CATEGORY) or _is_a_type(index, one):
                 match.setdefault(one.name, "code")
-            elif hints.hints_at(one.name, hints.PROSE | hints.ALIAS):
+            elif _is_a_description(one) or one.is_alias:
                 match.setdefault(one.name, "text")
             elif one.name in rule.match and not hints.hints_at(one.name, hints.KEY):
                 match.setdefault(one.name, one.kind)
     reason = "These entities have unique names, as extraction frameworks write them. Only variants are left."
     rule = rule.model_copy(update={"match": match, "unique_per": None})
-    return Proposed("entities", rule, True, reason, rule_notes(partitions))
+    trial = try_rule(rule, entities, 0)
+    return Proposed("entities", rule, True, reason, rule_notes(partitions), trial.pairs, trial.examples)
+
+
+def _is_a_description(one: Property) -> bool:
+    return hints.hints_at(one.name, hints.PROSE) or (one.words >= _SENTENCE and one.variety >= 0.5)
+
+
+def _is_a_type(index: LabelIndex, one: Property) -> bool:
+    """A few short words, in a graph that has no property called so."""
+    is_said = any(hints.hints_at(name, hints.CATEGORY) for name in index.profile.properties)
+    return not is_said and one.kind == "text" and one.words <= 2 and one.distinct > 1 and one.variety <= 0.2
 
 
 def _is_called_entity(profile: LabelProfile) -> bool:
@@ -61,7 +95,7 @@ def _is_called_entity(profile: LabelProfile) -> bool:
     if hints.hints_at(profile.label, hints.EXTRACTED) and profile.label.startswith("_"):
         return True
     names = [profile.label, *profile.properties]
-    is_described = any(hints.hints_at(name, hints.PROSE) for name in profile.properties)
+    is_described = any(_is_a_description(one) for one in profile.properties.values() if one != profile.name)
     return is_described and any(hints.hints_at(name, hints.EXTRACTED) for name in names)
 
 

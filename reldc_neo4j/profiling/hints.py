@@ -1,5 +1,6 @@
 """What the names of labels and properties hint at. Where they say nothing, the values decide alone."""
 
+from functools import lru_cache
 from itertools import pairwise
 
 from reldc_neo4j.matching import spelling
@@ -34,6 +35,10 @@ CATEGORY = _words("kind type category class status genre sort typ art tipo categ
 AMOUNT = _words("price cost amount fee salary revenue total msrp preis prix precio prezzo prijs cena цена")
 PERSONAL = _words("birth birthday birthdate dob born gender sex geburtsdatum naissance nacimiento nascita")
 YEAR = _words("year yr born founded")
+CREATED = _words("created creation firstseen since erstellt angelegt creado cree")
+UPDATED = _words("updated modified changed edited lastseen geandert aktualisiert modificado modifie")
+COUNT = _words("count frequency mentions occurrences visits views hits clicks anzahl")
+OFFICIAL = _words("register registry master official golden authority")
 MENTION = _words("mention")
 # Labels that extraction tools put on everything.
 EXTRACTED = _words("entity")
@@ -66,6 +71,7 @@ def singular(word: str) -> str:
     return word[:-2] if word.endswith("iases") else "id" if word == "ids" else spelling.singular(word)
 
 
+@lru_cache(maxsize=1 << 15)
 def hints_at(name: str, vocabulary: frozenset[str]) -> bool:
     """Two words in a row also count as one: `nickName`, `post_code`."""
     words = identifier_words(name)
@@ -77,5 +83,10 @@ def hints_at(name: str, vocabulary: frozenset[str]) -> bool:
 
 def share_a_stem(this: str, that: str) -> bool:
     """As `director` and `DIRECTED`, or `supplier_id` and `Supplier`."""
-    these, those = ({singular(word)[:5] for word in identifier_words(name)} for name in (this, that))
-    return bool((these & those) - {"", "id", "name", "has", "of", "by", "in", "to"})
+    return not _stems(this).isdisjoint(_stems(that))
+
+
+@lru_cache(maxsize=4096)
+def _stems(name: str) -> frozenset[str]:
+    stems = {singular(word)[:5] for word in identifier_words(name) if not word.isdigit()}
+    return frozenset(stems - {"", "id", "name", "has", "of", "by", "in", "to"})

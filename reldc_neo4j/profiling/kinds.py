@@ -18,7 +18,7 @@ _DECIMAL = re.compile(r"\W?\d+[.,]\d+(?:e-?\d+)?")
 _AMOUNT = re.compile(r"\D{0,4}\d[\d.,' ]*\D{0,5}")
 _CURRENCY = re.compile(r"[$€£¥₹₽₩]|\b(?:USD|EUR|GBP|CHF|kr|zł)\b")
 _COORDINATES = re.compile(r"-?\d{1,2}\.\d{3,}, ?-?\d{1,3}\.\d{3,}|x=.*, y=.*|(?i:point) ?\(.*\)")
-_LOOKED_AT = 500
+_LOOKED_AT, _FIRST_LOOK = 300, 40
 
 
 def guess_kind(
@@ -28,6 +28,9 @@ def guess_kind(
     texts = texts[:_LOOKED_AT]
 
     def share(test: Callable[[str], object]) -> float:
+        # Most tests fail for every text, which the first few show.
+        if not any(map(test, texts[:_FIRST_LOOK])):
+            return 0.0
         return sum(bool(test(text)) for text in texts) / len(texts)
 
     is_code = hints_at(name, hints.CODE)
@@ -69,9 +72,10 @@ def guess_kind(
 
 
 def _is_code(text: str) -> bool:
-    """One run of characters with a digit in it, an address, or more digits than letters."""
+    """A digit in every word, an address, or more digits than letters."""
     digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
-    return "://" in text or (digits > 0 and (" " not in text or digits >= letters))
+    is_mixed = all(any(map(str.isdigit, word)) for word in text.split())
+    return "://" in text or (digits > 0 and (is_mixed or digits >= letters))
 
 
 def _could_be_a_person(text: str) -> bool:

@@ -9,16 +9,19 @@ from typing import Any
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Floats, row_maxima
+from reldc_neo4j.duplicates.auto.unique_names import MOST_REPEATED
 from reldc_neo4j.matching import Kind, OptionIndex
 from reldc_neo4j.matching.name_parts import whole_name
 from reldc_neo4j.matching.normalize import identifier_words, texts_of, words_of
 from reldc_neo4j.matching.spelling import singular
 from reldc_neo4j.profiling import hints
+from reldc_neo4j.profiling.agreement import Survey
 from reldc_neo4j.profiling.labels import LabelProfile, Property
 from reldc_neo4j.profiling.sample import Detail
 
 ALIKE = 0.8
 _PROBES = 400
+_MOST_HANDLES = 8
 _FEWEST_HITS_TO_SCALE = 4
 
 
@@ -53,18 +56,30 @@ class LabelIndex:
             ]
         return columns[name.name] if name else []
 
-    def attributes(self) -> list[Property]:
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.names, self.detail.columns, [*self.profile.attributes(), *self.profile.origins()])
+
+    @cached_property
+    def handles(self) -> list[Property]:
         """The other properties by which a text may mean a node, as an airport by its city."""
-        others = (one for one in self.profile.compared() if one not in self.profile.identifiers())
-        return [
+        identifiers = self.profile.identifiers()
+        others = [
             one
-            for one in others
+            for one in self.profile.attributes()
             if one.kind == "text" and one.words <= 4 and one.variety >= 0.3 and one.filled >= 0.5
+            if one not in identifiers
         ]
+        return sorted(others, key=lambda one: -one.filled * one.variety)[:_MOST_HANDLES]
+
+    @property
+    def has_unique_names(self) -> bool:
+        names = [repr(name) for name in self.names if name]
+        return len(set(names)) >= (1 - MOST_REPEATED) * len(names) > 0
 
     @cached_property
     def vocabulary(self) -> set[str]:
-        columns = (self.detail.columns[one.name] for one in (*self.profile.identifiers(), *self.attributes()))
+        columns = (self.detail.columns[one.name] for one in (*self.profile.identifiers(), *self.handles))
         texts = {text for column in columns for value in column for text in texts_of(value)}
         return {word for text in texts for word in words_of(text)}
 
@@ -72,6 +87,11 @@ class LabelIndex:
         """For each text, its similarity to the closest value of the property."""
         starts, _, similarities = self._index(identifier).find(texts)
         return row_maxima(starts, similarities)
+
+    def closest_value(self, identifier: Property, text: str) -> str | None:
+        _, rows, similarities = self._index(identifier).find([text])
+        values = self.detail.columns[identifier.name]
+        return texts_of(values[rows[similarities.argmax()]])[0] if len(rows) else None
 
     def in_whole(self, hits: int, tries: int) -> float:
         """The share of look-ups that would succeed if all the label's nodes had been read."""
@@ -104,8 +124,10 @@ class LabelIndex:
 
     def kind_of(self, identifier: Property) -> Kind:
         """An alias is compared like the name, and a key as it is written."""
-        if self.profile.name and hints.hints_at(identifier.name, hints.ALIAS):
+        if self.profile.name and identifier.is_alias:
             return self.profile.name.kind
+        if identifier.is_path and identifier.is_about_the_record:
+            return "code"
         return "code" if identifier.numeric and identifier.is_key else identifier.kind
 
     def _index(self, identifier: Property) -> OptionIndex:

@@ -8,8 +8,8 @@ from statistics import median
 from typing import Any
 
 from reldc_neo4j.matching.kinds import Kind
-from reldc_neo4j.matching.name_parts import NameParts, find_name_parts
-from reldc_neo4j.matching.normalize import identifier_words, texts_of, words_of
+from reldc_neo4j.matching.name_parts import NameParts, find_name_parts, given_name_share
+from reldc_neo4j.matching.normalize import all_words, identifier_words, texts_of, words_of
 from reldc_neo4j.matching.position import find_coordinates
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.hints import hints_at
@@ -17,11 +17,16 @@ from reldc_neo4j.profiling.kinds import guess_kind
 from reldc_neo4j.profiling.sample import GraphSample, LabelSample, SampledNode
 
 _LONGEST_NAME = 200
-_MOST_ATTRIBUTES, _MOST_DIVIDERS = 8, 6
+_MOST_DIVIDERS = 6
+_FEWEST_NAMES = 30  # distinct ones. Fewer that repeat are categories.
 _LONGEST_ATTRIBUTE = 500
+_NAMING_KINDS = ("person", "organization", "text")
 _MARKS = ("<SEP>", "|", ";", ",")
 _FILE_NAME = re.compile(r".*\.(?:pdf|txt|md|docx?|html?|csv|jsonl?|xlsx?|pptx?|log)", re.I)
+_PATH = re.compile(r"\S*\w[/\\]\S+|[\w.-]+\.[a-z]\w{0,4}")
+_SMALL_NUMBER = re.compile(r"\W{0,2}[1-9]\d{0,4}\W{0,2}")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|1\d{9}(?:\d{3})?")
+_BY_VALUES, _PLAIN = 1, 4  # ranks of a name
 _PROBES, _PROBES_OF_A_PROPERTY = 300, 60
 
 
@@ -40,6 +45,10 @@ class Property:
     is_timestamp: bool
     is_about_the_record: bool  # where it came from, when it was written, or a copy of its label
     separator: str | None  # if its texts are lists
+    items: float  # of a value, on average
+    is_small_number: bool  # also as text, and with a stray mark
+    is_path: bool  # its texts name files or addresses, and no things
+    is_alias: bool
 
     @property
     def is_key(self) -> bool:
@@ -72,26 +81,37 @@ class LabelProfile:
             if one != self.name and one.is_short and one.filled >= 0.05
             if one.constrained or not one.is_about_the_record
             if one.is_key
-            or hints_at(one.name, hints.ALIAS)
+            or one.is_alias
             or (one.kind in ("email", "code") and one.variety >= 0.95 and one.filled >= 0.5)
         ]
         return [*filter(None, [self.name]), *sorted(others, key=lambda one: -one.filled)[:3]]
 
-    def compared(self) -> list[Property]:
-        """The name, and then the properties that describe the thing and not the record."""
+    def naming(self) -> list[Property]:
+        """The name, and its parts."""
         parts = [self.properties[name] for name in self.name_parts or () if name]
-        naming = [] if self.name is None or self.name in parts else [self.name]
-        attributes = [
+        return parts if self.name is None or self.name in parts else [self.name, *parts]
+
+    def attributes(self) -> list[Property]:
+        """The other properties that describe the thing, and not the record."""
+        return [one for one in self._varying() if not one.is_about_the_record]
+
+    def origins(self) -> list[Property]:
+        """Those that tell where a record came from, such as its file."""
+        return [
+            one
+            for one in self._varying()
+            if one.is_about_the_record and hints_at(one.name, hints.PROVENANCE)
+            if not one.is_list and not one.separator and not hints_at(one.name, hints.KEY | hints.BOOKKEEPING)
+        ]
+
+    def _varying(self) -> list[Property]:
+        naming = {one.name for one in self.naming()}
+        return [
             one
             for one in self.properties.values()
-            if one not in (*naming, *parts) and not one.is_key and not one.is_about_the_record
+            if one.name not in naming and not one.is_key
             if one.distinct > 1 and one.filled >= 0.05 and one.length <= _LONGEST_ATTRIBUTE
         ]
-        attributes.sort(key=lambda one: -one.filled * min(one.distinct, 50))
-        attributes = attributes[:_MOST_ATTRIBUTES]
-        if sum(one.kind == "position" and one.numeric for one in attributes) == 1:
-            attributes = [one for one in attributes if not (one.kind == "position" and one.numeric)]
-        return [*naming, *parts, *attributes]
 
     def dividers(self) -> list[Property]:
         """The properties that may name a tenant, or tell where a record came from."""
@@ -124,7 +144,7 @@ class LabelProfile:
     def probes(self) -> list[str]:
         """The nodes whose relationships are worth reading: any, and some for each property, however rare."""
         ids = [node.id for node in self.nodes[:_PROBES]]
-        for name in self.properties:
+        for name in (name for name, one in self.properties.items() if one.filled < 0.5):
             ids += [node.id for node in self.nodes if name in node.properties][:_PROBES_OF_A_PROPERTY]
         return list(dict.fromkeys(ids))
 
@@ -148,15 +168,12 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
     }
     texts = {name: _texts(own) for name, own in values.items()}
     parts = find_name_parts({name: one.kind for name, one in properties.items()}, texts)
+    parts = parts or _unnamed_parts(properties, texts, sample.columns)
     kinds: dict[str, Kind] = dict.fromkeys(filter(None, parts or ()), "person")
     kinds |= dict.fromkeys(
         find_coordinates([name for name, one in properties.items() if one.kind == "number"]) or (), "position"
     )
-    ranked = [
-        (_naming_rank(one, sample.label, parts), one.variety * one.filled, one.name)
-        for one in properties.values()
-    ]
-    rank, _, best = max(ranked, default=(0, 0, ""))
+    rank, best = _choose_name(sample, properties, parts)
     if rank and best not in kinds:
         # The label, and the other properties, tell what its name is a name of.
         personal = parts is not None or any(hints_at(name, hints.PERSONAL) for name in properties)
@@ -164,6 +181,8 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
             best, texts[best], False, sample.label, personal or _is_in_emails(sample, best, properties)
         )
     properties |= {name: replace(properties[name], kind=kind) for name, kind in kinds.items()}
+    for one in [one for one in properties.values() if rank and one.is_list and one.name != best]:
+        properties[one.name] = replace(one, is_alias=one.is_alias or _echoes(sample, one.name, best))
     together = [names for label, names in constraints if label in everywhere and len(names) > 1]
     within = {
         name
@@ -176,8 +195,47 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
     }
     naming = properties[best] if rank else None
     return LabelProfile(
-        sample.label, sample.count, sample.nodes, properties, naming, rank >= 4, parts, frozenset(within)
+        sample.label, sample.count, sample.nodes, properties, naming, rank >= _PLAIN, parts, frozenset(within)
     )
+
+
+def _choose_name(
+    sample: LabelSample, properties: dict[str, Property], parts: NameParts | None
+) -> tuple[int, str]:
+    """Its rank, and its name. Among those that only their values recommend, a table has it first."""
+    places = {name: place for place, name in enumerate(sample.columns)}
+
+    def merit(one: Property) -> tuple[int, bool, float, float, str]:
+        rank = _naming_rank(one, sample.label, parts)
+        place = places.get(one.name, len(places)) if rank == _BY_VALUES else 0
+        return rank, one.kind != "address", -place, one.variety * one.filled, one.name
+
+    rank, *_, name = max(map(merit, properties.values()), default=(0, ""))
+    return rank, str(name)
+
+
+def _unnamed_parts(
+    properties: dict[str, Property], texts: dict[str, list[str]], columns: list[str]
+) -> NameParts | None:
+    """A column of given names, and beside it a more varied one of single words."""
+    single = [name for name in columns if name in properties and properties[name].kind in ("person", "text")]
+    single = [name for name in single if properties[name].words == 1 and properties[name].filled >= 0.5]
+    shares = {name: given_name_share(texts[name][:200]) for name in single}
+    given = max(single, key=shares.__getitem__, default=None)
+    if given is None or shares[given] < 0.4:
+        return None
+    beside = [name for name in single if 0 < abs(columns.index(name) - columns.index(given)) <= 2]
+    family = max(beside, key=lambda name: properties[name].distinct, default=None)
+    if family is None or properties[family].distinct < properties[given].distinct:
+        return None
+    return NameParts(given, None, family)
+
+
+def _echoes(sample: LabelSample, listed: str, name: str) -> bool:
+    """Whether most lists share a word with their node's name, as its aliases do."""
+    nodes = [node.properties for node in sample.nodes if listed in node.properties][:_PROBES]
+    echoes = sum(not set(all_words(own[listed])).isdisjoint(all_words(own.get(name))) for own in nodes)
+    return echoes > len(nodes) / 2
 
 
 def _is_in_emails(sample: LabelSample, name: str, properties: dict[str, Property]) -> bool:
@@ -222,6 +280,10 @@ def _describe(name: str, values: list[Any], nodes: int, constrained: bool, label
         or name.startswith("_")
         or hints_at(name, hints.BOOKKEEPING)
         or all(_FILE_NAME.fullmatch(text) or text.casefold() in labels for text in texts),
+        items=len(texts) / len(values),
+        is_small_number=sum(map(bool, map(_SMALL_NUMBER.fullmatch, texts))) >= 0.7 * len(texts),
+        is_alias=hints_at(name, hints.ALIAS),
+        is_path=sum(map(bool, map(_PATH.fullmatch, texts))) >= 0.8 * len(texts),
         separator=_separator([value for value in values if isinstance(value, str)], is_provenance),
     )
 
@@ -237,8 +299,13 @@ def _separator(texts: list[str], is_provenance: bool) -> str | None:
 
 def _naming_rank(one: Property, label: str, parts: NameParts | None) -> int:
     """How surely the property names its node; 0 if it does not."""
-    if one.is_list or one.numeric or not one.is_short or one.filled < 0.3 or one.kind in ("year", "date"):
+    if one.numeric or not one.is_short or one.filled < 0.3 or one.kind in ("year", "date"):
         return 0
+    if one.is_list:
+        # The aliases of one thing are few. A list of authors or of tags is longer.
+        is_said = hints_at(one.name, hints.ALIAS) or one.name.casefold() == "names"
+        is_possible = one.kind in _NAMING_KINDS and not one.is_about_the_record and one.filled >= 0.9
+        return 0 if not is_possible else 2 if is_said else _BY_VALUES * (one.items < 2 and one.variety >= 0.2)
     if parts and one.name in parts:
         return 5 * (one.name == parts.family)
     if one.kind == "position" or (one.is_about_the_record and not hints.share_a_stem(one.name, label)):
@@ -252,8 +319,11 @@ def _naming_rank(one: Property, label: str, parts: NameParts | None) -> int:
         return 5
     if hints_at(one.name, hints.TITLE):
         return 4
-    if one.kind in ("code", "number", "phone") or foreign:
+    if one.kind in ("code", "number", "phone"):
         return 0
+    if foreign:
+        # A table of suppliers may call their names `company`.
+        return _BY_VALUES * (one.variety >= 0.5 and one.kind in _NAMING_KINDS)
     if not own_words or hints_at(one.name, hints.KEY):
         return 3  # some extraction tools keep the name in `id`
     if hints_at(one.name, hints.PROSE):
@@ -262,4 +332,5 @@ def _naming_rank(one: Property, label: str, parts: NameParts | None) -> int:
             if hints_at(label, hints.MENTION) or (identifier_words(one.name) == ["text"] and one.words <= 3)
             else 0
         )
-    return 1 if one.variety >= 0.5 or one.kind in ("person", "organization", "address") else 0
+    is_varied = one.variety >= 0.5 or (one.kind == "text" and one.distinct >= _FEWEST_NAMES)
+    return _BY_VALUES * (is_varied or one.kind in ("person", "organization", "address"))

@@ -7,6 +7,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from math import prod
 
+import numpy as np
+
 from reldc_neo4j.matching.normalize import all_words, texts_of
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.hints import hints_at
@@ -16,6 +18,8 @@ from reldc_neo4j.profiling.labels import Property
 # A constraint is never overruled, so it needs many chances to fail and hardly a failure.
 FEWEST_CHANCES = 8
 _MOST_SOURCES = 12
+_FEWEST_RECORDS = 100
+_OTHER_FORM = 0.25  # the difference in how often the records have a trait
 
 
 @dataclass(frozen=True)
@@ -30,17 +34,33 @@ class Partitions:
 def find_partitions(index: LabelIndex) -> Partitions:
     tenants, source, guessed, possible = {}, None, None, None
     for one in index.profile.dividers():
-        if hints_at(one.name, hints.PROVENANCE) and not hints_at(one.name, hints.TENANT):
+        is_said = hints_at(one.name, hints.PROVENANCE) and not hints_at(one.name, hints.TENANT)
+        if not is_said and (reason := _sign_of_a_tenant(index, one)):
+            tenants[one.name] = reason
+        elif is_said or _writes_in_its_own_way(index, one):
             source = source or (one.name if _parts_namesakes(index, one) else None)
             if one.filled >= 0.95 and 2 <= one.distinct <= _MOST_SOURCES:
                 possible = possible or (one.name, _recurring_within(index, one))
-        elif reason := _sign_of_a_tenant(index, one):
-            tenants[one.name] = reason
         elif not tenants and not guessed and _parts_namesakes(index, one):
             guessed = one.name
     if guessed and not tenants and not source:
         return Partitions({guessed: "equal names differ in it, so it is a tenant or a source"}, None, guessed)
     return Partitions(tenants, source, None, None if source else possible)
+
+
+def _writes_in_its_own_way(index: LabelIndex, one: Property) -> bool:
+    """Tenants share an application, so their records have one form. Each source fills and words its own."""
+    if one.filled < 0.95 or not 2 <= one.distinct <= _MOST_SOURCES or (name := index.profile.name) is None:
+        return False
+    forms = defaultdict(list)
+    for node in index.profile.nodes:
+        written = " ".join(texts_of(node.properties.get(name.name)))
+        signs = [written.islower(), written.isupper(), written.istitle(), written.isascii()]
+        forms[repr(node.properties.get(one.name))].append(
+            signs + [attribute in node.properties for attribute in index.profile.properties]
+        )
+    shares = [np.mean(rows, axis=0) for rows in forms.values() if len(rows) >= _FEWEST_RECORDS]
+    return len(shares) > 1 and bool(np.ptp(shares, axis=0).max() >= _OTHER_FORM)
 
 
 def _recurring_within(index: LabelIndex, one: Property) -> float:

@@ -15,6 +15,8 @@ class Proposed(Generic[Rule]):
     active: bool  # else it is written as a comment
     reason: str
     notes: dict[str, str]  # by the rule's key
+    pairs: int | None = None  # about how many it would join or link; None if it was not tried
+    examples: list[tuple[str, str]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Finds the further properties that a reference's context shares with its target, as a shop's state."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from reldc_neo4j.matching import similarity
 from reldc_neo4j.matching.normalize import texts_of, words_of
@@ -10,7 +10,8 @@ from reldc_neo4j.profiling.label_index import ALIKE, LabelIndex
 from reldc_neo4j.profiling.labels import Property
 
 _FEWEST_TEXTS = 5
-_AGREEING = 0.7
+_MOST_TEXTS = 100
+_AGREEING, _BEYOND_CHANCE = 0.7, 0.2
 _MOST_NAMESAKES = 50
 
 
@@ -28,22 +29,29 @@ def find_fields(
         for node in context.profile.nodes
         for own in texts_of(node.properties.get(text.name))[:1]
         if (found := rows.get(tuple(words_of(own))))
-    ]
+    ][:_MOST_TEXTS]
     fields: dict[str, str] = {}
-    for theirs in target.profile.compared():
+    for theirs in (*target.profile.naming(), *target.profile.attributes()):
         column = target.detail.columns[theirs.name]
         for ours in context.profile.properties.values():
-            if (
-                theirs.name in (*names, *taken, *fields)
-                or ours == text
-                or not share_a_stem(ours.name, theirs.name)
-            ):
+            # A node's own property agrees with that of its like, and says nothing of the one that it names.
+            is_own = context.label == target.label and ours == theirs
+            if theirs.name in (*names, *taken, *fields) or ours == text or is_own:
                 continue
-            scores = [
-                similarity(theirs.kind, node.properties.get(ours.name), [column[row] for row in found])
-                for node, found in fitting
-            ]
-            known = [score >= ALIKE for score in scores if score is not None]
-            if len(known) >= _FEWEST_TEXTS and sum(known) >= _AGREEING * len(known):
+            if ours.kind != theirs.kind and (ours.numeric or theirs.numeric):
+                continue
+            if len(fitting) < _FEWEST_TEXTS or not share_a_stem(ours.name, theirs.name):
+                continue
+            values = [node.properties.get(ours.name) for node, _ in fitting]
+            options = [[column[row] for row in found] for _, found in fitting]
+            by_chance = _agreeing(theirs, values[::-1], options)
+            if _agreeing(theirs, values, options) >= max(_AGREEING, by_chance + _BEYOND_CHANCE):
                 fields[theirs.name] = ours.name
     return fields
+
+
+def _agreeing(theirs: Property, values: Sequence[object], options: Sequence[object]) -> float:
+    """The share of the values that one of their options has."""
+    scores = [similarity(theirs.kind, value, own) for value, own in zip(values, options, strict=True)]
+    known = [score >= ALIKE for score in scores if score is not None]
+    return sum(known) / len(known) if len(known) >= _FEWEST_TEXTS else 0.0

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from reldc_neo4j.profiling.partitions import Partitions
 from reldc_neo4j.profiling.proposal import Proposed
 from reldc_neo4j.profiling.reference_fields import find_fields
 from reldc_neo4j.profiling.sample import SampledNode
+from reldc_neo4j.profiling.trial import with_first_word_of
 
 _TEXTS = 400
 _TARGETS_TRIED = 4
@@ -28,6 +30,9 @@ _SHARE_BY_ATTRIBUTE = 0.7
 _MOST_CATEGORIES = 30
 _ALREADY_LINKED = 0.9
 _PREFERENCE = 0.15
+_FIRST_LOOK = 40  # texts
+_EXAMPLES = 3
+_LISTED_ONCE, _LARGER = 0.97, 1.2
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ def find_references(
 
 
 def _may_refer(context: LabelIndex, one: Property) -> bool:
-    if not one.is_short or one.kind in ("year", "date", "position") or hints_at(one.name, hints.ALIAS):
+    if not one.is_short or one.kind in ("year", "date", "position") or one.is_alias:
         return False
     if one.separator or one.name in (context.profile.name_parts or ()):
         return False
@@ -110,7 +115,7 @@ def _fits_by_attribute(
     is_tied = share_a_stem(one.name, target.label) or any(target.label in link.labels for link in links)
     if context.profile.share_with(target.label) > 0 or (context.profile.is_plainly_named and not is_tied):
         return
-    for attribute in target.attributes():
+    for attribute in target.handles:
         if not share_a_stem(one.name, attribute.name) or len(identifier_words(one.name)) > 1:
             share = target.in_whole(int((target.best_fits(attribute, texts) >= EQUAL).sum()), len(texts))
             if share >= _SHARE_BY_ATTRIBUTE:
@@ -126,32 +131,88 @@ def _outward(context: LabelIndex, one: Property, node: SampledNode) -> list[str]
 
 
 def _may_mean(context: LabelIndex, one: Property, target: LabelIndex) -> bool:
-    if one.numeric or one.kind == "number":
+    if one.numeric or one.kind == "number" or one.is_small_number:
         # Any small number equals some key.
         return share_a_stem(one.name, target.label) and hints_at(one.name, hints.CODE)
-    if one != context.profile.name:
+    if one != context.profile.name or (one.is_list and not hints_at(one.name, hints.NAME)):
         return True
     # A node's own name refers to another node only if it is a mere mention of that one.
     theirs = target.profile.name
     if theirs is None or context.profile.share_with(target.label) > 0:
         return False
+    if share_a_stem(one.name, target.label) and not context.profile.is_plainly_named:
+        return True
+    if _is_register_of(target, context):
+        return True
     if not context.profile.is_plainly_named and not hints_at(one.name, hints.KEY) and one.name != theirs.name:
         return target.profile.is_plainly_named
     return hints_at(context.label, hints.MENTION) or one.variety < theirs.variety - 0.1
 
 
+def _is_register_of(target: LabelIndex, context: LabelIndex) -> bool:
+    """A register lists each thing once. It has more of them than the other list, or has their codes."""
+    name = target.profile.name
+    if name is None or name.variety < _LISTED_ONCE or name.kind == "code":
+        return False
+    is_extracted = (
+        hints_at(label, hints.EXTRACTED)
+        for index in (target, context)
+        for label in index.profile.nodes[0].labels
+    )
+    own_codes = [
+        one
+        for one in target.profile.properties.values()
+        if one.kind == "code" and one.variety >= _LISTED_ONCE and one.filled >= 0.9
+        if one.name not in context.profile.properties
+    ]
+    has_other_codes = any(one.name not in target.profile.properties for one in context.profile.identifiers())
+    is_larger = target.profile.count >= _LARGER * context.profile.count
+    return not any(is_extracted) and (is_larger or (bool(own_codes) and not has_other_codes))
+
+
 def _fit(context: LabelIndex, one: Property, target: LabelIndex, texts: list[str]) -> _Fit:
     same = context.profile.share_with(target.label) > 0
-    named = share_a_stem(one.name, target.label) and not same
+    links = (link for own in context.detail.links.values() for link in own)
+    # A list of texts, on nodes whose like have links to the label.
+    is_listed = one.is_list and any(target.label in link.labels for link in links)
+    named = (share_a_stem(one.name, target.label) or is_listed) and not same
     found, match = np.zeros(len(texts), np.bool_), {}
+    is_whole = len(target.names) == target.profile.count
     for identifier in target.profile.identifiers():
         if (same and identifier.name == one.name) or (identifier.numeric and not named):
             continue
-        hits = target.best_fits(identifier, texts) >= (_ALIKE_IF_NAMED if named else ALIKE)
+        # A code with a slip is another code.
+        is_code = target.kind_of(identifier) not in ("person", "organization", "text", "address")
+        least = EQUAL if is_code else _ALIKE_IF_NAMED if named else ALIKE
+        if is_whole and not (target.best_fits(identifier, texts[:_FIRST_LOOK]) >= least).any():
+            continue
+        hits = target.best_fits(identifier, texts) >= least
+        if not named and not is_code and _fit_by_chance(target, identifier, texts, float(hits.mean()), same):
+            continue
         if (hits & ~found).sum() > 0.02 * found.sum():
             match[identifier.name] = target.kind_of(identifier)
             found |= hits
     return _Fit(target, match, target.in_whole(int(found.sum()), len(texts)), named)
+
+
+def _fit_by_chance(
+    target: LabelIndex, identifier: Property, texts: list[str], share: float, is_own_label: bool
+) -> bool:
+    """Within one label, names drawn from the same words fit as well once their words are shuffled."""
+    if not is_own_label or not share:
+        return False
+    shuffled = [with_first_word_of(text, donor) for donor, text in pairwise(texts) if " " in text]
+    by_chance = (target.best_fits(identifier, shuffled) >= EQUAL).mean() if shuffled else 0
+    return bool((target.best_fits(identifier, texts) >= EQUAL).mean() - by_chance < _SHARE * (1 - by_chance))
+
+
+def _examples(context: LabelIndex, one: Property, fit: _Fit) -> tuple[int, list[tuple[str, str]]]:
+    """About how many texts would be linked, and some of them."""
+    identifier = fit.target.profile.properties[next(iter(fit.match))]
+    texts = (text for node in context.profile.nodes for text in texts_of(node.properties.get(one.name)))
+    links = ((text, fit.target.closest_value(identifier, text)) for text in islice(texts, _FIRST_LOOK))
+    examples = list(dict.fromkeys((text, name) for text, name in links if name))
+    return round(context.profile.count * one.filled * one.items * fit.share), examples[:_EXAMPLES]
 
 
 def _propose(context: LabelIndex, one: Property, fit: _Fit, scope: list[str]) -> Proposed[ReferenceRule]:
@@ -181,6 +242,7 @@ def _propose(context: LabelIndex, one: Property, fit: _Fit, scope: list[str]) ->
         active,
         reason,
         {"relationship": note, "fields": "both labels have them, and they mostly agree"},
+        *_examples(context, one, fit),
     )
 
 

@@ -34,6 +34,7 @@ class LabelSample:
     label: str
     count: int
     nodes: list[SampledNode]  # in random order
+    columns: list[str] = field(default_factory=list)  # of the table that it was imported from
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,8 @@ def _pattern(text: SplitName, name: SplitName, noise: Collection[str]) -> str | 
     if all(word in noise or len(word) == 1 for word in name.core):
         return None
     around = [word for word in text.words if word not in name.core]
-    return _AMID_NOISE if any(word in noise or _is_code(word) for word in around) else _AMID_WORDS
+    is_noisy = text.has_a_star or any(word in noise or _is_code(word) for word in around)
+    return _AMID_NOISE if is_noisy else _AMID_WORDS
 
 
 def _are_reordered(these: Sequence[str], those: Sequence[str]) -> bool:

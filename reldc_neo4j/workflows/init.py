@@ -20,6 +20,7 @@ from reldc_neo4j.store.runs import check_format
 
 # The nodes whose names are read.
 _NAMES_OF_A_LABEL, _NAMES_IN_ALL = 50_000, 300_000
+_VALUES_OF_A_LABEL = 600_000
 
 
 @dataclass(frozen=True)
@@ -72,13 +73,17 @@ def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[
     indexes, budget = [], _NAMES_IN_ALL
     # The small labels go first, and leave what they do not need to the large ones.
     for done, profile in enumerate(sorted(profiles, key=lambda profile: profile.count)):
-        size = min(profile.count, _NAMES_OF_A_LABEL, budget // (len(profiles) - done))
-        budget -= size
         label, name = profile.label, profile.name.name if profile.name else None
-        wanted = dict.fromkeys(
-            one.name for one in (*profile.identifiers(), *profile.compared(), *profile.dividers())
+        read = (*profile.naming(), *profile.identifiers(), *profile.attributes(), *profile.origins())
+        wanted = list(dict.fromkeys(one.name for one in (*read, *profile.dividers())))
+        size = min(
+            _NAMES_OF_A_LABEL, budget // (len(profiles) - done), _VALUES_OF_A_LABEL // max(len(wanted), 1)
         )
-        columns = read_columns(database, label, profile.count, list(wanted), size)
+        budget -= min(size, profile.count)
+        if min(size, profile.count) <= len(profile.nodes):
+            columns = {name: [node.properties.get(name) for node in profile.nodes] for name in wanted}
+        else:
+            columns = read_columns(database, label, profile.count, wanted, size)
         dividers = [one.name for one in profile.dividers()]
         links = read_links(database, label, name, profile.probes(), identifiers, dividers)
         indexes.append(LabelIndex(profile, Detail(columns, links)))

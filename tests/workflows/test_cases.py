@@ -6,24 +6,9 @@ import pytest
 
 from benchmarks.cases import FOLDER, faults
 
-# The cases in the folder `open` that hold. A case is added here when its fault is mended.
-MENDED = [
-    "deleted-record-survives",
-    "newest-value",
-    "opt-out-survives",
-    "arabic-spellings",
-    "cjk-company-forms",
-    "dutch-particles",
-    "sequel-links",
-    "opposites",
-    "recurring-events",
-    "role-mailboxes",
-    "symbols-in-names",
-    "units-and-packs",
-]
-CASES = sorted(
-    [*FOLDER.glob("*.json"), *(path for name in MENDED for path in FOLDER.glob(f"open/{name}.json"))]
-)
+# The cases in the folder `open` that do not hold, or not as they are written.
+FAILING = ["descriptions-survive", "spanish-names"]
+CASES = sorted(path for path in FOLDER.rglob("*.json") if path.stem not in FAILING)
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)

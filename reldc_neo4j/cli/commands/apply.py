@@ -8,13 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from reldc_neo4j.cli.confirm import Consent, examples, remark_lines, with_consent, writers_paused_option
+from reldc_neo4j.cli.confirm import (
+    EXAMPLES,
+    Consent,
+    examples,
+    remark_lines,
+    with_consent,
+    writers_paused_option,
+)
 from reldc_neo4j.cli.options import with_config, with_database
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.web.drawing.markup import counted
 
 if TYPE_CHECKING:
-    from reldc_neo4j.applying.plan import ApplyPlan, RelationshipChanges
+    from reldc_neo4j.applying.plan import ApplyPlan, Merge, RelationshipChanges
     from reldc_neo4j.config import Config
     from reldc_neo4j.store.database import Database
     from reldc_neo4j.workflows.apply.run import ApplyResult
@@ -71,6 +78,7 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
         largest = sorted(plan.merges, key=lambda merge: -len(merge.members))
         lines.append(f"Merge {sum(len(merge.members) for merge in largest):,} nodes into {len(largest):,}:")
         lines += examples([f"{len(merge.members):,} into {merge.survivor}" for merge in largest])
+        lines += _least_alike_lines(plan.merges)
         lines += _relationship_lines(plan.relationships)
     if plan.uncertain_choices or plan.uncertain_clusters:
         counts = {"choice": plan.uncertain_choices, "cluster": plan.uncertain_clusters}
@@ -87,6 +95,12 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
     for name in plan.unfinished:
         lines.append(f"Warning: the latest `reldc {name}` did not finish. Its decisions may be provisional.")
     return lines + remark_lines("Skipped", plan.skipped)
+
+
+def _least_alike_lines(merges: list[Merge]) -> list[str]:
+    unlike = sorted((merge for merge in merges if merge.likeness < 1), key=lambda merge: merge.likeness)
+    pairs = [f"  {merge.least_alike} into {merge.survivor}" for merge in unlike[:EXAMPLES]]
+    return ["The least alike by name:", *pairs] if pairs else []
 
 
 def _relationship_lines(changes: RelationshipChanges) -> list[str]:

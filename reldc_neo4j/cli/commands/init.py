@@ -12,6 +12,7 @@ from reldc_neo4j.cli.output import print_json, say
 from reldc_neo4j.progress import Progress
 
 if TYPE_CHECKING:
+    from reldc_neo4j.profiling.proposal import Proposed
     from reldc_neo4j.store.database import Database
     from reldc_neo4j.workflows.init import InitResult
 
@@ -50,6 +51,7 @@ def _document(result: InitResult) -> dict[str, Any]:
     def listed(rules: list[Any]) -> list[dict[str, Any]]:
         return [
             {"name": one.name, "active": one.active, "reason": one.reason}
+            | {"pairs": one.pairs, "examples": one.examples}
             | one.rule.model_dump(exclude_defaults=True)
             for one in rules
         ]
@@ -74,16 +76,22 @@ def _warnings(result: InitResult) -> list[str]:
     ]
 
 
+def _rule_lines(what: str, proposed: Proposed[Any], unit: str, sign: str) -> list[str]:
+    lines = [f"  {what}"] if proposed.active else [f"  commented out, {what}", f"    {proposed.reason}"]
+    if proposed.pairs:
+        lines.append(f"    About {proposed.pairs:,} {unit}{'s' * (proposed.pairs != 1)}, such as:")
+    return lines + [f"      {this}  {sign}  {that}" for this, that in proposed.examples]
+
+
 def _lines(result: InitResult, path: Path) -> list[str]:
     config, lines = result.config, [f"Wrote {path}."]
-    lines += (
-        f"  references: {one.context}.{one.property} to {one.target}" for one in config.references.values()
-    )
-    lines += (
-        f"  duplicates: {one.label_text} by {', '.join(one.match)}"
-        + f", within each {', '.join(one.scope)}" * bool(one.scope)
-        for one in config.duplicates.values()
-    )
+    for link in result.proposal.references:
+        what = f"references: {link.rule.context}.{link.rule.property} to {link.rule.target}"
+        lines += _rule_lines(what, link, "link", "→")
+    for join in result.proposal.duplicates:
+        what = f"duplicates: {join.rule.label_text} by {', '.join(join.rule.match)}"
+        what += f", within each {', '.join(join.rule.scope)}" * bool(join.rule.scope)
+        lines += _rule_lines(what, join, "pair", "=")
     lines += _warnings(result)
     steps = ["resolve"] * bool(config.references or result.choices) + ["dedupe"] * bool(config.duplicates)
     if not result.labels:

@@ -6,6 +6,7 @@ from typing import Any
 
 from reldc_neo4j.profiling.sample import GraphSample, LabelSample, SampledLink, SampledNode
 from reldc_neo4j.store.database import Database, ResultRow
+from reldc_neo4j.store.graph.importing import read_column_order
 from reldc_neo4j.store.graph.nodes import count_nodes
 from reldc_neo4j.store.graph.schema import read_schema, unique_constraints
 from reldc_neo4j.store.templates import statement
@@ -27,7 +28,13 @@ def read_sample(database: Database) -> GraphSample:
         node_count=schema.node_count,
         types=schema.types,
         labels=[
-            LabelSample(label, counts[label], _nodes(database, label, counts[label])) for label in largest
+            LabelSample(
+                label,
+                counts[label],
+                _nodes(database, label, counts[label]),
+                read_column_order(database, label),
+            )
+            for label in largest
         ],
         unsampled_labels=len(counts) - len(largest),
         constraints=[(label, names) for label, names in unique_constraints(database) if label in counts],

@@ -9,6 +9,7 @@ from reldc_neo4j.applying.merges import (
     ResolvedCluster,
     held_back,
     join_overlapping,
+    least_alike,
     plan_merge,
     select_clusters,
 )
@@ -188,9 +189,18 @@ def _plan_merges(
             reason = f"more than {settings.max_moves:,} relationships would move at once; raise --max-moves"
             skipped.append(Remark(reason, merge.members[0], f"{merge.moves:,}"))
         else:
-            merges.append(merge)
-    names = node_names(database, config, [merge.members[0] for merge in merges])
-    return [replace(merge, survivor=name) for merge, name in zip(merges, names, strict=True)], skipped
+            likeness, member = least_alike(group, merge)
+            merges.append(replace(merge, least_alike=member, likeness=likeness))
+    return _with_names(database, config, merges), skipped
+
+
+def _with_names(database: Database, config: Config, merges: Sequence[Merge]) -> list[Merge]:
+    survivors = node_names(database, config, [merge.members[0] for merge in merges])
+    others = node_names(database, config, [merge.least_alike for merge in merges])
+    return [
+        replace(merge, survivor=survivor, least_alike=other)
+        for merge, survivor, other in zip(merges, survivors, others, strict=True)
+    ]
 
 
 def _plan_folding(
