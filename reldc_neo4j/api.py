@@ -12,13 +12,22 @@ from reldc_neo4j.duplicates.settings import (
     PropagateSettings,
 )
 from reldc_neo4j.errors import JudgeError, OtherWriterError, ReldcError
-from reldc_neo4j.integrations.pandas_frames import choice_frame, cluster_frame, entity_frame, evidence_frame
+from reldc_neo4j.integrations.pandas_frames import (
+    change_frame,
+    choice_frame,
+    cluster_frame,
+    crosswalk_frame,
+    entity_frame,
+    evidence_frame,
+    golden_frame,
+)
 from reldc_neo4j.integrations.py2neo_subgraph import explanation_subgraph
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.questions.judge import Judge
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.trained_model import TrainedModel, load_model
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.entities.ledger import ChangeRow
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.web.report import write_report
 from reldc_neo4j.web.server import serve_review
@@ -37,12 +46,22 @@ from reldc_neo4j.workflows.decide.run import (
     withdraw,
 )
 from reldc_neo4j.workflows.dedupe.run import DedupeResult, dedupe
+from reldc_neo4j.workflows.entities.directory import EntityDirectory, EntityView
+from reldc_neo4j.workflows.entities.export import (
+    CrosswalkRow,
+    change_rows,
+    crosswalk_rows,
+    entity_rows,
+    golden_rows,
+)
+from reldc_neo4j.workflows.erase import EraseResult, erase, plan_erase
 from reldc_neo4j.workflows.evaluate import ChoiceEvaluation, ClusterEvaluation, Estimate, estimate, evaluate
 from reldc_neo4j.workflows.explain.duplicate_result import PairExplanation
 from reldc_neo4j.workflows.explain.duplicates import explain_pair
 from reldc_neo4j.workflows.explain.references import ChoiceExplanation, explain_choices
-from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows, entity_rows
+from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 from reldc_neo4j.workflows.import_files.run import ImportResult, import_files, import_frames
+from reldc_neo4j.workflows.import_files.sync import SyncPlan
 from reldc_neo4j.workflows.init import InitResult, init
 from reldc_neo4j.workflows.match.matcher import Matcher
 from reldc_neo4j.workflows.match.records import Match, Neighbour, ResolvedText
@@ -60,6 +79,7 @@ __all__ = [
     "Asked",
     "Audit",
     "AutoSettings",
+    "ChangeRow",
     "ChoiceEvaluation",
     "ChoiceExplanation",
     "ChoiceRow",
@@ -68,10 +88,14 @@ __all__ = [
     "ClusterRow",
     "CollectiveSettings",
     "Config",
+    "CrosswalkRow",
     "Database",
     "Decided",
     "DedupeResult",
     "DuplicateModel",
+    "EntityDirectory",
+    "EntityView",
+    "EraseResult",
     "Estimate",
     "ImportResult",
     "InitResult",
@@ -95,17 +119,22 @@ __all__ = [
     "ResolveSettings",
     "ResolvedText",
     "Status",
+    "SyncPlan",
     "TrainedModel",
     "UndoPlan",
     "UndoResult",
     "VerdictRow",
     "apply",
+    "change_frame",
+    "change_rows",
     "choice_frame",
     "choice_rows",
     "clean",
     "cluster_frame",
     "cluster_rows",
     "connect",
+    "crosswalk_frame",
+    "crosswalk_rows",
     "decide_ask",
     "decide_different",
     "decide_file",
@@ -115,12 +144,15 @@ __all__ = [
     "dedupe",
     "entity_frame",
     "entity_rows",
+    "erase",
     "estimate",
     "evaluate",
     "evidence_frame",
     "explain_choices",
     "explain_pair",
     "explanation_subgraph",
+    "golden_frame",
+    "golden_rows",
     "import_files",
     "import_frames",
     "init",
@@ -132,6 +164,7 @@ __all__ = [
     "parse_config",
     "plan_apply",
     "plan_clean",
+    "plan_erase",
     "plan_undo",
     "resolve",
     "serve_review",

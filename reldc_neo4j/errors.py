@@ -16,6 +16,10 @@ class DataError(ReldcError):
     """The graph or an input file holds something that cannot be used."""
 
 
+class UnknownKeyError(DataError):
+    """No node, record or entity has the key or the id."""
+
+
 class DatabaseError(ReldcError):
     """Neo4j cannot be reached, or refused a request."""
 

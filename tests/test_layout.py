@@ -16,7 +16,7 @@ LAYERS = [
     {"files"},
     {"config", "paths"},
     {"applying", "duplicates", "references"},
-    {"profiling", "questions"},
+    {"entities", "profiling", "questions"},
     {"evaluation", "store"},
     {"localdb"},
     {"connection"},

@@ -1,4 +1,4 @@
 // The relationships of the journal and the verdicts that touch a node of the user's.
 MATCH (source)-[link]->(target) WHERE id(link) IN $ids
-  AND (NOT target:ReldcStandIn OR (link:RELDC_SET_ASIDE AND NOT source:ReldcStandIn))
+  AND any(node IN [source, target] WHERE none(label IN labels(node) WHERE label STARTS WITH 'Reldc' AND label <> 'ReldcChoice'))
 RETURN count(*) AS attached

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from hashlib import blake2b
 from typing import Any
 
 from reldc_neo4j.applying.plan import Link, Remark
@@ -102,7 +103,25 @@ def _link(choice: OpenChoice, rule: ReferenceRule | None, shapes: Callable[[str]
         text=_text(choice),
         label=label,
         properties=properties,
+        reference=choice.reference if rule and choice.text is not None else None,
     )
+
+
+def text_stamp(link: Link) -> str | None:
+    """Names the end of a link that holds its text, and that text by a digest."""
+    side = "start" if link.outgoing else "end"
+    return f"{side}:{_text_digest(link.text)}" if link.reference else None
+
+
+def is_outdated(stamp: str, values: Sequence[Any]) -> bool:
+    """`values` are the property on the context, and on its merged records. Removing it retires no link."""
+    items = [item for value in values for item in (value if isinstance(value, list) else [value])]
+    digests = {_text_digest(str(item)) for item in items if item is not None}
+    return values[0] is not None and stamp.partition(":")[2] not in digests
+
+
+def _text_digest(text: str) -> str:
+    return blake2b(text.encode(errors="backslashreplace"), digest_size=6).hexdigest()
 
 
 def _has_changed(choice: OpenChoice, rule: ReferenceRule | None) -> bool:

@@ -118,6 +118,12 @@ class Member:
     degree: int
     property_count: int
     deciding_values: dict[str, Any]  # those that may hold a merge back, or pick the survivor
+    since: int = 0  # the lower, the longer its key has been known
+
+    def rank(self, traits: PropertyTraits) -> tuple[object, ...]:
+        """The most trusted comes first, then the oldest, and then the one with most relationships."""
+        distrust = traits.distrust(self.deciding_values)
+        return (distrust, self.since, -self.own_degree, -self.property_count, self.key or "")
 
 
 @dataclass
@@ -180,13 +186,17 @@ class MergeRule:
     traits: PropertyTraits
 
 
+def combined_rule(rules: Sequence[MergeRule]) -> MergeRule:
+    """Where they disagree, the first decides."""
+    keep = {name: value for rule in reversed(rules) for name, value in rule.keep.items()}
+    separators = {name: mark for rule in reversed(rules) for name, mark in rule.separators.items()}
+    return MergeRule(keep, separators, rules[0].traits)
+
+
 def plan_merge(
     group: Sequence[ResolvedCluster], members: Mapping[str, Member], rules: Mapping[str, MergeRule]
 ) -> Merge:
-    """The most trusted member survives, else the one with most relationships, so that the fewest move."""
-    # Where the rules of overlapping clusters disagree, the first by name decides.
-    own_rules = [rules[name] for name in sorted({cluster.rule for cluster in group})]
-    traits = own_rules[0].traits
+    rule = combined_rule([rules[name] for name in sorted({cluster.rule for cluster in group})])
     judged = {
         member: identity(values)
         for cluster in group
@@ -194,23 +204,21 @@ def plan_merge(
     }
 
     def rank(member: Member) -> tuple[object, ...]:
-        distrust = traits.distrust(member.deciding_values)
-        tie_breakers = (member.key or "", judged[member.id], member.id)
-        return (distrust, -member.own_degree, -member.property_count, *tie_breakers)
+        return (*member.rank(rule.traits), judged[member.id], member.id)
 
     ranked = sorted((members[member] for member in judged), key=rank)
     return Merge(
         members=[member.id for member in ranked],
         clusters={cluster.id: frozenset(cluster.members) for cluster in group if cluster.core is None},
-        keep={name: value for rule in reversed(own_rules) for name, value in rule.keep.items()},
+        keep=dict(rule.keep),
         moves=sum(member.degree for member in ranked[1:]),
         cores={
             (cluster.id, cluster.core): frozenset(cluster.members)
             for cluster in group
             if cluster.core is not None
         },
-        separators={name: mark for rule in reversed(own_rules) for name, mark in rule.separators.items()},
-        traits=traits,
+        separators=dict(rule.separators),
+        traits=rule.traits,
     )
 
 

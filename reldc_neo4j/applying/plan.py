@@ -56,6 +56,7 @@ class ApplySettings:
     rules: Sequence[str] = ()  # only the rules with these names; by default all
     max_merges: int | None = None  # a plan with more is refused
     writers_paused: bool = False  # the user vouches that other clients only read
+    entities: bool = False  # writes a node for each entity, and merges nothing
 
     def __post_init__(self) -> None:
         if min(self.batch_size, self.max_moves) < 1:
@@ -92,6 +93,7 @@ class Link:
     text: str
     label: str | None = None
     properties: dict[str, Any] | None = None
+    reference: str | None = None  # the rule whose text it stands for
 
 
 @dataclass(frozen=True)
@@ -135,10 +137,14 @@ class ApplyPlan:
     audits: list[Audit] = field(default_factory=list)
     relationships: RelationshipChanges = field(default_factory=RelationshipChanges)
     folding: Folding = field(default_factory=Folding, repr=False)
+    outdated_links: list[str] = field(default_factory=list, repr=False)  # applied for a text that is gone
+    entities: dict[str, int] = field(default_factory=dict)  # how many are created, updated and removed
 
     @property
     def empty(self) -> bool:
-        return not (self.links or self.merges or self.resumes)
+        return not (
+            self.links or self.outdated_links or self.merges or any(self.entities.values()) or self.resumes
+        )
 
     def check_size(self) -> None:
         limit = self.settings.max_merges
@@ -151,6 +157,8 @@ class ApplyPlan:
     def summary(self) -> dict[str, Any]:
         return {
             "links": dict(Counter(link.type for link in self.links)),
+            "outdated_links": len(self.outdated_links),
+            "entities": self.entities,
             "nodes_to_create": sum(link.target is None for link in self.links),
             "merges": [
                 {

@@ -24,6 +24,8 @@ SET_ASIDE = "RELDC_SET_ASIDE"
 OPTION = "RELDC_OPTION"
 CHOICE = "RELDC_CHOICE"
 MEMBER_OF = "RELDC_MEMBER_OF"
+RECORD_OF = "RELDC_RECORD_OF"
+OUTDATED = "RELDC_OUTDATED"
 NODE_MARK = "reldc_id"  # by which a stand-in finds a node that has no key
 
 
@@ -73,7 +75,7 @@ class Edge(NamedTuple):
 
     def meaning(self) -> tuple[object, ...]:
         """Equal for relationships that say the same thing."""
-        if self.type in (OPTION, MEMBER_OF):
+        if self.type in (OPTION, MEMBER_OF, RECORD_OF):
             return (self.type, self.start, self.end)
         if not self.is_users:
             return (self.id,)

@@ -98,6 +98,9 @@ class UndoPlan:
     created_nodes: int = 0
     conflicts: list[Remark] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    retired_links: int = 0
+    entities: int = 0
+    member: int | None = None  # the position of the member by whose key the merge was named
 
     @property
     def empty(self) -> bool:
@@ -111,6 +114,8 @@ class UndoPlan:
             "nodes_to_restore": sum(merge.members - 1 for merge in self.merges),
             "links": self.links,
             "created_nodes": self.created_nodes,
+            "retired_links": self.retired_links,
+            "entities": self.entities,
             "conflicts": self.conflicts,
             "warnings": self.warnings,
         }

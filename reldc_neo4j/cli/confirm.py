@@ -40,12 +40,22 @@ class Consent:
         act: Callable[[], R] | None,
         report: Callable[[R], Sequence[str]],
         check: Callable[[], None] = lambda: None,
-    ) -> None:
+    ) -> R | None:
         """`plan` is for `--json`, and `lines` say the same to people. `act` is None for an empty plan.
 
         `check` may refuse the plan once it is shown.
         """
-        asking = act is not None and not (self.yes or self.dry_run)
+        self.ask(lines, check, needed=act is not None)
+        result = None if act is None or self.dry_run else act()
+        if self.as_json:
+            print_json({"plan": plan, "result": result})
+        elif result is not None:
+            say("\n" + "\n".join(report(result)))
+        return result
+
+    def ask(self, lines: Sequence[str], check: Callable[[], None], needed: bool = True) -> None:
+        """Shows the plan, and raises unless the command may go on."""
+        asking = needed and not (self.yes or self.dry_run)
         for line in lines if asking or not self.as_json else ():
             click.echo(printable(line), err=self.as_json)
         check()
@@ -55,11 +65,6 @@ class Consent:
             )
         if asking and not click.confirm("Go on?", err=True):
             raise click.ClickException("Nothing was changed.")
-        result = None if act is None or self.dry_run else act()
-        if self.as_json:
-            print_json({"plan": plan, "result": result})
-        elif result is not None:
-            say("\n" + "\n".join(report(result)))
 
 
 def with_consent(callback: Callback) -> Callback:

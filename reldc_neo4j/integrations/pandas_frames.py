@@ -10,8 +10,17 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ReldcError
 from reldc_neo4j.files.export import native_value
 from reldc_neo4j.store.database import Connection
+from reldc_neo4j.store.entities.ledger import ChangeRow
+from reldc_neo4j.workflows.entities.export import (
+    CrosswalkRow,
+    EntityTable,
+    change_rows,
+    crosswalk_rows,
+    entity_rows,
+    golden_rows,
+)
 from reldc_neo4j.workflows.explain.references import ChoiceExplanation
-from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows, entity_rows
+from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,9 +44,24 @@ def cluster_frame(connection: Connection, config: Config) -> DataFrame:
 
 def entity_frame(connection: Connection, config: Config | None, label: str) -> DataFrame:
     """The rows of `entity_rows`. Dates and times are Python's own."""
-    table = entity_rows(connection, config, label)
-    rows = ([native_value(value) for value in row.values()] for row in table.rows)
-    return _frame(table.columns, rows, {})
+    return _table_frame(entity_rows(connection, config, label))
+
+
+def golden_frame(connection: Connection, config: Config | None = None, label: str | None = None) -> DataFrame:
+    """The rows of `golden_rows`."""
+    return _table_frame(golden_rows(connection, config, label))
+
+
+def crosswalk_frame(
+    connection: Connection, config: Config | None = None, label: str | None = None
+) -> DataFrame:
+    """The rows of `crosswalk_rows`."""
+    return _frame(CrosswalkRow._fields, crosswalk_rows(connection, config, label))
+
+
+def change_frame(connection: Connection, since: str | None = None) -> DataFrame:
+    """The rows of `change_rows`."""
+    return _frame(ChangeRow._fields, change_rows(connection, since))
 
 
 def evidence_frame(explanation: ChoiceExplanation) -> DataFrame:
@@ -48,6 +72,11 @@ def evidence_frame(explanation: ChoiceExplanation) -> DataFrame:
         for evidence, added in option.evidence.items()
     )
     return _frame(("target", "target_name", "weight", "evidence", "added"), rows)
+
+
+def _table_frame(table: EntityTable) -> DataFrame:
+    rows = ([native_value(value) for value in row.values()] for row in table.rows)
+    return _frame(table.columns, rows, {})
 
 
 def _frame(

@@ -18,7 +18,17 @@ FORMAT = 1
 # The tool's nodes to which a path can lead from the user's.
 _REACHABLE = [
     f"Reldc{name}"
-    for name in ("Choice", "Cluster", "Verdict", "Merge", "MergedCluster", "Original", "Created")
+    for name in (
+        "Choice",
+        "Cluster",
+        "Verdict",
+        "Merge",
+        "MergedCluster",
+        "Original",
+        "Created",
+        "Entity",
+        "FormerEntity",
+    )
 ]
 
 

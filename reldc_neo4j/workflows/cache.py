@@ -61,10 +61,14 @@ def load_cache(database: Database, command: str, run: str, named_tuples: Iterabl
     return None
 
 
-def remove_caches(database: Database, command: str = "") -> None:
-    """Of one command, or of all."""
-    if folder := cache_folder():
-        for path in folder.glob(f"{_name_of(database)}.{command}*{_SUFFIX}*"):
+def remove_caches(database: Database, command: str = "", but: str | None = None) -> None:
+    """Of one command, or of all `but` one."""
+    folder = cache_folder()
+    if folder is None:
+        return
+    name = _name_of(database)
+    for path in folder.glob(f"{name}.{command}*{_SUFFIX}*"):
+        if but is None or not path.name.startswith(f"{name}.{but}"):
             with suppress(OSError):
                 path.unlink()
 

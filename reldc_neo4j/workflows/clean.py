@@ -1,13 +1,15 @@
 """`clean`: removes what the tool has stored, or all that a query on the user's nodes could meet."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.store.database import Connection, as_database
-from reldc_neo4j.store.journal.stand_ins import count_attached, detach, find_stood_for
+from reldc_neo4j.store.database import Connection, Database, as_database
+from reldc_neo4j.store.journal.stand_ins import attach, count_attached, detach, find_stood_for
 from reldc_neo4j.store.journal.undo import open_journals
-from reldc_neo4j.store.lock import writer_lock
+from reldc_neo4j.store.lock import if_reachable, writer_lock
 from reldc_neo4j.store.results import clean as store
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.cache import remove_caches
@@ -86,3 +88,14 @@ def clean(
                 store.remove_marks(database)
         remove_caches(database)
     return found
+
+
+@contextmanager
+def attached_journal(database: Database, key: str) -> Iterator[None]:
+    """Joins the journal to the user's nodes for the block, if `clean --keep-undo` has parted them."""
+    was_detached = attach(database)
+    try:
+        yield
+    finally:
+        if was_detached:
+            if_reachable(database, lambda: detach(database, key, store.tagged_relationships(database)))

@@ -19,8 +19,9 @@ from reldc_neo4j.localdb import LocalServer, default_home
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.workflows.dedupe.run import DedupeResult, dedupe
+from reldc_neo4j.workflows.entities.export import entity_rows
 from reldc_neo4j.workflows.explain.references import ChoiceExplanation, explain_choices
-from reldc_neo4j.workflows.export import ChoiceRow, choice_rows, entity_rows
+from reldc_neo4j.workflows.export import ChoiceRow, choice_rows
 from reldc_neo4j.workflows.import_files.run import import_graph
 from reldc_neo4j.workflows.resolve.result import ResolveResult
 from reldc_neo4j.workflows.resolve.run import resolve

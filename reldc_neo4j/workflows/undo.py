@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import combinations
 
 from reldc_neo4j.applying.plan import REFUSED, ApplySettings, Remark
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, UndoPlan, obstacles
@@ -10,19 +11,30 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError, OtherWriterError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database, batches, sized_batches
-from reldc_neo4j.store.graph.nodes import find_node
+from reldc_neo4j.store.graph.nodes import describe_nodes, find_node, find_qualified, qualified_key
 from reldc_neo4j.store.journal import undo as store
 from reldc_neo4j.store.journal.batches import in_transactions
 from reldc_neo4j.store.journal.clusters import find_rewritten
+from reldc_neo4j.store.journal.links import find_retired, restore_retired
 from reldc_neo4j.store.journal.names import register_for_undoing
-from reldc_neo4j.store.journal.stand_ins import attach, find_stood_for
-from reldc_neo4j.store.journal.undo import find_created, find_merges, open_journals, read_links
+from reldc_neo4j.store.journal.stand_ins import attach
+from reldc_neo4j.store.journal.undo import (
+    find_created,
+    find_merges,
+    find_merges_at,
+    find_position,
+    open_journals,
+    read_links,
+)
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.other_writers import SoleWriter, read_activity, sole_writer, stopped, writer_warnings
+from reldc_neo4j.store.pages import in_pages
 from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.apply.planning import named, node_names
 from reldc_neo4j.workflows.clean import clean
+from reldc_neo4j.workflows.decide.record import ProposedVerdict, record
+from reldc_neo4j.workflows.entities.nodes import EntityUndoing
 
 
 @dataclass
@@ -34,6 +46,10 @@ class UndoResult:
     links_deleted: int = 0
     nodes_deleted: int = 0
     conflicts: list[Remark] = field(default_factory=list)
+    links_restored: int = 0
+    entities_restored: int = 0
+    # After one merge, the pairs of nodes to call different if it was wrong, each as `Label:key`.
+    parted: list[tuple[str, str]] = field(default_factory=list)
 
 
 def undo(
@@ -43,6 +59,7 @@ def undo(
     run: str | None = None,
     merge: str | None = None,
     plan: UndoPlan | None = None,
+    different: bool = False,
     batch_size: int = ApplySettings.batch_size,
     writers_paused: bool = False,
     progress: Progress = SILENT,
@@ -50,7 +67,7 @@ def undo(
     """Reverses a `run`, a `merge`, what a `plan` from `plan_undo` names, or else the latest `apply`.
 
     Raises `OtherWriterError` if it is not alone in the database. With `writers_paused`, the user vouches that
-    other clients only read.
+    other clients only read. With `different`, the nodes of one merge are recorded as different.
     """
     database = as_database(connection)
     config = config or Config()
@@ -65,24 +82,34 @@ def undo(
         if plan.run is None:
             return result
         require_full_view(database, _nodes_concerned(database, plan, plan.run), writers_paused)
-        with recorded_run(database, "undo", {"run": plan.run, "merge": plan.merge}) as record:
-            result.run = record.uid
+        with recorded_run(database, "undo", {"run": plan.run, "merge": plan.merge}) as own_run:
+            result.run = own_run.uid
             was_detached = attach(database)
             stop = None
+            undoing = _Undoing(database, config, plan.run, batch_size, result, progress)
             try:
-                _Undoing(database, config, plan.run, batch_size, result, progress).reverse(
-                    plan.merge, writers_paused
-                )
+                undoing.reverse(plan, writers_paused)
             except OtherWriterError as error:
-                stop = stopped(error, _what_is_left(plan, result), result, record.summary)
+                stop = stopped(error, _what_is_left(plan, result), result, own_run.summary)
+            if different:
+                record_different(database, config, result.parted)
             if was_detached:
                 clean(database, config, keep_undo=True, progress=progress)
-            result.conflicts = named(database, config, result.conflicts)
+            result.conflicts = named(database, config, result.conflicts) + undoing.entity_conflicts
             counts = {name: value for name, value in vars(result).items() if isinstance(value, int)}
-            record.summary.update(counts, conflicts=len(result.conflicts))
+            own_run.summary.update(counts, conflicts=len(result.conflicts))
             if stop:
                 raise stop
     return result
+
+
+def record_different(database: Database, config: Config, pairs: Sequence[tuple[str, str]]) -> None:
+    """By `Label:key`. An earlier verdict that the very same two are one is taken back."""
+    nodes = find_qualified(database, config, {key for pair in pairs for key in pair})
+    proposals = [
+        ProposedVerdict("different", (nodes[a], nodes[b])) for a, b in pairs if a in nodes and b in nodes
+    ]
+    record(database, config, proposals, replace=True)
 
 
 @dataclass(frozen=True)
@@ -93,20 +120,43 @@ class _Undoing:
     batch_size: int
     result: UndoResult
     progress: Progress
+    entity_conflicts: list[Remark] = field(default_factory=list)
 
-    def reverse(self, only_merge: str | None, writers_paused: bool) -> None:
-        merges = _merges_to_undo(self.database, self.run, only_merge)
-        register_for_undoing(self.database, [merge.id for merge in merges])
-        with sole_writer(self.database, writers_paused, self.progress) as writer:
-            if merges:
-                self._unmerge(writer, merges)
-            if only_merge is None:
-                self._unlink(writer)
-        if only_merge is None:
+    def reverse(self, plan: UndoPlan, writers_paused: bool) -> None:
+        is_whole = plan.merge is None
+        merges = _merges_to_undo(self.database, self.run, plan.merge)
+        types = open_journals(self.database).get(self.run, []) if is_whole else []
+        if is_whole:
+            self._restore_entities()
+        # Entities are the tool's own, so undoing only those is safe beside other writers.
+        if merges or types:
+            register_for_undoing(self.database, [merge.id for merge in merges])
+            with sole_writer(self.database, writers_paused, self.progress) as writer:
+                members = self._unmerge(writer, merges) if merges else []
+                if is_whole:
+                    self._unlink(writer)
+            if members and not is_whole:
+                self.result.parted = _parted(self.database, self.config, members[0], plan.member)
+        if is_whole:
+            self._restore_links()
             store.forget_links(self.database, self.run)
-        store.close_journal(self.database, self.run, links_undone=only_merge is None)
+        store.close_journal(self.database, self.run, links_undone=is_whole)
 
-    def _unmerge(self, writer: SoleWriter, merges: Sequence[JournalMerge]) -> None:
+    def _restore_entities(self) -> None:
+        entities = EntityUndoing(self.database, self.config.graph.key_property, self.run)
+        self.entity_conflicts.extend(entities.restore(self.batch_size, self.progress))
+        self.result.entities_restored = max(len(entities) - len(self.entity_conflicts), 0)
+
+    def _restore_links(self) -> None:
+        def restore(links: Sequence[str]) -> int:
+            return self.database.atomically(partial(restore_retired, links))
+
+        self.result.links_restored = sum(
+            in_pages(find_retired(self.database, self.run), restore, self.batch_size)
+        )
+
+    def _unmerge(self, writer: SoleWriter, merges: Sequence[JournalMerge]) -> list[Sequence[str]]:
+        """Returns the members of each."""
         rewritten = find_rewritten(self.database, self.config, self.run)
         reweighed = _resolved_since(self.database, self.run)
         work = partial(store.unmerge, reweighed, self.config.graph.key_property, rewritten)
@@ -115,14 +165,17 @@ class _Undoing:
         def refuse(merge: JournalMerge, reason: str) -> None:
             self.result.conflicts.append(Remark(REFUSED, merge.survivor or "", reason))
 
+        members: list[Sequence[str]] = []
         with self.progress.step("Restoring merged nodes", len(merges)) as advance:
             for undone in in_transactions(writer, groups, work, refuse, advance):
                 self.result.merges_undone += len(undone.merges)
                 self.result.nodes_restored += sum(merge.members - 1 for merge in undone.merges)
                 self.result.conflicts += undone.conflicts
+                members += undone.members.values()
                 self._prove(
                     writer, "the undone merge into", [merge.survivor or "" for merge in undone.merges]
                 )
+        return members
 
     def _unlink(self, writer: SoleWriter) -> None:
         links = read_links(self.database, self.run, open_journals(self.database).get(self.run, []))
@@ -151,6 +204,15 @@ class _Undoing:
             raise writer.overlap(
                 [f"{change} {name}" for name in node_names(self.database, self.config, nodes)]
             )
+
+
+def _parted(
+    database: Database, config: Config, members: Sequence[str], named_one: int | None
+) -> list[tuple[str, str]]:
+    """A merge that is named by one member may be wrong only about that one."""
+    names = describe_nodes(database, config, members)
+    keys = [qualified_key(node, names[node]) for node in members]
+    return [pair for pair in combinations(keys, 2) if named_one is None or keys[named_one] in pair]
 
 
 def _merges_to_undo(database: Database, run: str, only_merge: str | None) -> list[JournalMerge]:
@@ -196,7 +258,8 @@ def plan_undo(
     check_format(database)
     at_start = read_activity(database)
     plan = _plan(database, config, run, merge, progress)
-    return plan if plan.empty else replace(plan, warnings=writer_warnings(database, at_start))
+    deletes = plan.merges or plan.links or plan.created_nodes
+    return plan if not deletes else replace(plan, warnings=writer_warnings(database, at_start))
 
 
 def _plan(
@@ -205,9 +268,11 @@ def _plan(
     if run is not None and merge is not None:
         raise ConfigError("Name a run or a merge to undo, not both.")
     journals = open_journals(database)
+    member = None
     with progress.step("Planning"):
         if merge is not None:
             found = _find_merge(database, config, merge)
+            member = find_position(database, found.id, config.graph.key_property, merge)
             run, merge = found.run, found.uid
         elif run is None:
             run, merge = _default(database, list(journals))
@@ -223,13 +288,18 @@ def _plan(
         conflicts = obstacles([*merges, *links, *created]) + [
             edit for one in free for edit in one.kept_edits()
         ]
+        entities = None if merge else EntityUndoing(database, config.graph.key_property, run)
         return UndoPlan(
             run,
             merge,
             free,
             links=sum(not link.obstacle() for link in links),
             created_nodes=sum(not node.obstacle() for node in created),
-            conflicts=named(database, config, conflicts),
+            conflicts=named(database, config, conflicts)
+            + (entities.conflicts if entities is not None else []),
+            retired_links=0 if merge else len(find_retired(database, run)),
+            entities=len(entities or ()),
+            member=member,
         )
 
 
@@ -245,9 +315,7 @@ def _find_merge(database: Database, config: Config, name: str) -> JournalMerge:
     if found := find_merges(database, "named", name):
         return found[0]
     try:
-        found = find_merges(
-            database, "at_nodes", _with_stand_ins(database, find_node(database, config, name))
-        )
+        found = find_merges_at(database, find_node(database, config, name, merged_away=False))
     except DataError:
         found = find_merges(database, "of_member", name, config.graph.key_property)
         if len({merge.survivor for merge in found}) > 1:
@@ -256,7 +324,3 @@ def _find_merge(database: Database, config: Config, name: str) -> JournalMerge:
     if not found:
         raise DataError(f"The journal holds no merge with the uid {name!r}, or of a node with that key.")
     return found[0]
-
-
-def _with_stand_ins(database: Database, node: str) -> list[str]:
-    return [node, *(stand_in for stand_in, own in find_stood_for(database).items() if own == node)]

@@ -28,6 +28,9 @@ if TYPE_CHECKING:
 
 
 @click.command("apply")
+@click.option(
+    "--entities", is_flag=True, help="Write a node for each entity with its golden values, and merge nothing."
+)
 @click.option("--rule", "rules", metavar="NAME", multiple=True, help="Apply only this rule. Repeatable.")
 @click.option(
     "--max-merges",
@@ -54,7 +57,7 @@ def command(database: Database, progress: Progress, config: Config, consent: Con
     """Create the relationships of resolved references, and merge resolved clusters.
 
     Uncertain decisions are left alone, but a rule with merge = "cores" also merges the cores of uncertain
-    clusters. Merging stops if another client writes. `reldc undo` reverses the run.
+    clusters. Merging stops if another client writes; --entities does not. `reldc undo` reverses the run.
     """
     from reldc_neo4j.applying.plan import ApplySettings
     from reldc_neo4j.workflows.apply.planning import plan_apply
@@ -74,6 +77,16 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
         lines.append(f"Create {counted(count, f'{label} node')} for unmatched references.")
     for name, count in Counter(link.type for link in plan.links).items():
         lines.append(f"Create {counted(count, f'{name} relationship')}.")
+    if plan.outdated_links:
+        lines.append(
+            f"Retire {counted(len(plan.outdated_links), 'applied relationship')} whose text has changed."
+        )
+    if any(plan.entities.values()):
+        lines.append(
+            "Entities: {created:,} to create, {updated:,} to update, {removed:,} to remove.".format(
+                **plan.entities
+            )
+        )
     if plan.merges:
         largest = sorted(plan.merges, key=lambda merge: -len(merge.members))
         lines.append(f"Merge {sum(len(merge.members) for merge in largest):,} nodes into {len(largest):,}:")
@@ -83,7 +96,11 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
     if plan.uncertain_choices or plan.uncertain_clusters:
         counts = {"choice": plan.uncertain_choices, "cluster": plan.uncertain_clusters}
         left = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
-        but = ", but for their cores" if any(merge.cores for merge in plan.merges) else ""
+        but = (
+            ", but for their cores"
+            if plan.settings.entities or any(merge.cores for merge in plan.merges)
+            else ""
+        )
         lines.append(f"Left alone as uncertain: {left}{but}.")
     for rule, count in plan.cores_left.items():
         lines.append(
@@ -122,6 +139,12 @@ def _result_lines(plan: ApplyPlan, result: ApplyResult) -> list[str]:
     if result.links_created:
         nodes = f" and {counted(result.nodes_created, 'node')}" if result.nodes_created else ""
         lines.append(f"Created {counted(result.links_created, 'relationship')}{nodes}.")
+    if result.links_retired:
+        lines.append(f"Retired {counted(result.links_retired, 'relationship')}.")
+    if any(result.entities.values()):
+        lines.append(
+            f"Entities: {', '.join(f'{count:,} {name}' for name, count in result.entities.items())}."
+        )
     if result.merges:
         lines.append(
             f"Merged {result.nodes_removed + len(result.merges):,} nodes into {len(result.merges):,}."

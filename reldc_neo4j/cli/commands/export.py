@@ -32,10 +32,12 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--what",
-    type=click.Choice(["references", "clusters"]),
-    help="Default: references, unless only clusters are stored.",
+    type=click.Choice(["references", "clusters", "entities", "crosswalk", "changes"]),
+    help="Default: references, unless only clusters are stored. entities: a golden row for each."
+    " crosswalk: the entity of every record. changes: what happened to ids.",
 )
 @click.option("--label", help="The nodes of this label, with their properties and a column for the entity.")
+@click.option("--since", metavar="RUN", help="With --what changes: only those after this run.")
 @click.option("--options", is_flag=True, help="A row for every option, not only for the answer.")
 @with_config
 @json_option
@@ -48,38 +50,25 @@ def command(
     form: str | None,
     what: str | None,
     label: str | None,
+    since: str | None,
     options: bool,
     as_json: bool,
 ) -> None:
     """Write the results as CSV, JSON Lines or a workbook."""
     from reldc_neo4j.files.export import jsonable, text_format, write_rows
     from reldc_neo4j.files.workbook_export import write_workbook
-    from reldc_neo4j.workflows.export import (
-        CLUSTER_COLUMNS,
-        ChoiceRow,
-        choice_rows,
-        cluster_rows,
-        entity_rows,
-    )
 
     form = form or ("xlsx" if output and output.suffix.lower() == ".xlsx" else text_format(output))
     if form == "xlsx" and not output:
         raise click.UsageError("A workbook needs --output.")
-    if label and (what or options):
-        raise click.UsageError("--label goes with neither --what nor --options.")
-    rows: Iterator[dict[str, Any]]
-    if label:
-        table = entity_rows(database, config, label)
-        columns, rows = table.columns, iter(table.rows)
-        if not table.has_duplicates:
-            progress.note(
-                "No duplicates are stored, so each row is an entity of its own. `reldc dedupe` finds them."
-            )
-    elif (what or _what_is_stored(database, config, progress)) == "clusters":
-        columns, rows = list(CLUSTER_COLUMNS), (row._asdict() for row in cluster_rows(database, config))
-    else:
-        columns = [field.name for field in dataclasses.fields(ChoiceRow)]
-        rows = map(vars, choice_rows(database, config, options=options))
+    if label and (what not in (None, "entities", "crosswalk") or options):
+        raise click.UsageError(
+            "--label goes with neither --options nor --what, but for entities and crosswalk."
+        )
+    if since and what != "changes":
+        raise click.UsageError("--since goes with --what changes.")
+    what = what or ("nodes" if label else _what_is_stored(database, config, progress))
+    columns, rows = _rows(database, config, what, label, since, options, progress)
     if as_json and not output:
         print_json(jsonable(list(rows)))
         return
@@ -93,6 +82,49 @@ def command(
         print_json({"output": output, "rows": count})
     elif output:
         say(f"Wrote {count:,} rows to {output}.")
+
+
+def _rows(
+    database: Database,
+    config: Config,
+    what: str,
+    label: str | None,
+    since: str | None,
+    options: bool,
+    progress: Progress,
+) -> tuple[list[str], Iterator[dict[str, Any]]]:
+    from reldc_neo4j.store.entities.ledger import ChangeRow
+    from reldc_neo4j.workflows.entities.export import (
+        CrosswalkRow,
+        change_rows,
+        crosswalk_rows,
+        entity_rows,
+        golden_rows,
+    )
+    from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
+
+    match what:
+        case "references":
+            columns = [field.name for field in dataclasses.fields(ChoiceRow)]
+            return columns, map(vars, choice_rows(database, config, options=options))
+        case "clusters":
+            return list(CLUSTER_COLUMNS), (row._asdict() for row in cluster_rows(database, config))
+        case "crosswalk":
+            return list(CrosswalkRow._fields), (
+                row._asdict() for row in crosswalk_rows(database, config, label)
+            )
+        case "changes":
+            return list(ChangeRow._fields), (row._asdict() for row in change_rows(database, since))
+    table = (
+        entity_rows(database, config, label)
+        if label and what == "nodes"
+        else golden_rows(database, config, label)
+    )
+    if not table.has_duplicates:
+        progress.note(
+            "No duplicates are stored, so each row is an entity of its own. `reldc dedupe` finds them."
+        )
+    return table.columns, iter(table.rows)
 
 
 def _print_rows(columns: list[str], rows: Iterator[dict[str, Any]], form: str) -> int:

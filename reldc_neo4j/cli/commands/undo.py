@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.confirm import Consent, remark_lines, with_consent, writers_paused_option
+from reldc_neo4j.cli.confirm import Consent, examples, remark_lines, with_consent, writers_paused_option
 from reldc_neo4j.cli.options import with_config, with_database
+from reldc_neo4j.cli.output import say
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.web.drawing.markup import counted
 
@@ -22,6 +23,11 @@ if TYPE_CHECKING:
 @click.command("undo")
 @click.argument("run", required=False)
 @click.option("--merge", metavar="KEY", help="Undo one merge, named by the key of a member or by its uid.")
+@click.option(
+    "--different",
+    is_flag=True,
+    help="With --merge: record that its nodes differ, so that it is not repeated.",
+)
 @click.option(
     "--batch-size",
     type=click.IntRange(min=1),
@@ -40,6 +46,7 @@ def command(
     consent: Consent,
     run: str | None,
     merge: str | None,
+    different: bool,
     batch_size: int,
     writers_paused: bool,
 ) -> None:
@@ -50,19 +57,41 @@ def command(
     """
     from reldc_neo4j.workflows.undo import plan_undo, undo
 
+    if different and merge is None:
+        raise click.UsageError("--different goes with --merge.")
     plan = plan_undo(database, config, run=run, merge=merge, progress=progress)
     act = partial(
         undo,
         database,
         config,
         plan=plan,
+        different=different,
         batch_size=batch_size,
         writers_paused=writers_paused,
         progress=progress,
     )
-    consent.carry_out(
+    result = consent.carry_out(
         plan.summary(), _plan_lines(plan), None if plan.empty else act, partial(_result_lines, plan)
     )
+    if result and result.parted and not consent.as_json:
+        _offer_verdict(database, config, result.parted, different, may_ask=not consent.yes)
+
+
+def _offer_verdict(
+    database: Database, config: Config, pairs: list[tuple[str, str]], is_recorded: bool, may_ask: bool
+) -> None:
+    from reldc_neo4j.workflows.undo import record_different
+
+    listed = examples([f"{a} and {b}" for a, b in pairs])
+    if is_recorded:
+        say("\n".join(["Recorded as different:", *listed]))
+        return
+    say("\n".join(["The next `apply` repeats this merge, unless these are known to differ:", *listed]))
+    if may_ask and click.confirm("Record that they differ?", default=True, err=True):
+        record_different(database, config, pairs)
+        say("Recorded.")
+    else:
+        say("`reldc decide different KEY KEY` records that. `undo --merge` does so itself with --different.")
 
 
 def _plan_lines(plan: UndoPlan) -> list[str]:
@@ -76,6 +105,10 @@ def _plan_lines(plan: UndoPlan) -> list[str]:
         lines.append(f"Delete {counted(plan.links, 'applied relationship')}.")
     if plan.created_nodes:
         lines.append(f"Delete {counted(plan.created_nodes, 'created node')}.")
+    if plan.retired_links:
+        lines.append(f"Restore {counted(plan.retired_links, 'retired relationship')}.")
+    if plan.entities:
+        lines.append(f"Put entities back as they were: {plan.entities:,}.")
     lines += (f"Warning: {warning}" for warning in plan.warnings)
     return lines + remark_lines("Conflict", plan.conflicts)
 
@@ -87,4 +120,8 @@ def _result_lines(plan: UndoPlan, result: UndoResult) -> list[str]:
         f"Restored {counted(result.nodes_restored, 'node')}. Deleted"
         f" {counted(result.links_deleted, 'relationship')} and {counted(result.nodes_deleted, 'node')}."
     )
+    if result.links_restored:
+        done += f" Restored {counted(result.links_restored, 'relationship')}."
+    if result.entities_restored:
+        done += f" Entities put back: {result.entities_restored:,}."
     return [done, *remark_lines("Conflict", new)]

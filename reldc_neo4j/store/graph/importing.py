@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import pytz
 
+from reldc_neo4j.applying.rewiring import Edge
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
-from reldc_neo4j.store.database import BATCH_SIZE, Database, Transaction, batches
-from reldc_neo4j.store.pages import in_pages, read_by_ids, write_by_ids
+from reldc_neo4j.store.database import BATCH_SIZE, Check, Database, Transaction, batches
+from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, all_labels, statement
 
 Properties = Mapping[str, Any]
@@ -23,9 +24,6 @@ class StoredNode(NamedTuple):
     element_id: str
     labels: list[str]
     properties: Properties
-
-    def keyed(self, key: str) -> "KeyedNode":
-        return KeyedNode(self.element_id, self.labels, key, self.properties[key])
 
 
 class KeyedNode(NamedTuple):
@@ -50,12 +48,27 @@ def find_nodes(
         yield from map(StoredNode, found["ids"], found["labels"], found["properties"])
 
 
-def find_relationships(
-    database: Database, types: Sequence[str], starts: Sequence[str]
-) -> Iterator[tuple[str, str, str, Properties]]:
-    """The type, start, end and properties of each relationship of these types that leaves one of `starts`."""
-    for found in read_by_ids(database, statement("import/find_relationships"), starts, types=types):
-        yield from zip(found["types"], found["starts"], found["ends"], found["properties"], strict=True)
+def find_relationships(database: Database, types: Sequence[str], starts: Sequence[str]) -> Iterator[Edge]:
+    """Those of these types that leave one of `starts`, also if they are set aside."""
+    for columns in read_by_ids(database, statement("import/find_relationships"), starts, types=types):
+        for row in zip(*columns, strict=True):
+            yield Edge.read(*row)
+
+
+def each_key(database: Database, labels: Sequence[str], keys: Sequence[str]) -> Iterator[tuple[str, Any]]:
+    """The nodes with all of the labels that a file may have given, each with its first key."""
+    query = statement("import/keys")
+    for columns in read_by_ids(
+        database, query, node_ids(database, labels[:1]), PAGE, labels=labels, keys=keys
+    ):
+        yield from zip(*columns, strict=True)
+
+
+def update_values(transaction: Transaction, changes: Mapping[str, Properties]) -> None:
+    """By element id. A value of None removes its property."""
+    if changes:
+        properties = [{name: _sendable(value) for name, value in own.items()} for own in changes.values()]
+        transaction.run(statement("import/update_nodes"), ids=list(changes), properties=properties)
 
 
 def keep_column_order(database: Database, columns: Mapping[str, list[str]]) -> None:
@@ -134,18 +147,19 @@ class Writer:
 
         _in_slices(rows, create, advance)
 
-    def update_nodes(self, changes: Sequence[tuple[KeyedNode, Properties]]) -> None:
-        """In one transaction, because a value that was overwritten could not be taken back."""
+    def update_nodes(
+        self, changes: Sequence[tuple[KeyedNode, Properties]], first: Check | None = None
+    ) -> None:
+        """In one transaction with `first`, since no overwritten or deleted value could be taken back."""
 
         def update(transaction: Transaction) -> None:
+            if first:
+                first(transaction)
             for batch in batches(changes):
-                nodes = [node for node, _ in batch]
-                properties = [{name: _sendable(value) for name, value in own.items()} for _, own in batch]
-                _require(transaction, nodes)
-                ids = [node.element_id for node in nodes]
-                transaction.run(statement("import/update_nodes"), ids=ids, properties=properties)
+                _require(transaction, [node for node, _ in batch])
+                update_values(transaction, {node.element_id: values for node, values in batch})
 
-        if changes:
+        if changes or first:
             self._database.atomically(update)
 
     def take_back(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from reldc_neo4j.applying.values import identity
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
-from reldc_neo4j.errors import ConfigError, DataError
+from reldc_neo4j.errors import ConfigError, DataError, UnknownKeyError
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.graph import NodeValues
 from reldc_neo4j.store.database import Database, Transaction
@@ -19,6 +19,7 @@ from reldc_neo4j.store.templates import Statement, all_labels, any_of, statement
 
 _KEYS_READ = 250_000  # nodes in a page; the wanted keys are sent with each
 _BEARERS_SHOWN = 3
+_WHOLE_NODES = 5000
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,8 @@ def file_key(database: Database, config: Config) -> str:
     return key
 
 
-def find_node(database: Database, config: Config, key: str) -> str:
-    """The element id of the one node that a key, `Label:key` or element id names."""
+def find_node(database: Database, config: Config, key: str, merged_away: bool = True) -> str:
+    """The element id of the one node that a key, `Label:key` or element id names, or was merged into."""
     attempts: list[tuple[list[str], str]] = [([], key)]
     for label in [*read_schema(database).labels, "ReldcChoice"]:
         if key.startswith(f"{label}:"):
@@ -71,8 +72,10 @@ def find_node(database: Database, config: Config, key: str) -> str:
         found = {
             row["id"]: row["label"] for row in database.read(statement("graph/find_by_element_id"), value=key)
         }
+    if not found and merged_away:
+        found = _find_holders(database, key_property, [key]).get(key, {})
     if not found:
-        raise DataError(f"No node has {key_property} = {key!r}.{_bearers(database, config, key)}")
+        raise UnknownKeyError(f"No node has {key_property} = {key!r}.{_bearers(database, config, key)}")
     if len(found) > 1:
         labels = sorted({str(label) for label in found.values()})
         remedy = (
@@ -80,6 +83,23 @@ def find_node(database: Database, config: Config, key: str) -> str:
         )
         raise DataError(f"{key!r} fits several nodes ({', '.join(labels)}). {remedy}")
     return str(next(iter(found)))
+
+
+def _find_holders(database: Database, key: str, values: Iterable[str]) -> dict[str, dict[str, str | None]]:
+    """For each key or `Label:key` that was merged away, the nodes that hold such a record, with its label."""
+    query, wanted = statement("graph/find_merged"), dict.fromkeys(values, True)
+    originals = node_ids(database, "ReldcOriginal") if wanted else []
+    holders = defaultdict[str, dict[str, str | None]](dict)
+    for value, label, node, stand_in in read_by_ids(
+        database, query, originals, _KEYS_READ, key=key, values=wanted
+    ):
+        if stand_in is None:
+            holders[value][node] = label
+            continue
+        labels = all_labels(filter(None, [stand_in.get("label")]))
+        by_key = statement("stand_ins/holders", labels=labels, property=stand_in["property"])
+        holders[value] |= {row[0]: label for row in database.read(by_key, ids=[stand_in["value"]])}
+    return holders
 
 
 def _bearers(database: Database, config: Config, name: str) -> str:
@@ -96,6 +116,8 @@ def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[
     found, values = defaultdict(list), dict.fromkeys(keys, True)
     for value, node in read_by_ids(database, query, node_ids(database), _KEYS_READ, values=values):
         found[value].append(node)
+    merged = _find_holders(database, config.graph.key_property, values.keys() - found.keys())
+    found.update({value: list(nodes) for value, nodes in merged.items()})
     return {value: nodes[0] for value, nodes in found.items() if len(nodes) == 1}
 
 
@@ -123,6 +145,15 @@ def read_node_values(
         for node, labels, values in read_by_ids(
             database, statement("graph/values"), list(set(element_ids)), names=names
         )
+    }
+
+
+def read_whole_nodes(database: Database, element_ids: Sequence[str]) -> dict[str, NodeValues]:
+    pages = read_by_ids(database, statement("apply/nodes").tolerating_unreadable(), element_ids, _WHOLE_NODES)
+    return {
+        node: NodeValues(labels, properties)
+        for page in pages
+        for node, labels, properties in zip(*page, strict=True)
     }
 
 
@@ -194,9 +225,14 @@ def read_keyed(
     key = config.graph.key_property
     found = read_node_values(database, nodes, [key, "name"])
     names = describe_nodes(database, config, keys.values())
+    others = {}
     for text, node in keys.items():
         own = names.get(node, DELETED_NODE).key
         if text not in (node, own) and not text.endswith(f":{own}"):
+            others[text] = node
+    holders = _find_holders(database, key, others)
+    for text, node in others.items():
+        if node not in holders.get(text, {}):
             found.pop(node, None)
     columns = {name: [own.values[name] for own in found.values()] for name in (key, "name")}
     return NodesAsRead([], NodeTable(list(found), columns))

@@ -1,7 +1,7 @@
 """Reads what decides whether, and how, a cluster is merged."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from reldc_neo4j.applying.keeping.dates import is_change_stamp, is_creation_stamp
 from reldc_neo4j.applying.keeping.flags import TRUTH_WORDS
@@ -51,7 +51,7 @@ def _resolved(rows: Iterable[ResultRow]) -> list[ResolvedCluster]:
 
 
 def read_members(
-    database: Database, config: Config, ids: Sequence[str], run: str | None
+    database: Database, config: Config, ids: Sequence[str], run: str | None, ages: Mapping[str, int]
 ) -> dict[str, Member]:
     pages = read_by_ids(
         database,
@@ -63,7 +63,7 @@ def read_members(
         truth_words=TRUTH_WORDS | {"0": False, "1": True},
     )
     return {
-        node: Member(node, key, own_degree, degree, property_count, dict(deciding_values))
+        node: Member(node, key, own_degree, degree, property_count, dict(deciding_values), ages.get(node, 0))
         for page in pages
         for node, key, own_degree, degree, property_count, deciding_values in page["members"]
     }
@@ -132,7 +132,6 @@ def read_merge_rule(database: Database, config: Config, name: str, run: str | No
     rule = config.duplicates.get(name)
     if rule is None:
         return MergeRule({}, {}, PropertyTraits(key))
-    _check(database, name, rule)
     query = statement("apply/property_shapes", labels=any_of(rule.all_labels))
     shapes = database.read(query, sample=_SAMPLE, separator=USUAL_SEPARATOR, longest=_LONGEST)
     # A `keep` that chooses one value goes before a separator that the user has not named.
@@ -154,7 +153,7 @@ def read_merge_rule(database: Database, config: Config, name: str, run: str | No
     return MergeRule(rule.keep, separators | rule.separators, traits)
 
 
-def _check(database: Database, name: str, rule: DuplicateRule) -> None:
+def check_merge_rule(database: Database, name: str, rule: DuplicateRule) -> None:
     named = [*rule.keep, *rule.separators, *rule.scope, *rule.must_agree, *rule.prefer, rule.updated]
     require_properties(database, rule.all_labels, filter(None, named), f"duplicates.{name}")
     if "newest" in rule.keep.values() and not rule.updated:

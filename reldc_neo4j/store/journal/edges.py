@@ -1,10 +1,19 @@
 """Reads and moves the relationships of merged nodes."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from reldc_neo4j.applying.rewiring import SET_ASIDE, Edge, Members, Rewiring, partners
+from reldc_neo4j.applying.rewiring import (
+    SET_ASIDE,
+    Edge,
+    Members,
+    Rewiring,
+    merge_of,
+    partners,
+    unmerge_edges,
+)
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.pages import PAGE, read_by_ids, relationship_ids
@@ -72,6 +81,29 @@ def rewire(transaction: Transaction, rewiring: Rewiring, doubtful: bool = False)
             tags=[edge.tags or None for edge in moves],
         )
     mend_choices(transaction, list(rewiring.choices), doubtful)
+
+
+def revive_twins(transaction: Transaction, pairs: Iterable[tuple[str, str]]) -> None:
+    """After relationships between these nodes are gone, those that were set aside as their repeats return."""
+    edges = hold_edges_between(transaction, pairs)
+    if any(edge.aside for edge in edges.values()):
+        rewire(transaction, unmerge_edges(list(edges.values()), {}))
+
+
+def delete_edges(edges: Sequence[Edge], transaction: Transaction) -> None:
+    """The merges that have moved them forget them."""
+    transaction.run(
+        statement("import/delete_relationships"), ids=[[one.id, one.start, one.end] for one in edges]
+    )
+    count_moved(transaction, (edge.tags for edge in edges), -1)
+    revive_twins(transaction, {(edge.start, edge.end) for edge in edges})
+
+
+def count_moved(transaction: Transaction, tags: Iterable[Sequence[str]], change: int) -> None:
+    """Tells the merges in each relationship's tags that they have one more, or one fewer, to move back."""
+    counts = Counter(merge for own in tags for merge in set(map(merge_of, own)))
+    if counts:
+        transaction.run(statement("apply/count_moved"), counts=counts, change=change)
 
 
 def mend_choices(transaction: Transaction, ids: Sequence[str], doubtful: bool = False) -> None:

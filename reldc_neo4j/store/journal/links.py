@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from reldc_neo4j.applying.links import OpenChoice, Shape, plan_links
+from reldc_neo4j.applying.links import OpenChoice, Shape, is_outdated, plan_links, text_stamp
 from reldc_neo4j.applying.plan import ApplySettings, Link, Remark
+from reldc_neo4j.applying.rewiring import OUTDATED, SET_ASIDE
 from reldc_neo4j.config import Config
 from reldc_neo4j.store.database import Database, DeletedMeanwhileError, ResultRow, Transaction
+from reldc_neo4j.store.journal.edges import count_moved, revive_twins
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.templates import Statement, statement
 
@@ -59,12 +61,32 @@ class Linker:
                 ends=[pair[1] for pair in ends],
                 weights=[link.weight for link in own],
                 confirmed=[link.confirmed or None for link in own],
+                references=[link.reference for link in own],
+                stamps=list(map(text_stamp, own)),
             )
             if created < len(own):
                 raise DeletedMeanwhileError("Nodes keep being deleted during the run. Run the command again.")
         if valid:
             transaction.run(statement("apply/open_journal"), run=self._run, types=types)
         return valid, [link for link in links if current.get(link.choice) != link]
+
+    def find_outdated(self) -> list[str]:
+        """The links that were applied for a text that their context no longer has."""
+        rules = {name: rule for name, rule in self._config.references.items() if self._settings.selects(name)}
+        types = sorted({rule.relationship for rule in rules.values() if rule.relationship})
+        ids = relationship_ids(self._database, [*types, SET_ASIDE]) if types else []
+        properties = {name: rule.property for name, rule in rules.items()}
+        rows = read_by_ids(self._database, statement("apply/stamped_links"), ids, properties=properties)
+        return [link for link, stamp, values in rows if is_outdated(stamp, values)]
+
+    def retire(self, links: Sequence[str], transaction: Transaction) -> int:
+        """They stay under another type, for `undo`. Returns how many there were."""
+        rows = transaction.run(statement("apply/retire_links"), ids=links, run=self._run)
+        if rows:
+            transaction.run(statement("apply/open_journal"), run=self._run, types=[OUTDATED])
+        count_moved(transaction, (row["tags"] for row in rows), -1)
+        revive_twins(transaction, {(row["start"], row["end"]) for row in rows})
+        return len(rows)
 
     def _query(self, choices: str) -> Statement:
         return statement("apply/choices", choices=statement(choices))
@@ -96,6 +118,20 @@ class Linker:
             ],
         )
         return {row["choice"]: row["id"] for row in rows}
+
+
+def find_retired(database: Database, run: str) -> list[str]:
+    rows = read_by_ids(
+        database, statement("undo/outdated_links"), relationship_ids(database, OUTDATED), run=run
+    )
+    return [row["id"] for row in rows]
+
+
+def restore_retired(links: Sequence[str], transaction: Transaction) -> int:
+    rows = transaction.run(statement("undo/restore_links"), ids=links)
+    count_moved(transaction, (row["tags"] for row in rows), 1)
+    revive_twins(transaction, {(row["start"], row["end"]) for row in rows})
+    return len(rows)
 
 
 def count_uncertain(database: Database) -> tuple[int, int]:

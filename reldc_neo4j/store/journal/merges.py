@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from reldc_neo4j.applying.keeping.picking import pick_values
+from reldc_neo4j.applying.keeping.picking import Pick, pick_values
 from reldc_neo4j.applying.merges import held_back
 from reldc_neo4j.applying.plan import CHANGED_SINCE_PLAN, Merge, Remark
 from reldc_neo4j.applying.rewiring import MEMBER_OF, Folding, Rewiring, merge_edges, partners
@@ -27,25 +27,46 @@ class Merged:
 
 
 def write_merges(run: str, folding: Folding, planned: Sequence[Merge], transaction: Transaction) -> Merged:
-    ids = [node for merge in planned for node in merge.members]
-    transaction.run(statement("apply/hold_nodes"), ids=ids)
-    [columns] = transaction.run(statement("apply/nodes").tolerating_unreadable(), ids=ids)
-    nodes = {node: NodeValues(labels, properties) for node, labels, properties in zip(*columns, strict=True)}
+    nodes = hold_nodes(transaction, [node for merge in planned for node in merge.members])
     done = _check(planned, nodes, transaction)
     if not done.merges:
         return done
-    absorbed = [node for merge in done.merges.values() for node in merge.members[1:]]
-    rewiring = _plan_rewiring(done.merges, absorbed, folding, transaction)
+    picks = {}
+    for uid, merge in done.merges.items():
+        members = [nodes[node].values for node in merge.members]
+        picks[uid], set_aside = pick_values(members, merge.keep, merge.separators, merge.traits)
+        done.values_set_aside.update(set_aside)
+    rewiring = merge_nodes(run, folding, done.merges, nodes, picks, transaction)
     done.moved = sum(edge.is_users and not edge.aside for edge in rewiring.moves)
     done.set_aside = rewiring.set_aside
-    records = _describe(done, nodes, rewiring)
+    return done
 
+
+def hold_nodes(transaction: Transaction, ids: Sequence[str]) -> dict[str, NodeValues]:
+    """Locks the nodes, and then reads them."""
+    transaction.run(statement("apply/hold_nodes"), ids=ids)
+    [columns] = transaction.run(statement("apply/nodes").tolerating_unreadable(), ids=ids)
+    return {node: NodeValues(labels, properties) for node, labels, properties in zip(*columns, strict=True)}
+
+
+def merge_nodes(
+    run: str,
+    folding: Folding,
+    merges: Mapping[str, Merge],
+    nodes: Mapping[str, NodeValues],
+    picks: Mapping[str, Sequence[Pick]],
+    transaction: Transaction,
+) -> Rewiring:
+    """`merges` and `picks` go by the uid that each merge gets. Their `nodes` must be held."""
+    absorbed = [node for merge in merges.values() for node in merge.members[1:]]
+    rewiring = _plan_rewiring(merges, absorbed, folding, transaction)
+    records = [_journal_entry(uid, merge, nodes, picks[uid], rewiring) for uid, merge in merges.items()]
     transaction.run(statement("apply/open_journal"), run=run, types=[])
     rows = transaction.run(statement("apply/record_merges"), run=run, merges=records)
     entries = {row["uid"]: row["entry"] for row in rows}
     clusters = [
         {"id": cluster, "entry": entries[uid], "positions": {node: n for n, node in enumerate(merge.members)}}
-        for uid, merge in done.merges.items()
+        for uid, merge in merges.items()
         for cluster in merge.clusters
     ]
     transaction.run(statement("apply/retire_clusters"), clusters=clusters)
@@ -58,7 +79,7 @@ def write_merges(run: str, folding: Folding, planned: Sequence[Merge], transacti
         if record["picks"] or record["gained"]
     ]
     transaction.run(statement("apply/update_survivors"), merges=updates)
-    return done
+    return rewiring
 
 
 def _check(planned: Sequence[Merge], nodes: Mapping[str, NodeValues], transaction: Transaction) -> Merged:
@@ -80,7 +101,7 @@ def _check(planned: Sequence[Merge], nodes: Mapping[str, NodeValues], transactio
 
 
 def _plan_rewiring(
-    merges: dict[str, Merge], absorbed: list[str], folding: Folding, transaction: Transaction
+    merges: Mapping[str, Merge], absorbed: list[str], folding: Folding, transaction: Transaction
 ) -> Rewiring:
     members = {uid: merge.members for uid, merge in merges.items()}
     retired = {cluster for merge in merges.values() for cluster in merge.clusters}
@@ -90,23 +111,15 @@ def _plan_rewiring(
     return merge_edges(list(edges.values()), members, folding)
 
 
-def _describe(done: Merged, nodes: Mapping[str, NodeValues], rewiring: Rewiring) -> list[dict[str, Any]]:
-    """The journal's entry for each merge."""
-    records = []
-    for uid, merge in done.merges.items():
-        members = [nodes[node] for node in merge.members]
-        properties = [member.values for member in members]
-        picks, set_aside = pick_values(properties, merge.keep, merge.separators, merge.traits)
-        done.values_set_aside.update(set_aside)
-        labels = {label for member in members for label in member.labels}
-        records.append(
-            {
-                "uid": uid,
-                "members": merge.members,
-                "moved": rewiring.tagged[uid],
-                "changed": [pick.name for pick in picks],
-                "picks": [vars(pick) for pick in picks],
-                "gained": sorted(labels - set(members[0].labels)),
-            }
-        )
-    return records
+def _journal_entry(
+    uid: str, merge: Merge, nodes: Mapping[str, NodeValues], picks: Sequence[Pick], rewiring: Rewiring
+) -> dict[str, Any]:
+    labels = {label for node in merge.members for label in nodes[node].labels}
+    return {
+        "uid": uid,
+        "members": merge.members,
+        "moved": rewiring.tagged[uid],
+        "changed": [pick.name for pick in picks],
+        "picks": [vars(pick) for pick in picks],
+        "gained": sorted(labels - set(nodes[merge.members[0]].labels)),
+    }

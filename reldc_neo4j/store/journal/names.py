@@ -21,7 +21,12 @@ _PROPERTIES = [
 
 def register_for_merging(database: Database, members: Sequence[str]) -> None:
     names = {row["name"] for row in read_by_ids(database, statement("apply/property_names"), members)}
-    _register(database, [], [], [f"{prefix}_{name}" for prefix in ("was", "set") for name in sorted(names)])
+    register_properties(database, names)
+
+
+def register_properties(database: Database, names: Iterable[str]) -> None:
+    """Each also as the journal names its copies."""
+    _register(database, [], [], [prefix + name for name in sorted(names) for prefix in ("", "was_", "set_")])
 
 
 def register_for_undoing(database: Database, merges: Sequence[str]) -> None:

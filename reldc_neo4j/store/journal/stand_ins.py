@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from reldc_neo4j.applying.rewiring import NODE_MARK, SET_ASIDE, Edge, Rewiring, digest
+from reldc_neo4j.applying.rewiring import NODE_MARK, OUTDATED, SET_ASIDE, Edge, Rewiring, digest
 from reldc_neo4j.applying.values import identity
 from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.graph.nodes import count_nodes, read_node_values
@@ -77,7 +77,15 @@ def _holders(
 
 # Between two stand-ins: the `reldc_moved` of a relationship between their nodes.
 _MOVED = "RELDC_MOVED"
-_TO_NODES = ("RELDC_ABOUT", "RELDC_ANSWER", "RELDC_MERGED_INTO", "RELDC_RECORDS", SET_ASIDE)
+_TO_NODES = (
+    "RELDC_ABOUT",
+    "RELDC_ANSWER",
+    "RELDC_MERGED_INTO",
+    "RELDC_RECORDS",
+    "RELDC_WAS_RECORD_OF",
+    OUTDATED,
+    SET_ASIDE,
+)
 _BATCH = 2000
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reldc_neo4j.applying.plan import Remark
-from reldc_neo4j.applying.rewiring import SET_ASIDE, unmerge_edges
+from reldc_neo4j.applying.rewiring import OUTDATED, SET_ASIDE, unmerge_edges
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, obstacles
 from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, mend_choices, rewire
@@ -36,8 +36,19 @@ def find_merges(database: Database, search: MergeSearch, value: object, key: str
     return [JournalMerge(*row) for row in rows]
 
 
+def find_merges_at(database: Database, node: str) -> list[JournalMerge]:
+    stand_ins = (stand_in for stand_in, own in find_stood_for(database).items() if own == node)
+    return find_merges(database, "at_nodes", [node, *stand_ins])
+
+
+def find_position(database: Database, entry: str, key: str, value: str) -> int | None:
+    """Of the merge's member with this key or `Label:key`."""
+    rows = database.read(statement("undo/position"), entry=entry, key=key, value=value)
+    return int(rows[0]["position"]) if rows else None
+
+
 def read_links(database: Database, run: str, types: Sequence[str]) -> list[AppliedLink]:
-    ids = relationship_ids(database, [*types, SET_ASIDE]) if types else []
+    ids = relationship_ids(database, [*types, OUTDATED, SET_ASIDE]) if types else []
     return [AppliedLink(*row) for row in read_by_ids(database, statement("undo/links"), ids, PAGE, run=run)]
 
 
@@ -53,10 +64,16 @@ def find_created(database: Database, run: str) -> list[CreatedNode]:
     return [CreatedNode(*row) for row in rows]
 
 
+def reread_merges(transaction: Transaction, entries: Sequence[str]) -> list[JournalMerge]:
+    rows = transaction.run(statement("undo/merges").tolerating_unreadable(), ids=entries, stood_for={})
+    return [JournalMerge(*row) for row in rows]
+
+
 @dataclass(frozen=True)
 class Unmerged:
     merges: list[JournalMerge]
     conflicts: list[Remark]
+    members: Mapping[str, Sequence[str]]  # the element ids that they have now, by each merge's uid
 
 
 def unmerge(
@@ -73,13 +90,10 @@ def unmerge(
     transaction.run(
         statement("apply/hold_nodes"), ids=[merge.survivor for merge in planned if merge.survivor]
     )
-    rows = transaction.run(
-        statement("undo/merges").tolerating_unreadable(), ids=[merge.id for merge in planned], stood_for={}
-    )
-    current = [JournalMerge(*row) for row in rows]
+    current = reread_merges(transaction, [merge.id for merge in planned])
     merges, conflicts = [merge for merge in current if not merge.obstacle()], obstacles(current)
     if not merges:
-        return Unmerged(merges, conflicts)
+        return Unmerged(merges, conflicts, {})
     members = {merge.uid: [str(merge.survivor)] for merge in merges}
     edges = hold_edges(transaction, "undo/marked_edges", [merge.survivor for merge in merges])
     edges |= hold_edges_between(
@@ -112,7 +126,7 @@ def unmerge(
         if (missing := merge.moved - rewiring.tagged[merge.uid]) > 0:
             reason = "moved relationships were deleted or replaced since, and do not come back"
             conflicts.append(Remark(reason, members[merge.uid][0], f"{missing:,} of {merge.moved:,}"))
-    return Unmerged(merges, conflicts)
+    return Unmerged(merges, conflicts, members)
 
 
 def delete_links(run: str, links: Sequence[AppliedLink], transaction: Transaction) -> list[str]:

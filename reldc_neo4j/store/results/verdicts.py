@@ -102,7 +102,7 @@ def write_sample(database: Database, sample: Sample) -> None:
     """It replaces the sample of the same rules."""
     items = json.dumps([asdict(item) for item in sample.items])
     own = {"counts": sample.counts, "rule": sample.rule or "", "population": sample.population}
-    database.write(statement("verdicts/write_sample"), format=FORMAT, items=items, **own)
+    database.write(statement("verdicts/write_sample"), format=FORMAT, items=items, drawn=sample.drawn, **own)
 
 
 def read_samples(database: Database) -> list[Sample]:

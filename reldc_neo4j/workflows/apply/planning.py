@@ -22,6 +22,7 @@ from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.nodes import DELETED_NODE, count_nodes, describe_nodes
 from reldc_neo4j.store.graph.schema import hint_at
 from reldc_neo4j.store.journal.clusters import (
+    check_merge_rule,
     count_long_texts,
     read_blockers,
     read_members,
@@ -33,6 +34,8 @@ from reldc_neo4j.store.journal.links import Linker, count_uncertain
 from reldc_neo4j.store.other_writers import read_activity, writer_warnings
 from reldc_neo4j.store.runs import check_format, read_runs
 from reldc_neo4j.workflows.decide.audit import audits
+from reldc_neo4j.workflows.entities.ids import read_entities
+from reldc_neo4j.workflows.entities.nodes import EntityWriting
 
 # What looks wrong in the merges that `apply` plans.
 
@@ -89,8 +92,10 @@ def make_plan(database: Database, config: Config, settings: ApplySettings, progr
     _check_rule_names(config, settings)
     resumes = unfinished_apply(database)
     with progress.step("Planning"):
-        links, skipped_choices, choices_without_rule = Linker(database, config, settings, resumes).plan()
-        clusters = [cluster for cluster in read_resolved(database) if settings.selects(cluster.rule)]
+        linker = Linker(database, config, settings, resumes)
+        links, skipped_choices, choices_without_rule = linker.plan()
+        resolved = [] if settings.entities else read_resolved(database)
+        clusters = [cluster for cluster in resolved if settings.selects(cluster.rule)]
         selection = select_clusters(clusters, config)
         merges, skipped_clusters = _plan_merges(database, config, settings, resumes, selection.wanted)
         folding, relationships = _plan_folding(database, merges, settings)
@@ -115,6 +120,8 @@ def make_plan(database: Database, config: Config, settings: ApplySettings, progr
             audits=audits(database, config),
             relationships=relationships,
             folding=folding,
+            outdated_links=linker.find_outdated(),
+            entities=EntityWriting(database, config, settings).changes.counts() if settings.entities else {},
         )
 
 
@@ -171,9 +178,13 @@ def _plan_merges(
         else:
             intact.append(cluster)
     rule_names = sorted({cluster.rule for cluster in intact})
+    for name in rule_names:
+        if name in config.duplicates:
+            check_merge_rule(database, name, config.duplicates[name])
     rules = {name: read_merge_rule(database, config, name, resumes) for name in rule_names}
     ids = list({member for cluster in intact for member in cluster.members})
-    members = read_members(database, config, ids, resumes)
+    ages = read_entities(database, config).ages if ids else {}
+    members = read_members(database, config, ids, resumes, ages)
     blockers = read_blockers(database, config, ids, resumes)
     merges = []
     for group in join_overlapping(intact):

@@ -24,9 +24,12 @@ from reldc_neo4j.store.journal.names import register_for_merging
 from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.other_writers import sole_writer, stopped
+from reldc_neo4j.store.pages import in_pages
 from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import check_format, recorded_run
 from reldc_neo4j.workflows.apply.planning import make_plan, named, unfinished_apply
+from reldc_neo4j.workflows.entities.nodes import EntityWriting
+from reldc_neo4j.workflows.entities.upkeep import keep_up
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class AppliedMerge:
 class ApplyResult:
     run: str | None = None  # None if there was nothing to do
     links_created: int = 0
+    links_retired: int = 0  # their text is gone
     nodes_created: int = 0
     nodes_removed: int = 0
     relationships_moved: int = 0
@@ -47,6 +51,7 @@ class ApplyResult:
     values_set_aside: dict[str, int] = field(default_factory=dict)  # by property; they are in the journal
     merges: list[AppliedMerge] = field(default_factory=list)
     skipped: list[Remark] = field(default_factory=list)
+    entities: dict[str, int] = field(default_factory=dict)  # how many were created, updated and removed
 
 
 def apply(
@@ -77,18 +82,43 @@ def apply(
         with recorded_run(database, "apply", asdict(plan.settings), unfinished_apply(database)) as run:
             result.run = run.uid
             attach(database)
+            keep_up(database, config, "apply", run.uid)
             try:
+                if plan.outdated_links:
+                    _retire(database, config, plan, run.uid, result)
                 # Links come first: a merge may take away the text that a choice was judged by.
                 if plan.links:
                     _link(database, config, plan, run.uid, result, progress)
                 if plan.merges:
                     _merge(database, plan, run.uid, result, progress)
+                if plan.settings.entities:
+                    _write_entities(database, config, plan, run.uid, result, progress)
             except OtherWriterError as error:
                 raise stopped(error, _what_is_left(plan, result), result, run.summary) from None
             finally:
                 counts = {name: value for name, value in vars(result).items() if isinstance(value, int)}
                 run.summary.update(counts, merges=len(result.merges), skipped=len(result.skipped))
+                run.summary.update({f"entities_{name}": count for name, count in result.entities.items()})
     return result
+
+
+def _retire(database: Database, config: Config, plan: ApplyPlan, run: str, result: ApplyResult) -> None:
+    linker = Linker(database, config, plan.settings, run)
+    links = sorted(set(plan.outdated_links).intersection(linker.find_outdated()))
+    pages = in_pages(
+        links, lambda page: database.atomically(partial(linker.retire, page)), plan.settings.batch_size
+    )
+    result.links_retired = sum(pages)
+
+
+def _write_entities(
+    database: Database, config: Config, plan: ApplyPlan, run: str, result: ApplyResult, progress: Progress
+) -> None:
+    """From the records' values as they are now, which an application may have changed since the plan."""
+    with progress.step("Choosing golden values"):
+        writing = EntityWriting(database, config, plan.settings)
+    result.skipped += writing.write(run, progress)
+    result.entities = writing.changes.counts()
 
 
 def _link(

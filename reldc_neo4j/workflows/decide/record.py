@@ -25,6 +25,7 @@ from reldc_neo4j.store.graph.nodes import (
     read_keyed,
     read_node_values,
 )
+from reldc_neo4j.store.journal.undo import find_merges_at
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.choices import choices_at, read_choices
 from reldc_neo4j.store.results.verdicts import Placed, change_verdicts, clusters_of, read_verdicts
@@ -149,8 +150,10 @@ def record(
             blank = Verdict(secrets.token_hex(4), proposal.kind, by, now, (), by_model=by_model)
             if proposal.choice is None:
                 verdict = dataclasses.replace(blank, about=tuple(sorted(proposal.nodes)))
+                if not verdict.is_pair and proposal.kind == "same" and _is_merged(database, verdict.about[0]):
+                    continue
                 if not verdict.is_pair:
-                    raise DataError(f"{proposal.source}Both keys name the same node.")
+                    raise _same_node(database, proposal)
                 conflict = pairs.contradicting(verdict)
                 if conflict and not by_model:
                     raise _contradiction(database, config, proposal, verdict, conflict)
@@ -178,6 +181,17 @@ def record(
         verdict_rows(database, config, [verdict for verdict, _ in placed]) for placed in (added, withdrawn)
     )
     return Decided(recorded, taken_back, len(proposals) - len(added))
+
+
+def _is_merged(database: Database, node: str) -> bool:
+    return bool(find_merges_at(database, node))
+
+
+def _same_node(database: Database, proposal: ProposedVerdict) -> DataError:
+    advice = " If that merge was wrong, run `reldc undo --merge KEY --different`." * _is_merged(
+        database, proposal.nodes[0]
+    )
+    return DataError(f"{proposal.source}Both keys name the same node.{advice}")
 
 
 def _opposed(standing: Sequence[Verdict], proposals: Sequence[ProposedVerdict]) -> list[Verdict]:

@@ -28,6 +28,7 @@ from reldc_neo4j.workflows.dedupe.index import BatchJob, DecidedBatch, IndexWrit
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables, fetch_problem, model_signature, read_pair_verdicts
 from reldc_neo4j.workflows.dedupe.later import LaterRun
 from reldc_neo4j.workflows.dedupe.writing import ClusterWriter, RuleBatch, RuleResult, batches_of
+from reldc_neo4j.workflows.entities.upkeep import keep_up
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def dedupe(
         else:
             thresholds = runner.run_published(settings, nodes)
         rules = runner.writer.results(progress)
+        with progress.step("Giving out ids"):
+            keep_up(database, config, "dedupe", run.uid, regroup=only is None, new_cache=runner.new_cache)
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
     return DedupeResult(run.uid, settings.method, rules, is_later, thresholds)
@@ -120,6 +123,7 @@ class _Runner:
         self._run = run
         self._progress = progress
         self.writer = ClusterWriter(database, config, run, batch_size)
+        self.new_cache: str | None = None
 
     def run_later(self, settings: AutoSettings, terms: str, memory: str | None) -> bool:
         """False where a whole run is needed."""
@@ -194,4 +198,5 @@ class _Runner:
         write_duplicate_model(self._database, decided.model, signature, self._run)
         if decided.segment:
             index.append(decided.segment)
+            self.new_cache = "dedupe"
         return decided.rules

@@ -48,7 +48,7 @@ def explain_pair(connection: Connection, config: Config, key_a: str, key_b: str)
     require_rules(config)
     ids = [find_node(database, config, key) for key in (key_a, key_b)]
     if ids[0] == ids[1]:
-        raise DataError(f"{key_a!r} and {key_b!r} name the same node.")
+        raise DataError(f"{key_a!r} and {key_b!r} name the same node, or were merged into one.")
     explained = PairExplainer(database, config).explain(*ids)
     if not explained.rules:
         raise DataError(f"No [duplicates] section has a label that both {key_a!r} and {key_b!r} carry.")

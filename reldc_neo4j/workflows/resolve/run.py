@@ -19,7 +19,8 @@ from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.models import write_model
 from reldc_neo4j.store.runs import Run, check_format, recorded_run
-from reldc_neo4j.workflows.cache import is_worth_caching, load_cache, save_cache
+from reldc_neo4j.workflows.cache import is_worth_caching, load_cache, remove_caches, save_cache
+from reldc_neo4j.workflows.entities.upkeep import keep_up
 from reldc_neo4j.workflows.resolve.in_parts import SpooledInputs, resolve_in_parts
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.resolve.placement import BeyondMemory, Placement, placed
@@ -54,6 +55,7 @@ def resolve(
             if isinstance(inputs, SpooledInputs):
                 mode = choose_run_mode(database, start, settings, inputs, model, watch)
                 run = record.with_model(mode)
+                remove_caches(database, "resolve")
                 tally = resolve_in_parts(database, config, settings, inputs, mode, placement.workers, watch)
             else:
                 writer = WeightWriter(database, config, inputs)
@@ -61,6 +63,8 @@ def resolve(
                 mode = choose_run_mode(database, start, settings, inputs, model, watch, on_settled)
                 run = record.with_model(mode)
                 tally = _weigh_and_write(database, settings, writer, mode, run.uid, watch, placement.engine)
+            # The rules for duplicates may be new or half-written, and only `dedupe` puts them in force.
+            keep_up(database, Config(graph=config.graph), "resolve", run.uid, new_cache="resolve")
             result = tally.result(run.uid, settings, mode, inputs.fetched, watch)
             run.summary.update(asdict(result))
     return result
@@ -133,4 +137,6 @@ def _weigh_and_write(
     tally.add_writes(writer.choices)
     if snapshot:
         save_cache(database, "resolve", run, snapshot._replace(written=writer.written()), progress)
+    else:
+        remove_caches(database, "resolve")
     return tally

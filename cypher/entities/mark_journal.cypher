@@ -1,0 +1,2 @@
+MATCH (journal:ReldcJournal {run: $run})
+SET journal.entities = $entities

@@ -1,0 +1,1 @@
+CREATE (:ReldcLedgerPage {version: $version, number: $number, data: $data})

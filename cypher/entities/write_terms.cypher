@@ -1,0 +1,2 @@
+MATCH (head:ReldcLedger)
+SET head.labels = $labels, head.config = $config

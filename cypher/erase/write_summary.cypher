@@ -1,0 +1,2 @@
+MATCH (run:ReldcRun {uid: $uid})
+SET run.summary = $summary

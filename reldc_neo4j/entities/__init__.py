@@ -1,0 +1,1 @@
+"""Records, the lasting ids of their entities, and golden values."""

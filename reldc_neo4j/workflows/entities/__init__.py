@@ -1,0 +1,1 @@
+"""Lasting ids and golden values, for the commands that read or renew them."""
