@@ -1,54 +1,74 @@
 """The address of a decision as the query of a link, and back."""
 
-from collections.abc import Mapping, Sequence
 from typing import get_args
 from urllib.parse import urlencode
 
-from reldc_neo4j.errors import DataError
-from reldc_neo4j.store.results.review import DecisionKind, Handle
-from reldc_neo4j.workflows.review.entries import DecisionAddress, Entry, QueuePlace
+from werkzeug.datastructures import MultiDict
 
-Query = Mapping[str, Sequence[str]]
+from reldc_neo4j.errors import DataError
+from reldc_neo4j.store.graph.nodes import NodeName, qualified_key
+from reldc_neo4j.store.results.review import DecisionKind, Handle
+from reldc_neo4j.workflows.review.entries import DecisionAddress, QueuePlace
+
+_KEY_COUNTS = {"reference": (1,), "cluster": (1, 2), "pair": (2,)}
+
+
+def url(path: str, **parts: object) -> str:
+    """A part that is None is left out, and a list is repeated."""
+    given = {name: value for name, value in parts.items() if value is not None}
+    return f"{path}?{urlencode(given, doseq=True, safe=':')}"
 
 
 def link(path: str, address: DecisionAddress) -> str:
-    given = {"kind": address.kind, "node": address.keys, "rule": address.rule, "position": address.position}
-    parts = {name: value for name, value in given.items() if value is not None} | {
-        "hint": address.hints,
-        "sample": [1] * address.in_sample,
-    }
-    return f"{path}?{urlencode(parts, doseq=True, safe=':')}"
+    return url(
+        path,
+        kind=address.kind,
+        node=address.keys,
+        rule=address.rule,
+        position=address.position,
+        hint=address.hints,
+        sample=1 if address.in_sample else None,
+    )
 
 
-def link_past(entry: Entry) -> str:
-    kind, after = entry.decision.handle
-    parts = {"kind": kind, "after": after, "asked": entry.asked, "sample": [1] * entry.address.in_sample}
-    return f"/queue?{urlencode(parts, doseq=True, safe=':')}"
+def link_at(path: str, place: QueuePlace, in_sample: bool) -> str:
+    """Names a place in the queue. Unlike `link`, it holds only until the next run."""
+    kind, after = place.handle
+    return url(path, kind=kind, after=after, asked=place.asked, sample=1 if in_sample else None)
 
 
-def first(query: Query, name: str) -> str | None:
-    return next(iter(query.get(name, ())), None)
+def entity_link(node: str, name: NodeName) -> str:
+    return url("/entity", node=qualified_key(node, name), hint=node)
 
 
-def read_queue_place(query: Query) -> QueuePlace | None:
-    after = first(query, "after")
-    return QueuePlace(Handle(_kind(query), after), tuple(query.get("asked", ()))) if after else None
+def read_queue_place(query: MultiDict[str, str]) -> QueuePlace | None:
+    after = query.get("after")
+    if not after:
+        return None
+    return QueuePlace(Handle(read_kind(query), after), tuple(query.getlist("asked")))
 
 
-def read_address(query: Query) -> DecisionAddress:
-    kind, keys, position = _kind(query), query.get("node", ()), first(query, "position")
-    if len(keys) not in {"reference": (1,), "cluster": (1, 2), "pair": (2,)}[kind]:
+def read_address(query: MultiDict[str, str]) -> DecisionAddress:
+    kind = read_kind(query)
+    keys = [key for key in query.getlist("node") if key]
+    if len(keys) not in _KEY_COUNTS[kind]:
         raise DataError("The link is incomplete: it needs one node, or two for a pair.")
+    rule = query.get("rule") or None
+    position = read_number(query, "position")
+    return DecisionAddress(kind, keys, rule, position, query.getlist("hint"), bool(query.get("sample")))
+
+
+def read_number(query: MultiDict[str, str], name: str) -> int | None:
+    text = query.get(name)
     try:
-        number = None if position is None else int(position)
+        return int(text) if text else None
     except ValueError as error:
-        raise DataError(f"The link's position {position!r} is no number.") from error
-    return DecisionAddress(kind, keys, first(query, "rule"), number, query.get("hint", ()), "sample" in query)
+        raise DataError(f"The link's {name} {text!r} is no number.") from error
 
 
-def _kind(query: Query) -> DecisionKind:
+def read_kind(query: MultiDict[str, str]) -> DecisionKind:
     kinds: tuple[DecisionKind, ...] = get_args(DecisionKind)
     for kind in kinds:
-        if kind == (first(query, "kind") or "reference"):
+        if kind == (query.get("kind") or "reference"):
             return kind
     raise DataError(f"The link's kind must be one of {', '.join(kinds)}.")

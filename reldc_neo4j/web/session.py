@@ -1,8 +1,10 @@
-"""What the server caches until the next run of a command."""
+"""What the review page's server keeps between requests."""
 
 import threading
 from contextlib import AbstractContextManager, suppress
 from functools import partial
+
+from flask import current_app
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError, ReldcError
@@ -10,7 +12,7 @@ from reldc_neo4j.progress import Advance, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.results.verdicts import Sample
-from reldc_neo4j.store.runs import Run
+from reldc_neo4j.store.runs import Run, read_runs
 from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.workflows.review.cases import Case, CaseExplainer
 from reldc_neo4j.workflows.review.queue import ReviewQueue
@@ -82,3 +84,34 @@ class Session:
             if any(run.command == command for run in self.runs):
                 with self._locks[kind], suppress(ReldcError):
                     self._explainer.prepare(kind)
+
+
+class Review:
+    """One for each server. All tabs share it."""
+
+    def __init__(self, database: Database, config: Config, by: str | None) -> None:
+        self.database = database
+        self.config = config
+        self.by = by
+        self.rerunning: Rerunning | None = None
+        self._session = Session(database, config, read_runs(database))
+        self._renewing = threading.Lock()
+
+    def session(self) -> Session:
+        with self._renewing:
+            runs = read_runs(self.database)
+            if runs != self._session.runs:
+                self._session = Session(self.database, self.config, runs)
+            return self._session
+
+    def start_rerun(self) -> None:
+        """Does nothing if one is under way."""
+        with self._renewing:
+            if self.rerunning is None or self.rerunning.outcome is not None:
+                self.rerunning = Rerunning(self.database, self.config)
+
+
+def current_review() -> Review:
+    """That of the request which is being answered."""
+    review: Review = current_app.extensions["review"]
+    return review

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from reldc_neo4j.web.drawing.markup import Markup, caption, shortened, tag
-from reldc_neo4j.web.links import link, link_past
+from reldc_neo4j.web.links import link, link_at
 from reldc_neo4j.web.views.case import case_view, members_view
 from reldc_neo4j.web.views.lists import entry_list
 from reldc_neo4j.workflows.review.cases import Card, Case
@@ -42,7 +42,7 @@ def decision_view(case: Case, nearby: Sequence[Entry]) -> Markup:
             ),
             data_verdict=link("/verdict", address),
             data_version=case.version,
-            data_next=link_past(case.entry),
+            data_next=link_at("/queue", case.entry.position, case.entry.address.in_sample),
             data_uids=" ".join(row.uid for row in case.verdicts),
         ),
     )
@@ -101,6 +101,12 @@ def _moves(case: Case, nearby: Sequence[Entry]) -> Iterator[Markup]:
             data_key="b arrowleft",
         )
     words = "Skip" if case.entry.is_open else "Next"
-    yield tag("a.button.quiet", words, tag("kbd", "S"), href=link_past(case.entry), data_key="s arrowright")
+    yield tag(
+        "a.button.quiet",
+        words,
+        tag("kbd", "S"),
+        href=link_at("/queue", case.entry.position, case.entry.address.in_sample),
+        data_key="s arrowright",
+    )
     yield tag("button.quiet", "Take back", tag("kbd", "U"), type="button", data_command="take-back")
     yield _button("button.quiet", "Copy link", "c", command="copy")
