@@ -21,6 +21,7 @@ GUIDES = {
     "extracted-graphs.md": None,
     "linking.md": "reldc_neo4j/example",
     "live-graph.md": "docs/shop",
+    "nightly-feed.md": "docs/shop",
 }
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 

@@ -113,7 +113,7 @@ def _first_of_each(owners: Ints, *ranks: Ints) -> Ints:
 def _fresh_ids(records: Ints, groups: Ints, version: int, taken: Ints) -> Ints:
     """By group. They depend only on the records, so a reader can tell an id before any run stores it."""
     founders = records[_first_of_each(groups, records)]
-    return np.where(np.isin(founders, taken), scramble(~founders + version), founders)
+    return np.where(np.isin(founders, taken), scramble(scramble(founders) + version), founders)
 
 
 def _changes(old: Ledger, parts: _Parts, heirs: _Parts, entities: Ints) -> list[IdChange]:

@@ -66,7 +66,10 @@ def find_references(
                 )
                 tenants = (*partitions[context.label].tenants, *partitions[fit.target.label].tenants)
                 both = context.profile.properties.keys() & fit.target.profile.properties.keys()
-                yield _propose(context, one, fit, sorted(both.intersection(tenants)))
+                proposed = _propose(context, one, fit, sorted(both.intersection(tenants)))
+                # A foreign key that is linked already leaves nothing to decide.
+                if proposed.active or not fit.target.profile.properties[next(iter(fit.match))].is_key:
+                    yield proposed
 
 
 def _may_refer(context: LabelIndex, one: Property) -> bool:

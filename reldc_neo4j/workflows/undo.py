@@ -34,6 +34,7 @@ from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.apply.planning import named, node_names
 from reldc_neo4j.workflows.clean import clean
 from reldc_neo4j.workflows.decide.record import ProposedVerdict, record
+from reldc_neo4j.workflows.entities.ids import store_ids
 from reldc_neo4j.workflows.entities.nodes import EntityUndoing
 
 
@@ -85,6 +86,8 @@ def undo(
         with recorded_run(database, "undo", {"run": plan.run, "merge": plan.merge}) as own_run:
             result.run = own_run.uid
             was_detached = attach(database)
+            # While the merges stand, they show which records are one.
+            store_ids(database, config, "undo", own_run.uid)
             stop = None
             undoing = _Undoing(database, config, plan.run, batch_size, result, progress)
             try:

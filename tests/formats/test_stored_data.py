@@ -1,12 +1,13 @@
 """What a release stored opens whole in every later one. `scripts/keep_format.py` made the files."""
 
 import json
+from collections import Counter
 
 import pytest
 
 import reldc_neo4j as reldc
 from reldc_neo4j.store.results.verdicts import read_samples
-from tests.released.records import each_release, each_release_with
+from tests.released.records import RELEASES, each_release, each_release_with
 from tests.support.bibliography import CONFIG, accuracy, answers, bibliography, load_bibliography
 from tests.support.snapshots import whole_graph
 
@@ -15,6 +16,12 @@ APPLIED_LINKS = {"1": 11, "1-8f2ee65": 9}
 OPEN_DECISIONS = {"1": 2, "1-8f2ee65": 3}
 MERGES = {"1": 2, "1-8f2ee65": 3}
 DOUBTFUL_PAIRS = {"1": 1, "1-8f2ee65": 0}
+STORED_GRAPHS = [
+    (release, name)
+    for release in RELEASES
+    for name in ("database", "doubts", "detached")
+    if (release / f"{name}.cypher").exists()
+]
 
 
 @each_release
@@ -68,6 +75,23 @@ def test_doubts_and_what_apply_set_aside(release, database, cypher):
     assert not reldc.explain_pair(database, config, "g0", "g1").rules[0].together
     reldc.clean(database, config)
     assert whole_graph(database) == before
+
+
+@pytest.mark.parametrize(("release", "name"), STORED_GRAPHS, ids=lambda value: getattr(value, "name", value))
+def test_records_get_ids_that_last_through_undo(release, name, database, cypher):
+    config = reldc.load_config(release / ("units.toml" if name == "detached" else "reldc.toml"))
+    cypher((release / f"{name}.cypher").read_text())
+    crosswalk = reldc.crosswalk_rows(database, config)
+    [absorbed] = cypher("MATCH (old:ReldcOriginal) WHERE old.position > 0 RETURN collect(old.was_id) AS keys")
+    sizes = Counter(row.entity for row in crosswalk)
+    assert absorbed["keys"]
+    assert set(absorbed["keys"]) <= {row.key for row in crosswalk if sizes[row.entity] > 1}
+
+    written = reldc.apply(database, config, settings=reldc.ApplySettings(entities=True))
+    assert written.entities["created"] == sum(size > 1 for size in sizes.values())
+    assert reldc.undo(database, config).conflicts == []
+    assert reldc.undo(database, config).nodes_restored == len(absorbed["keys"])
+    assert reldc.crosswalk_rows(database, config) == crosswalk
 
 
 @pytest.mark.parametrize("kind", ["auto", "ptm", "hm1", "hm2"])

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 from click import testing
@@ -83,3 +84,21 @@ def test_clean_keeps_what_was_applied(reldc, cypher, original):
     rows = cypher("MATCH (n)-[r]->() RETURN n.id + type(r) AS link, keys(r) AS keys ORDER BY link")
     assert rows == [{"link": "aS", "keys": []}, {"link": "aT", "keys": []}]
     assert cypher("MATCH (n) RETURN count(n) AS nodes") == [{"nodes": 2}]
+
+
+def test_the_plan_shows_the_least_alike_merge_first(reldc, cypher):
+    names = {
+        "a": "Maria Keller",
+        "b": "Maria Kellner",
+        "c": "Robert Novak",
+        "d": "Jun Watanabe",
+        "e": "Li Na",
+        "f": "Li Na",
+    }
+    cypher("UNWIND keys($names) AS key CREATE (:Person {id: key, name: $names[key]})", names=names)
+    Path("reldc.toml").write_text('[duplicates.people]\nlabel = "Person"\nmatch = { name = "person" }')
+    for pair in ("ab", "cd", "ef"):
+        reldc("decide", "same", *pair)
+    reldc("dedupe")
+    shown = reldc("apply", "--dry-run").stdout.partition("The least alike by name:\n")[2].splitlines()
+    assert shown == ["  Jun Watanabe (d) into Robert Novak (c)", "  Maria Kellner (b) into Maria Keller (a)"]

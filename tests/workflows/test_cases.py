@@ -7,6 +7,7 @@ import pytest
 from benchmarks.cases import FOLDER, faults
 
 # The cases in the folder `open` that do not hold, or not as they are written.
+# The check of the first allows 42 firms, though its graph has 50 different ones.
 FAILING = ["descriptions-survive", "spanish-names"]
 CASES = sorted(path for path in FOLDER.rglob("*.json") if path.stem not in FAILING)
 

@@ -133,9 +133,10 @@ def test_a_failed_import_neither_links_nor_deletes_a_node_that_took_over_an_id(d
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="The script forks.")
-def test_rounds_beside_an_application(server, database):
-    totals = run_rounds(server, database, rounds=3, seed=0, pause=0.05)
+@pytest.mark.parametrize(("entities", "rounds"), [(False, 3), (True, 1)])
+def test_rounds_beside_an_application(server, database, entities, rounds):
+    totals = run_rounds(server, database, rounds=rounds, seed=0, pause=0.05, entities=entities)
     assert totals["acknowledged writes"]
-    assert totals["aborted runs"] == totals["wrong nodes"] == 0
-    assert totals["stops"]
+    assert totals["aborted runs"] == totals["wrong nodes"] == totals["entities out of date"] == 0
+    assert bool(totals["stops"]) != entities
     assert [name for name in +totals if name.startswith("lost")] == []

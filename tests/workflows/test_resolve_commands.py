@@ -43,6 +43,12 @@ def test_evaluate(reldc, resolved):
     assert [
         scores[name] for name in ("references", "accuracy", "contested", "contested_accuracy", "not_found")
     ] == [4, 0.5, 2, 0.5, 1]
+    # Of four resolved references two are right, and the truth has a target for three.
+    assert [scores[f"resolved_{name}"] for name in ("precision", "recall", "f1")] == [2 / 4, 2 / 3, 4 / 7]
+    assert reldc("evaluate", "--truth", "truth.csv", "--min-precision", 0.5, "--min-f1", 0.5).exit_code == 0
+    failed = reldc("evaluate", "--truth", "truth.csv", "--min-f1", 0.7, "--json")
+    assert (failed.exit_code, json.loads(failed.stdout)) == (3, scores)
+    assert "The F1 of the resolved references is 0.5714, which is below 0.7." in failed.stderr
     Path("truth.csv").write_text("context,position,target\nP2,1,don\nP6,1,dan\n")
     assert "line 3: no node has id = 'dan'" in reldc("evaluate", "--truth", "truth.csv").stderr
 
@@ -55,7 +61,9 @@ def test_an_export_is_a_truth_file(reldc, resolved):
 def test_recipes(reldc, example, cypher):
     cypher("CREATE (:Paper {id: 'P7', authors: ['D. White']})")
     reldc("resolve", "--model", "wm")
-    found = {path.stem: cypher(path.read_text()) for path in (CYPHER_FOLDER / "recipes").glob("*.cypher")}
+    found = {
+        path.stem: cypher(path.read_text(), id="e0") for path in (CYPHER_FOLDER / "recipes").glob("*.cypher")
+    }
     assert [row["answer"]["id"] for row in found.pop("best_option") if row["context"]["id"] == "P6"].count(
         "don"
     ) == 1
@@ -65,7 +73,9 @@ def test_recipes(reldc, example, cypher):
     links = [(row["source"]["id"], row["type"], row["target"]["id"]) for row in found.pop("as_if_resolved")]
     assert len(links) == 15
     assert {("don", "WROTE", "P2"), ("don", "WORKS_AT", "cmu")} <= set(links)
-    assert not found
+    # Without entities, each node and each id stands for itself.
+    assert len(found.pop("through_entities")) == 4
+    assert found == {"entity_records": [], "current_id": [{"entity": "e0"}]}
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ from reldc_neo4j.store.templates import statement
 
 _COLUMNS = 4
 _ATTEMPTS = 5
+_PAGES_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,9 @@ def read_ledger(database: Database) -> tuple[LedgerHead, Ledger]:
     query = statement("entities/read_pages")
     for _ in range(_ATTEMPTS):
         head = read_head(database)
-        rows = list(read_by_ids(database, query, range(head.pages), 4, version=head.version))
+        rows = list(
+            read_by_ids(database, query, list(range(head.pages)), _PAGES_AT_ONCE, version=head.version)
+        )
         if len(rows) == head.pages:
             pages = [np.zeros((_COLUMNS, 0), np.int64), *(_decoded(row["data"]) for row in rows)]
             return head, Ledger(head.version, *np.concatenate(pages, axis=1))

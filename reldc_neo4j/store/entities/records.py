@@ -28,10 +28,13 @@ def each_record(database: Database, labels: Sequence[str], key: str) -> Iterator
                 yield Record(labels[place], _key_text(value, node), node)
 
 
-def sure_pairs(database: Database) -> Iterator[tuple[list[str], list[str]]]:
-    """For each page, the two ends of pairs that span the resolved clusters and the cores."""
+def sure_pairs(database: Database) -> Iterator[tuple[list[str], list[str], list[bool]]]:
+    """For each page, the two ends of pairs that span the resolved clusters and the cores.
+
+    The third list tells which of them a verdict has changed since their run.
+    """
     rows = read_by_ids(database, statement("entities/sure_groups"), node_ids(database, "ReldcCluster"))
-    return ((row["firsts"], row["others"]) for row in rows)
+    return ((row["firsts"], row["others"], row["ruled"]) for row in rows)
 
 
 def _key_text(value: Any, element_id: str) -> str:

@@ -17,6 +17,8 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, OtherWriterError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database, sized_batches
+from reldc_neo4j.store.entities.nodes import ENTITY
+from reldc_neo4j.store.graph.nodes import count_nodes
 from reldc_neo4j.store.journal.batches import in_transactions
 from reldc_neo4j.store.journal.links import Linker
 from reldc_neo4j.store.journal.merges import Merged, write_merges
@@ -91,7 +93,8 @@ def apply(
                     _link(database, config, plan, run.uid, result, progress)
                 if plan.merges:
                     _merge(database, plan, run.uid, result, progress)
-                if plan.settings.entities:
+                # A merged node would else be a record of several entities.
+                if plan.settings.entities or (result.merges and count_nodes(database, [ENTITY])):
                     _write_entities(database, config, plan, run.uid, result, progress)
             except OtherWriterError as error:
                 raise stopped(error, _what_is_left(plan, result), result, run.summary) from None

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Ints, both
+from reldc_neo4j.compute.arrays import Bools, Ints, both, either
 from reldc_neo4j.compute.sparse import connected_groups
 from reldc_neo4j.config import Config, GraphSettings
 from reldc_neo4j.entities.ids import IdChange, Ledger, assign_ids, id_text
@@ -23,6 +23,7 @@ from reldc_neo4j.store.entities.ledger import LedgerHead
 from reldc_neo4j.store.entities.records import each_record, sure_pairs
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import recorded_run
+from reldc_neo4j.workflows.cache import remove_caches
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,11 @@ def store_ids(
     run: str | None,
     regroup: bool = False,
     parted: Collection[str] = (),
+    new_cache: str | None = None,
 ) -> list[str]:
     """Needs the writer's lock. Returns the entities of which records have vanished since the last time.
+
+    The caches hold such records' values, so they go, but for that of the command `new_cache`.
 
     With `regroup`, the stored clusters are all that is known of the labels that `config` has rules for.
     The `parted` nodes have left their entities.
@@ -90,7 +94,7 @@ def store_ids(
             yield record
 
     table = RecordTable(noted(ids.each_record()))
-    ledger, changes = ids.assign(table, np.array(is_regrouped, np.bool_))
+    ledger, changes = ids.assign(table, np.array(is_regrouped, np.bool_), command == "dedupe")
     if ledger.equals(ids.stored) and ids.head.version:
         if (ids.labels, ids.config) != (ids.head.labels, ids.head.config):
             store.write_terms(database, ids.labels, ids.config)
@@ -101,6 +105,8 @@ def store_ids(
     else:
         store.write_ledger(database, ledger, ids.labels, ids.config, changes, run or "")
     has_vanished = ledger.places(ids.stored.records) < 0
+    if has_vanished.any():
+        remove_caches(database, but=new_cache)
     return list(map(id_text, np.unique(ids.stored.entities[has_vanished]).tolist()))
 
 
@@ -137,24 +143,28 @@ class _Ids:
     def each_record(self) -> Iterator[Record]:
         return each_record(self._database, self.labels, self.config.graph.key_property)
 
-    def assign(self, table: RecordTable, is_regrouped: Bools) -> tuple[Ledger, list[IdChange]]:
-        pairs = [table.merged_pairs(), self._pairs_of_the_ledger(table, is_regrouped)]
-        for firsts, others in sure_pairs(self._database):
+    def assign(
+        self, table: RecordTable, is_regrouped: Bools, is_dedupe: bool = False
+    ) -> tuple[Ledger, list[IdChange]]:
+        places = self._known.places(table.digests)
+        is_new = places < 0
+        is_loose = is_new | is_regrouped
+        if not is_loose.all():
+            is_loose[~is_new] |= np.isin(self._known.entities[places[~is_new]], self._parted(table, places))
+        pairs = [table.merged_pairs(), self._pairs_of_the_ledger(np.flatnonzero(~is_loose), places)]
+        for firsts, others, ruled in sure_pairs(self._database) if len(table) else ():
             rows = np.column_stack([table.rows_of(firsts), table.rows_of(others)])
-            pairs.append(rows[both(rows >= 0)])
+            # An `undo` brings back clusters that are older than the ledger, and those must not count.
+            is_news = np.array(ruled, np.bool_) | either(is_new[rows]) | both(is_loose[rows]) | is_dedupe
+            pairs.append(rows[both(rows >= 0) & is_news])
         groups = connected_groups(np.concatenate(pairs), len(table))
         retired = store.read_retired(self._database) if self.head.version else np.zeros(0, np.int64)
         return assign_ids(self._known, table.digests, groups, table.is_merged, retired)
 
-    def _pairs_of_the_ledger(self, table: RecordTable, is_regrouped: Bools) -> Ints:
-        """They span the entities that stay together."""
-        places = self._known.places(table.digests)
-        rows = np.flatnonzero((places >= 0) & ~is_regrouped)
-        if len(rows):
-            rows = rows[~np.isin(self._known.entities[places[rows]], self._parted(table, places))]
-        _, firsts, numbers = np.unique(
-            self._known.entities[places[rows]], return_index=True, return_inverse=True
-        )
+    def _pairs_of_the_ledger(self, rows: Ints, places: Ints) -> Ints:
+        """They span the entities of these rows."""
+        entities = self._known.entities[places[rows]]
+        _, firsts, numbers = np.unique(entities, return_index=True, return_inverse=True)
         return np.column_stack([rows, rows[firsts[numbers]]])
 
     def _parted(self, table: RecordTable, places: Ints) -> Ints:

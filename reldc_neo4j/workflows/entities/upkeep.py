@@ -13,7 +13,6 @@ from reldc_neo4j.store.entities.leftovers import remove_orphans
 from reldc_neo4j.store.graph.nodes import find_qualified
 from reldc_neo4j.store.pages import in_pages
 from reldc_neo4j.store.results.verdicts import Sampled, read_samples, write_sample
-from reldc_neo4j.workflows.cache import remove_caches
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
 from reldc_neo4j.workflows.entities.ids import read_entities, rules_in_force, store_ids
 
@@ -31,14 +30,12 @@ def keep_up(
     revised: Collection[str] = (),
     new_cache: str | None = None,
 ) -> None:
-    """Needs the writer's lock and an attached journal. `store_ids` tells of `regroup` and `parted`.
+    """Needs the writer's lock and an attached journal. The `revised` nodes have lost a record.
 
-    The `revised` nodes have lost a record. `new_cache` names the command whose cache this run has written.
+    `store_ids` describes the other arguments.
     """
     remove_orphans(database)
-    bereaved = store_ids(database, config, command, run, regroup, parted)
-    if bereaved:
-        remove_caches(database, but=new_cache)
+    bereaved = store_ids(database, config, command, run, regroup, parted, new_cache)
     _choose_values_again(database, config, bereaved, revised)
     _remove_sampled(database, config if config.graph.key else rules_in_force(database, config))
 

@@ -217,8 +217,8 @@ def _keep_up(database: Database, plan: ImportPlan, parted: list[str]) -> None:
     if bereaved:
         keep_up(database, Config(), "import", None, parted=parted, revised=bereaved)
         remove_caches(database)
-    elif store_ids(database, Config(), "import", None, parted=parted):
-        remove_caches(database)
+    else:
+        store_ids(database, Config(), "import", None, parted=parted)
 
 
 def _result(graph: GraphFiles, plan: ImportPlan, parted: list[str]) -> ImportResult:
