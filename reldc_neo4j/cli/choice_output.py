@@ -1,6 +1,7 @@
 """The explanation of a choice, for a terminal."""
 
 from reldc_neo4j.cli.output import print_table, say
+from reldc_neo4j.web.drawing.evidence_names import named_reference_evidence
 from reldc_neo4j.workflows.explain.references import (
     BASES,
     ChoiceExplanation,
@@ -39,21 +40,19 @@ def print_choice_explanation(explained: ChoiceExplanation) -> None:
 
 
 def _print_evidence(explained: ChoiceExplanation, options: list[ExplainedOption]) -> None:
-    names = {name for option in options for name in option.evidence}
-    pieces = sorted(
-        names, key=lambda name: (-max(abs(option.evidence.get(name, 0)) for option in options), name)
-    )
+    columns = [named_reference_evidence(option.evidence) for option in options]
+    names = {name for column in columns for name in column}
+    pieces = sorted(names, key=lambda name: (-max(abs(column.get(name, 0)) for column in columns), name))
     if pieces:
         form = "+.2f" if explained.unit == "log-odds" else ".3g"
         rows = [
-            (name, *(format(option.evidence.get(name, 0), form) for option in options))
-            for name in pieces[:_PIECES]
+            (name, *(format(column.get(name, 0), form) for column in columns)) for name in pieces[:_PIECES]
         ]
         if rest := pieces[_PIECES:]:
             rows.append(
                 (
                     "all the rest",
-                    *(format(sum(option.evidence.get(name, 0) for name in rest), form) for option in options),
+                    *(format(sum(column.get(name, 0) for name in rest), form) for column in columns),
                 )
             )
         say(f"\n{_UNITS[explained.unit]}:\n")

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 from reldc_neo4j.cli.output import print_table, say
+from reldc_neo4j.web.drawing.evidence_names import duplicate_evidence_name
 from reldc_neo4j.web.drawing.markup import shortened
 
 if TYPE_CHECKING:
@@ -45,7 +47,8 @@ def print_learned(summaries: Sequence[RuleSummary], most: int) -> None:
     for summary in summaries:
         say(f"{summary.rule}: learned from {summary.answers:,} known answers.\n")
         headers = ["evidence", "separation", "duplicates agree", "others agree", "answers added"]
-        print_table(headers, [tuple(vars(row).values()) for row in summary.evidence[:most]])
+        rows = map(astuple, summary.evidence[:most])
+        print_table(headers, [(duplicate_evidence_name(name), *figures) for name, *figures in rows])
         say()
 
 
@@ -105,7 +108,10 @@ def _print_weighing(weighing: PairWeighing, together: bool) -> None:
         else "their clusters, of {:,} and {:,}".format(*weighing.sizes)
     )
     say(f"\nThe evidence between {sides}:")
-    rows = [(piece.source, f"{piece.log_odds:+.2f}", ", ".join(piece.shared)) for piece in weighing.pieces]
+    rows = [
+        (duplicate_evidence_name(piece.source), f"{piece.log_odds:+.2f}", ", ".join(piece.shared))
+        for piece in weighing.pieces
+    ]
     print_table(["evidence", "log-odds", "shared"], rows)
     total = sum(piece.log_odds for piece in weighing.pieces)
     say(f"The sum is {total:+.2f}, a probability of {weighing.probability:.2f}. Outcome: {weighing.outcome}.")

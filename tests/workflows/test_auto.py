@@ -58,7 +58,7 @@ def test_auto_beats_wm_knows_newcomers_and_explains(database, cypher, library, r
     Path("reldc.toml").write_text(RULE)
     shown = reldc("explain", paper, "--position", position).stdout
     assert f"Strongest paths to {best.node}" in shown
-    assert "Paper-WROTE-Author-" in shown
+    assert "a connection through Author" in shown
 
 
 def test_an_explanation_from_the_cache_equals_one_from_the_graph(database, cypher, library, monkeypatch):
@@ -132,7 +132,7 @@ def test_verdicts_train_the_model(database, cypher, library):
 def test_train_saves_a_model_that_resolve_uses(reldc, cypher, library):
     Path("reldc.toml").write_text(RULE)
     shown = reldc("train", "-o", "m.json").stdout
-    assert "Paper-WROTE-Author-" in shown
+    assert "a connection through Author" in shown
     assert json.loads(Path("m.json").read_text())["format"] == 1
     assert not cypher("MATCH (n) WHERE any(label IN labels(n) WHERE label STARTS WITH 'Reldc') RETURN n")
     assert not json.loads(reldc("resolve", "--model", "m.json", "--json").stdout)["trained"]

@@ -62,6 +62,7 @@ def command(
     from reldc_neo4j.duplicates.auto.model import DuplicateModel
     from reldc_neo4j.duplicates.auto.model_summary import summarize_duplicate_model
     from reldc_neo4j.references.trained_model import summarize_model
+    from reldc_neo4j.web.drawing.evidence_names import reference_evidence_name
     from reldc_neo4j.workflows.train import train
 
     if not output.parent.is_dir():
@@ -85,6 +86,9 @@ def command(
         accuracy = lessons.held_out_accuracy
         tested = "" if accuracy is None else f"; {accuracy:.1%} right when held out"
         say(f"{lessons.reference}: learned from {lessons.cases:,} doubtful cases{tested}.\n")
-        print_table(headers, [tuple(vars(row).values())[: len(headers)] for row in lessons.evidence[:_SHOWN]])
+        # The published models' path types stay as `paths` in the configuration takes them.
+        named = reference_evidence_name if model.model == "auto" else str
+        rows = [(named(row.evidence), row.weight, row.gamma) for row in lessons.evidence[:_SHOWN]]
+        print_table(headers, [row[: len(headers)] for row in rows])
         say()
     say(f"Saved {output}. Use it with `reldc resolve --model {output}`.")

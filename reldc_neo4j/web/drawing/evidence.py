@@ -1,6 +1,5 @@
 """Draws an explanation: its paths, and what each piece of evidence added."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -23,6 +22,7 @@ from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView
 
 CANDIDATES_DRAWN = 3
 _PIECES = 7
+_SIGNED_UNIT = "A bar to the right speaks for, and one to the left against. In log-odds."
 
 
 def draw_evidence(view: ExplanationView, first_number: int = 1) -> Markup:
@@ -43,23 +43,12 @@ def draw_evidence(view: ExplanationView, first_number: int = 1) -> Markup:
             pieces,
             lambda value: gauge(value / scale, _signed(value) if signed else strength_text(value), signed),
         )
-        unit = (
-            "In log-odds: right speaks for, left against." if signed else "Connection strength by path type."
-        )
+        unit = _SIGNED_UNIT if signed else "The longer the bar, the stronger the connection."
         parts.append(tag("div.added", panel("What each piece of evidence added", unit, table)))
     if alike := _by_size([candidate.similarities for candidate in candidates]):
         table = _table(candidates, first_number, alike, lambda value: gauge(value, f"{value:.2f}"))
         parts.append(panel("Similarity", "Of the values alone, from 0 to 1.", table))
     return joined(parts)
-
-
-def evidence_name(name: str) -> Markup:
-    """In a path type such as Paper-WROTE-Author, the labels stand out and the types recede."""
-    parts = name.split("-")
-    if len(parts) < 3 or len(parts) % 2 == 0 or re.search(r"\s", name):
-        return joined(name)
-    steps = (tag("span.step", f" {part} ") if place % 2 else part for place, part in enumerate(parts))
-    return tag("span", steps, title=name)
 
 
 def _legend(candidates: Sequence[CandidateView]) -> str:
@@ -102,7 +91,7 @@ def _table(
     body = (
         tag(
             "tr",
-            tag("th", evidence_name(name), scope="row"),
+            tag("th", name, scope="row"),
             (tag(f"td.{hue(place)}", cell(value)) for place, value in enumerate(values, first)),
         )
         for name, values in rows.items()

@@ -1,41 +1,44 @@
 """The charts of the overview."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from math import ceil, log10
+from math import ceil, log10, sqrt
+from typing import NamedTuple
 
 from reldc_neo4j.web.drawing.markup import Markup, tag, tone
 
-_WIDTH, _HEIGHT = 480, 176
-_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 470, 8, 152
+_WIDTH, _HEIGHT = 480, 196
+_LEFT, _RIGHT, _TOP, _BOTTOM = 68, 462, 8, 152
+_LOWEST_BAR = 2.0
 
 
-def histogram(counts: Mapping[str, Sequence[int]]) -> Markup:
+class Axis(NamedTuple):
+    title: str
+    ticks: Mapping[float, str]  # by their place along it, from 0 to 1
+
+
+def histogram(counts: Mapping[str, Sequence[int]], measured: str, counted: str) -> Markup:
     """Stacked by status. The scale is of square roots, so that the few doubtful show beside the many sure."""
     totals = [sum(column) for column in zip(*counts.values(), strict=True)]
-    top, width = _round_up(max(totals)), (_RIGHT - _LEFT) / len(totals)
+    top = _round_up(max(totals))
+    width = (_RIGHT - _LEFT) / len(totals)
     bars = []
-    for place, total in enumerate(totals):
-        y, height = float(_BOTTOM), max((_BOTTOM - _TOP) * (total / top) ** 0.5, 2)
+    for place in range(len(totals)):
         span = f"{place / len(totals):.2f} to {(place + 1) / len(totals):.2f}"
+        stacked = 0
         for status, column in counts.items():
-            if column[place]:
-                part = height * column[place] / total
-                y -= part
-                words = f"{column[place]:,} {status}, {span}"
-                x = _LEFT + place * width + 1.5
-                bars.append(
-                    tag(
-                        f"rect.{tone(status)}",
-                        tag("title", words),
-                        x=x,
-                        y=y,
-                        width=width - 3,
-                        height=part,
-                        rx=2,
-                    )
-                )
-    levels = {(count / top) ** 0.5: f"{count:,}" for count in (0, top // 20, top // 4, top)}
-    return _chart(bars, levels, {tick / 4: f"{tick / 4:g}" for tick in range(5)}, "Distribution of weights")
+            if not column[place]:
+                continue
+            foot = _y(sqrt(stacked / top))
+            stacked += column[place]
+            height = max(foot - _y(sqrt(stacked / top)), _LOWEST_BAR)
+            title = tag("title", f"{column[place]:,} {status}, {span}")
+            x = _LEFT + place * width + 1.5
+            bars.append(
+                tag(f"rect.{tone(status)}", title, x=x, y=foot - height, width=width - 3, height=height, rx=2)
+            )
+    levels = {sqrt(count / top): f"{count:,}" for count in (0, top // 20, top // 4, top)}
+    quarters = {tick / 4: f"{tick / 4:g}" for tick in range(5)}
+    return _chart(bars, Axis(measured, quarters), Axis(counted, levels))
 
 
 def change_curve(changes: Sequence[float]) -> Markup:
@@ -49,7 +52,8 @@ def change_curve(changes: Sequence[float]) -> Markup:
         if count <= 50
     )
     ticks = {places[number]: str(number + 1) for number in range(0, count, ceil(count / 10))}
-    return _chart(marks, {share: f"{top * share:g}" for share in (0, 0.5, 1)}, ticks, "Convergence")
+    levels = {share: f"{top * share:g}" for share in (0, 0.5, 1)}
+    return _chart(marks, Axis("Round", ticks), Axis("Largest change", levels))
 
 
 def shares(counts: Mapping[str, int]) -> Markup:
@@ -73,23 +77,32 @@ def legend(statuses: Sequence[str]) -> Markup:
     return tag("ul.legend", (tag(f"li.dotted.{tone(status)}", status) for status in statuses))
 
 
-def _chart(marks: list[Markup], levels: Mapping[float, str], ticks: Mapping[float, str], name: str) -> Markup:
+def _chart(marks: list[Markup], across: Axis, upward: Axis) -> Markup:
     return tag(
         "svg.chart",
-        _axes(levels, ticks),
+        _upward_axis(upward),
         marks,
+        _axis_across(across),
         viewBox=f"0 0 {_WIDTH} {_HEIGHT}",
         role="img",
-        aria_label=name,
+        aria_label=f"{upward.title}, against: {across.title}",
     )
 
 
-def _axes(levels: Mapping[float, str], ticks: Mapping[float, str]) -> Iterator[Markup]:
-    for share, text in levels.items():
+def _upward_axis(axis: Axis) -> Iterator[Markup]:
+    for share, text in axis.ticks.items():
         yield tag("line", x1=_LEFT, x2=_RIGHT, y1=_y(share), y2=_y(share))
         yield tag("text", text, x=_LEFT - 6, y=_y(share) + 4, text_anchor="end")
-    for share, text in ticks.items():
-        yield tag("text", text, x=_x(share), y=_BOTTOM + 18, text_anchor="middle")
+    yield tag("line.axis", x1=_LEFT, x2=_LEFT, y1=_TOP, y2=_BOTTOM)
+    yield tag("text.axis-title", axis.title, transform=f"translate(11 {_y(0.5):g}) rotate(-90)")
+
+
+def _axis_across(axis: Axis) -> Iterator[Markup]:
+    yield tag("line.axis", x1=_LEFT, x2=_RIGHT, y1=_BOTTOM, y2=_BOTTOM)
+    for share, text in axis.ticks.items():
+        yield tag("line.axis", x1=_x(share), x2=_x(share), y1=_BOTTOM, y2=_BOTTOM + 4)
+        yield tag("text", text, x=_x(share), y=_BOTTOM + 17, text_anchor="middle")
+    yield tag("text.axis-title", axis.title, x=_x(0.5), y=_HEIGHT - 7)
 
 
 def _x(share: float) -> float:

@@ -1,4 +1,4 @@
-"""Counts by status, the distribution of weights, convergence, and what the model learned."""
+"""The result in sentences, counts by status, the charts of weights and rounds, and what the model learned."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,21 +6,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from reldc_neo4j.duplicates.auto.model_summary import RuleSummary
 from reldc_neo4j.references.trained_model import ModelSummary
 from reldc_neo4j.store.runs import Run
-from reldc_neo4j.web.drawing.evidence import evidence_name
+from reldc_neo4j.web.drawing.evidence_names import duplicate_evidence_name, named_reference_evidence
 from reldc_neo4j.web.drawing.markup import Markup, counted, gauge, joined, panel, tag, tone
 from reldc_neo4j.web.views import charts
 from reldc_neo4j.web.views.layout import message_view
+from reldc_neo4j.web.views.outcome import outcome_view
 from reldc_neo4j.workflows.review.overview import Convergence, Overview
 
 _LESSONS, _RUNS = 7, 6
-_WEIGHTS = {
-    "references": ("Weights of the answers", "References by weight, on a square-root scale."),
-    "duplicates": ("Scores of the duplicates", "A cluster counts by its least sure member."),
+_SCALE = "The scale is stretched at the bottom, so that small numbers show."
+# The title of each histogram, and those of its two axes.
+_HISTOGRAMS = {
+    "references": ("How sure the links are", "Weight of the answer, from 0 to 1 (certain)", "References"),
+    "duplicates": (
+        "How sure the duplicates are",
+        "Score of the least sure member, from 0 to 1 (certain)",
+        "Clusters and pairs",
+    ),
 }
 
 
 def overview_page(state: Overview) -> Markup:
-    if not state.status.choices and not state.status.clusters:
+    if not _has_results(state):
         return message_view(
             "No results yet",
             "Run ",
@@ -44,6 +51,11 @@ def overview_page(state: Overview) -> Markup:
     return tag("main.sheet", opening, overview_view(state))
 
 
+def _has_results(state: Overview) -> bool:
+    """That `dedupe` found no duplicates, or that all are merged, is a result too."""
+    return bool(state.status.choices or state.status.clusters) or state.outcome.records_compared is not None
+
+
 def _audit_buttons(state: Overview) -> Iterator[Markup]:
     if any(audit.judged < audit.sampled for audit in state.audits[:1]):
         yield tag("a.button", "Go on with the audit", href="/queue?sample=1")
@@ -64,6 +76,7 @@ def overview_view(state: Overview) -> Markup:
     )
     return joined(
         [
+            outcome_view(state) if _has_results(state) else tag("p.note", "There are no results yet."),
             tag("p.note", warning) if runs and runs[0].state != "finished" else None,
             (tag("p.note", str(audit)) for audit in state.audits),
             tag("div.grid", _tallies(state)),
@@ -83,7 +96,7 @@ def _tallies(state: Overview) -> Iterator[Markup]:
         yield _tally(rule, counted(counts.total(), "reference") + done, counts)
     for one in state.status.clusters:
         groups = {"resolved": one.resolved, "uncertain": one.uncertain, "kept apart": one.doubtful_pairs}
-        words = f"{counted(one.clusters, 'cluster')} of {counted(one.members, 'node')}"
+        words = f"{counted(one.clusters, 'cluster')} of {counted(one.members, 'record')}"
         yield _tally(one.rule, f"{words}, {counted(one.doubtful_pairs, 'doubtful pair')}", groups)
 
 
@@ -96,10 +109,11 @@ def _tally(rule: str, hint: str, counts: Mapping[str, int]) -> Markup:
 
 
 def _panels(state: Overview) -> Iterator[Markup]:
-    for subject, (title, hint) in _WEIGHTS.items():
+    for subject, (title, measured, what_is_counted) in _HISTOGRAMS.items():
         if counts := state.weights.get(subject):
-            yield panel(title, hint, charts.histogram(counts), charts.legend(list(counts)))
-    if state.convergence:
+            chart = charts.histogram(counts, measured, what_is_counted)
+            yield panel(title, _SCALE, chart, charts.legend(list(counts)))
+    if state.convergence and len(state.convergence.changes) > 1:
         yield _convergence(state.convergence)
     yield from map(_lessons, state.lessons)
     yield from map(_duplicate_lessons, state.duplicate_lessons)
@@ -111,47 +125,54 @@ def _panels(state: Overview) -> Iterator[Markup]:
 
 
 def _convergence(run: Convergence) -> Markup:
-    rounds = counted(len(run.changes), "iteration")
+    rounds = counted(len(run.changes), "round")
     words = f"The model {run.model} {'converged' if run.converged else 'had not converged'} after {rounds}."
     if run.model == "auto":
         words = f"The model auto is trained for {rounds}, and stops there."
-    hint = "The largest change of a weight in each iteration."
-    return panel("Convergence", hint, charts.change_curve(run.changes), tag("p.legend", words))
+    hint = "The largest change of any answer's weight in each round."
+    return panel("How the answers settled", hint, charts.change_curve(run.changes), tag("p.legend", words))
 
 
 def _lessons(learned: ModelSummary) -> Markup:
     hint = f"For {learned.reference}, from {counted(learned.cases, 'case')}"
     if learned.held_out_accuracy is not None:
-        hint += f"; {learned.held_out_accuracy:.1%} right on held-out ones"
-    largest = max((lesson.weight for lesson in learned.evidence), default=0) or 1
+        hint += f"; {learned.held_out_accuracy:.1%} right on cases that it had not seen"
+    weights = named_reference_evidence({lesson.evidence: lesson.weight for lesson in learned.evidence})
+    largest = max(weights.values(), default=0) or 1
     rows = (
         tag(
             "tr",
-            tag("th", evidence_name(one.evidence), scope="row"),
-            tag("td", gauge(one.weight / largest, f"{one.weight:.2f}")),
+            tag("th", name, scope="row"),
+            tag("td", gauge(weights[name] / largest, f"{weights[name]:.2f}")),
         )
-        for one in learned.evidence[:_LESSONS]
+        for name in sorted(weights, key=lambda name: -weights[name])[:_LESSONS]
     )
-    return panel("What the model learned", f"{hint}.", tag("table.lessons", tag("tbody", rows)))
+    head = _table_head(["what speaks for a candidate", "how much it counts"])
+    return panel("What the model learned", f"{hint}.", tag("table.lessons", head, tag("tbody", rows)))
 
 
 def _duplicate_lessons(learned: RuleSummary) -> Markup:
     hint = f"For {learned.rule}" + (
         f", with {counted(learned.answers, 'verdict')}." if learned.answers else "."
     )
-    heads = ["", "separates", "duplicates agree", "others agree", *["verdicts added"] * bool(learned.answers)]
+    heads = ["what is compared", "how telling it is", "duplicates agree", "look-alikes agree"]
+    if learned.answers:
+        heads.append("verdicts added")
     rows = (
         tag(
             "tr",
-            tag("th", one.evidence, scope="row"),
+            tag("th", duplicate_evidence_name(one.evidence), scope="row"),
             tag("td", gauge(one.separation, f"{one.separation:.2f}")),
             (tag("td", f"{share:.0%}") for share in (one.among_duplicates, one.among_others)),
             None if one.taught is None else tag("td", f"{one.taught:+.1f}"),
         )
         for one in learned.evidence[: 2 * _LESSONS]
     )
-    head = tag("thead", tag("tr", (tag("th.hint", words, scope="col") for words in heads)))
-    return panel("What the model learned", hint, tag("table.rates", head, tag("tbody", rows)))
+    return panel("What the model learned", hint, tag("table.rates", _table_head(heads), tag("tbody", rows)))
+
+
+def _table_head(titles: Sequence[str]) -> Markup:
+    return tag("thead", tag("tr", (tag("th.hint", title, scope="col") for title in titles)))
 
 
 def _runs(runs: Sequence[Run]) -> Markup:

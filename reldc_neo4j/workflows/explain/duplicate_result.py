@@ -5,6 +5,7 @@ from typing import Any
 
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.web.drawing.evidence import notebook_html
+from reldc_neo4j.web.drawing.evidence_names import duplicate_evidence_name
 from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView, Hop, Route
 
 _NEIGHBOURS_DRAWN = 6
@@ -77,7 +78,8 @@ class AddedEvidence:
     shared: list[str]  # the rarest neighbours or words that both sides have
 
     def __str__(self) -> str:
-        return f"{self.source}: {', '.join(self.shared[:3])}" if self.shared else self.source
+        name = duplicate_evidence_name(self.source)
+        return f"{name}: {', '.join(self.shared[:3])}" if self.shared else name
 
 
 @dataclass(frozen=True)

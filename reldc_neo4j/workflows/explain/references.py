@@ -25,6 +25,7 @@ from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.models import read_model
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.web.drawing.evidence import notebook_html
+from reldc_neo4j.web.drawing.evidence_names import named_reference_evidence
 from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView, Hop, Route
 from reldc_neo4j.workflows.cache import load_cache
 from reldc_neo4j.workflows.find_choices import pick_choices
@@ -103,7 +104,12 @@ class ChoiceExplanation:
             self.status or "not weighed",
             self.context,
             [
-                CandidateView(one.node, [path.route() for path in one.paths], one.weight, one.evidence)
+                CandidateView(
+                    one.node,
+                    [path.route() for path in one.paths],
+                    one.weight,
+                    named_reference_evidence(one.evidence),
+                )
                 if shown
                 else CandidateView(one.node, [], one.weight)
                 for one in self.options

@@ -12,6 +12,7 @@ from reldc_neo4j.questions.order import QueueItem
 from reldc_neo4j.references.trained_model import ModelSummary, summarize_model
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.results.models import read_duplicate_model, read_model
+from reldc_neo4j.store.results.outcome import count_outcome, count_sure_groups
 from reldc_neo4j.store.results.review import count_open, read_histograms
 from reldc_neo4j.web.drawing.evidence import CANDIDATES_DRAWN
 from reldc_neo4j.web.drawing.view import ExplanationView
@@ -32,6 +33,24 @@ class Convergence:
 
 
 @dataclass(frozen=True)
+class Outcome:
+    """What was examined, what `apply` would do, and what it has done."""
+
+    records_compared: int | None = None  # by the latest finished `dedupe`, if there is one
+    records_to_merge: int = 0
+    merges: int = 0  # the records that those would become
+    references: int = 0
+    records_referring: int = 0  # that hold those references
+    links_to_create: int = 0
+    references_unmatched: int = 0
+    # What `apply` has done, and `undo` has not taken back.
+    records_merged_away: int = 0
+    references_applied: int = 0
+    records_created: int = 0
+    entity_nodes: int = 0
+
+
+@dataclass(frozen=True)
 class Overview:
     status: Status
     open: int  # doubtful references, clusters and pairs that have no verdict
@@ -41,10 +60,12 @@ class Overview:
     lessons: list[ModelSummary]
     duplicate_lessons: list[RuleSummary] = field(default_factory=list)
     audits: list[Audit] = field(default_factory=list)
+    outcome: Outcome = Outcome()
 
 
 def overview(connection: Connection, config: Config | None = None) -> Overview:
     database = as_database(connection)
+    config = config or Config()
     stored = status(database)
     runs = (run for run in stored.runs if run.command == "resolve" and run.summary.get("changes"))
     convergence = next(
@@ -59,7 +80,32 @@ def overview(connection: Connection, config: Config | None = None) -> Overview:
         convergence,
         lessons,
         _duplicate_lessons(database, stored),
-        audits(database, config or Config()),
+        audits(database, config),
+        _outcome(database, config, stored),
+    )
+
+
+def _outcome(database: Database, config: Config, stored: Status) -> Outcome:
+    dedupes = [run for run in stored.runs if run.command == "dedupe" and run.state == "finished"]
+    merging_cores = {name for name, rule in config.duplicates.items() if rule.merge == "cores"}
+    to_merge = [row for row in count_sure_groups(database) if not row.is_core or row.rule in merging_cores]
+    counts = count_outcome(database)
+
+    def unapplied(choice_status: str) -> int:
+        return sum(row.choices - row.applied for row in stored.choices if row.status == choice_status)
+
+    return Outcome(
+        records_compared=dedupes[0].summary.get("nodes") if dedupes else None,
+        records_to_merge=sum(row.records for row in to_merge),
+        merges=sum(row.groups for row in to_merge),
+        references=sum(row.choices for row in stored.choices),
+        records_referring=counts.contexts,
+        links_to_create=unapplied("resolved"),
+        references_unmatched=unapplied("unmatched"),
+        records_merged_away=counts.merged_away,
+        references_applied=sum(row.applied for row in stored.choices),
+        records_created=counts.created,
+        entity_nodes=counts.entities,
     )
 
 
