@@ -65,6 +65,7 @@ from reldc_neo4j.workflows.import_files.sync import SyncPlan
 from reldc_neo4j.workflows.init import InitResult, init
 from reldc_neo4j.workflows.match.matcher import Matcher
 from reldc_neo4j.workflows.match.records import Match, Neighbour, ResolvedText
+from reldc_neo4j.workflows.quality_floors import shortfalls
 from reldc_neo4j.workflows.resolve.result import ResolveResult
 from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.overview import Overview, Report, overview
@@ -168,6 +169,7 @@ __all__ = [
     "plan_undo",
     "resolve",
     "serve_review",
+    "shortfalls",
     "status",
     "train",
     "undo",

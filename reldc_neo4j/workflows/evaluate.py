@@ -117,6 +117,8 @@ def entities_by_rule(database: Database, config: Config, truth: Table) -> dict[s
 @dataclass(frozen=True)
 class ChoiceEvaluation(ReferenceMetrics):
     not_found: int  # rows of the file that name no choice, and are not scored
+    resolved_recall: float | None = None  # of the references that have a target, those resolved to it
+    resolved_f1: float | None = None
 
 
 def evaluate_choices(connection: Connection, config: Config, truth: Table) -> ChoiceEvaluation:
@@ -137,7 +139,19 @@ def evaluate_choices(connection: Connection, config: Config, truth: Table) -> Ch
     starts, places = take_rows(stored.starts, choices[found])
     right = np.array([keys.get(stored.targets[place]) for place in places], object) == wanted[rows_of(starts)]
     metrics = reference_metrics(starts, decisions.take(stored.starts, choices[found]), right, wanted != "")
-    return ChoiceEvaluation(**vars(metrics), not_found=int((~found).sum()))
+    recall, f1 = _resolved_recall_and_f1(metrics, with_target=int((wanted != "").sum()))
+    return ChoiceEvaluation(
+        **vars(metrics), not_found=int((~found).sum()), resolved_recall=recall, resolved_f1=f1
+    )
+
+
+def _resolved_recall_and_f1(metrics: ReferenceMetrics, with_target: int) -> tuple[float | None, float | None]:
+    """Of the links that `apply` would make, against those that the truth has."""
+    if not with_target:
+        return None, None
+    resolved = round(metrics.references * (metrics.resolved_share or 0))
+    right = round(resolved * (metrics.resolved_precision or 0))
+    return right / with_target, 2 * right / (resolved + with_target)
 
 
 @dataclass(frozen=True)

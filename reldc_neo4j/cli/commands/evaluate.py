@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING
 import click
 
 from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database
-from reldc_neo4j.cli.output import print_json, print_table, say
+from reldc_neo4j.cli.output import print_json, print_table, printable, say
 from reldc_neo4j.progress import Progress
 
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config
     from reldc_neo4j.evaluation.holdout import KindEstimate
     from reldc_neo4j.store.database import Database
+    from reldc_neo4j.workflows.quality_floors import Evaluation
+
+# Not 1 or 2, so that a job can tell poor results from a fault or a wrong option.
+_BELOW_THE_FLOOR = 3
 
 
 @click.command("evaluate")
@@ -23,24 +27,48 @@ if TYPE_CHECKING:
     type=EXISTING_FILE,
     help="Columns: context, position, target; or choice, target; or node, entity.",
 )
+@click.option(
+    "--min-precision",
+    type=click.FloatRange(0, 1),
+    help="Exit with code 3 below this precision, by the truth file or else by the audits.",
+)
+@click.option("--min-f1", type=click.FloatRange(0, 1), help="Exit with code 3 below this F1. Needs --truth.")
 @with_config
 @json_option
 @with_database
 def command(
-    database: Database, progress: Progress, config: Config, truth: Path | None, as_json: bool
+    database: Database,
+    progress: Progress,
+    config: Config,
+    truth: Path | None,
+    min_precision: float | None,
+    min_f1: float | None,
+    as_json: bool,
 ) -> None:
     """Score the results against a truth file, or estimate accuracy.
 
     With no file, it hides certain links in memory and tests how well each method finds them again. It also
     tells what the verdicts on a sample show.
     """
-    from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
-    from reldc_neo4j.workflows.evaluate import ClusterEvaluation, Estimate, evaluate
+    from reldc_neo4j.workflows.evaluate import evaluate
+    from reldc_neo4j.workflows.quality_floors import check_floors, shortfalls
 
+    check_floors(min_precision, min_f1, has_truth=truth is not None)
     result = evaluate(database, config, truth=truth, progress=progress)
     if as_json:
         print_json(result)
-    elif isinstance(result, ClusterEvaluation):
+    else:
+        _print_figures(result)
+    if missed := shortfalls(result, min_precision=min_precision, min_f1=min_f1):
+        click.echo(printable("\n".join(missed)), err=True)
+        raise click.exceptions.Exit(_BELOW_THE_FLOOR)
+
+
+def _print_figures(result: Evaluation) -> None:
+    from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
+    from reldc_neo4j.workflows.evaluate import ClusterEvaluation, Estimate
+
+    if isinstance(result, ClusterEvaluation):
         print_cluster_evaluation(result)
     elif isinstance(result, Estimate):
         for kind in result.references:
