@@ -24,8 +24,9 @@ def test_resolved_references_become_relationships_once(database, cypher):
     )
     assert len(rows) == result.links_created
     for row in rows:
+        assert row["link"].pop("reldc_text").startswith("end:")
         assert (row["link"], row["applied"]) == (
-            {"reldc_weight": row["weight"], "reldc_run": result.run},
+            {"reldc_weight": row["weight"], "reldc_run": result.run, "reldc_reference": "authors"},
             result.run,
         )
     assert apply(database, CONFIG).run is None

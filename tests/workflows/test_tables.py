@@ -12,7 +12,7 @@ import pyarrow
 import pytest
 from openpyxl import load_workbook
 
-from reldc_neo4j import entity_frame, import_files, import_frames, init, parse_config
+from reldc_neo4j import entity_frame, entity_rows, import_files, import_frames, init, parse_config
 from reldc_neo4j.files.graph_files import GraphFiles
 from reldc_neo4j.workflows.import_files import import_graph
 from tests.support.shop import SHOP
@@ -100,13 +100,25 @@ def test_an_arrow_table_is_a_frame(database, cypher):
     ]
 
 
-def test_an_import_says_when_it_brings_merged_rows_back(reldc):
+def test_an_import_brings_no_merged_row_back(reldc):
     Path("firms.csv").write_text(FIRMS)
     Path("reldc.toml").write_text(RULE)
     for words in (["import", "firms.csv"], ["decide", "same", "1", "10"], ["dedupe"], ["apply", "--yes"]):
-        assert "merged away" not in reldc(*words).stderr
+        assert reldc(*words).exit_code == 0
     Path("firms.csv").write_text(FIRMS + "11,Cork Works,Porto,,\n")
-    assert "merged away are created anew: 1." in reldc("import", "firms.csv", "--update").stderr
+    assert (
+        "Created 1 node and 0 relationships.\nAlready there: 3 nodes" in reldc("import", "firms.csv").stdout
+    )
+
+
+def test_a_doubtful_member_has_an_id_of_its_own_and_follows_its_likely_entity(database, cypher):
+    cypher("""CREATE (cluster:ReldcCluster {uid: 'c', rule: 'firms', status: 'uncertain'}), (:firms {id: '2'})
+        FOREACH (member IN [['4', 0], ['3', 0], ['1', null]] |
+          CREATE (:firms {id: member[0]})-[:RELDC_MEMBER_OF {core: member[1], score: 0.6}]->(cluster))""")
+    alone, first, second, doubtful = entity_rows(database, parse_config(RULE), "firms").rows
+    assert [row["id"] for row in (alone, first, second, doubtful)] == ["2", "3", "4", "1"]
+    assert first["entity"] == second["entity"] == doubtful["maybe_entity"] != doubtful["entity"]
+    assert [row["entity_status"] for row in (alone, first, doubtful)] == [None, "sure", "doubtful"]
 
 
 def test_a_spreadsheet_comes_back_with_its_entities(reldc, database):
@@ -115,11 +127,8 @@ def test_a_spreadsheet_comes_back_with_its_entities(reldc, database):
     for words in (["import", "firms.csv"], ["decide", "same", "1", "10"], ["dedupe"]):
         assert reldc(*words).exit_code == 0
     rows = list(csv.DictReader(io.StringIO(reldc("export", "--label", "firms").stdout)))
-    assert [(row["id"], row["entity"], row["entity_status"]) for row in rows] == [
-        ("1", "1", "sure"),
-        ("10", "1", "sure"),
-        ("2", "2", ""),
-    ]
+    assert [(row["id"], row["entity_status"]) for row in rows] == [("1", "sure"), ("10", "sure"), ("2", "")]
+    assert rows[0]["entity"] == rows[1]["entity"] != rows[2]["entity"]
     assert (rows[0]["founded"], rows[0]["note"]) == ("1970-03-14", "'=1+1")
     assert reldc("export", "--label", "firms", "-o", "out.xlsx").exit_code == 0
     header, first, *_ = load_workbook("out.xlsx").active.rows
@@ -140,7 +149,7 @@ def test_init_does_not_compare_a_column_that_became_relationships(database):
 def test_a_property_named_entity_is_kept(reldc, cypher):
     cypher("CREATE (:Firm {id: 'f', entity: 'Ltd'})")
     [row] = json.loads(reldc("export", "--label", "Firm", "--json").stdout)
-    assert (row["entity"], row["reldc_entity"]) == ("Ltd", "f")
+    assert (row["entity"], row["reldc_entity_size"]) == ("Ltd", 1)
 
 
 def test_json_holds_what_json_lines_hold(reldc, cypher):
@@ -181,7 +190,12 @@ def test_a_graph_without_keys_is_judged_from_a_file_and_exported(reldc, cypher):
     assert "`reldc dedupe` finds" in reldc("resolve").stderr
     Path("reldc.toml").write_text(rules_for("Firm", "Entity"))
     assert reldc("dedupe").exit_code == 0
-    assert "Entity and Firm each have a cluster" in reldc("export", "--label", "Entity").stderr
+    by_label = [
+        json.loads(reldc("export", "--label", label, "--json").stdout) for label in ("Entity", "Firm")
+    ]
+    entities, firms = ({row["reldc_element_id"]: row["entity"] for row in rows} for rows in by_label)
+    assert entities
+    assert entities.items() <= firms.items()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.importing import labels_in_use
 from reldc_neo4j.store.graph.nodes import read_node_values
-from reldc_neo4j.store.journal.stand_ins import STAND_IN, find_stood_for
+from reldc_neo4j.store.journal.stand_ins import STAND_IN, attach, find_stood_for
 from reldc_neo4j.store.journal.undo import close_journal
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.runs import read_runs
@@ -21,6 +21,7 @@ def remove_orphans(database: Database) -> None:
     labels = labels_in_use(database)
     if STAND_IN in labels:
         _delete(database, _stand_ins_of_deleted_nodes(database))
+        attach(database)  # which drops the stand-ins that nothing leads to any more
     if not labels & _ABOUT_NODES:
         return
     ids = node_ids(database, sorted(labels & _ABOUT_NODES))

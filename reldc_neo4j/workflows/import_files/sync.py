@@ -29,7 +29,8 @@ class SyncPlan:
 
     def check(self) -> None:
         if self.doubts:
-            raise DataError(f"Nothing was changed. {' '.join(self.doubts)} If that is right, add --force.")
+            advice = "If that is right, add --force, or in Python pass a `confirm` of your own."
+            raise DataError(f"Nothing was changed. {' '.join(self.doubts)} {advice}")
 
 
 def columns_by_labels(graph: GraphFiles) -> dict[tuple[str, ...], set[str]]:
