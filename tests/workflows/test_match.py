@@ -1,10 +1,13 @@
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from pytest import approx
 
 from reldc_neo4j import Matcher, Neighbour, ReldcError, dedupe, parse_config
 from reldc_neo4j.store.other_writers import read_activity
+from reldc_neo4j.store.short_reads import ShortReads
 from tests.support.firms import CONFIG, TOML, clusters, element_ids, load_firms
 
 
@@ -60,6 +63,37 @@ def test_it_never_answers_with_a_node_that_has_gone_or_changed(cypher, matcher, 
     [best] = matcher.match(values, count=1)
     cypher(f"MATCH (n) WHERE elementId(n) = $id {change}", id=best.element_id)
     assert matcher.match(values)[0].element_id in set(best.members) - {best.element_id}
+
+
+class HeldReads(ShortReads):
+    """Keeps the threads named "held" waiting after a read, as a slow server would."""
+
+    def __init__(self, database):
+        super().__init__(database.driver, database.name)
+        self.waiting, self.released = threading.Semaphore(0), threading.Event()
+
+    def read(self, statement, /, **parameters):
+        rows = super().read(statement, **parameters)
+        if threading.current_thread().name.startswith("held"):
+            self.waiting.release()
+            self.released.wait()
+        return rows
+
+
+def test_questions_wait_neither_for_each_other_nor_for_a_refresh(database, cypher):
+    load_firms(cypher)
+    held = HeldReads(database)
+    matcher = Matcher(held, CONFIG)
+    names = [row["name"] for row in cypher("MATCH (n:Company) RETURN n.name AS name LIMIT 8")]
+    one_by_one = list(map(matcher.match, names))
+    with ThreadPoolExecutor(2, "held") as slow, ThreadPoolExecutor(4) as quick:
+        try:
+            question, refresh = slow.submit(matcher.match, names[0]), slow.submit(matcher.refresh)
+            assert all(held.waiting.acquire(timeout=60) for _ in (question, refresh))
+            assert list(quick.map(matcher.match, names, timeout=60)) == one_by_one
+        finally:
+            held.released.set()
+        assert (question.result(), refresh.result()) == (one_by_one[0], None)
 
 
 def test_it_keeps_to_the_scope_and_needs_no_earlier_run(database, cypher):

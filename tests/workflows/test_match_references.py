@@ -1,5 +1,7 @@
 """`Matcher.resolve` on a real server."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from pytest import approx
 
@@ -27,13 +29,18 @@ def test_it_answers_as_a_later_run_does_and_writes_nothing(database, cypher):
     cypher("MATCH (p:Paper) WHERE p.id IN $keys DETACH DELETE p", keys=[paper["id"] for paper in arriving])
     resolve(database, CONFIG)
     before, matcher, found = read_activity(database).bookmark, Matcher(database, CONFIG), {}
-    for paper in arriving:
-        values = {
-            "year": paper["year"],
-            "title": paper["title"],
-            "authors": list(map(world.text_of, paper["by"])),
-        }
-        found |= {(paper["id"], one.position): one for one in matcher.resolve(values, count=100)}
+
+    def ask(paper):
+        authors = list(map(world.text_of, paper["by"]))
+        return matcher.resolve(
+            {"year": paper["year"], "title": paper["title"], "authors": authors}, count=100
+        )
+
+    one_by_one = list(map(ask, arriving))
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(ask, arriving * 2)) == one_by_one * 2
+    for paper, texts in zip(arriving, one_by_one, strict=True):
+        found |= {(paper["id"], one.position): one for one in texts}
     assert read_activity(database).bookmark == before
     add_papers(cypher, world, arriving)
     assert not resolve(database, CONFIG).trained

@@ -1,5 +1,6 @@
 """The nodes that a snapshot does not hold, indexed so that they are found like its clusters."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +20,19 @@ class _IndexedNodes(NamedTuple):
 class RecentNodes:
     """Of one rule. Each batch is over twice as large as the next, so that adding a node costs little."""
 
-    def __init__(self) -> None:
-        self._batches: list[_IndexedNodes] = []
+    def __init__(self, batches: Sequence[_IndexedNodes] = ()) -> None:
+        self._batches = batches
 
-    def add(self, element_ids: list[str], vectors: KeyedEntries) -> None:
-        """`vectors` has a row for each."""
-        while self._batches and len(self._batches[-1].element_ids) <= 2 * len(element_ids):
-            earlier = self._batches.pop()
+    def adding(self, element_ids: list[str], vectors: KeyedEntries) -> "RecentNodes":
+        """`vectors` has a row for each. This object stays as it is, for the threads that are searching it."""
+        batches = list(self._batches)
+        while batches and len(batches[-1].element_ids) <= 2 * len(element_ids):
+            earlier = batches.pop()
             element_ids = earlier.element_ids + element_ids
             vectors = vectors.below(earlier.vectors, len(earlier.element_ids))
         keys = np.unique(vectors.keys)
         matrix = vectors.matrix(KeyIndex.of(keys), (len(element_ids), len(keys)))
-        self._batches.append(_IndexedNodes(element_ids, vectors, ClusterIndex.of(matrix, keys)))
+        return RecentNodes([*batches, _IndexedNodes(element_ids, vectors, ClusterIndex.of(matrix, keys))])
 
     def find(self, queries: Queries, snapshot: RuleSnapshot, dissolved: Ints) -> tuple[Ints, set[str]]:
         """The nearest of all: clusters of the snapshot, and recent nodes."""

@@ -43,6 +43,20 @@ class OpenWalks:
             vectors.rows = np.pad(starts, (0, 2), "edge"), words, strengths
         self._first_starts = np.zeros(self.new_context + 2, np.int64)
 
+    def for_another_thread(self) -> "OpenWalks":
+        """It shares all but the arrays into which a new context is written."""
+        walks = copy(self)
+        walks.source = copy(self.source)
+        walks.source.numbers = [values.copy() for values in self.source.numbers]
+        if walks.source.numbers:
+            walks.source.dates = walks.source.numbers[0]
+        walks.source.words = list(map(copy, self.source.words))
+        for vectors in walks.source.words:
+            starts, words, strengths = vectors.rows
+            vectors.rows = starts.copy(), words.copy(), strengths.copy()
+        walks._first_starts = np.zeros_like(self._first_starts)
+        return walks
+
     def keep(self, graph: WalkGraph, far: bool) -> None:
         first, onward = (edges._replace(starts=np.pad(edges.starts, (0, 2), "edge")) for edges in graph[:2])
         self._graphs[far] = WalkGraph(first, onward, np.pad(graph.rarities, (0, 2), constant_values=1))
@@ -124,6 +138,11 @@ class WeighedGraph(AutoWeigher):
         self.lifts: dict[int, LiftsOf] = {
             kind: own.final(self._mixtures[kind]).lifts for kind, own in self._by_mixture.items()
         }
+
+    def for_another_thread(self) -> "WeighedGraph":
+        graph = copy(self)
+        graph.walks = {kind: walks.for_another_thread() for kind, walks in self.walks.items()}
+        return graph
 
     def knows(self, kind: int) -> bool:
         return kind in self.walks or kind in self.lifts

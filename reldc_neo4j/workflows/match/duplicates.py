@@ -1,5 +1,6 @@
 """Finds the existing duplicates of a node that is not stored yet."""
 
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.store.short_reads import ShortReads
 from reldc_neo4j.workflows.dedupe.checks import check_rules
-from reldc_neo4j.workflows.dedupe.index import any_index
+from reldc_neo4j.workflows.dedupe.index import DuplicateIndex, any_index
 from reldc_neo4j.workflows.dedupe.inputs import (
     RuleTables,
     link_reader,
@@ -38,42 +39,60 @@ class _Option(NamedTuple):
     evidence: dict[str, float]
 
 
+class _Changes(NamedTuple):
+    """How a rule's nodes differ from the index. It is replaced, never altered, so searches need no lock."""
+
+    dissolved: list[Ints]  # for each segment, the clusters that no longer count
+    recent: RecentNodes
+
+
 class DuplicateMatcher:
-    def __init__(self, database: Database, config: Config, progress: Progress) -> None:
+    def __init__(
+        self, database: Database, config: Config, progress: Progress, index: DuplicateIndex | None = None
+    ) -> None:
         self._database = database
         self._config = config
         self._progress = progress
-        self._index = any_index(database, config, check_rules(database, config), progress)
-        self.refresh()
-
-    def refresh(self) -> None:
-        schema = check_rules(self._database, self._config)
-        self._verdicts_only = RuleTables(self._database, self._config, schema, [])
-        states = read_states(self._database, self._config, schema)
+        self._adding = threading.Lock()
+        schema = check_rules(database, config)
+        self._index = index or any_index(database, config, schema, progress)
+        self._verdicts_only = RuleTables(database, config, schema, [])
+        states = read_states(database, config, schema)
         differences = self._differences(states)
         # A graph that needed parts does not fit into memory.
         if any(own.has_drifted for own in differences.values()) and len(self._index.segments) == 1:
-            self._index = any_index(self._database, self._config, schema, self._progress, anew=True)
+            self._index = any_index(database, config, schema, progress, anew=True)
             differences = self._differences(states)
-        database = ShortReads(self._database.driver, self._database.name)
-        self._reader = link_reader(database, self._config, schema, self._index.naming_properties())
-        self._dissolved = {name: own.dissolved for name, own in differences.items()}
-        self._recent = {name: RecentNodes() for name in differences}
-        for name, own in differences.items():
-            self._take_in(name, own.new_ids)
+        short_reads = (
+            database if isinstance(database, ShortReads) else ShortReads(database.driver, database.name)
+        )
+        self._reader = link_reader(short_reads, config, schema, self._index.naming_properties())
+        self._changes = {
+            name: _Changes(own.dissolved, self._taken_in(name, RecentNodes(), own.new_ids))
+            for name, own in differences.items()
+        }
+
+    def refreshed(self) -> "DuplicateMatcher":
+        return DuplicateMatcher(self._database, self._config, self._progress, self._index)
 
     def _differences(self, states: Mapping[str, NodeStates]) -> dict[str, Differences]:
         return {name: compare(self._index.of_rule(name), own) for name, own in states.items()}
 
     def add(self, nodes: list[str]) -> None:
-        for name, dissolved in self._dissolved.items():
-            new_ids = set(nodes)
-            for segment, rule in enumerate(self._index.of_rule(name)):
-                clusters = rule.clusters_of(text_keys(nodes))
-                clusters = np.setdiff1d(clusters[clusters >= 0], dissolved[segment])
-                dissolved[segment] = np.append(dissolved[segment], clusters)
-                new_ids.update(rule.nodes.element_ids.take(rule.members(clusters)))
-            self._take_in(name, sorted(new_ids))
+        with self._adding:
+            for name in self._config.duplicates:
+                self._changes[name] = self._with_nodes(name, self._changes[name], nodes)
+
+    def _with_nodes(self, name: str, changes: _Changes, nodes: list[str]) -> _Changes:
+        """A node that the index has dissolves its cluster, whose members then count one by one."""
+        new_ids = set(nodes)
+        dissolved = []
+        for rule, earlier in zip(self._index.of_rule(name), changes.dissolved, strict=True):
+            clusters = rule.clusters_of(text_keys(nodes))
+            clusters = np.setdiff1d(clusters[clusters >= 0], earlier)
+            dissolved.append(np.append(earlier, clusters))
+            new_ids.update(rule.nodes.element_ids.take(rule.members(clusters)))
+        return _Changes(dissolved, self._taken_in(name, changes.recent, sorted(new_ids)))
 
     def match(
         self,
@@ -103,12 +122,13 @@ class DuplicateMatcher:
         """The segment beside which the recent nodes are weighed."""
         return int(np.argmax([len(rule.nodes.labels) for rule in self._index.of_rule(name)]))
 
-    def _take_in(self, name: str, element_ids: list[str]) -> None:
+    def _taken_in(self, name: str, recent: RecentNodes, element_ids: list[str]) -> RecentNodes:
         for batch in batches(element_ids):
             problem = nearby_problem(self._verdicts_only, read_nearby(self._reader, self._config, batch))
             new = self._new_nodes(name, self._home(name), problem, batch)
             if len(new.nodes[name]):
-                self._recent[name].add(*new.vectors(name))
+                recent = recent.adding(*new.vectors(name))
+        return recent
 
     def _options(self, name: str, node: LinkedNode, count: int) -> list[_Option]:
         nodes = read_nearby(self._reader, self._config, [], {ASKED: node})
@@ -124,9 +144,10 @@ class DuplicateMatcher:
         self, name: str, segment: int, nodes: dict[str, LinkedNode], problem: Problem, count: int
     ) -> list[_Option]:
         new = self._new_nodes(name, segment, problem, [ASKED])
-        recent_nodes = self._recent[name] if segment == self._home(name) else RecentNodes()
+        changes = self._changes[name]
+        recent_nodes = changes.recent if segment == self._home(name) else RecentNodes()
         stored = self._index.segments[segment][name]
-        clusters, recent = recent_nodes.find(new.queries(name), stored, self._dissolved[name][segment])
+        clusters, recent = recent_nodes.find(new.queries(name), stored, changes.dissolved[segment])
         if recent:
             nodes = nodes | read_nearby(self._reader, self._config, recent)
             problem = nearby_problem(self._verdicts_only, nodes)

@@ -15,32 +15,47 @@ from reldc_neo4j.workflows.match.references import ReferenceMatcher
 
 
 class Matcher:
-    """Stays open, and writes nothing. Threads may share it; their calls take turns."""
+    """Stays open, and writes nothing. Threads may share it: their questions run side by side."""
 
     def __init__(self, connection: Connection, config: Config, *, progress: Progress = SILENT) -> None:
-        database, self._config, self._lock = as_database(connection), config, threading.Lock()
         if not config.duplicates and not config.references:
             raise ConfigError(
                 "The configuration has no [duplicates] or [references] rule. `reldc init` writes them."
             )
+        database = as_database(connection)
         check_format(database)
+        self._config = config
         self._duplicates = DuplicateMatcher(database, config, progress) if config.duplicates else None
         self._references = ReferenceMatcher(database, config, progress) if config.references else None
-        matchers: list[DuplicateMatcher | ReferenceMatcher | None] = [self._duplicates, self._references]
-        self._open = [matcher for matcher in matchers if matcher]
+        # Questions take neither lock.
+        self._refreshing = threading.Lock()
+        self._adding = threading.Lock()
+        self._added_during_refresh: list[str] | None = None
 
     def refresh(self) -> None:
-        """Takes in every change. It reads all nodes of the rules, and for references the whole graph."""
-        with self._lock:
-            for matcher in self._open:
-                matcher.refresh()
+        """Takes in every change. It reads all nodes of the rules, and for references the whole graph.
+
+        Meanwhile, other threads are answered from what was read before.
+        """
+        with self._refreshing:
+            added = self._added_during_refresh = list[str]()
+            try:
+                duplicates = self._duplicates.refreshed() if self._duplicates else None
+                references = self._references.refreshed() if self._references else None
+                with self._adding:
+                    _add_to([duplicates, references], added)
+                    self._duplicates = duplicates
+                    self._references = references
+            finally:
+                self._added_during_refresh = None
 
     def add(self, element_ids: str | Iterable[str]) -> None:
         """Takes in nodes that were created or changed since it opened."""
         nodes = [element_ids] if isinstance(element_ids, str) else list(element_ids)
-        with self._lock:
-            for matcher in self._open:
-                matcher.add(nodes)
+        with self._adding:
+            _add_to([self._duplicates, self._references], nodes)
+            if (added := self._added_during_refresh) is not None:
+                added.extend(nodes)
 
     def match(
         self,
@@ -57,8 +72,7 @@ class Matcher:
         """
         name = _checked_rule("duplicates", self._config.duplicates, rule, count)
         assert self._duplicates is not None
-        with self._lock:
-            return self._duplicates.match(name, values, links_of(neighbours), labels, count)
+        return self._duplicates.match(name, values, links_of(neighbours), labels, count)
 
     def resolve(
         self,
@@ -71,8 +85,13 @@ class Matcher:
         """What each text of a new node means. `values` are its properties, or just one text."""
         name = _checked_rule("references", self._config.references, rule, count)
         assert self._references is not None
-        with self._lock:
-            return self._references.resolve(name, values, links_of(neighbours), count)
+        return self._references.resolve(name, values, links_of(neighbours), count)
+
+
+def _add_to(matchers: list[DuplicateMatcher | ReferenceMatcher | None], nodes: list[str]) -> None:
+    for matcher in matchers:
+        if matcher and nodes:
+            matcher.add(nodes)
 
 
 def _checked_rule(section: str, rules: Collection[str], name: str | None, count: int) -> str:

@@ -1,6 +1,8 @@
 """Finds which existing nodes the texts of a node mean that is not stored yet."""
 
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -24,13 +26,13 @@ from reldc_neo4j.workflows.resolve.inputs import read_inputs, read_targets
 
 class ReferenceMatcher:
     def __init__(self, database: Database, config: Config, progress: Progress) -> None:
-        self._database, self._config, self._progress = database, config, progress
-        self.refresh()
-
-    def refresh(self) -> None:
         """Weighs the graph by the stored model, or by one that it trains if that lacks a rule."""
-        database, config, settings = self._database, self._config, ResolveSettings()
-        inputs, stored = read_inputs(database, config, settings, self._progress), read_model(database)
+        self._database = database
+        self._config = config
+        self._progress = progress
+        settings = ResolveSettings()
+        inputs = read_inputs(database, config, settings, progress)
+        stored = read_model(database)
         is_enough = stored is not None and all(map(stored.model.knows, config.references))
         model = (
             stored.model
@@ -42,10 +44,18 @@ class ReferenceMatcher:
             rule.name: (kind, KnownTargets(rule.name, rule.targets, rule.rates))
             for kind, rule in enumerate(inputs.found)
         }
+        self._idle_graphs = [self._whole]
+        # The indexes of names remember their look-ups. The lock is never held while Neo4j is asked.
+        self._looking_up = threading.Lock()
+
+    def refreshed(self) -> "ReferenceMatcher":
+        return ReferenceMatcher(self._database, self._config, self._progress)
 
     def add(self, nodes: list[str]) -> None:
         for _, targets in self._targets.values():
-            targets.replace(nodes, self._read(targets, nodes))
+            now = self._read(targets, nodes)
+            with self._looking_up:
+                targets.replace(nodes, now)
 
     def resolve(
         self, name: str, values: str | Mapping[str, Any], links: list[NodeLink], count: int
@@ -54,7 +64,8 @@ class ReferenceMatcher:
         given = {targets.rule.property: values} if isinstance(values, str) else values
         self._check(name, given, links)
         while True:
-            found = targets.find(ASKED, given)
+            with self._looking_up:
+                found = targets.find(ASKED, given)
             if not (changed := self._changed(targets, found.targets.table)):
                 break
             self.add(changed)
@@ -92,14 +103,25 @@ class ReferenceMatcher:
         )
         return [node for node, values in before.items() if now.get(node) != values]
 
+    @contextmanager
+    def _own_graph(self) -> Iterator[WeighedGraph]:
+        """A weighing writes the new node into the graph, so each of those under way has its own."""
+        try:
+            graph = self._idle_graphs.pop()
+        except IndexError:
+            graph = self._whole.for_another_thread()
+        try:
+            yield graph
+        finally:
+            self._idle_graphs.append(graph)
+
     def _weighed(
         self, kind: int, found: FoundReferences, given: Mapping[str, Any], links: list[NodeLink], count: int
     ) -> list[ResolvedText]:
-        (iteration, evidence), table, starts = (
-            weigh_new(self._whole, kind, found, given, links),
-            found.targets.table,
-            found.options.starts,
-        )
+        with self._own_graph() as graph:
+            iteration, evidence = weigh_new(graph, kind, found, given, links)
+        table = found.targets.table
+        starts = found.options.starts
 
         def option(place: int) -> Match:
             row = found.options.targets[place]
