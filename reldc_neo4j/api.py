@@ -11,7 +11,7 @@ from reldc_neo4j.duplicates.settings import (
     PartitionSettings,
     PropagateSettings,
 )
-from reldc_neo4j.errors import JudgeError, OtherWriterError, ReldcError
+from reldc_neo4j.errors import JudgeError, OtherWriterError, ReldcError, UnknownKeyError
 from reldc_neo4j.integrations.pandas_frames import (
     change_frame,
     choice_frame,
@@ -31,6 +31,7 @@ from reldc_neo4j.store.entities.ledger import ChangeRow
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.web.report import write_report
 from reldc_neo4j.web.server import serve_review
+from reldc_neo4j.web.service.serving import Service, serve
 from reldc_neo4j.workflows.apply.planning import plan_apply
 from reldc_neo4j.workflows.apply.run import ApplyResult, apply
 from reldc_neo4j.workflows.clean import CleanResult, clean, plan_clean
@@ -119,11 +120,13 @@ __all__ = [
     "ResolveResult",
     "ResolveSettings",
     "ResolvedText",
+    "Service",
     "Status",
     "SyncPlan",
     "TrainedModel",
     "UndoPlan",
     "UndoResult",
+    "UnknownKeyError",
     "VerdictRow",
     "apply",
     "change_frame",
@@ -168,6 +171,7 @@ __all__ = [
     "plan_erase",
     "plan_undo",
     "resolve",
+    "serve",
     "serve_review",
     "shortfalls",
     "status",

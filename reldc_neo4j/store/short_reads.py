@@ -13,7 +13,11 @@ class ShortReads(Database):
     """A read is one request, which commits itself. After a fault, it is retried as usual."""
 
     def read(self, statement: Statement, /, **parameters: object) -> list[ResultRow]:
-        with suppress(DatabaseError), self._session(neo4j.READ_ACCESS) as session:
+        with suppress(DatabaseError):
+            return self._read_directly(statement, parameters)
+        return super().read(statement, **parameters)
+
+    def _read_directly(self, statement: Statement, parameters: dict[str, object]) -> list[ResultRow]:
+        with self._session(neo4j.READ_ACCESS) as session:
             query = neo4j.Query(statement.text, metadata={"app": APP})
             return rows_of(session.run(query, parameters), statement)
-        return super().read(statement, **parameters)

@@ -65,20 +65,28 @@ class EntityDirectory:
         """Raises `UnknownKeyError` for an id that never was, or whose records are all gone."""
         return self._current().describe(entity)
 
+    def refresh(self) -> None:
+        """Looks for a change now. With `check_seconds=math.inf`, no other call ever does."""
+        with self._reading:
+            self._read_if_changed()
+
     def _current(self) -> "_Edition":
         is_due = time.monotonic() >= self._checked + self._check_seconds
         if self._edition is not None and not is_due:
             return self._edition
         if self._reading.acquire(blocking=self._edition is None or not self._check_seconds):
             try:
-                state = read_state(self._database)
-                if self._edition is None or self._edition.state != state:
-                    self._edition = _Edition(self._database, self._config, state)
-                self._checked = time.monotonic()
+                self._read_if_changed()
             finally:
                 self._reading.release()
         assert self._edition is not None
         return self._edition
+
+    def _read_if_changed(self) -> None:
+        state = read_state(self._database)
+        if self._edition is None or self._edition.state != state:
+            self._edition = _Edition(self._database, self._config, state)
+        self._checked = time.monotonic()
 
 
 class _Edition:
@@ -88,6 +96,8 @@ class _Edition:
         self.state = state
         self._database = database
         self._entities = read_entities(database, config)
+        # Built now, or else the first question would wait for them.
+        _ = self._entities.by_node, self._entities.members, self._entities.ages
         self._key = self._entities.config.graph.key_property
         self._rules = MergeRules(database, self._entities.config)
         # By the id that a record has, or would have, before it is joined to any other.

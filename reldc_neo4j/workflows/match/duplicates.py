@@ -52,7 +52,6 @@ class DuplicateMatcher:
     ) -> None:
         self._database = database
         self._config = config
-        self._progress = progress
         self._adding = threading.Lock()
         schema = check_rules(database, config)
         self._index = index or any_index(database, config, schema, progress)
@@ -72,8 +71,8 @@ class DuplicateMatcher:
             for name, own in differences.items()
         }
 
-    def refreshed(self) -> "DuplicateMatcher":
-        return DuplicateMatcher(self._database, self._config, self._progress, self._index)
+    def refreshed(self, progress: Progress) -> "DuplicateMatcher":
+        return DuplicateMatcher(self._database, self._config, progress, self._index)
 
     def _differences(self, states: Mapping[str, NodeStates]) -> dict[str, Differences]:
         return {name: compare(self._index.of_rule(name), own) for name, own in states.items()}

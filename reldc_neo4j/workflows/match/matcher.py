@@ -25,6 +25,7 @@ class Matcher:
         database = as_database(connection)
         check_format(database)
         self._config = config
+        self._progress = progress
         self._duplicates = DuplicateMatcher(database, config, progress) if config.duplicates else None
         self._references = ReferenceMatcher(database, config, progress) if config.references else None
         # Questions take neither lock.
@@ -32,16 +33,17 @@ class Matcher:
         self._adding = threading.Lock()
         self._added_during_refresh: list[str] | None = None
 
-    def refresh(self) -> None:
+    def refresh(self, *, progress: Progress | None = None) -> None:
         """Takes in every change. It reads all nodes of the rules, and for references the whole graph.
 
         Meanwhile, other threads are answered from what was read before.
         """
+        progress = progress or self._progress
         with self._refreshing:
             added = self._added_during_refresh = list[str]()
             try:
-                duplicates = self._duplicates.refreshed() if self._duplicates else None
-                references = self._references.refreshed() if self._references else None
+                duplicates = self._duplicates.refreshed(progress) if self._duplicates else None
+                references = self._references.refreshed(progress) if self._references else None
                 with self._adding:
                     _add_to([duplicates, references], added)
                     self._duplicates = duplicates

@@ -29,17 +29,14 @@ class ReferenceMatcher:
         """Weighs the graph by the stored model, or by one that it trains if that lacks a rule."""
         self._database = database
         self._config = config
-        self._progress = progress
         settings = ResolveSettings()
         inputs = read_inputs(database, config, settings, progress)
         stored = read_model(database)
         is_enough = stored is not None and all(map(stored.model.knows, config.references))
         model = (
-            stored.model
-            if stored and is_enough
-            else train(inputs.task, settings, progress=self._progress).model
+            stored.model if stored and is_enough else train(inputs.task, settings, progress=progress).model
         )
-        self._whole = WeighedGraph(inputs.task, settings, model, self._progress)
+        self._whole = WeighedGraph(inputs.task, settings, model, progress)
         self._targets = {
             rule.name: (kind, KnownTargets(rule.name, rule.targets, rule.rates))
             for kind, rule in enumerate(inputs.found)
@@ -48,8 +45,8 @@ class ReferenceMatcher:
         # The indexes of names remember their look-ups. The lock is never held while Neo4j is asked.
         self._looking_up = threading.Lock()
 
-    def refreshed(self) -> "ReferenceMatcher":
-        return ReferenceMatcher(self._database, self._config, self._progress)
+    def refreshed(self, progress: Progress) -> "ReferenceMatcher":
+        return ReferenceMatcher(self._database, self._config, progress)
 
     def add(self, nodes: list[str]) -> None:
         for _, targets in self._targets.values():

@@ -1,0 +1,1 @@
+"""`reldc serve`: `Matcher` and the entity ids over HTTP, for programs in any language."""
