@@ -101,7 +101,8 @@ def sorted_distinct(values: Ints) -> Ints:
 
 def distinct_pairs(pairs: Ints) -> Ints:
     """Each unordered pair of two different numbers below 2**31 once, ascending. A -1 drops its pair."""
-    low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
+    low = np.minimum(pairs[:, 0], pairs[:, 1])
+    high = np.maximum(pairs[:, 0], pairs[:, 1])
     codes = sorted_distinct((low << 32 | high)[(low != high) & (low >= 0)])
     return np.column_stack([codes >> 32, codes & 0xFFFFFFFF])
 

@@ -12,7 +12,9 @@ from reldc_neo4j.compute.arrays import Float32s, Ints, rows_of, scramble, starts
 from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, column_counts
 
-_FNV_PRIME, _SHIFT, _ONE = np.uint64(0x100000001B3), np.uint64(29), np.uint64(1)
+_FNV_PRIME = np.uint64(0x100000001B3)
+_SHIFT = np.uint64(29)
+_ONE = np.uint64(1)
 _TEXTS_AT_ONCE = 4096
 _WORTH_SORTING = 10_000  # keys. A search for ascending ones stays within the processor's cache
 
@@ -26,7 +28,8 @@ class TextList(NamedTuple):
     @classmethod
     def of(cls, texts: Iterable[str]) -> Self:
         texts = list(texts)
-        utf8, sizes = bytearray(), np.empty(len(texts), np.int64)
+        utf8 = bytearray()
+        sizes = np.empty(len(texts), np.int64)
         for first in range(0, len(texts), _TEXTS_AT_ONCE):
             page = texts[first : first + _TEXTS_AT_ONCE]
             joined = "".join(page)
@@ -78,7 +81,8 @@ def row_keys(columns: Iterable[Sequence[Any]], count: int) -> Ints:
 
 def _value_keys(values: Sequence[Any]) -> Ints:
     """Texts and integers are most values, and go without the cost of `repr`."""
-    types, keys = list(map(type, values)), np.zeros(len(values), np.int64)
+    types = list(map(type, values))
+    keys = np.zeros(len(values), np.int64)
     distinct = set(types)
     for kind in distinct - {type(None)}:
         if len(distinct) == 1:
@@ -119,7 +123,8 @@ class KeyIndex(NamedTuple):
             return np.full(len(keys), -1)
         if min(len(keys), len(self.keys)) < _WORTH_SORTING:
             return self._search(keys)
-        order, places = np.argsort(keys), np.empty(len(keys), np.int64)
+        order = np.argsort(keys)
+        places = np.empty(len(keys), np.int64)
         places[order] = self._search(keys[order])
         return places
 
@@ -156,7 +161,8 @@ class KeyedRows(NamedTuple):
     @classmethod
     def of(cls, matrix: Matrix, keys: Ints) -> Self:
         """Drops the empty columns."""
-        rows, used = as_rows(matrix), column_counts(matrix) > 0
+        rows = as_rows(matrix)
+        used = column_counts(matrix) > 0
         return cls(rows._replace(columns=(np.cumsum(used, dtype=np.int32) - 1)[rows.columns]), keys[used])
 
     def take(self, rows: Ints) -> KeyedEntries:

@@ -127,10 +127,12 @@ def overlaps(rows: SparseRows, pairs: Ints, column_scores: Float32s) -> Float32s
 def _overlaps(rows: SparseRows, pairs: Ints, scores: Float32s, found: Float32s) -> None:
     starts, columns, values = rows
     for pair in range(len(pairs)):
-        short, long = pairs[pair, 0], pairs[pair, 1]
+        short = pairs[pair, 0]
+        long = pairs[pair, 1]
         if starts[short + 1] - starts[short] > starts[long + 1] - starts[long]:
             short, long = long, short
-        other, end = starts[long], starts[long + 1]
+        other = starts[long]
+        end = starts[long + 1]
         lopsided = end - other > 16 * (starts[short + 1] - starts[short])
         for own in range(starts[short], starts[short + 1]):
             column = columns[own]
@@ -155,7 +157,8 @@ def first_shared(starts: Ints, columns: Int32s, short: int, long: int) -> int:
     """The lowest column that two rows both have, or -1."""
     if starts[short + 1] - starts[short] > starts[long + 1] - starts[long]:
         short, long = long, short
-    other, end = starts[long], starts[long + 1]
+    other = starts[long]
+    end = starts[long + 1]
     for own in range(starts[short], starts[short + 1]):
         other = lower_bound(columns, other, end, columns[own])
         if other < end and columns[other] == columns[own]:

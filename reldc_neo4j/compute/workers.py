@@ -61,7 +61,8 @@ def open_workers(address: str | None) -> Iterator["Workers | None"]:
 
 class Workers:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
 
     def threads(self) -> list[int]:
         """Of each worker."""
@@ -87,7 +88,8 @@ class Workers:
 
     def map(self, function: Callable[[T], R], blocks: Iterable[T]) -> Iterator[R]:
         """Like the built-in. Only a few blocks for each thread are under way at a time."""
-        ahead, pending = _BLOCKS_AHEAD * sum(self.threads()), deque[Any]()
+        ahead = _BLOCKS_AHEAD * sum(self.threads())
+        pending = deque[Any]()
         for block in blocks:
             pending.append(self.submit(None, _run_block, function, pickle.dumps(block)))
             if len(pending) >= ahead:
@@ -174,7 +176,9 @@ class Kept(Generic[T]):
     """Objects that stay on their workers from call to call."""
 
     def __init__(self, workers: Workers, futures: list[Any], homes: list[str]) -> None:
-        self._workers, self._futures, self._homes = workers, futures, homes
+        self._workers = workers
+        self._futures = futures
+        self._homes = homes
 
     def call(self, method: Callable[..., R], *arguments: object) -> Iterator[R]:
         workers = self._workers

@@ -80,7 +80,8 @@ class RecalledStatistics(Statistics):
     def counts(self, name: str, space: str, own: np.ndarray) -> np.ndarray:
         if name not in self._noted.facts:
             return own
-        numbers, counts = self.numbers(space), own.copy()
+        numbers = self.numbers(space)
+        counts = own.copy()
         known = np.flatnonzero(numbers >= 0)
         counts[known] = np.maximum(own[known], self._noted.facts[name][numbers[known]])
         return counts

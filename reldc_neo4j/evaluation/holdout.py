@@ -46,14 +46,17 @@ class KindEstimate:
 
 def estimate(task: ResolveTask, settings: ResolveSettings, progress: Progress = SILENT) -> list[KindEstimate]:
     """`auto` is scored by networks that did not train on the case."""
-    training, estimates = train(task, replace(settings, model="auto"), progress=progress), []
-    choices, (*_, final) = task.references.choices, weigh(task, settings, training.model, progress)
+    training = train(task, replace(settings, model="auto"), progress=progress)
+    estimates = []
+    choices = task.references.choices
+    *_, final = weigh(task, settings, training.model, progress)
     confidence = answer_weights(choices.starts, final)
     for kind, reference in enumerate(choices.reference_kinds):
         if (own := choices.kinds == kind).any():
             count, methods = _on_hidden_links(task, settings, kind, training.held_out.get(kind), progress)
             caution = caution_for(training.model, reference.name)
-            name, accuracy = reference.name or "choices", float(confidence[own].mean())
+            name = reference.name or "choices"
+            accuracy = float(confidence[own].mean())
             estimates.append(KindEstimate(name, count, methods, int(own.sum()), accuracy, caution))
     return estimates
 
@@ -86,7 +89,8 @@ def _on_hidden_links(
     for part in posed:
         if count >= _ENOUGH or not len(part.rows):
             continue
-        cases, count = part.training_graph.take(part.rows), count + len(part.rows)
+        cases = part.training_graph.take(part.rows)
+        count = count + len(part.rows)
         with progress.step("Running the baselines"):
             for method, weights in _methods(task, settings, part, learned=held_out is not None):
                 marks.setdefault(method, []).append(_marks(cases, weights))

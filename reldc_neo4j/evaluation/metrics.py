@@ -38,9 +38,11 @@ def cluster_metrics(clusters: ArrayLike, entities: ArrayLike) -> ClusterMetrics:
     of_cluster = overlaps / cluster_sizes[cells // len(entity_sizes)]
     of_entity = overlaps / entity_sizes[cells % len(entity_sizes)]
     right, found, true = map(pair_count, (overlaps, cluster_sizes, entity_sizes))
-    precision, recall = right / found if found else 1.0, right / true if true else 1.0
+    precision = right / found if found else 1.0
+    recall = right / true if true else 1.0
     nodes = len(cluster_of)
-    cubed_precision, cubed_recall = float(overlaps @ of_cluster) / nodes, float(overlaps @ of_entity) / nodes
+    cubed_precision = float(overlaps @ of_cluster) / nodes
+    cubed_recall = float(overlaps @ of_entity) / nodes
     return ClusterMetrics(
         nodes=nodes,
         entities=len(entity_sizes),
@@ -91,7 +93,8 @@ def reference_metrics(
     starts: Ints, decisions: Decisions, right: Bools, has_target: Bools, contested: Bools | None = None
 ) -> ReferenceMetrics:
     """`right` marks the true options. By default, contested means a target and several options."""
-    owners, count = rows_of(starts), len(starts) - 1
+    owners = rows_of(starts)
+    count = len(starts) - 1
     if contested is None:
         contested = has_target & (np.diff(starts) > 1)
     answered = np.bincount(owners, decisions.chosen, count) > 0
@@ -114,7 +117,8 @@ def reference_metrics(
 
 def top_credit(starts: Ints, weights: Floats, right: Bools) -> Floats:
     """For each choice, 1/k if its true option is among the k that tie for the highest weight, else 0."""
-    owners, count = rows_of(starts), len(starts) - 1
+    owners = rows_of(starts)
+    count = len(starts) - 1
     leading = weights >= row_maxima(starts, weights)[owners] * (1 - TIE)
     credit: Floats = np.bincount(owners, leading & right, count) / np.maximum(
         np.bincount(owners, leading, count), 1

@@ -111,7 +111,8 @@ class GraphBuilder:
 
 def graph_of(nodes: Iterable[tuple[str, tuple[str, ...]]], links: Iterable[tuple[str, str, str]]) -> Graph:
     """From each node's id and labels, and each relationship's start, type and end."""
-    by_labels, by_type = defaultdict(list), defaultdict(list)
+    by_labels = defaultdict(list)
+    by_type = defaultdict(list)
     for node, labels in nodes:
         by_labels[labels].append(node)
     for start, name, end in links:

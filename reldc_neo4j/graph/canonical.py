@@ -28,7 +28,8 @@ def refine(graph: Graph, colours: Ints) -> Ints:
         refined = scramble(colours)
         np.add.at(refined, graph.sources, scramble(colours[graph.targets] + links))
         np.add.at(refined, graph.targets, scramble(colours[graph.sources] - links))
-        before, count = count, count_distinct(refined)
+        before = count
+        count = count_distinct(refined)
         if count == before:
             break
         colours = refined
@@ -38,7 +39,8 @@ def refine(graph: Graph, colours: Ints) -> Ints:
 def renumbered(graph: Graph, order: Ints) -> tuple[Graph, Ints]:
     """Node `order[i]` becomes node `i`, and the relationships are sorted. Also returns the new numbers."""
     numbers = np.argsort(order)
-    sources, targets = numbers[graph.sources], numbers[graph.targets]
+    sources = numbers[graph.sources]
+    targets = numbers[graph.targets]
     links = np.lexsort((graph.guessed, graph.weights, targets, sources, graph.types))
     return Graph(
         [graph.element_ids[number] for number in order.tolist()],

@@ -116,7 +116,8 @@ class Graph:
             reached[self.sources[touching]] = reached[self.targets[touching]] = True
         if reached.all():
             return self
-        inner, numbers = self.keeping(reached[self.sources] & reached[self.targets]), np.cumsum(reached) - 1
+        inner = self.keeping(reached[self.sources] & reached[self.targets])
+        numbers = np.cumsum(reached) - 1
         return replace(
             inner,
             element_ids=list(compress(self.element_ids, reached.tolist())),

@@ -34,14 +34,16 @@ class LinkedNode(NamedTuple):
 class Neighbourhood:
     def __init__(self, nodes: Mapping[str, LinkedNode], weight_property: str | None) -> None:
         """`nodes` are by element id. The other ends of their links join them."""
-        self._nodes, self._weight_property = nodes, weight_property
+        self._nodes = nodes
+        self._weight_property = weight_property
         self._labels = {link.other: link.other_labels for node in nodes.values() for link in node.links}
         self._values = {link.other: link.other_values for node in nodes.values() for link in node.links}
         self._values |= {element_id: node.values for element_id, node in nodes.items()}
         self._labels |= {element_id: node.labels for element_id, node in nodes.items()}
 
     def graph(self) -> Graph:
-        by_labels, by_type = defaultdict(list), defaultdict[str, dict[str, tuple[str, str, Any]]](dict)
+        by_labels = defaultdict(list)
+        by_type = defaultdict[str, dict[str, tuple[str, str, Any]]](dict)
         at_hubs = defaultdict(set)
         for element_id, labels in self._labels.items():
             by_labels[tuple(labels)].append(element_id)

@@ -18,10 +18,13 @@ class SpooledGraph:
     """It is filled as a `GraphBuilder` is, all nodes first. Nodes are numbered in that order."""
 
     def __init__(self, type_names: Iterable[str], weight_property: str | None = None) -> None:
-        self.type_names, self._weight_property = sorted(type_names), weight_property
+        self.type_names = sorted(type_names)
+        self._weight_property = weight_property
         self.label_sets: list[tuple[str, ...]] = []
-        self.node_count, self.links = 0, Spool[LinkPage]()
-        self._element_ids, self._keys = Spool[Sequence[str]](), [np.zeros(0, np.int64)]
+        self.node_count = 0
+        self.links = Spool[LinkPage]()
+        self._element_ids = Spool[Sequence[str]]()
+        self._keys = [np.zeros(0, np.int64)]
         self._runs: list[tuple[int, int]] = []  # for each page of nodes, its labels and its size
 
     def add_nodes(self, labels: Iterable[str], element_ids: Sequence[str]) -> None:
@@ -46,7 +49,8 @@ class SpooledGraph:
 
     @cached_property
     def _index(self) -> KeyIndex:
-        keys, self._keys = np.concatenate(self._keys), []
+        keys = np.concatenate(self._keys)
+        self._keys = []
         return KeyIndex.of(keys)
 
     @cached_property
@@ -73,12 +77,14 @@ class SpooledGraph:
         """Those of the nodes that it has, with no relationship, and their numbers here."""
         distinct = list(dict.fromkeys(element_ids))
         numbers = self.numbers(distinct)
-        known, numbers = list(compress(distinct, numbers >= 0)), numbers[numbers >= 0]
+        known = list(compress(distinct, numbers >= 0))
+        numbers = numbers[numbers >= 0]
         return self._graph(known, self.node_labels[numbers], []), numbers
 
     def outline(self) -> Graph:
         """A node for each set of labels, and a relationship wherever two sets have one."""
-        count, codes = len(self.label_sets), np.zeros(0, np.int64)
+        count = len(self.label_sets)
+        codes = np.zeros(0, np.int64)
         for page in self.links:
             starts, ends = (self.node_labels[own].astype(np.int64) for own in (page.sources, page.targets))
             codes = np.union1d(codes, starts * count + ends)
@@ -87,7 +93,10 @@ class SpooledGraph:
 
     def cut(self, nodes: Bools, complete: Bools | None = None) -> Graph:
         """The nodes in their order, with the relationships among them that touch a `complete` one."""
-        numbers, pages, element_ids, first = np.cumsum(nodes, dtype=np.int32) - 1, [], list[str](), 0
+        numbers = np.cumsum(nodes, dtype=np.int32) - 1
+        pages = []
+        element_ids = list[str]()
+        first = 0
         for page in self.links:
             kept = nodes[page.sources] & nodes[page.targets]
             if complete is not None:
@@ -110,8 +119,10 @@ class SpooledTable:
     """Properties of some nodes of a spooled graph."""
 
     def __init__(self, graph: SpooledGraph, names: Iterable[str], pages: Iterable[NodeTable] = ()) -> None:
-        self.names, self._graph = list(names), graph
-        self._numbers, self._tables = Spool[Ints](), Spool[NodeTable]()
+        self.names = list(names)
+        self._graph = graph
+        self._numbers = Spool[Ints]()
+        self._tables = Spool[NodeTable]()
         for page in pages:
             self.append(page)
 

@@ -79,7 +79,8 @@ class PairVerdicts:
 
     def different_among(self, members: Sequence[str]) -> set[tuple[str, str]]:
         """The pairs of members that the verdicts call different, directly or through chains of "same"."""
-        wanted, pairs = set(members), set()
+        wanted = set(members)
+        pairs = set()
         for member in members:
             for node in self._reach(member):
                 for verdict in self._different.get(node, ()):

@@ -147,7 +147,8 @@ class LocalServer:
         return wait_for_answer(process, address.uri, (address.username, address.password), self._files)
 
     def _address(self) -> Address:
-        port, password = self._last_port(), read_value(self._files.password)
+        port = self._last_port()
+        password = read_value(self._files.password)
         if password is None:
             raise LocalServerError(
                 f"The password of the local Neo4j is missing from {self._files.password}. Put it back, "

@@ -45,11 +45,14 @@ def grow_depth_first(
         tree[root, NEXT] = root - 1
     top = size - 1 if depth > 0 else NONE
     while top != NONE:
-        row, top = top, tree[top, NEXT]
-        first, size = size, _expand(tree, size, row, adjacency, codes, moves, absent)
+        row = top
+        top = tree[top, NEXT]
+        first = size
+        size = _expand(tree, size, row, adjacency, codes, moves, absent)
         if tree[row, DEPTH] + 1 < depth:
             for child in range(first, size):
-                tree[child, NEXT], top = top, child
+                tree[child, NEXT] = top
+                top = child
     return size
 
 
@@ -73,24 +76,33 @@ def grow_best_first(
     """
     for level in range(LAST_LEVEL + 1):
         queues[level] = NONE
-    limit, queued, level = size + half_paths, 0, 0
+    limit = size + half_paths
+    queued = 0
+    level = 0
     while level <= LAST_LEVEL:
         for row in range(queued, size):
             if tree[row, DEPTH] < depth:
                 due = _capped(tree[row, LEVEL] + levels.nodes[tree[row, NODE]])
-                tree[row, NEXT], queues[due] = queues[due], row
-        queued, row, needed = size, queues[level], 0
+                tree[row, NEXT] = queues[due]
+                queues[due] = row
+        queued = size
+        row = queues[level]
+        needed = 0
         if row == NONE:
             level += 1
             continue
         while row != NONE:
             first, end = _next_arcs(tree, row, adjacency)
-            needed, expansions, row = needed + end - first, expansions - 1, tree[row, NEXT]
+            needed = needed + end - first
+            expansions = expansions - 1
+            row = tree[row, NEXT]
         if size + needed > limit or expansions < 0:
             break
-        row, queues[level] = queues[level], NONE
+        row = queues[level]
+        queues[level] = NONE
         while row != NONE:
-            first, size = size, _expand(tree, size, row, adjacency, codes, moves, absent)
+            first = size
+            size = _expand(tree, size, row, adjacency, codes, moves, absent)
             for child in range(first, size):
                 tree[child, LEVEL] = _capped(level + levels.edges[tree[child, ARC] >> 1])
             row = tree[row, NEXT]
@@ -133,14 +145,16 @@ def _expand(
     tree: Int32s, size: int, row: Int, adjacency: ArcIndex, codes: Int32s, moves: Int32s, absent: Int
 ) -> int:
     tree[row, EXPANDED] = 1
-    depth, root = tree[row, DEPTH] + 1, tree[row, ROOT]
+    depth = tree[row, DEPTH] + 1
+    root = tree[row, ROOT]
     first, end = _next_arcs(tree, row, adjacency)
     for place in range(first, end):
         if place < 0:
             arc = 2 * (adjacency.first_context_edge + tree[row, NODE] - adjacency.first_choice_node)
             node = adjacency.heads[arc]
         else:
-            arc, node = adjacency.arcs[place], adjacency.neighbours[place]
+            arc = adjacency.arcs[place]
+            node = adjacency.neighbours[place]
         state = moves[tree[row, STATE], codes[arc]] if len(codes) else 0
         earlier = tree[row, PARENT]
         while earlier != NONE and tree[earlier, NODE] != node:

@@ -36,7 +36,8 @@ _REJECTED_PER_PATH = 16
 def index_ends(option_tree: Int32s, size: Int, ends: Int32s) -> None:
     """Links the half-paths that end at each node into a list that starts at `ends[node]`."""
     for row in range(size - 1, -1, -1):
-        option_tree[row, NEXT], ends[option_tree[row, NODE]] = ends[option_tree[row, NODE]], row
+        option_tree[row, NEXT] = ends[option_tree[row, NODE]]
+        ends[option_tree[row, NODE]] = row
 
 
 @subroutine
@@ -45,12 +46,14 @@ def index_ends_by_level(option_tree: Int32s, size: Int, ends: Int32s, queues: In
     for level in range(LAST_LEVEL + 1):
         queues[level] = NONE
     for row in range(size):
-        option_tree[row, NEXT], queues[option_tree[row, LEVEL]] = queues[option_tree[row, LEVEL]], row
+        option_tree[row, NEXT] = queues[option_tree[row, LEVEL]]
+        queues[option_tree[row, LEVEL]] = row
     for level in range(LAST_LEVEL, -1, -1):
         row = queues[level]
         while row != NONE:
             later = option_tree[row, NEXT]
-            option_tree[row, NEXT], ends[option_tree[row, NODE]] = ends[option_tree[row, NODE]], row
+            option_tree[row, NEXT] = ends[option_tree[row, NODE]]
+            ends[option_tree[row, NODE]] = row
             row = later
 
 
@@ -103,28 +106,28 @@ def join(
     used: int,
 ) -> int:
     """Appends the choice's paths to `records[:used]`. Returns the new end, or -1 if they do not fit."""
-    first_choice_node, first_option_edge = adjacency.first_choice_node, adjacency.first_option_edge
-    starts, neighbours, pairs, parallel = (
-        adjacency.starts,
-        adjacency.neighbours,
-        adjacency.pairs,
-        adjacency.parallel,
-    )
-    all_arcs, capacity = adjacency.arcs, len(records) - HEADER - MAX_LENGTH
+    first_choice_node = adjacency.first_choice_node
+    first_option_edge = adjacency.first_option_edge
+    starts = adjacency.starts
+    neighbours = adjacency.neighbours
+    pairs = adjacency.pairs
+    parallel = adjacency.parallel
+    all_arcs = adjacency.arcs
+    capacity = len(records) - HEADER - MAX_LENGTH
     # Position 0 is the choice's own node: its edges are excluded like those to any earlier node.
-    nodes, arcs = trail[: TRAIL_CELLS // 2], trail[TRAIL_CELLS // 2 :]
+    nodes = trail[: TRAIL_CELLS // 2]
+    arcs = trail[TRAIL_CELLS // 2 :]
     nodes[0] = first_choice_node + choice
     for row in range(size):
         other = ends[context_tree[row, NODE]]
         if other == NONE:
             continue
-        middle, step = context_tree[row, DEPTH] + 1, row
+        middle = context_tree[row, DEPTH] + 1
+        step = row
         for position in range(middle, 0, -1):
-            nodes[position], arcs[position], step = (
-                context_tree[step, NODE],
-                context_tree[step, ARC],
-                context_tree[step, PARENT],
-            )
+            nodes[position] = context_tree[step, NODE]
+            arcs[position] = context_tree[step, ARC]
+            step = context_tree[step, PARENT]
         by_option = nodes[middle] >= first_choice_node and arcs[middle] >> 1 >= first_option_edge
         # Find once, for all meetings, where the context's half may first have an excluded edge.
         first_excluding = middle + 1
@@ -133,18 +136,18 @@ def join(
                 if _may_exclude(pairs, parallel, nodes, arcs, earlier, later):
                     first_excluding = later
         while other != NONE and _may_meet(context_tree, row, option_tree, other, node_levels, last_level):
-            step, other = other, option_tree[other, NEXT]
-            last, option = (
-                middle + option_tree[step, DEPTH],
-                adjacency.option_starts[choice] + option_tree[step, ROOT],
-            )
+            step = other
+            other = option_tree[other, NEXT]
+            last = middle + option_tree[step, DEPTH]
+            option = adjacency.option_starts[choice] + option_tree[step, ROOT]
             legal = last <= length + 1 and not (
                 by_option and option_tree[step, ARC] >> 1 >= first_option_edge
             )
             if len(joins) and not joins[context_tree[row, STATE], option_tree[step, STATE]]:
                 continue
             for position in range(middle + 1, last + 1 if legal else 0):
-                arcs[position], step = option_tree[step, ARC] ^ 1, option_tree[step, PARENT]
+                arcs[position] = option_tree[step, ARC] ^ 1
+                step = option_tree[step, PARENT]
                 nodes[position] = option_tree[step, NODE]
                 for earlier in range(middle):
                     legal &= nodes[earlier] != nodes[position]
@@ -152,7 +155,8 @@ def join(
                 continue
             if used > capacity:
                 return -1
-            start, used = used, used + HEADER + last - 1
+            start = used
+            used = used + HEADER + last - 1
             for position in range(2, last + 1):
                 records[start + position] = arcs[position]
             for later in range(first_excluding, last):
@@ -163,14 +167,16 @@ def join(
                         neighbours, starts[nodes[later]], starts[nodes[later] + 1], nodes[earlier]
                     )
                     while place < starts[nodes[later] + 1] and neighbours[place] == nodes[earlier]:
-                        edge, place = all_arcs[place] >> 1, place + 1
+                        edge = all_arcs[place] >> 1
+                        place = place + 1
                         if edge == arcs[later] >> 1 or edge == arcs[later + 1] >> 1:
                             continue
                         if used > capacity:
                             return -1
                         # An option edge of a later choice is ruled out before the path gets there.
                         at_option = nodes[later] >= first_choice_node
-                        records[used], records[used + 1] = (earlier if at_option else later) - 1, edge
+                        records[used] = (earlier if at_option else later) - 1
+                        records[used + 1] = edge
                         used += 2
             records[start] = option
             records[start + 1] = (used - start - HEADER - last + 1) // 2 << STEP_BITS | last - 1

@@ -60,7 +60,8 @@ def build_network(graph: Graph, choices: Choices, opened: int | None = None) -> 
     """The choice `opened` gets a node, and so can be searched, even if it has only one option."""
     relationships = np.flatnonzero((graph.sources != graph.targets) & (graph.weights > 0))
     is_open = choices.sizes > (np.arange(len(choices)) != opened)
-    sure, open_ = np.flatnonzero((choices.sizes == 1) & ~is_open), np.flatnonzero(is_open)
+    sure = np.flatnonzero((choices.sizes == 1) & ~is_open)
+    open_ = np.flatnonzero(is_open)
     option_starts, open_options = take_rows(choices.starts, open_)
     nodes = graph.node_count + np.arange(len(open_))
     tails = [

@@ -60,7 +60,8 @@ def build_path_filter(
 
     sizes = np.array([len(pattern.steps) for pattern in patterns], np.int64)
     joins = np.zeros((len(option_states) + len(context_states), len(option_states)), np.bool_)
-    front, back = _by_steps_left(context_states, sizes), _alive(option_states, len(patterns))
+    front = _by_steps_left(context_states, sizes)
+    back = _alive(option_states, len(patterns))
     for depth in range(length + 1):
         columns = np.flatnonzero([state[0] == depth for state in option_states])
         completes = (front == depth).astype(np.float32)
@@ -91,7 +92,8 @@ def _explore(
             for code in codes:
                 fitting[depth, code] |= 1 << number
     states = list(dict.fromkeys(firsts))
-    numbers, moves = {state: number for number, state in enumerate(states)}, []
+    numbers = {state: number for number, state in enumerate(states)}
+    moves = []
     for number, (depth, alive) in enumerate(states):
         row = [number] * FIRST_CODE + [DEAD] * (width - FIRST_CODE)
         for code in range(FIRST_CODE, width if depth < length else 0):

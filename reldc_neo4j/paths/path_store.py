@@ -49,12 +49,16 @@ class PathStore:
         path_filter: PathFilter = EVERY_PATH,
     ) -> None:
         """`only` names the open choices to search, by their place among the open ones. Default: all."""
-        self.network, self.path_filter = network, path_filter
+        self.network = network
+        self.path_filter = path_filter
         self.complete = np.ones(len(network.open_choices), np.bool_)
-        self._settings, self._threads, self._free_memory = settings, threads, memory
+        self._settings = settings
+        self._threads = threads
+        self._free_memory = memory
         wanted = np.arange(len(network.open_choices)) if only is None else only
         self._plan, work = plan_search(network, settings, wanted, usable_arcs(path_filter))
-        self._work_of_each, self._levels = work, strength_levels(network)
+        self._work_of_each = work
+        self._levels = strength_levels(network)
         self._scratch = threading.local()
         self._memory_lock = threading.Lock()
         order = wanted[np.argsort(self._plan.groups[wanted], kind="stable")]
@@ -93,8 +97,11 @@ class PathStore:
         return np.concatenate([part.copy() for part in self._search(_Batch(np.array([place]), 0))])
 
     def _search(self, batch: _Batch) -> Iterator[Int32s]:
-        scratch, settings = self._scratch, self._settings
-        left, kept, fits = batch.choices, [], True
+        scratch = self._scratch
+        settings = self._settings
+        left = batch.choices
+        kept = []
+        fits = True
         while len(left):
             done, used = self._fill(left)
             if settings.kind == "exact" and not self.complete[left].all():
@@ -104,7 +111,8 @@ class PathStore:
                     raise too_many_paths(settings.max_length)
                 scratch.records = np.empty(4 * len(scratch.records), np.int32)
                 continue
-            left, records = left[done:], scratch.records[:used]
+            left = left[done:]
+            records = scratch.records[:used]
             fits = fits and self._reserve(records.nbytes)
             if fits:
                 kept.append(records.copy())
@@ -113,7 +121,10 @@ class PathStore:
             batch.kept = kept
 
     def _fill(self, choices: Ints) -> tuple[int, int]:
-        own, settings, adjacency, plan = self._scratch, self._settings, self.network.adjacency, self._plan
+        own = self._scratch
+        settings = self._settings
+        adjacency = self.network.adjacency
+        plan = self._plan
         if not hasattr(own, "ends"):
             own.ends = np.full(len(adjacency.starts) - 1, NONE, np.int32)
             own.records = np.empty(_RECORD_CELLS, np.int32)

@@ -42,7 +42,8 @@ def typed_measure(
     option_weights: Floats,
 ) -> Measure:
     """The two factors are given for the state of the path filter in which a path ends."""
-    weights, adjacency = network.edge_weights(option_weights), network.adjacency
+    weights = network.edge_weights(option_weights)
+    adjacency = network.adjacency
     starts = path_filter.starts[path_filter.references[rows_of(adjacency.option_starts)]]
     walk = (adjacency.heads, adjacency.first_choice_node, weights, network.degrees(weights))
     return partial(
@@ -53,7 +54,8 @@ def typed_measure(
 def count_types(
     paths: PathStore, steps: StepTypes, option_weights: Floats, progress: Progress = SILENT
 ) -> TypeCounts:
-    network, adjacency = paths.network, paths.network.adjacency
+    network = paths.network
+    adjacency = paths.network.adjacency
     weights = network.edge_weights(option_weights)
     walk = (adjacency.heads, adjacency.first_choice_node, weights, network.degrees(weights))
     references = steps.open_references[rows_of(adjacency.option_starts)]
@@ -62,7 +64,8 @@ def count_types(
 
     def read(records: Int32s) -> None:
         most = len(records) // (HEADER + 1)
-        keys, sums = np.empty((most, 3), np.int64), np.empty((most, 2))
+        keys = np.empty((most, 3), np.int64)
+        sums = np.empty((most, 2))
         slots = np.full(2 << most.bit_length(), -1, np.int32)
         size = _tally(*walk, steps.codes, references, records, slots, keys, sums)
         for option, digest, start in keys[np.unique(keys[:size, 1], return_index=True)[1]].tolist():
@@ -102,9 +105,11 @@ def _add_strengths(
     start = 0
     while start < len(records):
         first_arc, first_exclusion, end = record_layout(records, start)
-        state, exists = starts[records[start]], 1.0
+        state = starts[records[start]]
+        exists = 1.0
         for place in range(first_arc, first_exclusion):
-            state, exists = moves[state, codes[records[place]]], exists * weights[records[place] >> 1]
+            state = moves[state, codes[records[place]]]
+            exists = exists * weights[records[place] >> 1]
         follows = path_probability(heads, first_choice_node, weights, degrees, records, start)
         strengths[records[start]] += by_count[state] * exists + by_probability[state] * follows
         start = end
@@ -127,10 +132,12 @@ def _tally(
 
     A type is known by a 64-bit digest. `slots` is the hash table of the rows.
     """
-    start, size = 0, 0
+    start = 0
+    size = 0
     while start < len(records):
         first_arc, first_exclusion, end = record_layout(records, start)
-        option, exists = records[start], 1.0
+        option = records[start]
+        exists = 1.0
         digest = (references[option] + 1) * _MIX
         for place in range(first_arc, first_exclusion):
             exists *= weights[records[place] >> 1]
@@ -140,8 +147,12 @@ def _tally(
         while slots[slot] >= 0 and (keys[slots[slot], 0] != option or keys[slots[slot], 1] != digest):
             slot = (slot + 1) & (len(slots) - 1)
         if slots[slot] < 0:
-            keys[size, 0], keys[size, 1], keys[size, 2] = option, digest, start
-            sums[size, 0], sums[size, 1], slots[slot] = 0, 0, size
+            keys[size, 0] = option
+            keys[size, 1] = digest
+            keys[size, 2] = start
+            sums[size, 0] = 0
+            sums[size, 1] = 0
+            slots[slot] = size
             size += 1
         sums[slots[slot], 0] += exists
         sums[slots[slot], 1] += path_probability(heads, first_choice_node, weights, degrees, records, start)

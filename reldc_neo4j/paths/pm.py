@@ -49,13 +49,17 @@ def find_shared(option_edge_index: OptionEdges, path: Ints, steps: Int, own: int
 
     Returns their number, or 0 if they are too many.
     """
-    starts, choices, edges = option_edge_index.starts, option_edge_index.choices, option_edge_index.edges
+    starts = option_edge_index.starts
+    choices = option_edge_index.choices
+    edges = option_edge_index.edges
     count = 0
     for first in range(steps):
         for second in range(first + 1, steps):
-            one, other = starts[path[first]], starts[path[second]]
+            one = starts[path[first]]
+            other = starts[path[second]]
             while one < starts[path[first] + 1] and other < starts[path[second] + 1]:
-                choice, rival = choices[one], choices[other]
+                choice = choices[one]
+                rival = choices[other]
                 if choice == rival:
                     aside = choice != own
                     for step in range(steps):
@@ -70,8 +74,10 @@ def find_shared(option_edge_index: OptionEdges, path: Ints, steps: Int, own: int
                             count += 1
                             for step in range(steps):
                                 shared[row, step] = -1
-                        shared[row, first], shared[row, second] = edges[one], edges[other]
-                one, other = one + (choice <= rival), other + (rival <= choice)
+                        shared[row, first] = edges[one]
+                        shared[row, second] = edges[other]
+                one = one + (choice <= rival)
+                other = other + (rival <= choice)
     return count
 
 
@@ -135,8 +141,10 @@ class _Scratch(NamedTuple):
 
 
 def pm_measure(network: Network, option_weights: Floats, dependent: bool = True) -> Measure:
-    weights, adjacency = network.edge_weights(option_weights), network.adjacency
-    nodes, option_edge_index = _nodes(network, weights), option_edges(network)
+    weights = network.edge_weights(option_weights)
+    adjacency = network.adjacency
+    nodes = _nodes(network, weights)
+    option_edge_index = option_edges(network)
 
     def measure(records: Int32s, strengths: Floats) -> None:
         scratch = _Scratch(
@@ -156,16 +164,20 @@ def pm_measure(network: Network, option_weights: Floats, dependent: bool = True)
 
 
 def _nodes(network: Network, weights: Floats) -> _Nodes:
-    heads, count = network.adjacency.heads, network.graph.node_count
-    degrees, by_arc = network.degrees(weights)[:count], np.repeat(weights, 2)
+    heads = network.adjacency.heads
+    count = network.graph.node_count
+    degrees = network.degrees(weights)[:count]
+    by_arc = np.repeat(weights, 2)
     doubtful = (heads < count) & (by_arc > 0) & (by_arc < 1)
     kept, places = np.unique(heads[doubtful], return_inverse=True)
     rows = np.full(count, -1, np.int64)
     rows[kept] = np.arange(len(kept))
     roots, shares = np.polynomial.legendre.leggauss(_POINTS)
-    points, ends = (roots + 1) / 2, _SPAN / np.maximum(degrees[kept], _SPAN)
+    points = (roots + 1) / 2
+    ends = _SPAN / np.maximum(degrees[kept], _SPAN)
     certain = np.bincount(heads, by_arc == 1, count)[kept]
-    chances, products = by_arc[doubtful] * ends[places], np.empty((len(kept), _POINTS))
+    chances = by_arc[doubtful] * ends[places]
+    products = np.empty((len(kept), _POINTS))
     for column, point in enumerate(points):
         logs = np.bincount(places, np.log1p(-chances * point), len(kept))
         products[:, column] = np.exp(logs + certain * np.log1p(-ends * point))
@@ -187,11 +199,14 @@ def _add_strengths(
     start = 0
     while start < len(records):
         first_arc, first_exclusion, end = record_layout(records, start)
-        steps, exists, entered_by = first_exclusion - first_arc, 1.0, 1.0
+        steps = first_exclusion - first_arc
+        exists = 1.0
+        entered_by = 1.0
         for step in range(steps):
             path[step] = heads[records[first_arc + step] ^ 1]
             exists *= weights[records[first_arc + step] >> 1]
-        option, start = records[start], end
+        option = records[start]
+        start = end
         if exists == 0:
             continue
         sharing = (
@@ -201,7 +216,8 @@ def _add_strengths(
         )
         size = count_outcomes(shared, sharing, steps, weights, outcomes, strides)
         for step in range(steps):
-            node, weight = path[step], weights[records[first_arc + step] >> 1]
+            node = path[step]
+            weight = weights[records[first_arc + step] >> 1]
             means[step, 0] = 1.0
             if node < len(nodes.degrees):
                 others[step] = nodes.degrees[node]

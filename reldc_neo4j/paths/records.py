@@ -23,7 +23,8 @@ def record_layout(records: Int32s, start: int) -> tuple[int, int, int]:
 @kernel
 def keep_options(records: Int32s, options: Bools, first_option_edge: int) -> int:
     """Moves the paths that touch only the given options to the front, and returns where they end."""
-    start, used = 0, 0
+    start = 0
+    used = 0
     while start < len(records):
         first_arc, first_exclusion, end = record_layout(records, start)
         wanted = options[records[start]]

@@ -66,9 +66,13 @@ def plan_search(
     usable: Bools | None,
 ) -> tuple[SearchPlan, Floats]:
     """The plan, and an estimate of each choice's work. `usable` marks the arcs that the filter allows."""
-    adjacency, length = network.adjacency, settings.max_length
+    adjacency = network.adjacency
+    length = settings.max_length
     choices = network.choices.take(network.open_choices)
-    starts, sizes, contexts, options = choices.starts, choices.sizes, choices.contexts, choices.options
+    starts = choices.starts
+    sizes = choices.sizes
+    contexts = choices.contexts
+    options = choices.options
     groups, sharers = count_sharers(choices)
 
     reach = _reach(adjacency, length, np.ones(len(adjacency.heads), np.bool_) if usable is None else usable)
@@ -78,7 +82,8 @@ def plan_search(
     if settings.kind != "exact":
         splits = np.arange(length + 1)
         costs[np.maximum(splits, length - splits) > settings.radius + 1] = np.inf
-    depths, each = costs.argmin(axis=0), np.arange(len(contexts))
+    depths = costs.argmin(axis=0)
+    each = np.arange(len(contexts))
     work = costs[depths, each]
     if settings.kind == "exact" and (work[wanted] > EXACT_LIMIT).any():
         raise too_many_paths(length)
@@ -120,11 +125,13 @@ def strength_levels(network: Network) -> Levels:
 
 def _reach(adjacency: ArcIndex, length: int, usable: Bools) -> list[Floats]:
     """For each depth, a bound on each node's half-paths: its walks that never turn back or swap options."""
-    heads, node_count = adjacency.heads, len(adjacency.starts) - 1
+    heads = adjacency.heads
+    node_count = len(adjacency.starts) - 1
     tails = heads.reshape(-1, 2)[:, ::-1].ravel()
     into_choice = np.arange(2 * adjacency.first_option_edge + 1, len(heads), 2)
     to_context = 2 * (adjacency.first_context_edge + heads[into_choice] - adjacency.first_choice_node)
-    reach, by_first_arc = [np.ones(node_count)], usable.astype(np.float64)
+    reach = [np.ones(node_count)]
+    by_first_arc = usable.astype(np.float64)
     for _ in range(length):
         by_node = np.bincount(tails, by_first_arc, node_count)
         reach.append(reach[-1] + by_node)
@@ -174,16 +181,26 @@ def search_batch(
     a subroutine again for each level of calls above it.
     """
     context_tree, option_tree, ends, queues, trail = scratch
-    codes, moves, joins = path_filter.codes, path_filter.moves, path_filter.joins
+    codes = path_filter.codes
+    moves = path_filter.moves
+    joins = path_filter.joins
     # Plain constants would compile each subroutine once more.
-    zero, one, nobody = int(np.int64(0)), int(np.int64(1)), int(np.int64(NONE))
-    used, back, grown, done = zero, zero, nobody, 0
+    zero = int(np.int64(0))
+    one = int(np.int64(1))
+    nobody = int(np.int64(NONE))
+    used = zero
+    back = zero
+    grown = nobody
+    done = 0
     for choice in batch:
-        own, context_edge = adjacency.first_choice_node + choice, adjacency.first_context_edge + choice
+        own = adjacency.first_choice_node + choice
+        context_edge = adjacency.first_context_edge + choice
         option_edge = adjacency.first_option_edge + adjacency.option_starts[choice]
         options = adjacency.option_starts[choice + 1] - adjacency.option_starts[choice]
         state = path_filter.starts[path_filter.references[choice]] if len(codes) else zero
-        depth, level, front = plan.depths[choice], zero + ANY_LEVEL, zero
+        depth = plan.depths[choice]
+        level = zero + ANY_LEVEL
+        front = zero
         exact = depth != GREEDY
         if exact:
             if grown != plan.groups[choice]:
@@ -203,7 +220,9 @@ def search_batch(
             )
         if not exact:
             clear_ends(option_tree, back, ends)
-            rows, expansions, grown = budget.half_paths, budget.expansions, nobody
+            rows = budget.half_paths
+            expansions = budget.expansions
+            grown = nobody
             front = start_tree(context_tree, adjacency.heads, context_edge, one, state)
             front, reached = grow_best_first(
                 context_tree,
@@ -218,7 +237,8 @@ def search_batch(
                 expansions,
                 queues,
             )
-            rows, expansions = rows * plan.shares[choice], expansions * plan.shares[choice]
+            rows = rows * plan.shares[choice]
+            expansions = expansions * plan.shares[choice]
             back = start_tree(option_tree, adjacency.heads, option_edge, options, zero)
             # No deeper than one step past the radius, where a subgraph ends.
             depth = length - reached if length - reached <= length // 2 else length // 2 + 1
@@ -257,7 +277,9 @@ def search_batch(
         )
         if end < 0:
             break
-        used, complete[choice], done = end, exact, done + 1
+        used = end
+        complete[choice] = exact
+        done = done + 1
         if used > _ENOUGH_CELLS:
             break
     clear_ends(option_tree, back, ends)

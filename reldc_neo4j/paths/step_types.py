@@ -37,12 +37,16 @@ class StepTypes:
 
 
 def classify_steps(network: Network) -> StepTypes:
-    graph, choices, adjacency = network.graph, network.choices, network.adjacency
-    kinds, kept = choices.reference_kinds, network.relationships
+    graph = network.graph
+    choices = network.choices
+    adjacency = network.adjacency
+    kinds = choices.reference_kinds
+    kept = network.relationships
     names, numbers = number_values([*graph.type_names, *map(relationship_name, kinds)])
     places = np.concatenate([choices.starts[network.sure_choices], network.open_options])
     owners = choices.owners[places]
-    contexts, options = choices.contexts[owners], choices.options[places]
+    contexts = choices.contexts[owners]
+    options = choices.options[places]
     backwards = _from_target(network)[owners]
     sources = graph.node_labels[np.concatenate([graph.sources[kept], np.where(backwards, options, contexts)])]
     targets = graph.node_labels[np.concatenate([graph.targets[kept], np.where(backwards, contexts, options)])]
@@ -51,7 +55,8 @@ def classify_steps(network: Network) -> StepTypes:
     _, examples, classes = np.unique(keys, return_index=True, return_inverse=True)
     by_code = {}
     for number, edge in enumerate(examples):
-        tail, head = graph.label_sets[sources[edge]], graph.label_sets[targets[edge]]
+        tail = graph.label_sets[sources[edge]]
+        head = graph.label_sets[targets[edge]]
         by_code[FIRST_CODE + 2 * number] = StepType(tail, names[types[edge]], True, head)
         by_code[FIRST_CODE + 2 * number + 1] = StepType(head, names[types[edge]], False, tail)
     typed = FIRST_CODE + 2 * classes + np.concatenate([np.zeros(len(kept), np.bool_), backwards])
@@ -67,7 +72,8 @@ def relationship_name(kind: ReferenceKind) -> str:
 
 def _from_target(network: Network) -> Bools:
     """For each choice. With no direction given, it follows its type's relationships at such contexts."""
-    graph, choices = network.graph, network.choices
+    graph = network.graph
+    choices = network.choices
     backwards = np.zeros(len(choices), np.bool_)
     for number, kind in enumerate(choices.reference_kinds):
         rows = choices.kinds == number

@@ -16,7 +16,8 @@ Measure = Callable[[Int32s, Floats], None]
 
 def wm_measure(network: Network, option_weights: Floats) -> Measure:
     weights = network.edge_weights(option_weights)
-    heads, first_choice_node = network.adjacency.heads, network.adjacency.first_choice_node
+    heads = network.adjacency.heads
+    first_choice_node = network.adjacency.first_choice_node
     return partial(_add_strengths, heads, first_choice_node, weights, network.degrees(weights))
 
 
@@ -24,8 +25,10 @@ def each_probability(
     network: Network, weights: Floats, degrees: Floats, records: Int32s
 ) -> tuple[Ints, Floats]:
     """Where each record starts, and its path's probability under the given weights of the edges."""
-    most, adjacency = len(records) // (HEADER + 1), network.adjacency
-    starts, probabilities = np.empty(most, np.int64), np.empty(most)
+    most = len(records) // (HEADER + 1)
+    adjacency = network.adjacency
+    starts = np.empty(most, np.int64)
+    probabilities = np.empty(most)
     walk = (adjacency.heads, adjacency.first_choice_node, weights, degrees)
     count = _list_probabilities(*walk, records, starts, probabilities)
     return starts[:count], probabilities[:count]
@@ -41,11 +44,13 @@ def _list_probabilities(
     starts: Ints,
     probabilities: Floats,
 ) -> int:
-    start, count = 0, 0
+    start = 0
+    count = 0
     while start < len(records):
         starts[count] = start
         probabilities[count] = path_probability(heads, first_choice_node, weights, degrees, records, start)
-        start, count = record_layout(records, start)[2], count + 1
+        start = record_layout(records, start)[2]
+        count = count + 1
     return count
 
 
@@ -72,14 +77,18 @@ def path_probability(
 ) -> float:
     first_arc, first_exclusion, end = record_layout(records, start)
     # The path enters its context by its own choice's context edge, which weighs 1.
-    exists, ways, entered_by = 1.0, 1.0, 1.0
+    exists = 1.0
+    ways = 1.0
+    entered_by = 1.0
     for place in range(first_arc, first_exclusion):
-        node, weight = heads[records[place] ^ 1], weights[records[place] >> 1]
+        node = heads[records[place] ^ 1]
+        weight = weights[records[place] >> 1]
         if node < first_choice_node:
             others = degrees[node] - entered_by - weight
             for exclusion in range(first_exclusion, end, 2):
                 if records[exclusion] == place - first_arc:
                     others -= weights[records[exclusion + 1]]
             ways *= 1 + others
-        exists, entered_by = exists * weight, weight
+        exists = exists * weight
+        entered_by = weight
     return exists / ways

@@ -69,7 +69,8 @@ def gather_references(
         ReferenceKind(rule.name, rule.targets.rule.relationship, rule.targets.rule.direction)
         for rule in found
     ]
-    parts, texts = [], list[str | None]()
+    parts = []
+    texts = list[str | None]()
     kept = np.array([not generated for generated in stored.columns["generated"]], np.bool_)
     for number, rule in enumerate(found):
         earlier = [row for row in np.flatnonzero(~kept).tolist() if stored_kinds[row] == kinds[number]]
@@ -142,7 +143,8 @@ def _from_rule(
     options = graph.numbers(rule.targets.table.element_ids)[rule.options.targets[places]]
     # A node may have been deleted between two reads.
     owners, places, options = (column[options >= 0] for column in (rows_of(starts), places, options))
-    sizes, similarities = np.bincount(owners, minlength=len(rows)), rule.options.similarities[places]
+    sizes = np.bincount(owners, minlength=len(rows))
+    similarities = rule.options.similarities[places]
 
     same = stored_rows[rows]
     stored_options = _find_options(stored, stored_targets, same[owners], options, graph.node_count)
@@ -169,6 +171,7 @@ def _find_options(
 ) -> Ints:
     """The place of each (stored choice, target) among the stored options, or NEW."""
     known = np.append(rows_of(stored.starts) * (node_count + 1) + stored_targets + 1, np.iinfo(np.int64).max)
-    wanted, order = rows * (node_count + 1) + targets + 1, np.argsort(known)
+    wanted = rows * (node_count + 1) + targets + 1
+    order = np.argsort(known)
     places = order[np.searchsorted(known, wanted, sorter=order)]
     return np.where(known[places] == wanted, places, NEW)

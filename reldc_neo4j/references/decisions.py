@@ -39,7 +39,8 @@ class IterationResult:
         )
 
     def take(self, starts: Ints, rows: Ints) -> "IterationResult":
-        places, confident = take_rows(starts, rows)[1], np.broadcast_to(self.confident, len(starts) - 1)
+        places = take_rows(starts, rows)[1]
+        confident = np.broadcast_to(self.confident, len(starts) - 1)
         on_options = self.weights[places], self.strengths[places], self.supported[places]
         on_choices = self.none_weights[rows], self.complete[rows], confident[rows]
         return IterationResult(*on_options, *on_choices, self.change, self.last)
@@ -70,7 +71,8 @@ def decide(choices: Choices, iteration: IterationResult, tie_order: Floats) -> D
 
     Among tied options, the one highest in `tie_order` is marked as chosen.
     """
-    owners, count = choices.owners, len(choices)
+    owners = choices.owners
+    count = len(choices)
     best = row_maxima(choices.starts, iteration.weights)
     leading = iteration.weights >= best[owners] - TIE
     nobody = iteration.none_weights > best + TIE

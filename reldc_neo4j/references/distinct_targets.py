@@ -17,7 +17,9 @@ def keep_apart(
     First, the weights that one list gives a node are scaled to sum to at most 1. Then, where two references
     still have the same best option, the less sure one gives way.
     """
-    owners, weights, none = choices.owners, weights.copy(), none.copy()
+    owners = choices.owners
+    weights = weights.copy()
+    none = none.copy()
     _, pairs = np.unique(
         lists[owners] * (choices.options.max(initial=0) + 1) + choices.options, return_inverse=True
     )
@@ -31,7 +33,8 @@ def keep_apart(
         released = np.zeros(len(weights))
         released[over] = weights[over] * (1 - room[over] / claimed[over])
         weights -= released
-        spare, rest = row_sums(choices.starts, released), row_sums(choices.starts, weights * ~over) + none
+        spare = row_sums(choices.starts, released)
+        rest = row_sums(choices.starts, weights * ~over) + none
         # What is released goes to the other options in proportion, or to "none of these".
         shared = (rest > 0) & (sweep < _SWEEPS - 1)
         growth = np.divide(spare, rest, out=np.zeros(len(rest)), where=shared)
@@ -49,7 +52,8 @@ def keep_apart(
             [fixed[row] or (lists[row], option) not in taken for option in choices.options[own]] + [True]
         )
         answer, shares = _yield_to_best_allowed(np.append(weights[own], none[row]), allowed)
-        weights[own], none[row] = shares[:-1], shares[-1]
+        weights[own] = shares[:-1]
+        none[row] = shares[-1]
         if answer < len(shares) - 1:
             taken.add((lists[row], choices.options[own][answer]))
     return weights, none

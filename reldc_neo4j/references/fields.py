@@ -9,9 +9,12 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, rows_of
 from reldc_neo4j.matching import Kind, similarity
 
-_AGREES, _DISAGREES = 0.8, 0.4
+_AGREES = 0.8
+_DISAGREES = 0.4
 # Until the graph shows otherwise, a field is right this often, and agrees by chance this often.
-_RIGHT, _BY_CHANCE, _PRIOR_REFERENCES = 0.95, 0.1, 10
+_RIGHT = 0.95
+_BY_CHANCE = 0.1
+_PRIOR_REFERENCES = 10
 _RELIABLE = 0.8
 _RANDOM_PAIRS = 500
 
@@ -43,7 +46,8 @@ def weigh_field(
 
 def _rates(kind: Kind, given: Sequence[Any], theirs: Sequence[Any], best: Floats) -> Rates:
     """`best` holds each reference's best vote; -2 if it has no option that votes."""
-    right, rng = _rate(best[best > -2], _RIGHT), np.random.default_rng(0)
+    right = _rate(best[best > -2], _RIGHT)
+    rng = np.random.default_rng(0)
     ours, others = (sorted(values, key=repr) for values in (given, theirs))
     count = _RANDOM_PAIRS * bool(ours and others)
     chance = _votes(

@@ -48,7 +48,8 @@ class NearNames:
 
 
 def difference(text: str, name: str) -> str:
-    ours, theirs = split_name(text), split_name(name)
+    ours = split_name(text)
+    theirs = split_name(name)
     only_text = " ".join(word for word in ours.words if word not in theirs.words)
     only_name = " ".join(word for word in theirs.words if word not in ours.words)
     if only_text and only_name:

@@ -22,8 +22,10 @@ def with_near_options(graph: Graph, found: FoundReferences) -> FoundReferences:
 
     Near is within two steps of the context, where a text of it that equals a name counts as one step.
     """
-    options, targets = found.options, found.targets
-    owners, contexts = rows_of(options.starts), graph.numbers(found.contexts)
+    options = found.options
+    targets = found.targets
+    owners = rows_of(options.starts)
+    contexts = graph.numbers(found.contexts)
     loose_counts = np.bincount(owners, options.similarities <= loose.PART, len(contexts))
     crowded = np.flatnonzero((loose_counts >= FEWEST_LOOSE) & (contexts >= 0))
     if targets.degrees is None or targets.proposer or not len(crowded):
@@ -32,10 +34,8 @@ def with_near_options(graph: Graph, found: FoundReferences) -> FoundReferences:
     named = (options.similarities >= EQUAL) & (contexts[owners] >= 0) & (nodes[options.targets] >= 0)
     steps = _steps(graph, contexts[owners[named]], nodes[options.targets[named]])
     degrees = np.diff(steps.indptr)
-    onward, to_targets = (
-        scaled_rows(steps, (degrees <= _HUB) / np.maximum(degrees, 1)),
-        membership(nodes, graph.node_count).T,
-    )
+    onward = scaled_rows(steps, (degrees <= _HUB) / np.maximum(degrees, 1))
+    to_targets = membership(nodes, graph.node_count).T
     added = []
     for rows in np.split(crowded, range(_AT_ONCE, len(crowded), _AT_ONCE)):
         first = Matrix(steps[contexts[rows]])
@@ -49,7 +49,8 @@ def with_near_options(graph: Graph, found: FoundReferences) -> FoundReferences:
     if not added:
         return found
     new_owners, new_rows, new_scores = zip(*added, strict=True)
-    owners, rows = np.append(owners, new_owners), np.append(options.targets, new_rows)
+    owners = np.append(owners, new_owners)
+    rows = np.append(options.targets, new_rows)
     scores = np.append(options.similarities, new_scores)
     order = np.lexsort((rows, owners))
     widened = Options(starts_of(np.bincount(owners, minlength=len(contexts))), rows[order], scores[order])

@@ -182,7 +182,8 @@ class Targets:
         variants = row_maxima(found.starts, np.where(is_loose, -1, -found.similarities)) <= -_VARIANT
         exact = np.zeros(len(owners), np.bool_)
         for place in np.flatnonzero((variants & (np.diff(found.starts) > 1))[owners] & ~is_loose).tolist():
-            text, target = texts[owners[place]].strip(), found.targets[place]
+            text = texts[owners[place]].strip()
+            target = found.targets[place]
             exact[place] = any(text in texts_of(names[target]) for _, names in self.names)
         return found.keeping(exact | is_loose | (np.bincount(owners, exact, len(texts)) == 0)[owners])
 
@@ -234,7 +235,9 @@ def find_references(
 ) -> FoundReferences:
     """Without `rates`, these references show how much each field says."""
     values = contexts.columns[targets.rule.property]
-    rows, positions, texts = [], [], []
+    rows = []
+    positions = []
+    texts = []
     for row, value in enumerate(values):
         for position, item in enumerate(value if isinstance(value, list) else [value]):
             if item is not None and (text := str(item)).strip():
@@ -264,7 +267,9 @@ def _field(value: Any, texts: Any, position: int) -> Any:
 
 def with_fields(found: FoundReferences, known: Mapping[str, Rates] | None = None) -> FoundReferences:
     """Sets the agreements, and drops the options that a reliable field rules out."""
-    options, targets, agreements = found.options, found.targets, np.zeros(len(found.options.targets))
+    options = found.options
+    targets = found.targets
+    agreements = np.zeros(len(found.options.targets))
     rates = dict(known or {})
     for name, given in found.fields.items():
         kind = targets.rule.match[name]
@@ -277,7 +282,8 @@ def with_fields(found: FoundReferences, known: Mapping[str, Rates] | None = None
             options.targets,
             rates.get(name),
         )
-        options, agreements = options.keeping(kept), (agreements + log_odds)[kept]
+        options = options.keeping(kept)
+        agreements = (agreements + log_odds)[kept]
     return replace(found, options=options, agreements=agreements, rates=rates)
 
 

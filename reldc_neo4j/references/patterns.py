@@ -44,14 +44,17 @@ _ASSUMED_WRONG = {
 }
 _RANKS = {pattern: rank for rank, pattern in enumerate(_ASSUMED_WRONG)}
 _MOST_STUDIED = 5000  # texts
-_DECOYS, _TURNS = 600, 6
+_DECOYS = 600
+_TURNS = 6
 _MOST_NOISE = 200  # words
 _MUCH_ALIKE = 0.7
 _LONG_NUMBER = 5  # digits. It is a code, and no sequel, year or model.
-_LEAST_CHANCE, _GREATEST_CHANCE = 0.5, 0.995
+_LEAST_CHANCE = 0.5
+_GREATEST_CHANCE = 0.995
 # So many verdicts that agree outweigh what the lists show. Otherwise the lists count as a few verdicts.
 _UNANIMOUS = 3
-_LISTS_BESIDE_UNANIMOUS, _LISTS_AS_VERDICTS = 0.3, 5.0
+_LISTS_BESIDE_UNANIMOUS = 0.3
+_LISTS_AS_VERDICTS = 5.0
 
 
 class _Fit(NamedTuple):
@@ -104,7 +107,8 @@ class _Lists:
         self.element_ids = task.graph.element_ids
         self.targets = targets
         self._are_people = targets.names[0][0] == "person"
-        choices, similarities = self.references.choices, self.references.similarities
+        choices = self.references.choices
+        similarities = self.references.similarities
         self.rows = np.flatnonzero(choices.kinds == kind)
         self.is_equal = row_maxima(choices.starts, similarities) >= EQUAL
         may_fit = similarities == loose.WITHIN if self._are_people else np.isfinite(similarities)
@@ -204,7 +208,8 @@ def _decoy_patterns(
     lists: _Lists, studied: Ints, fits: dict[int, _Fit | None], noise: Collection[str]
 ) -> Counter[str | None]:
     """How often each pattern is the closest one of a text whose target is hidden."""
-    choices, targets = lists.references.choices, lists.targets
+    choices = lists.references.choices
+    targets = lists.targets
     rows = [row for row in studied.tolist() if lists.is_equal[row] or fits.get(row)]
     rows = rows[:: len(rows) // _DECOYS + 1]
     patterns = Counter[str | None]()
@@ -232,7 +237,8 @@ def _verdicts_by_pattern(
 ) -> tuple[Counter[str], Counter[str]]:
     """How many texts of each pattern were judged to mean their closest name, and how many not to."""
     choices = lists.references.choices
-    right, wrong = Counter[str](), Counter[str]()
+    right = Counter[str]()
+    wrong = Counter[str]()
     for row in judged[lists.has_fits[judged]].tolist():
         if fit := lists.closest(row, lists.options(row), noise):
             closest = choices.options[choices.starts[row] + np.array(fit.options)]
@@ -265,7 +271,8 @@ def pattern_chances(task: ResolveTask, mixtures: dict[int, Mixture], is_open: Bo
 def with_patterns(task: ResolveTask, iteration: IterationResult, chances: Floats) -> IterationResult:
     """The closest options share their pattern's chance, and all else shares the rest, as it did before."""
     choices = task.references.choices
-    owners, count = choices.owners, len(choices)
+    owners = choices.owners
+    count = len(choices)
     is_closest = np.isfinite(chances)
     has_pattern = np.bincount(owners, is_closest, count) > 0
     chance = row_maxima(choices.starts, np.nan_to_num(chances))

@@ -33,7 +33,8 @@ def is_only_name(choices: Choices, similarities: Floats) -> Bools:
 
 def settle(graph: Graph, references: References, doubted: Collection[str] = ()) -> Settled:
     """An equal name settles nothing under the `doubted` rules."""
-    choices, answers = references.choices, np.full(len(references.choices), UNKNOWN)
+    choices = references.choices
+    answers = np.full(len(references.choices), UNKNOWN)
     owners = choices.owners
     alone = is_only_name(choices, references.similarities) & (references.agreements >= 0)
     trusted = np.array([kind.name not in doubted for kind in choices.reference_kinds], np.bool_)
@@ -53,7 +54,8 @@ def settle(graph: Graph, references: References, doubted: Collection[str] = ()) 
 
 def _uncontested(graph: Graph, references: References, claims: Bools) -> Bools:
     """Drops the claims on a node that two references of one list both make."""
-    choices, places = references.choices, np.flatnonzero(claims)
+    choices = references.choices
+    places = np.flatnonzero(claims)
     lists = (choices.contexts * len(choices.reference_kinds) + choices.kinds)[choices.owners[places]]
     _, which, counts = np.unique(
         lists * graph.node_count + choices.options[places], return_inverse=True, return_counts=True
@@ -70,17 +72,17 @@ def _linked_options(graph: Graph, references: References) -> Bools:
     This counts only for a rule whose texts mostly repeat existing links. Where the texts list what is still
     to be linked, an existing link is no answer.
     """
-    choices, size = references.choices, graph.node_count
+    choices = references.choices
+    size = graph.node_count
     pairs = choices.contexts[choices.owners] * size + choices.options
     linked = np.zeros(len(pairs), np.bool_)
     for number, (kind, targets) in enumerate(zip(choices.reference_kinds, references.targets, strict=True)):
         if targets is None or kind.relationship is None:
             continue
-        fitting, own = graph.has_type(kind.relationship), choices.kinds[choices.owners] == number
-        forward, backward = (
-            (graph.sources[fitting], graph.targets[fitting]),
-            (graph.targets[fitting], graph.sources[fitting]),
-        )
+        fitting = graph.has_type(kind.relationship)
+        own = choices.kinds[choices.owners] == number
+        forward = (graph.sources[fitting], graph.targets[fitting])
+        backward = (graph.targets[fitting], graph.sources[fitting])
         ends = {"to_target": [forward], "from_target": [backward], None: [forward, backward]}[kind.direction]
         near, far = (np.concatenate(column) for column in zip(*ends, strict=True))
         at_texts = (
@@ -99,10 +101,12 @@ def _linked_options(graph: Graph, references: References) -> Bools:
 def with_named_options(found: FoundReferences, verdicts: AnswerVerdicts) -> FoundReferences:
     """Adds the node of each verdict to its reference's options, even if its name does not fit."""
     rows = [row for row, context in enumerate(found.contexts) if context in verdicts.holders]
-    counts, options = Counter((found.contexts[row], found.texts[row]) for row in rows), found.options
+    counts = Counter((found.contexts[row], found.texts[row]) for row in rows)
+    options = found.options
     missing = []
     for row in rows:
-        context, text = found.contexts[row], found.texts[row]
+        context = found.contexts[row]
+        text = found.texts[row]
         verdict = verdicts.on_text(
             context, found.name, text, int(found.positions[row]), counts[context, text] > 1
         )
@@ -129,12 +133,15 @@ def with_verdicts(
     """Fills in `verdicts`. One whose node is no longer an option, as after it lost a label, is ignored."""
     if not verdicts.holders:
         return references
-    choices, answers = references.choices, references.verdicts.copy()
+    choices = references.choices
+    answers = references.verdicts.copy()
     rows = np.flatnonzero(np.isin(choices.contexts, graph.numbers(verdicts.holders))).tolist()
     counts = Counter((choices.contexts[row], choices.kinds[row], references.texts[row]) for row in rows)
     found: dict[int, Verdict | None] = {}
     for row in rows:
-        context, kind, text = choices.contexts[row], choices.kinds[row], references.texts[row]
+        context = choices.contexts[row]
+        kind = choices.kinds[row]
+        text = references.texts[row]
         where = (
             graph.element_ids[context],
             choices.reference_kinds[kind].name,

@@ -97,7 +97,8 @@ class WrittenChoices(NamedTuple):
 
     def values_for(self, task: ResolveTask) -> tuple[ChoiceValues, Ints]:
         """Of a later run's references. Also the contexts, in the earlier graph, of those that it lacks."""
-        rows, choices = self.keys.find(_keys(task)), task.references.choices
+        rows = self.keys.find(_keys(task))
+        choices = task.references.choices
         places = np.full(len(choices.options), -1)
         places[(rows >= 0)[choices.owners]] = take_rows(self.starts, rows[rows >= 0])[1]
         return self.values.take(rows, places), np.unique(np.delete(self.contexts, rows[rows >= 0]))
@@ -105,7 +106,8 @@ class WrittenChoices(NamedTuple):
 
 def _keys(task: ResolveTask) -> Ints:
     """Equal for two references whose options also have the same order and the same similarities."""
-    keys, choices = task.reference_keys.copy(), task.references.choices
+    keys = task.reference_keys.copy()
+    choices = task.references.choices
     order = np.arange(len(choices.options)) - choices.starts[choices.owners]
     options = scramble(task.node_keys[choices.options] + order) + task.references.similarities.view(np.int64)
     np.add.at(keys, choices.owners, scramble(options))
@@ -132,8 +134,11 @@ class ReferenceSnapshot(NamedTuple):
         cls, task: ResolveTask, weights: Floats, model: TrainedModel | None, weigher: AutoWeigher | None
     ) -> Self:
         """`weigher` has weighed by `model`."""
-        graph, references, choices = task.graph, task.references, task.references.choices
-        element_ids, keys = task.element_ids, task.reference_keys
+        graph = task.graph
+        references = task.references
+        choices = task.references.choices
+        element_ids = task.element_ids
+        keys = task.reference_keys
         task = task.doubting(model.doubted) if model and weigher else task
         settled = settle(graph, references, task.doubted)
         nothing = np.zeros(len(choices), np.bool_)
@@ -170,7 +175,8 @@ class ReferenceSnapshot(NamedTuple):
 
     def row_of(self, stored: StoredChoices) -> int | None:
         """Of the one stored choice; None unless a reference has its context, place, text and options."""
-        one, options = np.zeros(1, np.int64), 1 + np.arange(len(stored.targets))
+        one = np.zeros(1, np.int64)
+        options = 1 + np.arange(len(stored.targets))
         keys = content_keys(
             Choices(one, stored.starts, options, one),
             text_keys([stored.contexts[0][0], *stored.targets]),

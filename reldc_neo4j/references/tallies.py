@@ -53,7 +53,8 @@ class RecordedTallies(Tallies):
     """Of a name that is used again, the last sum stays."""
 
     def __init__(self, records: dict[str, Any], prefix: str = "") -> None:
-        self.records, self._prefix = records, prefix
+        self.records = records
+        self._prefix = prefix
 
     def under(self, prefix: object) -> Tallies:
         return RecordedTallies(self.records, f"{self._prefix}{prefix}/")
@@ -86,13 +87,16 @@ class AddedTallies(Tallies):
 
     def __init__(self, records: dict[str, Any], numbers: Ints, prefix: str = "") -> None:
         """`numbers` holds each node's number in the recorded graph, or -1."""
-        self._records, self._numbers, self._prefix = records, numbers, prefix
+        self._records = records
+        self._numbers = numbers
+        self._prefix = prefix
 
     def under(self, prefix: object) -> Tallies:
         return AddedTallies(self._records, self._numbers, f"{self._prefix}{prefix}/")
 
     def by_node(self, name: str, nodes: Ints, values: np.ndarray | None, size: int) -> np.ndarray:
-        own, recorded = super().by_node(name, nodes, values, size), self._records.get(self._prefix + name)
+        own = super().by_node(name, nodes, values, size)
+        recorded = self._records.get(self._prefix + name)
         return own if recorded is None else own + recorded[self._numbers] * (self._numbers >= 0)
 
     def by_key(self, name: str, keys: Ints, values: Floats | None) -> np.ndarray:

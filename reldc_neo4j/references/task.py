@@ -57,7 +57,8 @@ class ResolveTask:
 
     @cached_property
     def reference_keys(self) -> Ints:
-        references, choices = self.references, self.references.choices
+        references = self.references
+        choices = self.references.choices
         kinds = text_keys(repr(kind.name) for kind in choices.reference_kinds)[choices.kinds]
         return content_keys(choices, self.node_keys, kinds, references.positions, references.texts)
 

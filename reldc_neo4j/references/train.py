@@ -71,7 +71,8 @@ def _train_auto(
     progress: Progress,
     on_settled: OnSettled | None,
 ) -> Training:
-    kinds, prepared = task.references.choices.reference_kinds, task.prepared_lifted
+    kinds = task.references.choices.reference_kinds
+    prepared = task.prepared_lifted
     with progress.step("Studying the references"):
         agreements = task.references.agreements[prepared.places]
         used = np.unique(prepared.all_references.choices.kinds).tolist()
@@ -82,7 +83,9 @@ def _train_auto(
         for kind, mixture in mixtures.items()
         if mixture.misleading > _MISLEADING or has_namesakes(task.prepared, kind)
     )
-    prepared, rankers, held_out = task.doubting(doubted).prepared_lifted, [], {}
+    prepared = task.doubting(doubted).prepared_lifted
+    rankers = []
+    held_out = {}
     in_doubt = np.unique(prepared.all_references.choices.kinds[~prepared.settled]).tolist()
     with progress.step("Hiding links to learn from"):
         cases = {
@@ -134,7 +137,8 @@ def training_graphs(
     answers = renumbered_answers(given[prepared.rows], prepared.numbers)
     answers[(prepared.all_references.choices.kinds != kind) | prepared.sure] = UNKNOWN
     if (answered := answers != UNKNOWN).sum() >= LEAST_ANSWERS:
-        training_graph, links = prepared.all_references, prepared.links[kind]
+        training_graph = prepared.all_references
+        links = prepared.links[kind]
         visible = np.ones(len(training_graph.graph.sources), np.bool_)
         visible[links.relationships[np.isin(links.references, np.flatnonzero(answered))]] = False
         posed = replace(

@@ -50,7 +50,8 @@ def weigh(
         yield from _by_paths(task, by_wm, None, progress, engine)
         return
     task = task.doubting(model.doubted)
-    weigher, fallback = AutoWeigher(task, settings, model), None
+    weigher = AutoWeigher(task, settings, model)
+    fallback = None
     if keep:
         keep(weigher)
     left_out = uncovered(task, model)
@@ -87,7 +88,8 @@ def _by_paths(
     progress: Progress,
     engine: Engine,
 ) -> Iterator[IterationResult]:
-    references, choices = task.references, task.references.choices
+    references = task.references
+    choices = task.references.choices
     verdicts = references.verdicts[choices.owners]
     kept = (verdicts == UNKNOWN) | (choices.options == verdicts)
     alone = (
@@ -98,12 +100,11 @@ def _by_paths(
     for iteration in weigh_by_paths(
         task.graph, choices.keeping(kept), settings, task.graph_settings, learned, progress, engine.strengths
     ):
-        weights, strengths, supported = (
-            np.zeros(len(kept)),
-            np.full(len(kept), np.nan),
-            alone | (choices.options == verdicts),
-        )
-        weights[kept], strengths[kept] = iteration.weights, iteration.strengths
+        weights = np.zeros(len(kept))
+        strengths = np.full(len(kept), np.nan)
+        supported = alone | (choices.options == verdicts)
+        weights[kept] = iteration.weights
+        strengths[kept] = iteration.strengths
         supported[kept] |= iteration.supported & (references.agreements >= 0)[kept]
         yield replace(iteration, weights=weights, strengths=strengths, supported=supported)
 

@@ -34,12 +34,18 @@ _REMEMBERED = 10_000  # look-ups
 
 class KnownTargets:
     def __init__(self, name: str, targets: Targets, rates: Mapping[str, Rates]) -> None:
-        self.rule, self._name, self._old, self._rates = targets.rule, name, targets, rates
-        self._outdated, self._recent, self._look_ups = set[str](), self._indexed(targets.table.take([])), 0
+        self.rule = targets.rule
+        self._name = name
+        self._old = targets
+        self._rates = rates
+        self._outdated = set[str]()
+        self._recent = self._indexed(targets.table.take([]))
+        self._look_ups = 0
 
     def replace(self, element_ids: Sequence[str], now: NodeTable) -> None:
         """`now` has those of the nodes that are targets."""
-        table, changed = self._recent.table, set(element_ids)
+        table = self._recent.table
+        changed = set(element_ids)
         self._outdated |= changed & self._old.rows.keys()
         kept = table.take([row for row, node in enumerate(table.element_ids) if node not in changed])
         self._recent = self._indexed(NodeTable.joined(table.columns, [kept, now]))
@@ -55,7 +61,8 @@ class KnownTargets:
         if not self._outdated and not len(self._recent.table):
             return found
         # A better fit among either must rule out the worse ones among the others.
-        old, recent = found.targets.table, self._among(self._recent, asking).targets.table
+        old = found.targets.table
+        recent = self._among(self._recent, asking).targets.table
         old = old.take([row for row, node in enumerate(old.element_ids) if node not in self._outdated])
         return self._among(self._indexed(NodeTable.joined(old.columns, [old, recent])), asking)
 
@@ -65,7 +72,8 @@ class KnownTargets:
         return find_references(self._name, targets, asking, self._rates).narrowed()
 
     def _indexed(self, table: NodeTable) -> Targets:
-        rows, degrees = self._old.rows, self._old.degrees
+        rows = self._old.rows
+        degrees = self._old.degrees
         known = [
             degrees[rows[node]] if degrees is not None and node in rows else 0 for node in table.element_ids
         ]
@@ -89,7 +97,8 @@ def weigh_new(
     """`found` has only its options as targets. `values` and `links` are the context's."""
     context = found.contexts[0]
     if kind in whole.lifted_kinds and len(links) == 1:
-        context, links = links[0].other, []
+        context = links[0].other
+        links = []
     task = _small_task(whole, kind, found, context, links)
     numbers = whole.prepared.graph.numbers(task.prepared.graph.element_ids)
     own = int(task.prepared.numbers[0])
@@ -114,20 +123,20 @@ def _small_task(
     whole: WeighedGraph, kind: int, found: FoundReferences, context: str, links: Sequence[NodeLink]
 ) -> ResolveTask:
     """Its first node is the context."""
-    rule, targets, options = found.targets.rule, found.targets.table.element_ids, found.options
+    rule = found.targets.rule
+    targets = found.targets.table.element_ids
+    options = found.options
     element_ids = list(dict.fromkeys([context, *targets, *(link.other for link in links)]))
-    places, known = {node: place for place, node in enumerate(element_ids)}, whole.prepared.graph
-    numbers, label_sets = known.numbers(element_ids), [*known.label_sets, (rule.context,), (rule.target,), ()]
+    places = {node: place for place, node in enumerate(element_ids)}
+    known = whole.prepared.graph
+    numbers = known.numbers(element_ids)
+    label_sets = [*known.label_sets, (rule.context,), (rule.target,), ()]
     labels = np.where(numbers >= 0, known.node_labels[numbers], len(label_sets) - 1)
-    labels[[places[node] for node in targets if numbers[places[node]] < 0]], labels[0] = (
-        len(label_sets) - 2,
-        len(label_sets) - 3,
-    )
+    labels[[places[node] for node in targets if numbers[places[node]] < 0]] = len(label_sets) - 2
+    labels[0] = len(label_sets) - 3
     types = sorted({link.type for link in links})
-    others, outgoing = (
-        np.array([places[link.other] for link in links], np.int64),
-        np.array([link.outgoing for link in links], np.bool_),
-    )
+    others = np.array([places[link.other] for link in links], np.int64)
+    outgoing = np.array([link.outgoing for link in links], np.bool_)
     graph = Graph(
         element_ids,
         label_sets,
@@ -139,7 +148,8 @@ def _small_task(
         np.array([1.0 if link.weight is None else link.weight for link in links], np.float64),
         np.zeros(len(links), np.bool_),
     )
-    kinds, count = whole.prepared.all_references.choices.reference_kinds, len(found.texts)
+    kinds = whole.prepared.all_references.choices.reference_kinds
+    count = len(found.texts)
     references = References(
         Choices(
             np.zeros(count, np.int64),
@@ -187,7 +197,9 @@ class _NewWeigher(AutoWeigher):
         numbers: Ints,
         context: int,
     ) -> None:
-        self._whole, self._numbers, self._context = whole, numbers, context
+        self._whole = whole
+        self._numbers = numbers
+        self._context = context
         name = prepared.all_references.choices.reference_kinds[kind].name
         parts = {
             part: [one for one in getattr(whole.model, part) if one.reference == name]
@@ -211,7 +223,8 @@ class _NewMixture(MixtureWeigher):
         self, prepared: PreparedReferences, kind: int, agreements: Floats, whole: WeighedGraph, numbers: Ints
     ) -> None:
         super().__init__(prepared, kind, agreements)
-        self._whole_lifts, self._numbers = whole.lifts[kind], numbers
+        self._whole_lifts = whole.lifts[kind]
+        self._numbers = numbers
         self._to_whole = membership(numbers, whole.prepared.graph.node_count)
         self._steps = dict(steps_of(self._others))
 

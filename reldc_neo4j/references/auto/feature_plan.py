@@ -12,7 +12,9 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.references.training.prepared import PreparedReferences, typical_gap
 from reldc_neo4j.references.training.training_graph import NO_POSITION
 
-_MOST_STEPS, _MOST_NUMBERS, _MOST_TEXTS = 6, 3, 6
+_MOST_STEPS = 6
+_MOST_NUMBERS = 3
+_MOST_TEXTS = 6
 _RARE = 0.005
 
 
@@ -45,11 +47,15 @@ class FeaturePlan(StoredRecord):
 
 
 def make_plan(prepared: PreparedReferences, kind: int) -> FeaturePlan:
-    graph, links, choices = prepared.graph, prepared.links[kind], prepared.all_references.choices
+    graph = prepared.graph
+    links = prepared.links[kind]
+    choices = prepared.all_references.choices
     own = choices.take(np.flatnonzero(choices.kinds == kind))
     reference = choices.reference_kinds[kind]
-    contexts, targets = np.union1d(own.contexts, links.contexts), np.union1d(own.options, links.targets)
-    context, target = usual_label(graph, contexts), usual_label(graph, targets)
+    contexts = np.union1d(own.contexts, links.contexts)
+    targets = np.union1d(own.options, links.targets)
+    context = usual_label(graph, contexts)
+    target = usual_label(graph, targets)
     ways: tuple[Literal["out", "in"], ...] = (
         ("in", "out") if reference.direction == "from_target" else ("out", "in")
     )

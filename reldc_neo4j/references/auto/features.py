@@ -46,13 +46,14 @@ class FeatureSource:
     def __init__(
         self, prepared: PreparedReferences, kind: int, plan: FeaturePlan, threads: int | None
     ) -> None:
-        self.prepared, self.kind, self.plan, self.threads = prepared, kind, plan, threads
-        graph, properties, targets, choices = (
-            prepared.graph,
-            prepared.properties,
-            prepared.targets[kind],
-            prepared.all_references.choices,
-        )
+        self.prepared = prepared
+        self.kind = kind
+        self.plan = plan
+        self.threads = threads
+        graph = prepared.graph
+        properties = prepared.properties
+        targets = prepared.targets[kind]
+        choices = prepared.all_references.choices
         self.names = (
             NameFrequencies(graph, targets, prepared.all_references.tallies.under(kind)) if targets else None
         )
@@ -70,7 +71,8 @@ class FeatureSource:
 
     def beside(self, new: PreparedReferences) -> "FeatureSource":
         """For a few new references, whose walks run on this source's graph."""
-        source, targets = copy(self), new.targets[self.kind]
+        source = copy(self)
+        targets = new.targets[self.kind]
         source.prepared = new
         tallies = new.all_references.tallies.under(self.kind)
         source.names = NameFrequencies(new.graph, targets, tallies) if targets else None
@@ -120,7 +122,8 @@ class RoundFeatures:
 
     def features(self) -> list[Feature]:
         plan = self.source.plan
-        firsts, lasts = [*plan.first_steps, None], [*plan.last_steps, None]
+        firsts = [*plan.first_steps, None]
+        lasts = [*plan.last_steps, None]
         named = [Feature(evidence, detail) for evidence, detail, _ in self.columns]
         for first in firsts:
             for last in lasts:
@@ -161,13 +164,13 @@ class RoundFeatures:
         return np.split(rows, np.flatnonzero(np.diff(totals // _OPTIONS_PER_BATCH)) + 1)
 
     def table(self, rows: Ints) -> Float32s:
-        source, choices, plan = self.source, self.training_graph.choices, self.source.plan
+        source = self.source
+        choices = self.training_graph.choices
+        plan = self.source.plan
         starts, places = take_rows(choices.starts, rows)
-        options, contexts, count = (
-            choices.options[places],
-            choices.contexts[choices.owners[places]],
-            len(places),
-        )
+        options = choices.options[places]
+        contexts = choices.contexts[choices.owners[places]]
+        count = len(places)
         sums = np.zeros(
             (count, len(plan.first_steps) + 1, len(plan.last_steps) + 1, len(walk_features.MEASURES)),
             np.float32,

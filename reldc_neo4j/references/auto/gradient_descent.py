@@ -47,7 +47,8 @@ def step_count(cases: TrainingCases) -> int:
 
 def fit_network(cases: TrainingCases, rows: Ints, hidden: int, steps: int, seed: int = 0) -> Layers:
     """Adam with dropout and weight decay. Returns the mean weights of the second half (Polyak averaging)."""
-    rng, width = np.random.default_rng(seed), cases.inputs.shape[1]
+    rng = np.random.default_rng(seed)
+    width = cases.inputs.shape[1]
     shapes = [(width,), (width, hidden), (hidden,), (hidden,), (1,)]
     flat = np.zeros(sum(int(np.prod(shape)) for shape in shapes), np.float32)
     gradient, momentum, energy, mean, decays = (np.zeros_like(flat) for _ in range(5))
@@ -56,7 +57,9 @@ def fit_network(cases: TrainingCases, rows: Ints, hidden: int, steps: int, seed:
         parts = np.split(values, np.cumsum([np.prod(shape) for shape in shapes])[:-1])
         return Layers(*(part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)))
 
-    layers, slopes, decaying = layers_of(flat), layers_of(gradient), layers_of(decays)
+    layers = layers_of(flat)
+    slopes = layers_of(gradient)
+    decaying = layers_of(decays)
     layers.inner[:] = rng.normal(0, 0.5 / np.sqrt(width), layers.inner.shape)
     layers.outer[:] = rng.normal(0, 0.1, hidden)
     # Few cases call for a stronger pull towards zero.
@@ -64,7 +67,8 @@ def fit_network(cases: TrainingCases, rows: Ints, hidden: int, steps: int, seed:
     order = np.concatenate([rng.permutation(rows) for _ in range(steps * _BATCH // len(rows) + 1)])
     for step in range(steps):
         batch = cases.take(order[step * _BATCH : (step + 1) * _BATCH])
-        sizes, inputs = np.diff(batch.starts), batch.inputs
+        sizes = np.diff(batch.starts)
+        inputs = batch.inputs
         kept = np.repeat(
             (rng.random((len(batch), hidden)) >= _DROPOUT).astype(np.float32) / np.float32(1 - _DROPOUT),
             sizes,
@@ -75,12 +79,11 @@ def fit_network(cases: TrainingCases, rows: Ints, hidden: int, steps: int, seed:
         weights = probabilities(batch.starts, scores.astype(np.float64), cases.none_possible)[0]
         errors = ((weights - batch.right) * np.repeat(batch.importance, sizes) / _BATCH).astype(np.float32)
         back = errors[:, None] * layers.outer * kept * (active > 0)
-        slopes.linear[:], slopes.inner[:], slopes.biases[:] = (
-            errors @ inputs,
-            inputs.T @ back,
-            back.sum(axis=0),
-        )
-        slopes.outer[:], slopes.offset[:] = errors @ active, errors.sum()
+        slopes.linear[:] = errors @ inputs
+        slopes.inner[:] = inputs.T @ back
+        slopes.biases[:] = back.sum(axis=0)
+        slopes.outer[:] = errors @ active
+        slopes.offset[:] = errors.sum()
         momentum += 0.1 * (gradient - momentum)
         energy += 0.01 * (gradient**2 - energy)
         pace = momentum / (1 - 0.9 ** (step + 1)) / (np.sqrt(energy / (1 - 0.99 ** (step + 1))) + 1e-6)

@@ -41,10 +41,12 @@ from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, Trai
 # Turns training graphs into one table of features, within a budget.
 
 # The cases, and their options: as many as one graph has, within these bounds.
-_LEAST, _MOST = np.array([30_000, 180_000]), np.array([100_000, 400_000])
+_LEAST = np.array([30_000, 180_000])
+_MOST = np.array([100_000, 400_000])
 # The options of all training graphs together. The first round scores every one.
 _MOST_OPTIONS = 3_000_000
-_ROWS_FOR_SCALING, _SAMPLE = 60_000, 20_000
+_ROWS_FOR_SCALING = 60_000
+_SAMPLE = 20_000
 LEAST_CASES = 200
 _LEAST_NOBODIES = 10
 
@@ -73,7 +75,8 @@ def choose_cases(offered: Iterable[TrainingGraph], kind: int) -> ChosenCases | N
 
 def within_budget(offered: Iterable[TrainingGraph]) -> list[TrainingGraph]:
     """The first training graphs, until they hold enough cases or too many options."""
-    graphs, totals = [], np.zeros(3, np.int64)
+    graphs = []
+    totals = np.zeros(3, np.int64)
     for training_graph in offered:
         graphs.append(training_graph)
         sizes = training_graph.choices.sizes
@@ -100,7 +103,9 @@ def gather_cases(
     each_round_features: Iterable[RoundFeatures], case_rows: list[Ints], none_possible: bool, advance: Advance
 ) -> tuple[list[Feature], Scaling, TrainingCases]:
     """The first graphs fix the scaling, so that later ones keep only the columns that it uses."""
-    posed, tables, scaling = [], list[Float32s](), None
+    posed = []
+    tables = list[Float32s]()
+    scaling = None
     for number, (round_features, rows) in enumerate(zip(each_round_features, case_rows, strict=True), 1):
         posed.append(round_features.training_graph.take(rows))
         tables += round_features.each(rows, scaling or np.asarray)
@@ -138,9 +143,11 @@ class HeldOut:
 def learn(
     source: FeatureSource, chosen: ChosenCases, rounds: int, progress: Progress
 ) -> tuple[Ranker, list[HeldOut]]:
-    (graphs, case_rows, contexts, none_possible), kind = chosen, source.kind
+    graphs, case_rows, contexts, none_possible = chosen
+    kind = source.kind
     with progress.step("Learning", (2 * len(graphs) + 1) * rounds + 2) as advance:
-        all_features, steps = [GraphFeatures(source, training_graph) for training_graph in graphs], []
+        all_features = [GraphFeatures(source, training_graph) for training_graph in graphs]
+        steps = []
         weights = [starting_weights(training_graph) for training_graph in graphs]
         scores = [np.zeros(len(own)) for own in weights]
         for number in range(1, rounds + 1):
@@ -210,7 +217,8 @@ def _choose_claims(
 
 def _accuracy(cases: TrainingCases, scores: Floats) -> float:
     weights, none = probabilities(cases.starts, scores, cases.none_possible)
-    best, true = row_maxima(cases.starts, weights), row_sums(cases.starts, weights * cases.right)
+    best = row_maxima(cases.starts, weights)
+    true = row_sums(cases.starts, weights * cases.right)
     ties = row_sums(cases.starts, 1.0 * (weights == best[rows_of(cases.starts)]))
     return float(
         np.average(np.where(none > best, true == 0, (true == best) / ties), weights=cases.importance)

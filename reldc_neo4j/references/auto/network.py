@@ -72,10 +72,8 @@ def probabilities(starts: Ints, scores: Floats, none_possible: bool) -> tuple[Fl
     owners = rows_of(starts)
     tops = row_maxima(starts, scores)
     tops = np.maximum(tops, 0) if none_possible else tops
-    odds, none = (
-        np.exp(scores - tops[owners]),
-        np.exp(-tops) if none_possible else 1.0 * (np.diff(starts) == 0),
-    )
+    odds = np.exp(scores - tops[owners])
+    none = np.exp(-tops) if none_possible else 1.0 * (np.diff(starts) == 0)
     totals = row_sums(starts, odds) + none
     return odds / totals[owners], none / totals
 

@@ -37,10 +37,8 @@ class NameFrequencies:
     """How many targets share each word of a name."""
 
     def __init__(self, graph: Graph, targets: Targets, tallies: Tallies) -> None:
-        nodes, spellings = (
-            graph.numbers(targets.table.element_ids),
-            [" ".join(texts_of(name)) for name in targets.names[0][1]],
-        )
+        nodes = graph.numbers(targets.table.element_ids)
+        spellings = [" ".join(texts_of(name)) for name in targets.names[0][1]]
         self._spellings = dict(zip(nodes.tolist(), spellings, strict=True))
         names = [_long_words(name) for name in spellings]
         self._counts = tallies.fact("words", lambda: Counter(word for words in names for word in words))
@@ -55,7 +53,8 @@ class NameFrequencies:
 
     def verbatim(self, training_graph: TrainingGraph) -> Floats:
         """Worked out once for each distinct pair of a text and an option."""
-        choices, texts = training_graph.choices, training_graph.texts
+        choices = training_graph.choices
+        texts = training_graph.texts
         pairs = training_graph.text_keys[choices.owners] + choices.options
         _, firsts, places = np.unique(pairs, return_index=True, return_inverse=True)
         distinct = zip(choices.owners[firsts].tolist(), choices.options[firsts].tolist(), strict=True)

@@ -25,13 +25,16 @@ def fit_numbers(edges: WalkEdges, values: Floats, contexts: Ints, options: Ints,
     """Fills `fits[option, group, measure]`. `values` are in units of the typical gap."""
     starts, neighbours, weights, slots, _ = edges
     for slot in range(len(options)):
-        context, own = contexts[slot], fits[slot]
+        context = contexts[slot]
+        own = fits[slot]
         own[:, 4:] = _FAR
         for edge in range(starts[options[slot]], starts[options[slot] + 1]):
-            ahead, weight = values[context] - values[neighbours[edge]], weights[edge]
+            ahead = values[context] - values[neighbours[edge]]
+            weight = weights[edge]
             if neighbours[edge] == context or ahead != ahead:
                 continue
-            group, gap = min(slots[edge], GROUPS - 1), abs(ahead)
+            group = min(slots[edge], GROUPS - 1)
+            gap = abs(ahead)
             decay = np.exp(-gap / 3)
             own[group, 0] += weight * decay**9
             own[group, 1] += weight * decay**3
@@ -58,13 +61,17 @@ def fit_words(
     for slot in range(len(options)):
         context = contexts[slot]
         for edge in range(starts[options[slot]], starts[options[slot] + 1]):
-            node, cosine = neighbours[edge], 0.0
-            mine, theirs = word_starts[context], word_starts[node]
+            node = neighbours[edge]
+            cosine = 0.0
+            mine = word_starts[context]
+            theirs = word_starts[node]
             while node != context and mine < word_starts[context + 1] and theirs < word_starts[node + 1]:
-                my_word, their_word = words[mine], words[theirs]
+                my_word = words[mine]
+                their_word = words[theirs]
                 if my_word == their_word:
                     cosine += strengths[mine] * strengths[theirs]
-                mine, theirs = mine + (my_word <= their_word), theirs + (their_word <= my_word)
+                mine = mine + (my_word <= their_word)
+                theirs = theirs + (their_word <= my_word)
             group = min(slots[edge], GROUPS - 1)
             fits[slot, group, 0] += weights[edge] * cosine
             fits[slot, group, 1] = max(fits[slot, group, 1], min(weights[edge], 1) * cosine)
@@ -82,7 +89,8 @@ class WordVectors:
         nodes = np.repeat(np.array(list(by_node), np.int64), [len(words) for words in by_node.values()])
         words = np.array([numbers[word] for words in by_node.values() for word in words], np.int64)
         counts = sparse.csr_array((np.ones(len(words)), (nodes, words)), (graph.node_count, len(numbers)))
-        near, far = np.append(graph.sources, graph.targets), np.append(graph.targets, graph.sources)
+        near = np.append(graph.sources, graph.targets)
+        far = np.append(graph.targets, graph.sources)
         borrows = is_context[near] & ~is_context[far] & (np.bincount(near)[near] <= _HUB)
         lending = sparse.csr_array(
             (np.ones(borrows.sum()), (near[borrows], far[borrows])), (graph.node_count,) * 2
@@ -94,12 +102,15 @@ class WordVectors:
         rows = np.repeat(np.arange(graph.node_count), np.diff(vectors.indptr))
         vectors.data /= np.sqrt(np.bincount(rows, vectors.data**2))[rows]
         self.rows = vectors.indptr.astype(np.int32), vectors.indices.astype(np.int32), vectors.data
-        self._numbers, self._holders, self._contexts = numbers, holders, is_context.sum()
+        self._numbers = numbers
+        self._holders = holders
+        self._contexts = is_context.sum()
         self._lends = ~is_context
 
     def of_new(self, text: str, neighbours: Ints) -> tuple[Ints, Floats]:
         """The words and their strengths for a context that the graph lacks."""
-        own, (starts, words, _) = set(alphabetic_words(text)), self.rows
+        own = set(alphabetic_words(text))
+        starts, words, _ = self.rows
         known = np.array([self._numbers[word] for word in own if word in self._numbers], np.int64)
         lenders = neighbours[self._lends[neighbours] & (len(neighbours) <= _HUB)]
         borrowed = words[take_rows(cast(Ints, starts), lenders)[1]]

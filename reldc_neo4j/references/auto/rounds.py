@@ -25,7 +25,8 @@ _SLACK = 0.03
 
 
 def unlinked_options(training_graph: TrainingGraph, kind: int) -> Bools:
-    graph, choices = training_graph.graph, training_graph.choices
+    graph = training_graph.graph
+    choices = training_graph.choices
     reference = choices.reference_kinds[kind]
     targets = oriented(graph, reference)[1][graph.has_type(str(reference.relationship))]
     degrees = training_graph.tally("links of its kind", targets)
@@ -35,11 +36,10 @@ def unlinked_options(training_graph: TrainingGraph, kind: int) -> Bools:
 
 def gains_at(training_graph: TrainingGraph, unlinked: Bools, weights: Floats, strength: float) -> Floats:
     """The log-odds that each option gains, given the other references' weights."""
-    options, misses = training_graph.choices.options[unlinked], np.log1p(-0.999 * weights[unlinked])
-    gains, by_others = (
-        np.zeros(len(weights)),
-        training_graph.tally("misses", options, misses)[options] - misses,
-    )
+    options = training_graph.choices.options[unlinked]
+    misses = np.log1p(-0.999 * weights[unlinked])
+    gains = np.zeros(len(weights))
+    by_others = training_graph.tally("misses", options, misses)[options] - misses
     gains[unlinked] = -strength * np.log1p(-(1 - _SLACK) * np.exp(by_others))
     return gains
 
@@ -53,8 +53,10 @@ def settled_gains(
         return gains
     unlinked = unlinked_options(training_graph, kind)
     rows = np.flatnonzero(row_sums(training_graph.choices.starts, unlinked))
-    some, places = training_graph.take(rows), take_rows(training_graph.choices.starts, rows)[1]
-    choices, own = some.choices, scores[places]
+    some = training_graph.take(rows)
+    places = take_rows(training_graph.choices.starts, rows)[1]
+    choices = some.choices
+    own = scores[places]
     weights = probabilities(choices.starts, own, none_possible)[0]
     for _ in range(_SWEEPS):
         gains[places] = gained = gains_at(some, unlinked[places], weights, strength)
@@ -117,7 +119,8 @@ def rank(
     score_last: bool = True,
     scorer: MakeScorer | None = None,
 ) -> Iterator[Ranking]:
-    training_graph, weights = graph_features.training_graph, starting_weights(graph_features.training_graph)
+    training_graph = graph_features.training_graph
+    weights = starting_weights(graph_features.training_graph)
     rows = undecided(training_graph, kind, ranker.none_possible)
     elsewhere = scorer(graph_features, rows) if scorer else None
     for number, step in enumerate(ranker.rounds, 1):

@@ -56,7 +56,8 @@ def sum_walks(
     `dates` holds the nodes' main number in units of its typical gap, or NaN. Without `far`, walks of more
     than three edges, which cost most, are left out.
     """
-    size, (_, firsts, lasts, _) = len(walk_graph.rarities), sums.shape
+    size = len(walk_graph.rarities)
+    _, firsts, lasts, _ = sums.shape
     most_neighbours = int(
         (walk_graph.first.starts[contexts + 1] - walk_graph.first.starts[contexts]).max(initial=0)
     )
@@ -85,7 +86,8 @@ def _sum_walks(
     places, reached, left, shared = scratch
     for number in range(len(rows)):
         near, count = _spread(walk_graph, far, rows[number], contexts[number], places, reached, left)
-        first, end = starts[number], starts[number + 1]
+        first = starts[number]
+        end = starts[number + 1]
         _gather(
             walk_graph,
             dates,
@@ -119,12 +121,15 @@ def _spread(
     Returns where the rows of the context's neighbours end, and where all rows end.
     """
     starts, neighbours, weights, slots, choices = walk_graph.first
-    rarities, count = walk_graph.rarities, 1
+    rarities = walk_graph.rarities
+    count = 1
     for edge in range(starts[context], starts[context + 1]):
         node = neighbours[edge]
         if choices[edge] != choice:
             if not places[node]:
-                places[node], reached[count], count = count, node, count + 1
+                places[node] = count
+                reached[count] = node
+                count = count + 1
             left[places[node], slots[edge], _AT_1] += weights[edge]
     near = count
     starts, neighbours, weights, slots, choices = walk_graph.onward
@@ -138,11 +143,14 @@ def _spread(
                 by_rarity = rarities[node] * (left[place, first, _RARITY_AT_2] if depth else amount)
                 by_chance = rarities[node] ** 2 * (left[place, first, _PROBABILITY_AT_2] if depth else amount)
                 for edge in range(starts[node], starts[node + 1]):
-                    other, weight = neighbours[edge], weights[edge]
+                    other = neighbours[edge]
+                    weight = weights[edge]
                     if other == context:
                         continue
                     if not places[other]:
-                        places[other], reached[count], count = count, other, count + 1
+                        places[other] = count
+                        reached[count] = other
+                        count = count + 1
                     there = places[other]
                     if not depth:
                         left[there, first, _AT_2] += amount * weight
@@ -167,18 +175,24 @@ def _gather(
 ) -> None:
     """Walks up to two edges from each option, and joins them with the walks from the context."""
     starts, neighbours, weights, slots, _ = walk_graph.onward
-    rarities, firsts, lasts = walk_graph.rarities, sums.shape[1], sums.shape[2]
+    rarities = walk_graph.rarities
+    firsts = sums.shape[1]
+    lasts = sums.shape[2]
     for slot in range(len(options)):
-        option, sharing = options[slot], False
+        option = options[slot]
+        sharing = False
         for first in range(firsts):
             direct[slot, first] = left[places[option], first, _AT_1]
         for edge in range(starts[option], starts[option + 1]):
-            node, weight, last = neighbours[edge], weights[edge], slots[edge]
+            node = neighbours[edge]
+            weight = weights[edge]
+            last = slots[edge]
             if node == context:
                 continue
             gap = abs(dates[node] - dates[context])
             close = weight * np.float32(np.exp(-gap) if gap == gap else 0.0)
-            rarity, there = rarities[node], places[node]
+            rarity = rarities[node]
+            there = places[node]
             for first in range(firsts if there else 0):
                 sums[slot, first, last, COUNT_2] += weight * left[there, first, _AT_1]
                 sums[slot, first, last, RARITY_2] += weight * rarity * left[there, first, _AT_1]
@@ -196,7 +210,8 @@ def _gather(
                 both = rarity * rarities[other]
                 step = weights[onward] * both
                 for first in range(firsts if far else 0):
-                    at_2, at_3 = left[there, first, _RARITY_AT_2], left[there, first, _RARITY_AT_3]
+                    at_2 = left[there, first, _RARITY_AT_2]
+                    at_3 = left[there, first, _RARITY_AT_3]
                     if at_2 or at_3:
                         sums[slot, first, last, RARITY_4] += weight * step * at_2
                         sums[slot, first, last, RARITY_5] += weight * step * at_3

@@ -33,8 +33,11 @@ class WalkGraph(NamedTuple):
 
 def build_walk_graph(graph: Graph, choices: Choices, weights: Floats, plan: FeaturePlan) -> WalkGraph:
     usable = (graph.sources != graph.targets) & (graph.weights > 0)
-    sources, targets, types = graph.sources[usable], graph.targets[usable], graph.types[usable]
-    contexts, kinds = choices.contexts[choices.owners], choices.kinds[choices.owners]
+    sources = graph.sources[usable]
+    targets = graph.targets[usable]
+    types = graph.types[usable]
+    contexts = choices.contexts[choices.owners]
+    kinds = choices.kinds[choices.owners]
     tails = np.concatenate([sources, targets, contexts, choices.options])
     heads = np.concatenate([targets, sources, choices.options, contexts])
     all_weights = np.concatenate([graph.weights[usable]] * 2 + [weights] * 2)

@@ -37,7 +37,8 @@ Part = TypeVar("Part", Ranker, Mixture)
 def uncovered(task: ResolveTask, model: TrainedModel) -> Bools:
     """The run's references that are in doubt and that the model has nothing for."""
     prepared = task.prepared_lifted
-    choices, flags = prepared.all_references.choices, np.zeros(len(prepared.rows), np.bool_)
+    choices = prepared.all_references.choices
+    flags = np.zeros(len(prepared.rows), np.bool_)
     known = [*_by_kind(prepared, model.rankers), *_by_kind(prepared, model.mixtures)]
     flags[prepared.rows] = ~prepared.settled & ~np.isin(choices.kinds, known) & (choices.sizes > 0)
     return flags
@@ -69,9 +70,13 @@ class AutoWeigher:
         prepared: PreparedReferences | None = None,
     ) -> None:
         """`prepared` takes the place of the task's own."""
-        self._task, self._settings, self._prepared = task, settings, prepared or task.prepared_lifted
-        prepared, choices = self._prepared, self._prepared.all_references.choices
-        self.rankers, self._mixtures = _by_kind(prepared, model.rankers), _by_kind(prepared, model.mixtures)
+        self._task = task
+        self._settings = settings
+        self._prepared = prepared or task.prepared_lifted
+        prepared = self._prepared
+        choices = self._prepared.all_references.choices
+        self.rankers = _by_kind(prepared, model.rankers)
+        self._mixtures = _by_kind(prepared, model.mixtures)
         agreements = task.references.agreements[prepared.places]
         self._mixture_shares = {kind: mixture_share(self.rankers.get(kind)) for kind in self._mixtures}
         self._by_mixture = {
@@ -81,7 +86,8 @@ class AutoWeigher:
         }
         self._rows = np.flatnonzero(~prepared.settled)
         self._places = take_rows(choices.starts, self._rows)[1]
-        self._training_graph, self._rankings = prepared.unsettled(), dict[int, Ranking]()
+        self._training_graph = prepared.unsettled()
+        self._rankings = dict[int, Ranking]()
 
     def mixture_weigher(self, kind: int, agreements: Floats) -> MixtureWeigher:
         return MixtureWeigher(self._prepared, kind, agreements)
@@ -118,7 +124,8 @@ class AutoWeigher:
 
         The amounts count from the mean option of the choice, or for an only option from a typical option.
         """
-        prepared, choices = self._prepared, self._prepared.all_references.choices
+        prepared = self._prepared
+        choices = self._prepared.all_references.choices
         is_weighed = ~prepared.settled & np.isin(choices.kinds, [*self._rankings, *self._by_mixture])
         is_weighed = (is_weighed | self.doubted_names()[prepared.rows]) & (choices.sizes > 0)
         places = prepared.places[is_weighed[choices.owners]]
@@ -132,7 +139,8 @@ class AutoWeigher:
                 columns[name][own] += share * amounts
 
         for kind in np.unique(choices.kinds[is_weighed]).tolist():
-            rows, share = np.flatnonzero(is_weighed & (choices.kinds == kind)), 0.0
+            rows = np.flatnonzero(is_weighed & (choices.kinds == kind))
+            share = 0.0
             if mixture := self._by_mixture.get(kind):
                 share = self._mixture_shares[kind]
                 for some in np.split(rows, range(_AT_ONCE, len(rows), _AT_ONCE)):
@@ -151,7 +159,8 @@ class AutoWeigher:
 
     def doubted_names(self) -> Bools:
         """The run's references that the mixture weighs although their text equals one name."""
-        prepared, flags = self._prepared, np.zeros(len(self._prepared.rows), np.bool_)
+        prepared = self._prepared
+        flags = np.zeros(len(self._prepared.rows), np.bool_)
         kinds = list(self.rankers.keys() & self._by_mixture.keys())
         flags[prepared.rows] = prepared.sure & np.isin(prepared.all_references.choices.kinds, kinds)
         return flags
@@ -160,7 +169,8 @@ class AutoWeigher:
         self, kind: int, rows: Ints, weights: Floats
     ) -> Iterator[tuple[Ints, dict[str, Floats]]]:
         """In batches of `rows`, which count among the unsettled references."""
-        round_features, choices = self._rankings[kind].round_features, self._training_graph.choices
+        round_features = self._rankings[kind].round_features
+        choices = self._training_graph.choices
         features, scaling, layers = round_features.network(self.rankers[kind].rounds[-1])
         names = [features[column].evidence for column in scaling.columns]
         unlinked = unlinked_options(own := self._training_graph.under(kind), kind)
@@ -168,7 +178,8 @@ class AutoWeigher:
         gains = gains_at(own, unlinked, own_weights, self.rankers[kind].claims)
 
         def explain(batch: Ints) -> tuple[Ints, dict[str, Floats]]:
-            (starts, places), inputs = take_rows(choices.starts, batch), scaling(round_features.table(batch))
+            starts, places = take_rows(choices.starts, batch)
+            inputs = scaling(round_features.table(batch))
             baselines = row_means(starts, inputs) * (choices.sizes[choices.owners[places]] > 1)[:, None]
             return batch, attribute(layers, inputs, baselines, names) | {CLAIMS: gains[places]}
 
@@ -180,7 +191,8 @@ class AutoWeigher:
                 weigher.weigh(self._mixtures[kind], is_alone=kind not in self.rankers)
 
     def _may_repeat(self, kind: int) -> bool:
-        targets, mixture = self._prepared.targets[kind], self._mixtures.get(kind)
+        targets = self._prepared.targets[kind]
+        mixture = self._mixtures.get(kind)
         if targets is None or targets.rule.repeats is not None:
             return bool(targets and targets.rule.repeats)
         return mixture is not None and mixture.repeats
@@ -191,12 +203,11 @@ class AutoWeigher:
         return rank(self.graph_features(kind), kind, self.rankers[kind], progress, score_last, scorer)
 
     def _iteration(self, before: Floats, last: bool) -> IterationResult:
-        prepared, training_graph, references = (
-            self._prepared,
-            self._prepared.all_references,
-            self._task.references,
-        )
-        choices, owners = training_graph.choices, training_graph.choices.owners
+        prepared = self._prepared
+        training_graph = self._prepared.all_references
+        references = self._task.references
+        choices = training_graph.choices
+        owners = training_graph.choices.owners
         scores = np.zeros(len(owners))
         scores[self._places] = sum(ranking.scores for ranking in self._rankings.values())
         scores += references.agreements[prepared.places]
@@ -233,7 +244,8 @@ class AutoWeigher:
         )
         supported |= prepared.settled[owners]
 
-        places, rows = np.argsort(prepared.places), np.argsort(prepared.rows)
+        places = np.argsort(prepared.places)
+        rows = np.argsort(prepared.rows)
         on_options = (weights[places], strengths[places], supported[places])
         complete = np.ones(len(rows), np.bool_)
         iteration = IterationResult(*on_options, none[rows], complete, self._settings.precision, 0.0, last)

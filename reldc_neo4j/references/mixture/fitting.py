@@ -22,12 +22,14 @@ from reldc_neo4j.references.settled import is_only_name
 from reldc_neo4j.references.tallies import PLAIN
 from reldc_neo4j.references.wording import WORDINGS
 
-_ROUNDS, _STEPS = 4, 15
+_ROUNDS = 4
+_STEPS = 15
 _MOST_FITTED = 4000  # references
 # What is assumed until the references show otherwise.
 _WORDINGS = np.array([0.6, 0.08, 0.06, 0.15, 0.03, 0.02, 0.02, 0.04])
 _NEWCOMERS = np.array([0, 0, 0, 0.01, 0.01, 0.01, 0.005, 0.01])
-_FITTING_PER_UNMATCHED, _LEAST_FITTING = 3, 0.002
+_FITTING_PER_UNMATCHED = 3
+_LEAST_FITTING = 0.002
 _ANYWHERE = 0.15
 _LEAST_PATH = 0.004
 _REPEATED = (
@@ -54,7 +56,8 @@ class MixtureFitter(MixtureWeigher):
             )
         # References that were weighed by each other agree even where only chance put them together.
         # So the paths' shares are counted on company that was weighed without paths.
-        company, places = self.weights.copy(), take_rows(self._choices.starts, rows)[1]
+        company = self.weights.copy()
+        places = take_rows(self._choices.starts, rows)[1]
         for _ in range(_ROUNDS):
             factors = self._factors(rows, shares, self._others_at(shares, company))
             shares.paths = shares.paths or _first_paths(list(factors[1]))
@@ -131,8 +134,10 @@ class MixtureFitter(MixtureWeigher):
         )
 
     def _stored(self, shares: Shares, rows: Ints) -> Mixture:
-        choices, places = self._choices.take(rows), take_rows(self._choices.starts, rows)[1]
-        weights, is_sure = self.weights[places], self._is_sure[rows]
+        choices = self._choices.take(rows)
+        places = take_rows(self._choices.starts, rows)[1]
+        weights = self.weights[places]
+        is_sure = self._is_sure[rows]
         written = np.bincount(self.wordings[places], weights, len(WORDINGS)) + shares.wordings
         return Mixture(
             reference=self._reference.name,
@@ -160,12 +165,14 @@ class MixtureFitter(MixtureWeigher):
 
         Equal texts count only where they equal one name: "Y. Li" may well be two people.
         """
-        choices, places = self._choices.take(rows), take_rows(self._choices.starts, rows)[1]
+        choices = self._choices.take(rows)
+        places = take_rows(self._choices.starts, rows)[1]
         is_named = is_only_name(choices, self._real.similarities[places])
         texts = np.where(is_named, -1 - choices.owners, self._texts[rows][choices.owners])
         nodes = choices.contexts[choices.owners] << 32 | choices.options
         distinct, firsts = np.unique(np.column_stack([nodes, texts]), axis=0, return_index=True)
-        groups, weights = np.unique(distinct[:, 0], return_inverse=True)[1], self.weights[places][firsts]
+        groups = np.unique(distinct[:, 0], return_inverse=True)[1]
+        weights = self.weights[places][firsts]
         never = np.exp(np.bincount(groups, np.log(np.maximum(1 - weights, 1e-9))))
         return float(weights.sum() - (1 - never).sum())
 

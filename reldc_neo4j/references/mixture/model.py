@@ -36,15 +36,18 @@ class Mixture(StoredRecord):
 
 _RELATIONSHIPS = "its relationships"
 # Each exponent is pulled towards 0, or for the relationships towards one half, as by this many references.
-_PRIOR_REFERENCES, _USUAL_EXPONENT = 5.0, 0.5
-_NEWTON_STEPS, _LARGEST_STEP = 3, 0.5
+_PRIOR_REFERENCES = 5.0
+_USUAL_EXPONENT = 0.5
+_NEWTON_STEPS = 3
+_LARGEST_STEP = 0.5
 
 
 class Popularity:
     """A power law in each amount. A missing number has a factor of its own."""
 
     def __init__(self, is_target: Bools, degrees: Floats, numbers: Mapping[str, Floats]) -> None:
-        self._is_target, columns = is_target, {_RELATIONSHIPS: np.log1p(degrees[is_target])}
+        self._is_target = is_target
+        columns = {_RELATIONSHIPS: np.log1p(degrees[is_target])}
         for name, values in numbers.items():
             if (known := np.isfinite(own := values[is_target])).any():
                 logs = np.sign(own[known]) * np.log1p(abs(own[known]))
@@ -52,7 +55,8 @@ class Popularity:
                 # A flag spans less than an amount does, and would be held back more.
                 columns[name][known] = (logs - logs.mean()) * (3 if own[known].max() == 1 else 1)
                 columns |= {} if known.all() else {f"no {name}": 1.0 * ~known}
-        self._names, self._table = list(columns), np.column_stack(list(columns.values()))
+        self._names = list(columns)
+        self._table = np.column_stack(list(columns.values()))
         self.first_exponents = {_RELATIONSHIPS: _USUAL_EXPONENT}
 
     def chances(self, exponents: Mapping[str, float]) -> Floats:
@@ -63,7 +67,9 @@ class Popularity:
 
     def fit(self, picks: Floats, exponents: Mapping[str, float]) -> dict[str, float]:
         """Moves the exponents towards those under which each node is picked as often as `picks` say."""
-        table, picks, vector = self._table, picks[self._is_target], self._vector(exponents)
+        table = self._table
+        picks = picks[self._is_target]
+        vector = self._vector(exponents)
         for _ in range(_NEWTON_STEPS * bool(len(table))):
             chances = softmax(table @ vector)
             centred = table - chances @ table

@@ -17,8 +17,11 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.auto.node_features import COMPANY
 
-HERE, TOGETHER, TOGETHER_TWICE = COMPANY, "their usual company", "the company of that"
-_MOST_STEPS, _MOST_ROUTES = 4, 6
+HERE = COMPANY
+TOGETHER = "their usual company"
+TOGETHER_TWICE = "the company of that"
+_MOST_STEPS = 4
+_MOST_ROUTES = 6
 _WIDEST_ROUTE = 10  # nodes that a route of two steps reaches from a target, on average
 _NEGLIGIBLE = 0.002
 
@@ -71,10 +74,13 @@ class Lifts:
     def __init__(
         self, routes: list[StepChain], context_steps: dict[str, Matrix], links: Matrix, popularity: Floats
     ) -> None:
-        self._routes, self._context_steps, self._links = routes, context_steps, links
+        self._routes = routes
+        self._context_steps = context_steps
+        self._links = links
         self._arrivals = {}
         for route in routes:
-            arrivals, steps = popularity, list(map(binary, route.steps))
+            arrivals = popularity
+            steps = list(map(binary, route.steps))
             for step in steps:
                 arrivals = arrivals @ step
             rarities = (1 / np.maximum(arrivals, 1e-30)).astype(np.float32)
@@ -96,7 +102,8 @@ class Lifts:
         `own` is [choice, node] what each choice is thought to mean. A context or an option of -1 is new.
         """
         options, slots = np.unique(choices.options, return_inverse=True)
-        pairs, ends = np.column_stack([choices.owners, len(choices) + slots]), {}
+        pairs = np.column_stack([choices.owners, len(choices) + slots])
+        ends = {}
         for name, (steps, rarities, is_reachable) in self._arrivals.items():
             anchors = membership(options, len(rarities))
             for step in steps:

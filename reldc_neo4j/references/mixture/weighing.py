@@ -17,8 +17,11 @@ from reldc_neo4j.references.training.prepared import NO_REFERENCE, PreparedRefer
 from reldc_neo4j.references.training.training_graph import NOBODY
 from reldc_neo4j.references.wording import WORDINGS
 
-POPULAR, LINKED = "popularity", "its certain links"
-ANYWHERE, OTHER_TEXTS, SAME_TEXT = "anywhere", "other references to it", "the same text elsewhere"
+POPULAR = "popularity"
+LINKED = "its certain links"
+ANYWHERE = "anywhere"
+OTHER_TEXTS = "other references to it"
+SAME_TEXT = "the same text elsewhere"
 _ROUNDS = 5
 PRIOR_REFERENCES = 10  # what is assumed counts as this many
 _AT_ONCE = 10_000  # references
@@ -69,15 +72,19 @@ class Others:
 class MixtureWeigher:
     def __init__(self, prepared: PreparedReferences, kind: int, agreements: Floats) -> None:
         """`agreements` are the log-odds by further fields, for all options of `prepared`."""
-        everything, links = prepared.all_references, prepared.links[kind]
+        everything = prepared.all_references
+        links = prepared.links[kind]
         self.rows = np.flatnonzero(everything.choices.kinds == kind)
         self.places = take_rows(everything.choices.starts, self.rows)[1]
         self._real = real = everything.take(self.rows).under(f"mixture {kind}")
         self._choices, self._reference = choices, reference = real.choices, real.choices.reference_kinds[kind]
         self._is_fixed = (prepared.settled & ~prepared.sure)[self.rows]
-        self._is_sure, self._fields = prepared.sure[self.rows], np.exp(agreements[self.places])
+        self._is_sure = prepared.sure[self.rows]
+        self._fields = np.exp(agreements[self.places])
         tallies = real.tallies
-        graph, names, size = real.graph, prepared.target_names[kind], real.graph.node_count
+        graph = real.graph
+        names = prepared.target_names[kind]
+        size = real.graph.node_count
         is_target = (
             np.bincount(
                 np.append(choices.options, links.targets) if names is None else names.nodes, minlength=size
@@ -88,13 +95,15 @@ class MixtureWeigher:
         self._certain = links_of(
             links.contexts[unworded], links.targets[unworded], np.ones(unworded.sum()), size, size
         )
-        self._others, self._is_target = graph.keeping(~graph.has_type(str(reference.relationship))), is_target
+        self._others = graph.keeping(~graph.has_type(str(reference.relationship)))
+        self._is_target = is_target
         degrees = np.bincount(np.append(self._others.sources, self._others.targets), minlength=size)
         self._popularity = Popularity(is_target, degrees.astype(np.float64), prepared.properties.numbers)
         self._linked = tallies.of_nodes(
             "linked", lambda: self._certain.sum(axis=0) / max(self._certain.sum(), 1), lambda shares: 0.0
         )
-        self._namesakes, self._has_text = names.namesake_share if names else 0.0, names is not None
+        self._namesakes = names.namesake_share if names else 0.0
+        self._has_text = names is not None
         self._count = tallies.total("references", len(choices)) + PRIOR_REFERENCES
         self.wordings, self._variants = (
             names.wordings(choices, real.texts, real.similarities)
@@ -111,7 +120,8 @@ class MixtureWeigher:
         self._as_newcomer = row_sums(choices.starts, is_best / self._variants) / tallies.fact(
             "targets", lambda: max(is_target.sum(), 1)
         )
-        self.weights, self.none = np.zeros(len(choices.options)), np.zeros(len(choices))
+        self.weights = np.zeros(len(choices.options))
+        self.none = np.zeros(len(choices))
         self._final: Others | None = None
 
     def weigh(self, model: Mixture, is_alone: bool = True) -> None:
@@ -119,10 +129,8 @@ class MixtureWeigher:
         shares = _shares_of(model)
         self._start(shares)
         for _ in range(_ROUNDS):
-            parts, others = (
-                np.split(np.arange(len(self._choices)), range(_AT_ONCE, len(self._choices), _AT_ONCE)),
-                self._others_at(shares),
-            )
+            parts = np.split(np.arange(len(self._choices)), range(_AT_ONCE, len(self._choices), _AT_ONCE))
+            others = self._others_at(shares)
             for rows, weighed in [
                 (rows, self._weigh(rows, shares, *self._factors(rows, shares, others))) for rows in parts
             ]:
@@ -132,7 +140,9 @@ class MixtureWeigher:
 
     def _hedge(self, sharpnesses: tuple[float, ...]) -> None:
         """Where no ranker tempers the mixture, it is averaged over how sharp its odds may really be."""
-        choices, weights, none = self._choices, np.zeros(len(self.weights)), np.zeros(len(self.none))
+        choices = self._choices
+        weights = np.zeros(len(self.weights))
+        none = np.zeros(len(self.none))
         for exponent in sharpnesses:
             totals = (row_sums(choices.starts, self.weights**exponent) + self.none**exponent) * len(
                 sharpnesses
@@ -141,7 +151,8 @@ class MixtureWeigher:
             none += self.none**exponent / totals
         is_loose = np.isin(self._best, (wording.PART, wording.DERIVED, wording.NEAR))
         unforeseen = np.where(is_loose, *_UNFORESEEN) * self._has_text * ~self._is_fixed
-        self.weights, self.none = weights * (1 - unforeseen[choices.owners]), none + unforeseen * (1 - none)
+        self.weights = weights * (1 - unforeseen[choices.owners])
+        self.none = none + unforeseen * (1 - none)
 
     def final(self, model: Mixture) -> Others:
         """After `weigh`."""
@@ -150,9 +161,11 @@ class MixtureWeigher:
 
     def evidence(self, model: Mixture, rows: Ints) -> dict[str, Floats]:
         """For each option of some references, the log-odds that each piece adds, given the others."""
-        shares, starts = _shares_of(model), take_rows(self._choices.starts, rows)[0]
+        shares = _shares_of(model)
+        starts = take_rows(self._choices.starts, rows)[0]
         weighed = self._weigh(rows, shares, *self._factors(rows, shares, self.final(model)))
-        lift, popularity = sum(weighed.lifts.values()), sum(weighed.popularity.values())
+        lift = sum(weighed.lifts.values())
+        popularity = sum(weighed.popularity.values())
         usual = weighed.lifts[ANYWHERE]
         # A sum of chances has no additive parts, so the logarithm is divided by each one's share.
         gained = np.log(lift / usual) / np.maximum(lift - usual, 1e-12)
@@ -173,27 +186,30 @@ class MixtureWeigher:
 
     def _start(self, shares: Shares) -> None:
         """By popularity and wording alone."""
-        rows, options = np.arange(len(self._choices)), self._choices.options
+        rows = np.arange(len(self._choices))
+        options = self._choices.options
         popular = {name: values[options] for name, values in self._popular(shares).items()}
         weighed = self._weigh(rows, shares, popular, {}, np.zeros(len(rows)))
-        self.weights, self.none = weighed.weights, weighed.none
+        self.weights = weighed.weights
+        self.none = weighed.none
 
     def _keep(self, rows: Ints, weighed: Weighed) -> None:
-        self.weights[take_rows(self._choices.starts, rows)[1]], self.none[rows] = (
-            weighed.weights,
-            weighed.none,
-        )
+        self.weights[take_rows(self._choices.starts, rows)[1]] = weighed.weights
+        self.none[rows] = weighed.none
 
     def _others_at(self, shares: Shares, company: Floats | None = None) -> Others:
         """`company` holds the weights by which paths pass other references, in place of the present ones."""
-        choices, tallies, popular = self._choices, self._real.tallies, self._popular(shares)
+        choices = self._choices
+        tallies = self._real.tallies
+        popular = self._popular(shares)
         meant = self._real.tally("meant", choices.options, self.weights)
         overall = sum(shares.popularity.get(name, 0) * values for name, values in popular.items())
         overall = overall + meant / self._count * sum(
             shares.popularity.get(name, 0) for name in (OTHER_TEXTS, SAME_TEXT)
         )
         weights = self.weights if company is None else company
-        weights, size = np.where(weights >= _LEAST_WEIGHT, weights, 0), len(meant)
+        weights = np.where(weights >= _LEAST_WEIGHT, weights, 0)
+        size = len(meant)
         links = Matrix(
             self._certain + links_of(choices.contexts[choices.owners], choices.options, weights, size, size)
         )
@@ -218,11 +234,10 @@ class MixtureWeigher:
         self, rows: Ints, shares: Shares, others: Others
     ) -> tuple[dict[str, Floats], dict[str, np.ndarray], Floats]:
         """Each option's popularities and lifts, and how often each text means nobody elsewhere."""
-        some, places = self._choices.take(rows), take_rows(self._choices.starts, rows)[1]
-        same_text, popular = (
-            others.by_text[places],
-            {name: values[some.options] for name, values in others.popular.items()},
-        )
+        some = self._choices.take(rows)
+        places = take_rows(self._choices.starts, rows)[1]
+        same_text = others.by_text[places]
+        popular = {name: values[some.options] for name, values in others.popular.items()}
         popular[OTHER_TEXTS] = np.maximum(others.meant[some.options] - same_text, 0) / self._count
         popular[SAME_TEXT] = np.maximum(same_text - self.weights[places], 0) / self._count
         own = links_of(some.owners, some.options, others.company[places], len(rows), len(others.meant))

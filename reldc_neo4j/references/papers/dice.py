@@ -13,15 +13,20 @@ def dice_strengths(network: Network, advance: Advance = lambda amount: None) -> 
 
     Its records are its neighbours that have the context's labels; or itself, if it has those labels.
     """
-    choices, labels, places = network.choices, network.graph.node_labels, network.open_options
+    choices = network.choices
+    labels = network.graph.node_labels
+    places = network.open_options
     starts, neighbours, _ = _certain_neighbours(network)
-    contexts, options = choices.contexts[choices.owners], choices.options
+    contexts = choices.contexts[choices.owners]
+    options = choices.options
     keys = options[places] * len(network.graph.label_sets) + labels[contexts[places]]
     order = np.argsort(keys, kind="stable")
     groups = np.split(places[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(places) else []
-    strengths, marked = np.full(len(options), np.nan), np.zeros(len(labels), np.bool_)
+    strengths = np.full(len(options), np.nan)
+    marked = np.zeros(len(labels), np.bool_)
     for group in groups:
-        option, label = options[group[0]], labels[contexts[group[0]]]
+        option = options[group[0]]
+        label = labels[contexts[group[0]]]
         beside = neighbours[starts[option] : starts[option + 1]]
         if labels[option] != label:
             beside = np.unique(neighbours[take_rows(starts, beside[labels[beside] == label])[1]])

@@ -52,7 +52,8 @@ def significant_types(types: list[PathType], gaps: sparse.csr_array, references:
 
 def prefix_pairs(types: list[PathType]) -> list[tuple[int, int]]:
     """The places of each type's longest prefix among the types, and of the type."""
-    places, pairs = {path_type: place for place, path_type in enumerate(types)}, []
+    places = {path_type: place for place, path_type in enumerate(types)}
+    pairs = []
     for place, (reference, steps) in enumerate(types):
         prefixes = ((reference, steps[:size]) for size in range(len(steps) - 1, 0, -1))
         pairs += [(places[prefix], place) for prefix in prefixes if prefix in places][:1]
@@ -82,9 +83,14 @@ def gather_option_pairs(
     graph_settings: GraphSettings,
     progress: Progress,
 ) -> OptionPairs:
-    references, found, trues, wrongs, first = 0, [], [], [], 0
+    references = 0
+    found = []
+    trues = []
+    wrongs = []
+    first = 0
     for labelled in labelled_graphs:
-        network, choices = build_network(labelled.graph, labelled.choices), labelled.choices
+        network = build_network(labelled.graph, labelled.choices)
+        choices = labelled.choices
         owners = rows_of(network.adjacency.option_starts)
         right = choices.options[network.open_options] == labelled.answers[network.open_choices[owners]]
         posed = _sample(network, owners[right], max(MOST_REFERENCES // len(labelled_graphs), 1))
@@ -95,7 +101,8 @@ def gather_option_pairs(
         wrong = np.flatnonzero(np.isin(owners, posed) & ~right)
         trues.append(first + np.flatnonzero(right)[np.searchsorted(owners[right], owners[wrong])])
         wrongs.append(first + wrong)
-        references, first = references + len(posed), first + len(owners)
+        references = references + len(posed)
+        first = first + len(owners)
     types = sorted({path_type for _, part in found for path_type in part.types})
     if not types:
         return OptionPairs(references, [], sparse.csr_array((0, 0)), sparse.csr_array((0, 0)), np.zeros(0))
@@ -162,7 +169,8 @@ def solve_margins(
     sizes = np.where(sizes > 0, sizes, 1)
     scaled = gaps @ sparse.diags_array(1 / sizes)
     shorter, longer = np.array(ordered, np.int64).reshape(-1, 2).T
-    norms, each = np.minimum(sizes[shorter], sizes[longer]), np.arange(len(shorter))
+    norms = np.minimum(sizes[shorter], sizes[longer])
+    each = np.arange(len(shorter))
     orders = sparse.csr_array(
         (
             np.concatenate([norms / sizes[shorter], -norms / sizes[longer]]),
@@ -203,14 +211,16 @@ def learn_path_types(
     model = settings.model
     if model not in ("ptm", "hm1", "hm2"):
         raise ConfigError(f"Path types are learned for ptm, hm1 and hm2, not for {model}.")
-    cases, types = gather_option_pairs(labelled_graphs, settings, graph_settings, progress), []
+    cases = gather_option_pairs(labelled_graphs, settings, graph_settings, progress)
+    types = []
     if len(cases.repeats):
         parts = {
             "ptm": [cases.counts],
             "hm1": [cases.probabilities],
             "hm2": [cases.counts, cases.probabilities],
         }
-        gaps, count = sparse.csr_array(sparse.hstack(parts[model])), len(cases.types)
+        gaps = sparse.csr_array(sparse.hstack(parts[model]))
+        count = len(cases.types)
         # Probabilities are too small to reach delta under a bound. Section 3.5 lets HM1 be scaled instead.
         bounded = np.arange(gaps.shape[1]) < (0 if model == "hm1" else count)
         with progress.step("Learning the weights of path types"):

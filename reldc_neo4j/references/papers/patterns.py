@@ -24,7 +24,8 @@ def allowed_paths(
     allowed = graph_settings.paths
     if allowed is None and not graph_settings.exclude_paths and learned is None:
         return EVERY_PATH
-    steps, required = steps or classify_steps(network), [] if learned is None else [learned]
+    steps = steps or classify_steps(network)
+    required = [] if learned is None else [learned]
     if allowed is not None:
         required.append([_read(written, "paths", network, steps) for written in allowed])
         if not any(len(pattern.steps) <= length for pattern in required[-1]):
@@ -70,10 +71,12 @@ def _split(written: str | list[str], where: str) -> tuple[list[str], list[tuple[
     """The labels, and between them each type with its direction, if it has one."""
     if isinstance(written, str):
         parts = _STEP.split(written.strip())
-        labels, links = parts[0::4], list(zip(parts[1::4], parts[2::4], parts[3::4], strict=True))
+        labels = parts[0::4]
+        links = list(zip(parts[1::4], parts[2::4], parts[3::4], strict=True))
         sound = not any(mark in label for label in labels for mark in "-<>")
     else:
-        labels, sound = written[0::2], len(written) % 2 == 1
+        labels = written[0::2]
+        sound = len(written) % 2 == 1
         links = [
             (
                 "<" * name.startswith("<-"),

@@ -35,7 +35,8 @@ def as_iteration(
     change: float,
     last: bool,
 ) -> IterationResult:
-    nobody, complete = 1.0 * (source.choices.sizes == 0), source.complete.copy()
+    nobody = 1.0 * (source.choices.sizes == 0)
+    complete = source.complete.copy()
     return IterationResult(
         weights, strengths, strengths > 0, nobody, complete, settings.min_weight, change, last
     )
@@ -47,11 +48,13 @@ def iterate(
     """Starts from equal weights and updates all choices at once. An option that is cut keeps its strength."""
     choices = source.choices
     weights = choices.uniform_weights()
-    live, strengths = np.ones(len(weights), np.bool_), np.zeros(len(weights))
+    live = np.ones(len(weights), np.bool_)
+    strengths = np.zeros(len(weights))
     for number in range(1, settings.iterations + 1):
         with progress.step(f"Weighing, iteration {number}", source.work) as advance:
             strengths = np.where(live, source.measure(weights, live, advance), strengths)
-        previous, weights = weights, weights_from(choices, strengths, settings.smoothing, live)
+        previous = weights
+        weights = weights_from(choices, strengths, settings.smoothing, live)
         if settings.cutoff and number >= _FIRST_CUT:
             sizes = np.bincount(choices.owners, live)[choices.owners]
             cut = live & (weights * sizes < settings.cutoff - TIE)
@@ -79,7 +82,8 @@ def solve_system(
 ) -> IterationResult:
     """Starts from the iterative solution. `change` is the largest slack that is left."""
     choices = source.choices
-    free, live = np.flatnonzero(choices.sizes[choices.owners] > 1), np.ones(len(choices.options), np.bool_)
+    free = np.flatnonzero(choices.sizes[choices.owners] > 1)
+    live = np.ones(len(choices.options), np.bool_)
     if len(free) > MOST_OPTIONS:
         raise ConfigError(
             f"--solver system takes at most {MOST_OPTIONS:,} options in choices that have several,"
@@ -107,7 +111,9 @@ def solve_system(
 
 def _least_slack(slacks_at: Callable[[Floats], Floats], point: Floats) -> Floats:
     """Sequential linear programming: each step solves the linearised system within a trusted radius."""
-    slacks, radius, slopes = slacks_at(point), 1.0, None
+    slacks = slacks_at(point)
+    radius = 1.0
+    slopes = None
     unit = sparse.eye_array(len(point), format="csr")
     for _ in range(_STEPS):
         if np.abs(slacks).max(initial=0) < _SOLVED:
@@ -132,7 +138,9 @@ def _least_slack(slacks_at: Callable[[Floats], Floats], point: Floats) -> Floats
         tried = np.clip(point + move, 0, 1)
         left = slacks_at(tried)
         if np.abs(left).sum() < np.abs(slacks).sum():
-            point, slacks, slopes = tried, left, None
+            point = tried
+            slacks = left
+            slopes = None
         else:
             radius = np.abs(move).max() / 4
     return point

@@ -62,9 +62,12 @@ class GraphStrengths:
         memory: int = PATH_MEMORY,
         only: Ints | None = None,
     ) -> None:
-        settings, network = job.settings, build_network(graph, choices)
-        self.choices, self.complete = choices, np.ones(len(choices), np.bool_)
-        self._network, self._live_count = network, len(choices.options)
+        settings = job.settings
+        network = build_network(graph, choices)
+        self.choices = choices
+        self.complete = np.ones(len(choices), np.bool_)
+        self._network = network
+        self._live_count = len(choices.options)
         self._search: tuple[PathStore, PathModel] | None = None
         self.work = float(len(network.open_options))
         if settings.model != "dice":
@@ -77,7 +80,8 @@ class GraphStrengths:
                 None if only is None else np.searchsorted(network.open_choices, only),
                 path_filter,
             )
-            self._search, self.work = (paths, model), paths.work
+            self._search = (paths, model)
+            self.work = paths.work
 
     def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Floats:
         if self._search is None:
@@ -96,7 +100,8 @@ def measure_strengths(
 ) -> Floats:
     """The strength of each option under the given weights; NaN for a choice's only option."""
     network = paths.network
-    measure, sums = model(network, weights), np.zeros(len(network.open_options))
+    measure = model(network, weights)
+    sums = np.zeros(len(network.open_options))
     paths.visit(lambda records: measure(records, sums), advance)
     strengths = np.full(len(weights), np.nan)
     strengths[network.open_options] = sums

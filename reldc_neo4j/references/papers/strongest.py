@@ -45,8 +45,11 @@ class PathFinder:
         settings: ResolveSettings,
         graph_settings: GraphSettings,
     ) -> None:
-        self._graph, self._choices, self._weights = graph, choices, weights
-        self._settings, self._graph_settings = settings, graph_settings
+        self._graph = graph
+        self._choices = choices
+        self._weights = weights
+        self._settings = settings
+        self._graph_settings = graph_settings
 
     def strongest(self, row: int, count: int) -> list[list[StrongPath]]:
         """For each option of the choice, at most `count` paths. Those that cannot exist are left out."""
@@ -58,7 +61,8 @@ class PathFinder:
         records = paths.records_of(place)
         starts, probabilities = each_probability(network, edge_weights, degrees, records)
         # Equal paths differ in their last digits, by the order of sums.
-        ranks, found = probabilities.astype(np.float32), []
+        ranks = probabilities.astype(np.float32)
+        found = []
         for option in network.adjacency.option_starts[place] + np.arange(size):
             own = np.flatnonzero((records[starts] == option) & (probabilities > 0))
             own = own[ranks[own] >= np.sort(ranks[own])[::-1][:count].min(initial=np.inf)]
@@ -75,7 +79,8 @@ class PathFinder:
 
     def _prepare(self, opened: int | None) -> "_Searchable":
         network = build_network(self._graph, self._choices, opened)
-        steps, settings = classify_steps(network), self._settings
+        steps = classify_steps(network)
+        settings = self._settings
         path_filter = allowed_paths(network, self._graph_settings, settings.max_length, steps)
         paths = PathStore(network, settings.search_settings(), 1, 0, np.zeros(0, np.int64), path_filter)
         edge_weights = network.edge_weights(self._weights)

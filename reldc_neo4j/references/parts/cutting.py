@@ -28,15 +28,19 @@ from reldc_neo4j.references.weigh import left_to_wm, weigh
 # Walks have up to five steps, and two more where each reference is a node of its own.
 _RINGS = 4
 # All parts together are between these many times as large as the graph.
-_LEAST_OVERLAP, _MOST_OVERLAP = 2, 16
+_LEAST_OVERLAP = 2
+_MOST_OVERLAP = 16
 _FIRST_RING_SHARE = 0.8  # of a part
-_SAMPLE_SHARE, _ATTEMPTS = 0.8, 12
+_SAMPLE_SHARE = 0.8
+_ATTEMPTS = 12
 
 
 class Cutter:
     def __init__(self, task: SpooledTask) -> None:
         """A `budget` below is the size of a part, as `graph_bytes` counts it without learning."""
-        self._task, self._size, self._degrees = task, task.graph.node_count, task.graph.degrees.copy()
+        self._task = task
+        self._size = task.graph.node_count
+        self._degrees = task.graph.degrees.copy()
         for _, choices, _ in task.pages():
             np.add.at(
                 self._degrees, np.append(choices.contexts[choices.owners], choices.options), np.int32(1)
@@ -94,7 +98,8 @@ class Cutter:
         for first, choices, _ in self._task.pages():
             own = choices.take(rows[slice(*np.searchsorted(rows, [first, first + len(choices)]))] - first)
             chances[own.contexts] = chances[own.options] = 1
-        order, is_reached = [np.flatnonzero(chances)], chances > 0
+        order = [np.flatnonzero(chances)]
+        is_reached = chances > 0
         for _ in range(rings):
             chances = self._walked(chances)
             ring = np.flatnonzero((chances > 0) & ~is_reached)
@@ -107,7 +112,8 @@ class Cutter:
 
     def _walked(self, chances: Float32s) -> Float32s:
         """After one step along a relationship or an option."""
-        leaving, arriving = chances / np.maximum(self._degrees, 1).astype(np.float32), np.zeros_like(chances)
+        leaving = chances / np.maximum(self._degrees, 1).astype(np.float32)
+        arriving = np.zeros_like(chances)
         for one, other in self._edges():
             np.add.at(arriving, one, leaving[other])
             np.add.at(arriving, other, leaving[one])
@@ -124,7 +130,8 @@ class Cutter:
         never = len(order)
         joins = np.full(self._size, never, np.int32)
         joins[order] = np.arange(never)
-        present, edges = joins.copy(), np.zeros(never + 1, np.int64)
+        present = joins.copy()
+        edges = np.zeros(never + 1, np.int64)
         for _, choices, _ in self._task.pages():
             with_context = joins[choices.contexts[choices.owners]]
             np.minimum.at(present, choices.options, with_context)
@@ -157,10 +164,12 @@ class PartWeights(NamedTuple):
 
 @fewer_collections()
 def weigh_part(job: PartJob) -> PartWeights:
-    task, changes = job.part.task, []
+    task = job.part.task
+    changes = []
     for iteration in weigh(task, job.settings, job.model):
         changes.append(iteration.change)
-    own, starts = np.searchsorted(job.part.rows, job.own), task.references.choices.starts
+    own = np.searchsorted(job.part.rows, job.own)
+    starts = task.references.choices.starts
     return PartWeights(
         job.own, take_rows(starts, own)[0], iteration.take(starts, own), changes, left_to_wm(task, job.model)
     )
@@ -169,7 +178,8 @@ def weigh_part(job: PartJob) -> PartWeights:
 class CollectedWeights:
     def __init__(self, firsts: Sequence[int]) -> None:
         """`firsts` holds the first row of each page, and the number of all."""
-        self._firsts, self._spool = firsts, Spool[tuple[Ints, IterationResult]]()
+        self._firsts = firsts
+        self._spool = Spool[tuple[Ints, IterationResult]]()
         self.waiting = defaultdict[int, list[int]](list)  # pieces by page, the longest waiting first
 
     def add(self, weighed: PartWeights) -> None:
@@ -182,14 +192,15 @@ class CollectedWeights:
     def take_page(self, page: int, choices: Choices) -> tuple[IterationResult, Bools]:
         """Weights for all of the page's references, and which were weighed since it was last taken."""
         joined = IterationResult.of_answers(choices, np.full(len(choices), UNKNOWN), 1.0)
-        confident, is_weighed = np.ones(len(choices)), np.zeros(len(choices), np.bool_)
+        confident = np.ones(len(choices))
+        is_weighed = np.zeros(len(choices), np.bool_)
         for rows, weighed in map(self._spool.__getitem__, self.waiting.pop(page)):
             places = take_rows(choices.starts, rows)[1]
-            joined.weights[places], joined.strengths[places] = weighed.weights, weighed.strengths
-            joined.supported[places], joined.none_weights[rows] = weighed.supported, weighed.none_weights
-            joined.complete[rows], confident[rows], is_weighed[rows] = (
-                weighed.complete,
-                weighed.confident,
-                True,
-            )
+            joined.weights[places] = weighed.weights
+            joined.strengths[places] = weighed.strengths
+            joined.supported[places] = weighed.supported
+            joined.none_weights[rows] = weighed.none_weights
+            joined.complete[rows] = weighed.complete
+            confident[rows] = weighed.confident
+            is_weighed[rows] = True
         return replace(joined, confident=confident), is_weighed

@@ -34,7 +34,8 @@ class WorkerScorer:
         self._places = take_rows(graph_features.training_graph.choices.starts, rows)[1]
 
     def __call__(self, weights: Floats, step: Round, advance: Advance) -> Floats:
-        scores, done = np.zeros(len(weights)), 0
+        scores = np.zeros(len(weights))
+        done = 0
         for part in self._remote.call(_Share.scores, weights, step):
             scores[self._places[done : done + len(part)]] = part
             done += len(part)

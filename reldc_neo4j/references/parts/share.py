@@ -50,8 +50,11 @@ class WorkerShare:
     def __init__(
         self, table: ChoiceTable, rows: Ints, job: PathJob, open_source: OpenSource, memory: int | None
     ) -> None:
-        self._table, self._rows, self._job = table, rows, job
-        self._open_source, self._memory = open_source, memory
+        self._table = table
+        self._rows = rows
+        self._job = job
+        self._open_source = open_source
+        self._memory = memory
         # For each part its rows, and the part itself, or its place in the file, or None.
         self._kept: list[tuple[Ints, _FetchedPart | int | None]] = []
         self._file: IO[bytes] | None = None
@@ -61,9 +64,12 @@ class WorkerShare:
 
     def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Measured:
         """`weights` and `live` hold all the table's options. It advances by the number of choices."""
-        strengths, complete, first = [np.zeros(0)], [np.zeros(0, np.bool_)], not self._kept
+        strengths = [np.zeros(0)]
+        complete = [np.zeros(0, np.bool_)]
+        first = not self._kept
         for part in self._cut() if first else self._recall():
-            own, scale = part.strengths, len(part.rows) / (part.strengths.work or 1)
+            own = part.strengths
+            scale = len(part.rows) / (part.strengths.work or 1)
             found = own.measure(weights[part.places], live[part.places], _scaled(advance, scale))
             strengths.append(found[take_rows(own.choices.starts, part.own)[1]])
             complete.append(own.complete[part.own])
@@ -76,7 +82,8 @@ class WorkerShare:
 
     def _cut(self) -> Iterator[_FetchedPart]:
         """Halves a part that is too large, and doubles the next after one that left much room."""
-        left, count = self._rows, len(self._rows)
+        left = self._rows
+        count = len(self._rows)
         while len(left):
             try:
                 part = self._fetch(left[:count], self._memory and int(self._memory * GRAPH_SHARE))
@@ -103,7 +110,8 @@ class WorkerShare:
                 yield pickle.load(self._file)
 
     def _fetch(self, rows: Ints, most: int | None) -> _FetchedPart:
-        table, job = self._table, self._job
+        table = self._table
+        job = self._job
         with self._open_source() as source:
             near = fetch_subgraph(source, table, rows, job.radius, job.graph_settings.weight, most)
         own = np.searchsorted(near.rows, rows)
@@ -156,7 +164,9 @@ class PartwiseStrengths:
     ) -> None:
         table = ChoiceTable(graph, choices, outline)
         rows = table.open_rows()
-        self.choices, self.work, self.complete = choices, float(len(rows)), np.ones(len(choices), np.bool_)
+        self.choices = choices
+        self.work = float(len(rows))
+        self.complete = np.ones(len(choices), np.bool_)
         self.parts = 0
         self._progress = progress
         threads = workers.threads() if workers else [None]

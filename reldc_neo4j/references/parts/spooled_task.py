@@ -56,18 +56,24 @@ class SpooledTask:
         self, graph: SpooledGraph, settings: GraphSettings, targets: Mapping[str, SpooledTargets]
     ) -> None:
         """`targets` are by the name of their rule."""
-        self.graph, self._settings, self._targets = graph, settings, list(targets.values())
+        self.graph = graph
+        self._settings = settings
+        self._targets = list(targets.values())
         self.kinds = [
             ReferenceKind(name, own.rule.relationship, own.rule.direction) for name, own in targets.items()
         ]
         self.properties: dict[str, SpooledTable] = {}  # by label
         self.option_labels: Sequence[str] = ()  # of those, the ones whose texts do not count
         self.firsts = [0]  # the first row of each page, and the number of all
-        self._choices, self._is_sure, self._details = Spool[Choices](), Spool[Bools](), Spool[_Details]()
+        self._choices = Spool[Choices]()
+        self._is_sure = Spool[Bools]()
+        self._details = Spool[_Details]()
 
     def add(self, references: References, numbers: Ints, is_sure: Bools) -> None:
         """A page with all references of some contexts. `numbers` maps its nodes to those of the graph."""
-        choices, verdicts, ruled = references.choices, references.verdicts, len(self._targets)
+        choices = references.choices
+        verdicts = references.verdicts
+        ruled = len(self._targets)
         self.kinds += [kind for kind in choices.reference_kinds[ruled:] if kind not in self.kinds[ruled:]]
         kinds = [*range(ruled), *(self.kinds.index(kind, ruled) for kind in choices.reference_kinds[ruled:])]
         self._choices.append(
@@ -96,7 +102,9 @@ class SpooledTask:
 
     def outline(self) -> Choices:
         """On the graph's outline: the labels of contexts, each with those of all options."""
-        labels, contexts, options = self.graph.node_labels, set[int](), set[int]()
+        labels = self.graph.node_labels
+        contexts = set[int]()
+        options = set[int]()
         for choices in self._choices:
             contexts.update(np.unique(labels[choices.contexts]).tolist())
             options.update(np.unique(labels[choices.options]).tolist())
@@ -109,14 +117,18 @@ class SpooledTask:
 
         Only a part `for_training` can look texts up.
         """
-        nodes, taken, details, rows = core.copy(), [], [], [np.zeros(0, np.int64)]
+        nodes = core.copy()
+        taken = []
+        details = []
+        rows = [np.zeros(0, np.int64)]
         for number, (first, choices, _) in enumerate(self.pages()):
             if len(own := np.flatnonzero(core[choices.contexts])):
                 details.append(self._details[number].take(own, take_rows(choices.starts, own)[1]))
                 taken.append(choices.take(own))
                 rows.append(first + own)
                 nodes[taken[-1].options] = True
-        graph, numbers = self.graph.cut(nodes), np.cumsum(nodes) - 1
+        graph = self.graph.cut(nodes)
+        numbers = np.cumsum(nodes) - 1
         contexts, sizes, options, kinds = (
             np.concatenate([rows[0], *(getattr(own, name) for own in taken)])
             for name in ("contexts", "sizes", "options", "kinds")

@@ -40,7 +40,8 @@ def fetch_subgraph(
             growth.add_table_nodes(nodes, distance)
         frontier = growth.rings[distance]
         known = np.array([table.numbers[node] for node in frontier if node in table.numbers], np.int64)
-        made, offering = table.made_at(known), table.offering(known)
+        made = table.made_at(known)
+        offering = table.offering(known)
         growth.add_choices(np.append(made, offering))
         for edges, sure in ((1, True), (2, False)):
             here, there = (some[(table.choices.sizes[some] == 1) == sure] for some in (made, offering))
@@ -54,10 +55,13 @@ def fetch_subgraph(
 
 class _Growth:
     def __init__(self, table: ChoiceTable, radius: int, weight: str | None, most: int | None) -> None:
-        self._table, self._radius, self._most = table, radius, most
+        self._table = table
+        self._radius = radius
+        self._most = most
         self._builder = GraphBuilder({*table.outline.types, *(name for _, name, _ in table.steps)}, weight)
         self._distances: dict[str, int] = {}
-        self._included, self._edges = np.zeros(len(table.choices), np.bool_), 0
+        self._included = np.zeros(len(table.choices), np.bool_)
+        self._edges = 0
         self.rings: list[list[str]] = [[] for _ in range(radius + 2)]
 
     def check(self, more_edges: int = 0) -> int:
@@ -67,7 +71,8 @@ class _Growth:
         return size
 
     def add_table_nodes(self, nodes: Ints, distance: int) -> None:
-        table, nodes = self._table, np.unique(nodes)
+        table = self._table
+        nodes = np.unique(nodes)
         for labels in np.unique(table.node_labels[nodes]).tolist():
             alike = nodes[table.node_labels[nodes] == labels].tolist()
             self._add_nodes(table.label_sets[labels], (table.element_ids[node] for node in alike), distance)
@@ -79,13 +84,16 @@ class _Growth:
 
     def add_links(self, frontier: list[str], links: RelationshipPage, distance: int) -> None:
         self._add_nodes(links.labels, links.others, distance + 1)
-        own, others, weights = [frontier[place] for place in links.places], links.others, links.weights
+        own = [frontier[place] for place in links.places]
+        others = links.others
+        weights = links.weights
         if links.outgoing:
             self._builder.add_relationships(links.type, own, others, weights)
         elif distance == self._radius:
             # The others are added from their sources, which are within the radius too.
             outer = [self._distances[other] > distance for other in others]
-            own, others = list(compress(own, outer)), list(compress(others, outer))
+            own = list(compress(own, outer))
+            others = list(compress(others, outer))
             self._builder.add_relationships(
                 links.type, others, own, None if weights is None else list(compress(weights, outer))
             )
@@ -95,7 +103,8 @@ class _Growth:
         self.check()
 
     def finish(self) -> Subgraph:
-        table, rows = self._table, np.flatnonzero(self._included)
+        table = self._table
+        rows = np.flatnonzero(self._included)
         ends = table.ends_of(rows)
         self.add_table_nodes(ends, self._radius + 1)
         size = self.check()
@@ -107,7 +116,8 @@ class _Growth:
             self._builder.add_nodes(source, [f"\0from {number}"])
             self._builder.add_nodes(target, [f"\0to {number}"])
             self._builder.add_relationships(name, [f"\0from {number}"], [f"\0to {number}"])
-        graph, choices = self._builder.build(), table.choices.take(rows)
+        graph = self._builder.build()
+        choices = table.choices.take(rows)
         numbers = graph.numbers(table.element_ids[node] for node in ends.tolist())
         contexts, options = (
             numbers[np.searchsorted(ends, own)] for own in (choices.contexts, choices.options)

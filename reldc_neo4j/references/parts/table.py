@@ -23,7 +23,8 @@ class ChoiceTable:
         self.outline = outline
         self.element_ids = [graph.element_ids[node] for node in nodes.tolist()]
         self.numbers = {element_id: number for number, element_id in enumerate(self.element_ids)}
-        self.label_sets, self.node_labels = graph.label_sets, graph.node_labels[nodes]
+        self.label_sets = graph.label_sets
+        self.node_labels = graph.node_labels[nodes]
         self.choices = replace(choices, contexts=ends[: len(choices)], options=ends[len(choices) :])
         self.steps: list[LabelledStep] = []  # every type of step in the whole graph, where types matter
         if outline.counts is not None:
@@ -73,7 +74,9 @@ class ChoiceTable:
         )
 
     def _own_steps(self) -> set[LabelledStep]:
-        choices, labels, steps = self.choices, self.node_labels, set()
+        choices = self.choices
+        labels = self.node_labels
+        steps = set()
         columns = (labels[choices.contexts][choices.owners], choices.kinds[choices.owners])
         for near, number, far in np.unique([*columns, labels[choices.options]], axis=1).T.tolist():
             kind = choices.reference_kinds[number]

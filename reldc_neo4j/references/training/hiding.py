@@ -33,11 +33,9 @@ def folds(
     prepared: PreparedReferences, kind: int, doubtful_share: float, rng: np.random.Generator
 ) -> Iterator[Fold]:
     """`doubtful_share` is the share of hidden links that will turn out doubtful; the others are put back."""
-    links, choices, node_count = (
-        prepared.links[kind],
-        prepared.all_references.choices,
-        prepared.graph.node_count,
-    )
+    links = prepared.links[kind]
+    choices = prepared.all_references.choices
+    node_count = prepared.graph.node_count
     contexts = choices.contexts[(choices.kinds == kind) & ~prepared.settled]
     age = _age(prepared, links, contexts)
     if age is not None:
@@ -59,7 +57,8 @@ def folds(
 def _age(prepared: PreparedReferences, links: CertainLinks, contexts: np.ndarray) -> Floats | None:
     """A number, such as a year, by which the real contexts are newer than nearly all linked ones."""
     for values in prepared.properties.numbers.values():
-        new, old = values[contexts], values[links.contexts]
+        new = values[contexts]
+        old = values[links.contexts]
         known = min(np.isfinite(new).mean(), np.isfinite(old).mean()) > 0.8
         if known and np.nanquantile(new, 0.2) > np.nanquantile(old, 0.9) > np.nanquantile(old, 0.3):
             return values
@@ -72,7 +71,8 @@ def _backwards_in_time(links: CertainLinks, age: Floats, now: float, size: int) 
     left = np.sort(ages[ages < now])
     # The earliest links have too little history to be typical.
     while len(left) > max(size, len(ages) / 2):
-        first, last = left[-size], left[-1]
+        first = left[-size]
+        last = left[-1]
         # Whole periods, but not two where one is nearly enough.
         if first < last and (left > first).sum() > size / 2:
             first = left[left > first][0]
@@ -89,7 +89,8 @@ class Decoys:
     """Real option sets are either groups of namesakes, which recur, or draws from a pool of nodes."""
 
     def __init__(self, real: Choices, links: CertainLinks, node_count: int, rng: np.random.Generator) -> None:
-        self._rng, self._sizes = rng, real.sizes
+        self._rng = rng
+        self._sizes = real.sizes
         sets = [tuple(options.tolist()) for options in np.split(real.options, real.starts[1:-1])]
         counts = Counter(sets)
         self._groups: dict[int, list[tuple[int, ...]]] = defaultdict(list)
@@ -143,9 +144,13 @@ _LEEWAY = 1.5  # times the mixture's share of references that mean none of their
 class LinkHider:
     def __init__(self, prepared: PreparedReferences, kind: int, mixture: Mixture | None = None) -> None:
         """`mixture` tells how the real texts are worded."""
-        self._prepared, self._kind, self._links = prepared, kind, prepared.links[kind]
-        self._rng, self._mixture = np.random.default_rng(0), mixture
-        graph, own = prepared.graph, prepared.all_references.choices.kinds == kind
+        self._prepared = prepared
+        self._kind = kind
+        self._links = prepared.links[kind]
+        self._rng = np.random.default_rng(0)
+        self._mixture = mixture
+        graph = prepared.graph
+        own = prepared.all_references.choices.kinds == kind
         self._real = prepared.all_references.take(np.flatnonzero(own))
         self._doubtful_share = float((~prepared.sure[own]).mean()) if own.any() else 0.0
         self._possible = bool(len(self._links.targets) and (own & ~prepared.settled).any())
@@ -154,13 +159,15 @@ class LinkHider:
             return
         if targets is None:
             rivals = self._real.choices.take(np.flatnonzero(self._real.choices.sizes > 1))
-            self._possible, self._doubtful_share = len(rivals) > 0, 1.0
+            self._possible = len(rivals) > 0
+            self._doubtful_share = 1.0
             if self._possible:
                 self._decoys = Decoys(rivals, self._links, graph.node_count, self._rng)
         else:
             names = prepared.target_names[kind]
             assert names is not None
-            self._nodes, self._texts = names.nodes, TextGenerator(self._real, targets, names.rows, self._rng)
+            self._nodes = names.nodes
+            self._texts = TextGenerator(self._real, targets, names.rows, self._rng)
             self._reworder = Reworder(self._real, names, mixture, self._rng) if mixture else None
 
     def labelled_graphs(self) -> Iterator[TrainingGraph]:
@@ -185,7 +192,8 @@ class LinkHider:
                 yield self._hide_fold(fold, hidden[np.argsort(self._links.contexts[hidden], kind="stable")])
 
     def _hide_fold(self, fold: Fold, hidden: Ints) -> TrainingGraph:
-        graph, links = self._prepared.graph, self._links
+        graph = self._prepared.graph
+        links = self._links
         existing = ~fold.later[links.contexts]
         absent = fold.later | (self._has(links.targets) & ~self._has(links.targets[existing]))
         if self._targets is None:
@@ -219,8 +227,10 @@ class LinkHider:
         Some targets are removed from the graph, to teach "none of these", and some texts are misspelled. Both
         happen as often as the real references suggest.
         """
-        links, rng = self._links, self._rng
-        targets, written = links.targets[hidden], links.references[hidden]
+        links = self._links
+        rng = self._rng
+        targets = links.targets[hidden]
+        written = links.references[hidden]
         texts = self._texts.describe(links.contexts[hidden], targets)
         if self._reworder:
             self._reworder.reword(texts, targets)
@@ -276,16 +286,19 @@ class LinkHider:
     def _as_references(
         self, hidden: Ints, texts: list[str | None], starts: Ints, options: Ints, similarities: Floats
     ) -> TrainingGraph:
-        links, kinds = self._links, self._real.choices.reference_kinds
+        links = self._links
+        kinds = self._real.choices.reference_kinds
         choices = Choices(links.contexts[hidden], starts, options, np.full(len(hidden), self._kind), kinds)
-        answers, importance = links.targets[hidden], np.ones(len(hidden))
+        answers = links.targets[hidden]
+        importance = np.ones(len(hidden))
         return TrainingGraph(
             self._prepared.graph, choices, answers, texts, links.positions[hidden], importance, similarities
         )
 
     def _fits(self, references: TrainingGraph) -> tuple[float, float]:
         """The shares of texts that fit no name, and that fit only by a typo."""
-        choices, names = references.choices, self._prepared.target_names[self._kind]
+        choices = references.choices
+        names = self._prepared.target_names[self._kind]
         best = row_maxima(choices.starts, references.similarities, empty=-1)
         rows = np.flatnonzero((best > loose.PART) & (best < FITS))
         if self._reworder and names:

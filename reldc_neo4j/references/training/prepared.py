@@ -72,7 +72,9 @@ def prepare_references(
     graph: Graph, references: References, properties: NodeProperties, doubted: Collection[str] = ()
 ) -> PreparedReferences:
     known = settle(graph, references, doubted)
-    settled, linked, sure = known.answers, known.linked, known.sure
+    settled = known.answers
+    linked = known.linked
+    sure = known.sure
     choices = references.choices
     kinds = [link_kind(graph, choices, number) for number in range(len(choices.reference_kinds))]
     for number, kind in enumerate(kinds):
@@ -127,7 +129,8 @@ def prepare_references(
 
 def link_kind(graph: Graph, choices: Choices, number: int) -> ReferenceKind:
     """Fills in what a kind leaves open from the relationships between nodes like its contexts and options."""
-    kind, rows = choices.reference_kinds[number], choices.kinds == number
+    kind = choices.reference_kinds[number]
+    rows = choices.kinds == number
     is_context, is_target = (
         _like(graph, nodes) for nodes in (choices.contexts[rows], choices.options[rows[choices.owners]])
     )
@@ -164,7 +167,8 @@ def typical_gap(values: Floats, links: CertainLinks) -> float:
     """
     known = np.isfinite(values[links.contexts])
     order = np.argsort(links.targets[known], kind="stable")
-    targets, ordered = links.targets[known][order], values[links.contexts][known][order]
+    targets = links.targets[known][order]
+    ordered = values[links.contexts][known][order]
     gaps = np.abs(np.diff(ordered))
     same = np.diff(targets) == 0
     if same.sum() < 20 or same.all() or gaps[same].mean() > 0.9 * gaps[~same].mean() or not gaps.any():
@@ -177,12 +181,16 @@ def _like(graph: Graph, nodes: Ints) -> Bools:
 
 
 def _links(training_graph: TrainingGraph, number: int, targets: Targets | None) -> CertainLinks:
-    graph, choices = training_graph.graph, training_graph.choices
-    kind, rows = choices.reference_kinds[number], np.flatnonzero(choices.kinds == number)
+    graph = training_graph.graph
+    choices = training_graph.choices
+    kind = choices.reference_kinds[number]
+    rows = np.flatnonzero(choices.kinds == number)
     if targets is None:
-        is_context, is_target = _like(graph, choices.contexts[rows]), _like(graph, choices.take(rows).options)
+        is_context = _like(graph, choices.contexts[rows])
+        is_target = _like(graph, choices.take(rows).options)
     else:
-        is_context, is_target = graph.has_label(targets.rule.context), graph.has_label(targets.rule.target)
+        is_context = graph.has_label(targets.rule.context)
+        is_target = graph.has_label(targets.rule.target)
     near, far = oriented(graph, kind)
     fitting = graph.has_type(str(kind.relationship)) & is_context[near] & is_target[far] & (near != far)
     relationships = np.flatnonzero(fitting & ~graph.guessed & (graph.weights > 0.5))
@@ -227,8 +235,11 @@ def lift_mentions(prepared: PreparedReferences, kind: int) -> PreparedReferences
 
     Paths between two mentions are then two steps shorter, and within reach of the walk features.
     """
-    graph, training_graph, links = prepared.graph, prepared.all_references, prepared.links[kind]
-    choices, own = training_graph.choices, training_graph.choices.kinds == kind
+    graph = prepared.graph
+    training_graph = prepared.all_references
+    links = prepared.links[kind]
+    choices = training_graph.choices
+    own = training_graph.choices.kinds == kind
     mentions = np.union1d(choices.contexts[own], links.contexts)
     is_link = graph.has_type(str(choices.reference_kinds[kind].relationship))
     near = np.append(graph.sources[~is_link], graph.targets[~is_link])
@@ -267,17 +278,22 @@ def has_namesakes(prepared: PreparedReferences, kind: int) -> bool:
 
     Names are doubted only where the graph has enough links of its own to learn from without them.
     """
-    targets, training_graph, links = prepared.targets[kind], prepared.all_references, prepared.links[kind]
+    targets = prepared.targets[kind]
+    training_graph = prepared.all_references
+    links = prepared.links[kind]
     own = training_graph.choices.kinds == kind
-    sure, unknown = (own & prepared.sure).sum(), (own & (training_graph.choices.sizes == 0)).sum()
+    sure = (own & prepared.sure).sum()
+    unknown = (own & (training_graph.choices.sizes == 0)).sum()
     if targets is None or not sure or not unknown or (links.references == NO_REFERENCE).sum() < _LEAST_LINKS:
         return False
-    nodes, names = prepared.graph.numbers(targets.table.element_ids), targets.names[0][1]
+    nodes = prepared.graph.numbers(targets.table.element_ids)
+    names = targets.names[0][1]
     rows = [row for row in np.argsort(nodes)[:_SAMPLE].tolist() if texts_of(names[row])]
     # Without these targets, their names are those of newcomers. Few at a time, or they would miss each other.
     like_one = like_none = 0
     for turn in range(10):
-        some, present = rows[turn::10], np.ones(len(nodes), np.bool_)
+        some = rows[turn::10]
+        present = np.ones(len(nodes), np.bool_)
         present[some] = False
         # Each is asked for from its own scope. An `options` query takes no target for a context.
         contexts = ["" if targets.proposer else targets.table.element_ids[row] for row in some]

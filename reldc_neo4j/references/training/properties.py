@@ -59,7 +59,8 @@ def collect_properties(
     graph: Graph, tables: Mapping[str, NodeTable], only_numbers: Collection[str] = ()
 ) -> NodeProperties:
     """A property counts as a number if most of its values are numbers or dates, and as text otherwise."""
-    numbers, texts = {}, defaultdict[str, dict[int, str]](dict)
+    numbers = {}
+    texts = defaultdict[str, dict[int, str]](dict)
     for label, table in sorted(tables.items()):
         nodes = graph.numbers(table.element_ids).tolist()
         for name, column in sorted(table.columns.items()):

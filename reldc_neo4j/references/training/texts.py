@@ -24,7 +24,8 @@ class TextGenerator:
     """`rows` gives each node's row in the target table."""
 
     def __init__(self, real: TrainingGraph, targets: Targets, rows: Ints, rng: np.random.Generator) -> None:
-        self._rng, (kind, names) = rng, targets.names[0]
+        self._rng = rng
+        kind, names = targets.names[0]
         self._name: Callable[[int], str] = lambda node: next(iter(texts_of(names[rows[node]])), "")
         self._write: Callable[[int, str], str] = cache(
             lambda node, style: write_like(kind, names[rows[node]], style)
@@ -32,16 +33,15 @@ class TextGenerator:
         choices = real.choices
         studied = rng.permutation(np.unique(choices.contexts))[:_CONTEXTS_STUDIED]
         references = np.flatnonzero(np.isin(choices.contexts, studied)).tolist()
-        styles, by_shape = {}, defaultdict[str, Counter[str]](Counter)
+        styles = {}
+        by_shape = defaultdict[str, Counter[str]](Counter)
         faithful = []
         for row in references:
             first, end = choices.starts[row : row + 2]
             if len(fitting := first + np.flatnonzero(real.similarities[first:end] > loose.PART)):
                 # The loosest fit shows what the text leaves out.
-                text, option = (
-                    str(real.texts[row]),
-                    choices.options[fitting[real.similarities[fitting].argmin()]],
-                )
+                text = str(real.texts[row])
+                option = choices.options[fitting[real.similarities[fitting].argmin()]]
                 styles[row] = writing_style(kind, text, names[rows[option]])
                 by_shape[_shape(text)][styles[row]] += 1
                 if (
@@ -77,7 +77,8 @@ class TextGenerator:
         if not places:
             return text
         at = places[self._rng.integers(len(places))]
-        letter, following = text[at], text[at + 1]
+        letter = text[at]
+        following = text[at + 1]
         slips = (following, letter + letter + following, following + letter)
         return text[:at] + slips[self._rng.integers(len(slips))] + text[at + 2 :]
 
@@ -117,9 +118,11 @@ class Reworder:
     def __init__(
         self, real: TrainingGraph, names: TargetNames, mixture: Mixture, rng: np.random.Generator
     ) -> None:
-        self._names, self._rng = names, rng
+        self._names = names
+        self._rng = rng
         self._shares = np.array([mixture.written[name] for name in WORDINGS])
-        found, choices = names.wordings(real.choices, real.texts, real.similarities)[0], real.choices
+        found = names.wordings(real.choices, real.texts, real.similarities)[0]
+        choices = real.choices
         self._real = defaultdict[tuple[int, int], list[str]](list)
         for place in np.flatnonzero(np.isin(found, REWORDED)).tolist():
             self._real[int(choices.options[place]), int(found[place])].append(
@@ -130,7 +133,8 @@ class Reworder:
         """Replaces some of the texts. A target that has no text of the drawn wording keeps its own."""
         drawn = self._rng.choice(len(WORDINGS), len(texts), p=self._shares / self._shares.sum())
         for place in np.flatnonzero(np.isin(drawn, REWORDED)).tolist():
-            target, how = int(targets[place]), int(drawn[place])
+            target = int(targets[place])
+            how = int(drawn[place])
             if possible := self._real.get((target, how)) or self._names.worded(target, how):
                 texts[place] = possible[self._rng.integers(len(possible))]
 

@@ -11,7 +11,8 @@ from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.tallies import PLAIN, Tallies
 
-NOBODY, UNKNOWN = -1, -2
+NOBODY = -1
+UNKNOWN = -2
 
 
 @dataclass(frozen=True, eq=False)

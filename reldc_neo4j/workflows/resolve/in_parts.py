@@ -63,8 +63,11 @@ class SpooledInputs:
     fetched = "parts"
 
     def __init__(self, database: Database, config: Config, memory: int, progress: Progress) -> None:
-        self._database, self._config, self._progress = database, config, progress
-        self._sample_bytes, self.pages = sample_bytes(memory), Spool[ResolveInputs]()
+        self._database = database
+        self._config = config
+        self._progress = progress
+        self._sample_bytes = sample_bytes(memory)
+        self.pages = Spool[ResolveInputs]()
         self.budget = max(part_bytes(memory) // WEIGHING_FACTOR, 1)
         schema = check_config(database, config)
         self._stored_count = count_nodes(database, ["ReldcChoice"])
@@ -76,7 +79,8 @@ class SpooledInputs:
         self.has_guessed_links = any(count for _, count in guessed)
         self._sizes = np.array([0, sum(size - count for size, count in guessed), 0])
         with progress.step("Finding options", graph.node_count) as advance:
-            self._verdicts, orphans = AnswerVerdicts(read_verdicts(database)), 0
+            self._verdicts = AnswerVerdicts(read_verdicts(database))
+            orphans = 0
             spooled = {name: self._spool_targets(name, rule) for name, rule in self._rules}
             self.task = SpooledTask(graph, config.graph, spooled)
             targets = {name: self._index(own) for name, own in spooled.items()}
@@ -108,7 +112,8 @@ class SpooledInputs:
         return (nodes for labels, nodes in self._graph.node_pages() if label in labels)
 
     def _spool_targets(self, name: str, rule: ReferenceRule) -> SpooledTargets:
-        database, key = self._database, self._config.graph.key_property
+        database = self._database
+        key = self._config.graph.key_property
         tables = (read_targets(database, rule, key, nodes) for nodes in self._pages_of(rule.target))
         contexts = self._pages_of(rule.context) if rule.scope else ()
         scopes = (read_properties(database, rule.context, rule.scope, among=nodes) for nodes in contexts)
@@ -141,14 +146,16 @@ class SpooledInputs:
         self, targets: dict[str, Targets], labels: Sequence[str], nodes: Sequence[str], choices: Sequence[str]
     ) -> int:
         """Returns the number of its ready-made choices that have no context."""
-        database, config = self._database, self._config
+        database = self._database
+        config = self._config
         if not choices and not any(rule.context in labels for _, rule in self._rules):
             return 0
         by_rule = {
             name: self._find(name, own, nodes if own.rule.context in labels else [])
             for name, own in targets.items()
         }
-        found, stored = [own for own, _ in by_rule.values()], read_choices(database, choices)
+        found = [own for own, _ in by_rule.values()]
+        stored = read_choices(database, choices)
         ready_made, orphans = usable_choices(database, config, stored, found)
         graph, numbers = self._graph.bare(sorted(nodes_named(found, self._verdicts, stored, ready_made)))
         loose = with_loose_ends(database, config, graph, stored, ready_made)
@@ -175,7 +182,10 @@ def resolve_in_parts(
     progress: Progress,
 ) -> RunTally:
     assert mode.model is not None
-    model, tally, task, cutter = mode.model, RunTally(), inputs.task, inputs.cutter
+    model = mode.model
+    tally = RunTally()
+    task = inputs.task
+    cutter = inputs.cutter
     with progress.step("Planning the parts"):
         doubted = [number for number, kind in enumerate(task.kinds) if model.doubts_names(kind.name)]
         shares = cutter.shares(inputs.budget, doubted)
@@ -189,7 +199,8 @@ def resolve_in_parts(
             yield PartJob(task.cut(cutter.core(own, inputs.budget)), own, settings, model)
 
     writer = _PageWriter(database, config, inputs.pages, settings.tolerance * mode.incremental, tally)
-    weights, settled = CollectedWeights(task.firsts), writer.settled(model, settings.precision)
+    weights = CollectedWeights(task.firsts)
+    settled = writer.settled(model, settings.precision)
     parts = iter((workers.map_parts if workers else map)(weigh_part, jobs()))
     with progress.step("Weighing", len(shares)) as advance:
         for _ in shares:
@@ -219,7 +230,8 @@ class _PageWriter:
     def settled(self, model: TrainedModel, precision: float) -> Iterator[int]:
         """Those that no part weighs."""
         for page in self.pages:
-            choices, known = page.task.references.choices, settle(page.task.graph, page.task.references)
+            choices = page.task.references.choices
+            known = settle(page.task.graph, page.task.references)
             trusted = np.array(
                 [not model.doubts_names(one.name) for one in choices.reference_kinds], np.bool_
             )

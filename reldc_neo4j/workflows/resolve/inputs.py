@@ -91,7 +91,8 @@ def _has_lost_its_context(stored: StoredChoices, row: int) -> bool:
 
 def check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:
     for row in rows:
-        contexts, direction = stored.contexts[row], stored.columns["direction"][row]
+        contexts = stored.contexts[row]
+        direction = stored.columns["direction"][row]
         targets = [stored.targets[place] for place in stored.options_of(row)]
         if len(contexts) != 1:
             fault = f"has {len(contexts)} contexts by RELDC_CHOICE, and needs exactly one"
@@ -164,7 +165,8 @@ class ResolveInputs:
 
     def sizes(self) -> list[int]:
         """References, the user's own relationships, and verdicts. `apply` changes none of them."""
-        references, applied = self.task.references, sum(map(bool, self.stored.columns["applied"]))
+        references = self.task.references
+        applied = sum(map(bool, self.stored.columns["applied"]))
         own_links = int((~self.task.graph.guessed).sum())
         return [len(references.choices) + applied, own_links, int((references.verdicts != UNKNOWN).sum())]
 
@@ -191,7 +193,8 @@ def read_inputs(
     with ThreadPoolExecutor(2) as pool:
         reading = pool.submit(_read_stored, database, earlier if config.references else None)
         with progress.step("Finding options"):
-            verdicts, rules = AnswerVerdicts(read_verdicts(database)), sorted(config.references.items())
+            verdicts = AnswerVerdicts(read_verdicts(database))
+            rules = sorted(config.references.items())
             read = {name: _read_ends(database, rule, config.graph.key_property) for name, rule in rules}
             ends = {name: own for name, (own, _) in read.items()}
             # With a budget, the options decide whether the graph is read whole.
@@ -303,7 +306,8 @@ def _check_rule(database: Database, schema: Schema, section: str, rule: Referenc
 
 def _read_ends(database: Database, rule: ReferenceRule, key: str) -> tuple[ReferenceEnds, NodeTable]:
     """Before the graph is read: a node that is the same now and at the write was the same in between."""
-    contexts, targets = read_contexts(database, rule, key), read_targets(database, rule, key)
+    contexts = read_contexts(database, rule, key)
+    targets = read_targets(database, rule, key)
     return ReferenceEnds(NodesAsRead([rule.context], contexts), targets_as_read(rule, targets)), targets
 
 

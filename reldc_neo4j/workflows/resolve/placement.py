@@ -56,15 +56,19 @@ class Placement:
         progress: Progress,
     ) -> None:
         self._progress = progress
-        self._database, self._settings, self.workers = database, settings, workers
+        self._database = database
+        self._settings = settings
+        self.workers = workers
         self._memory = None if settings.memory is None else parse_size(settings.memory)
         self._needs_whole = settings.learns and not (model and model.path_types)
-        self._path_memory, self._in_parts = PATH_MEMORY, workers is not None
+        self._path_memory = PATH_MEMORY
+        self._in_parts = workers is not None
         self.engine = Engine(self._strengths, partial(WorkerScorer, workers) if workers else None)
         if self._memory is None and workers is None:
             return
         schema = read_schema(database)
-        self._labels, types = schema.labels, schema.evidence_types(graph_settings)
+        self._labels = schema.labels
+        types = schema.evidence_types(graph_settings)
         self._source = DatabaseSource(database, types, graph_settings.weight)
         self._counts = count_graph(database, schema, types)
         if settings.model != "auto":

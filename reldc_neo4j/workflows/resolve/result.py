@@ -68,7 +68,8 @@ class RunTally:
     def result(
         self, run: str, settings: ResolveSettings, mode: RunMode, fetched: str, progress: Stopwatch
     ) -> ResolveResult:
-        model, counts = mode.model, self._counts
+        model = mode.model
+        counts = self._counts
         for name in self.fell_back:
             progress.note(
                 f"The model knows nothing of {name}, so WM weighs them. Its weights are not probabilities."
@@ -77,10 +78,8 @@ class RunTally:
             progress.note(
                 f"References left for the next run, as their nodes changed meanwhile: {counts['skipped']:,}."
             )
-        by_ranker, last = (
-            bool(model and model.model == "auto" and model.has_learned),
-            [0.0, *self.changes][-1],
-        )
+        by_ranker = bool(model and model.model == "auto" and model.has_learned)
+        last = [0.0, *self.changes][-1]
         return ResolveResult(
             run=run,
             model="wm" if settings.model == "auto" and not by_ranker else settings.model,

@@ -38,7 +38,8 @@ def resolve(
     progress: Progress = SILENT,
 ) -> ResolveResult:
     """Needs no configuration where choices already exist. A given `model` takes the place of training."""
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     settings = fitted_settings(settings or ResolveSettings(), model)
     check_format(database)
     watch = Stopwatch(progress)
@@ -121,8 +122,11 @@ def _weigh_and_write(
     progress: Progress,
     engine: Engine,
 ) -> RunTally:
-    model, task = mode.model, writer.inputs.task
-    tally, weighers, snapshot = RunTally(fell_back=left_to_wm(task, model)), list[AutoWeigher](), None
+    model = mode.model
+    task = writer.inputs.task
+    tally = RunTally(fell_back=left_to_wm(task, model))
+    weighers = list[AutoWeigher]()
+    snapshot = None
     for iteration in weigh(task, settings, model, progress, engine, weighers.append):
         tally.changes.append(iteration.change)
         # An early iteration's weights are worse than those that an earlier run left.

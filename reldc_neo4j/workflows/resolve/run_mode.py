@@ -39,10 +39,8 @@ class RunStart:
     def of(
         cls, database: Database, config: Config, settings: ResolveSettings, given: TrainedModel | None
     ) -> Self:
-        signature, latest = (
-            _signature_of(config, settings, given),
-            None if settings.full else latest_resolve(database),
-        )
+        signature = _signature_of(config, settings, given)
+        latest = None if settings.full else latest_resolve(database)
         return cls(signature, latest.uid if latest and _follows_on(latest, signature) else None)
 
 
@@ -66,7 +64,8 @@ def choose_run_mode(
     on_settled: OnSettled | None = None,
 ) -> RunMode:
     """`on_settled` is called only in a run that is not incremental."""
-    signature, follows = start.signature, start.earlier is not None
+    signature = start.signature
+    follows = start.earlier is not None
     if not settings.learns:
         return RunMode(follows, None, False, None)
     if given:
@@ -117,7 +116,8 @@ def _still_fitting(stored: StoredModel | None, inputs: RunInputs, signature: str
     """The stored model, unless the graph has drifted or people have given it more to learn from."""
     if stored is None or stored.signature != signature or not stored.model.has_learned:
         return None
-    (*now, answers), (*then, answers_then) = inputs.sizes(), stored.sizes
+    *now, answers = inputs.sizes()
+    *then, answers_then = stored.sizes
     steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(now, then, strict=True))
     # Without a ranker, learning takes a moment, and a single verdict may settle a pattern.
     enough = (

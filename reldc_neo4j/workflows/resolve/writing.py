@@ -25,8 +25,12 @@ _MOST_LOOKED_UP = 0.3  # of all choices. A scan reads more than that quicker
 
 class WeightWriter:
     def __init__(self, database: Database, config: Config, inputs: ResolveInputs) -> None:
-        self._database, self._config, self._task, self.inputs = database, config, inputs.task, inputs
-        self._background, self._has_stale = ExitStack(), True
+        self._database = database
+        self._config = config
+        self._task = inputs.task
+        self.inputs = inputs
+        self._background = ExitStack()
+        self._has_stale = True
 
     @cached_property
     def choices(self) -> ChoiceWriter:
@@ -89,7 +93,9 @@ class WeightWriter:
     ) -> None:
         """Reads the choices of the contexts at which anything is to be written."""
         assert earlier.written is not None
-        graph, references, choices = self._task.graph, self._task.references, self._task.references.choices
+        graph = self._task.graph
+        references = self._task.references
+        choices = self._task.references.choices
         held, with_fewer = earlier.written.values_for(self._task)
         due = ChoiceValues.of_decisions(references, decisions).differences(held, choices, tolerance).material
         if not last or due.sum() > _MOST_LOOKED_UP * len(due):
@@ -106,7 +112,8 @@ class WeightWriter:
 
     def _tie_order(self, iteration: IterationResult, among: Bools | bool) -> Floats:
         """An arbitrary order of the tied options that the order of rows does not change."""
-        graph, choices = self._task.graph, self._task.references.choices
+        graph = self._task.graph
+        choices = self._task.references.choices
         leading = iteration.weights >= row_maxima(choices.starts, iteration.weights)[choices.owners] - TIE
         has_tie = (row_sums(choices.starts, leading) > 1) & among
         rivals = np.unique(choices.options[leading & has_tie[choices.owners]]).tolist()
