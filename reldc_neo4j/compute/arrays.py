@@ -31,6 +31,11 @@ def take_rows(starts: Ints, rows: Ints) -> tuple[Ints, Ints]:
     return taken, np.arange(taken[-1]) + np.repeat(starts[rows] - taken[:-1], sizes)
 
 
+def split_every(rows: Ints, size: int) -> list[Ints]:
+    """Consecutive batches of at most `size` rows. No rows give one empty batch."""
+    return np.split(rows, range(size, len(rows), size))
+
+
 def group_order(keys: Ints) -> Ints:
     """A stable argsort of keys below 2**31. Sorting values is several times as fast as sorting places."""
     return np.sort((keys.astype(np.int64) << 32) | np.arange(len(keys))) & 0xFFFFFFFF

@@ -43,6 +43,13 @@ class Choices:
     def uniform_weights(self) -> Floats:
         return row_shares(self.starts, np.zeros(len(self.options)))
 
+    def places_of(self, rows: Ints) -> Ints:
+        """Where the options of these choices are in `options`."""
+        return take_rows(self.starts, rows)[1]
+
+    def options_of(self, row: int) -> Ints:
+        return self.options[self.starts[row] : self.starts[row + 1]]
+
     def take(self, rows: Ints) -> "Choices":
         starts, places = take_rows(self.starts, rows)
         return Choices(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Int32s, Ints
+from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints
 from reldc_neo4j.compute.keys import KeyIndex, text_keys
 from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.graph.builder import LinkPage, checked_weights, joined_columns
@@ -68,6 +68,9 @@ class SpooledGraph:
     def numbers(self, element_ids: Iterable[str]) -> Ints:
         """The number of each node; -1 for one that is not in the graph."""
         return self._index.find(text_keys(element_ids))
+
+    def degrees_of(self, element_ids: Iterable[str]) -> Floats:
+        return self.degrees[self.numbers(element_ids)].astype(np.float64)
 
     def node_pages(self) -> Iterator[tuple[tuple[str, ...], Sequence[str]]]:
         """The labels and the element ids of each."""

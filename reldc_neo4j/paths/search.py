@@ -155,8 +155,8 @@ class SearchBudget(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's working memory."""
 
-    context_tree: Int32s  # the context's tree
-    option_tree: Int32s  # the options' tree
+    context_tree: Int32s
+    option_tree: Int32s
     ends: Int32s  # for each node; all NONE between batches
     queues: Int32s  # for each level
     trail: Ints  # the nodes, then the arcs, of one path

@@ -66,6 +66,11 @@ class Decisions:
         return dict(zip(STATUSES, np.bincount(self.statuses, minlength=len(STATUSES)).tolist(), strict=True))
 
 
+def leading_options(choices: Choices, weights: Floats) -> Bools:
+    """Marks the options that have, or tie for, the highest weight of their choice."""
+    return weights >= row_maxima(choices.starts, weights)[choices.owners] - TIE
+
+
 def decide(choices: Choices, iteration: IterationResult, tie_order: Floats) -> Decisions:
     """An answer is sure if its weight is high enough, evidence supports it, and nothing ties with it.
 
@@ -74,7 +79,7 @@ def decide(choices: Choices, iteration: IterationResult, tie_order: Floats) -> D
     owners = choices.owners
     count = len(choices)
     best = row_maxima(choices.starts, iteration.weights)
-    leading = iteration.weights >= best[owners] - TIE
+    leading = leading_options(choices, iteration.weights)
     nobody = iteration.none_weights > best + TIE
     places = np.flatnonzero(leading & ~nobody[owners])
     places = places[np.lexsort((-tie_order[places], owners[places]))]

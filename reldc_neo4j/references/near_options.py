@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, rows_of, starts_of
+from reldc_neo4j.compute.arrays import Ints, rows_of, split_every, starts_of
 from reldc_neo4j.compute.sparse import Matrix, membership, scaled_rows
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.matching import loose
@@ -37,13 +37,13 @@ def with_near_options(graph: Graph, found: FoundReferences) -> FoundReferences:
     onward = scaled_rows(steps, (degrees <= _HUB) / np.maximum(degrees, 1))
     to_targets = membership(nodes, graph.node_count).T
     added = []
-    for rows in np.split(crowded, range(_AT_ONCE, len(crowded), _AT_ONCE)):
+    for rows in split_every(crowded, _AT_ONCE):
         first = Matrix(steps[contexts[rows]])
         near = Matrix((first + first @ onward) @ to_targets)
         for place, row in enumerate(rows.tolist()):
             own = slice(near.indptr[place], near.indptr[place + 1])
             nearest = near.indices[own][np.lexsort((nodes[near.indices[own]], -near.data[own]))]
-            new = nearest[~np.isin(nearest, options.targets[options.starts[row] : options.starts[row + 1]])]
+            new = nearest[~np.isin(nearest, options.targets_of(row))]
             fits = targets.loose_fits(found.contexts[row], found.texts[row], new.astype(np.int64))
             added += [(row, *fit) for fit in fits[:_MOST_ADDED]]
     if not added:

@@ -34,6 +34,9 @@ class Options:
     targets: Ints  # rows of the target table
     similarities: Floats
 
+    def targets_of(self, row: int) -> Ints:
+        return self.targets[self.starts[row] : self.starts[row + 1]]
+
     def take(self, rows: Ints) -> "Options":
         starts, places = take_rows(self.starts, rows)
         return Options(starts, self.targets[places], self.similarities[places])
@@ -221,6 +224,11 @@ class FoundReferences:
         rows, numbers = np.unique(self.options.targets, return_inverse=True)
         targets = Targets(self.targets.rule, self.targets.table.take(rows.tolist()))
         return replace(self, targets=targets, options=replace(self.options, targets=numbers))
+
+
+def context_properties(rule: ReferenceRule) -> list[str]:
+    """The properties that a rule reads from each context."""
+    return [rule.property, *rule.fields.values(), *rule.scope]
 
 
 def scopes_of(table: NodeTable) -> dict[str, Hashable]:

@@ -111,10 +111,7 @@ def with_named_options(found: FoundReferences, verdicts: AnswerVerdicts) -> Foun
             context, found.name, text, int(found.positions[row]), counts[context, text] > 1
         )
         target = found.targets.rows.get(verdict.answer or "") if verdict else None
-        if (
-            target is not None
-            and target not in options.targets[options.starts[row] : options.starts[row + 1]]
-        ):
+        if target is not None and target not in options.targets_of(row):
             missing.append((row, target))
     if not missing:
         return found
@@ -155,9 +152,7 @@ def with_verdicts(
     for row, verdict in found.items():
         if verdict and verdict.answer:
             node = graph.numbers([verdict.answer])[0]
-            answers[row] = (
-                node if node in choices.options[choices.starts[row] : choices.starts[row + 1]] else UNKNOWN
-            )
+            answers[row] = node if node in choices.options_of(row) else UNKNOWN
         elif verdict:
             answers[row] = NOBODY
     return replace(references, verdicts=answers)

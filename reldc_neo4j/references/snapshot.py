@@ -60,7 +60,7 @@ class ChoiceValues(NamedTuple):
         return ChoiceValues._make(values[:, own] for values, own in zip(padded, (rows, places), strict=True))
 
     def copy_from(self, other: "ChoiceValues", choices: Choices, rows: Ints) -> None:
-        places = take_rows(choices.starts, rows)[1]
+        places = choices.places_of(rows)
         self.on_choices[:, rows] = other.on_choices[:, rows]
         self.on_options[:, places] = other.on_options[:, places]
 

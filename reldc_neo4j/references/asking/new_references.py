@@ -20,7 +20,13 @@ from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.fields import Rates
 from reldc_neo4j.references.mixture.paths import NewContext, steps_of
 from reldc_neo4j.references.mixture.weighing import LiftsOf, MixtureWeigher
-from reldc_neo4j.references.options import FoundReferences, Targets, find_references, scopes_of
+from reldc_neo4j.references.options import (
+    FoundReferences,
+    Targets,
+    context_properties,
+    find_references,
+    scopes_of,
+)
 from reldc_neo4j.references.tallies import AddedTallies
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.training.prepared import PreparedReferences
@@ -52,7 +58,7 @@ class KnownTargets:
 
     def find(self, context: str, values: Mapping[str, Any]) -> FoundReferences:
         """The references of one context, with only their options as targets."""
-        names = [self.rule.property, *self.rule.fields.values(), *self.rule.scope]
+        names = context_properties(self.rule)
         asking = NodeTable([context], {name: [values.get(name)] for name in names})
         if (look_ups := self._look_ups) % _REMEMBERED == 0:
             self._old.forget()

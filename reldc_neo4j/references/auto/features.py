@@ -9,8 +9,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, take_rows
 from reldc_neo4j.compute.threads import in_threads
-from reldc_neo4j.references.auto import property_features as property_features
-from reldc_neo4j.references.auto import walk_features as walk_features
+from reldc_neo4j.references.auto import property_features, walk_features
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StepKind
 from reldc_neo4j.references.auto.network import Layers, Scaling
 from reldc_neo4j.references.auto.node_features import (

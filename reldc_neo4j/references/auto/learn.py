@@ -14,7 +14,6 @@ from reldc_neo4j.compute.arrays import (
     row_sums,
     rows_of,
     starts_of,
-    take_rows,
 )
 from reldc_neo4j.compute.threads import single_threaded_blas
 from reldc_neo4j.progress import Advance, Progress
@@ -201,8 +200,7 @@ def _choose_claims(
     Choices that are no cases keep their scores of the `earlier` round.
     """
     places = [
-        take_rows(training_graph.choices.starts, rows)[1]
-        for training_graph, rows in zip(graphs, case_rows, strict=True)
+        training_graph.choices.places_of(rows) for training_graph, rows in zip(graphs, case_rows, strict=True)
     ]
     tried: dict[float, list[Floats]] = {strength: [] for strength in STRENGTHS}
     own_scores = np.split(held_out, np.cumsum([len(own) for own in places])[:-1])

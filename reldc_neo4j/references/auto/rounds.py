@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_shares, row_sums, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_shares, row_sums
 from reldc_neo4j.progress import SILENT, Advance, Progress
 from reldc_neo4j.references.auto.features import GraphFeatures, RoundFeatures
 from reldc_neo4j.references.auto.network import probabilities
@@ -54,7 +54,7 @@ def settled_gains(
     unlinked = unlinked_options(training_graph, kind)
     rows = np.flatnonzero(row_sums(training_graph.choices.starts, unlinked))
     some = training_graph.take(rows)
-    places = take_rows(training_graph.choices.starts, rows)[1]
+    places = training_graph.choices.places_of(rows)
     choices = some.choices
     own = scores[places]
     weights = probabilities(choices.starts, own, none_possible)[0]
@@ -95,7 +95,7 @@ def score(
         parts.append(part)
         advance(len(part))
     scores = np.zeros(len(round_features.training_graph.choices.options))
-    scores[take_rows(round_features.training_graph.choices.starts, rows)[1]] = np.concatenate(parts)
+    scores[round_features.training_graph.choices.places_of(rows)] = np.concatenate(parts)
     return scores
 
 

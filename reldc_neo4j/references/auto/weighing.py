@@ -10,7 +10,16 @@ from typing import TypeVar
 import numpy as np
 from scipy.special import logit
 
-from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, row_means, row_sums, take_rows
+from reldc_neo4j.compute.arrays import (
+    Bools,
+    Float32s,
+    Floats,
+    Ints,
+    row_means,
+    row_sums,
+    split_every,
+    take_rows,
+)
 from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
@@ -85,7 +94,7 @@ class AutoWeigher:
             if share and (self.mixes_every_kind or kind in choices.kinds[~prepared.settled])
         }
         self._rows = np.flatnonzero(~prepared.settled)
-        self._places = take_rows(choices.starts, self._rows)[1]
+        self._places = choices.places_of(self._rows)
         self._training_graph = prepared.unsettled()
         self._rankings = dict[int, Ranking]()
 
@@ -134,7 +143,7 @@ class AutoWeigher:
         columns = defaultdict[str, Float32s](lambda: np.zeros(len(places), np.float32))
 
         def add(rows: Ints, share: float, parts: Mapping[str, Floats]) -> None:
-            own = numbers[prepared.places[take_rows(choices.starts, rows)[1]]]
+            own = numbers[prepared.places[choices.places_of(rows)]]
             for name, amounts in parts.items():
                 columns[name][own] += share * amounts
 
@@ -143,7 +152,7 @@ class AutoWeigher:
             share = 0.0
             if mixture := self._by_mixture.get(kind):
                 share = self._mixture_shares[kind]
-                for some in np.split(rows, range(_AT_ONCE, len(rows), _AT_ONCE)):
+                for some in split_every(rows, _AT_ONCE):
                     add(
                         some,
                         share,

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, take_rows
+from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.references import wording
 from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.mixture.weighing import (
@@ -57,7 +57,7 @@ class MixtureFitter(MixtureWeigher):
         # References that were weighed by each other agree even where only chance put them together.
         # So the paths' shares are counted on company that was weighed without paths.
         company = self.weights.copy()
-        places = take_rows(self._choices.starts, rows)[1]
+        places = self._choices.places_of(rows)
         for _ in range(_ROUNDS):
             factors = self._factors(rows, shares, self._others_at(shares, company))
             shares.paths = shares.paths or _first_paths(list(factors[1]))
@@ -87,7 +87,7 @@ class MixtureFitter(MixtureWeigher):
         return picks.astype(np.float64)
 
     def _maximise(self, rows: Ints, shares: Shares, weighed: Weighed, nobody: Floats) -> Shares:
-        places = take_rows(self._choices.starts, rows)[1]
+        places = self._choices.places_of(rows)
         assert shares.paths is not None
 
         def expected(parts: dict[str, Floats]) -> dict[str, Floats]:
@@ -135,7 +135,7 @@ class MixtureFitter(MixtureWeigher):
 
     def _stored(self, shares: Shares, rows: Ints) -> Mixture:
         choices = self._choices.take(rows)
-        places = take_rows(self._choices.starts, rows)[1]
+        places = self._choices.places_of(rows)
         weights = self.weights[places]
         is_sure = self._is_sure[rows]
         written = np.bincount(self.wordings[places], weights, len(WORDINGS)) + shares.wordings
@@ -166,7 +166,7 @@ class MixtureFitter(MixtureWeigher):
         Equal texts count only where they equal one name: "Y. Li" may well be two people.
         """
         choices = self._choices.take(rows)
-        places = take_rows(self._choices.starts, rows)[1]
+        places = self._choices.places_of(rows)
         is_named = is_only_name(choices, self._real.similarities[places])
         texts = np.where(is_named, -1 - choices.owners, self._texts[rows][choices.owners])
         nodes = choices.contexts[choices.owners] << 32 | choices.options

@@ -6,7 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Float32s, Floats, Ints, row_means, row_sums, rows_of, take_rows
+from reldc_neo4j.compute.arrays import (
+    Float32s,
+    Floats,
+    Ints,
+    row_means,
+    row_sums,
+    rows_of,
+    split_every,
+    take_rows,
+)
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.references import wording
@@ -75,7 +84,7 @@ class MixtureWeigher:
         everything = prepared.all_references
         links = prepared.links[kind]
         self.rows = np.flatnonzero(everything.choices.kinds == kind)
-        self.places = take_rows(everything.choices.starts, self.rows)[1]
+        self.places = everything.choices.places_of(self.rows)
         self._real = real = everything.take(self.rows).under(f"mixture {kind}")
         self._choices, self._reference = choices, reference = real.choices, real.choices.reference_kinds[kind]
         self._is_fixed = (prepared.settled & ~prepared.sure)[self.rows]
@@ -129,7 +138,7 @@ class MixtureWeigher:
         shares = _shares_of(model)
         self._start(shares)
         for _ in range(_ROUNDS):
-            parts = np.split(np.arange(len(self._choices)), range(_AT_ONCE, len(self._choices), _AT_ONCE))
+            parts = split_every(np.arange(len(self._choices)), _AT_ONCE)
             others = self._others_at(shares)
             for rows, weighed in [
                 (rows, self._weigh(rows, shares, *self._factors(rows, shares, others))) for rows in parts
@@ -194,7 +203,7 @@ class MixtureWeigher:
         self.none = weighed.none
 
     def _keep(self, rows: Ints, weighed: Weighed) -> None:
-        self.weights[take_rows(self._choices.starts, rows)[1]] = weighed.weights
+        self.weights[self._choices.places_of(rows)] = weighed.weights
         self.none[rows] = weighed.none
 
     def _others_at(self, shares: Shares, company: Floats | None = None) -> Others:
@@ -235,7 +244,7 @@ class MixtureWeigher:
     ) -> tuple[dict[str, Floats], dict[str, np.ndarray], Floats]:
         """Each option's popularities and lifts, and how often each text means nobody elsewhere."""
         some = self._choices.take(rows)
-        places = take_rows(self._choices.starts, rows)[1]
+        places = self._choices.places_of(rows)
         same_text = others.by_text[places]
         popular = {name: values[some.options] for name, values in others.popular.items()}
         popular[OTHER_TEXTS] = np.maximum(others.meant[some.options] - same_text, 0) / self._count

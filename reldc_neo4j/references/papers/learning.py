@@ -205,9 +205,6 @@ def learn_path_types(
     progress: Progress = SILENT,
 ) -> PathTypeModel:
     """Uses the choices that have their answer among several options. With none, the model has no types."""
-    # scipy.optimize takes long to import, and most runs need none of it.
-    from scipy import sparse
-
     model = settings.model
     if model not in ("ptm", "hm1", "hm2"):
         raise ConfigError(f"Path types are learned for ptm, hm1 and hm2, not for {model}.")

@@ -195,7 +195,7 @@ class CollectedWeights:
         confident = np.ones(len(choices))
         is_weighed = np.zeros(len(choices), np.bool_)
         for rows, weighed in map(self._spool.__getitem__, self.waiting.pop(page)):
-            places = take_rows(choices.starts, rows)[1]
+            places = choices.places_of(rows)
             joined.weights[places] = weighed.weights
             joined.strengths[places] = weighed.strengths
             joined.supported[places] = weighed.supported

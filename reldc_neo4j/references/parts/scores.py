@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Floats, Ints, take_rows
+from reldc_neo4j.compute.arrays import Floats, Ints
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.references.auto.features import GraphFeatures
@@ -22,7 +22,7 @@ class _Share:
         round_features = self.graph_features.measure(weights, step.far)
         round_features.source.threads = round_features.source.threads or self.threads
         return score(round_features, step, self.rows)[
-            take_rows(self.graph_features.training_graph.choices.starts, self.rows)[1]
+            self.graph_features.training_graph.choices.places_of(self.rows)
         ]
 
 
@@ -31,7 +31,7 @@ class WorkerScorer:
         threads = workers.threads()
         shares = zip(np.array_split(rows, len(threads)), threads, strict=True)
         self._remote = workers.keep([_Share(graph_features, own, count) for own, count in shares if len(own)])
-        self._places = take_rows(graph_features.training_graph.choices.starts, rows)[1]
+        self._places = graph_features.training_graph.choices.places_of(rows)
 
     def __call__(self, weights: Floats, step: Round, advance: Advance) -> Floats:
         scores = np.zeros(len(weights))

@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.compute.memory import GRAPH_SHARE, size_text
 from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.errors import ConfigError
@@ -71,7 +71,7 @@ class WorkerShare:
             own = part.strengths
             scale = len(part.rows) / (part.strengths.work or 1)
             found = own.measure(weights[part.places], live[part.places], _scaled(advance, scale))
-            strengths.append(found[take_rows(own.choices.starts, part.own)[1]])
+            strengths.append(found[own.choices.places_of(part.own)])
             complete.append(own.complete[part.own])
             if first:
                 self._kept.append(
@@ -117,7 +117,7 @@ class WorkerShare:
         own = np.searchsorted(near.rows, rows)
         memory = PATH_MEMORY if self._memory is None else self._memory - near.size
         strengths = GraphStrengths(near.graph, near.choices, job, memory, own)
-        return _FetchedPart(rows, own, take_rows(table.choices.starts, near.rows)[1], strengths, near.size)
+        return _FetchedPart(rows, own, table.choices.places_of(near.rows), strengths, near.size)
 
     def _spill(self, part: _FetchedPart) -> int | None:
         """Into a nameless file that goes with the process. It leaves as much disk free as it takes."""
@@ -187,7 +187,7 @@ class PartwiseStrengths:
                 results.append(result)
                 advance(len(result.complete))
         for rows, result in zip(self._rows, results, strict=True):
-            strengths[take_rows(self.choices.starts, rows)[1]] = result.strengths
+            strengths[self.choices.places_of(rows)] = result.strengths
             self.complete[rows] = result.complete
         if not self.parts:
             self.parts = sum(result.parts for result in results)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, starts_of
 from reldc_neo4j.compute.spool import Spool
 from reldc_neo4j.config import GraphSettings, ReferenceRule
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
@@ -123,7 +123,7 @@ class SpooledTask:
         rows = [np.zeros(0, np.int64)]
         for number, (first, choices, _) in enumerate(self.pages()):
             if len(own := np.flatnonzero(core[choices.contexts])):
-                details.append(self._details[number].take(own, take_rows(choices.starts, own)[1]))
+                details.append(self._details[number].take(own, choices.places_of(own)))
                 taken.append(choices.take(own))
                 rows.append(first + own)
                 nodes[taken[-1].options] = True
@@ -158,5 +158,5 @@ class SpooledTask:
         table = spooled.table.take(nodes)
         if not for_training:
             return Targets(spooled.rule, table)
-        degrees = self.graph.degrees[self.graph.numbers(table.element_ids)].astype(np.float64)
+        degrees = self.graph.degrees_of(table.element_ids)
         return Targets(spooled.rule, table, spooled.proposer, scopes_of(spooled.scopes.take(nodes)), degrees)

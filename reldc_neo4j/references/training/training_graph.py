@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
@@ -38,7 +38,7 @@ class TrainingGraph(LabelledChoices):
     tallies: Tallies = PLAIN
 
     def take(self, rows: Ints) -> "TrainingGraph":
-        places = take_rows(self.choices.starts, rows)[1]
+        places = self.choices.places_of(rows)
         texts = [self.texts[row] for row in rows.tolist()]
         on_choices = (self.answers[rows], texts, self.positions[rows], self.importance[rows])
         return TrainingGraph(
@@ -77,8 +77,7 @@ class TrainingGraph(LabelledChoices):
     @property
     def right(self) -> Bools:
         """Marks the true options."""
-        choices: Choices = self.choices
-        right: Bools = choices.options == self.answers[choices.owners]
+        right: Bools = self.choices.options == self.answers[self.choices.owners]
         return right
 
 

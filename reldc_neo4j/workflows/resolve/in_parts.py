@@ -126,7 +126,7 @@ class SpooledInputs:
 
     def _index(self, spooled: SpooledTargets) -> Targets:
         table = NodeTable.joined(spooled.table.names, (page for _, page in spooled.table.pages()))
-        degrees = self._graph.degrees[self._graph.numbers(table.element_ids)].astype(np.float64)
+        degrees = self._graph.degrees_of(table.element_ids)
         return Targets(spooled.rule, table, spooled.proposer, {}, degrees)
 
     def _find(

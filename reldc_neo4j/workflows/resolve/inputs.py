@@ -24,6 +24,7 @@ from reldc_neo4j.references.options import (
     FoundReferences,
     Proposer,
     Targets,
+    context_properties,
     find_references,
     scopes_of,
 )
@@ -300,7 +301,7 @@ def evidence_columns(
 def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:
     schema.require_label(rule.context, section)
     schema.require_label(rule.target, section)
-    require_properties(database, rule.context, [rule.property, *rule.fields.values(), *rule.scope], section)
+    require_properties(database, rule.context, context_properties(rule), section)
     require_properties(database, rule.target, [*rule.match, *rule.scope], section)
 
 
@@ -314,7 +315,7 @@ def _read_ends(database: Database, rule: ReferenceRule, key: str) -> tuple[Refer
 def read_contexts(
     database: Database, rule: ReferenceRule, key: str, among: Sequence[str] | None = None
 ) -> NodeTable:
-    names = [key, rule.property, *rule.fields.values(), *rule.scope]
+    names = [key, *context_properties(rule)]
     return read_properties(database, rule.context, names, rule.property, among)
 
 

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_sums
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.decisions import TIE, Decisions, IterationResult, decide
+from reldc_neo4j.references.decisions import Decisions, IterationResult, decide, leading_options
 from reldc_neo4j.references.snapshot import ChoiceValues, ReferenceSnapshot, WrittenChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
@@ -114,7 +114,7 @@ class WeightWriter:
         """An arbitrary order of the tied options that the order of rows does not change."""
         graph = self._task.graph
         choices = self._task.references.choices
-        leading = iteration.weights >= row_maxima(choices.starts, iteration.weights)[choices.owners] - TIE
+        leading = leading_options(choices, iteration.weights)
         has_tie = (row_sums(choices.starts, leading) > 1) & among
         rivals = np.unique(choices.options[leading & has_tie[choices.owners]]).tolist()
         names = describe_nodes(self._database, self._config, (graph.element_ids[node] for node in rivals))
