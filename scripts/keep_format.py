@@ -17,8 +17,7 @@ from click.testing import CliRunner
 
 import reldc_neo4j as reldc
 from reldc_neo4j.cli.main import main as command_line
-from reldc_neo4j.references.auto import gradient_descent as selection
-from reldc_neo4j.references.auto import learn
+from reldc_neo4j.references.auto import cross_validation, learn
 from reldc_neo4j.store.runs import FORMAT
 from reldc_neo4j.store.templates import CYPHER_FOLDER, all_labels, quote
 from tests.released.interface import describe_interface
@@ -122,7 +121,7 @@ def keep_models(database: reldc.Database, cypher) -> None:
     """A model of each kind, and some of the answers that it gives."""
     load_bibliography(cypher, bibliography())
     # A narrow network keeps the file small.
-    learn.HIDDEN = selection.HIDDEN = 2
+    learn.HIDDEN = cross_validation.HIDDEN = 2
     for name in ("auto", "ptm", "hm1", "hm2"):
         keep(
             f"{name}.json", reldc.train(database, CONFIG, reldc.ResolveSettings(model=name)).model_dump_json()

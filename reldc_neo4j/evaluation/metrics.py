@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, pair_count, row_maxima, rows_of
 from reldc_neo4j.references.decisions import RESOLVED, TIE, Decisions
 
-# How well clusters agree with the true entities.
-
 
 @dataclass(frozen=True)
 class ClusterMetrics:
+    """How well clusters agree with the true entities."""
+
     nodes: int
     entities: int
     clusters: int  # lone nodes included
@@ -70,14 +70,12 @@ def _entropy(shares: Floats) -> float:
     return float(shares @ np.log2(1 / shares))
 
 
-# How well weighted choices agree with the truth.
-
 _BINS = 10
 
 
 @dataclass(frozen=True)
 class ReferenceMetrics:
-    """A share is None where there is nothing to take it of."""
+    """How well weighted choices agree with the truth. A share of no cases is None."""
 
     references: int
     accuracy: float | None  # "nobody" is right only where the truth has no target

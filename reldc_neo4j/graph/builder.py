@@ -11,10 +11,10 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Int32s, Ints
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.graph import Graph, look_up, number_values
 
-# Pages of relationships as arrays, from which a graph is put together.
-
 
 class LinkPage(NamedTuple):
+    """A page of relationships as arrays."""
+
     sources: Int32s
     targets: Int32s
     types: Int32s

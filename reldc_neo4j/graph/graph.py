@@ -11,11 +11,12 @@ from scipy import sparse
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 
-# The neighbours of each node in compressed sparse rows (CSR), with directions ignored.
-
 
 class Adjacency(NamedTuple):
-    """Node `v` has the neighbours `starts[v]:starts[v + 1]`, each once. Kernels can take it."""
+    """Undirected neighbours as compressed sparse rows, which kernels can take.
+
+    Node `v` has the neighbours `starts[v]:starts[v + 1]`, each once.
+    """
 
     starts: Ints
     neighbours: Ints

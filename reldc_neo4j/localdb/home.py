@@ -11,11 +11,10 @@ from filelock import FileLock, Timeout
 
 from reldc_neo4j.progress import Progress
 
-# Lets one process at a time work in a folder. The system frees the lock if its holder dies.
-
 
 @contextmanager
 def exclusively(lock_file: Path, waiting: str, progress: Progress) -> Iterator[None]:
+    """Lets one process at a time work in a folder. The system frees the lock if its holder dies."""
     lock_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     lock = FileLock(lock_file)
     try:

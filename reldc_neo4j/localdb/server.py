@@ -12,17 +12,10 @@ from reldc_neo4j.errors import LocalServerError
 from reldc_neo4j.localdb.home import ServerFiles, default_home, exclusively, read_value, write_private
 from reldc_neo4j.localdb.jars import install
 from reldc_neo4j.localdb.java import find_java
-from reldc_neo4j.localdb.process import (
-    Launcher,
-    PortTakenError,
-    end,
-    failure,
-    find_server,
-    wait_for_answer,
-    wait_for_boot,
-)
+from reldc_neo4j.localdb.process import Launcher, end, find_server
 from reldc_neo4j.localdb.releases import choose_release
 from reldc_neo4j.localdb.settings import LOOPBACK, Memory, choose_memory, configuration, free_port
+from reldc_neo4j.localdb.startup import PortTakenError, failure, wait_for_answer, wait_for_boot
 from reldc_neo4j.progress import SILENT, Progress
 
 _USERNAME = "neo4j"

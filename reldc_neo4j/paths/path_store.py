@@ -13,14 +13,8 @@ from reldc_neo4j.paths.join import TRAIL_CELLS
 from reldc_neo4j.paths.network import Network
 from reldc_neo4j.paths.path_filter import EVERY_PATH, PathFilter, usable_arcs
 from reldc_neo4j.paths.records import keep_options
-from reldc_neo4j.paths.search import (
-    Scratch,
-    SearchBudget,
-    plan_search,
-    search_batch,
-    strength_levels,
-    too_many_paths,
-)
+from reldc_neo4j.paths.search import Scratch, SearchBudget, search_batch
+from reldc_neo4j.paths.search_plan import plan_search, strength_levels, too_many_paths
 from reldc_neo4j.paths.settings import EXACT_LIMIT, SearchSettings
 from reldc_neo4j.progress import Advance
 

@@ -12,7 +12,8 @@ from reldc_neo4j.config import GraphSettings
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.collect import References
-from reldc_neo4j.references.training.prepared import PreparedReferences, lift_mentions, prepare_references
+from reldc_neo4j.references.training.mentions import lift_mentions
+from reldc_neo4j.references.training.prepared import PreparedReferences, prepare_references
 from reldc_neo4j.references.training.properties import NodeProperties
 
 

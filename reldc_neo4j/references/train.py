@@ -8,9 +8,10 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.references.auto.cases import ChosenCases, choose_cases, within_budget
 from reldc_neo4j.references.auto.feature_plan import make_plan
 from reldc_neo4j.references.auto.features import FeatureSource
-from reldc_neo4j.references.auto.learn import ROUNDS, ChosenCases, HeldOut, choose_cases, learn, within_budget
+from reldc_neo4j.references.auto.learn import ROUNDS, HeldOut, learn
 from reldc_neo4j.references.auto.ranker import TOLERATED_MISMATCH
 from reldc_neo4j.references.mixture.fitting import MixtureFitter
 from reldc_neo4j.references.mixture.model import Mixture
@@ -21,8 +22,9 @@ from reldc_neo4j.references.settled import settle
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.hiding import LinkHider
-from reldc_neo4j.references.training.prepared import PreparedReferences, has_namesakes
-from reldc_neo4j.references.training.texts import mismatch
+from reldc_neo4j.references.training.namesakes import has_namesakes
+from reldc_neo4j.references.training.prepared import PreparedReferences
+from reldc_neo4j.references.training.rewording import mismatch
 from reldc_neo4j.references.training.training_graph import UNKNOWN, TrainingGraph, renumbered_answers
 
 # Fewer answers than this would cost a training graph of their own and teach next to nothing.

@@ -75,9 +75,6 @@ def parse_model(text: str | bytes, source: str) -> TrainedModel:
         raise DataError(f"{source} is not a model of `reldc train`: it is not JSON.") from error
 
 
-# What a model learned, for people to read.
-
-
 @dataclass(frozen=True)
 class EvidenceWeight:
     evidence: str  # such as "popularity" or "Paper-WROTE-Author-WROTE-Paper-WROTE-Author"
@@ -94,6 +91,7 @@ class ModelSummary:
 
 
 def summarize_model(model: TrainedModel) -> list[ModelSummary]:
+    """What a model learned, for people to read."""
     if types := model.path_types:
         rows = [
             EvidenceWeight(name, w, gamma if model.model == "hm2" else None)

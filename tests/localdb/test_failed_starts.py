@@ -7,7 +7,7 @@ from reldc_neo4j.cli.main import main
 from reldc_neo4j.errors import LocalServerError
 from reldc_neo4j.localdb import LocalServer
 from reldc_neo4j.localdb.home import ServerFiles
-from reldc_neo4j.localdb.process import PortTakenError, failure
+from reldc_neo4j.localdb.startup import PortTakenError, failure
 from tests.support.server import VERSION
 
 

@@ -6,7 +6,8 @@ import pytest
 from reldc_neo4j.compute.arrays import row_sums, starts_of
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.progress import SILENT
-from reldc_neo4j.references.auto.network import Layers, attribute
+from reldc_neo4j.references.auto.attribution import attribute
+from reldc_neo4j.references.auto.network import Layers
 from reldc_neo4j.references.distinct_targets import keep_apart
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.training.hiding import LinkHider

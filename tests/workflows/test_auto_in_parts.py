@@ -17,7 +17,7 @@ from reldc_neo4j import (
     resolve,
 )
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.workflows.resolve import in_parts
+from reldc_neo4j.workflows.resolve import spooled_inputs
 from tests.support import example, firms
 from tests.support.bibliography import CONFIG, RULE, accuracy, answers, bibliography, load_bibliography
 from tests.support.neighbourhoods import Watcher
@@ -37,7 +37,7 @@ def forget_results(cypher):
 
 @pytest.fixture(autouse=True)
 def small_pages(monkeypatch):
-    monkeypatch.setattr(in_parts, "_CONTEXTS_AT_ONCE", 400)
+    monkeypatch.setattr(spooled_inputs, "_CONTEXTS_AT_ONCE", 400)
 
 
 def test_references_in_parts_are_about_as_right_as_in_the_whole(database, cypher):

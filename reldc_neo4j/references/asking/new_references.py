@@ -12,8 +12,8 @@ from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.graph.neighbourhood import NodeLink
 from reldc_neo4j.references.asking.weighed_graph import NewFeatures, WeighedGraph
+from reldc_neo4j.references.auto.attribution import EvidenceTable
 from reldc_neo4j.references.auto.features import GraphFeatures
-from reldc_neo4j.references.auto.network import EvidenceTable
 from reldc_neo4j.references.auto.weighing import AutoWeigher
 from reldc_neo4j.references.collect import NEW, References
 from reldc_neo4j.references.decisions import IterationResult
@@ -33,12 +33,12 @@ from reldc_neo4j.references.training.prepared import PreparedReferences
 from reldc_neo4j.references.training.properties import NodeProperties, collect_properties
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 
-# The targets of one rule, with those that were created or changed after the graph was read.
-
 _REMEMBERED = 10_000  # look-ups
 
 
 class KnownTargets:
+    """The targets of one rule, with those that were created or changed after the graph was read."""
+
     def __init__(self, name: str, targets: Targets, rates: Mapping[str, Rates]) -> None:
         self.rule = targets.rule
         self._name = name

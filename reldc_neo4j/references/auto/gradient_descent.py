@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, rows_of, scramble, take_rows
-from reldc_neo4j.compute.threads import in_threads
-from reldc_neo4j.references.auto.network import Layers, losses, mean_of, probabilities
+from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, take_rows
+from reldc_neo4j.references.auto.network import Layers, losses, probabilities
 
 _BATCH = 128
 _RATE = 0.004
@@ -91,50 +90,3 @@ def fit_network(cases: TrainingCases, rows: Ints, hidden: int, steps: int, seed:
         if step >= steps // 2:
             mean += flat / (steps - steps // 2)
     return layers_of(mean)
-
-
-# Fits the last round by cross-validation, and calibrates it by temperature scaling.
-
-HIDDEN = 48
-_PARTS = 4
-_FACTORS = (0.4, 1.6)  # the bounds of one over the temperature
-_FACTOR_TOLERANCE = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class CrossValidated:
-    layers: Layers
-    held_out_scores: Floats
-
-
-def cross_validate(cases: TrainingCases, contexts: Ints, threads: int | None) -> CrossValidated:
-    """Each fold's network leaves out some contexts. The model is their mean; a linear one wins if better."""
-    parts = scramble(contexts) % _PARTS
-    of_options = parts[rows_of(cases.starts)]
-
-    def cross_fit(hidden: int, steps: int) -> CrossValidated:
-        def fit(part: int) -> Layers:
-            rows = np.flatnonzero(parts != part)
-            return fit_network(cases, rows if len(rows) else np.arange(len(cases)), hidden, steps, seed=part)
-
-        members = list(in_threads(fit, range(_PARTS), threads))
-        scores = np.zeros(len(of_options))
-        for part, layers in enumerate(members):
-            scores[of_options == part] = layers.scores(cases.inputs[of_options == part])
-        factor = _calibrating_factor(cases, scores)
-        return CrossValidated(mean_of(members, factor), factor * scores)
-
-    steps = step_count(cases)
-    candidates = (cross_fit(HIDDEN, steps), cross_fit(0, min(steps, 250)))
-    return min(candidates, key=lambda candidate: cases.loss(candidate.held_out_scores))
-
-
-def _calibrating_factor(cases: TrainingCases, scores: Floats) -> float:
-    from scipy.optimize import minimize_scalar  # slow to import, and only training needs it
-
-    def loss(factor: float) -> float:
-        return cases.loss(factor * scores)
-
-    return float(
-        minimize_scalar(loss, bounds=_FACTORS, method="bounded", options={"xatol": _FACTOR_TOLERANCE}).x
-    )

@@ -1,129 +1,28 @@
 """Learns a ranker for one kind of reference, round by round, from training graphs."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import (
-    Float32s,
     Floats,
     Ints,
     row_maxima,
     row_sums,
     rows_of,
-    starts_of,
 )
 from reldc_neo4j.compute.threads import single_threaded_blas
-from reldc_neo4j.progress import Advance, Progress
-from reldc_neo4j.references.auto.features import Feature, FeatureSource, GraphFeatures, RoundFeatures
-from reldc_neo4j.references.auto.gradient_descent import (
-    HIDDEN,
-    TrainingCases,
-    cross_validate,
-    fit_network,
-    step_count,
-)
-from reldc_neo4j.references.auto.network import Layers, Scaling, attribute, fit_scaling, probabilities
+from reldc_neo4j.progress import Progress
+from reldc_neo4j.references.auto.attribution import attribute
+from reldc_neo4j.references.auto.cases import ChosenCases, gather_cases
+from reldc_neo4j.references.auto.claims import STRENGTHS, settled_gains
+from reldc_neo4j.references.auto.cross_validation import HIDDEN, cross_validate
+from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
+from reldc_neo4j.references.auto.gradient_descent import TrainingCases, fit_network, step_count
+from reldc_neo4j.references.auto.network import Layers, probabilities
 from reldc_neo4j.references.auto.ranker import Ranker, Round
-from reldc_neo4j.references.auto.rounds import (
-    STRENGTHS,
-    reweigh,
-    score,
-    settled_gains,
-    starting_weights,
-    undecided,
-)
-from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
-
-# Turns training graphs into one table of features, within a budget.
-
-# The cases, and their options: as many as one graph has, within these bounds.
-_LEAST = np.array([30_000, 180_000])
-_MOST = np.array([100_000, 400_000])
-# The options of all training graphs together. The first round scores every one.
-_MOST_OPTIONS = 3_000_000
-_ROWS_FOR_SCALING = 60_000
-_SAMPLE = 20_000
-LEAST_CASES = 200
-_LEAST_NOBODIES = 10
-
-
-class ChosenCases(NamedTuple):
-    graphs: list[TrainingGraph]
-    rows: list[Ints]  # of each graph's cases
-    contexts: Ints  # of all cases
-    none_possible: bool
-
-
-def choose_cases(offered: Iterable[TrainingGraph], kind: int) -> ChosenCases | None:
-    """None if there are too few."""
-    if not (graphs := within_budget(offered)):
-        return None
-    nobodies = sum(int(((graph.answers == NOBODY) & (graph.choices.sizes > 0)).sum()) for graph in graphs)
-    none_possible = nobodies >= _LEAST_NOBODIES
-    rows = [_rows_to_learn_from(graph, kind, none_possible) for graph in graphs]
-    links = np.hstack(
-        [(graph.choices.contexts[own], graph.answers[own]) for graph, own in zip(graphs, rows, strict=True)]
-    )
-    # A link that was hidden twice counts once.
-    is_enough = np.unique(links, axis=1).shape[1] >= LEAST_CASES
-    return ChosenCases(graphs, rows, links[0], none_possible) if is_enough else None
-
-
-def within_budget(offered: Iterable[TrainingGraph]) -> list[TrainingGraph]:
-    """The first training graphs, until they hold enough cases or too many options."""
-    graphs = []
-    totals = np.zeros(3, np.int64)
-    for training_graph in offered:
-        graphs.append(training_graph)
-        sizes = training_graph.choices.sizes
-        known = (training_graph.answers != UNKNOWN) & (sizes > 0)
-        totals += (known.sum(), sizes[known].sum(), sizes.sum())
-        if (totals >= (*np.clip((len(sizes), sizes.sum()), _LEAST, _MOST), _MOST_OPTIONS)).any():
-            break
-    return graphs
-
-
-def _rows_to_learn_from(training_graph: TrainingGraph, kind: int, none_possible: bool) -> Ints:
-    """Where "none of these" is possible, it is also the answer when the options miss the target."""
-    rows = undecided(training_graph, kind, none_possible)
-    known = (
-        training_graph.answers != UNKNOWN
-        if none_possible
-        else row_sums(training_graph.choices.starts, training_graph.right) > 0
-    )
-    rows = rows[known[rows]]
-    return rows[:: 1 + training_graph.choices.sizes[rows].sum() // _MOST[1]]
-
-
-def gather_cases(
-    each_round_features: Iterable[RoundFeatures], case_rows: list[Ints], none_possible: bool, advance: Advance
-) -> tuple[list[Feature], Scaling, TrainingCases]:
-    """The first graphs fix the scaling, so that later ones keep only the columns that it uses."""
-    posed = []
-    tables = list[Float32s]()
-    scaling = None
-    for number, (round_features, rows) in enumerate(zip(each_round_features, case_rows, strict=True), 1):
-        posed.append(round_features.training_graph.take(rows))
-        tables += round_features.each(rows, scaling or np.asarray)
-        count = sum(map(len, tables))
-        if scaling is None and (count >= _ROWS_FOR_SCALING or number == len(case_rows)):
-            scaling = fit_scaling(np.concatenate([table[:: 1 + count // _SAMPLE] for table in tables]))
-            tables = list(map(scaling, tables))
-        advance(1)
-    assert scaling is not None
-    importance = np.concatenate([training_graph.importance for training_graph in posed])
-    cases = TrainingCases(
-        starts_of(np.concatenate([training_graph.choices.sizes for training_graph in posed])),
-        np.concatenate(tables),
-        np.concatenate([training_graph.right for training_graph in posed]),
-        importance / importance.mean(),
-        none_possible,
-    )
-    return round_features.features(), scaling, cases
-
+from reldc_neo4j.references.auto.rounds import reweigh, score, starting_weights, undecided
+from reldc_neo4j.references.training.training_graph import TrainingGraph
 
 ROUNDS = 2
 

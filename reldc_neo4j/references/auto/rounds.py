@@ -5,64 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_shares, row_sums
+from reldc_neo4j.compute.arrays import Floats, Ints, row_shares
 from reldc_neo4j.progress import SILENT, Advance, Progress
+from reldc_neo4j.references.auto.claims import settled_gains
 from reldc_neo4j.references.auto.features import GraphFeatures, RoundFeatures
 from reldc_neo4j.references.auto.network import probabilities
 from reldc_neo4j.references.auto.ranker import Ranker, Round
-from reldc_neo4j.references.training.prepared import oriented
 from reldc_neo4j.references.training.training_graph import TrainingGraph
-
-# Evidence for an option that has no link at all: some reference probably means it.
-#
-# Such an option gains when no other reference is likely to mean it. Held-out links tell how much.
-
-CLAIMS = "no other reference claims it"
-STRENGTHS = (0.0, 0.5, 1.0)
-_SWEEPS = 6
-# Keeps the gain finite for an option that nothing else can claim.
-_SLACK = 0.03
-
-
-def unlinked_options(training_graph: TrainingGraph, kind: int) -> Bools:
-    graph = training_graph.graph
-    choices = training_graph.choices
-    reference = choices.reference_kinds[kind]
-    targets = oriented(graph, reference)[1][graph.has_type(str(reference.relationship))]
-    degrees = training_graph.tally("links of its kind", targets)
-    unlinked: Bools = (degrees[choices.options] == 0) & (choices.kinds[choices.owners] == kind)
-    return unlinked
-
-
-def gains_at(training_graph: TrainingGraph, unlinked: Bools, weights: Floats, strength: float) -> Floats:
-    """The log-odds that each option gains, given the other references' weights."""
-    options = training_graph.choices.options[unlinked]
-    misses = np.log1p(-0.999 * weights[unlinked])
-    gains = np.zeros(len(weights))
-    by_others = training_graph.tally("misses", options, misses)[options] - misses
-    gains[unlinked] = -strength * np.log1p(-(1 - _SLACK) * np.exp(by_others))
-    return gains
-
-
-def settled_gains(
-    training_graph: TrainingGraph, kind: int, scores: Floats, none_possible: bool, strength: float
-) -> Floats:
-    """Gains and weights depend on each other, so they are found in damped sweeps (belief propagation)."""
-    gains = np.zeros(len(scores))
-    if not strength:
-        return gains
-    unlinked = unlinked_options(training_graph, kind)
-    rows = np.flatnonzero(row_sums(training_graph.choices.starts, unlinked))
-    some = training_graph.take(rows)
-    places = training_graph.choices.places_of(rows)
-    choices = some.choices
-    own = scores[places]
-    weights = probabilities(choices.starts, own, none_possible)[0]
-    for _ in range(_SWEEPS):
-        gains[places] = gained = gains_at(some, unlinked[places], weights, strength)
-        weights = (weights + probabilities(choices.starts, own + gained, none_possible)[0]) / 2
-    return gains
-
 
 # Given features and choices, makes a function that scores them for one round, such as on workers.
 MakeScorer = Callable[[GraphFeatures, Ints], Callable[[Floats, Round, Advance], Floats]]

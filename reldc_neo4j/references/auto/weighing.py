@@ -24,10 +24,12 @@ from reldc_neo4j.compute.threads import in_threads
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references import patterns
+from reldc_neo4j.references.auto.attribution import EvidenceTable, attribute
+from reldc_neo4j.references.auto.claims import CLAIMS, gains_at, unlinked_options
 from reldc_neo4j.references.auto.features import FeatureSource, GraphFeatures
-from reldc_neo4j.references.auto.network import EvidenceTable, attribute, probabilities
+from reldc_neo4j.references.auto.network import probabilities
 from reldc_neo4j.references.auto.ranker import Ranker
-from reldc_neo4j.references.auto.rounds import CLAIMS, MakeScorer, Ranking, gains_at, rank, unlinked_options
+from reldc_neo4j.references.auto.rounds import MakeScorer, Ranking, rank
 from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.distinct_targets import keep_apart
 from reldc_neo4j.references.mixture.model import Mixture

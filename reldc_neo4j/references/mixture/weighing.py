@@ -20,8 +20,9 @@ from reldc_neo4j.compute.keys import text_keys
 from reldc_neo4j.compute.sparse import Matrix
 from reldc_neo4j.references import wording
 from reldc_neo4j.references.auto.node_features import NAME, POPULARITY
-from reldc_neo4j.references.mixture.model import Mixture, Popularity
+from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.mixture.paths import NearbyTargets
+from reldc_neo4j.references.mixture.popularity import Popularity
 from reldc_neo4j.references.training.prepared import NO_REFERENCE, PreparedReferences
 from reldc_neo4j.references.training.training_graph import NOBODY
 from reldc_neo4j.references.wording import WORDINGS

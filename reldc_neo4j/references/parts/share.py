@@ -6,21 +6,18 @@ import tempfile
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import IO, NamedTuple
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints
 from reldc_neo4j.compute.memory import GRAPH_SHARE, size_text
-from reldc_neo4j.compute.workers import Workers
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.graph import Graph
-from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.paths.path_store import PATH_MEMORY
-from reldc_neo4j.progress import SILENT, Advance, Progress
+from reldc_neo4j.progress import Advance
 from reldc_neo4j.references.papers.strengths import GraphStrengths, PathJob
-from reldc_neo4j.references.parts.source import GraphOutline, GraphSource
+from reldc_neo4j.references.parts.source import GraphSource
 from reldc_neo4j.references.parts.subgraph import TooLarge, fetch_subgraph
 from reldc_neo4j.references.parts.table import ChoiceTable
 
@@ -143,57 +140,3 @@ def _no_room(least: int, length: int) -> ConfigError:
         f" {length}. Raise --memory, lower --max-length, or leave the relationships of hubs out of"
         " 'relationships' in [graph]."
     )
-
-
-# Joins the strengths that each process computed for its share of the choices.
-
-
-class PartwiseStrengths:
-    """Of `graph` it needs only the contexts and options, with their labels."""
-
-    def __init__(
-        self,
-        graph: Graph,
-        choices: Choices,
-        job: PathJob,
-        outline: GraphOutline,
-        open_source: OpenSource,
-        memory: int | None,
-        workers: Workers | None = None,
-        progress: Progress = SILENT,
-    ) -> None:
-        table = ChoiceTable(graph, choices, outline)
-        rows = table.open_rows()
-        self.choices = choices
-        self.work = float(len(rows))
-        self.complete = np.ones(len(choices), np.bool_)
-        self.parts = 0
-        self._progress = progress
-        threads = workers.threads() if workers else [None]
-        self._rows = np.array_split(rows, len(threads))
-        self._shares = [
-            WorkerShare(table, own, _with_threads(job, count), open_source, memory)
-            for own, count in zip(self._rows, threads, strict=True)
-        ]
-        self._remote = workers.keep(self._shares) if workers else None
-
-    def measure(self, weights: Floats, live: Bools, advance: Advance = lambda amount: None) -> Floats:
-        strengths = np.full(len(weights), np.nan)
-        results: list[Measured] = []
-        if self._remote is None:
-            results.append(self._shares[0].measure(weights, live, advance))
-        else:
-            for result in self._remote.call(WorkerShare.measure, weights, live):
-                results.append(result)
-                advance(len(result.complete))
-        for rows, result in zip(self._rows, results, strict=True):
-            strengths[self.choices.places_of(rows)] = result.strengths
-            self.complete[rows] = result.complete
-        if not self.parts:
-            self.parts = sum(result.parts for result in results)
-            self._progress.note(f"Weighing in {self.parts:,} part{'s' * (self.parts != 1)} of the graph.")
-        return strengths
-
-
-def _with_threads(job: PathJob, threads: int | None) -> PathJob:
-    return replace(job, settings=replace(job.settings, threads=job.settings.threads or threads))

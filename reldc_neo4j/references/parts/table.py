@@ -8,7 +8,7 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Ints, starts_of, take_rows
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.choices import Choices
-from reldc_neo4j.paths.search import count_sharers
+from reldc_neo4j.paths.search_plan import count_sharers
 from reldc_neo4j.paths.step_types import relationship_name
 from reldc_neo4j.references.parts.source import GraphOutline, Labels, LinkCount
 

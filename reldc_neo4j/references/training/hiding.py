@@ -1,140 +1,22 @@
 """Makes training graphs: copies of the graph in which some certain links have become references."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums, rows_of, starts_of
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums, rows_of
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.matching import loose
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.settled import is_only_name
-from reldc_neo4j.references.training.prepared import NO_REFERENCE, CertainLinks, PreparedReferences
-from reldc_neo4j.references.training.texts import REWORDED, Reworder, TextGenerator
+from reldc_neo4j.references.training.decoys import Decoys
+from reldc_neo4j.references.training.folds import Fold, folds
+from reldc_neo4j.references.training.prepared import NO_REFERENCE, PreparedReferences
+from reldc_neo4j.references.training.rewording import REWORDED, Reworder
+from reldc_neo4j.references.training.texts import TextGenerator
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
-
-# Chooses which links to hide together, so that their contexts look like those of the real references.
-
-# Hiding more at once would leave a graph much thinner than the real one.
-_MOST_HIDDEN = 0.15
-_LEAST_HIDDEN = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class Fold:
-    hidden: Bools  # for each link
-    later: Bools  # nodes that did not exist yet
-
-
-def folds(
-    prepared: PreparedReferences, kind: int, doubtful_share: float, rng: np.random.Generator
-) -> Iterator[Fold]:
-    """`doubtful_share` is the share of hidden links that will turn out doubtful; the others are put back."""
-    links = prepared.links[kind]
-    choices = prepared.all_references.choices
-    node_count = prepared.graph.node_count
-    contexts = choices.contexts[(choices.kinds == kind) & ~prepared.settled]
-    age = _age(prepared, links, contexts)
-    if age is not None:
-        share = np.clip(len(contexts) / len(links.contexts) / doubtful_share, _LEAST_HIDDEN, _MOST_HIDDEN)
-        yield from _backwards_in_time(
-            links, age, np.nanquantile(age[contexts], 0.2), int(share * len(links.contexts)) + 1
-        )
-        return
-    # Where real contexts have no link at all, a context loses all its links at once.
-    stays_linked = np.isin(links.references, np.flatnonzero(prepared.sure), invert=True)
-    whole = rng.random(node_count) >= np.isin(contexts, links.contexts[stays_linked]).mean()
-    count = max(1, round(doubtful_share / _MOST_HIDDEN))
-    turns = rng.integers(count, size=node_count)[links.contexts]
-    turns = np.where(whole[links.contexts], turns, rng.integers(count, size=len(turns)))
-    for turn in range(count):
-        yield Fold(turns == turn, np.zeros(node_count, np.bool_))
-
-
-def _age(prepared: PreparedReferences, links: CertainLinks, contexts: np.ndarray) -> Floats | None:
-    """A number, such as a year, by which the real contexts are newer than nearly all linked ones."""
-    for values in prepared.properties.numbers.values():
-        new = values[contexts]
-        old = values[links.contexts]
-        known = min(np.isfinite(new).mean(), np.isfinite(old).mean()) > 0.8
-        if known and np.nanquantile(new, 0.2) > np.nanquantile(old, 0.9) > np.nanquantile(old, 0.3):
-            return values
-    return None
-
-
-def _backwards_in_time(links: CertainLinks, age: Floats, now: float, size: int) -> Iterator[Fold]:
-    """Each fold hides the latest links that are left, so that training also predicts the future."""
-    ages = age[links.contexts]
-    left = np.sort(ages[ages < now])
-    # The earliest links have too little history to be typical.
-    while len(left) > max(size, len(ages) / 2):
-        first = left[-size]
-        last = left[-1]
-        # Whole periods, but not two where one is nearly enough.
-        if first < last and (left > first).sum() > size / 2:
-            first = left[left > first][0]
-        yield Fold((ages >= first) & (ages <= last), age > last)
-        left = left[left < first]
-
-
-# Wrong options for hidden links, where the real choices are ready-made and have no text to look up.
-
-_RECURRING = 0.3
-
-
-class Decoys:
-    """Real option sets are either groups of namesakes, which recur, or draws from a pool of nodes."""
-
-    def __init__(self, real: Choices, links: CertainLinks, node_count: int, rng: np.random.Generator) -> None:
-        self._rng = rng
-        self._sizes = real.sizes
-        sets = [tuple(options.tolist()) for options in np.split(real.options, real.starts[1:-1])]
-        counts = Counter(sets)
-        self._groups: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-        if np.mean([counts[options] > 1 for options in sets]) >= _RECURRING:
-            for options in sets:
-                for node in options:
-                    self._groups[node].append(options)
-        self._pool = np.union1d(real.options, links.targets)
-        self._chances = _decoy_chances(real, links, self._pool, node_count)
-
-    def options(self, contexts: Ints, targets: Ints) -> tuple[Ints, Ints]:
-        """The starts, and each link's options in order. A target that no group holds stays alone."""
-        rng = self._rng
-        if self._groups:
-            groups = [self._groups.get(target, [(target,)]) for target in targets.tolist()]
-            sets = [set(group[rng.integers(len(group))]) for group in groups]
-        else:
-            wanted = rng.choice(self._sizes, len(targets)) - 1
-            drawn = np.split(rng.choice(self._pool, wanted.sum(), p=self._chances), np.cumsum(wanted)[:-1])
-            sets = [
-                {target, *decoys.tolist()} for target, decoys in zip(targets.tolist(), drawn, strict=False)
-            ]
-        rows = [sorted(options - {context}) for options, context in zip(sets, contexts.tolist(), strict=True)]
-        sizes = np.array([len(row) for row in rows], np.int64)
-        return starts_of(sizes), np.array([node for row in rows for node in row], np.int64)
-
-
-def _decoy_chances(real: Choices, links: CertainLinks, pool: Ints, node_count: int) -> Floats:
-    """The chance of drawing each node as a wrong option, by its degree.
-
-    Drawing by how often a node is a real option would let the model spot the true option as the rarer one.
-    """
-    degrees = np.bincount(links.targets, minlength=node_count)
-    bands = np.ceil(np.log2(degrees + 1)).astype(np.int64)
-    size = bands.max() + 1
-    # A true option has as many links as the target of a link has other links.
-    true_bands = np.ceil(np.log2(degrees[links.targets])).astype(np.int64)
-    true = np.bincount(true_bands, minlength=size) * len(real) / len(true_bands)
-    offered = np.bincount(bands[real.options], minlength=size)
-    wrong = np.maximum(offered - true, 0.05 * offered) + 1e-9
-    chances = wrong[bands[pool]] / np.bincount(bands[pool], minlength=size)[bands[pool]]
-    shares: Floats = chances / chances.sum()
-    return shares
-
 
 _MOST_LINKS_POSED = 100_000
 _FAR_FEWER = 2 / 3

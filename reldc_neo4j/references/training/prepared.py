@@ -6,12 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, rows_of, scramble, take_rows
+from reldc_neo4j.compute.arrays import Bools, Floats, Ints, rows_of, scramble, take_rows
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.canonical import content_colours, renumbered, text_hashes
 from reldc_neo4j.graph.choices import Choices, ReferenceKind
-from reldc_neo4j.matching.comparer import EQUAL
-from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.references.collect import References
 from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.settled import settle
@@ -222,83 +220,3 @@ def _contents(graph: Graph, references: References, properties: NodeProperties) 
     for node, piece in pieces:
         contents[node] += piece
     return contents
-
-
-# Mention nodes: a reference that is a node of its own, tied only to the chunk or document that holds it.
-
-_NEARLY_ALL = 0.9
-_MOST_PER_HOLDER = 30
-
-
-def lift_mentions(prepared: PreparedReferences, kind: int) -> PreparedReferences:
-    """Moves a kind's references and links from the mention nodes to their documents.
-
-    Paths between two mentions are then two steps shorter, and within reach of the walk features.
-    """
-    graph = prepared.graph
-    training_graph = prepared.all_references
-    links = prepared.links[kind]
-    choices = training_graph.choices
-    own = training_graph.choices.kinds == kind
-    mentions = np.union1d(choices.contexts[own], links.contexts)
-    is_link = graph.has_type(str(choices.reference_kinds[kind].relationship))
-    near = np.append(graph.sources[~is_link], graph.targets[~is_link])
-    far = np.append(graph.targets[~is_link], graph.sources[~is_link])
-    tied_once = np.isin(near, mentions) & (np.bincount(near, minlength=graph.node_count)[near] == 1)
-    if (
-        not tied_once.any()
-        or tied_once.sum() < _NEARLY_ALL * len(mentions)
-        or tied_once.sum() > _MOST_PER_HOLDER * len(np.unique(far[tied_once]))
-        or training_graph.positions[own].any()
-        # A node with a date of its own is more than a mention.
-        or any(typical_gap(values, links) for values in prepared.properties.numbers.values())
-    ):
-        return prepared
-    holders = np.arange(graph.node_count)
-    holders[near[tied_once]] = far[tied_once]
-    contexts, targets = oriented(graph, choices.reference_kinds[kind])
-    ends = (np.where(is_link, holders[contexts], contexts), targets)
-    sources, targets = ends[::-1] if choices.reference_kinds[kind].direction == "from_target" else ends
-    moved = replace(choices, contexts=np.where(own, holders[choices.contexts], choices.contexts))
-    all_links = [*prepared.links]
-    all_links[kind] = replace(links, contexts=holders[links.contexts])
-    lifted = replace(training_graph, graph=replace(graph, sources=sources, targets=targets), choices=moved)
-    return replace(prepared, all_references=lifted, links=all_links)
-
-
-# Whether a text that equals one node's name too often means a namesake that the graph lacks.
-
-_TOLERATED = 0.015
-_SAMPLE = 2000
-_LEAST_LINKS = 500
-
-
-def has_namesakes(prepared: PreparedReferences, kind: int) -> bool:
-    """Texts that fit no name tell how many newcomers there are, and the targets how often a name is shared.
-
-    Names are doubted only where the graph has enough links of its own to learn from without them.
-    """
-    targets = prepared.targets[kind]
-    training_graph = prepared.all_references
-    links = prepared.links[kind]
-    own = training_graph.choices.kinds == kind
-    sure = (own & prepared.sure).sum()
-    unknown = (own & (training_graph.choices.sizes == 0)).sum()
-    if targets is None or not sure or not unknown or (links.references == NO_REFERENCE).sum() < _LEAST_LINKS:
-        return False
-    nodes = prepared.graph.numbers(targets.table.element_ids)
-    names = targets.names[0][1]
-    rows = [row for row in np.argsort(nodes)[:_SAMPLE].tolist() if texts_of(names[row])]
-    # Without these targets, their names are those of newcomers. Few at a time, or they would miss each other.
-    like_one = like_none = 0
-    for turn in range(10):
-        some = rows[turn::10]
-        present = np.ones(len(nodes), np.bool_)
-        present[some] = False
-        # Each is asked for from its own scope. An `options` query takes no target for a context.
-        contexts = ["" if targets.proposer else targets.table.element_ids[row] for row in some]
-        found = targets.options(contexts, [texts_of(names[row])[0] for row in some], present)
-        sizes = np.diff(found.starts)
-        like_one += ((sizes == 1) & (row_maxima(found.starts, found.similarities) >= EQUAL)).sum()
-        like_none += (sizes == 0).sum()
-    return bool(unknown * like_one / max(like_none, 1) > _TOLERATED * sure)

@@ -11,9 +11,9 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, take_rows
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.references.collect import NEW, References
 from reldc_neo4j.references.decisions import STATUSES, Decisions
-from reldc_neo4j.references.snapshot import ChoiceValues
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.references.written_choices import ChoiceValues
 from reldc_neo4j.store.background import PendingWrites
 from reldc_neo4j.store.database import BATCH_SIZE, Database, DeletedMeanwhileError, Transaction
 from reldc_neo4j.store.graph.nodes import NodesAsRead

@@ -10,8 +10,8 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints, starts_of
 from reldc_neo4j.errors import ConfigError, DatabaseError
-from reldc_neo4j.references.snapshot import ChoiceValues
 from reldc_neo4j.references.stored_choices import CHOICE_PROPERTIES, OPTION_PROPERTIES, StoredChoices
+from reldc_neo4j.references.written_choices import ChoiceValues
 from reldc_neo4j.store.database import Database, ServerLimitError
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, statement

@@ -1,26 +1,21 @@
 """Reads and checks what `resolve`, `train` and `explain` work on: the references and their graph."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 
-import numpy as np
-
-from reldc_neo4j.compute.arrays import Ints, rows_of
+from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.config import Config, ReferenceRule
-from reldc_neo4j.errors import ConfigError, DataError
 from reldc_neo4j.graph import Graph, NodeTable
-from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
 from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.progress import Progress
-from reldc_neo4j.references.collect import References, gather_references, ready_made_rows
+from reldc_neo4j.references.collect import gather_references, ready_made_rows
 from reldc_neo4j.references.near_options import with_near_options
 from reldc_neo4j.references.options import (
     FORMER_NAMES,
-    MAX_OPTIONS,
     FoundReferences,
     Proposer,
     Targets,
@@ -30,19 +25,14 @@ from reldc_neo4j.references.options import (
 )
 from reldc_neo4j.references.papers.strengths import PathJob
 from reldc_neo4j.references.settings import ResolveSettings
-from reldc_neo4j.references.settled import with_named_options, with_verdicts
 from reldc_neo4j.references.snapshot import ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
 from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.training.properties import (
-    LONGEST_TEXT,
     NodeProperties,
-    collect_properties,
-    evidence_properties,
-    option_labels,
-    property_labels,
 )
 from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.fetch import (
     NEAR_SHARE,
@@ -50,94 +40,24 @@ from reldc_neo4j.store.graph.fetch import (
     read_absorbed,
     read_degrees,
     read_properties,
-    read_short_properties,
     scan_graph,
 )
-from reldc_neo4j.store.graph.nodes import NodesAsRead, describe_nodes, read_node_values
+from reldc_neo4j.store.graph.nodes import NodesAsRead
 from reldc_neo4j.store.graph.schema import (
     Schema,
-    check_graph_settings,
-    property_names,
-    read_schema,
-    require_properties,
 )
 from reldc_neo4j.store.results.choice_writer import ReferenceEnds
 from reldc_neo4j.store.results.choices import has_only_choices, propose_options, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts
-from reldc_neo4j.store.runs import check_format
-
-# Checks the choices that the user made.
-
-
-def usable_choices(
-    database: Database, config: Config, stored: StoredChoices, found: Sequence[FoundReferences]
-) -> tuple[list[int], list[int]]:
-    """The rows of the ready-made choices to weigh, and of those whose context is gone."""
-    rows = ready_made_rows(stored, found).tolist()
-    orphans = {row for row in rows if _has_lost_its_context(stored, row)}
-    usable = [row for row in rows if row not in orphans]
-    check_choices(database, config, stored, usable)
-    return usable, sorted(orphans)
-
-
-def note_orphans(count: int, progress: Progress) -> None:
-    if count:
-        progress.note(f"Choices whose context is gone, left as they are: {count:,}.")
-
-
-def _has_lost_its_context(stored: StoredChoices, row: int) -> bool:
-    """A choice with neither options nor a status never had one, and is malformed."""
-    return not stored.contexts[row] and bool(len(stored.options_of(row)) or stored.columns["status"][row])
-
-
-def check_choices(database: Database, config: Config, stored: StoredChoices, rows: list[int]) -> None:
-    for row in rows:
-        contexts = stored.contexts[row]
-        direction = stored.columns["direction"][row]
-        targets = [stored.targets[place] for place in stored.options_of(row)]
-        if len(contexts) != 1:
-            fault = f"has {len(contexts)} contexts by RELDC_CHOICE, and needs exactly one"
-        elif len(set(targets)) < len(targets):
-            fault = "has the same option twice"
-        elif contexts[0] in targets:
-            fault = "has its own context as an option"
-        elif len(targets) > MAX_OPTIONS:
-            fault = f"has {len(targets):,} options; the limit is {MAX_OPTIONS:,}"
-        elif direction not in (None, "from_target", "to_target"):
-            fault = f"has the direction {direction!r}, not 'from_target' or 'to_target'"
-        else:
-            continue
-        raise _malformed(database, config, stored.ids[row], fault)
-
-
-def with_loose_ends(
-    database: Database, config: Config, graph: Graph, stored: StoredChoices, rows: list[int]
-) -> list[int]:
-    """The ready-made choices whose context or option was deleted after they were read."""
-    if not rows:
-        return []
-    contexts = graph.numbers(stored.contexts[row][0] for row in rows)
-    lost = np.bincount(rows_of(stored.starts), graph.numbers(stored.targets) < 0, len(stored))
-    loose = [row for row, context in zip(rows, contexts, strict=True) if context < 0 or lost[row]]
-    for row in loose:
-        ends = [*stored.contexts[row], *(stored.targets[place] for place in stored.options_of(row))]
-        labels = (label for node in read_node_values(database, ends, []).values() for label in node.labels)
-        if any(label.startswith("Reldc") for label in labels):
-            raise _malformed(database, config, stored.ids[row], "is linked to one of the tool's own nodes")
-    return loose
-
-
-def count_vanished(graph: Graph, found: Sequence[FoundReferences], loose: Sequence[int]) -> int:
-    """The choices with loose ends, and the texts whose context was deleted while the graph was read."""
-    return len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
-
-
-def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
-    name = describe_nodes(database, config, [element_id])[element_id]
-    return DataError(f"The choice {name} {fault}. Mend or delete it.")
-
-
-_LONGEST_NUMBER = 30  # characters, for a date that is stored as text
+from reldc_neo4j.workflows.resolve.checks import (
+    check_config,
+    count_vanished,
+    note_orphans,
+    require_references,
+    usable_choices,
+    with_loose_ends,
+)
+from reldc_neo4j.workflows.resolve.properties import read_node_properties
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,7 +143,7 @@ def read_inputs(
     properties = NodeProperties({}, {})
     if settings.learns and not bare:
         with progress.step("Reading properties"):
-            properties = _read_node_properties(database, config, graph, references)
+            properties = read_node_properties(database, config, graph, references)
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
     vanished = count_vanished(graph, found, loose)
     fetched = "parts" if bare else "near" if near else "scan"
@@ -236,26 +156,6 @@ def _read_stored(
     if earlier and earlier.written and has_only_choices(database, earlier.written.values):
         return read_choices(database, []), earlier
     return read_choices(database), None
-
-
-def check_config(database: Database, config: Config) -> Schema:
-    check_format(database)
-    schema = read_schema(database)
-    check_graph_settings(
-        database, schema, config.graph, (rule.relationship for rule in config.references.values())
-    )
-    for name, rule in config.references.items():
-        _check_rule(database, schema, f"references.{name}", rule)
-    return schema
-
-
-def require_references(config: Config, stored_choices: int) -> None:
-    if not config.references and not stored_choices:
-        remedy = "`reldc dedupe` finds its duplicates." if config.duplicates else "`reldc init` writes one."
-        raise ConfigError(
-            "There is nothing to resolve: the graph has no ReldcChoice nodes, and the configuration has no"
-            f" [references] section. {remedy}"
-        )
 
 
 def _near(
@@ -276,33 +176,6 @@ def _near(
     limit = schema.node_count if settings.fetch == "near" else int(NEAR_SHARE * schema.node_count)
     radius = PathJob(settings, config.graph).radius
     return fetch_near(database, schema, config.graph, seeds(), radius, limit)
-
-
-def _read_node_properties(
-    database: Database, config: Config, graph: Graph, references: References
-) -> NodeProperties:
-    tables = {
-        label: read_short_properties(database, graph, label, names, longest)
-        for label, names, longest in evidence_columns(database, config, graph, references.choices)
-    }
-    return collect_properties(graph, tables, option_labels(graph, references.choices))
-
-
-def evidence_columns(
-    database: Database, config: Config, graph: Graph, choices: Choices
-) -> Iterator[tuple[str, list[str], int]]:
-    """Each label with properties that are evidence, their names, and the characters to read of each."""
-    of_options = option_labels(graph, choices)
-    for label in (*property_labels(graph, choices), *of_options):
-        if names := evidence_properties(config, label, property_names(database, label)):
-            yield label, names, _LONGEST_NUMBER if label in of_options else LONGEST_TEXT
-
-
-def _check_rule(database: Database, schema: Schema, section: str, rule: ReferenceRule) -> None:
-    schema.require_label(rule.context, section)
-    schema.require_label(rule.target, section)
-    require_properties(database, rule.context, context_properties(rule), section)
-    require_properties(database, rule.target, [*rule.match, *rule.scope], section)
 
 
 def _read_ends(database: Database, rule: ReferenceRule, key: str) -> tuple[ReferenceEnds, NodeTable]:

@@ -17,8 +17,9 @@ from reldc_neo4j.paths.path_store import PATH_MEMORY
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.papers.strengths import GraphStrengths, PathJob, Strengths
 from reldc_neo4j.references.parts.scores import WorkerScorer
-from reldc_neo4j.references.parts.share import OpenSource, PartwiseStrengths
+from reldc_neo4j.references.parts.share import OpenSource
 from reldc_neo4j.references.parts.source import GraphOutline
+from reldc_neo4j.references.parts.strengths import PartwiseStrengths
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.weigh import Engine

@@ -21,11 +21,12 @@ from reldc_neo4j.store.results.models import write_model
 from reldc_neo4j.store.runs import Run, check_format, recorded_run
 from reldc_neo4j.workflows.cache import is_worth_caching, load_cache, remove_caches, save_cache
 from reldc_neo4j.workflows.entities.upkeep import keep_up
-from reldc_neo4j.workflows.resolve.in_parts import SpooledInputs, resolve_in_parts
+from reldc_neo4j.workflows.resolve.in_parts import resolve_in_parts
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.resolve.placement import BeyondMemory, Placement, placed
 from reldc_neo4j.workflows.resolve.result import ResolveResult, RunTally
 from reldc_neo4j.workflows.resolve.run_mode import RunMode, RunStart, choose_run_mode
+from reldc_neo4j.workflows.resolve.spooled_inputs import SpooledInputs
 from reldc_neo4j.workflows.resolve.writing import WeightWriter
 
 

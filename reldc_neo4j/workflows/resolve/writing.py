@@ -11,8 +11,9 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_sums
 from reldc_neo4j.config import Config
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.decisions import Decisions, IterationResult, decide, leading_options
-from reldc_neo4j.references.snapshot import ChoiceValues, ReferenceSnapshot, WrittenChoices
+from reldc_neo4j.references.snapshot import ReferenceSnapshot
 from reldc_neo4j.references.training.training_graph import UNKNOWN
+from reldc_neo4j.references.written_choices import ChoiceValues, WrittenChoices
 from reldc_neo4j.store.background import PendingWrites, writing_meanwhile
 from reldc_neo4j.store.database import BATCH_SIZE, Database
 from reldc_neo4j.store.graph.nodes import describe_nodes

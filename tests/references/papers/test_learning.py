@@ -15,7 +15,12 @@ from reldc_neo4j.paths.path_types import count_types
 from reldc_neo4j.paths.settings import SearchSettings
 from reldc_neo4j.paths.step_types import classify_steps
 from reldc_neo4j.progress import SILENT
-from reldc_neo4j.references.papers import PathTypeModel, learn_path_types, learning, weigh_by_paths
+from reldc_neo4j.references.papers import (
+    PathTypeModel,
+    learn_path_types,
+    option_pairs,
+    weigh_by_paths,
+)
 from reldc_neo4j.references.papers.learning import solve_margins
 from reldc_neo4j.references.papers.path_type_model import WeightedType
 from reldc_neo4j.references.settings import ResolveSettings
@@ -163,9 +168,9 @@ def test_row_order_and_threads_change_nothing_under_the_caps(monkeypatch):
     links = [(rng.choice(nodes), rng.choice("RS"), rng.choice(nodes)) for _ in range(260)]
     choices = [(picks[0], picks[1:]) for picks in (rng.sample(nodes, 4) for _ in range(90))]
     for name, cap in (("MOST_REFERENCES", 50), ("MOST_PAIRS", 45)):
-        monkeypatch.setattr(learning, name, cap)
-    monkeypatch.setattr(learning, "MOST_TYPES", 40)
-    gathered = learning.gather_option_pairs(
+        monkeypatch.setattr(option_pairs, name, cap)
+    monkeypatch.setattr(option_pairs, "MOST_TYPES", 40)
+    gathered = option_pairs.gather_option_pairs(
         [labelled(links, choices)], ResolveSettings(max_length=4), GraphSettings(), SILENT
     )
     assert (gathered.references, len(gathered.repeats)) == (50, 45)

@@ -4,7 +4,7 @@ import pytest
 from reldc_neo4j.compute.arrays import starts_of
 from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.references.decisions import IterationResult
-from reldc_neo4j.references.parts.cutting import CollectedWeights, PartWeights
+from reldc_neo4j.references.parts.part_weights import CollectedWeights, PartWeights
 
 FIRSTS = [0, 10, 10, 25, 40]
 

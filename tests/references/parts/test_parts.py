@@ -20,8 +20,9 @@ from reldc_neo4j.paths.step_types import classify_steps
 from reldc_neo4j.references.papers import PathTypeModel, weigh_by_paths
 from reldc_neo4j.references.papers.path_type_model import WeightedType
 from reldc_neo4j.references.papers.strengths import PathJob
-from reldc_neo4j.references.parts.share import PartwiseStrengths, WorkerShare
+from reldc_neo4j.references.parts.share import WorkerShare
 from reldc_neo4j.references.parts.source import GraphOutline, LinkCount, RelationshipPage
+from reldc_neo4j.references.parts.strengths import PartwiseStrengths
 from reldc_neo4j.references.parts.table import ChoiceTable
 from reldc_neo4j.references.settings import ResolveSettings
 from tests.paths.typed_cases import KINDS, typed_graph
