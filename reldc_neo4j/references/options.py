@@ -19,7 +19,8 @@ from reldc_neo4j.references.fields import Rates, weigh_field
 
 MAX_OPTIONS = 10_000
 MAX_OPTIONS_IN_ALL = 50_000_000
-_VARIANT = 0.9
+_VARIANT = 0.9  # the similarity from which a name is only another spelling of the text
+_NEAR_BEST = 0.7  # of the best similarity; a worse match by another property is dropped
 FORMER_NAMES = "reldc_former_names"  # a column of the targets: the names of the nodes that each has absorbed
 
 # Given contexts' element ids and texts, the element ids of each reference's options.
@@ -62,47 +63,50 @@ class Targets:
 
     @cached_property
     def names(self) -> list[tuple[Kind, list[Any]]]:
+        """For each name property, its kind of value and its column. The first includes former names."""
         columns = {name: self.table.columns[name] for name in self.rule.name_properties()}
-        if any(former := self.table.columns.get(FORMER_NAMES, [])):
+        former_column = self.table.columns.get(FORMER_NAMES, [])
+        if any(former_column):
             first = next(iter(columns))
             columns[first] = [
-                [*texts_of(own), *others] if others else own
-                for own, others in zip(columns[first], former, strict=True)
+                [*texts_of(name), *former] if former else name
+                for name, former in zip(columns[first], former_column, strict=True)
             ]
         return [
             (self.rule.match[name], self.rule.own_words.column(column)) for name, column in columns.items()
         ]
 
     def options(self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None = None) -> Options:
-        """Among the `present` targets. No node is an option of a reference that it makes itself."""
+        """Each text's options among the `present` targets. A context is never its own option."""
         own_words = self.rule.own_words
         compared = list(map(own_words.text, texts)) if own_words else texts
-        if self.proposer is None:
-            found = (
-                self._look_up_by_scope(contexts, compared, present)
-                if self.rule.scope
-                else self._look_up(compared, present)
-            )
+        if self.proposer is not None:
+            options = self._score(self._within_scope(contexts, self.proposer(contexts, texts)), compared)
+            if present is not None:
+                options = options.keeping(present[options.targets])
+        elif self.rule.scope:
+            options = self._look_up_by_scope(contexts, compared, present)
         else:
-            found = self._score(self._within_scope(contexts, self.proposer(contexts, texts)), compared)
-            found = found if present is None else found.keeping(present[found.targets])
-        own = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
-        return found.keeping(found.targets != own[rows_of(found.starts)])
+            options = self._look_up(compared, present)
+        context_rows = np.array([self.rows.get(context, -1) for context in contexts], np.int64)
+        return options.keeping(options.targets != context_rows[rows_of(options.starts)])
 
     def forget(self) -> None:
         """Frees the memory of the texts that were looked up, and of their contexts' scopes."""
         self.scopes.clear()
-        if self.proposer is None:
-            for targets in (own for _, own in self._by_scope.values()) if self.rule.scope else [self]:
-                for index in targets._indexes:
-                    index.forget()
+        if self.proposer is not None:
+            return
+        indexed = [targets for _, targets in self._by_scope.values()] if self.rule.scope else [self]
+        for targets in indexed:
+            for index in targets._indexes:
+                index.forget()
 
     def loose_fits(self, context: str, text: str, rows: Ints) -> list[tuple[int, float]]:
         """Those of `rows` that the text may mean and fits loosely, in their order."""
         fits = [index.loose_fits(self.rule.own_words.text(text), rows) for index in self._indexes]
         return [
-            (row, max(own.get(row, 0) for own in fits))
-            for row in rows[np.isin(rows, [row for own in fits for row in own])].tolist()
+            (row, max(of_index.get(row, 0) for of_index in fits))
+            for row in rows[np.isin(rows, [row for of_index in fits for row in of_index])].tolist()
             if self.may_mean(context, row)
         ]
 
@@ -121,20 +125,14 @@ class Targets:
     @cached_property
     def _by_scope(self) -> dict[Hashable, tuple[Ints, "Targets"]]:
         """Each scope's rows, and an index of its own: a better fit elsewhere must not hide an option."""
-        rows = defaultdict(list)
+        rows_by_scope = defaultdict(list)
         for row, scope in enumerate(self._target_scopes):
-            rows[scope].append(row)
-        return {
-            scope: (
-                np.array(own),
-                Targets(
-                    self.rule,
-                    self.table.take(own),
-                    degrees=None if self.degrees is None else self.degrees[own],
-                ),
-            )
-            for scope, own in rows.items()
-        }
+            rows_by_scope[scope].append(row)
+        by_scope = {}
+        for scope, rows in rows_by_scope.items():
+            degrees = None if self.degrees is None else self.degrees[rows]
+            by_scope[scope] = np.array(rows), Targets(self.rule, self.table.take(rows), degrees=degrees)
+        return by_scope
 
     def _within_scope(self, contexts: Sequence[str], proposed: list[list[str]]) -> list[list[str]]:
         if not self.rule.scope:
@@ -148,18 +146,22 @@ class Targets:
     def _look_up_by_scope(
         self, contexts: Sequence[str], texts: Sequence[str], present: Bools | None
     ) -> Options:
-        asking = defaultdict(list)
+        texts_by_scope = defaultdict(list)
         for row, context in enumerate(contexts):
             as_a_target = self._target_scopes[self.rows[context]] if context in self.rows else None
-            asking[self.scopes.get(context, as_a_target)].append(row)
+            texts_by_scope[self.scopes.get(context, as_a_target)].append(row)
         parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
-        for scope in asking.keys() & self._by_scope.keys():
+        for scope in texts_by_scope.keys() & self._by_scope.keys():
             rows, targets = self._by_scope[scope]
-            found = targets._look_up(
-                [texts[row] for row in asking[scope]], None if present is None else present[rows]
+            in_scope = targets._look_up(
+                [texts[row] for row in texts_by_scope[scope]], None if present is None else present[rows]
             )
             parts.append(
-                (np.array(asking[scope])[rows_of(found.starts)], rows[found.targets], found.similarities)
+                (
+                    np.array(texts_by_scope[scope])[rows_of(in_scope.starts)],
+                    rows[in_scope.targets],
+                    in_scope.similarities,
+                )
             )
         owners, options, similarities = map(np.concatenate, zip(*parts, strict=True))
         order = np.argsort(owners, kind="stable")
@@ -171,24 +173,26 @@ class Targets:
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
         distinct = list(numbers)
-        found = _best_of(
+        options = _best_of(
             [Options(*index.find(distinct, present)) for index in self._indexes], len(self.table)
         )
-        found = self._prefer_own_spelling(found, distinct)
-        _check_sizes(np.diff(found.starts)[rows], texts)
-        return found.take(rows)
+        options = self._prefer_exact_spelling(options, distinct)
+        _check_sizes(np.diff(options.starts)[rows], texts)
+        return options.take(rows)
 
-    def _prefer_own_spelling(self, found: Options, texts: list[str]) -> Options:
+    def _prefer_exact_spelling(self, options: Options, texts: list[str]) -> Options:
         """Among mere variants of one name, those that are spelled exactly like the text rule out the rest."""
-        owners = rows_of(found.starts)
-        is_loose = found.similarities <= loose.PART
-        variants = row_maxima(found.starts, np.where(is_loose, -1, -found.similarities)) <= -_VARIANT
-        exact = np.zeros(len(owners), np.bool_)
-        for place in np.flatnonzero((variants & (np.diff(found.starts) > 1))[owners] & ~is_loose).tolist():
+        owners = rows_of(options.starts)
+        is_loose = options.similarities <= loose.PART
+        worst_fit = -row_maxima(options.starts, np.where(is_loose, -1, -options.similarities))
+        has_only_variants = (worst_fit >= _VARIANT) & (np.diff(options.starts) > 1)
+        is_exact = np.zeros(len(owners), np.bool_)
+        for place in np.flatnonzero(has_only_variants[owners] & ~is_loose).tolist():
             text = texts[owners[place]].strip()
-            target = found.targets[place]
-            exact[place] = any(text in texts_of(names[target]) for _, names in self.names)
-        return found.keeping(exact | is_loose | (np.bincount(owners, exact, len(texts)) == 0)[owners])
+            target = options.targets[place]
+            is_exact[place] = any(text in texts_of(names[target]) for _, names in self.names)
+        has_exact = np.bincount(owners, is_exact, len(texts)) > 0
+        return options.keeping(is_exact | is_loose | ~has_exact[owners])
 
     def _score(self, proposed: list[list[str]], texts: Sequence[str]) -> Options:
         rows = [sorted(self.rows[node] for node in nodes if node in self.rows) for nodes in proposed]
@@ -214,9 +218,8 @@ class FoundReferences:
     texts: list[str]
     options: Options
     agreements: Floats  # for each option, the log-odds that the further fields add
-    fields: Mapping[str, list[Any]] = field(
-        default_factory=dict
-    )  # by the target's property, each text's value
+    # By the target's property, each text's value.
+    fields: Mapping[str, list[Any]] = field(default_factory=dict)
     rates: Mapping[str, Rates] = field(default_factory=dict)  # of the fields
 
     def narrowed(self) -> "FoundReferences":
@@ -255,11 +258,11 @@ def find_references(
     element_ids = [contexts.element_ids[row] for row in rows]
     options = targets.options(element_ids, texts)
     fields = {
-        theirs: [
-            _field(contexts.columns[ours][row], values[row], position)
+        target_property: [
+            _field(contexts.columns[context_property][row], values[row], position)
             for row, position in zip(rows, positions, strict=True)
         ]
-        for theirs, ours in targets.rule.fields.items()
+        for target_property, context_property in targets.rule.fields.items()
     }
     places = np.array(positions, np.int64)
     return with_fields(
@@ -273,41 +276,45 @@ def _field(value: Any, texts: Any, position: int) -> Any:
     return value[position] if paired else value
 
 
-def with_fields(found: FoundReferences, known: Mapping[str, Rates] | None = None) -> FoundReferences:
+def with_fields(
+    references: FoundReferences, known_rates: Mapping[str, Rates] | None = None
+) -> FoundReferences:
     """Sets the agreements, and drops the options that a reliable field rules out."""
-    options = found.options
-    targets = found.targets
-    agreements = np.zeros(len(found.options.targets))
-    rates = dict(known or {})
-    for name, given in found.fields.items():
-        kind = targets.rule.match[name]
-        theirs = targets.rule.own_words.column(targets.table.columns[name])
+    options = references.options
+    targets = references.targets
+    agreements = np.zeros(len(references.options.targets))
+    rates = dict(known_rates or {})
+    for name, reference_values in references.fields.items():
+        value_kind = targets.rule.match[name]
+        target_values = targets.rule.own_words.column(targets.table.columns[name])
         log_odds, kept, rates[name] = weigh_field(
-            kind,
-            targets.rule.own_words.column(given),
-            theirs,
+            value_kind,
+            targets.rule.own_words.column(reference_values),
+            target_values,
             options.starts,
             options.targets,
             rates.get(name),
         )
         options = options.keeping(kept)
         agreements = (agreements + log_odds)[kept]
-    return replace(found, options=options, agreements=agreements, rates=rates)
+    return replace(references, options=options, agreements=agreements, rates=rates)
 
 
-def _best_of(found: list[Options], target_count: int) -> Options:
+def _best_of(by_property: list[Options], target_count: int) -> Options:
     """Joins the options by several properties. A good match by one rules out poor ones by another."""
-    if len(found) == 1:
-        return found[0]
-    pairs = np.concatenate([rows_of(options.starts) * target_count + options.targets for options in found])
-    scores = np.concatenate([options.similarities for options in found])
+    if len(by_property) == 1:
+        return by_property[0]
+    pairs = np.concatenate(
+        [rows_of(options.starts) * target_count + options.targets for options in by_property]
+    )
+    scores = np.concatenate([options.similarities for options in by_property])
     order = np.lexsort((-scores, pairs))
     order = order[np.diff(pairs[order], prepend=-1) != 0]
     owners, targets = np.divmod(pairs[order], max(target_count, 1))
     joined = Options(
-        starts_of(np.bincount(owners, minlength=len(found[0].starts) - 1)), targets, scores[order]
+        starts_of(np.bincount(owners, minlength=len(by_property[0].starts) - 1)), targets, scores[order]
     )
-    near_best = joined.similarities >= 0.7 * row_maxima(joined.starts, joined.similarities)[owners]
+    near_best = joined.similarities >= _NEAR_BEST * row_maxima(joined.starts, joined.similarities)[owners]
     return joined.keeping(near_best | (joined.similarities <= loose.PART))
 
 

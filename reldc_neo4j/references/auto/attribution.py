@@ -17,7 +17,9 @@ class EvidenceTable(NamedTuple):
 
     def of_option(self, place: int) -> dict[str, float]:
         row = self.rows[place]
-        return {name: float(own[row]) for name, own in self.columns.items() if row >= 0 and own[row]}
+        return {
+            name: float(amounts[row]) for name, amounts in self.columns.items() if row >= 0 and amounts[row]
+        }
 
 
 def attribute(

@@ -19,14 +19,16 @@ from reldc_neo4j.references.auto.rounds import undecided
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN, TrainingGraph
 
 # The cases, and their options: as many as one graph has, within these bounds.
-_LEAST = np.array([30_000, 180_000])
-_MOST = np.array([100_000, 400_000])
+_LEAST_CASES_WANTED = 30_000
+_MOST_CASES_WANTED = 100_000
+_LEAST_OPTIONS_WANTED = 180_000
+_MOST_OPTIONS_WANTED = 400_000
 # The options of all training graphs together. The first round scores every one.
 _MOST_OPTIONS = 3_000_000
 _ROWS_FOR_SCALING = 60_000
-_SAMPLE = 20_000
-LEAST_CASES = 200
-_LEAST_NOBODIES = 10
+_SCALING_SAMPLE = 20_000
+LEAST_CASES = 200  # with fewer, no ranker is trained
+_LEAST_NOBODIES = 10  # with fewer cases that mean nobody, the ranker never answers "none of these"
 
 
 class ChosenCases(NamedTuple):
@@ -44,7 +46,10 @@ def choose_cases(offered: Iterable[TrainingGraph], kind: int) -> ChosenCases | N
     none_possible = nobodies >= _LEAST_NOBODIES
     rows = [_rows_to_learn_from(graph, kind, none_possible) for graph in graphs]
     links = np.hstack(
-        [(graph.choices.contexts[own], graph.answers[own]) for graph, own in zip(graphs, rows, strict=True)]
+        [
+            (graph.choices.contexts[case_rows], graph.answers[case_rows])
+            for graph, case_rows in zip(graphs, rows, strict=True)
+        ]
     )
     # A link that was hidden twice counts once.
     is_enough = np.unique(links, axis=1).shape[1] >= LEAST_CASES
@@ -54,13 +59,17 @@ def choose_cases(offered: Iterable[TrainingGraph], kind: int) -> ChosenCases | N
 def within_budget(offered: Iterable[TrainingGraph]) -> list[TrainingGraph]:
     """The first training graphs, until they hold enough cases or too many options."""
     graphs = []
-    totals = np.zeros(3, np.int64)
+    cases = case_options = all_options = 0
     for training_graph in offered:
         graphs.append(training_graph)
         sizes = training_graph.choices.sizes
-        known = (training_graph.answers != UNKNOWN) & (sizes > 0)
-        totals += (known.sum(), sizes[known].sum(), sizes.sum())
-        if (totals >= (*np.clip((len(sizes), sizes.sum()), _LEAST, _MOST), _MOST_OPTIONS)).any():
+        is_case = (training_graph.answers != UNKNOWN) & (sizes > 0)
+        cases += int(is_case.sum())
+        case_options += int(sizes[is_case].sum())
+        all_options += int(sizes.sum())
+        cases_wanted = np.clip(len(sizes), _LEAST_CASES_WANTED, _MOST_CASES_WANTED)
+        options_wanted = np.clip(sizes.sum(), _LEAST_OPTIONS_WANTED, _MOST_OPTIONS_WANTED)
+        if cases >= cases_wanted or case_options >= options_wanted or all_options >= _MOST_OPTIONS:
             break
     return graphs
 
@@ -74,7 +83,7 @@ def _rows_to_learn_from(training_graph: TrainingGraph, kind: int, none_possible:
         else row_sums(training_graph.choices.starts, training_graph.right) > 0
     )
     rows = rows[known[rows]]
-    return rows[:: 1 + training_graph.choices.sizes[rows].sum() // _MOST[1]]
+    return rows[:: 1 + training_graph.choices.sizes[rows].sum() // _MOST_OPTIONS_WANTED]
 
 
 def gather_cases(
@@ -89,7 +98,9 @@ def gather_cases(
         tables += round_features.each(rows, scaling or np.asarray)
         count = sum(map(len, tables))
         if scaling is None and (count >= _ROWS_FOR_SCALING or number == len(case_rows)):
-            scaling = fit_scaling(np.concatenate([table[:: 1 + count // _SAMPLE] for table in tables]))
+            scaling = fit_scaling(
+                np.concatenate([table[:: 1 + count // _SCALING_SAMPLE] for table in tables])
+            )
             tables = list(map(scaling, tables))
         advance(1)
     assert scaling is not None

@@ -10,7 +10,7 @@ from reldc_neo4j.references.auto.gradient_descent import TrainingCases, fit_netw
 from reldc_neo4j.references.auto.network import Layers, mean_of
 
 HIDDEN = 48
-_PARTS = 4
+_FOLDS = 4
 _FACTORS = (0.4, 1.6)  # the bounds of one over the temperature
 _FACTOR_TOLERANCE = 0.02
 
@@ -23,18 +23,18 @@ class CrossValidated:
 
 def cross_validate(cases: TrainingCases, contexts: Ints, threads: int | None) -> CrossValidated:
     """Each fold's network leaves out some contexts. The model is their mean; a linear one wins if better."""
-    parts = scramble(contexts) % _PARTS
-    of_options = parts[rows_of(cases.starts)]
+    folds = scramble(contexts) % _FOLDS
+    option_folds = folds[rows_of(cases.starts)]
 
     def cross_fit(hidden: int, steps: int) -> CrossValidated:
-        def fit(part: int) -> Layers:
-            rows = np.flatnonzero(parts != part)
-            return fit_network(cases, rows if len(rows) else np.arange(len(cases)), hidden, steps, seed=part)
+        def fit(fold: int) -> Layers:
+            rows = np.flatnonzero(folds != fold)
+            return fit_network(cases, rows if len(rows) else np.arange(len(cases)), hidden, steps, seed=fold)
 
-        members = list(in_threads(fit, range(_PARTS), threads))
-        scores = np.zeros(len(of_options))
-        for part, layers in enumerate(members):
-            scores[of_options == part] = layers.scores(cases.inputs[of_options == part])
+        members = list(in_threads(fit, range(_FOLDS), threads))
+        scores = np.zeros(len(option_folds))
+        for fold, layers in enumerate(members):
+            scores[option_folds == fold] = layers.scores(cases.inputs[option_folds == fold])
         factor = _calibrating_factor(cases, scores)
         return CrossValidated(mean_of(members, factor), factor * scores)
 

@@ -120,6 +120,7 @@ class RoundFeatures:
     far: bool
 
     def features(self) -> list[Feature]:
+        """The names of the columns of `table`."""
         plan = self.source.plan
         firsts = [*plan.first_steps, None]
         lasts = [*plan.last_steps, None]
@@ -148,11 +149,15 @@ class RoundFeatures:
         return named
 
     def network(self, step: Round) -> tuple[list[Feature], Scaling, Layers]:
-        """The features, and the round's network on them. Naming them takes longer than scoring one text."""
-        if (known := self.source.networks.get(self.far)) is None or known[0] is not step:
-            features = self.features()
-            known = self.source.networks[self.far] = step, (features, *step.arrays(list(map(str, features))))
-        return known[1]
+        """The features, and the round's network on them. It is cached, since naming the features is slow."""
+        cached = self.source.networks.get(self.far)
+        if cached is not None and cached[0] is step:
+            return cached[1]
+        features = self.features()
+        scaling, layers = step.arrays(list(map(str, features)))
+        network = (features, scaling, layers)
+        self.source.networks[self.far] = (step, network)
+        return network
 
     def each(self, rows: Ints, use: Callable[[Float32s], R]) -> Iterator[R]:
         """Calls `use` on the table of each batch of the given choices, on all cores."""
@@ -163,43 +168,42 @@ class RoundFeatures:
         return np.split(rows, np.flatnonzero(np.diff(totals // _OPTIONS_PER_BATCH)) + 1)
 
     def table(self, rows: Ints) -> Float32s:
-        source = self.source
+        """A row for each option of the given choices, with the columns that `features` names."""
         choices = self.training_graph.choices
-        plan = self.source.plan
         starts, places = take_rows(choices.starts, rows)
         options = choices.options[places]
         contexts = choices.contexts[choices.owners[places]]
-        count = len(places)
-        sums = np.zeros(
-            (count, len(plan.first_steps) + 1, len(plan.last_steps) + 1, len(walk_features.MEASURES)),
-            np.float32,
-        )
-        direct = np.zeros(sums.shape[:2], np.float32)
+        parts = [
+            np.array([values[places] for _, _, values in self.columns], np.float32).T,
+            *self._walk_sums(rows, starts, options),
+            *self._property_fits(contexts, options),
+        ]
+        return np.hstack([part.reshape(len(places), np.prod(part.shape[1:])) for part in parts])
+
+    def _walk_sums(self, rows: Ints, starts: Ints, options: Ints) -> tuple[Float32s, Float32s]:
+        plan = self.source.plan
+        # The steps that the plan does not list share one more slot.
+        first_slots = len(plan.first_steps) + 1
+        last_slots = len(plan.last_steps) + 1
+        sums = np.zeros((len(options), first_slots, last_slots, len(walk_features.MEASURES)), np.float32)
+        direct = np.zeros((len(options), first_slots), np.float32)
+        contexts = self.training_graph.choices.contexts[rows]
         walk_features.sum_walks(
-            self.walk_graph,
-            source.dates,
-            self.far,
-            rows,
-            choices.contexts[rows],
-            starts,
-            options,
-            sums,
-            direct,
+            self.walk_graph, self.source.dates, self.far, rows, contexts, starts, options, sums, direct
         )
-        parts = [np.array([values[places] for _, _, values in self.columns], np.float32).T, sums, direct]
-        for numbers in source.numbers:
-            parts.append(
-                np.zeros(
-                    (count, property_features.GROUPS, len(property_features.NUMBER_MEASURES)), np.float32
-                )
-            )
-            property_features.fit_numbers(self.walk_graph.onward, numbers, contexts, options, parts[-1])
-        for words in source.words:
-            parts.append(
-                np.zeros((count, property_features.GROUPS, len(property_features.WORD_MEASURES)), np.float32)
-            )
-            property_features.fit_words(self.walk_graph.onward, *words.rows, contexts, options, parts[-1])
-        return np.hstack([part.reshape(count, np.prod(part.shape[1:])) for part in parts])
+        return sums, direct
+
+    def _property_fits(self, contexts: Ints, options: Ints) -> Iterator[Float32s]:
+        edges = self.walk_graph.onward
+        shape = (len(options), property_features.GROUPS)
+        for numbers in self.source.numbers:
+            fits = np.zeros((*shape, len(property_features.NUMBER_MEASURES)), np.float32)
+            property_features.fit_numbers(edges, numbers, contexts, options, fits)
+            yield fits
+        for words in self.source.words:
+            fits = np.zeros((*shape, len(property_features.WORD_MEASURES)), np.float32)
+            property_features.fit_words(edges, *words.rows, contexts, options, fits)
+            yield fits
 
 
 def _step_name(step: StepKind | None) -> str:

@@ -7,10 +7,14 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, row_maxima, row_sums, rows_of
 
+_LEAST_POSITIVE = 20  # rows of the sample, or a tenth of a small one
+_UNIT_QUANTILE = 0.25  # of a column's positive values
+_LEAST_SPREAD = 0.5  # so that a rare feature is not blown up to the spread of a common one
+
 
 @dataclass(frozen=True, eq=False)
 class Scaling:
-    """Takes the logarithm of each used column, from its typical small value on, and standardises it."""
+    """Turns each used column into log(1 + value / unit), and standardises that."""
 
     columns: Ints
     units: Float32s
@@ -56,14 +60,14 @@ def mean_of(members: Sequence[Layers], factor: float = 1.0) -> Layers:
 
 
 def fit_scaling(sample: Float32s) -> Scaling:
-
-    columns = np.flatnonzero(
-        ((sample > 0).sum(axis=0) >= min(20, len(sample) / 10)) & (np.ptp(sample, axis=0) > 0)
+    """Uses the columns that vary and that are positive often enough."""
+    is_frequent = (sample > 0).sum(axis=0) >= min(_LEAST_POSITIVE, len(sample) / 10)
+    columns = np.flatnonzero(is_frequent & (np.ptp(sample, axis=0) > 0))
+    units = np.array(
+        [np.quantile(values[values > 0], _UNIT_QUANTILE) for values in sample[:, columns].T], np.float32
     )
-    units = np.array([np.quantile(values[values > 0], 0.25) for values in sample[:, columns].T], np.float32)
     logs = np.log1p(sample[:, columns] / units)
-    # A rare feature is not blown up to the spread of a common one.
-    return Scaling(columns, units, logs.mean(axis=0), np.maximum(logs.std(axis=0), 0.5))
+    return Scaling(columns, units, logs.mean(axis=0), np.maximum(logs.std(axis=0), _LEAST_SPREAD))
 
 
 def probabilities(starts: Ints, scores: Floats, none_possible: bool) -> tuple[Floats, Floats]:

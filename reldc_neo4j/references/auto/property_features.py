@@ -16,8 +16,8 @@ from reldc_neo4j.references.auto.walk_graph import WalkEdges
 NUMBER_MEASURES = ("very near", "near", "in range", "known", "after", "before", "nearest")
 WORD_MEASURES = ("sum", "best")
 GROUPS = 3
-_FAR = 30.0
-_HUB = 50
+_FAR = 30.0  # typical gaps; the distance where no neighbour has the number
+_HUB = 50  # relationships; a context with more borrows no words
 
 
 @kernel
@@ -26,24 +26,25 @@ def fit_numbers(edges: WalkEdges, values: Floats, contexts: Ints, options: Ints,
     starts, neighbours, weights, slots, _ = edges
     for slot in range(len(options)):
         context = contexts[slot]
-        own = fits[slot]
-        own[:, 4:] = _FAR
+        option_fits = fits[slot]
+        option_fits[:, 4:] = _FAR
         for edge in range(starts[options[slot]], starts[options[slot] + 1]):
             ahead = values[context] - values[neighbours[edge]]
             weight = weights[edge]
-            if neighbours[edge] == context or ahead != ahead:
+            if neighbours[edge] == context or ahead != ahead:  # NaN: one of the two has no number
                 continue
             group = min(slots[edge], GROUPS - 1)
             gap = abs(ahead)
+            # The first three measures fade over a third of a gap, one gap and three gaps.
             decay = np.exp(-gap / 3)
-            own[group, 0] += weight * decay**9
-            own[group, 1] += weight * decay**3
-            own[group, 2] += weight * decay
-            own[group, 3] += weight
+            option_fits[group, 0] += weight * decay**9
+            option_fits[group, 1] += weight * decay**3
+            option_fits[group, 2] += weight * decay
+            option_fits[group, 3] += weight
             if weight >= 0.5:
-                own[group, 4] = min(own[group, 4], max(ahead, 0))
-                own[group, 5] = min(own[group, 5], max(-ahead, 0))
-                own[group, 6] = min(own[group, 6], gap)
+                option_fits[group, 4] = min(option_fits[group, 4], max(ahead, 0))
+                option_fits[group, 5] = min(option_fits[group, 5], max(-ahead, 0))
+                option_fits[group, 6] = min(option_fits[group, 6], gap)
 
 
 @kernel
@@ -109,13 +110,13 @@ class WordVectors:
 
     def of_new(self, text: str, neighbours: Ints) -> tuple[Ints, Floats]:
         """The words and their strengths for a context that the graph lacks."""
-        own = set(alphabetic_words(text))
+        text_words = set(alphabetic_words(text))
         starts, words, _ = self.rows
-        known = np.array([self._numbers[word] for word in own if word in self._numbers], np.int64)
+        known = np.array([self._numbers[word] for word in text_words if word in self._numbers], np.int64)
         lenders = neighbours[self._lends[neighbours] & (len(neighbours) <= _HUB)]
         borrowed = words[take_rows(cast(Ints, starts), lenders)[1]]
-        found = np.union1d(known, borrowed)
+        all_words = np.union1d(known, borrowed)
         strengths = np.log1p(
-            self._contexts / np.append(self._holders[found] + 1, np.ones(len(own) - len(known)))
+            self._contexts / np.append(self._holders[all_words] + 1, np.ones(len(text_words) - len(known)))
         )
-        return found, strengths[: len(found)] / (np.linalg.norm(strengths) or 1)
+        return all_words, strengths[: len(all_words)] / (np.linalg.norm(strengths) or 1)

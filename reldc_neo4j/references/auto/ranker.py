@@ -12,6 +12,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.references.auto.feature_plan import FeaturePlan
 from reldc_neo4j.references.auto.network import Layers, Scaling
 
+# Where the hidden links differ more from the real references, the ranker is off target.
 TOLERATED_MISMATCH = 0.07
 
 
@@ -40,7 +41,7 @@ class Round(StoredRecord):
     @classmethod
     def of(cls, far: bool, features: Sequence[str], scaling: Scaling, layers: Layers) -> Self:
         columns = (scaling.units, scaling.means, scaling.spreads, layers.linear)
-        rows = zip(scaling.columns, *map(_short, columns), map(_short, layers.inner), strict=True)
+        rows = zip(scaling.columns, *map(_rounded, columns), map(_rounded, layers.inner), strict=True)
         inputs = [
             Input(feature=features[column], unit=unit, mean=mean, spread=spread, linear=linear, inner=inner)
             for column, unit, mean, spread, linear, inner in rows
@@ -48,9 +49,9 @@ class Round(StoredRecord):
         return cls(
             far=far,
             inputs=inputs,
-            biases=_short(layers.biases),
-            outer=_short(layers.outer),
-            offset=_short(layers.offset)[0],
+            biases=_rounded(layers.biases),
+            outer=_rounded(layers.outer),
+            offset=_rounded(layers.offset)[0],
         )
 
     def arrays(self, features: Sequence[str]) -> tuple[Scaling, Layers]:
@@ -90,5 +91,5 @@ class Ranker(StoredRecord):
         return self.mismatch > TOLERATED_MISMATCH
 
 
-def _short(values: Float32s) -> list[float]:
+def _rounded(values: Float32s) -> list[float]:
     return [float(f"{value:.6g}") for value in values.tolist()]

@@ -24,12 +24,14 @@ class Ranking:
 
 
 def starting_weights(training_graph: TrainingGraph) -> Floats:
+    """Before the first round, an option weighs by its number of relationships."""
     graph = training_graph.graph
     degrees = training_graph.tally("degrees", np.append(graph.sources, graph.targets))
     return row_shares(training_graph.choices.starts, degrees[training_graph.choices.options] + 0.5)
 
 
 def undecided(training_graph: TrainingGraph, kind: int, none_possible: bool) -> Ints:
+    """The choices of this kind with several possible answers, counting "none of these"."""
     return np.flatnonzero(
         (training_graph.choices.kinds == kind) & (training_graph.choices.sizes + none_possible > 1)
     )
@@ -38,6 +40,7 @@ def undecided(training_graph: TrainingGraph, kind: int, none_possible: bool) -> 
 def score(
     round_features: RoundFeatures, step: Round, rows: Ints, advance: Advance = lambda amount: None
 ) -> Floats:
+    """A score for every option of the graph; 0 outside the choices `rows`."""
     _, scaling, layers = round_features.network(step)
     parts = []
     for part in round_features.each(rows, lambda table: layers.scores(scaling(table))):
@@ -68,10 +71,11 @@ def rank(
     score_last: bool = True,
     scorer: MakeScorer | None = None,
 ) -> Iterator[Ranking]:
+    """Yields the scores of each round. Without `score_last`, the last one has features but no scores."""
     training_graph = graph_features.training_graph
     weights = starting_weights(graph_features.training_graph)
     rows = undecided(training_graph, kind, ranker.none_possible)
-    elsewhere = scorer(graph_features, rows) if scorer else None
+    score_remotely = scorer(graph_features, rows) if scorer else None
     for number, step in enumerate(ranker.rounds, 1):
         if number == len(ranker.rounds) and not score_last:
             yield Ranking(np.zeros(len(weights)), graph_features.measure(weights, step.far))
@@ -81,7 +85,9 @@ def rank(
         ) as advance:
             round_features = graph_features.measure(weights, step.far)
             scores = (
-                elsewhere(weights, step, advance) if elsewhere else score(round_features, step, rows, advance)
+                score_remotely(weights, step, advance)
+                if score_remotely
+                else score(round_features, step, rows, advance)
             )
         if number == len(ranker.rounds):
             scores += settled_gains(training_graph, kind, scores, ranker.none_possible, ranker.claims)

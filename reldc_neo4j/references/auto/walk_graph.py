@@ -13,6 +13,9 @@ from reldc_neo4j.references.auto.feature_plan import FeaturePlan, StepKind
 _LEAST_WEIGHT = 0.04
 # A node with more edges is walked by an even sample of them, so that a hub costs no more than this.
 _MOST_EDGES = 400
+# The same two bounds for a context's own edges.
+_LEAST_FIRST_WEIGHT = 1e-4
+_MOST_FIRST_EDGES = 5 * _MOST_EDGES
 
 
 class WalkEdges(NamedTuple):
@@ -38,6 +41,7 @@ def build_walk_graph(graph: Graph, choices: Choices, weights: Floats, plan: Feat
     types = graph.types[usable]
     contexts = choices.contexts[choices.owners]
     kinds = choices.kinds[choices.owners]
+    # Four blocks of edges: relationships forwards and backwards, then options forwards and backwards.
     tails = np.concatenate([sources, targets, contexts, choices.options])
     heads = np.concatenate([targets, sources, choices.options, contexts])
     all_weights = np.concatenate([graph.weights[usable]] * 2 + [weights] * 2)
@@ -64,6 +68,7 @@ def build_walk_graph(graph: Graph, choices: Choices, weights: Floats, plan: Feat
         order = np.flatnonzero(kept)
         order = order[group_order(tails[order])]
         sizes = np.bincount(tails[order], minlength=graph.node_count)
+        # A hub keeps every n-th edge, which then weighs n times as much.
         strides = np.repeat(-(-sizes // most), sizes)
         sampled = np.arange(len(order)) % strides == 0
         order = order[sampled]
@@ -77,7 +82,7 @@ def build_walk_graph(graph: Graph, choices: Choices, weights: Floats, plan: Feat
 
     is_context = np.bincount(choices.contexts, minlength=graph.node_count) > 0
     return WalkGraph(
-        edges(is_context[tails] & (all_weights > 1e-4), plan.first_steps, 5 * _MOST_EDGES),
+        edges(is_context[tails] & (all_weights > _LEAST_FIRST_WEIGHT), plan.first_steps, _MOST_FIRST_EDGES),
         edges((owners < 0) | (all_weights >= _LEAST_WEIGHT), plan.last_steps, _MOST_EDGES),
         (np.maximum(np.bincount(tails, all_weights, graph.node_count), 1.0) ** -0.5).astype(np.float32),
     )

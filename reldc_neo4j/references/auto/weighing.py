@@ -39,8 +39,8 @@ from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.prepared import PreparedReferences
 
-_LARGEST_SCORE = 50.0
-_LEAST_CHANCE = 0.001
+_LARGEST_SCORE = 50.0  # keeps a strength, which is exp(score), finite
+_LEAST_CHANCE = 0.001  # keeps the log-odds of a pattern finite
 _AT_ONCE = 10_000  # references
 Part = TypeVar("Part", Ranker, Mixture)
 
@@ -56,11 +56,12 @@ def uncovered(task: ResolveTask, model: TrainedModel) -> Bools:
 
 
 def mixture_share(ranker: Ranker | None) -> float:
-    """How much of a weight comes from the mixture. A ranker knows only the links that were hidden."""
+    """The mixture's share of a weight: all without a ranker, half beside one that is off target, else 0."""
     return 1.0 if ranker is None else 0.5 * ranker.is_off_target
 
 
 def _by_kind(prepared: PreparedReferences, parts: Sequence[Part]) -> dict[int, Part]:
+    """The rankers or mixtures by the number of the kind of reference that each is for."""
     named = {(part.reference, part.relationship): part for part in parts}
     kinds = enumerate(prepared.all_references.choices.reference_kinds)
     return {
@@ -69,7 +70,10 @@ def _by_kind(prepared: PreparedReferences, parts: Sequence[Part]) -> dict[int, P
 
 
 class AutoWeigher:
-    """The weighers in `asking` keep or replace what `graph_features` and `mixture_weigher` make."""
+    """Weighs each kind of reference by its ranker, by its mixture, or by both.
+
+    The subclasses in `asking` override `graph_features` and `mixture_weigher`.
+    """
 
     mixes_every_kind = False  # also those without a reference in doubt
 
@@ -145,24 +149,24 @@ class AutoWeigher:
         columns = defaultdict[str, Float32s](lambda: np.zeros(len(places), np.float32))
 
         def add(rows: Ints, share: float, parts: Mapping[str, Floats]) -> None:
-            own = numbers[prepared.places[choices.places_of(rows)]]
+            table_rows = numbers[prepared.places[choices.places_of(rows)]]
             for name, amounts in parts.items():
-                columns[name][own] += share * amounts
+                columns[name][table_rows] += share * amounts
 
         for kind in np.unique(choices.kinds[is_weighed]).tolist():
             rows = np.flatnonzero(is_weighed & (choices.kinds == kind))
             share = 0.0
             if mixture := self._by_mixture.get(kind):
                 share = self._mixture_shares[kind]
-                for some in split_every(rows, _AT_ONCE):
+                for batch in split_every(rows, _AT_ONCE):
                     add(
-                        some,
+                        batch,
                         share,
-                        mixture.evidence(self._mixtures[kind], np.searchsorted(mixture.rows, some)),
+                        mixture.evidence(self._mixtures[kind], np.searchsorted(mixture.rows, batch)),
                     )
             if kind in self._rankings and len(rows := rows[~prepared.settled[rows]]):
-                for some, parts in self._ranker_evidence(kind, np.searchsorted(self._rows, rows), weights):
-                    add(self._rows[some], 1 - share, parts)
+                for batch, parts in self._ranker_evidence(kind, np.searchsorted(self._rows, rows), weights):
+                    add(self._rows[batch], 1 - share, parts)
         if np.isfinite(chances := self._pattern_chances[places]).any():
             columns[patterns.EVIDENCE][:] = np.nan_to_num(logit(np.maximum(chances, _LEAST_CHANCE)))
         columns["further fields"][:] = self._task.references.agreements[places]
@@ -184,9 +188,10 @@ class AutoWeigher:
         choices = self._training_graph.choices
         features, scaling, layers = round_features.network(self.rankers[kind].rounds[-1])
         names = [features[column].evidence for column in scaling.columns]
-        unlinked = unlinked_options(own := self._training_graph.under(kind), kind)
-        own_weights = weights[self._prepared.places[self._places]]
-        gains = gains_at(own, unlinked, own_weights, self.rankers[kind].claims)
+        training_graph = self._training_graph.under(kind)
+        unlinked = unlinked_options(training_graph, kind)
+        unsettled_weights = weights[self._prepared.places[self._places]]
+        gains = gains_at(training_graph, unlinked, unsettled_weights, self.rankers[kind].claims)
 
         def explain(batch: Ints) -> tuple[Ints, dict[str, Floats]]:
             starts, places = take_rows(choices.starts, batch)
@@ -214,55 +219,70 @@ class AutoWeigher:
         return rank(self.graph_features(kind), kind, self.rankers[kind], progress, score_last, scorer)
 
     def _iteration(self, before: Floats, last: bool) -> IterationResult:
+        """The weights by the latest rankings, in the order of the run's references."""
         prepared = self._prepared
-        training_graph = self._prepared.all_references
-        references = self._task.references
-        choices = training_graph.choices
-        owners = training_graph.choices.owners
-        scores = np.zeros(len(owners))
+        choices = prepared.all_references.choices
+        agreements = self._task.references.agreements[prepared.places]
+        scores = np.zeros(len(choices.options))
         scores[self._places] = sum(ranking.scores for ranking in self._rankings.values())
-        scores += references.agreements[prepared.places]
-        may_miss = np.isin(
-            choices.kinds, [kind for kind, ranker in self.rankers.items() if ranker.none_possible]
-        )
-        weights = np.where(
-            may_miss[owners], *(probabilities(choices.starts, scores, flag)[0] for flag in (True, False))
-        )
-        weights = np.where(prepared.settled[owners], training_graph.right, weights)
-        for kind, mixture in self._by_mixture.items():
-            # Where hidden links misled the ranker, an equal name is not beyond doubt either.
-            is_open = ~prepared.settled[owners[mixture.places]] | (kind in self.rankers)
-            share = self._mixture_shares[kind] * is_open
-            weights[mixture.places] += share * (mixture.weights - weights[mixture.places])
-            may_miss[mixture.rows] = True
-        none = np.where(
-            may_miss | (row_sums(choices.starts, weights) == 0),
-            np.maximum(1 - row_sums(choices.starts, weights), 0),
-            0,
-        )
-        from_text = np.array([text is not None for text in training_graph.texts], np.bool_)
-        repeating = [kind for kind in range(len(prepared.targets)) if self._may_repeat(kind)]
-        lists = np.where(
-            from_text & ~np.isin(choices.kinds, repeating), prepared.lists, -1 - np.arange(len(choices))
-        )
-        weights, none = keep_apart(choices, lists, prepared.settled, weights, none)
-        ranked = ~prepared.settled[owners] & (choices.sizes + may_miss > 1)[owners]
-        by_ranker = ranked & np.isin(choices.kinds, list(self.rankers))[owners]
+        scores += agreements
+        weights, none, may_miss = self._blended_weights(scores)
+        weights, none = keep_apart(choices, self._lists(), prepared.settled, weights, none)
+
+        is_settled = prepared.settled[choices.owners]
+        is_ranked = ~is_settled & (choices.sizes + may_miss > 1)[choices.owners]
+        by_ranker = is_ranked & np.isin(choices.kinds, list(self.rankers))[choices.owners]
         strengths = np.where(by_ranker, np.exp(np.minimum(scores, _LARGEST_SCORE)), np.nan)
+        name_fits = ~(prepared.all_references.similarities < FITS)  # true also without a text
         # A field that contradicts leaves even an only option in doubt.
-        supported = (ranked | ~(training_graph.similarities < FITS)) & (
-            references.agreements[prepared.places] >= 0
-        )
-        supported |= prepared.settled[owners]
+        supported = is_settled | ((is_ranked | name_fits) & (agreements >= 0))
 
         places = np.argsort(prepared.places)
         rows = np.argsort(prepared.rows)
-        on_options = (weights[places], strengths[places], supported[places])
-        complete = np.ones(len(rows), np.bool_)
-        iteration = IterationResult(*on_options, none[rows], complete, self._settings.precision, 0.0, last)
+        iteration = IterationResult(
+            weights=weights[places],
+            strengths=strengths[places],
+            supported=supported[places],
+            none_weights=none[rows],
+            complete=np.ones(len(rows), np.bool_),
+            confident=self._settings.precision,
+            change=0.0,
+            last=last,
+        )
         if np.isfinite(self._pattern_chances).any():
             iteration = patterns.with_patterns(self._task, iteration, self._pattern_chances)
         return replace(iteration, change=float(np.abs(iteration.weights - before).max(initial=0)))
+
+    def _blended_weights(self, scores: Floats) -> tuple[Floats, Floats, Bools]:
+        """The weights of the options and of "none of these", and which choices may mean no option."""
+        prepared = self._prepared
+        choices = prepared.all_references.choices
+        is_settled = prepared.settled[choices.owners]
+        may_miss = np.isin(
+            choices.kinds, [kind for kind, ranker in self.rankers.items() if ranker.none_possible]
+        )
+        with_none = probabilities(choices.starts, scores, none_possible=True)[0]
+        without_none = probabilities(choices.starts, scores, none_possible=False)[0]
+        weights = np.where(may_miss[choices.owners], with_none, without_none)
+        weights = np.where(is_settled, prepared.all_references.right, weights)
+        for kind, mixture in self._by_mixture.items():
+            # Where hidden links misled the ranker, an equal name is not beyond doubt either.
+            is_open = ~is_settled[mixture.places] | (kind in self.rankers)
+            share = self._mixture_shares[kind] * is_open
+            weights[mixture.places] += share * (mixture.weights - weights[mixture.places])
+            may_miss[mixture.rows] = True
+        totals = row_sums(choices.starts, weights)
+        none = np.where(may_miss | (totals == 0), np.maximum(1 - totals, 0), 0)
+        return weights, none, may_miss
+
+    def _lists(self) -> Ints:
+        """A number for each reference, shared by those that must mean different nodes."""
+        prepared = self._prepared
+        choices = prepared.all_references.choices
+        from_text = np.array([text is not None for text in prepared.all_references.texts], np.bool_)
+        repeating = [kind for kind in range(len(prepared.targets)) if self._may_repeat(kind)]
+        alone = -1 - np.arange(len(choices))
+        return np.where(from_text & ~np.isin(choices.kinds, repeating), prepared.lists, alone)
 
     @cached_property
     def _pattern_chances(self) -> Floats:

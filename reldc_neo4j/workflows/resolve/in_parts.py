@@ -54,7 +54,7 @@ def resolve_in_parts(
             release_memory()
             yield PartJob(task.cut(cutter.core(own, inputs.budget)), own, settings, model)
 
-    writer = _PageWriter(database, config, inputs.pages, settings.tolerance * mode.incremental, tally)
+    writer = _PageWriter(database, config, inputs.pages, mode.write_tolerance(settings), tally)
     weights = CollectedWeights(task.firsts)
     settled = writer.settled(model, settings.precision)
     parts = iter((workers.map_parts if workers else map)(weigh_part, jobs()))

@@ -62,6 +62,8 @@ from reldc_neo4j.workflows.resolve.properties import read_node_properties
 
 @dataclass(frozen=True, eq=False)
 class ResolveInputs:
+    """What a run has read: its task, and the stored choices that its results will replace."""
+
     task: ResolveTask
     stored: StoredChoices
     stale: Ints  # rows of `stored`
@@ -88,8 +90,8 @@ class ResolveInputs:
         """References, the user's own relationships, and verdicts. `apply` changes none of them."""
         references = self.task.references
         applied = sum(map(bool, self.stored.columns["applied"]))
-        own_links = int((~self.task.graph.guessed).sum())
-        return [len(references.choices) + applied, own_links, int((references.verdicts != UNKNOWN).sum())]
+        user_links = int((~self.task.graph.guessed).sum())
+        return [len(references.choices) + applied, user_links, int((references.verdicts != UNKNOWN).sum())]
 
     def training_task(self) -> ResolveTask:
         return self.task
@@ -103,8 +105,9 @@ def read_inputs(
     bare_graph: Callable[[Callable[[], list[str]], int], Graph | None] | None = None,
     earlier: ReferenceSnapshot | None = None,
 ) -> ResolveInputs:
-    """`bare_graph` may give, from the seeds and the number of options, a graph that replaces the fetch.
+    """Finds the references and their options, and fetches the graph around them.
 
+    `bare_graph` is given the seed nodes and the number of options. If it returns a graph, none is fetched.
     The stored choices are not read if they are still as an `earlier` run wrote them.
     """
     schema = check_config(database, config)
@@ -116,38 +119,52 @@ def read_inputs(
         with progress.step("Finding options"):
             verdicts = AnswerVerdicts(read_verdicts(database))
             rules = sorted(config.references.items())
-            read = {name: _read_ends(database, rule, config.graph.key_property) for name, rule in rules}
-            ends = {name: own for name, (own, _) in read.items()}
+            ends: dict[str, ReferenceEnds] = {}
+            target_tables: dict[str, NodeTable] = {}
+            for name, rule in rules:
+                ends[name], target_tables[name] = _read_ends(database, rule, config.graph.key_property)
             # With a budget, the options decide whether the graph is read whole.
             is_whole = types is not None and settings.memory is None
             scanning = pool.submit(scan_graph, database, schema, config.graph) if is_whole else None
-            found = [_find(database, name, rule, *read[name], types) for name, rule in rules]
+            by_rule = [
+                _references_of_rule(database, name, rule, ends[name], target_tables[name], types)
+                for name, rule in rules
+            ]
         with progress.step("Reading choices"):
             stored, earlier = reading.result()
     require_references(config, len(stored))
-    ready_made, orphans = usable_choices(database, config, stored, found)
+    ready_made, orphans = usable_choices(database, config, stored, by_rule)
     note_orphans(len(orphans), progress)
 
     with progress.step("Fetching the graph"):
-        options = len(stored.targets) if not found else sum(len(rule.options.targets) for rule in found)
-        seeds = partial(nodes_named, found, verdicts, stored, ready_made)
-        bare = bare_graph and bare_graph(seeds, options)
-        near = bare or _near(database, schema, config, settings, seeds, progress)
-        graph = near or (scanning.result() if scanning else scan_graph(database, schema, config.graph))
-        # Models expect every target in a whole graph. The writer skips the references to one that is gone.
-        for targets in () if near else (rule.targets for rule in found):
-            graph = graph.including(targets.rule.target, targets.table.element_ids)
-        found = [with_named_options(with_near_options(graph, rule), verdicts) for rule in found]
+        option_count = sum(len(rule.options.targets) for rule in by_rule) if by_rule else len(stored.targets)
+        seeds = partial(nodes_named, by_rule, verdicts, stored, ready_made)
+        if bare_graph and (graph := bare_graph(seeds, option_count)):
+            fetched = "parts"
+        elif graph := _fetch_near(database, schema, config, settings, seeds, progress):
+            fetched = "near"
+        else:
+            fetched = "scan"
+            scanned = scanning.result() if scanning else scan_graph(database, schema, config.graph)
+            graph = _with_all_targets(scanned, by_rule)
+        by_rule = [with_named_options(with_near_options(graph, rule), verdicts) for rule in by_rule]
         loose = with_loose_ends(database, config, graph, stored, ready_made)
-        references, stale = gather_references(graph, found, stored, [*loose, *orphans])
+        references, stale = gather_references(graph, by_rule, stored, [*loose, *orphans])
     properties = NodeProperties({}, {})
-    if settings.learns and not bare:
+    if settings.learns and fetched != "parts":
         with progress.step("Reading properties"):
             properties = read_node_properties(database, config, graph, references)
     task = ResolveTask(graph, with_verdicts(graph, references, stored, verdicts), properties, config.graph)
-    vanished = count_vanished(graph, found, loose)
-    fetched = "parts" if bare else "near" if near else "scan"
-    return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans), found, earlier)
+    vanished = count_vanished(graph, by_rule, loose)
+    return ResolveInputs(task, stored, stale, fetched, ends, vanished, len(orphans), by_rule, earlier)
+
+
+def _with_all_targets(graph: Graph, by_rule: Sequence[FoundReferences]) -> Graph:
+    """Models expect every target in a whole graph. The writer skips the references to one that is gone."""
+    for references in by_rule:
+        targets = references.targets
+        graph = graph.including(targets.rule.target, targets.table.element_ids)
+    return graph
 
 
 def _read_stored(
@@ -158,7 +175,7 @@ def _read_stored(
     return read_choices(database), None
 
 
-def _near(
+def _fetch_near(
     database: Database,
     schema: Schema,
     config: Config,
@@ -218,7 +235,7 @@ def proposer_of(database: Database, name: str, rule: ReferenceRule) -> Proposer 
     return partial(propose_options, database, name, rule.options) if rule.options else None
 
 
-def _find(
+def _references_of_rule(
     database: Database,
     name: str,
     rule: ReferenceRule,
@@ -234,13 +251,16 @@ def _find(
 
 
 def nodes_named(
-    found: Sequence[FoundReferences], verdicts: AnswerVerdicts, stored: StoredChoices, ready_made: list[int]
+    by_rule: Sequence[FoundReferences], verdicts: AnswerVerdicts, stored: StoredChoices, ready_made: list[int]
 ) -> list[str]:
+    """The element ids of all contexts and options, and of the nodes that verdicts name."""
     seeds: set[str] = set()
-    for rule in (with_named_options(rule, verdicts) for rule in found):
-        seeds.update(
-            rule.contexts, (rule.targets.table.element_ids[row] for row in set(rule.options.targets.tolist()))
-        )
+    for references in by_rule:
+        references = with_named_options(references, verdicts)
+        target_ids = references.targets.table.element_ids
+        seeds.update(references.contexts)
+        seeds.update(target_ids[row] for row in set(references.options.targets.tolist()))
     for row in ready_made:
-        seeds.update(stored.contexts[row], (stored.targets[place] for place in stored.options_of(row)))
+        seeds.update(stored.contexts[row])
+        seeds.update(stored.targets[place] for place in stored.options_of(row))
     return list(seeds)

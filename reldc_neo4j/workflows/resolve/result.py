@@ -79,7 +79,7 @@ class RunTally:
                 f"References left for the next run, as their nodes changed meanwhile: {counts['skipped']:,}."
             )
         by_ranker = bool(model and model.model == "auto" and model.has_learned)
-        last = [0.0, *self.changes][-1]
+        last_change = self.changes[-1] if self.changes else 0.0
         return ResolveResult(
             run=run,
             model="wm" if settings.model == "auto" and not by_ranker else settings.model,
@@ -94,7 +94,7 @@ class RunTally:
             inexact=counts["inexact"],
             iterations=len(self.changes),
             # A ranker is trained for its number of rounds.
-            converged=by_ranker or last < settings.tolerance or last == 0,
+            converged=by_ranker or last_change < settings.tolerance or last_change == 0,
             changes=self.changes,
             fetched=fetched,
             written=WriteCounts(**self._written),

@@ -126,14 +126,14 @@ def _weigh_and_write(
     model = mode.model
     task = writer.inputs.task
     tally = RunTally(fell_back=left_to_wm(task, model))
-    weighers = list[AutoWeigher]()
-    snapshot = None
+    weighers: list[AutoWeigher] = []
     for iteration in weigh(task, settings, model, progress, engine, weighers.append):
         tally.changes.append(iteration.change)
         # An early iteration's weights are worse than those that an earlier run left.
         if not iteration.last and settings.write == "each" and not mode.incremental:
             writer.write(iteration, settings.tolerance, progress)
-    with writer.writing(iteration, settings.tolerance * mode.incremental, progress) as decisions:
+    snapshot = None
+    with writer.writing(iteration, mode.write_tolerance(settings), progress) as decisions:
         if writer.inputs.fetched == "scan" and is_worth_caching(len(decisions.weights)):
             with progress.step("Keeping a snapshot"):
                 snapshot = ReferenceSnapshot.of(task, iteration.weights, model, next(iter(weighers), None))

@@ -18,6 +18,7 @@ from reldc_neo4j.store.runs import Run, read_runs
 
 # A model is kept until the graph has grown or shrunk by this share since its training.
 _DRIFT = 0.1
+# The settings that change no weight.
 _WITHOUT_EFFECT = ("fetch", "write", "full", "threads", "memory", "scheduler")
 
 
@@ -53,6 +54,10 @@ class RunMode:
     trained: bool
     to_store: StoredModel | None
 
+    def write_tolerance(self, settings: ResolveSettings) -> float:
+        """By how much a weight must have moved to be written again."""
+        return settings.tolerance if self.incremental else 0.0
+
 
 def choose_run_mode(
     database: Database,
@@ -63,26 +68,33 @@ def choose_run_mode(
     progress: Progress,
     on_settled: OnSettled | None = None,
 ) -> RunMode:
-    """`on_settled` is called only in a run that is not incremental."""
+    """Uses the given model, else the stored one while it fits the graph, else trains one.
+
+    `on_settled` is called only in a run that is not incremental.
+    """
     signature = start.signature
-    follows = start.earlier is not None
+    continues = start.earlier is not None
     if not settings.learns:
-        return RunMode(follows, None, False, None)
+        return RunMode(incremental=continues, model=None, trained=False, to_store=None)
     if given:
-        return RunMode(follows, given, False, StoredModel(given, signature, inputs.sizes()))
+        to_store = StoredModel(given, signature, inputs.sizes())
+        return RunMode(incremental=continues, model=given, trained=False, to_store=to_store)
+
     # Lazily: a run that is told to start anew must work beside a model that it cannot read.
-    stored = cache(partial(read_model, database))
-    if follows and (kept := _still_fitting(stored(), inputs, signature)):
-        return RunMode(True, kept.model, False, None)
-    before = stored() if inputs.has_guessed_links else None
-    hook = None if follows or before else on_settled
-    model = train(inputs.training_task(), settings, progress=progress, on_settled=hook).model
-    if before and before.signature == signature:
-        model = _with_earlier_rankers(model, before.model)
-    is_unchanged = (
-        follows and not model.rankers and (earlier := stored()) is not None and earlier.model == model
-    )
-    return RunMode(is_unchanged, model, model.has_learned, StoredModel(model, signature, inputs.sizes()))
+    read_stored = cache(partial(read_model, database))
+    if continues and (kept := _still_fitting(read_stored(), inputs, signature)):
+        return RunMode(incremental=True, model=kept.model, trained=False, to_store=None)
+
+    before_apply = read_stored() if inputs.has_guessed_links else None
+    if continues or before_apply:
+        on_settled = None
+    model = train(inputs.training_task(), settings, progress=progress, on_settled=on_settled).model
+    if before_apply and before_apply.signature == signature:
+        model = _with_earlier_rankers(model, before_apply.model)
+    earlier = read_stored() if continues and not model.rankers else None
+    is_unchanged = earlier is not None and earlier.model == model
+    to_store = StoredModel(model, signature, inputs.sizes())
+    return RunMode(incremental=is_unchanged, model=model, trained=model.has_learned, to_store=to_store)
 
 
 def _signature_of(config: Config, settings: ResolveSettings, model: TrainedModel | None) -> str:
@@ -116,14 +128,14 @@ def _still_fitting(stored: StoredModel | None, inputs: RunInputs, signature: str
     """The stored model, unless the graph has drifted or people have given it more to learn from."""
     if stored is None or stored.signature != signature or not stored.model.has_learned:
         return None
-    *now, answers = inputs.sizes()
-    *then, answers_then = stored.sizes
-    steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(now, then, strict=True))
+    *sizes, answers = inputs.sizes()
+    *sizes_then, answers_then = stored.sizes
+    is_steady = all(abs(new - old) <= _DRIFT * old for new, old in zip(sizes, sizes_then, strict=True))
     # Without a ranker, learning takes a moment, and a single verdict may settle a pattern.
-    enough = (
+    answers_to_retrain = (
         max(LEAST_ANSWERS, _DRIFT * answers_then) if stored.model.rankers or stored.model.path_types else 1
     )
-    return stored if steady and answers - answers_then < enough else None
+    return stored if is_steady and answers - answers_then < answers_to_retrain else None
 
 
 def _with_earlier_rankers(model: TrainedModel, earlier: TrainedModel) -> TrainedModel:

@@ -12,7 +12,7 @@ from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.spooled import SpooledTable
 from reldc_neo4j.graph.verdicts import AnswerVerdicts
-from reldc_neo4j.progress import Progress
+from reldc_neo4j.progress import Advance, Progress
 from reldc_neo4j.references.collect import gather_references
 from reldc_neo4j.references.options import FoundReferences, Targets, find_references, scopes_of
 from reldc_neo4j.references.parts.cutting import Cutter
@@ -64,32 +64,27 @@ class SpooledInputs:
         self._stored_count = count_nodes(database, ["ReldcChoice"])
         self._rules = sorted(config.references.items())
         require_references(config, self._stored_count)
+
         with progress.step("Fetching the graph"):
-            self._graph = graph = spool_graph(database, schema, config.graph)
-        guessed = [(len(page.guessed), int(page.guessed.sum())) for page in graph.links]
-        self.has_guessed_links = any(count for _, count in guessed)
-        self._sizes = np.array([0, sum(size - count for size, count in guessed), 0])
-        with progress.step("Finding options", graph.node_count) as advance:
+            self._graph = spool_graph(database, schema, config.graph)
+        link_count = guessed_count = 0
+        for page in self._graph.links:
+            link_count += len(page.guessed)
+            guessed_count += int(page.guessed.sum())
+        self.has_guessed_links = guessed_count > 0
+        # As `ResolveInputs.sizes`. Each page adds its references and verdicts.
+        self._sizes = np.array([0, link_count - guessed_count, 0])
+
+        with progress.step("Finding options", self._graph.node_count) as advance:
             self._verdicts = AnswerVerdicts(read_verdicts(database))
-            orphans = 0
             spooled = {name: self._spool_targets(name, rule) for name, rule in self._rules}
-            self.task = SpooledTask(graph, config.graph, spooled)
-            targets = {name: self._index(own) for name, own in spooled.items()}
-            for labels, element_ids in graph.node_pages():
-                for nodes in batches(element_ids, _CONTEXTS_AT_ONCE):
-                    choices = choices_at(database, nodes) if self._stored_count else []
-                    self._add_page(targets, labels, nodes, choices)
-                    advance(len(nodes))
-            if self._stored_count:
-                orphans = self._add_page(targets, (), [], choices_without_context(database))
-        del targets
+            self.task = SpooledTask(self._graph, config.graph, spooled)
+            orphans = self._spool_references(spooled, advance)
         release_memory()
         note_orphans(orphans, progress)
+
         with progress.step("Reading properties"):
-            outline = graph.outline(), self.task.outline()
-            self.task.option_labels = option_labels(*outline)
-            for label, names, longest in evidence_columns(database, config, *outline):
-                self.task.properties[label] = spool_short_properties(database, graph, label, names, longest)
+            self._spool_properties()
         self.cutter = Cutter(self.task)
 
     def sizes(self) -> list[int]:
@@ -98,6 +93,26 @@ class SpooledInputs:
     def training_task(self) -> ResolveTask:
         with self._progress.step("Taking a sample to learn from"):
             return self.task.cut(self.cutter.sample(self._sample_bytes), for_training=True).task
+
+    def _spool_references(self, spooled: dict[str, SpooledTargets], advance: Advance) -> int:
+        """Fills `pages` and `task`. Returns the number of ready-made choices that have no context."""
+        targets = {name: self._index(rule_targets) for name, rule_targets in spooled.items()}
+        for labels, element_ids in self._graph.node_pages():
+            for nodes in batches(element_ids, _CONTEXTS_AT_ONCE):
+                choices = choices_at(self._database, nodes) if self._stored_count else []
+                self._add_page(targets, labels, nodes, choices)
+                advance(len(nodes))
+        if not self._stored_count:
+            return 0
+        return self._add_page(targets, (), [], choices_without_context(self._database))
+
+    def _spool_properties(self) -> None:
+        database = self._database
+        graph_outline = self._graph.outline()
+        choices_outline = self.task.outline()
+        self.task.option_labels = option_labels(graph_outline, choices_outline)
+        for label, names, longest in evidence_columns(database, self._config, graph_outline, choices_outline):
+            self.task.properties[label] = spool_short_properties(database, self._graph, label, names, longest)
 
     def _pages_of(self, label: str) -> Iterator[Sequence[str]]:
         return (nodes for labels, nodes in self._graph.node_pages() if label in labels)
@@ -127,36 +142,38 @@ class SpooledInputs:
         contexts = read_contexts(self._database, rule, self._config.graph.key_property, nodes)
         if rule.scope:
             targets.scopes.update(scopes_of(contexts.with_columns(rule.scope)))
-        found = with_named_options(find_references(name, targets, contexts), self._verdicts).narrowed()
+        references = with_named_options(find_references(name, targets, contexts), self._verdicts).narrowed()
         targets.forget()
-        return found, ReferenceEnds(
-            NodesAsRead([rule.context], contexts), targets_as_read(rule, found.targets.table)
+        return references, ReferenceEnds(
+            NodesAsRead([rule.context], contexts), targets_as_read(rule, references.targets.table)
         )
 
     def _add_page(
         self, targets: dict[str, Targets], labels: Sequence[str], nodes: Sequence[str], choices: Sequence[str]
     ) -> int:
-        """Returns the number of its ready-made choices that have no context."""
+        """Spools the references at `nodes`. Returns the number of ready-made choices that have no context."""
         database = self._database
         config = self._config
         if not choices and not any(rule.context in labels for _, rule in self._rules):
             return 0
-        by_rule = {
-            name: self._find(name, own, nodes if own.rule.context in labels else [])
-            for name, own in targets.items()
-        }
-        found = [own for own, _ in by_rule.values()]
+        by_rule: list[FoundReferences] = []
+        ends: dict[str, ReferenceEnds] = {}
+        for name, rule_targets in targets.items():
+            contexts = nodes if rule_targets.rule.context in labels else []
+            of_rule, ends[name] = self._find(name, rule_targets, contexts)
+            by_rule.append(of_rule)
         stored = read_choices(database, choices)
-        ready_made, orphans = usable_choices(database, config, stored, found)
-        graph, numbers = self._graph.bare(sorted(nodes_named(found, self._verdicts, stored, ready_made)))
+        ready_made, orphans = usable_choices(database, config, stored, by_rule)
+
+        graph, numbers = self._graph.bare(sorted(nodes_named(by_rule, self._verdicts, stored, ready_made)))
         loose = with_loose_ends(database, config, graph, stored, ready_made)
-        references, stale = gather_references(graph, found, stored, [*loose, *orphans])
+        references, stale = gather_references(graph, by_rule, stored, [*loose, *orphans])
         references = with_verdicts(graph, references, stored, self._verdicts)
-        settled = settle(graph, references)
-        self.task.add(references, numbers, settled.sure)
-        vanished = count_vanished(graph, found, loose)
+        self.task.add(references, numbers, settle(graph, references).sure)
+
+        vanished = count_vanished(graph, by_rule, loose)
+        # The copy drops the graph's cached index, which would be written to disk with it.
         task = ResolveTask(replace(graph), references, NodeProperties({}, {}), config.graph)
-        ends = {name: own for name, (_, own) in by_rule.items()}
         page = ResolveInputs(task, stored, stale, "parts", ends, vanished, len(orphans))
         self.pages.append(page)
         self._sizes += page.sizes()

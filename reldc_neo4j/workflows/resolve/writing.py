@@ -21,7 +21,8 @@ from reldc_neo4j.store.results.choice_writer import ChoiceWriter
 from reldc_neo4j.store.results.choices import choices_at, delete_choices, read_choices
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs
 
-_MOST_LOOKED_UP = 0.3  # of all choices. A scan reads more than that quicker
+# Beyond this share of all choices, reading them all is quicker than looking each one up.
+_MOST_LOOKED_UP = 0.3
 
 
 class WeightWriter:
@@ -97,14 +98,16 @@ class WeightWriter:
         graph = self._task.graph
         references = self._task.references
         choices = self._task.references.choices
-        held, with_fewer = earlier.written.values_for(self._task)
-        due = ChoiceValues.of_decisions(references, decisions).differences(held, choices, tolerance).material
-        if not last or due.sum() > _MOST_LOOKED_UP * len(due):
+        held, contexts_with_lost_references = earlier.written.values_for(self._task)
+        to_write = (
+            ChoiceValues.of_decisions(references, decisions).differences(held, choices, tolerance).material
+        )
+        if not last or to_write.sum() > _MOST_LOOKED_UP * len(to_write):
             self.inputs = self.inputs.with_stored(read_choices(self._database))
             return
         contexts = [
-            *(graph.element_ids[node] for node in choices.contexts[due]),
-            *earlier.element_ids.take(with_fewer),
+            *(graph.element_ids[node] for node in choices.contexts[to_write]),
+            *earlier.element_ids.take(contexts_with_lost_references),
         ]
         self.inputs = self.inputs.with_stored(
             read_choices(self._database, choices_at(self._database, sorted(set(contexts))))
@@ -122,6 +125,7 @@ class WeightWriter:
         order = np.zeros(graph.node_count)
         for node in rivals:
             if name := names.get(graph.element_ids[node]):
+                # The name's hash is the whole part, and the key's hash the fraction that parts namesakes.
                 order[node] = zlib.crc32(str(name.name).encode()) + zlib.crc32(name.key.encode()) / 2**32
         return order[choices.options]
 
