@@ -68,14 +68,14 @@ def row_shares(starts: Ints, values: NDArray[Any]) -> Floats:
 
 
 def both(flags: NDArray[Any]) -> Bools:
-    """For each row of two. It is several times as fast as `all(axis=1)`."""
-    found: Bools = np.logical_and(flags[:, 0], flags[:, 1])
-    return found
+    """For each row of two flags, whether both are set. It is several times as fast as `all(axis=1)`."""
+    result: Bools = np.logical_and(flags[:, 0], flags[:, 1])
+    return result
 
 
 def either(flags: NDArray[Any]) -> Bools:
-    found: Bools = np.logical_or(flags[:, 0], flags[:, 1])
-    return found
+    result: Bools = np.logical_or(flags[:, 0], flags[:, 1])
+    return result
 
 
 def number_keys(keys: Iterable[Hashable], missing: Hashable = None) -> Ints:
@@ -99,7 +99,7 @@ def count_distinct(values: Ints) -> int:
 
 
 def sorted_distinct(values: Ints) -> Ints:
-    """Of numbers from 0 up."""
+    """The distinct values in ascending order. None may be negative."""
     ordered = np.sort(values)
     return np.compress(np.diff(ordered, prepend=-1) != 0, ordered)
 

@@ -84,18 +84,18 @@ def _value_keys(values: Sequence[Any]) -> Ints:
     types = list(map(type, values))
     keys = np.zeros(len(values), np.int64)
     distinct = set(types)
-    for kind in distinct - {type(None)}:
+    for value_type in distinct - {type(None)}:
         if len(distinct) == 1:
-            return _keys_of_type(kind, values)
-        is_own = [own is kind for own in types]
-        keys[np.array(is_own)] = _keys_of_type(kind, list(compress(values, is_own)))
+            return _keys_of_type(value_type, values)
+        has_type = [other is value_type for other in types]
+        keys[np.array(has_type)] = _keys_of_type(value_type, list(compress(values, has_type)))
     return keys
 
 
-def _keys_of_type(kind: type, values: Sequence[Any]) -> Ints:
-    if kind is int:
+def _keys_of_type(value_type: type, values: Sequence[Any]) -> Ints:
+    if value_type is int:
         return within("int", np.array(values, np.int64))
-    return text_keys(values) if kind is str else within("repr", text_keys(map(repr, values)))
+    return text_keys(values) if value_type is str else within("repr", text_keys(map(repr, values)))
 
 
 def within(name: str, keys: Ints) -> Ints:
@@ -129,8 +129,8 @@ class KeyIndex(NamedTuple):
         return places
 
     def _search(self, keys: Ints) -> Ints:
-        found = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        return np.where(self.keys[found] == keys, self.places[found], -1)
+        positions = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        return np.where(self.keys[positions] == keys, self.places[positions], -1)
 
 
 class KeyedEntries(NamedTuple):

@@ -118,13 +118,13 @@ def split_columns(matrix: Matrix, groups: Ints) -> tuple[Matrix, Ints]:
 
 def overlaps(rows: SparseRows, pairs: Ints, column_scores: Float32s) -> Float32s:
     """For each pair of rows: their dot product, and the count, total and largest score of shared columns."""
-    found = np.zeros((len(pairs), 4), np.float32)
-    _overlaps(rows, np.ascontiguousarray(pairs), column_scores, found)
-    return found
+    measures = np.zeros((len(pairs), 4), np.float32)
+    _overlaps(rows, np.ascontiguousarray(pairs), column_scores, measures)
+    return measures
 
 
 @kernel
-def _overlaps(rows: SparseRows, pairs: Ints, scores: Float32s, found: Float32s) -> None:
+def _overlaps(rows: SparseRows, pairs: Ints, scores: Float32s, measures: Float32s) -> None:
     starts, columns, values = rows
     for pair in range(len(pairs)):
         short = pairs[pair, 0]
@@ -133,19 +133,20 @@ def _overlaps(rows: SparseRows, pairs: Ints, scores: Float32s, found: Float32s) 
             short, long = long, short
         other = starts[long]
         end = starts[long + 1]
+        # In a far longer row, a binary search beats stepping through it.
         lopsided = end - other > 16 * (starts[short + 1] - starts[short])
-        for own in range(starts[short], starts[short + 1]):
-            column = columns[own]
+        for entry in range(starts[short], starts[short + 1]):
+            column = columns[entry]
             if lopsided:
                 other = lower_bound(columns, other, end, column)
             while other < end and columns[other] < column:
                 other += 1
             if other < end and columns[other] == column:
-                found[pair, PRODUCT] += values[own] * values[other]
-                found[pair, COUNT] += 1
+                measures[pair, PRODUCT] += values[entry] * values[other]
+                measures[pair, COUNT] += 1
                 if len(scores):
-                    found[pair, TOTAL] += scores[column]
-                    found[pair, LARGEST] = max(found[pair, LARGEST], scores[column])
+                    measures[pair, TOTAL] += scores[column]
+                    measures[pair, LARGEST] = max(measures[pair, LARGEST], scores[column])
 
 
 def products(rows: SparseRows, pairs: Ints) -> Float32s:
@@ -159,30 +160,30 @@ def first_shared(starts: Ints, columns: Int32s, short: int, long: int) -> int:
         short, long = long, short
     other = starts[long]
     end = starts[long + 1]
-    for own in range(starts[short], starts[short + 1]):
-        other = lower_bound(columns, other, end, columns[own])
-        if other < end and columns[other] == columns[own]:
-            return int(columns[own])
+    for entry in range(starts[short], starts[short + 1]):
+        other = lower_bound(columns, other, end, columns[entry])
+        if other < end and columns[other] == columns[entry]:
+            return int(columns[entry])
     return -1
 
 
 def first_shared_columns(rows: SparseRows, pairs: Ints) -> Ints:
-    found = np.empty(len(pairs), np.int64)
-    _first_shared_columns(rows, np.ascontiguousarray(pairs), found)
-    return found
+    shared = np.empty(len(pairs), np.int64)
+    _first_shared_columns(rows, np.ascontiguousarray(pairs), shared)
+    return shared
 
 
 @kernel
-def _first_shared_columns(rows: SparseRows, pairs: Ints, found: Ints) -> None:
+def _first_shared_columns(rows: SparseRows, pairs: Ints, shared: Ints) -> None:
     for pair in range(len(pairs)):
-        found[pair] = first_shared(rows.starts, rows.columns, pairs[pair, 0], pairs[pair, 1])
+        shared[pair] = first_shared(rows.starts, rows.columns, pairs[pair, 0], pairs[pair, 1])
 
 
 def only_columns(matrix: Matrix, kept: Bools) -> Matrix:
     """The other columns are emptied."""
-    found = weighted(matrix, kept).copy()
-    found.eliminate_zeros()
-    return found
+    masked = weighted(matrix, kept).copy()
+    masked.eliminate_zeros()
+    return masked
 
 
 def connected_groups(pairs: Ints, count: int) -> Ints:

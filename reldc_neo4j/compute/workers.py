@@ -108,13 +108,13 @@ class Workers:
             yield self.result(pending.popleft()[1])
 
     def check_versions(self) -> None:
-        own = version(_DISTRIBUTION)
+        installed = version(_DISTRIBUTION)
         try:
-            others = set(self.on_each(version, _DISTRIBUTION)) - {own}
+            others = set(self.on_each(version, _DISTRIBUTION)) - {installed}
         except PackageNotFoundError:
             others = {"none"}
         if others:
-            raise ClusterError(f"Every worker needs {_DISTRIBUTION} {own}, and one has {min(others)}.")
+            raise ClusterError(f"Every worker needs {_DISTRIBUTION} {installed}, and one has {min(others)}.")
 
     def submit(self, worker: str | None, function: Callable[..., object], *arguments: object) -> Any:
         place = {"workers": [worker], "allow_other_workers": True} if worker else {}

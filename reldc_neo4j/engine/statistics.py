@@ -43,8 +43,8 @@ class Statistics:
 
     def fact(self, name: str, compute: Callable[[], T]) -> T:
         """It must be an array, or suit JSON."""
-        found = self._facts[name] = compute()
-        return found
+        value = self._facts[name] = compute()
+        return value
 
     def total(self, name: str, own: int | np.integer) -> int:
         return self.fact(name, lambda: int(own))

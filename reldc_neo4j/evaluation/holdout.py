@@ -52,12 +52,12 @@ def estimate(task: ResolveTask, settings: ResolveSettings, progress: Progress = 
     *_, final = weigh(task, settings, training.model, progress)
     confidence = answer_weights(choices.starts, final)
     for kind, reference in enumerate(choices.reference_kinds):
-        if (own := choices.kinds == kind).any():
+        if (is_of_kind := choices.kinds == kind).any():
             count, methods = _on_hidden_links(task, settings, kind, training.held_out.get(kind), progress)
             caution = caution_for(training.model, reference.name)
             name = reference.name or "choices"
-            accuracy = float(confidence[own].mean())
-            estimates.append(KindEstimate(name, count, methods, int(own.sum()), accuracy, caution))
+            accuracy = float(confidence[is_of_kind].mean())
+            estimates.append(KindEstimate(name, count, methods, int(is_of_kind.sum()), accuracy, caution))
     return estimates
 
 
@@ -67,7 +67,7 @@ def answer_weights(starts: Ints, iteration: IterationResult) -> Floats:
 
 
 def caution_for(model: TrainedModel, reference: str | None) -> str | None:
-    ranker = next((one for one in model.rankers if one.reference == reference), None)
+    ranker = next((candidate for candidate in model.rankers if candidate.reference == reference), None)
     if ranker is None:
         return "Too few links could be hidden to test the model."
     return "The real texts are worded otherwise than the hidden links." if ranker.is_off_target else None
@@ -81,8 +81,8 @@ def _on_hidden_links(
     progress: Progress,
 ) -> tuple[int, list[MethodEstimate]]:
     posed = held_out or [
-        HeldOut(one, np.flatnonzero((one.answers != UNKNOWN) & (one.choices.sizes > 0)), np.zeros(0))
-        for one in training_graphs(task, task.prepared_lifted, kind)
+        HeldOut(hidden, np.flatnonzero((hidden.answers != UNKNOWN) & (hidden.choices.sizes > 0)), np.zeros(0))
+        for hidden in training_graphs(task, task.prepared_lifted, kind)
     ]
     marks: dict[str, list[Floats]] = {}
     count = 0

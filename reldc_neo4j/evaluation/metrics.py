@@ -37,9 +37,9 @@ def cluster_metrics(clusters: ArrayLike, entities: ArrayLike) -> ClusterMetrics:
     cells, overlaps = np.unique(cluster_of * len(entity_sizes) + entity_of, return_counts=True)
     of_cluster = overlaps / cluster_sizes[cells // len(entity_sizes)]
     of_entity = overlaps / entity_sizes[cells % len(entity_sizes)]
-    right, found, true = map(pair_count, (overlaps, cluster_sizes, entity_sizes))
-    precision = right / found if found else 1.0
-    recall = right / true if true else 1.0
+    right_pairs, found_pairs, true_pairs = map(pair_count, (overlaps, cluster_sizes, entity_sizes))
+    precision = right_pairs / found_pairs if found_pairs else 1.0
+    recall = right_pairs / true_pairs if true_pairs else 1.0
     nodes = len(cluster_of)
     cubed_precision = float(overlaps @ of_cluster) / nodes
     cubed_recall = float(overlaps @ of_entity) / nodes

@@ -118,8 +118,8 @@ def graph_of(nodes: Iterable[tuple[str, tuple[str, ...]]], links: Iterable[tuple
     for start, name, end in links:
         by_type[name].append((start, end))
     builder = GraphBuilder(by_type)
-    for labels, own in by_labels.items():
-        builder.add_nodes(labels, own)
+    for labels, element_ids in by_labels.items():
+        builder.add_nodes(labels, element_ids)
     for name, ends in by_type.items():
         builder.add_relationships(name, *zip(*ends, strict=True))
     return builder.build()

@@ -19,9 +19,7 @@ def content_colours(graph: Graph, contents: Sequence[str]) -> Ints:
 
 
 def refine(graph: Graph, colours: Ints) -> Ints:
-    """Colour refinement (Weisfeiler-Leman): two nodes keep one hash only while their neighbours' hashes
-    agree.
-    """
+    """Colour refinement (Weisfeiler-Leman): two nodes share a hash only while their neighbours' agree."""
     links = scramble(text_hashes(graph.type_names)[graph.types] + graph.weights.view(np.int64))
     count = count_distinct(colours)
     for _ in range(_MOST_ROUNDS):

@@ -47,9 +47,9 @@ class Neighbourhood:
         at_hubs = defaultdict(set)
         for element_id, labels in self._labels.items():
             by_labels[tuple(labels)].append(element_id)
-        for own, node in self._nodes.items():
+        for node_id, node in self._nodes.items():
             for link in node.links:
-                ends = (own, link.other) if link.outgoing else (link.other, own)
+                ends = (node_id, link.other) if link.outgoing else (link.other, node_id)
                 by_type[link.type][link.element_id] = (*ends, link.weight)
                 if link.other in self._nodes and self._nodes[link.other].is_hub:
                     at_hubs[link.type, not link.outgoing].add(link.other)
@@ -65,6 +65,6 @@ class Neighbourhood:
     def table(self, labels: Iterable[str], names: Iterable[str]) -> NodeTable:
         """Of the nodes with any of the labels."""
         wanted = set(labels)
-        ids = [node for node, own in self._labels.items() if not wanted.isdisjoint(own)]
+        ids = [node for node, node_labels in self._labels.items() if not wanted.isdisjoint(node_labels)]
         rows = [self._values[node] for node in ids]
         return NodeTable(ids, {name: [row.get(name) for row in rows] for name in names})

@@ -28,9 +28,9 @@ class SpooledGraph:
         self._runs: list[tuple[int, int]] = []  # for each page of nodes, its labels and its size
 
     def add_nodes(self, labels: Iterable[str], element_ids: Sequence[str]) -> None:
-        if (own := tuple(sorted(labels))) not in self.label_sets:
-            self.label_sets.append(own)
-        self._runs.append((self.label_sets.index(own), len(element_ids)))
+        if (label_set := tuple(sorted(labels))) not in self.label_sets:
+            self.label_sets.append(label_set)
+        self._runs.append((self.label_sets.index(label_set), len(element_ids)))
         self._element_ids.append(element_ids)
         self._keys.append(text_keys(element_ids))
         self.node_count += len(element_ids)
@@ -89,7 +89,9 @@ class SpooledGraph:
         count = len(self.label_sets)
         codes = np.zeros(0, np.int64)
         for page in self.links:
-            starts, ends = (self.node_labels[own].astype(np.int64) for own in (page.sources, page.targets))
+            starts, ends = (
+                self.node_labels[nodes].astype(np.int64) for nodes in (page.sources, page.targets)
+            )
             codes = np.union1d(codes, starts * count + ends)
         links = LinkPage.of(0, *np.divmod(codes, max(count, 1)), None)
         return self._graph([""] * count, np.arange(count, dtype=np.int32), [links])
@@ -104,8 +106,8 @@ class SpooledGraph:
             kept = nodes[page.sources] & nodes[page.targets]
             if complete is not None:
                 kept &= complete[page.sources] | complete[page.targets]
-            own = page.keeping(kept)
-            pages.append(own._replace(sources=numbers[own.sources], targets=numbers[own.targets]))
+            inner = page.keeping(kept)
+            pages.append(inner._replace(sources=numbers[inner.sources], targets=numbers[inner.targets]))
         for number, (_, size) in enumerate(self._runs):
             if (flags := nodes[first : first + size]).any():
                 element_ids += compress(self._element_ids[number], flags.tolist())

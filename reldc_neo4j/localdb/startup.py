@@ -38,8 +38,8 @@ def failure(files: ServerFiles) -> LocalServerError:
     # Java prints the deepest cause last.
     causes = re.findall(r"^(?:Caused by: |.* ERROR |(?=Error|Could not|Invalid|Unrecognized))(.+)", log, re.M)
     cause = f": {causes[-1].strip().rstrip('.')}" if causes else ""
-    kind = PortTakenError if "already in use" in log else LocalServerError
-    return kind(f"The local Neo4j stopped while starting{cause}. See {files.log}.")
+    error_type = PortTakenError if "already in use" in log else LocalServerError
+    return error_type(f"The local Neo4j stopped while starting{cause}. See {files.log}.")
 
 
 def _wait(ready: Callable[[], bool], process: psutil.Process, files: ServerFiles) -> bool:

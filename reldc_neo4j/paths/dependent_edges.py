@@ -34,7 +34,9 @@ def option_edges(network: Network) -> OptionEdges:
 
 
 @subroutine
-def find_shared(option_edge_index: OptionEdges, path: Ints, steps: Int, own: int, shared: Ints) -> int:
+def find_shared(
+    option_edge_index: OptionEdges, path: Ints, steps: Int, weighed_choice: int, shared: Ints
+) -> int:
     """Fills a row of `shared` for each such choice, with its edge at each position or -1.
 
     Returns their number, or 0 if they are too many.
@@ -51,7 +53,7 @@ def find_shared(option_edge_index: OptionEdges, path: Ints, steps: Int, own: int
                 choice = choices[one]
                 rival = choices[other]
                 if choice == rival:
-                    aside = choice != own
+                    aside = choice != weighed_choice
                     for step in range(steps):
                         aside &= path[step] != choice
                     if aside:

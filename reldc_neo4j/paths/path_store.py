@@ -115,29 +115,29 @@ class PathStore:
             batch.kept = kept
 
     def _fill(self, choices: Ints) -> tuple[int, int]:
-        own = self._scratch
+        local = self._scratch
         settings = self._settings
         adjacency = self.network.adjacency
         plan = self._plan
-        if not hasattr(own, "ends"):
-            own.ends = np.full(len(adjacency.starts) - 1, NONE, np.int32)
-            own.records = np.empty(_RECORD_CELLS, np.int32)
-            own.trees = [np.empty((0, COLUMNS), np.int32)] * 2
+        if not hasattr(local, "ends"):
+            local.ends = np.full(len(adjacency.starts) - 1, NONE, np.int32)
+            local.records = np.empty(_RECORD_CELLS, np.int32)
+            local.trees = [np.empty((0, COLUMNS), np.int32)] * 2
         for end, rows in enumerate((plan.context_rows, plan.option_rows)):
-            if len(own.trees[end]) <= (most := rows[choices].max(initial=0)):
-                own.trees[end] = np.empty((2 * most + 1, COLUMNS), np.int32)
-        context_tree, option_tree = own.trees
+            if len(local.trees[end]) <= (most := rows[choices].max(initial=0)):
+                local.trees[end] = np.empty((2 * most + 1, COLUMNS), np.int32)
+        context_tree, option_tree = local.trees
         scratch = Scratch(
             context_tree,
             option_tree,
-            own.ends,
+            local.ends,
             np.empty(LAST_LEVEL + 1, np.int32),
             np.empty(TRAIL_CELLS, np.int64),
         )
         exact_paths = EXACT_LIMIT if settings.kind == "exact" else settings.exact_budget
         budget = SearchBudget(exact_paths, settings.half_paths, settings.expansions, settings.paths)
         search = (adjacency, plan, self._levels, self.path_filter, budget, settings.max_length)
-        return search_batch(*search, choices, scratch, own.records, self.complete)
+        return search_batch(*search, choices, scratch, local.records, self.complete)
 
     def _reserve(self, size: int) -> bool:
         with self._memory_lock:

@@ -71,51 +71,63 @@ def search_batch(
     # Plain constants would compile each subroutine once more.
     zero = int(np.int64(0))
     one = int(np.int64(1))
-    nobody = int(np.int64(NONE))
+    none = int(np.int64(NONE))
     used = zero
-    back = zero
-    grown = nobody
+    option_tree_size = zero
+    grown_group = none
     done = 0
     for choice in batch:
-        own = adjacency.first_choice_node + choice
+        choice_node = adjacency.first_choice_node + choice
         context_edge = adjacency.first_context_edge + choice
         option_edge = adjacency.first_option_edge + adjacency.option_starts[choice]
         options = adjacency.option_starts[choice + 1] - adjacency.option_starts[choice]
         state = path_filter.starts[path_filter.references[choice]] if len(codes) else zero
         depth = plan.depths[choice]
         level = zero + ANY_LEVEL
-        front = zero
+        context_tree_size = zero
         exact = depth != GREEDY
         if exact:
-            if grown != plan.groups[choice]:
-                clear_ends(option_tree, back, ends)
-                back = start_tree(option_tree, adjacency.heads, option_edge, options, zero)
-                back = grow_depth_first(option_tree, back, adjacency, codes, moves, length - depth, nobody)
-                index_ends(option_tree, back, ends)
-                grown = plan.groups[choice]
-            front = start_tree(context_tree, adjacency.heads, context_edge, one, state)
-            front = grow_depth_first(context_tree, front, adjacency, codes, moves, depth, own)
+            if grown_group != plan.groups[choice]:
+                clear_ends(option_tree, option_tree_size, ends)
+                option_tree_size = start_tree(option_tree, adjacency.heads, option_edge, options, zero)
+                option_tree_size = grow_depth_first(
+                    option_tree, option_tree_size, adjacency, codes, moves, length - depth, none
+                )
+                index_ends(option_tree, option_tree_size, ends)
+                grown_group = plan.groups[choice]
+            context_tree_size = start_tree(context_tree, adjacency.heads, context_edge, one, state)
+            context_tree_size = grow_depth_first(
+                context_tree, context_tree_size, adjacency, codes, moves, depth, choice_node
+            )
             most = budget.exact_paths
             exact = (
                 count_meetings(
-                    context_tree, front, option_tree, ends, levels.nodes, joins, length, level, most
+                    context_tree,
+                    context_tree_size,
+                    option_tree,
+                    ends,
+                    levels.nodes,
+                    joins,
+                    length,
+                    level,
+                    most,
                 )
                 <= most
             )
         if not exact:
-            clear_ends(option_tree, back, ends)
+            clear_ends(option_tree, option_tree_size, ends)
             rows = budget.half_paths
             expansions = budget.expansions
-            grown = nobody
-            front = start_tree(context_tree, adjacency.heads, context_edge, one, state)
-            front, reached = grow_best_first(
+            grown_group = none
+            context_tree_size = start_tree(context_tree, adjacency.heads, context_edge, one, state)
+            context_tree_size, reached = grow_best_first(
                 context_tree,
-                front,
+                context_tree_size,
                 adjacency,
                 codes,
                 moves,
                 (length + 1) // 2,
-                own,
+                choice_node,
                 levels,
                 rows,
                 expansions,
@@ -123,19 +135,37 @@ def search_batch(
             )
             rows = rows * plan.shares[choice]
             expansions = expansions * plan.shares[choice]
-            back = start_tree(option_tree, adjacency.heads, option_edge, options, zero)
+            option_tree_size = start_tree(option_tree, adjacency.heads, option_edge, options, zero)
             # No deeper than one step past the radius, where a subgraph ends.
             depth = length - reached if length - reached <= length // 2 else length // 2 + 1
-            back, option_depth = grow_best_first(
-                option_tree, back, adjacency, codes, moves, depth, own, levels, rows, expansions, queues
+            option_tree_size, option_depth = grow_best_first(
+                option_tree,
+                option_tree_size,
+                adjacency,
+                codes,
+                moves,
+                depth,
+                choice_node,
+                levels,
+                rows,
+                expansions,
+                queues,
             )
-            index_ends_by_level(option_tree, back, ends, queues)
+            index_ends_by_level(option_tree, option_tree_size, ends, queues)
             # Bisects for the weakest level that fits the budget, trying all of them first.
-            level, tried, too_weak, most = nobody, level, level + 1, budget.paths
+            level, tried, too_weak, most = none, level, level + 1, budget.paths
             while too_weak - level > 1:
                 if (
                     count_meetings(
-                        context_tree, front, option_tree, ends, levels.nodes, joins, length, tried, most
+                        context_tree,
+                        context_tree_size,
+                        option_tree,
+                        ends,
+                        levels.nodes,
+                        joins,
+                        length,
+                        tried,
+                        most,
                     )
                     > most
                 ):
@@ -146,7 +176,7 @@ def search_batch(
             exact = level == ANY_LEVEL and reached + option_depth == length
         end = join(
             context_tree,
-            front,
+            context_tree_size,
             option_tree,
             ends,
             adjacency,
@@ -166,5 +196,5 @@ def search_batch(
         done = done + 1
         if used > _ENOUGH_CELLS:
             break
-    clear_ends(option_tree, back, ends)
+    clear_ends(option_tree, option_tree_size, ends)
     return done, used

@@ -33,9 +33,15 @@ class IterationResult:
     def of_answers(cls, choices: Choices, answers: Ints, confident: float) -> "IterationResult":
         """Each choice means its answer for sure, or nobody if that is none of its options."""
         is_answer = choices.options == answers[choices.owners]
-        on_choices = 1 - row_sums(choices.starts, is_answer), np.ones(len(choices), np.bool_)
         return cls(
-            1.0 * is_answer, np.full(len(is_answer), np.nan), is_answer, *on_choices, confident, 0.0, True
+            weights=1.0 * is_answer,
+            strengths=np.full(len(is_answer), np.nan),
+            supported=is_answer,
+            none_weights=1 - row_sums(choices.starts, is_answer),
+            complete=np.ones(len(choices), np.bool_),
+            confident=confident,
+            change=0.0,
+            last=True,
         )
 
     def take(self, starts: Ints, rows: Ints) -> "IterationResult":

@@ -6,7 +6,7 @@ from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima, row_sums
 from reldc_neo4j.graph.choices import Choices
 
 _SWEEPS = 4
-_NUDGE = 1e-6
+_NUDGE = 1e-6  # weights that differ by less count as equal
 
 
 def keep_apart(
@@ -23,6 +23,14 @@ def keep_apart(
     _, pairs = np.unique(
         lists[owners] * (choices.options.max(initial=0) + 1) + choices.options, return_inverse=True
     )
+    _limit_shared_weights(choices, pairs, fixed, weights, none)
+    _settle_clashes(choices, lists, pairs, fixed, weights, none)
+    return weights, none
+
+
+def _limit_shared_weights(choices: Choices, pairs: Ints, fixed: Bools, weights: Floats, none: Floats) -> None:
+    """Changes `weights` and `none` in place. `pairs` numbers each option's list and node."""
+    owners = choices.owners
     free = ~fixed[owners]
     room = np.maximum(1 - np.bincount(pairs, weights * ~free), 0)[pairs]
     for sweep in range(_SWEEPS):
@@ -41,22 +49,27 @@ def keep_apart(
         weights += weights * ~over * growth[owners]
         none += np.where(shared, none * growth, spare)
 
+
+def _settle_clashes(
+    choices: Choices, lists: Ints, pairs: Ints, fixed: Bools, weights: Floats, none: Floats
+) -> None:
+    """Changes `weights` and `none` in place. Fixed references pick first, and then the surest."""
+    owners = choices.owners
     best = row_maxima(choices.starts, weights)
     leading = (weights >= best[owners] - _NUDGE) & (best >= none - _NUDGE)[owners]
     clashing = np.unique(owners[leading & (np.bincount(pairs, leading) > 1)[pairs]])
-    calm = leading & np.isin(lists, lists[clashing])[owners] & ~np.isin(owners, clashing)
-    taken = set(zip(lists[owners[calm]], choices.options[calm], strict=True))
+    uncontested = leading & np.isin(lists, lists[clashing])[owners] & ~np.isin(owners, clashing)
+    taken = set(zip(lists[owners[uncontested]], choices.options[uncontested], strict=True))
     for row in sorted(clashing.tolist(), key=lambda row: (not fixed[row], -round(float(best[row]), 6))):
-        own = slice(choices.starts[row], choices.starts[row + 1])
+        places = slice(choices.starts[row], choices.starts[row + 1])
         allowed = np.array(
-            [fixed[row] or (lists[row], option) not in taken for option in choices.options[own]] + [True]
+            [fixed[row] or (lists[row], option) not in taken for option in choices.options[places]] + [True]
         )
-        answer, shares = _yield_to_best_allowed(np.append(weights[own], none[row]), allowed)
-        weights[own] = shares[:-1]
+        answer, shares = _yield_to_best_allowed(np.append(weights[places], none[row]), allowed)
+        weights[places] = shares[:-1]
         none[row] = shares[-1]
         if answer < len(shares) - 1:
-            taken.add((lists[row], choices.options[own][answer]))
-    return weights, none
+            taken.add((lists[row], choices.options[places][answer]))
 
 
 def _yield_to_best_allowed(shares: Floats, allowed: Bools) -> tuple[int, Floats]:

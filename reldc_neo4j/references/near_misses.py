@@ -37,11 +37,11 @@ class NearNames:
             if targets.may_mean(context, row)
         }
         spelled = " ".join(words_of(targets.rule.own_words.text(text)))
-        found = process.extract(
+        nearest = process.extract(
             spelled, possible, scorer=fuzz.ratio, limit=_SHOWN, score_cutoff=_LEAST_LIKENESS
         )
         misses: dict[int, NearMiss] = {}
-        for _, _, place in found:
+        for _, _, place in nearest:
             row, name = self._names[place]
             misses.setdefault(row, NearMiss(targets.table.element_ids[row], difference(text, name)))
         return list(misses.values())

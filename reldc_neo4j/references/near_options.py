@@ -17,19 +17,19 @@ _MOST_ADDED = 3
 _AT_ONCE = 2000
 
 
-def with_near_options(graph: Graph, found: FoundReferences) -> FoundReferences:
+def with_near_options(graph: Graph, references: FoundReferences) -> FoundReferences:
     """The lookup by name keeps only the most prominent loose fits. This adds the nearest of the rest.
 
     Near is within two steps of the context, where a text of it that equals a name counts as one step.
     """
-    options = found.options
-    targets = found.targets
+    options = references.options
+    targets = references.targets
     owners = rows_of(options.starts)
-    contexts = graph.numbers(found.contexts)
+    contexts = graph.numbers(references.contexts)
     loose_counts = np.bincount(owners, options.similarities <= loose.PART, len(contexts))
     crowded = np.flatnonzero((loose_counts >= FEWEST_LOOSE) & (contexts >= 0))
     if targets.degrees is None or targets.proposer or not len(crowded):
-        return found
+        return references
     nodes = graph.numbers(targets.table.element_ids)
     named = (options.similarities >= EQUAL) & (contexts[owners] >= 0) & (nodes[options.targets] >= 0)
     steps = _steps(graph, contexts[owners[named]], nodes[options.targets[named]])
@@ -41,20 +41,20 @@ def with_near_options(graph: Graph, found: FoundReferences) -> FoundReferences:
         first = Matrix(steps[contexts[rows]])
         near = Matrix((first + first @ onward) @ to_targets)
         for place, row in enumerate(rows.tolist()):
-            own = slice(near.indptr[place], near.indptr[place + 1])
-            nearest = near.indices[own][np.lexsort((nodes[near.indices[own]], -near.data[own]))]
+            entries = slice(near.indptr[place], near.indptr[place + 1])
+            nearest = near.indices[entries][np.lexsort((nodes[near.indices[entries]], -near.data[entries]))]
             new = nearest[~np.isin(nearest, options.targets_of(row))]
-            fits = targets.loose_fits(found.contexts[row], found.texts[row], new.astype(np.int64))
+            fits = targets.loose_fits(references.contexts[row], references.texts[row], new.astype(np.int64))
             added += [(row, *fit) for fit in fits[:_MOST_ADDED]]
     if not added:
-        return found
+        return references
     new_owners, new_rows, new_scores = zip(*added, strict=True)
     owners = np.append(owners, new_owners)
     rows = np.append(options.targets, new_rows)
     scores = np.append(options.similarities, new_scores)
     order = np.lexsort((rows, owners))
     widened = Options(starts_of(np.bincount(owners, minlength=len(contexts))), rows[order], scores[order])
-    return with_fields(replace(found, options=widened))
+    return with_fields(replace(references, options=widened))
 
 
 def _steps(graph: Graph, contexts: Ints, named: Ints) -> Matrix:

@@ -148,6 +148,7 @@ class _Lists:
 
 
 def learn_patterns(task: ResolveTask, kind: int, mixture: Mixture) -> Mixture:
+    """Adds to the mixture, for each pattern, the chance that a text means its closest name."""
     targets = task.references.targets[kind]
     if targets is None or targets.proposer or targets.names[0][0] not in loose.LOOSE_KINDS:
         return mixture
@@ -162,6 +163,7 @@ def learn_patterns(task: ResolveTask, kind: int, mixture: Mixture) -> Mixture:
     unfitting = np.count_nonzero(~lists.is_equal[studied]) - counts.total()
 
     by_chance = _decoy_patterns(lists, studied, fits, noise)
+    # Of the decoys, a known share fits no pattern. So the texts that fit none tell how many have no target.
     newcomers = (unfitting + 1) * (by_chance.total() + 1) / (by_chance[None] + 1)
     right, wrong = _verdicts_by_pattern(lists, lists.rows[is_judged], noise)
     chances = {}
@@ -215,17 +217,17 @@ def _decoy_patterns(
     patterns = Counter[str | None]()
     # A few at a time, or they would miss each other.
     for turn in range(_TURNS):
-        some = rows[turn::_TURNS]
+        decoys = rows[turn::_TURNS]
         present = np.ones(len(targets.table), np.bool_)
-        for row in some:
+        for row in decoys:
             fit = fits.get(row)
             options = lists.options(row)
             present[options.targets[fit.options[0] if fit else int(options.similarities.argmax())]] = False
-        contexts = [lists.element_ids[choices.contexts[row]] for row in some]
-        found = targets.options(contexts, [str(lists.references.texts[row]) for row in some], present)
-        for number, row in enumerate(some):
-            places = slice(found.starts[number], found.starts[number + 1])
-            options = _Options(found.targets[places].tolist(), found.similarities[places])
+        contexts = [lists.element_ids[choices.contexts[row]] for row in decoys]
+        looked_up = targets.options(contexts, [str(lists.references.texts[row]) for row in decoys], present)
+        for number, row in enumerate(decoys):
+            places = slice(looked_up.starts[number], looked_up.starts[number + 1])
+            options = _Options(looked_up.targets[places].tolist(), looked_up.similarities[places])
             if options.similarities.max(initial=0) < EQUAL:
                 fit = lists.closest(row, options, noise)
                 patterns[fit.pattern if fit else None] += 1
@@ -260,9 +262,8 @@ def pattern_chances(task: ResolveTask, mixtures: dict[int, Mixture], is_open: Bo
         for row in lists.rows[(lists.has_fits & is_open)[lists.rows]].tolist():
             fit = lists.closest(row, lists.options(row), noise)
             if fit and fit.pattern in mixture.patterns:
-                chances[references.choices.starts[row] + np.array(fit.options)] = mixture.patterns[
-                    fit.pattern
-                ]
+                places = references.choices.starts[row] + np.array(fit.options)
+                chances[places] = mixture.patterns[fit.pattern]
     # A further field that contradicts says more than any pattern.
     chances[references.agreements < 0] = np.nan
     return chances

@@ -59,16 +59,16 @@ class ResolveSettings:
         self.search_settings()
         if self.memory is not None:
             parse_size(self.memory)
-        for name, kind in (
+        for name, allowed in (
             ("model", ModelName),
             ("solver", SolverKind),
             ("pm_edges", EdgeKind),
             ("fetch", FetchKind),
             ("write", WriteKind),
         ):
-            if getattr(self, name) not in get_args(kind):
+            if getattr(self, name) not in get_args(allowed):
                 raise ConfigError(
-                    f"{name} is {getattr(self, name)!r}; choose from {', '.join(get_args(kind))}."
+                    f"{name} is {getattr(self, name)!r}; choose from {', '.join(get_args(allowed))}."
                 )
         for name, least, most in (
             ("iterations", 1, 10**6),

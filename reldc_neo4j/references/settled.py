@@ -13,12 +13,14 @@ from reldc_neo4j.matching.comparer import EQUAL
 from reldc_neo4j.references.collect import References
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 
+_MOSTLY = 0.5  # the share of a rule's existing links that its texts must repeat
+
 
 @dataclass(frozen=True, eq=False)
 class Settled:
     answers: Ints  # a node, NOBODY or UNKNOWN
     linked: Bools  # the graph has the relationship already
-    sure: Bools
+    sure: Bools  # the text equals one name, and no verdict says otherwise
 
 
 def is_only_name(choices: Choices, similarities: Floats) -> Bools:
@@ -76,7 +78,7 @@ def _linked_options(graph: Graph, references: References) -> Bools:
         if targets is None or kind.relationship is None:
             continue
         fitting = graph.has_type(kind.relationship)
-        own = choices.kinds[choices.owners] == number
+        is_of_kind = choices.kinds[choices.owners] == number
         forward = (graph.sources[fitting], graph.targets[fitting])
         backward = (graph.targets[fitting], graph.sources[fitting])
         ends = {"to_target": [forward], "from_target": [backward], None: [forward, backward]}[kind.direction]
@@ -86,6 +88,6 @@ def _linked_options(graph: Graph, references: References) -> Bools:
             & graph.has_label(targets.rule.target)[far]
         )
         links = near[at_texts] * size + far[at_texts]
-        if len(links) and np.isin(links, pairs[own]).mean() >= 0.5:
-            linked |= own & np.isin(pairs, links)
+        if len(links) and np.isin(links, pairs[is_of_kind]).mean() >= _MOSTLY:
+            linked |= is_of_kind & np.isin(pairs, links)
     return linked

@@ -79,11 +79,11 @@ class ReferenceSnapshot(NamedTuple):
         return Choices(contexts, starts, options, kinds, [ReferenceKind(*kind) for kind in self.kinds])
 
     def row_of(self, stored: StoredChoices) -> int | None:
-        """Of the one stored choice; None unless a reference has its context, place, text and options."""
-        one = np.zeros(1, np.int64)
+        """The row of one stored choice; None unless its context, place, text and options are the same."""
+        zero = np.zeros(1, np.int64)
         options = 1 + np.arange(len(stored.targets))
         keys = content_keys(
-            Choices(one, stored.starts, options, one),
+            Choices(zero, stored.starts, options, zero),
             text_keys([stored.contexts[0][0], *stored.targets]),
             text_keys(map(repr, stored.texts("reference"))),
             np.nan_to_num(stored.numbers("position")).astype(np.int64),

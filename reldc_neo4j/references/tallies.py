@@ -16,10 +16,10 @@ T = TypeVar("T")
 
 
 class Tallies:
-    """Each sum has a name."""
+    """Computes each sum plainly. The names matter only to the subclasses, which record and recall sums."""
 
     def under(self, prefix: object) -> "Tallies":
-        """With names of its own."""
+        """A view whose names have this prefix."""
         return self
 
     def by_node(self, name: str, nodes: Ints, values: np.ndarray | None, size: int) -> np.ndarray:
@@ -39,7 +39,7 @@ class Tallies:
         return compute()
 
     def fact(self, name: str, compute: Callable[[], T]) -> T:
-        """What new references do not change."""
+        """A value of the whole graph that new references do not change."""
         return compute()
 
     def pair_keys(self, keys: Ints, nodes: Ints) -> Ints:
@@ -50,7 +50,7 @@ PLAIN = Tallies()
 
 
 class RecordedTallies(Tallies):
-    """Of a name that is used again, the last sum stays."""
+    """Keeps every sum in `records`. A name that is used again keeps its last sum."""
 
     def __init__(self, records: dict[str, Any], prefix: str = "") -> None:
         self.records = records
@@ -83,7 +83,7 @@ class RecordedTallies(Tallies):
 
 
 class AddedTallies(Tallies):
-    """For a small graph of new references and relationships."""
+    """Adds the recorded sums to those of a small graph of new references and relationships."""
 
     def __init__(self, records: dict[str, Any], numbers: Ints, prefix: str = "") -> None:
         """`numbers` holds each node's number in the recorded graph, or -1."""
@@ -95,9 +95,9 @@ class AddedTallies(Tallies):
         return AddedTallies(self._records, self._numbers, f"{self._prefix}{prefix}/")
 
     def by_node(self, name: str, nodes: Ints, values: np.ndarray | None, size: int) -> np.ndarray:
-        own = super().by_node(name, nodes, values, size)
+        sums = super().by_node(name, nodes, values, size)
         recorded = self._records.get(self._prefix + name)
-        return own if recorded is None else own + recorded[self._numbers] * (self._numbers >= 0)
+        return sums if recorded is None else sums + recorded[self._numbers] * (self._numbers >= 0)
 
     def by_key(self, name: str, keys: Ints, values: Floats | None) -> np.ndarray:
         index, sums = self._records[self._prefix + name]

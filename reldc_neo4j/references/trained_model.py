@@ -37,7 +37,8 @@ class TrainedModel(BaseModel):
         return bool(self.rankers or self.mixtures or self.path_types)
 
     def knows(self, reference: str) -> bool:
-        return reference in [one.reference for one in self.rankers] + [one.reference for one in self.mixtures]
+        by_ranker = any(ranker.reference == reference for ranker in self.rankers)
+        return by_ranker or any(mixture.reference == reference for mixture in self.mixtures)
 
     def doubts_names(self, reference: str | None) -> bool:
         """Whether it weighs a text of that rule although the text equals one name."""
@@ -111,7 +112,7 @@ def summarize_model(model: TrainedModel) -> list[ModelSummary]:
             mixture.reference or "choices",
             mixture.cases,
             None,
-            [EvidenceWeight(*one) for one in mixture.paths.items()],
+            [EvidenceWeight(name, share) for name, share in mixture.paths.items()],
         )
         for mixture in model.mixtures
         if mixture.reference not in [ranker.reference for ranker in model.rankers]

@@ -88,6 +88,7 @@ def _by_paths(
     progress: Progress,
     engine: Engine,
 ) -> Iterator[IterationResult]:
+    """Weighs by one of the papers' models. A reference with a verdict keeps only the option that it names."""
     references = task.references
     choices = task.references.choices
     verdicts = references.verdicts[choices.owners]
@@ -112,6 +113,7 @@ def _by_paths(
 def _mixed(
     task: ResolveTask, rows: Bools, these: IterationResult, others: IterationResult
 ) -> IterationResult:
+    """Takes the choices `rows` from `these`, and the rest from `others`."""
     places = rows[task.references.choices.owners]
     return replace(
         others,

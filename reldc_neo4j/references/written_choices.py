@@ -46,9 +46,11 @@ class ChoiceValues(NamedTuple):
         ).take(references.stored_rows, references.stored_options)
 
     def take(self, rows: Ints, places: Ints) -> "ChoiceValues":
-        """-1 gives no values."""
+        """The values of these choices and options; NaN for the index -1."""
         padded = (np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan) for values in self)
-        return ChoiceValues._make(values[:, own] for values, own in zip(padded, (rows, places), strict=True))
+        return ChoiceValues._make(
+            values[:, columns] for values, columns in zip(padded, (rows, places), strict=True)
+        )
 
     def copy_from(self, other: "ChoiceValues", choices: Choices, rows: Ints) -> None:
         places = choices.places_of(rows)
@@ -56,16 +58,17 @@ class ChoiceValues(NamedTuple):
         self.on_options[:, places] = other.on_options[:, places]
 
     def differences(self, before: "ChoiceValues", choices: Choices, tolerance: float) -> ValueChanges:
-        """A choice whose answer and status stand waits until a weight has moved by `tolerance`."""
-        changed = turned, moved = [
-            np.logical_or.reduce(~np.isclose(now, then, rtol=_NOISE, atol=0, equal_nan=True))
-            for now, then in zip(self, before, strict=True)
-        ]
+        """A change is material if the answer or status is another, or a weight has moved by `tolerance`."""
+        changed_choices = _differ(self.on_choices, before.on_choices)
+        changed_options = _differ(self.on_options, before.on_options)
+        material_choices = changed_choices
+        material_options = changed_options
         if tolerance:
-            turned = ~(abs(self.on_choices - before.on_choices) < tolerance).all(axis=0)
-            moved = ~(abs(self.on_options - before.on_options)[::2] < tolerance).all(axis=0)
-        material = turned | (np.bincount(choices.owners, moved, len(choices)) > 0)
-        return ValueChanges(changed[0], changed[1], material)
+            material_choices = _moved(self.on_choices, before.on_choices, tolerance)
+            # Every second row is `weight` and `chosen`: a strength alone is not worth a write.
+            material_options = _moved(self.on_options[::2], before.on_options[::2], tolerance)
+        material = material_choices | (np.bincount(choices.owners, material_options, len(choices)) > 0)
+        return ValueChanges(changed_choices, changed_options, material)
 
     def totals(self) -> list[float]:
         """What `has_only_choices` expects, if the database holds these choices and no others."""
@@ -73,6 +76,17 @@ class ChoiceValues(NamedTuple):
         on_choices = statuses == RESOLVED, statuses == UNCERTAIN, none_weights, decided
         counts = len(statuses), len(statuses), 0, len(weights)
         return [*counts, *(float(values.sum()) for values in (*on_choices, weights**2, chosen))]
+
+
+def _differ(now: Floats, then: Floats) -> Bools:
+    """For each column, whether any of its values differs."""
+    differs: Bools = np.logical_or.reduce(~np.isclose(now, then, rtol=_NOISE, atol=0, equal_nan=True))
+    return differs
+
+
+def _moved(now: Floats, then: Floats, tolerance: float) -> Bools:
+    """For each column, whether any of its values is missing or has moved by `tolerance`."""
+    return np.asarray(~(abs(now - then) < tolerance).all(axis=0))
 
 
 class WrittenChoices(NamedTuple):
@@ -87,7 +101,7 @@ class WrittenChoices(NamedTuple):
         return cls(KeyIndex.of(_keys(task)), choices.contexts, choices.starts, values)
 
     def values_for(self, task: ResolveTask) -> tuple[ChoiceValues, Ints]:
-        """Of a later run's references. Also the contexts, in the earlier graph, of those that it lacks."""
+        """The values for a later run's references, and the earlier graph's contexts that have lost one."""
         rows = self.keys.find(_keys(task))
         choices = task.references.choices
         places = np.full(len(choices.options), -1)

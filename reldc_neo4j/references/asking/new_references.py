@@ -60,14 +60,15 @@ class KnownTargets:
         """The references of one context, with only their options as targets."""
         names = context_properties(self.rule)
         asking = NodeTable([context], {name: [values.get(name)] for name in names})
-        if (look_ups := self._look_ups) % _REMEMBERED == 0:
+        look_ups = self._look_ups
+        if look_ups % _REMEMBERED == 0:
             self._old.forget()
         self._look_ups = look_ups + 1
-        found = self._among(self._old, asking)
+        references = self._among(self._old, asking)
         if not self._outdated and not len(self._recent.table):
-            return found
+            return references
         # A better fit among either must rule out the worse ones among the others.
-        old = found.targets.table
+        old = references.targets.table
         recent = self._among(self._recent, asking).targets.table
         old = old.take([row for row, node in enumerate(old.element_ids) if node not in self._outdated])
         return self._among(self._indexed(NodeTable.joined(old.columns, [old, recent])), asking)
@@ -107,7 +108,7 @@ def weigh_new(
         links = []
     task = _small_task(whole, kind, found, context, links)
     numbers = whole.prepared.graph.numbers(task.prepared.graph.element_ids)
-    own = int(task.prepared.numbers[0])
+    context_number = int(task.prepared.numbers[0])
     if (names := task.prepared.target_names[kind]) and (all_names := whole.prepared.target_names[kind]):
         names.is_plain = all_names.is_plain
     if kind in whole.walks:
@@ -120,26 +121,27 @@ def weigh_new(
             {name: np.where(numbers >= 0, known[numbers], np.nan) for name, known in recorded.items()}, {}
         ),
     )
-    weigher = _NewWeigher(whole, task, prepared, kind, numbers, own)
+    weigher = _NewWeigher(whole, task, prepared, kind, numbers, context_number)
     *_, iteration = weigher.iterations()
     return NewWeights(iteration, weigher.evidence(iteration.weights))
 
 
 def _small_task(
-    whole: WeighedGraph, kind: int, found: FoundReferences, context: str, links: Sequence[NodeLink]
+    whole: WeighedGraph, kind: int, of_rule: FoundReferences, context: str, links: Sequence[NodeLink]
 ) -> ResolveTask:
-    """Its first node is the context."""
-    rule = found.targets.rule
-    targets = found.targets.table.element_ids
-    options = found.options
+    """A task of only the context, which is its first node, its options and its neighbours."""
+    rule = of_rule.targets.rule
+    targets = of_rule.targets.table.element_ids
+    options = of_rule.options
     element_ids = list(dict.fromkeys([context, *targets, *(link.other for link in links)]))
     places = {node: place for place, node in enumerate(element_ids)}
     known = whole.prepared.graph
     numbers = known.numbers(element_ids)
     label_sets = [*known.label_sets, (rule.context,), (rule.target,), ()]
-    labels = np.where(numbers >= 0, known.node_labels[numbers], len(label_sets) - 1)
-    labels[[places[node] for node in targets if numbers[places[node]] < 0]] = len(label_sets) - 2
-    labels[0] = len(label_sets) - 3
+    context_label, target_label, no_label = range(len(known.label_sets), len(label_sets))
+    labels = np.where(numbers >= 0, known.node_labels[numbers], no_label)
+    labels[[places[node] for node in targets if numbers[places[node]] < 0]] = target_label
+    labels[0] = context_label
     types = sorted({link.type for link in links})
     others = np.array([places[link.other] for link in links], np.int64)
     outgoing = np.array([link.outgoing for link in links], np.bool_)
@@ -155,7 +157,7 @@ def _small_task(
         np.zeros(len(links), np.bool_),
     )
     kinds = whole.prepared.all_references.choices.reference_kinds
-    count = len(found.texts)
+    count = len(of_rule.texts)
     references = References(
         Choices(
             np.zeros(count, np.int64),
@@ -164,13 +166,13 @@ def _small_task(
             np.full(count, kind),
             kinds,
         ),
-        [found.targets if number == kind else None for number in range(len(kinds))],
-        list(found.texts),
-        found.positions,
+        [of_rule.targets if number == kind else None for number in range(len(kinds))],
+        list(of_rule.texts),
+        of_rule.positions,
         np.full(count, NEW),
         np.full(count, UNKNOWN),
         options.similarities,
-        found.agreements,
+        of_rule.agreements,
         np.full(len(options.targets), NEW),
     )
     return ResolveTask(
@@ -185,8 +187,8 @@ def _describe_context(whole: WeighedGraph, kind: int, graph: Graph, values: Mapp
     others = graph.keeping(~graph.has_type(whole.walks[kind].source.plan.first_steps[0].type))
     neighbours = whole.prepared.graph.numbers(graph.element_ids)[others.sources + others.targets]
     whole.walks[kind].describe_context(
-        {name: float(own[0]) for name, own in given.numbers.items()},
-        {name: own[0] for name, own in given.texts.items()},
+        {name: float(by_node[0]) for name, by_node in given.numbers.items()},
+        {name: by_node[0] for name, by_node in given.texts.items()},
         neighbours[neighbours >= 0],
     )
 
@@ -208,7 +210,7 @@ class _NewWeigher(AutoWeigher):
         self._context = context
         name = prepared.all_references.choices.reference_kinds[kind].name
         parts = {
-            part: [one for one in getattr(whole.model, part) if one.reference == name]
+            part: [fitted for fitted in getattr(whole.model, part) if fitted.reference == name]
             for part in ("rankers", "mixtures")
         }
         super().__init__(
@@ -235,7 +237,7 @@ class _NewMixture(MixtureWeigher):
         self._steps = dict(steps_of(self._others))
 
     def _lifts_given(self, links: Matrix, popularity: Floats) -> LiftsOf:
-        def lifts(choices: Choices, own: Matrix, wanted: set[str] | None) -> Iterator[tuple[str, Float32s]]:
+        def lifts(choices: Choices, meant: Matrix, wanted: set[str] | None) -> Iterator[tuple[str, Float32s]]:
             def moved(matrix: Matrix) -> Matrix:
                 return Matrix(matrix @ self._to_whole)
 
@@ -244,6 +246,6 @@ class _NewMixture(MixtureWeigher):
                 moved(links[rows]), {name: moved(step[rows]) for name, step in self._steps.items()}
             )
             there = replace(choices, contexts=self._numbers[rows], options=self._numbers[choices.options])
-            return self._whole_lifts(there, moved(own), wanted, new)
+            return self._whole_lifts(there, moved(meant), wanted, new)
 
         return lifts

@@ -23,25 +23,27 @@ from reldc_neo4j.references.tallies import PLAIN
 from reldc_neo4j.references.wording import WORDINGS
 
 _ROUNDS = 4
-_STEPS = 15
+_STEPS = 15  # of expectation maximisation in each round, which computes the paths once
 _MOST_FITTED = 4000  # references
 # What is assumed until the references show otherwise.
 _WORDINGS = np.array([0.6, 0.08, 0.06, 0.15, 0.03, 0.02, 0.02, 0.04])
 _NEWCOMERS = np.array([0, 0, 0, 0.01, 0.01, 0.01, 0.005, 0.01])
 _FITTING_PER_UNMATCHED = 3
 _LEAST_FITTING = 0.002
-_ANYWHERE = 0.15
-_LEAST_PATH = 0.004
-_REPEATED = (
-    0.015  # the share of references that probably repeat a node of their list, from which lists repeat
-)
+_ANYWHERE = 0.15  # the share of targets that lie near nothing of their context
+_LEAST_PATH = 0.004  # a path with a smaller share is dropped
+# Lists count as repeating once this share, and this number, of references name a node of their list again.
+_REPEATED = 0.015
+_LEAST_REPEATED = 3
+_PRIOR_SURE = 20  # texts with an equal name that are assumed to be right
 
 
 class MixtureFitter(MixtureWeigher):
     def fit(self) -> Mixture:
         contexts = self._choices.contexts
         rows = np.flatnonzero(contexts % (len(contexts) // _MOST_FITTED + 1) == 0)
-        names = [POPULAR, *[LINKED] * bool(self._certain.nnz), OTHER_TEXTS, *[SAME_TEXT] * self._has_text]
+        applies = {POPULAR: True, LINKED: self._certain.nnz > 0, OTHER_TEXTS: True, SAME_TEXT: self._has_text}
+        names = [name for name in applies if applies[name]]
         shares = Shares(
             self._popularity.first_exponents,
             dict.fromkeys(names, 1 / len(names)),
@@ -60,10 +62,10 @@ class MixtureFitter(MixtureWeigher):
         places = self._choices.places_of(rows)
         for _ in range(_ROUNDS):
             factors = self._factors(rows, shares, self._others_at(shares, company))
-            shares.paths = shares.paths or _first_paths(list(factors[1]))
+            shares.paths = shares.paths or _first_paths(list(factors.lifts))
             for _ in range(_STEPS):
-                weighed = self._weigh(rows, shares, *factors)
-                shares = self._maximise(rows, shares, weighed, factors[2])
+                weighed = self._weigh(rows, shares, factors)
+                shares = self._maximise(rows, shares, weighed, factors.nobody)
             assert shares.paths is not None
             shares.paths = {
                 name: share
@@ -71,7 +73,7 @@ class MixtureFitter(MixtureWeigher):
                 if share >= _LEAST_PATH or name == ANYWHERE
             }
             self._keep(rows, weighed)
-            company[places] = self._weigh(rows, shares, factors[0], {}, factors[2]).weights
+            company[places] = self._weigh(rows, shares, factors._replace(lifts={})).weights
             shares.exponents = self._popularity.fit(self._picks(places, weighed.weights), shares.exponents)
         return self._stored(shares, rows)
 
@@ -87,6 +89,7 @@ class MixtureFitter(MixtureWeigher):
         return picks.astype(np.float64)
 
     def _maximise(self, rows: Ints, shares: Shares, weighed: Weighed, nobody: Floats) -> Shares:
+        """The maximisation step: new shares from the expected counts, smoothed by the priors."""
         places = self._choices.places_of(rows)
         assert shares.paths is not None
 
@@ -139,6 +142,7 @@ class MixtureFitter(MixtureWeigher):
         weights = self.weights[places]
         is_sure = self._is_sure[rows]
         written = np.bincount(self.wordings[places], weights, len(WORDINGS)) + shares.wordings
+        misled = max(is_sure.sum() - weights @ (self._real.right[places] & is_sure[choices.owners]), 0)
         return Mixture(
             reference=self._reference.name,
             relationship=self._reference.relationship,
@@ -149,14 +153,8 @@ class MixtureFitter(MixtureWeigher):
             written=_rounded(dict(zip(WORDINGS, written / written.sum(), strict=True))),
             newcomers=_rounded(dict(zip(WORDINGS, shares.newcomers, strict=True))),
             nobody=round(float((self.none[rows] * (choices.sizes > 0)).mean()), 4),
-            repeats=self._repeated(rows) >= max(_REPEATED * len(rows), 3),
-            misleading=round(
-                float(
-                    max(is_sure.sum() - weights @ (self._real.right[places] & is_sure[choices.owners]), 0)
-                    / (is_sure.sum() + 20)
-                ),
-                4,
-            ),
+            repeats=self._repeated(rows) >= max(_REPEATED * len(rows), _LEAST_REPEATED),
+            misleading=round(float(misled / (is_sure.sum() + _PRIOR_SURE)), 4),
             cases=len(rows),
         )
 

@@ -23,7 +23,8 @@ TOGETHER_TWICE = "the company of that"
 _MOST_STEPS = 4
 _MOST_ROUTES = 6
 _WIDEST_ROUTE = 10  # nodes that a route of two steps reaches from a target, on average
-_NEGLIGIBLE = 0.002
+_NEGLIGIBLE = 0.002  # a smaller chance of reaching a node is dropped
+_SAMPLED_TARGETS = 300  # on which the routes are chosen
 
 
 class StepChain(NamedTuple):
@@ -37,6 +38,7 @@ class StepChain(NamedTuple):
 
 
 def shares(matrix: Matrix) -> Matrix:
+    """Scales each row to a sum of 1."""
     return scaled_rows(matrix, 1 / np.maximum(matrix.sum(axis=1), 1e-9))
 
 
@@ -69,7 +71,7 @@ class NewContext(NamedTuple):
 
 
 class Lifts:
-    """Under one round's weights."""
+    """Computes the options' lifts under the weights of one round."""
 
     def __init__(
         self, routes: list[StepChain], context_steps: dict[str, Matrix], links: Matrix, popularity: Floats
@@ -95,11 +97,11 @@ class Lifts:
             self._held[name] = per_target, _pruned_by_row(held)
 
     def of(
-        self, choices: Choices, own: Matrix, wanted: set[str] | None, new: NewContext | None = None
+        self, choices: Choices, meant: Matrix, wanted: set[str] | None, new: NewContext | None = None
     ) -> Iterator[tuple[str, Float32s]]:
         """For each of the `wanted` paths, or for all, the lift of each option.
 
-        `own` is [choice, node] what each choice is thought to mean. A context or an option of -1 is new.
+        `meant` is [choice, node] what each choice is thought to mean. A context or an option of -1 is new.
         """
         options, slots = np.unique(choices.options, return_inverse=True)
         pairs = np.column_stack([choices.owners, len(choices) + slots])
@@ -109,7 +111,7 @@ class Lifts:
             for step in steps:
                 anchors = Matrix(anchors @ step)
             ends[name] = weighted(anchors, rarities), is_reachable
-        for source, start in self._sources(choices.contexts, own, new):
+        for source, start in self._sources(choices.contexts, meant, new):
             for route in self._routes:
                 names = {
                     back: ", ".join(filter(None, (source, route.name, back and f"back {back}")))
@@ -119,13 +121,13 @@ class Lifts:
                 reached = route.follow(start) if names else start
                 for back, name in names.items():
                     anchors, is_reachable = ends[back]
-                    found = reached @ is_reachable
-                    if found.any():
+                    near_a_target = reached @ is_reachable
+                    if near_a_target.any():
                         both = as_rows(Matrix(sparse.vstack([reached, anchors], format="csr")))
                         # A walk that ends near no target says nothing.
-                        yield name, products(both, pairs) + np.maximum(1 - found, 0)[choices.owners]
+                        yield name, products(both, pairs) + np.maximum(1 - near_a_target, 0)[choices.owners]
 
-    def _sources(self, contexts: Ints, own: Matrix, new: NewContext | None) -> Iterator[tuple[str, Matrix]]:
+    def _sources(self, contexts: Ints, meant: Matrix, new: NewContext | None) -> Iterator[tuple[str, Matrix]]:
         """None of them holds what the reference itself is thought to mean."""
 
         def rows(matrix: Matrix) -> Matrix:
@@ -133,7 +135,7 @@ class Lifts:
             return Matrix(matrix[contexts]) if is_known else membership(contexts, matrix.shape[1])
 
         listed = rows(self._links)
-        company = shares(_pruned(Matrix((listed + new.listed if new else listed) - own)))
+        company = shares(_pruned(Matrix((listed + new.listed if new else listed) - meant)))
         yield HERE, company
         for name in (TOGETHER, TOGETHER_TWICE):
             start = Matrix(company @ self._per_link)
@@ -159,9 +161,9 @@ def _pruned_by_row(matrix: Matrix) -> Matrix:
 def steps_of(graph: Graph) -> Iterator[tuple[str, Matrix]]:
     """For each type and direction, [node, node] the chances of one step."""
     for number, name in enumerate(graph.type_names):
-        if (own := (graph.types == number) & (graph.sources != graph.targets) & (graph.weights > 0)).any():
-            ends = graph.sources[own].astype(np.int32), graph.targets[own].astype(np.int32)
-            matrix = Matrix((graph.weights[own].astype(np.float32), ends), (graph.node_count,) * 2)
+        if (usable := (graph.types == number) & (graph.sources != graph.targets) & (graph.weights > 0)).any():
+            ends = graph.sources[usable].astype(np.int32), graph.targets[usable].astype(np.int32)
+            matrix = Matrix((graph.weights[usable].astype(np.float32), ends), (graph.node_count,) * 2)
             yield f"-{name}->", shares(matrix)
             yield f"<-{name}-", shares(Matrix(matrix.T))
 
@@ -169,7 +171,7 @@ def steps_of(graph: Graph) -> Iterator[tuple[str, Matrix]]:
 def _routes(steps: dict[str, Matrix], is_target: Bools) -> list[StepChain]:
     """No step, and then the routes that most targets have and that do not fan out widely."""
     sample = np.flatnonzero(is_target)
-    start = membership(sample[:: len(sample) // 300 + 1], len(is_target))
+    start = membership(sample[:: len(sample) // _SAMPLED_TARGETS + 1], len(is_target))
 
     def widths(route: StepChain) -> Ints:
         reached = start
@@ -178,17 +180,19 @@ def _routes(steps: dict[str, Matrix], is_target: Bools) -> list[StepChain]:
         return np.diff(reached.indptr).astype(np.int64)
 
     def usual(routes: list[StepChain], most: int) -> list[StepChain]:
-        found = [(route, own[own > 0]) for route in routes if (own := widths(route)).any()]
+        with_widths = [(route, reach[reach > 0]) for route in routes if (reach := widths(route)).any()]
         narrow = [
-            (route, own) for route, own in found if len(route.steps) == 1 or own.mean() <= _WIDEST_ROUTE
+            (route, reach)
+            for route, reach in with_widths
+            if len(route.steps) == 1 or reach.mean() <= _WIDEST_ROUTE
         ]
-        return [route for route, _ in sorted(narrow, key=lambda one: -len(one[1]))[:most]]
+        return [route for route, _ in sorted(narrow, key=lambda item: -len(item[1]))[:most]]
 
     single = usual([StepChain(name, (step,)) for name, step in steps.items()], _MOST_STEPS)
     double = [
-        StepChain(one.name + name, (*one.steps, step))
-        for one in single
+        StepChain(first.name + name, (*first.steps, step))
+        for first in single
         for name, step in steps.items()
-        if name.strip("<->") != one.name.strip("<->") or name == one.name
+        if name.strip("<->") != first.name.strip("<->") or name == first.name
     ]
     return [StepChain("", ()), *single, *usual(double, _MOST_ROUTES - 1 - len(single))]

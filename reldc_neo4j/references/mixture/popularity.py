@@ -13,6 +13,7 @@ _PRIOR_REFERENCES = 5.0
 _USUAL_EXPONENT = 0.5
 _NEWTON_STEPS = 3
 _LARGEST_STEP = 0.5
+_FLAG_SCALE = 3  # a 0-or-1 column spans less than an amount does, and the prior would hold it back more
 
 
 class Popularity:
@@ -21,13 +22,17 @@ class Popularity:
     def __init__(self, is_target: Bools, degrees: Floats, numbers: Mapping[str, Floats]) -> None:
         self._is_target = is_target
         columns = {_RELATIONSHIPS: np.log1p(degrees[is_target])}
-        for name, values in numbers.items():
-            if (known := np.isfinite(own := values[is_target])).any():
-                logs = np.sign(own[known]) * np.log1p(abs(own[known]))
-                columns[name] = np.zeros(len(own))
-                # A flag spans less than an amount does, and would be held back more.
-                columns[name][known] = (logs - logs.mean()) * (3 if own[known].max() == 1 else 1)
-                columns |= {} if known.all() else {f"no {name}": 1.0 * ~known}
+        for name, of_all_nodes in numbers.items():
+            values = of_all_nodes[is_target]
+            known = np.isfinite(values)
+            if not known.any():
+                continue
+            logs = np.sign(values[known]) * np.log1p(abs(values[known]))
+            is_flag = values[known].max() == 1
+            columns[name] = np.zeros(len(values))
+            columns[name][known] = (logs - logs.mean()) * (_FLAG_SCALE if is_flag else 1)
+            if not known.all():
+                columns[f"no {name}"] = 1.0 * ~known
         self._names = list(columns)
         self._table = np.column_stack(list(columns.values()))
         self.first_exponents = {_RELATIONSHIPS: _USUAL_EXPONENT}

@@ -58,9 +58,9 @@ def solve_margins(
     )
     if not result.success:
         raise DataError(f"The weights of the path types cannot be learned: {result.message} Use --model wm.")
-    found = -np.asarray(result.ineqlin.marginals, np.float64)
-    found = np.where(found > _ZERO, found, 0) * delta / sizes
-    return np.where(bounded, np.minimum(found, 1), found)
+    solution = -np.asarray(result.ineqlin.marginals, np.float64)
+    solution = np.where(solution > _ZERO, solution, 0) * delta / sizes
+    return np.where(bounded, np.minimum(solution, 1), solution)
 
 
 def learn_path_types(
@@ -86,11 +86,11 @@ def learn_path_types(
         # Probabilities are too small to reach delta under a bound. Section 3.5 lets HM1 be scaled instead.
         bounded = np.arange(gaps.shape[1]) < (0 if model == "hm1" else count)
         with progress.step("Learning the weights of path types"):
-            found = solve_margins(gaps, cases.repeats, bounded, prefix_pairs(cases.types), settings.delta)
-        if model == "hm1" and found.any():
-            found /= found.max()
-        w, gamma = np.pad(found, (0, 2 * count - len(found))).reshape(2, count)
-        adds = ((cases.repeats @ gaps) * found).reshape(-1, count).sum(axis=0)
+            solution = solve_margins(gaps, cases.repeats, bounded, prefix_pairs(cases.types), settings.delta)
+        if model == "hm1" and solution.any():
+            solution /= solution.max()
+        w, gamma = np.pad(solution, (0, 2 * count - len(solution))).reshape(2, count)
+        adds = ((cases.repeats @ gaps) * solution).reshape(-1, count).sum(axis=0)
         types = [
             WeightedType(reference=cases.types[at][0], steps=cases.types[at][1], w=w[at], gamma=gamma[at])
             for at in np.argsort(-adds, kind="stable")

@@ -77,7 +77,7 @@ def gather_option_pairs(
     progress: Progress,
 ) -> OptionPairs:
     references = 0
-    found = []
+    type_counts = []
     trues = []
     wrongs = []
     first = 0
@@ -90,18 +90,20 @@ def gather_option_pairs(
         steps = classify_steps(network)
         path_filter = allowed_paths(network, graph_settings, settings.max_length, steps)
         paths = PathStore(network, settings.search_settings(), settings.threads, 0, posed, path_filter)
-        found.append((first, count_types(paths, steps, choices.uniform_weights(), progress)))
+        type_counts.append((first, count_types(paths, steps, choices.uniform_weights(), progress)))
         wrong = np.flatnonzero(np.isin(owners, posed) & ~right)
         trues.append(first + np.flatnonzero(right)[np.searchsorted(owners[right], owners[wrong])])
         wrongs.append(first + wrong)
         references = references + len(posed)
         first = first + len(owners)
-    types = sorted({path_type for _, part in found for path_type in part.types})
+    types = sorted({path_type for _, part in type_counts for path_type in part.types})
     if not types:
         return OptionPairs(references, [], sparse.csr_array((0, 0)), sparse.csr_array((0, 0)), np.zeros(0))
-    rows = np.concatenate([start + part.options for start, part in found])
-    columns = np.concatenate([places_in(types, part.types)[part.columns] for _, part in found])
-    values = np.concatenate([part.counts for _, part in found] + [part.probabilities for _, part in found])
+    rows = np.concatenate([start + part.options for start, part in type_counts])
+    columns = np.concatenate([places_in(types, part.types)[part.columns] for _, part in type_counts])
+    values = np.concatenate(
+        [part.counts for _, part in type_counts] + [part.probabilities for _, part in type_counts]
+    )
     places = (np.tile(rows, 2), np.concatenate([columns, columns + len(types)]))
     evidence = sparse.csr_array((_rounded(values), places), shape=(first, 2 * len(types)))
     true = np.concatenate(trues)

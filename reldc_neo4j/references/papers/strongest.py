@@ -62,16 +62,18 @@ class PathFinder:
         starts, probabilities = each_probability(network, edge_weights, degrees, records)
         # Equal paths differ in their last digits, by the order of sums.
         ranks = probabilities.astype(np.float32)
-        found = []
+        by_option = []
         for option in network.adjacency.option_starts[place] + np.arange(size):
-            own = np.flatnonzero((records[starts] == option) & (probabilities > 0))
-            own = own[ranks[own] >= np.sort(ranks[own])[::-1][:count].min(initial=np.inf)]
+            to_option = np.flatnonzero((records[starts] == option) & (probabilities > 0))
+            to_option = to_option[
+                ranks[to_option] >= np.sort(ranks[to_option])[::-1][:count].min(initial=np.inf)
+            ]
             best = [
                 _as_path(network, steps, edge_weights, arcs_of(records, starts[path]), probabilities[path])
-                for path in own
+                for path in to_option
             ]
-            found.append(sorted(best, key=self._order)[:count])
-        return found
+            by_option.append(sorted(best, key=self._order)[:count])
+        return by_option
 
     @cached_property
     def _shared(self) -> "_Searchable":

@@ -41,8 +41,8 @@ class Cutter:
         rows, totals = self._in_blocks(doubted)
         overlap = _LEAST_OVERLAP
         while len(rows):
-            turns = (totals - 1) * math.ceil(overlap * self._bytes / budget) // totals[-1]
-            shares = [np.sort(own) for own in np.split(rows, np.flatnonzero(np.diff(turns)) + 1)]
+            part_of_row = (totals - 1) * math.ceil(overlap * self._bytes / budget) // totals[-1]
+            shares = [np.sort(share) for share in np.split(rows, np.flatnonzero(np.diff(part_of_row)) + 1)]
             if overlap >= _MOST_OVERLAP or self._first_ring(shares[0]) <= _FIRST_RING_SHARE * budget:
                 return shares
             overlap *= 2
@@ -70,11 +70,15 @@ class Cutter:
         """The rows in doubt, with like options together (MinHash), and a running total of options."""
         rows, blocks, sizes = ([np.zeros(0, np.int64)] for _ in range(3))
         for first, choices, is_sure in self._task.pages():
-            own = np.flatnonzero((~is_sure | np.isin(choices.kinds, list(doubted))) & (choices.sizes > 0))
-            some = choices.take(own)
-            rows.append(first + own)
+            in_doubt = np.flatnonzero(
+                (~is_sure | np.isin(choices.kinds, list(doubted))) & (choices.sizes > 0)
+            )
+            some = choices.take(in_doubt)
+            rows.append(first + in_doubt)
             sizes.append(some.sizes)
-            blocks.append(np.minimum.reduceat(scramble(some.options), some.starts[:-1]) if len(own) else own)
+            blocks.append(
+                np.minimum.reduceat(scramble(some.options), some.starts[:-1]) if len(in_doubt) else in_doubt
+            )
         order = np.argsort(scramble(np.concatenate(blocks)), kind="stable")
         return np.concatenate(rows)[order], np.cumsum(np.concatenate(sizes)[order])
 
@@ -85,8 +89,8 @@ class Cutter:
         """The nodes in the order in which they join the part, and how many the references name."""
         chances = np.zeros(self._size, np.float32)
         for first, choices, _ in self._task.pages():
-            own = choices.take(rows[slice(*np.searchsorted(rows, [first, first + len(choices)]))] - first)
-            chances[own.contexts] = chances[own.options] = 1
+            of_part = choices.take(rows[slice(*np.searchsorted(rows, [first, first + len(choices)]))] - first)
+            chances[of_part.contexts] = chances[of_part.options] = 1
         order = [np.flatnonzero(chances)]
         is_reached = chances > 0
         for _ in range(rings):
@@ -103,9 +107,9 @@ class Cutter:
         """After one step along a relationship or an option."""
         leaving = chances / np.maximum(self._degrees, 1).astype(np.float32)
         arriving = np.zeros_like(chances)
-        for one, other in self._edges():
-            np.add.at(arriving, one, leaving[other])
-            np.add.at(arriving, other, leaving[one])
+        for source, target in self._edges():
+            np.add.at(arriving, source, leaving[target])
+            np.add.at(arriving, target, leaving[source])
         return arriving
 
     def _edges(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -42,10 +42,14 @@ def weigh_part(job: PartJob) -> PartWeights:
     changes = []
     for iteration in weigh(task, job.settings, job.model):
         changes.append(iteration.change)
-    own = np.searchsorted(job.part.rows, job.own)
+    rows = np.searchsorted(job.part.rows, job.own)
     starts = task.references.choices.starts
     return PartWeights(
-        job.own, take_rows(starts, own)[0], iteration.take(starts, own), changes, left_to_wm(task, job.model)
+        job.own,
+        take_rows(starts, rows)[0],
+        iteration.take(starts, rows),
+        changes,
+        left_to_wm(task, job.model),
     )
 
 
@@ -59,8 +63,8 @@ class CollectedWeights:
     def add(self, weighed: PartWeights) -> None:
         bounds = np.searchsorted(weighed.rows, self._firsts)
         for page in np.flatnonzero(np.diff(bounds)).tolist():
-            own = np.arange(bounds[page], bounds[page + 1])
-            piece = weighed.rows[own] - self._firsts[page], weighed.iteration.take(weighed.starts, own)
+            rows = np.arange(bounds[page], bounds[page + 1])
+            piece = weighed.rows[rows] - self._firsts[page], weighed.iteration.take(weighed.starts, rows)
             self.waiting[page].append(self._spool.append(piece))
 
     def take_page(self, page: int, choices: Choices) -> tuple[IterationResult, Bools]:

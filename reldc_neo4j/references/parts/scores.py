@@ -30,7 +30,9 @@ class WorkerScorer:
     def __init__(self, workers: Workers, graph_features: GraphFeatures, rows: Ints) -> None:
         threads = workers.threads()
         shares = zip(np.array_split(rows, len(threads)), threads, strict=True)
-        self._remote = workers.keep([_Share(graph_features, own, count) for own, count in shares if len(own)])
+        self._remote = workers.keep(
+            [_Share(graph_features, share_rows, count) for share_rows, count in shares if len(share_rows)]
+        )
         self._places = graph_features.training_graph.choices.places_of(rows)
 
     def __call__(self, weights: Floats, step: Round, advance: Advance) -> Floats:

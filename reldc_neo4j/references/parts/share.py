@@ -63,18 +63,18 @@ class WorkerShare:
         """`weights` and `live` hold all the table's options. It advances by the number of choices."""
         strengths = [np.zeros(0)]
         complete = [np.zeros(0, np.bool_)]
-        first = not self._kept
-        for part in self._cut() if first else self._recall():
-            own = part.strengths
+        is_first = not self._kept
+        for part in self._cut() if is_first else self._recall():
+            of_part = part.strengths
             scale = len(part.rows) / (part.strengths.work or 1)
-            found = own.measure(weights[part.places], live[part.places], _scaled(advance, scale))
-            strengths.append(found[own.choices.places_of(part.own)])
-            complete.append(own.complete[part.own])
-            if first:
+            measured = of_part.measure(weights[part.places], live[part.places], _scaled(advance, scale))
+            strengths.append(measured[of_part.choices.places_of(part.own)])
+            complete.append(of_part.complete[part.own])
+            if is_first:
                 self._kept.append(
                     (part.rows, part if len(part.rows) == len(self._rows) else self._spill(part))
                 )
-            del part, own  # before the next one is fetched
+            del part, of_part  # before the next one is fetched
         return Measured(np.concatenate(strengths), np.concatenate(complete), len(self._kept))
 
     def _cut(self) -> Iterator[_FetchedPart]:

@@ -60,7 +60,8 @@ class SpooledTask:
         self._settings = settings
         self._targets = list(targets.values())
         self.kinds = [
-            ReferenceKind(name, own.rule.relationship, own.rule.direction) for name, own in targets.items()
+            ReferenceKind(name, spooled.rule.relationship, spooled.rule.direction)
+            for name, spooled in targets.items()
         ]
         self.properties: dict[str, SpooledTable] = {}  # by label
         self.option_labels: Sequence[str] = ()  # of those, the ones whose texts do not count
@@ -122,27 +123,27 @@ class SpooledTask:
         details = []
         rows = [np.zeros(0, np.int64)]
         for number, (first, choices, _) in enumerate(self.pages()):
-            if len(own := np.flatnonzero(core[choices.contexts])):
-                details.append(self._details[number].take(own, choices.places_of(own)))
-                taken.append(choices.take(own))
-                rows.append(first + own)
+            if len(in_core := np.flatnonzero(core[choices.contexts])):
+                details.append(self._details[number].take(in_core, choices.places_of(in_core)))
+                taken.append(choices.take(in_core))
+                rows.append(first + in_core)
                 nodes[taken[-1].options] = True
         graph = self.graph.cut(nodes)
         numbers = np.cumsum(nodes) - 1
         contexts, sizes, options, kinds = (
-            np.concatenate([rows[0], *(getattr(own, name) for own in taken)])
+            np.concatenate([rows[0], *(getattr(page, name) for page in taken)])
             for name in ("contexts", "sizes", "options", "kinds")
         )
         positions, verdicts, similarities, agreements = (
-            np.concatenate([rows[0], *(own[column] for own in details)]) for column in range(1, 5)
+            np.concatenate([rows[0], *(page[column] for page in details)]) for column in range(1, 5)
         )
         targets: list[Targets | None] = [
-            self._targets_among(own, nodes, for_training) for own in self._targets
+            self._targets_among(spooled, nodes, for_training) for spooled in self._targets
         ]
         references = References(
             Choices(numbers[contexts], starts_of(sizes), numbers[options], kinds, self.kinds),
             targets + [None] * (len(self.kinds) - len(targets)),
-            [text for own in details for text in own.texts],
+            [text for page in details for text in page.texts],
             positions,
             np.full(len(contexts), NEW),
             renumbered_answers(verdicts, numbers),

@@ -39,8 +39,8 @@ class PartwiseStrengths:
         threads = workers.threads() if workers else [None]
         self._rows = np.array_split(rows, len(threads))
         self._shares = [
-            WorkerShare(table, own, _with_threads(job, count), open_source, memory)
-            for own, count in zip(self._rows, threads, strict=True)
+            WorkerShare(table, share_rows, _with_threads(job, count), open_source, memory)
+            for share_rows, count in zip(self._rows, threads, strict=True)
         ]
         self._remote = workers.keep(self._shares) if workers else None
 

@@ -84,22 +84,22 @@ class _Growth:
 
     def add_links(self, frontier: list[str], links: RelationshipPage, distance: int) -> None:
         self._add_nodes(links.labels, links.others, distance + 1)
-        own = [frontier[place] for place in links.places]
+        inner = [frontier[place] for place in links.places]
         others = links.others
         weights = links.weights
         if links.outgoing:
-            self._builder.add_relationships(links.type, own, others, weights)
+            self._builder.add_relationships(links.type, inner, others, weights)
         elif distance == self._radius:
             # The others are added from their sources, which are within the radius too.
             outer = [self._distances[other] > distance for other in others]
-            own = list(compress(own, outer))
+            inner = list(compress(inner, outer))
             others = list(compress(others, outer))
             self._builder.add_relationships(
-                links.type, others, own, None if weights is None else list(compress(weights, outer))
+                links.type, others, inner, None if weights is None else list(compress(weights, outer))
             )
         else:
             return
-        self._edges += len(own)
+        self._edges += len(inner)
         self.check()
 
     def finish(self) -> Subgraph:
@@ -120,7 +120,7 @@ class _Growth:
         choices = table.choices.take(rows)
         numbers = graph.numbers(table.element_ids[node] for node in ends.tolist())
         contexts, options = (
-            numbers[np.searchsorted(ends, own)] for own in (choices.contexts, choices.options)
+            numbers[np.searchsorted(ends, nodes)] for nodes in (choices.contexts, choices.options)
         )
         return Subgraph(
             replace(graph, element_ids=()), replace(choices, contexts=contexts, options=options), rows, size

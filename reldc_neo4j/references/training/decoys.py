@@ -54,9 +54,9 @@ def _decoy_chances(real: Choices, links: CertainLinks, pool: Ints, node_count: i
     size = bands.max() + 1
     # A true option has as many links as the target of a link has other links.
     true_bands = np.ceil(np.log2(degrees[links.targets])).astype(np.int64)
-    true = np.bincount(true_bands, minlength=size) * len(real) / len(true_bands)
+    true_options = np.bincount(true_bands, minlength=size) * len(real) / len(true_bands)
     offered = np.bincount(bands[real.options], minlength=size)
-    wrong = np.maximum(offered - true, 0.05 * offered) + 1e-9
-    chances = wrong[bands[pool]] / np.bincount(bands[pool], minlength=size)[bands[pool]]
+    wrong_options = np.maximum(offered - true_options, 0.05 * offered) + 1e-9
+    chances = wrong_options[bands[pool]] / np.bincount(bands[pool], minlength=size)[bands[pool]]
     shares: Floats = chances / chances.sum()
     return shares

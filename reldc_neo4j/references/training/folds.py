@@ -36,12 +36,14 @@ def folds(
         return
     # Where real contexts have no link at all, a context loses all its links at once.
     stays_linked = np.isin(links.references, np.flatnonzero(prepared.sure), invert=True)
-    whole = rng.random(node_count) >= np.isin(contexts, links.contexts[stays_linked]).mean()
-    count = max(1, round(doubtful_share / _MOST_HIDDEN))
-    turns = rng.integers(count, size=node_count)[links.contexts]
-    turns = np.where(whole[links.contexts], turns, rng.integers(count, size=len(turns)))
-    for turn in range(count):
-        yield Fold(turns == turn, np.zeros(node_count, np.bool_))
+    loses_all_links = rng.random(node_count) >= np.isin(contexts, links.contexts[stays_linked]).mean()
+    fold_count = max(1, round(doubtful_share / _MOST_HIDDEN))
+    fold_of_link = rng.integers(fold_count, size=node_count)[links.contexts]
+    fold_of_link = np.where(
+        loses_all_links[links.contexts], fold_of_link, rng.integers(fold_count, size=len(fold_of_link))
+    )
+    for fold in range(fold_count):
+        yield Fold(fold_of_link == fold, np.zeros(node_count, np.bool_))
 
 
 def _age(prepared: PreparedReferences, links: CertainLinks, contexts: np.ndarray) -> Floats | None:

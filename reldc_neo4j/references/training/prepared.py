@@ -23,6 +23,8 @@ from reldc_neo4j.references.training.training_graph import (
 from reldc_neo4j.references.wording import TargetNames
 
 NO_REFERENCE = -1
+_LEAST_GAPS = 20  # pairs of contexts with one target; fewer show no typical gap
+_CLOSER = 0.9  # their mean gap must be at most this share of that of other pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +36,14 @@ class CertainLinks:
     writers: Ints  # the nodes that hold the texts: the contexts, unless those were mentions
     targets: Ints
     positions: Ints
-    references: (
-        Ints  # the reference in `PreparedReferences.all_references` that the link answers, or NO_REFERENCE
-    )
+    references: Ints  # the row in `all_references` that the link answers, or NO_REFERENCE
 
 
 @dataclass(frozen=True, eq=False)
 class PreparedReferences:
     """Nodes, choices and options are renumbered here; `numbers`, `rows` and `places` map them."""
 
-    all_references: (
-        TrainingGraph  # every reference with all its options; `answers` holds those that are settled
-    )
+    all_references: TrainingGraph  # with all their options; `answers` holds those that are settled
     lists: Ints  # equal for the references of one list
     settled: Bools
     sure: Bools  # settled because the text equals one name
@@ -82,6 +80,7 @@ def prepare_references(
             str(kind.relationship), *(ends[::-1] if kind.direction == "from_target" else ends)
         )
 
+    # Nodes, references and options are ordered by content, so that the order of Neo4j's rows changes nothing.
     with_options = graph.adding("", choices.contexts[choices.owners], choices.options)
     order = np.argsort(content_colours(with_options, _contents(graph, references, properties)), kind="stable")
     graph, numbers = renumbered(graph, order)
@@ -100,14 +99,16 @@ def prepare_references(
         np.ones(len(rows)),
         references.similarities[places],
     )
-    moved = NodeProperties(
+    renumbered_properties = NodeProperties(
         {name: values[order] for name, values in properties.numbers.items()},
         {
             name: {int(numbers[node]): text for node, text in texts.items()}
             for name, texts in properties.texts.items()
         },
     )
-    links = [_links(all_references, number, references.targets[number]) for number in range(len(kinds))]
+    links = [
+        _certain_links(all_references, number, references.targets[number]) for number in range(len(kinds))
+    ]
     lists = all_references.choices.contexts * len(kinds) + all_references.choices.kinds
     return PreparedReferences(
         all_references,
@@ -117,7 +118,7 @@ def prepare_references(
         links,
         references.targets,
         [TargetNames(graph, targets) if targets else None for targets in references.targets],
-        moved,
+        renumbered_properties,
         rows,
         places,
         numbers,
@@ -130,7 +131,8 @@ def link_kind(graph: Graph, choices: Choices, number: int) -> ReferenceKind:
     kind = choices.reference_kinds[number]
     rows = choices.kinds == number
     is_context, is_target = (
-        _like(graph, nodes) for nodes in (choices.contexts[rows], choices.options[rows[choices.owners]])
+        _with_same_labels(graph, nodes)
+        for nodes in (choices.contexts[rows], choices.options[rows[choices.owners]])
     )
     is_option = np.isin(np.arange(graph.node_count), choices.options[rows[choices.owners]])
     votes = Counter[tuple[str, str]]()
@@ -143,12 +145,12 @@ def link_kind(graph: Graph, choices: Choices, number: int) -> ReferenceKind:
             if kind.relationship in (None, name) and kind.direction in (None, direction) and fitting.any():
                 # Of several types, the one whose targets are most often offered as options.
                 votes[name, direction] = int(is_option[far[fitting]].sum() ** 2 / fitting.sum())
-    found = (
-        votes.most_common(1)[0][0]
-        if votes
-        else (kind.relationship or f"({kind.name or 'choice'})", "to_target")
-    )
-    return replace(kind, relationship=found[0], direction=kind.direction or found[1])
+    if votes:
+        relationship, direction = votes.most_common(1)[0][0]
+    else:
+        relationship = kind.relationship or f"({kind.name or 'choice'})"
+        direction = "to_target"
+    return replace(kind, relationship=relationship, direction=kind.direction or direction)
 
 
 def oriented(graph: Graph, kind: ReferenceKind) -> tuple[Ints, Ints]:
@@ -169,23 +171,25 @@ def typical_gap(values: Floats, links: CertainLinks) -> float:
     ordered = values[links.contexts][known][order]
     gaps = np.abs(np.diff(ordered))
     same = np.diff(targets) == 0
-    if same.sum() < 20 or same.all() or gaps[same].mean() > 0.9 * gaps[~same].mean() or not gaps.any():
+    if same.sum() < _LEAST_GAPS or same.all() or not gaps.any():
+        return 0.0
+    if gaps[same].mean() > _CLOSER * gaps[~same].mean():
         return 0.0
     return float(np.median(gaps[same]) or gaps[gaps > 0].min())
 
 
-def _like(graph: Graph, nodes: Ints) -> Bools:
+def _with_same_labels(graph: Graph, nodes: Ints) -> Bools:
     return np.isin(graph.node_labels, graph.node_labels[nodes])
 
 
-def _links(training_graph: TrainingGraph, number: int, targets: Targets | None) -> CertainLinks:
+def _certain_links(training_graph: TrainingGraph, number: int, targets: Targets | None) -> CertainLinks:
     graph = training_graph.graph
     choices = training_graph.choices
     kind = choices.reference_kinds[number]
     rows = np.flatnonzero(choices.kinds == number)
     if targets is None:
-        is_context = _like(graph, choices.contexts[rows])
-        is_target = _like(graph, choices.take(rows).options)
+        is_context = _with_same_labels(graph, choices.contexts[rows])
+        is_target = _with_same_labels(graph, choices.take(rows).options)
     else:
         is_context = graph.has_label(targets.rule.context)
         is_target = graph.has_label(targets.rule.target)
@@ -203,6 +207,7 @@ def _links(training_graph: TrainingGraph, number: int, targets: Targets | None) 
 
 
 def _contents(graph: Graph, references: References, properties: NodeProperties) -> list[str]:
+    """For each node, its texts, names and properties in one string, by which nodes are ordered."""
     contents = [""] * graph.node_count
     named = zip(
         references.choices.contexts.tolist(), references.positions.tolist(), references.texts, strict=True

@@ -21,25 +21,27 @@ _DAYS_IN_A_YEAR = 365.25
 
 @dataclass(frozen=True, eq=False)
 class NodeProperties:
-    """By `Label.property`."""
+    """The properties that are evidence, by `Label.property`."""
 
     numbers: dict[str, Floats]  # for each node; NaN where it has none
     texts: dict[str, dict[int, str]]  # by node
 
 
 def property_labels(graph: Graph, choices: Choices) -> list[str]:
-    """Those of the contexts and of their neighbours, other than the options' own."""
+    """The labels of the contexts and their neighbours, but not the options' own."""
     is_context = np.isin(graph.node_labels, graph.node_labels[choices.contexts])
     neighbours = np.append(graph.targets[is_context[graph.sources]], graph.sources[is_context[graph.targets]])
     near = np.setdiff1d(graph.node_labels[neighbours], graph.node_labels[choices.options])
-    kinds = np.union1d(near, graph.node_labels[choices.contexts]).tolist()
-    return sorted({label for kind in kinds for label in graph.label_sets[kind]})
+    label_sets = np.union1d(near, graph.node_labels[choices.contexts]).tolist()
+    return sorted({label for label_set in label_sets for label in graph.label_sets[label_set]})
 
 
 def option_labels(graph: Graph, choices: Choices) -> list[str]:
-    """Of these only numbers and categories count, such as a population and a kind of place."""
+    """The options' other labels. Only their numbers and categories count, such as a population."""
     labels = {
-        label for kind in np.unique(graph.node_labels[choices.options]) for label in graph.label_sets[kind]
+        label
+        for label_set in np.unique(graph.node_labels[choices.options])
+        for label in graph.label_sets[label_set]
     }
     return sorted(labels - set(property_labels(graph, choices)))
 

@@ -23,11 +23,11 @@ class Reworder:
         self._names = names
         self._rng = rng
         self._shares = np.array([mixture.written[name] for name in WORDINGS])
-        found = names.wordings(real.choices, real.texts, real.similarities)[0]
+        wordings = names.wordings(real.choices, real.texts, real.similarities)[0]
         choices = real.choices
         self._real = defaultdict[tuple[int, int], list[str]](list)
-        for place in np.flatnonzero(np.isin(found, REWORDED)).tolist():
-            self._real[int(choices.options[place]), int(found[place])].append(
+        for place in np.flatnonzero(np.isin(wordings, REWORDED)).tolist():
+            self._real[int(choices.options[place]), int(wordings[place])].append(
                 str(real.texts[choices.owners[place]])
             )
 

@@ -22,10 +22,10 @@ class TextGenerator:
 
     def __init__(self, real: TrainingGraph, targets: Targets, rows: Ints, rng: np.random.Generator) -> None:
         self._rng = rng
-        kind, names = targets.names[0]
+        value_kind, names = targets.names[0]
         self._name: Callable[[int], str] = lambda node: next(iter(texts_of(names[rows[node]])), "")
         self._write: Callable[[int, str], str] = cache(
-            lambda node, style: write_like(kind, names[rows[node]], style)
+            lambda node, style: write_like(value_kind, names[rows[node]], style)
         )
         choices = real.choices
         studied = rng.permutation(np.unique(choices.contexts))[:_CONTEXTS_STUDIED]
@@ -39,13 +39,13 @@ class TextGenerator:
                 # The loosest fit shows what the text leaves out.
                 text = str(real.texts[row])
                 option = choices.options[fitting[real.similarities[fitting].argmin()]]
-                styles[row] = writing_style(kind, text, names[rows[option]])
+                styles[row] = writing_style(value_kind, text, names[rows[option]])
                 by_shape[_shape(text)][styles[row]] += 1
-                if (
-                    len(fitting) == 1
-                    and (own := _respell(plain := fold(text).title(), self._name(option))) != plain
-                ):
-                    faithful.append(verbatim_share(own, text) == 1)
+                if len(fitting) == 1:
+                    plain = fold(text).title()
+                    respelled = _respell(plain, self._name(option))
+                    if respelled != plain:
+                        faithful.append(verbatim_share(respelled, text) == 1)
         # How often a text keeps the accents and capitals of its target's name.
         self._faithful = (sum(faithful) + 0.5) / (len(faithful) + 1)
         lists = defaultdict(list)
@@ -70,7 +70,7 @@ class TextGenerator:
 
     def misspell(self, text: str) -> str:
         """Drops, doubles or swaps a letter inside a word."""
-        places = [found.start() for found in re.finditer(r"(?<=\w)\w(?=\w)", text)]
+        places = [match.start() for match in re.finditer(r"(?<=\w)\w(?=\w)", text)]
         if not places:
             return text
         at = places[self._rng.integers(len(places))]
@@ -81,6 +81,7 @@ class TextGenerator:
 
 
 def _shape(text: str) -> str:
+    """One letter for each word: i for an initial, W for a word in capitals, w for any other."""
     return "".join(
         "i" if len(word) == 1 else "W" if word.isupper() else "w" for word in re.findall(r"\w+", text)
     )
@@ -100,4 +101,4 @@ def _words(text: str) -> list[str]:
 def _respell(text: str, name: str) -> str:
     """Gives each word of the text the accents and capitals that it has in the name."""
     spellings = {fold(word): word for word in _WORDS.findall(name)}
-    return _WORDS.sub(lambda found: spellings.get(fold(found[0]), found[0]), text)
+    return _WORDS.sub(lambda match: spellings.get(fold(match[0]), match[0]), text)

@@ -60,7 +60,7 @@ class TrainingGraph(LabelledChoices):
         )
 
     def under(self, prefix: object) -> "TrainingGraph":
-        """With names of its own for its sums."""
+        """A view whose recorded sums have this prefix, so that they do not overwrite those of another use."""
         return self if self.tallies is PLAIN else replace(self, tallies=self.tallies.under(prefix))
 
     def tally(self, name: str, nodes: Ints, values: np.ndarray | None = None) -> np.ndarray:

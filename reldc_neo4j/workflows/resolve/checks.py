@@ -28,10 +28,10 @@ from reldc_neo4j.store.runs import check_format
 
 
 def usable_choices(
-    database: Database, config: Config, stored: StoredChoices, found: Sequence[FoundReferences]
+    database: Database, config: Config, stored: StoredChoices, by_rule: Sequence[FoundReferences]
 ) -> tuple[list[int], list[int]]:
     """The rows of the ready-made choices to weigh, and of those whose context is gone."""
-    rows = ready_made_rows(stored, found).tolist()
+    rows = ready_made_rows(stored, by_rule).tolist()
     orphans = {row for row in rows if _has_lost_its_context(stored, row)}
     usable = [row for row in rows if row not in orphans]
     _check_choices(database, config, stored, usable)
@@ -85,9 +85,9 @@ def with_loose_ends(
     return loose
 
 
-def count_vanished(graph: Graph, found: Sequence[FoundReferences], loose: Sequence[int]) -> int:
+def count_vanished(graph: Graph, by_rule: Sequence[FoundReferences], loose: Sequence[int]) -> int:
     """The choices with loose ends, and the texts whose context was deleted while the graph was read."""
-    return len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in found)
+    return len(loose) + sum(int((graph.numbers(rule.contexts) < 0).sum()) for rule in by_rule)
 
 
 def _malformed(database: Database, config: Config, element_id: str, fault: str) -> DataError:
@@ -96,6 +96,7 @@ def _malformed(database: Database, config: Config, element_id: str, fault: str) 
 
 
 def check_config(database: Database, config: Config) -> Schema:
+    """Raises an error if the configuration names what the graph lacks. Returns the graph's schema."""
     check_format(database)
     schema = read_schema(database)
     check_graph_settings(

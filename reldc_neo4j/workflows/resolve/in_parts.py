@@ -37,6 +37,7 @@ def resolve_in_parts(
     workers: Workers | None,
     progress: Progress,
 ) -> RunTally:
+    """Weighs the parts one after another or on workers, and meanwhile writes what is finished."""
     assert mode.model is not None
     model = mode.model
     tally = RunTally()
@@ -50,24 +51,24 @@ def resolve_in_parts(
     )
 
     def jobs() -> Iterator[PartJob]:
-        for own in shares:
+        for rows in shares:
             release_memory()
-            yield PartJob(task.cut(cutter.core(own, inputs.budget)), own, settings, model)
+            yield PartJob(task.cut(cutter.core(rows, inputs.budget)), rows, settings, model)
 
     writer = _PageWriter(database, config, inputs.pages, mode.write_tolerance(settings), tally)
     weights = CollectedWeights(task.firsts)
-    settled = writer.settled(model, settings.precision)
+    settled_writes = writer.settled(model, settings.precision)
     parts = iter((workers.map_parts if workers else map)(weigh_part, jobs()))
     with progress.step("Weighing", len(shares)) as advance:
         for _ in shares:
-            with writing_meanwhile(database, chain(settled, writer.weighed(weights))):
+            with writing_meanwhile(database, chain(settled_writes, writer.weighed(weights))):
                 weighed = next(parts)
             weights.add(weighed)
             tally.add_part(weighed.changes, weighed.fell_back)
             advance(1)
     pages_left = len(inputs.pages) - writer.settled_pages + len(weights.waiting)
     with progress.step("Writing weights", pages_left) as advance:
-        for size in chain(settled, writer.weighed(weights)):
+        for size in chain(settled_writes, writer.weighed(weights)):
             advance(size)
     return tally
 
@@ -84,12 +85,12 @@ class _PageWriter:
     settled_pages: int = 0
 
     def settled(self, model: TrainedModel, precision: float) -> Iterator[int]:
-        """Those that no part weighs."""
+        """Writes the references that no part weighs. It yields 1 after each page."""
         for page in self.pages:
             choices = page.task.references.choices
             known = settle(page.task.graph, page.task.references)
             trusted = np.array(
-                [not model.doubts_names(one.name) for one in choices.reference_kinds], np.bool_
+                [not model.doubts_names(kind.name) for kind in choices.reference_kinds], np.bool_
             )
             among = (known.sure & trusted[choices.kinds]) | (choices.sizes == 0)
             self.tally.add_inputs(page)

@@ -41,12 +41,14 @@ def placed(
     model: TrainedModel | None,
     progress: Progress,
 ) -> Iterator["Placement"]:
-    """What cannot work is refused here, before anything is read or written."""
+    """Connects to the workers, if any. Settings that cannot work are refused before anything is written."""
     with open_workers(settings.scheduler) as workers:
         yield Placement(database, graph_settings, settings, model, workers, progress)
 
 
 class Placement:
+    """Compares the graph's size with `--memory`, and provides the `engine` that the models run on."""
+
     def __init__(
         self,
         database: Database,
@@ -73,7 +75,7 @@ class Placement:
         self._source = DatabaseSource(database, types, graph_settings.weight)
         self._counts = count_graph(database, schema, types)
         if settings.model != "auto":
-            self.fit()
+            self.plan_memory()
         if workers:
             self._remote = WorkerSource(*read_identity(database), types, graph_settings.weight)
             if settings.model != "auto":
@@ -81,11 +83,14 @@ class Placement:
 
     def bare_graph(self, seeds: Callable[[], Sequence[str]], options: int) -> Graph | None:
         """Only the contexts and options, if this process is not to hold the graph."""
-        self.fit(options)
+        self.plan_memory(options)
         return read_bare_nodes(self._database, seeds()) if self._in_parts and not self._needs_whole else None
 
-    def fit(self, options: int | None = None) -> None:
-        """Raises `BeyondMemory` where `auto` must work in parts. The options may not be known yet."""
+    def plan_memory(self, options: int | None = None) -> None:
+        """Shares the budget between graph and paths, or raises `BeyondMemory` if `auto` must work in parts.
+
+        `options` is their number, or None before they are known.
+        """
         if self._memory is None:
             return
         nodes, links = self._counts

@@ -107,8 +107,9 @@ def _read(
     placement: Placement,
     progress: Progress,
 ) -> ResolveInputs | SpooledInputs:
+    """Reads the inputs into memory, or onto disk if they are beyond `--memory`."""
     with suppress(BeyondMemory):
-        placement.fit()
+        placement.plan_memory()
         earlier = load_cache(database, "resolve", start.earlier, SNAPSHOT_TYPES) if start.earlier else None
         return read_inputs(database, config, settings, progress, placement.bare_graph, earlier)
     return SpooledInputs(database, config, parse_size(str(settings.memory)), progress)

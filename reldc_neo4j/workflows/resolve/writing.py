@@ -62,7 +62,7 @@ class WeightWriter:
     def writing(
         self, iteration: IterationResult, tolerance: float, progress: Progress
     ) -> Iterator[Decisions]:
-        """A long write begins while the block runs."""
+        """Yields the decisions. A long write runs in the background during the block, and ends after it."""
         decisions, writes = self._plan(iteration, tolerance, progress)
         size = writes.left
         with writing_meanwhile(self._database, writes) if size > BATCH_SIZE else nullcontext():
@@ -81,7 +81,7 @@ class WeightWriter:
         return decisions, self.choices.writes(decisions, not iteration.last, tolerance, among)
 
     def written(self) -> WrittenChoices | None:
-        """None unless the rules made all choices, and each is stored as the writer knows it."""
+        """What the database now holds, for the cache. None if there are ready-made or skipped choices."""
         is_known = all(self._task.references.targets) and not self.choices.skipped.any()
         return WrittenChoices.of(self._task, self.choices.held) if is_known else None
 
