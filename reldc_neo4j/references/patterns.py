@@ -57,7 +57,7 @@ _LISTS_BESIDE_UNANIMOUS = 0.3
 _LISTS_AS_VERDICTS = 5.0
 
 
-class _Fit(NamedTuple):
+class _ClosestOptions(NamedTuple):
     """A text's closest options, which share a pattern."""
 
     pattern: str
@@ -127,7 +127,7 @@ class _Lists:
         for _, column in self.targets.names:
             yield from map(split_name, texts_of(column[target]))
 
-    def closest(self, row: int, options: _Options, noise: Collection[str]) -> _Fit | None:
+    def closest(self, row: int, options: _Options, noise: Collection[str]) -> _ClosestOptions | None:
         text = self.text(row)
         by_closeness = defaultdict[tuple[int, int], set[int]](set)
         for place, target in enumerate(options.targets):
@@ -140,7 +140,7 @@ class _Lists:
         if not by_closeness:
             return None
         closeness = min(by_closeness)
-        fit = _Fit(list(_RANKS)[closeness[0]], sorted(by_closeness[closeness]))
+        fit = _ClosestOptions(list(_RANKS)[closeness[0]], sorted(by_closeness[closeness]))
         # A name that is much like the whole text beats one that is only a part of it.
         if closeness[1] and np.delete(options.similarities, fit.options).max(initial=0) >= _MUCH_ALIKE:
             return None
@@ -207,7 +207,7 @@ def _noise_words(lists: _Lists, rows: Ints) -> frozenset[str]:
 
 
 def _decoy_patterns(
-    lists: _Lists, studied: Ints, fits: dict[int, _Fit | None], noise: Collection[str]
+    lists: _Lists, studied: Ints, fits: dict[int, _ClosestOptions | None], noise: Collection[str]
 ) -> Counter[str | None]:
     """How often each pattern is the closest one of a text whose target is hidden."""
     choices = lists.references.choices

@@ -221,7 +221,7 @@ class _NewWeigher(AutoWeigher):
         return _NewMixture(self._prepared, kind, agreements, self._whole, self._numbers)
 
     def graph_features(self, kind: int) -> GraphFeatures:
-        return NewFeatures(self._prepared, kind, self._whole.walks[kind], self._numbers, self._context)
+        return NewFeatures(self._prepared, self._whole.walks[kind], self._numbers, self._context)
 
 
 class _NewMixture(MixtureWeigher):

@@ -20,23 +20,23 @@ from reldc_neo4j.references.trained_model import TrainedModel
 from reldc_neo4j.references.training.prepared import PreparedReferences
 from reldc_neo4j.references.training.training_graph import TrainingGraph
 
-# A whole graph's walk graphs, with room for a new context and a new target.
-
 _MOST_WORDS = 5000  # of a new context
 
 
 class OpenWalks:
-    """After the graph's nodes comes one that stands for any new target, and then the new context."""
+    """A whole graph's walk graphs, with two spare nodes: one for any new target, then the new context."""
 
     def __init__(self, source: FeatureSource) -> None:
         self.new_target = source.prepared.graph.node_count
-        self.new_context, self.source = self.new_target + 1, copy(source)
+        self.new_context = self.new_target + 1
+        self.source = copy(source)
         self._graphs: dict[bool, WalkGraph] = {}  # by whether the round sees far
         self.source.numbers = [np.append(values, [np.nan, np.nan]) for values in source.numbers]
         self.source.dates = (
             self.source.numbers[0] if source.numbers else np.full(self.new_context + 1, np.nan)
         )
-        self.source.words, self.source.threads = list(map(copy, source.words)), 1
+        self.source.words = list(map(copy, source.words))
+        self.source.threads = 1
         for vectors in self.source.words:
             starts, *columns = vectors.rows
             words, strengths = (np.pad(column, (0, _MOST_WORDS)) for column in columns)
@@ -67,19 +67,23 @@ class OpenWalks:
         for scale, values in zip(plan.numbers, self.source.numbers, strict=True):
             values[self.new_context] = numbers.get(scale.name, np.nan) / scale.gap
         for name, vectors in zip(plan.texts, self.source.words, strict=True):
-            found = [own[:_MOST_WORDS] for own in vectors.of_new(texts.get(name, ""), neighbours)]
+            new_row = [entries[:_MOST_WORDS] for entries in vectors.of_new(texts.get(name, ""), neighbours)]
             starts, *columns = vectors.rows
-            starts[-1] = starts[-2] + len(found[0])
-            for column, own in zip(columns, found, strict=True):
-                column[starts[-2] : starts[-1]] = own
+            starts[-1] = starts[-2] + len(new_row[0])
+            for column, entries in zip(columns, new_row, strict=True):
+                column[starts[-2] : starts[-1]] = entries
 
     def with_edges(self, far: bool, context: int, new: WalkEdges) -> WalkGraph:
         """`new` holds further edges of the context, in this graph's numbers. It is the only context."""
         first, onward, rarities = self._graphs[far]
-        own = slice(*first.starts[context : context + 2])
-        known = [*(column[own] for column in first[1:-1]), np.full(own.stop - own.start, -1, np.int32)]
+        known_edges = slice(*first.starts[context : context + 2])
+        known = [
+            *(column[known_edges] for column in first[1:-1]),
+            np.full(known_edges.stop - known_edges.start, -1, np.int32),
+        ]
         self._first_starts[context : context + 2] = 0, len(known[0]) + len(new.neighbours)
-        (nodes, numbers), rarities = np.unique(new.neighbours, return_inverse=True), rarities.copy()
+        nodes, numbers = np.unique(new.neighbours, return_inverse=True)
+        rarities = rarities.copy()
         rarities[nodes] = (rarities[nodes] ** -2 + np.bincount(numbers, new.weights)) ** -0.5
         edges = WalkEdges._make([self._first_starts, *map(np.append, known, new[1:])])
         return WalkGraph(edges, onward, rarities)
@@ -88,24 +92,25 @@ class OpenWalks:
 class NewFeatures(GraphFeatures):
     """Of the references of one context, in a graph of only their options and the context's neighbours."""
 
-    def __init__(
-        self, prepared: PreparedReferences, kind: int, walks: OpenWalks, numbers: Ints, context: int
-    ) -> None:
+    def __init__(self, prepared: PreparedReferences, walks: OpenWalks, numbers: Ints, context: int) -> None:
         """`numbers` holds each node's number in the whole graph, or -1."""
-        self._walks, self._context = walks, context
+        self._walks = walks
+        self._context = context
         self._numbers = np.where(numbers >= 0, numbers, walks.new_target)
         if numbers[context] < 0:
             self._numbers[context] = walks.new_context
         super().__init__(walks.source.beside(prepared), prepared.unsettled())
 
     def measure(self, weights: Floats, far: bool) -> RoundFeatures:
-        own, choices, numbers = self.training_graph, self.training_graph.choices, self._numbers
-        first = build_walk_graph(own.graph, choices, weights, self._source.plan).first
+        small = self.training_graph
+        choices = self.training_graph.choices
+        numbers = self._numbers
+        first = build_walk_graph(small.graph, choices, weights, self._source.plan).first
         edges = first._replace(neighbours=numbers[first.neighbours].astype(np.int32))
         graph = self._walks.with_edges(far, int(numbers[self._context]), edges)
         moved = replace(choices, contexts=numbers[choices.contexts], options=numbers[choices.options])
         return RoundFeatures(
-            self._source, replace(own, choices=moved), graph, self._columns(weights, far), far
+            self._source, replace(small, choices=moved), graph, self._columns(weights, far), far
         )
 
 
@@ -126,7 +131,9 @@ class WeighedGraph(AutoWeigher):
     def __init__(
         self, task: ResolveTask, settings: ResolveSettings, model: TrainedModel, progress: Progress
     ) -> None:
-        self.task, self.settings, self.model = task.doubting(model.doubted), settings, model
+        self.task = task.doubting(model.doubted)
+        self.settings = settings
+        self.model = model
         self.records: dict[str, Any] = {}
         self.walks: dict[int, OpenWalks] = {}  # by kind, as `lifts`
         prepared = self.task.prepared_lifted
@@ -136,7 +143,7 @@ class WeighedGraph(AutoWeigher):
         for _ in self.iterations(progress):
             pass
         self.lifts: dict[int, LiftsOf] = {
-            kind: own.final(self._mixtures[kind]).lifts for kind, own in self._by_mixture.items()
+            kind: mixture.final(self._mixtures[kind]).lifts for kind, mixture in self._by_mixture.items()
         }
 
     def for_another_thread(self) -> "WeighedGraph":
@@ -150,7 +157,7 @@ class WeighedGraph(AutoWeigher):
     @cached_property
     def lifted_kinds(self) -> set[int]:
         """Those whose references count as made by the nodes that hold their mentions."""
-        before, after = (one.all_references.choices for one in (self.task.prepared, self.prepared))
+        before, after = (prepared.all_references.choices for prepared in (self.task.prepared, self.prepared))
         return set(np.unique(after.kinds[before.contexts != after.contexts]).tolist())
 
     def graph_features(self, kind: int) -> GraphFeatures:
