@@ -3,12 +3,15 @@
 from flask import Blueprint, request
 
 from reldc_neo4j.applying.plan import Counted
-from reldc_neo4j.errors import DataError
+from reldc_neo4j.web.links import read_number, read_queue_place, url
+from reldc_neo4j.web.requested import requested_case, requesting_person, requesting_tab
 from reldc_neo4j.web.session import current_review
-from reldc_neo4j.web.site import requested_case
-from reldc_neo4j.workflows.decide.audit import SAMPLE_SIZE, draw_sample
-from reldc_neo4j.workflows.decide.record import Decided, take_back
-from reldc_neo4j.workflows.review.cases import judge
+from reldc_neo4j.web.views.verdicts import summary
+from reldc_neo4j.workflows.decide.audit import SAMPLE_SIZE, draw_sample, latest_sample
+from reldc_neo4j.workflows.decide.record import Decided
+from reldc_neo4j.workflows.review.judging import Gesture, judge
+from reldc_neo4j.workflows.review.log import group_id, take_back_shown
+from reldc_neo4j.workflows.review.patterns import find_pattern, judge_pattern
 
 Json = dict[str, object]
 
@@ -18,25 +21,48 @@ actions = Blueprint("actions", __name__)
 @actions.post("/verdict")
 def give_verdict() -> Json:
     review = current_review()
-    case = requested_case()
-    if request.form.get("version") != case.version:
-        raise DataError("This decision changed after it was shown. Reload the page.")
-    action = request.form.get("action", "")
-    return _told(judge(review.database, review.config, case, action, request.form.getlist("node"), review.by))
+    form = request.form
+    gesture = Gesture(
+        form.get("action", ""), form.get("version", ""), form.getlist("node"), read_number(form, "side")
+    )
+    with review.turn_to_write():
+        decided = judge(review.database, review.config, requested_case(), gesture, requesting_person())
+    return _recorded(decided)
+
+
+@actions.post("/pattern")
+def answer_pattern() -> Json:
+    review = current_review()
+    ticked = set(request.form.getlist("question"))
+    answer = request.form.get("answer") or request.form.get("action", "")
+    with review.turn_to_write():
+        pattern = find_pattern(review.database, review.config, requested_case())
+        decided = judge_pattern(review.database, review.config, pattern, ticked, answer, requesting_person())
+    return _recorded(decided)
 
 
 @actions.post("/take-back")
-def take_verdicts_back() -> Json:
+def take_back() -> Json:
     review = current_review()
-    return _told(take_back(review.database, review.config, request.form.getlist("uid"), review.by))
+    uids = request.form.getlist("uid")
+    group = request.form.get("group")
+    with review.turn_to_write():
+        decided = take_back_shown(review.database, review.config, uids, group, requesting_person())
+    return {"message": f"Taken back: {summary(decided.withdrawn)}.", "uids": []}
 
 
 @actions.post("/sample")
 def start_audit() -> Json:
+    """Joins the audit of the same sort if it has open questions, since a new sample would replace it."""
     review = current_review()
     counts: Counted = "pairs" if request.form.get("counts") == "pairs" else "links"
-    draw_sample(review.database, review.config, counts, None, SAMPLE_SIZE, None)
-    return {"next": "/queue?sample=1"}
+    first_question = url("/queue", sample=1, kind="cluster" if counts == "pairs" else "reference")
+    with review.turn_to_write():
+        sample = latest_sample(review.database, counts)
+        if sample and review.session().queue_of(sample).next_open():
+            return {"next": first_question, "message": "You have joined the audit that is under way."}
+        draw_sample(review.database, review.config, counts, None, SAMPLE_SIZE, None)
+    return {"next": first_question}
 
 
 @actions.post("/rerun")
@@ -45,8 +71,20 @@ def start_rerun() -> Json:
     return {"next": "/changes"}
 
 
-def _told(decided: Decided) -> Json:
-    first_row, *more = [str(row) for row in decided.recorded or decided.withdrawn] or ["nothing new"]
-    words = first_row + (f", and {len(more):,} more" if more else "")
-    message = f"{'Taken back' if decided.withdrawn else 'Recorded'}: {words}."
-    return {"message": message, "uids": [row.uid for row in decided.recorded]}
+@actions.post("/hold")
+def hold_question() -> Json:
+    """A tab says which question it shows, if any, and learns who else has that one open."""
+    tab = requesting_tab()
+    topic = read_queue_place(request.args)
+    return {"others": current_review().holds.move(tab, requesting_person(), topic) if tab else []}
+
+
+def _recorded(decided: Decided) -> Json:
+    rows = decided.recorded
+    if not rows:
+        return {"message": "Earlier verdicts already say so. Nothing new was recorded.", "uids": []}
+    return {
+        "message": f"Recorded: {summary(rows)}.",
+        "uids": [row.uid for row in rows],
+        "group": group_id(rows[0]),
+    }

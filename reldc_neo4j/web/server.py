@@ -16,7 +16,7 @@ from reldc_neo4j.web.access import AccessGuard
 from reldc_neo4j.web.actions import actions
 from reldc_neo4j.web.hosting import LOOPBACK, hosted
 from reldc_neo4j.web.replies import plain
-from reldc_neo4j.web.session import Review
+from reldc_neo4j.web.session import RerunUnderWayError, Review, current_review
 from reldc_neo4j.web.site import pages
 from reldc_neo4j.web.views.layout import message_view, page
 
@@ -66,6 +66,7 @@ def _create_app(review: Review, guard: AccessGuard) -> Flask:
         return guard.protect(request, response)
 
     app.register_error_handler(ReldcError, _explained)
+    app.register_error_handler(RerunUnderWayError, _not_yet)
     app.register_error_handler(NotFound, _no_such_page)
     app.register_error_handler(MethodNotAllowed, _no_such_page)
     app.register_error_handler(RequestEntityTooLarge, _too_large)
@@ -79,7 +80,11 @@ def _explained(error: ReldcError) -> Response:
     is_down = isinstance(error, DatabaseError)
     title = "Neo4j does not answer" if is_down else "Not found"
     status = HTTPStatus.SERVICE_UNAVAILABLE if is_down else HTTPStatus.NOT_FOUND
-    return Response(page(title, message_view(title, str(error))), status)
+    return Response(page(title, message_view(title, str(error)), current_review().by), status)
+
+
+def _not_yet(error: RerunUnderWayError) -> Response:
+    return plain(str(error), HTTPStatus.LOCKED)
 
 
 def _no_such_page(error: Exception) -> Response:

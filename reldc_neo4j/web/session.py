@@ -1,8 +1,9 @@
 """What the review page's server keeps between requests."""
 
 import threading
-from contextlib import AbstractContextManager, suppress
-from functools import partial
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import datetime
 
 from flask import current_app
 
@@ -14,44 +15,105 @@ from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.results.verdicts import Sample
 from reldc_neo4j.store.runs import Run, read_runs
 from reldc_neo4j.web.drawing.view import ExplanationView
+from reldc_neo4j.workflows.decide.record import user_name
+from reldc_neo4j.workflows.entities.directory import EntityDirectory
 from reldc_neo4j.workflows.review.cases import Case, CaseExplainer
+from reldc_neo4j.workflows.review.holds import Holds
 from reldc_neo4j.workflows.review.queue import ReviewQueue
 from reldc_neo4j.workflows.review.rerun import Rerun, rerun
 
-# A rerun that the page started. It goes on in the background, while the page asks how far it is.
+# A request that waited longer would use up the server's threads and the browser's connections.
+_PATIENCE_SECONDS = 1.0
+_KINDS: dict[str, DecisionKind] = {"resolve": "reference", "dedupe": "pair"}
+
+
+class RerunUnderWayError(ReldcError):
+    """A change must wait for the page's own rerun. The script sends it again until the rerun has ended."""
+
+
+class Review:
+    """One for each server. All tabs share it."""
+
+    def __init__(self, database: Database, config: Config, by: str | None) -> None:
+        self.database = database
+        self.config = config
+        self.by = by or user_name()  # for those who type no name of their own
+        self.holds = Holds()
+        self.entities = EntityDirectory(database, config)
+        self.rerunning: Rerunning | None = None
+        self._session = Session(database, config, read_runs(database))
+        self._renewing = threading.Lock()
+        self._writing = threading.Lock()
+
+    def session(self) -> "Session":
+        with self._renewing:
+            runs = read_runs(self.database)
+            if runs != self._session.runs:
+                self._session = Session(self.database, self.config, runs)
+            return self._session
+
+    @contextmanager
+    def turn_to_write(self) -> Iterator[None]:
+        """Tabs write one after another, so what a tab checks in its turn still holds when it writes."""
+        while not self._writing.acquire(timeout=_PATIENCE_SECONDS):
+            if self._is_rerunning():
+                raise RerunUnderWayError("A run is under way. This will be saved as soon as it ends.")
+        try:
+            yield
+        finally:
+            self._writing.release()
+
+    def start_rerun(self) -> None:
+        """Does nothing if one is under way."""
+        with self._renewing:
+            if not self._is_rerunning():
+                self.rerunning = Rerunning(self.database, self.config, self._writing)
+
+    def _is_rerunning(self) -> bool:
+        return self.rerunning is not None and self.rerunning.outcome is None
+
+
+def current_review() -> Review:
+    """That of the request which is being answered."""
+    review: Review = current_app.extensions["review"]
+    return review
 
 
 class Rerunning(Progress):
-    def __init__(self, database: Database, config: Config) -> None:
+    """A rerun that the page started. It goes on in the background, while the page asks how far it is."""
+
+    def __init__(self, database: Database, config: Config, turn: AbstractContextManager[object]) -> None:
         self.doing = "Starting"
         self.outcome: Rerun | str | None = None  # a text says why it failed
-        threading.Thread(target=self._run, args=(database, config), daemon=True).start()
+        threading.Thread(target=self._run, args=(database, config, turn), daemon=True).start()
 
     def step(self, title: str, total: float | None = None) -> AbstractContextManager[Advance]:
         self.doing = title
         return super().step(title, total)
 
-    def _run(self, database: Database, config: Config) -> None:
+    def _run(self, database: Database, config: Config, turn: AbstractContextManager[object]) -> None:
         outcome: Rerun | str = "Something went wrong. The terminal tells more."
         try:
-            outcome = rerun(database, config, self)
+            with turn:
+                outcome = rerun(database, config, self)
         except ReldcError as error:
             outcome = str(error)
         finally:
             self.outcome = outcome
 
 
-_PATIENCE_SECONDS = 1.0
-_KINDS: dict[str, DecisionKind] = {"resolve": "reference", "dedupe": "pair"}
-
-
 class Session:
-    """Reads the graph in the background, so that all but the evidence can be used at once."""
+    """The queues and the evidence, which hold until the next run.
+
+    It reads the graph in the background, so that all but the evidence can be used at once.
+    """
 
     def __init__(self, database: Database, config: Config, runs: list[Run]) -> None:
         self.runs = runs
         self.queue = ReviewQueue(database, config)
-        self._new_queue, self._sampled = partial(ReviewQueue, database, config), dict[object, ReviewQueue]()
+        self._database = database
+        self._config = config
+        self._audit_queues: dict[datetime | None, ReviewQueue] = {}
         self._explainer = CaseExplainer(database, config)
         self._locks = {kind: threading.Lock() for kind in _KINDS.values()}
         # A run that is still writing would make the reading void.
@@ -59,13 +121,10 @@ class Session:
             threading.Thread(target=self._prepare, daemon=True).start()
 
     def queue_of(self, sample: Sample) -> ReviewQueue:
-        return self._sampled.setdefault(sample.drawn, self._new_queue(sample))
+        return self._audit_queues.setdefault(sample.drawn, ReviewQueue(self._database, self._config, sample))
 
     def evidence(self, case: Case) -> ExplanationView | str | None:
-        """Or why there is none.
-
-        None while the explainer is busy: waiting would use up the browser's connections.
-        """
+        """The evidence, or a text that says why there is none, or None while the explainer is busy."""
         lock = self._locks["reference" if case.context else "pair"]
         if not lock.acquire(timeout=_PATIENCE_SECONDS):
             return None
@@ -84,34 +143,3 @@ class Session:
             if any(run.command == command for run in self.runs):
                 with self._locks[kind], suppress(ReldcError):
                     self._explainer.prepare(kind)
-
-
-class Review:
-    """One for each server. All tabs share it."""
-
-    def __init__(self, database: Database, config: Config, by: str | None) -> None:
-        self.database = database
-        self.config = config
-        self.by = by
-        self.rerunning: Rerunning | None = None
-        self._session = Session(database, config, read_runs(database))
-        self._renewing = threading.Lock()
-
-    def session(self) -> Session:
-        with self._renewing:
-            runs = read_runs(self.database)
-            if runs != self._session.runs:
-                self._session = Session(self.database, self.config, runs)
-            return self._session
-
-    def start_rerun(self) -> None:
-        """Does nothing if one is under way."""
-        with self._renewing:
-            if self.rerunning is None or self.rerunning.outcome is not None:
-                self.rerunning = Rerunning(self.database, self.config)
-
-
-def current_review() -> Review:
-    """That of the request which is being answered."""
-    review: Review = current_app.extensions["review"]
-    return review

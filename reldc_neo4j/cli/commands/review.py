@@ -33,7 +33,9 @@ if TYPE_CHECKING:
     help="The address to listen on. Default: 127.0.0.1. In a container: 0.0.0.0, with the port published.",
 )
 @click.option("--no-browser", is_flag=True, help="Only print the address, and serve.")
-@click.option("--by", help="Who decides. Default: your user name.")
+@click.option(
+    "--by", help="Who decides, until a person types their name into the page. Default: your user name."
+)
 @with_config
 @json_option
 @with_database

@@ -75,6 +75,16 @@ def find_by_text(database: Database, text: str, key: str, names: Sequence[str], 
     return [Handle(kind, node) for _, node, kind in sorted(set(map(tuple, rows)))[:limit]]
 
 
+def find_nodes_by_words(
+    database: Database, labels: Sequence[str], text: str, key: str, names: Sequence[str], limit: int
+) -> list[str]:
+    """The nodes with any of the labels whose key and named properties hold every word. The closest first."""
+    query = statement("review/search_nodes")
+    wanted = {"text": text, "words": text.split(), "key": key, "names": [key, *names], "limit": limit}
+    rows = read_by_ids(database, query, node_ids(database, labels), PAGE, **wanted)
+    return [node for _, _, node in sorted(map(tuple, rows))[:limit]]
+
+
 def handles_at(database: Database, node: str, kind: DecisionKind) -> list[Handle]:
     return [
         Handle(kind, row["id"]) for row in database.read(statement("review/at_node"), node=node, kind=kind)

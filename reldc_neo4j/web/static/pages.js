@@ -1,24 +1,14 @@
-// Moves between pages without a reload. The server writes all markup, and escapes all text in it.
+// Moves between pages without a reload.
+import { showMarks } from "./marks.js";
+import { showName } from "./person.js";
+import { parse, post, request } from "./requests.js";
+
+const STILL_AT_WORK = 202;
 const RETRY_MILLISECONDS = 300;
 let leaving = new AbortController();
 
-export async function request(url, options) {
-  try {
-    return await fetch(url, options);
-  } catch {
-    throw new Error("The server does not answer. Is `reldc review` still running?");
-  }
-}
-
 export async function go(url) {
   await show(url, (reached) => reached === location.href || history.pushState(null, "", reached));
-}
-
-// Has the server begin something, and goes where it says.
-export async function start(url, fields = {}) {
-  const response = await request(url, { method: "POST", body: new URLSearchParams(fields) });
-  if (!response.ok) throw new Error(await response.text());
-  await go((await response.json()).next);
 }
 
 export async function show(url, arrive = () => {}) {
@@ -26,29 +16,50 @@ export async function show(url, arrive = () => {}) {
   const text = await response.text();
   const fetched = parse(text);
   if (!fetched.getElementById("page")) throw new Error(text);
+  const isSamePage = response.url === location.href;
   arrive(response.url);
   document.title = fetched.title;
   document.getElementById("page").replaceWith(fetched.getElementById("page"));
-  scrollTo(0, 0);
-  settle();
+  document.getElementById("latest").hidden = true;
+  if (!(isSamePage && document.querySelector("main.sheet"))) scrollTo(0, 0);
+  await settle();
 }
 
-export function settle() {
+// Completes a page that has just come. Returns the people who have its question open in other tabs.
+export async function settle() {
   leaving.abort();
   leaving = new AbortController();
-  document.querySelector(".found a")?.focus();
+  showName();
+  showMarks();
+  document.querySelector(".found a")?.focus({ preventScroll: true });
   const place = document.querySelector("[data-source]");
   if (place) fill(place, leaving.signal);
+  return hold();
+}
+
+// Tells the server which question this tab shows, so that the queue gives the others another.
+export async function hold() {
+  const note = document.querySelector(".company");
+  const { others } = await post(document.querySelector("main").dataset.hold ?? "/hold");
+  if (note) {
+    note.textContent = `This is also open in a tab of ${others.join(" and ")}.`;
+    note.hidden = others.length === 0;
+  }
+  return others;
+}
+
+export function release() {
+  request("/hold", { method: "POST", keepalive: true }).catch(() => {});
 }
 
 async function fill(place, signal) {
   try {
-    let response;
-    // 202 says that the server is still at work.
-    while ((response = await request(place.dataset.source, { signal })).status === 202) {
+    let response = await request(place.dataset.source, { signal });
+    while (response.status === STILL_AT_WORK) {
       const doing = await response.text();
       if (doing) place.firstElementChild.textContent = doing;
       await new Promise((resume) => setTimeout(resume, RETRY_MILLISECONDS));
+      response = await request(place.dataset.source, { signal });
     }
     const text = await response.text();
     if (!response.ok) throw new Error(text);
@@ -57,8 +68,4 @@ async function fill(place, signal) {
     place.firstElementChild.textContent = error.message;
   }
   place.ariaBusy = null;
-}
-
-function parse(text) {
-  return new DOMParser().parseFromString(text, "text/html");
 }

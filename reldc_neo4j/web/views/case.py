@@ -5,7 +5,6 @@ from reldc_neo4j.web.drawing.markup import (
     Content,
     Markup,
     caption,
-    counted,
     joined,
     panel,
     pill,
@@ -18,14 +17,10 @@ from reldc_neo4j.web.views.lists import state_of
 from reldc_neo4j.web.views.sides import sides_table
 from reldc_neo4j.workflows.review.cases import Card, Case
 
-_VERDICTS_LISTED = 5
 
-
-def case_view(case: Case, control: Control | None = None) -> Markup:
-    decision, verdicts = case.entry.decision, case.verdicts
-    notes = [f"{row.by} decided on {row.at:%Y-%m-%d} that {row}." for row in verdicts[:_VERDICTS_LISTED]]
-    if len(verdicts) > _VERDICTS_LISTED:
-        notes.append(f"And {counted(len(verdicts) - _VERDICTS_LISTED, 'more verdict')}.")
+def case_view(case: Case, control: Control | None = None, notes: Content = None) -> Markup:
+    """`control` gives what stands by each option or side, and the `notes` go under the question."""
+    decision = case.entry.decision
     return joined(
         [
             tag(
@@ -34,8 +29,8 @@ def case_view(case: Case, control: Control | None = None) -> Markup:
                 tag("div.headline", tag("h1", _question(case)), pill(state_of(case.entry))),
                 _context(case.context) if case.context else None,
             ),
-            (tag("p.note", note) for note in notes),
-            tag("div.asked", _sides(case) if case.sides else _options(case, control)),
+            notes,
+            tag("div.asked", _sides(case, control) if case.sides else _options(case, control)),
         ]
     )
 
@@ -48,7 +43,8 @@ def members_view(case: Case, control: Control | None, footer: Content) -> Markup
     return tag(
         "details.panel.members",
         tag("summary", f"All {len(case.candidates):,} members of the cluster"),
-        comparison(case.cards, control),
+        # The numbers 1 and 2 belong to the two sides.
+        comparison(case.cards, control, numbered=False),
         tag("p.hint", f"{hidden:,} more are not shown.") if hidden else None,
         footer,
     )
@@ -97,10 +93,10 @@ def _context(card: Card) -> Markup:
     )
 
 
-def _sides(case: Case) -> Markup:
+def _sides(case: Case, control: Control | None) -> Markup:
     state = "Kept apart" if case.entry.decision.handle.kind == "pair" else "Joined"
     hint = f"{state}, with a score of {case.chance:.2f}. Words that the other side lacks are marked."
-    return panel("The two sides", hint, sides_table(case))
+    return panel("The two sides", hint, sides_table(case, control))
 
 
 def _options(case: Case, control: Control | None) -> Markup | None:

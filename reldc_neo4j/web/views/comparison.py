@@ -14,13 +14,14 @@ _MOST_COLUMNS = 3
 Control = Callable[[int, Card], Content]
 
 
-def comparison(cards: Sequence[Card], control: Control | None = None) -> Markup:
+def comparison(cards: Sequence[Card], control: Control | None = None, numbered: bool = True) -> Markup:
     """`control` gives what stands by each candidate's name.
 
     Many candidates get a row each, so that none is hidden.
     """
     upright = len(cards) <= _MOST_COLUMNS
-    heads = [_head(place, card, control, "col" if upright else "row") for place, card in enumerate(cards)]
+    scope = "col" if upright else "row"
+    heads = [_head(place, card, control, scope, numbered) for place, card in enumerate(cards)]
     lines = [[tag("td.fact"), *heads]]
     for name, cells in _facts(cards, with_names=upright):
         label = tag("th.fact", name, scope="row" if upright else "col")
@@ -61,13 +62,13 @@ def marked_against(text: str, others: Iterable[str]) -> Markup:
     )
 
 
-def _head(place: int, card: Card, control: Control | None, scope: str) -> Markup:
+def _head(place: int, card: Card, control: Control | None, scope: str, numbered: bool) -> Markup:
     name = tag("strong", shortened(caption(card.node), 90))
     key = tag("p.hint", shortened(" ".join(filter(None, (card.node.label, card.node.key))), 60))
     weight = None if card.weight is None else gauge(card.weight, f"{card.weight:.2f}")
     weight_row = tag("div.weight-row", weight, control(place, card) if control else None)
-    who = tag("div.who", token(place), tag("div", name, key))
-    return tag(f"th.{hue(place)}", tag("div.candidate", who, weight_row), scope=scope)
+    who = tag("div.who", token(place) if numbered else None, tag("div", name, key))
+    return tag(f"th.{hue(place)}" if numbered else "th", tag("div.candidate", who, weight_row), scope=scope)
 
 
 def _facts(cards: Sequence[Card], with_names: bool) -> Iterator[tuple[Content, list[Markup | None]]]:

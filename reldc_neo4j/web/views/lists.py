@@ -1,9 +1,9 @@
-"""Decisions as lines: in the queue, and as the results of a search."""
+"""Decisions as the lines of a list, and what the queue says when it has no question to give."""
 
 from collections.abc import Sequence
 
 from reldc_neo4j.applying.plan import Audit
-from reldc_neo4j.web.drawing.markup import Markup, caption, counted, tag, tone
+from reldc_neo4j.web.drawing.markup import Markup, caption, tag, tone
 from reldc_neo4j.web.links import link
 from reldc_neo4j.web.views.layout import message_view
 from reldc_neo4j.workflows.review.entries import Entry
@@ -27,22 +27,19 @@ def entry_list(entries: Sequence[Entry], current: Entry | None = None) -> Markup
     return tag("ol.entries", (_line(entry, entry.position == position) for entry in entries))
 
 
-def search_view(text: str, found: Sequence[Entry], cut: bool) -> Markup:
-    if not found:
-        title = f"Nothing for “{text}”" if text else "Search"
-        return message_view(
-            title, "Search looks in the text of references, and in the names and keys of nodes."
-        )
-    count = f"The first {len(found)}. Type more to narrow them." if cut else counted(len(found), "decision")
-    opening = tag("header.opening", tag("h1", f"“{text}”"), tag("p.hint", count))
-    return tag("main.sheet", opening, tag("div.panel.found", entry_list(found)))
-
-
 def empty_queue() -> Markup:
     return message_view(
         "Nothing is left to review",
         ["Press ", tag("kbd", "R"), " to run again, so that the verdicts bear on the other decisions. Then "],
         [tag("code", "reldc apply"), " makes them real."],
+    )
+
+
+def held_by_others(held: Entry) -> Markup:
+    return message_view(
+        "The last questions are with others",
+        "Every open question is shown in another tab. ",
+        tag("a.text", "Open one all the same.", href=link("/decision", held.address)),
     )
 
 

@@ -4,20 +4,26 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from reldc_neo4j.web.drawing.markup import Content, Markup, counted, hue, shortened, tag, token
-from reldc_neo4j.web.views.comparison import as_text, chips, marked_against, property_order
+from reldc_neo4j.web.views.comparison import Control, as_text, chips, marked_against, property_order
 from reldc_neo4j.workflows.review.cases import Card, Case
 
-_LINES, _MOST_VALUES = 14, 3  # in all, which fit a laptop's screen, and of one property
+_LINES = 13  # in all, which fit a laptop's screen
+_MOST_VALUES = 3  # of one property
 _MOST_TYPES = 5
 
 
-def sides_table(case: Case) -> Markup:
+def sides_table(case: Case, control: Control | None) -> Markup:
+    """`control` gives what stands in the head of each side, from the card of its first node."""
     heads = (
         tag(
             f"th.{hue(place)}",
-            token(place),
-            counted(size, "node"),
-            tag("span.hint", _keys(cards) if len(cards) == size else f"by {len(cards)} of them"),
+            tag(
+                "div.side",
+                token(place),
+                counted(size, "node"),
+                tag("span.hint", _keys(cards) if len(cards) == size else f"by {len(cards)} of them"),
+                control(place, cards[0]) if control else None,
+            ),
             scope="col",
         )
         for place, (cards, size) in enumerate(zip(case.sides, case.side_sizes, strict=True))

@@ -13,10 +13,10 @@ from reldc_neo4j.questions.sampling import count_pairs, precision_interval, samp
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import describe_nodes, qualified_key
 from reldc_neo4j.store.journal.clusters import read_resolved
-from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.review import read_links
 from reldc_neo4j.store.results.verdicts import Sample, Sampled, read_samples, read_verdicts, write_sample
 from reldc_neo4j.store.runs import read_runs
+from reldc_neo4j.workflows.decide.turns import turn_to_decide
 
 SAMPLE_SIZE = 100
 _COMMANDS = {"pairs": "dedupe", "links": "resolve"}
@@ -27,7 +27,7 @@ def draw_sample(
 ) -> Sample:
     """Without `counts`, it takes merges if there are any."""
     rng = random.Random(seed)
-    with writer_lock(database, "decide"):
+    with turn_to_decide(database):
         sample = _of_pairs(database, config, rule, count, rng) if counts != "links" else None
         if counts != "pairs" and not (sample and sample.items):
             sample = _of_links(database, rule, count, rng)
@@ -60,6 +60,11 @@ def standing_samples(database: Database) -> list[Sample]:
     samples = read_samples(database)
     applied = [run.started for run in read_runs(database) if run.command == "apply"] if samples else []
     return [one for one in samples if not any(at and one.drawn and at > one.drawn for at in applied)]
+
+
+def latest_sample(database: Database, counts: Counted | None) -> Sample | None:
+    """Of merges or of links, or without `counts` of either."""
+    return next((sample for sample in standing_samples(database) if counts in (None, sample.counts)), None)
 
 
 def outcomes(database: Database, config: Config, sample: Sample) -> list[bool | None]:

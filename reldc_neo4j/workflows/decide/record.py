@@ -26,10 +26,10 @@ from reldc_neo4j.store.graph.nodes import (
     read_node_values,
 )
 from reldc_neo4j.store.journal.undo import find_merges_at
-from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.results.choices import choices_at, read_choices
 from reldc_neo4j.store.results.verdicts import Placed, change_verdicts, clusters_of, read_verdicts
 from reldc_neo4j.store.runs import check_format
+from reldc_neo4j.workflows.decide.turns import turn_to_decide
 
 # Refuses a verdict that reaches from one scope into another.
 
@@ -129,9 +129,12 @@ def record(
     it contradicts any other, and is taken back when a person contradicts it.
     """
     check_format(database)
-    by, now = by or _user_name(), datetime.now(UTC)
-    with writer_lock(database, "decide"):
+    by = by or user_name()
+    with turn_to_decide(database):
+        # The verdicts of one call share this time, by which they can be found and taken back together.
+        now = datetime.now(UTC)
         standing = read_verdicts(database)
+        uids = _unused_uids(standing)
         withdrawn: list[Placed] = [(old, None) for old in _opposed(standing, proposals)] if replace else []
         standing = [old for old in standing if (old, None) not in withdrawn]
         outranked = [old for old in standing if old.by_model and old.is_pair and not by_model]
@@ -147,7 +150,7 @@ def record(
 
         added: list[Placed] = []
         for proposal in proposals:
-            blank = Verdict(secrets.token_hex(4), proposal.kind, by, now, (), by_model=by_model)
+            blank = Verdict(next(uids), proposal.kind, by, now, (), by_model=by_model)
             if proposal.choice is None:
                 verdict = dataclasses.replace(blank, about=tuple(sorted(proposal.nodes)))
                 if not verdict.is_pair and proposal.kind == "same" and _is_merged(database, verdict.about[0]):
@@ -183,6 +186,16 @@ def record(
     return Decided(recorded, taken_back, len(proposals) - len(added))
 
 
+def _unused_uids(standing: Sequence[Verdict]) -> Iterator[str]:
+    """Ids are short enough to type, so among thousands two would meet by chance."""
+    used = {verdict.uid for verdict in standing}
+    while True:
+        uid = secrets.token_hex(4)
+        if uid not in used:
+            used.add(uid)
+            yield uid
+
+
 def _is_merged(database: Database, node: str) -> bool:
     return bool(find_merges_at(database, node))
 
@@ -202,7 +215,7 @@ def _opposed(standing: Sequence[Verdict], proposals: Sequence[ProposedVerdict]) 
 
 def take_back(database: Database, config: Config, uids: Sequence[str], by: str | None = None) -> Decided:
     check_format(database)
-    with writer_lock(database, "decide"):
+    with turn_to_decide(database):
         standing = {verdict.uid: verdict for verdict in read_verdicts(database)}
         for uid in uids:
             if uid not in standing:
@@ -220,7 +233,7 @@ def take_back(database: Database, config: Config, uids: Sequence[str], by: str |
             PairVerdicts(standing.values()),
             [(old, choices.get(old)) for old in gone],
             [],
-            by or _user_name(),
+            by or user_name(),
         )
     return Decided([], verdict_rows(database, config, gone), 0)
 
@@ -318,7 +331,7 @@ def _contradiction(
     )
 
 
-def _user_name() -> str:
+def user_name() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):

@@ -1,18 +1,19 @@
 """One decision, with all that a person needs to compare its candidates."""
 
-import zlib
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, combinations, product
+from hashlib import blake2b
+from itertools import chain
 from typing import Any
 
 from reldc_neo4j.config import Config
+from reldc_neo4j.duplicates.changes import Cluster
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.questions.sides import Sides, open_sides, ranked_sides
+from reldc_neo4j.questions.sides import Sides, ranked_sides
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.store.results import review as store
@@ -21,12 +22,12 @@ from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.web.drawing.view import ExplanationView
-from reldc_neo4j.workflows.decide.record import Decided, ProposedVerdict, VerdictRow, record, verdict_rows
-from reldc_neo4j.workflows.decide.run import decide_reference
 from reldc_neo4j.workflows.explain.duplicates import PairExplainer
 from reldc_neo4j.workflows.explain.references import ChoiceExplainer
 from reldc_neo4j.workflows.review.entries import Entry, names_of
+from reldc_neo4j.workflows.review.log import VerdictGroup, groups_of
 
+MOST_CARDS = 30
 _NEIGHBOURS_SHOWN = 4
 
 
@@ -53,105 +54,199 @@ class Case:
     context: Card | None  # of a reference
     cards: list[Card]  # the options or members that are shown
     candidates: list[str]  # all of them
-    answer: str | None  # the chosen option
-    none_weight: float | None
-    verdicts: list[VerdictRow]  # those that decide it
-    # For duplicates, the two sides that are asked about. Each begins with its representative.
+    verdicts: list[VerdictGroup]  # those on this decision, newest first
+    answering: frozenset[str]  # the ids of those among them that are about the very question
+    is_answered: bool
+    answer: str | None = None  # the chosen option
+    none_weight: float | None = None
+    # For duplicates, the two sides that are asked about, and the cards that are shown of each.
+    asked: Sides | None = None
     sides: tuple[list[Card], ...] = ()
-    side_sizes: tuple[int, ...] = ()
-    chance: float | None = None  # that they are one
 
     @property
     def representatives(self) -> tuple[str, ...]:
-        return tuple(side[0].id for side in self.sides)
+        return self.asked.representatives if self.asked else ()
+
+    @property
+    def side_sizes(self) -> tuple[int, ...]:
+        return (len(self.asked.these), len(self.asked.those)) if self.asked else ()
+
+    @property
+    def chance(self) -> float | None:
+        """That the two sides are one."""
+        return self.asked.chance if self.asked else None
 
     @property
     def version(self) -> str:
         """Tells whether a verdict is about what the person saw."""
-        shown = (self.entry.decision.text, sorted(self.candidates), self.representatives)
-        return f"{zlib.crc32(repr(shown).encode()):08x}"
+        sides = (sorted(self.asked.these), sorted(self.asked.those)) if self.asked else ()
+        return checksum(self.entry.decision.text, sorted(self.candidates), sides)
+
+
+def checksum(*shown: object) -> str:
+    return blake2b(repr(shown).encode(), digest_size=8).hexdigest()
 
 
 def open_case(
-    database: Database, config: Config, entry: Entry, most_cards: int, whole_sides: bool = True
+    database: Database, config: Config, entry: Entry, most_cards: int = MOST_CARDS, whole_sides: bool = True
 ) -> Case:
     """Without `whole_sides`, only the representatives of the two sides are read."""
-    decision, answer, none_weight, context = entry.decision, None, None, None
-    sides: Sides | None = None
-    weights: dict[str, Any] = dict.fromkeys(decision.nodes)
-    if decision.handle.kind == "reference":
-        stored = read_choices(database, [decision.handle.id])
-        if not len(stored):
-            raise DataError("The choice is gone. A run may have changed it.")
-        weights, context = dict(zip(stored.targets, stored.columns["weight"], strict=True)), decision.nodes[0]
-        chosen = zip(stored.targets, stored.columns["chosen"], strict=True)
-        answer, none_weight = (
-            next((node for node, yes in chosen if yes), None),
-            stored.columns["none_weight"][0],
-        )
-    else:
-        sides, scores = _sides(database, entry)
-        weights = (scores or weights) if whole_sides else dict.fromkeys(sides.representatives)
-    on_sides = (
-        [side[: most_cards if whole_sides else 1] for side in (sides.these, sides.those)] if sides else []
-    )
-    names = names_of(database, config, [*weights, *decision.nodes[:1], *chain(*on_sides)])
-    # The order of an explanation's options, so that their numbers agree.
-    candidates = sorted(weights, key=lambda node: (node != answer, -(weights[node] or 0), names[node].key))
-    # The doubt about a cluster is in its last members.
-    shown = candidates[:most_cards] if context else [candidates[0], *candidates[1:][1 - most_cards :]]
-    profiles = store.read_profiles(
-        database, list({*shown, *chain(*on_sides), *filter(None, [context])}), decision.handle.id
-    )
-    if any(side[0] not in profiles for side in on_sides):
-        raise DataError("One of the nodes is gone. Run `reldc dedupe`.")
-    neighbours = _neighbours(database, config, profiles, on_sides or [[context or ""], shown])
-    key = config.graph.key_property
+    if entry.decision.handle.kind == "reference":
+        return _reference_case(database, config, entry, most_cards)
+    return _duplicates_case(database, config, entry, most_cards, whole_sides)
 
-    def card(node: str) -> Card:
-        properties = {name: value for name, value in profiles[node].properties.items() if name != key}
-        return Card(node, names[node], weights.get(node), properties, neighbours[node])
 
+def _reference_case(database: Database, config: Config, entry: Entry, most_cards: int) -> Case:
+    choice = entry.decision.handle.id
+    context = entry.decision.nodes[0]
+    stored = read_choices(database, [choice])
+    if not len(stored):
+        raise DataError("The choice is gone. A run may have changed it.")
+    weights = dict(zip(stored.targets, stored.columns["weight"], strict=True))
+    chosen = zip(stored.targets, stored.columns["chosen"], strict=True)
+    answer = next((node for node, is_chosen in chosen if is_chosen), None)
+    options = _heaviest_first(database, config, weights, answer)
+    shown = options[:most_cards]
+    cards = read_cards(database, config, [[context], shown], choice, weights)
+    standing = read_verdicts(database) if entry.is_judged else []
+    verdicts = _on_reference(standing, entry)
     return Case(
         entry,
-        card(context) if context and context in profiles else None,
-        [card(node) for node in shown if node in profiles],
-        candidates,
-        answer,
-        none_weight,
-        verdict_rows(database, config, _verdicts(database, entry)) if entry.is_judged else [],
-        tuple([card(node) for node in side if node in profiles] for side in on_sides),
-        (len(sides.these), len(sides.those)) if sides else (),
-        sides.chance if sides else None,
+        context=cards.get(context),
+        cards=[cards[node] for node in shown if node in cards],
+        candidates=options,
+        verdicts=groups_of(database, config, verdicts, standing),
+        answering=frozenset(verdict.uid for verdict in verdicts),
+        is_answered=entry.is_judged,
+        answer=answer,
+        none_weight=stored.columns["none_weight"][0],
     )
 
 
-def _sides(database: Database, entry: Entry) -> tuple[Sides, dict[str, float]]:
-    """Also the scores of a cluster's members. An entry that names no two nodes gets the main doubt."""
+def _duplicates_case(
+    database: Database, config: Config, entry: Entry, most_cards: int, whole_sides: bool
+) -> Case:
     decision = entry.decision
-    clusters = [one for one in read_clusters(database, decision.nodes[:2]) if one.rule == str(decision.rule)]
-    if decision.handle.kind == "pair":
-        these, those = (
-            [end, *(node for one in clusters if end in one.members for node in one.members if node != end)]
-            for end in entry.asked or decision.nodes
-        )
-        return Sides(these, those, decision.weight or 0.0), {}
-    cluster = next((one for one in clusters if one.element_id == decision.handle.id), None)
-    if cluster is None or len(cluster.members) < 2:
-        raise DataError("The cluster is gone. A run may have changed it.")
+    clusters = read_clusters(database, decision.nodes[:2])
+    # A question about the representatives alone is the same whatever was said of the other members.
+    standing = read_verdicts(database) if whole_sides or not entry.asked else []
+    pairs = PairVerdicts(standing)
+    sides = sides_asked(entry, clusters, pairs)
+
+    scores: Mapping[str, float | None] = dict.fromkeys(sides.representatives)
+    if whole_sides and decision.handle.kind == "cluster":
+        scores = _cluster_of(entry, clusters).members
+    members = _heaviest_first(database, config, scores)
+    # The doubt about a cluster is in its last members.
+    shown = [members[0], *members[1:][1 - most_cards :]]
+    on_sides = [side[: most_cards if whole_sides else 1] for side in (sides.these, sides.those)]
+    cards = read_cards(database, config, on_sides, decision.handle.id, scores, others=shown)
+    if any(node not in cards for node in sides.representatives):
+        raise DataError("One of the nodes is gone. Run `reldc dedupe`.")
+
+    answering = _between(sides, standing, pairs)
+    verdicts = answering
+    if decision.handle.kind == "cluster" and not entry.address.in_sample:
+        verdicts = list(dict.fromkeys([*answering, *_among(decision.nodes, standing, pairs)]))
+        # A link that names no two nodes asks about the whole cluster.
+        answering = answering if entry.asked else verdicts
+    return Case(
+        entry,
+        context=None,
+        cards=[cards[node] for node in shown if node in cards],
+        candidates=members,
+        verdicts=groups_of(database, config, verdicts, standing),
+        answering=frozenset(verdict.uid for verdict in answering),
+        # An audit wants a person's verdict also where a language model has given one.
+        is_answered=entry.is_judged if entry.address.in_sample else bool(pairs.ruling(sides.representatives)),
+        asked=sides,
+        sides=tuple([cards[node] for node in side if node in cards] for side in on_sides),
+    )
+
+
+def _heaviest_first(
+    database: Database, config: Config, weights: Mapping[str, float | None], answer: str | None = None
+) -> list[str]:
+    """The order of an explanation's options, so that their numbers agree."""
+    names = names_of(database, config, list(weights))
+    return sorted(weights, key=lambda node: (node != answer, -(weights[node] or 0), names[node].key))
+
+
+# The two sides of a question about duplicates.
+
+
+def sides_asked(entry: Entry, clusters: Sequence[Cluster], verdicts: PairVerdicts) -> Sides:
+    """`clusters` must include those of the entry's nodes. A node that was split from its side is left out."""
+    if entry.decision.handle.kind == "pair":
+        a, b = entry.asked or entry.decision.nodes
+        own = [cluster for cluster in clusters if cluster.rule == str(entry.decision.rule)]
+        sides = Sides(_with_cluster(a, own), _with_cluster(b, own), entry.decision.weight or 0.0)
+    else:
+        sides = _sides_in_cluster(entry, _cluster_of(entry, clusters), verdicts)
+    return replace(
+        sides, these=_not_split_off(sides.these, verdicts), those=_not_split_off(sides.those, verdicts)
+    )
+
+
+def _with_cluster(node: str, clusters: Sequence[Cluster]) -> list[str]:
+    members = (member for cluster in clusters if node in cluster.members for member in cluster.members)
+    return [node, *(member for member in members if member != node)]
+
+
+def _cluster_of(entry: Entry, clusters: Sequence[Cluster]) -> Cluster:
+    for cluster in clusters:
+        if cluster.element_id == entry.decision.handle.id and len(cluster.members) > 1:
+            return cluster
+    raise DataError("The cluster is gone. A run may have changed it.")
+
+
+def _sides_in_cluster(entry: Entry, cluster: Cluster, verdicts: PairVerdicts) -> Sides:
+    """An entry that names no two nodes gets the main doubt that is still open."""
     doubts = ranked_sides(cluster)
     if not entry.asked:
-        return (open_sides(cluster, PairVerdicts(read_verdicts(database))) or doubts)[0], cluster.members
+        return next((sides for sides in doubts if not verdicts.ruling(sides.representatives)), doubts[0])
+    for sides in doubts:
+        if sides.representatives == entry.asked and not entry.address.in_sample:
+            return sides
     a, b = entry.asked
-    alone = Sides([a], [b], min(cluster.members.get(node, 0.0) for node in entry.asked))
-    fitting = (
-        sides for sides in doubts if sides.representatives == entry.asked and not entry.address.in_sample
-    )
-    return next(fitting, alone), cluster.members
+    return Sides([a], [b], min(cluster.members.get(node, 0.0) for node in entry.asked))
+
+
+def _not_split_off(side: list[str], verdicts: PairVerdicts) -> list[str]:
+    first, *others = side
+    parted = {node for pair in verdicts.different_among(side) if first in pair for node in pair}
+    return [first, *(node for node in others if node not in parted)]
+
+
+# The cards of nodes.
+
+
+def read_cards(
+    database: Database,
+    config: Config,
+    sides: Sequence[Sequence[str]],
+    reviewed: str,
+    weights: Mapping[str, float | None],
+    others: Sequence[str] = (),
+) -> dict[str, Card]:
+    """For the nodes of two `sides` that are compared, and for `others`. Deleted nodes are left out.
+
+    `reviewed` is the decision in question, whose own answer is no evidence.
+    """
+    nodes = list({*chain(*sides), *others})
+    profiles = store.read_profiles(database, nodes, reviewed)
+    names = names_of(database, config, nodes)
+    neighbours = _neighbours(database, config, profiles, sides)
+    key = config.graph.key_property
+    cards = {}
+    for node, profile in profiles.items():
+        properties = {name: value for name, value in profile.properties.items() if name != key}
+        cards[node] = Card(node, names[node], weights.get(node), properties, neighbours[node])
+    return cards
 
 
 def _neighbours(
-    database: Database, config: Config, profiles: dict[str, store.NodeDetails], sides: list[list[str]]
+    database: Database, config: Config, profiles: dict[str, store.NodeDetails], sides: Sequence[Sequence[str]]
 ) -> dict[str, dict[str, Neighbours]]:
     """A neighbour is shared if both sides have it."""
     here, there = (
@@ -175,23 +270,42 @@ def _neighbours(
     return found
 
 
-def _verdicts(database: Database, entry: Entry) -> list[Verdict]:
-    standing, decision = read_verdicts(database), entry.decision
-    is_ruled = decision.judged and not entry.address.in_sample
-    nodes = decision.nodes if is_ruled or not entry.asked else list(entry.asked)
-    if decision.handle.kind == "reference":
-        answers = AnswerVerdicts(standing)
-        verdict = (
-            answers.on_text(nodes[0], decision.rule, decision.text, decision.position, repeated=False)
-            if decision.generated
-            else answers.on_choice(decision.handle.id)
+# The verdicts that bear on a case.
+
+
+def _on_reference(standing: Sequence[Verdict], entry: Entry) -> list[Verdict]:
+    decision = entry.decision
+    answers = AnswerVerdicts(standing)
+    if decision.generated:
+        verdict = answers.on_text(
+            decision.nodes[0], decision.rule, decision.text, decision.position, repeated=False
         )
-        return [verdict] if verdict else []
-    if direct := [verdict for verdict in standing if verdict.is_pair and set(verdict.about) <= set(nodes)]:
-        return direct
-    pairs = PairVerdicts(standing)
-    chains = (pairs.reasons(kind, nodes[0], node) for node in nodes[1:] for kind in ("same", "different"))
-    return list(dict.fromkeys(verdict for reasons in chains for verdict in reasons))
+    else:
+        verdict = answers.on_choice(decision.handle.id)
+    return [verdict] if verdict else []
+
+
+def _between(sides: Sides, standing: Sequence[Verdict], pairs: PairVerdicts) -> list[Verdict]:
+    """Those with a node on each side, or else the chain from which the answer follows."""
+    these = set(sides.these)
+    those = set(sides.those)
+    direct = [
+        verdict
+        for verdict in standing
+        if verdict.is_pair and these.intersection(verdict.about) and those.intersection(verdict.about)
+    ]
+    return direct or _chain_between(*sides.representatives, pairs)
+
+
+def _among(members: Sequence[str], standing: Sequence[Verdict], pairs: PairVerdicts) -> list[Verdict]:
+    """Those on two of the members, or else the chains that lead through other nodes."""
+    inside = set(members)
+    direct = [verdict for verdict in standing if verdict.is_pair and inside.issuperset(verdict.about)]
+    return direct or [verdict for node in members[1:] for verdict in _chain_between(members[0], node, pairs)]
+
+
+def _chain_between(a: str, b: str, pairs: PairVerdicts) -> list[Verdict]:
+    return pairs.reasons("same", a, b) or pairs.reasons("different", a, b)
 
 
 # The evidence of a case, from explainers that do their slow work only once.
@@ -225,42 +339,3 @@ class CaseExplainer:
     @cached_property
     def _pairs(self) -> PairExplainer:
         return PairExplainer(self._database, self._config)
-
-
-# Turns what a person does with a case into the verdicts of `decide`.
-
-
-def judge(
-    database: Database, config: Config, case: Case, action: str, nodes: Sequence[str], by: str | None
-) -> Decided:
-    """`nodes` holds the option to "choose", the key to "name", or the members to "split" from the rest.
-
-    "same" is about all members. "join", and "split" with no members, are about the two sides.
-    """
-    handle = case.entry.decision.handle
-    is_reference = handle.kind == "reference"
-    if is_reference and action == "name" and len(nodes) == 1:
-        return decide_reference(database, config, handle.id, nodes[0], by=by)
-    if not set(nodes) <= set(case.candidates):
-        raise DataError("That node is not among the candidates. Reload the page.")
-    if is_reference and action == "choose" and len(nodes) == 1:
-        proposals = [ProposedVerdict("option", choice=handle.id, answer=nodes[0])]
-    elif is_reference and action == "none":
-        proposals = [ProposedVerdict("none", choice=handle.id)]
-    elif not is_reference and action == "same":
-        proposals = [ProposedVerdict("same", (case.candidates[0], other)) for other in case.candidates[1:]]
-    elif not is_reference and action in ("join", "split") and not nodes:
-        proposals = [ProposedVerdict("same" if action == "join" else "different", case.representatives)]
-    elif not is_reference and action == "split":
-        proposals = [ProposedVerdict("different", pair) for pair in _parted(case.candidates, nodes)]
-    else:
-        raise DataError(f"{action!r} is no verdict on a {handle.kind}.")
-    return record(database, config, proposals, by)
-
-
-def _parted(members: Sequence[str], marked: Sequence[str]) -> list[tuple[str, str]]:
-    """A split says nothing about the members on one side of it."""
-    rest = [member for member in members if member not in marked]
-    if len(members) == 2 or not rest:
-        return list(combinations(members, 2))
-    return list(product(marked, rest))

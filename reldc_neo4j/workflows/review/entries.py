@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
+from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts
 from reldc_neo4j.questions.order import QueueItem
@@ -54,6 +54,11 @@ class Entry:
     def position(self) -> QueuePlace:
         return QueuePlace(self.decision.handle, self.asked)
 
+    @property
+    def topic(self) -> QueuePlace:
+        """What one person works on: a cluster, whose questions bear on each other, or a sampled pair."""
+        return self.position if self.address.in_sample else QueuePlace(self.decision.handle)
+
 
 def names_of(database: Database, config: Config, nodes: Sequence[str]) -> dict[str, NodeName]:
     """Has every node, also one that was deleted meanwhile."""
@@ -97,22 +102,17 @@ def queue_entries(
     return listed
 
 
-def search(database: Database, config: Config, text: str, limit: int) -> list[Entry]:
-    """The decisions whose text, or one of whose nodes' names or keys, holds `text`. Doubtful ones first."""
-    rules: list[ReferenceRule | DuplicateRule] = [*config.references.values(), *config.duplicates.values()]
-    names = sorted({"name", "title", *(name for rule in rules for name in rule.match)})
-    return entries(
-        database, config, store.find_by_text(database, text, config.graph.key_property, names, limit)
-    )
+def find_hinted(database: Database, config: Config, keys: Sequence[str], hints: Sequence[str]) -> list[str]:
+    """The element id for each key. A hint spares the search if its node still has that key."""
+    hinted = describe_nodes(database, config, hints)
+    if [qualified_key(node, hinted[node]) for node in hints if node in hinted] == list(keys):
+        return [node for node in hints if node in hinted]
+    by_key = {qualified_key(node, name): node for node, name in hinted.items()}
+    return [by_key.get(key) or find_node(database, config, key) for key in keys]
 
 
 def locate(database: Database, config: Config, address: DecisionAddress) -> Entry:
-    hinted = describe_nodes(database, config, address.hints)
-    by_key = {qualified_key(node, name): node for node, name in hinted.items()}
-    if [qualified_key(node, hinted[node]) for node in address.hints if node in hinted] == list(address.keys):
-        nodes = list(address.hints)
-    else:
-        nodes = [by_key.get(key) or find_node(database, config, key) for key in address.keys]
+    nodes = find_hinted(database, config, address.keys, address.hints)
     handles, asked = store.handles_at(database, nodes[0], address.kind), tuple(nodes) * (len(nodes) == 2)
     items = [QueueItem(*handle, None, asked) for handle in handles]
     for entry in queue_entries(database, config, items, address.in_sample):

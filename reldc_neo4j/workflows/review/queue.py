@@ -56,16 +56,18 @@ class ReviewQueue:
         """Does the first sorting now."""
         self._reaches(0)
 
-    def next_open(self, after: QueuePlace | None = None) -> Entry | None:
-        """Past the end, it comes back to those that were skipped."""
+    def next_open(
+        self, after: QueuePlace | None = None, accept: Callable[[Entry], bool] = lambda entry: True
+    ) -> Entry | None:
+        """The first that `accept` takes. Past the end, it comes back to those that were skipped."""
         self.prepare()
         start = position = self._place(after) + 1
         while self._reaches(position):
             ahead = self._order[position:]
-            if found := self._first_open(ahead):
+            if found := self._first_open(ahead, accept):
                 return found
             position += len(ahead)
-        return self._first_open(self._order[:start])
+        return self._first_open(self._order[:start], accept)
 
     def around(self, position: QueuePlace) -> list[Entry]:
         """The head of the queue, for a decision that is not in it."""
@@ -81,9 +83,9 @@ class ReviewQueue:
         )
         return next(fitting, -1)
 
-    def _first_open(self, items: Sequence[QueueItem]) -> Entry | None:
+    def _first_open(self, items: Sequence[QueueItem], accept: Callable[[Entry], bool]) -> Entry | None:
         listed = (entry for some in batches(items, _CHECKED) for entry in self._entries(some))
-        return next((entry for entry in listed if entry.is_open), None)
+        return next((entry for entry in listed if entry.is_open and accept(entry)), None)
 
     def _reaches(self, position: int) -> bool:
         """Takes more of the order if need be."""
