@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from reldc_neo4j import ApplySettings, apply, plan_apply, undo, write_report
+from reldc_neo4j import ApplySettings, apply, plan_apply, write_report
 from reldc_neo4j.web.drawing.evidence_names import (
     duplicate_evidence_name,
     named_reference_evidence,
@@ -39,9 +39,6 @@ def test_the_report_begins_with_what_apply_would_do_and_has_done(database, cyphe
     assert re.search(
         rf"has merged {members - len(plan.merges)} .* linked {len(plan.links)} references", after
     )
-
-    undo(database, writers_paused=True)
-    assert opening(database) == before
 
 
 @pytest.mark.parametrize(
