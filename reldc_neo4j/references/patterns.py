@@ -7,18 +7,17 @@ how often a pattern arises by chance, some texts are looked up again with their 
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Floats, Ints, row_maxima
+from reldc_neo4j.graph.choices import Choices
 from reldc_neo4j.matching import loose
 from reldc_neo4j.matching.comparer import EQUAL
 from reldc_neo4j.matching.name_cores import SplitName, place_within, split_name
 from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.numbers import numeral_of
-from reldc_neo4j.references.decisions import IterationResult
 from reldc_neo4j.references.mixture.model import Mixture
 from reldc_neo4j.references.options import Targets
 from reldc_neo4j.references.task import ResolveTask
@@ -269,22 +268,20 @@ def pattern_chances(task: ResolveTask, mixtures: dict[int, Mixture], is_open: Bo
     return chances
 
 
-def with_patterns(task: ResolveTask, iteration: IterationResult, chances: Floats) -> IterationResult:
+def with_patterns(choices: Choices, weights: Floats, none: Floats, chances: Floats) -> tuple[Floats, Floats]:
     """The closest options share their pattern's chance, and all else shares the rest, as it did before."""
-    choices = task.references.choices
     owners = choices.owners
     count = len(choices)
     is_closest = np.isfinite(chances)
     has_pattern = np.bincount(owners, is_closest, count) > 0
     chance = row_maxima(choices.starts, np.nan_to_num(chances))
-    weights = iteration.weights + 1e-9
-    none = iteration.none_weights + 1e-6
-    of_closest = np.bincount(owners, weights * is_closest, count) + 1e-300
-    of_the_rest = np.bincount(owners, weights * ~is_closest, count) + none
+    # A little is added, so that weights of zero can be scaled up.
+    shares = weights + 1e-9
+    none_shares = none + 1e-6
+    of_closest = np.bincount(owners, shares * is_closest, count) + 1e-300
+    of_the_rest = np.bincount(owners, shares * ~is_closest, count) + none_shares
     factors = np.where(is_closest, (chance / of_closest)[owners], ((1 - chance) / of_the_rest)[owners])
-    return replace(
-        iteration,
-        weights=np.where(has_pattern[owners], weights * factors, iteration.weights),
-        none_weights=np.where(has_pattern, none * (1 - chance) / of_the_rest, iteration.none_weights),
-        supported=iteration.supported | is_closest,
+    return (
+        np.where(has_pattern[owners], shares * factors, weights),
+        np.where(has_pattern, none_shares * (1 - chance) / of_the_rest, none),
     )

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import zip_longest
 from typing import TypeVar
@@ -227,6 +226,11 @@ class AutoWeigher:
         scores[self._places] = sum(ranking.scores for ranking in self._rankings.values())
         scores += agreements
         weights, none, may_miss = self._blended_weights(scores)
+        has_pattern = np.isfinite(self._pattern_chances[prepared.places])
+        if has_pattern.any():
+            weights, none = patterns.with_patterns(
+                choices, weights, none, self._pattern_chances[prepared.places]
+            )
         weights, none = keep_apart(choices, self._lists(), prepared.settled, weights, none)
 
         is_settled = prepared.settled[choices.owners]
@@ -235,23 +239,20 @@ class AutoWeigher:
         strengths = np.where(by_ranker, np.exp(np.minimum(scores, _LARGEST_SCORE)), np.nan)
         name_fits = ~(prepared.all_references.similarities < FITS)  # true also without a text
         # A field that contradicts leaves even an only option in doubt.
-        supported = is_settled | ((is_ranked | name_fits) & (agreements >= 0))
+        supported = is_settled | has_pattern | ((is_ranked | name_fits) & (agreements >= 0))
 
         places = np.argsort(prepared.places)
         rows = np.argsort(prepared.rows)
-        iteration = IterationResult(
+        return IterationResult(
             weights=weights[places],
             strengths=strengths[places],
             supported=supported[places],
             none_weights=none[rows],
             complete=np.ones(len(rows), np.bool_),
             confident=self._settings.precision,
-            change=0.0,
+            change=float(np.abs(weights[places] - before).max(initial=0)),
             last=last,
         )
-        if np.isfinite(self._pattern_chances).any():
-            iteration = patterns.with_patterns(self._task, iteration, self._pattern_chances)
-        return replace(iteration, change=float(np.abs(iteration.weights - before).max(initial=0)))
 
     def _blended_weights(self, scores: Floats) -> tuple[Floats, Floats, Bools]:
         """The weights of the options and of "none of these", and which choices may mean no option."""

@@ -11,7 +11,7 @@ from reldc_neo4j.files.graph_files import GraphFiles, Node, Relationship
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.importing import KeyedNode, Properties
 from reldc_neo4j.store.templates import all_labels, quote
-from reldc_neo4j.workflows.import_files.records import StoredRecord, StoredRecords, is_same_value, row_fault
+from reldc_neo4j.workflows.import_files.records import FoundRecord, StoredRecords, is_same_value, row_fault
 from reldc_neo4j.workflows.import_files.relationships import (
     MovedLinks,
     compare_relationships,
@@ -24,7 +24,7 @@ from reldc_neo4j.workflows.import_files.sync import SyncPlan, columns_by_labels,
 @dataclass
 class ImportPlan:
     # The records that the database holds, by their position in the graph. Targets of moved links follow.
-    stored: dict[int, StoredRecord] = field(default_factory=dict)
+    stored: dict[int, FoundRecord] = field(default_factory=dict)
     # The outside nodes that the database lacks too, with the cause. Their relationships are left out.
     unknown: dict[int, str] = field(default_factory=dict)
     new_nodes: dict[tuple[str, ...], list[int]] = field(default_factory=lambda: defaultdict(list))
@@ -81,7 +81,7 @@ def plan_import(
 
 
 def _links_beyond_the_files(
-    graph: GraphFiles, moved: MovedLinks, stored: dict[int, StoredRecord]
+    graph: GraphFiles, moved: MovedLinks, stored: dict[int, FoundRecord]
 ) -> list[Relationship]:
     """Those that no row of the graph stands for. Their targets get positions behind the graph's."""
     if not moved.wanted:
@@ -119,7 +119,7 @@ def _check_graph(graph: GraphFiles) -> None:
 
 
 def _changed_values(
-    node: Node, record: StoredRecord, records: StoredRecords, update: bool, columns: Collection[str]
+    node: Node, record: FoundRecord, records: StoredRecords, update: bool, columns: Collection[str]
 ) -> Properties:
     """None for each of the `columns` that the row leaves empty."""
     changed = {
@@ -145,7 +145,7 @@ def _changed_values(
 
 
 def _is_the_merges(
-    name: str, value: object, record: StoredRecord, records: StoredRecords, update: bool
+    name: str, value: object, record: FoundRecord, records: StoredRecords, update: bool
 ) -> bool:
     """Whether a row repeats what a merge has made, as an export does. No total may be added again."""
     node = record.node.element_id

@@ -30,7 +30,7 @@ class Whereabouts(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class StoredRecord:
+class FoundRecord:
     node: KeyedNode  # the one that it is, or was merged into
     labels: Sequence[str]
     values: Properties  # its own, whatever a merge has made of them
@@ -59,7 +59,7 @@ class StoredRecords:
             self.merged[record.holder].append(record)
         self._merged_by_key = cache(self._index_merged)
 
-    def look_up(self, labels: Sequence[str], key: str, ids: Iterable[str]) -> dict[str, list[StoredRecord]]:
+    def look_up(self, labels: Sequence[str], key: str, ids: Iterable[str]) -> dict[str, list[FoundRecord]]:
         """Those with all of the labels, by the text of their key."""
         # A file cannot say whether the database holds the id 7 as text or as a number.
         texts = list(dict.fromkeys(ids))
@@ -68,7 +68,7 @@ class StoredRecords:
         for node, own_labels, properties in importing.find_nodes(self._database, labels, key, values):
             if node not in self.holders:
                 keyed = KeyedNode(node, own_labels, key, properties[key])
-                found[key_text(properties[key])].append(StoredRecord(keyed, own_labels, properties))
+                found[key_text(properties[key])].append(FoundRecord(keyed, own_labels, properties))
         merged = self._merged_by_key(key)
         for text in texts if merged else ():
             # A node that was created again since its merge is the record now.
@@ -78,7 +78,7 @@ class StoredRecords:
                     found[text].append(record)
         return found
 
-    def of_rows(self, graph: GraphFiles) -> dict[int, StoredRecord]:
+    def of_rows(self, graph: GraphFiles) -> dict[int, FoundRecord]:
         """By the position of each node of the graph that is stored."""
         groups: dict[tuple[tuple[str, ...], str], dict[str, int]] = defaultdict(dict)
         for position, node in enumerate(graph.nodes):
@@ -107,7 +107,7 @@ class StoredRecords:
                     taken.add(best[0].whereabouts)
         return found
 
-    def of_outside_nodes(self, graph: GraphFiles, key: str) -> tuple[dict[int, StoredRecord], dict[int, str]]:
+    def of_outside_nodes(self, graph: GraphFiles, key: str) -> tuple[dict[int, FoundRecord], dict[int, str]]:
         """Also returns those that the database lacks too, with the cause."""
         spaces = defaultdict(list)
         for outside in graph.outside.values():
@@ -135,14 +135,14 @@ class StoredRecords:
                 unknown[position] = f"no node in the files or in the database has {named}."
         return found, unknown
 
-    def _index_merged(self, key: str) -> dict[str, list[StoredRecord]]:
+    def _index_merged(self, key: str) -> dict[str, list[FoundRecord]]:
         by_key = defaultdict(list)
         for node, records in self.merged.items():
             holder = self.holders[node]
             keyed = KeyedNode(node, holder.labels, key, holder.values.get(key))
             for record in records:
                 if record.values.get(key) is not None:
-                    stored = StoredRecord(
+                    stored = FoundRecord(
                         keyed, record.labels, record.values, record.absorbed_at, is_merged=True
                     )
                     by_key[key_text(record.values[key])].append(stored)
@@ -175,6 +175,6 @@ def is_same_value(value: Any, stored: Any) -> bool:
     return bool(value in (stored, native))
 
 
-def _one_for_each_node(records: Sequence[StoredRecord]) -> list[StoredRecord]:
+def _one_for_each_node(records: Sequence[FoundRecord]) -> list[FoundRecord]:
     """A row that was merged twice into one node is the first of those members."""
     return list({record.node.element_id: record for record in reversed(records)}.values())

@@ -13,7 +13,7 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.importing import Properties, find_relationships
 from reldc_neo4j.store.graph.nodes import read_node_values
 from reldc_neo4j.workflows.import_files.records import (
-    StoredRecord,
+    FoundRecord,
     StoredRecords,
     Whereabouts,
     is_same_value,
@@ -21,7 +21,7 @@ from reldc_neo4j.workflows.import_files.records import (
 )
 
 # The records by their positions in the graph.
-Placed = Mapping[int, StoredRecord]
+Placed = Mapping[int, FoundRecord]
 
 
 def ends_of(edge: Edge) -> tuple[Whereabouts, Whereabouts]:
@@ -42,7 +42,7 @@ class MovedLinks:
     """Those that `import` made from a column whose cell now holds another key."""
 
     outdated: dict[str, Edge] = field(default_factory=dict)  # by element id
-    wanted: list[tuple[int, str, StoredRecord]] = field(default_factory=list)  # start, type and end
+    wanted: list[tuple[int, str, FoundRecord]] = field(default_factory=list)  # start, type and end
 
 
 def find_moved_links(

@@ -8,7 +8,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.graph_files import GraphFiles
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.importing import each_key
-from reldc_neo4j.workflows.import_files.records import StoredRecord, StoredRecords, Whereabouts, key_text
+from reldc_neo4j.workflows.import_files.records import FoundRecord, StoredRecords, Whereabouts, key_text
 
 # A source seldom loses this share of its rows at once, and a file that was cut off often does.
 _MUCH_SHORTER = 0.25
@@ -49,7 +49,7 @@ def columns_by_labels(graph: GraphFiles) -> dict[tuple[str, ...], set[str]]:
 
 
 def find_gone(
-    database: Database, graph: GraphFiles, records: StoredRecords, placed: Mapping[int, StoredRecord]
+    database: Database, graph: GraphFiles, records: StoredRecords, placed: Mapping[int, FoundRecord]
 ) -> dict[Whereabouts, tuple[str, str]]:
     """With the labels and the key of each. A node without a key came from no file, and stays."""
     keys = defaultdict[tuple[str, ...], dict[str, None]](dict)
@@ -80,7 +80,7 @@ def find_gone(
 
 def plan_removals(
     graph: GraphFiles,
-    placed: Mapping[int, StoredRecord],
+    placed: Mapping[int, FoundRecord],
     gone: Mapping[Whereabouts, tuple[str, str]],
     gone_types: Counter[str],
 ) -> SyncPlan:
