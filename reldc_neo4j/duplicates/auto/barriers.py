@@ -10,7 +10,7 @@ from reldc_neo4j.compute.sparse import SparseRows, first_shared
 
 
 class Barriers(NamedTuple):
-    """Each has a row for each cluster."""
+    """The cannot-link constraints. Each field has a row for each cluster."""
 
     groups: SparseRows  # two clusters in one cannot-link group are parted
     required: Ints  # so are two with different values here, of `scope` or `must_agree`; -1 for none
@@ -26,19 +26,23 @@ def are_parted(barriers: Barriers, a: int, b: int) -> bool:
 
 
 def parted(barriers: Barriers, pairs: Ints) -> Bools:
-    found = np.empty(len(pairs), np.bool_)
-    _parted(barriers, np.ascontiguousarray(pairs), found)
-    return found
+    """For each pair of clusters, whether a constraint forbids their merge."""
+    are_apart = np.empty(len(pairs), np.bool_)
+    _parted(barriers, np.ascontiguousarray(pairs), are_apart)
+    return are_apart
 
 
 @kernel
-def _parted(barriers: Barriers, pairs: Ints, found: Bools) -> None:
+def _parted(barriers: Barriers, pairs: Ints, are_apart: Bools) -> None:
     for pair in range(len(pairs)):
-        found[pair] = are_parted(barriers, pairs[pair, 0], pairs[pair, 1])
+        are_apart[pair] = are_parted(barriers, pairs[pair, 0], pairs[pair, 1])
 
 
 def pooled_values(required: Ints, clusters: Ints, count: int) -> Ints:
-    """Where a verdict joined two values, the cluster gets one that agrees with no other."""
+    """The `required` values of each cluster, from those of its members.
+
+    If a verdict has joined members with different values, the cluster gets a value that no other has.
+    """
     pooled = np.full((count, required.shape[1]), -1)
     np.maximum.at(pooled, clusters, required)
     rows, columns = np.nonzero((required >= 0) & (required != pooled[clusters]))

@@ -9,34 +9,42 @@ from reldc_neo4j.compute.arrays import Bools, Ints, either, group_order, rows_of
 from reldc_neo4j.compute.sparse import Matrix, column_counts
 from reldc_neo4j.matching.retrieval import Nearest
 
-# The pairs that one search may propose in all, and the bounds for each cluster.
-_PAIR_BUDGET, _FEWEST, _MOST = 300_000, 3, 8
+_PAIR_BUDGET = 300_000  # the pairs that one search may propose in all
+# The bounds on the candidates of one cluster.
+_FEWEST_CANDIDATES = 3
+_MOST_CANDIDATES = 8
 # A value with more holders is no key. The search by whole records still finds its holders.
 _LARGEST_BLOCK = 30
 
 
-def candidates_for_each(count: int) -> int:
-    return int(np.clip(_PAIR_BUDGET // max(count, 1), _FEWEST, _MOST))
+def candidates_for_each(cluster_count: int) -> int:
+    return int(np.clip(_PAIR_BUDGET // max(cluster_count, 1), _FEWEST_CANDIDATES, _MOST_CANDIDATES))
 
 
-def as_pairs(queries: Ints, found: Nearest) -> Ints:
-    return np.column_stack([np.repeat(queries, found.rows.shape[1]), found.rows.ravel()])
+def as_pairs(queries: Ints, nearest: Nearest) -> Ints:
+    return np.column_stack([np.repeat(queries, nearest.rows.shape[1]), nearest.rows.ravel()])
 
 
 def equal_keys(counts: Matrix, wanted: Bools, sizes: Ints, window: int, any_size: bool) -> Ints:
-    """Pairs each cluster with the largest few that share one of its keys. `counts` is [cluster, key]."""
+    """Pairs each cluster with the `window` largest that share one of its keys. `counts` is [cluster, key].
+
+    Each pair has a `wanted` cluster. With `any_size`, a key counts however many clusters have it.
+    """
     holders = column_counts(counts)[counts.indices]
     usable = (holders > 1) & (any_size | (holders <= _LARGEST_BLOCK))
-    keys, clusters = counts.indices[usable], rows_of(counts.indptr.astype(np.int64))[usable]
+    keys = counts.indices[usable]
+    clusters = rows_of(counts.indptr.astype(np.int64))[usable]
     order = group_order(sizes.max(initial=0) - sizes[clusters])
     order = order[group_order(keys[order].astype(np.int64))]
-    keys, clusters = keys[order], clusters[order]
-    firsts, positions = np.searchsorted(keys, keys), np.arange(len(keys))
-    found = [np.zeros((0, 2), np.int64)]
+    keys = keys[order]
+    clusters = clusters[order]
+    firsts = np.searchsorted(keys, keys)
+    positions = np.arange(len(keys))
+    batches = [np.zeros((0, 2), np.int64)]
     for step in range(window):
         later = positions[positions > firsts + step]
-        found.append(np.column_stack([clusters[firsts[later] + step], clusters[later]]))
-    pairs = np.concatenate(found)
+        batches.append(np.column_stack([clusters[firsts[later] + step], clusters[later]]))
+    pairs = np.concatenate(batches)
     return pairs[either(wanted[pairs])]
 
 

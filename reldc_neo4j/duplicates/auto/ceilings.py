@@ -16,14 +16,14 @@ from reldc_neo4j.duplicates.auto.fields import Field
 NAMES_DIFFER = "what the difference of the names allows"
 _APART = -1.0  # log-odds: a doubtful pair
 # An unsure pair may merge, once the surest have. That merge gets a lower score, and makes no core.
-_AFTER_THE_SUREST = 3.4  # between the first two floors of merging
-_UNSURE = 2.5
-_AGREES = 0.9
+_UNSURE_WHILE_MERGING = 3.4  # between the first two merge thresholds in `solve`
+_UNSURE_AS_REPORTED = 2.5
+_AGREES = 0.9  # the agreement from which two contact details count as the same
 _CONTACTS = ("email", "phone", "address")
 
 
 def name_ceilings(fields: Sequence[Field], evidence: Sequence[Evidence], count: int) -> Floats:
-    """Those that hold while merging. `fields` and `evidence` start with the name. Infinite for most pairs."""
+    """Each pair's highest log-odds while merging; mostly infinite. The name comes first in both lists."""
     name = evidence[0]
     assert name.levels is not None and name.conflicts is not None
     are_unlike = name.levels <= relations.FAINTLY_ALIKE
@@ -33,14 +33,14 @@ def name_ceilings(fields: Sequence[Field], evidence: Sequence[Evidence], count: 
         is_unsure |= name.levels == relations.WORD_REPLACED
         is_apart |= are_unlike & _share_a_contact(fields, evidence, count)[name.rows]
     ceilings = np.full(count, np.inf)
-    ceilings[name.rows[is_unsure]] = _AFTER_THE_SUREST
+    ceilings[name.rows[is_unsure]] = _UNSURE_WHILE_MERGING
     ceilings[name.rows[is_apart]] = _APART
     return ceilings
 
 
 def score_ceilings(ceilings: Floats) -> Floats:
-    """Those of the log-odds that a merge is reported with."""
-    return np.where(ceilings == _AFTER_THE_SUREST, _UNSURE, np.inf)
+    """The highest log-odds that a merge may be reported with, given its `name_ceilings`."""
+    return np.where(ceilings == _UNSURE_WHILE_MERGING, _UNSURE_AS_REPORTED, np.inf)
 
 
 def _share_a_contact(fields: Sequence[Field], evidence: Sequence[Evidence], count: int) -> Bools:

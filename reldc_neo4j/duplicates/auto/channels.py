@@ -22,10 +22,12 @@ from reldc_neo4j.graph.graph import undirected
 
 # Sharing a hub counts once, as a neighbour. Its other neighbours would add nothing but work.
 HUB_DEGREE = 30
-# Rarer types still count, among the neighbours of any type.
-_MOST_TYPES, _MOST_LABELS, _MOST_ITEMS = 6, 2, 200
-_STEM = 6
-_ANY_TYPE, _BETWEEN = "neighbours of any type", "a relationship between them"
+_MOST_TYPES = 6  # rarer types still count, among the neighbours of any type
+_MOST_LABELS = 2  # of the nodes two steps away
+_MOST_ITEMS = 200  # of one node, two steps away or among its neighbours' words
+_STEM = 6  # words are cut to this many letters, so that their inflections are equal
+_ANY_TYPE = "neighbours of any type"
+_BETWEEN = "a relationship between them"
 
 Reach = Literal["neighbours", "two steps", "words", "between"]
 
@@ -57,12 +59,12 @@ class Surroundings:
         self._label_of = graph.node_labels.copy()
         self._names = [(nodes.nodes, names[nodes.name]) for nodes in problem.rules]
         self._names += [
-            (one.nodes, read_field(ComparedColumn(one.property, "text", one.texts), {}))
-            for one in problem.titles
+            (titles.nodes, read_field(ComparedColumn(titles.property, "text", titles.texts), {}))
+            for titles in problem.titles
         ]
         self._names += [
-            (own.named, read_field(ComparedColumn(name, own.kind, own.names), {}))
-            for name, own in problem.guests.items()
+            (rule_guests.named, read_field(ComparedColumn(name, rule_guests.kind, rule_guests.names), {}))
+            for name, rule_guests in problem.guests.items()
         ]
         # A rule's nodes form one group, whatever other labels some of them have.
         for nodes in problem.rules:
@@ -72,11 +74,11 @@ class Surroundings:
             self._labels.append(nodes.rule.label_text)
 
     def channels(self, nodes: RuleNodes) -> Iterator[Channel]:
-        """Those that say most in this graph."""
+        """The channels that most nodes of this rule have items in."""
         near = self._adjacent[nodes.nodes]
         if not near.nnz:
             return
-        # One more than are used, which shows that there are more.
+        # One type more than is used tells whether any were left out.
         typed = sorted(
             self._by_type(nodes, _MOST_TYPES + 1),
             key=lambda channel: -np.count_nonzero(np.diff(channel.items.indptr)),
@@ -92,7 +94,10 @@ class Surroundings:
         yield from self._words(near)
 
     def all_channels(self, nodes: RuleNodes) -> Iterator[Channel]:
-        """For nodes that must have the channels of a larger graph. Every item but a word is a graph node."""
+        """Every possible channel, so that a few nodes can be given the ones that a whole run chose.
+
+        Every item but a word is a node of the graph.
+        """
         near = self._adjacent[nodes.nodes]
         if near.nnz:
             yield from self._by_type(nodes, None)
@@ -101,26 +106,30 @@ class Surroundings:
             yield from self._words(near)
 
     def _by_type(self, nodes: RuleNodes, most: int | None) -> Iterator[Channel]:
+        """A channel for each relationship type, direction and label: the `most` common in each direction."""
         graph = self._graph
         usable = (graph.sources != graph.targets) & (graph.weights > 0)
-        for arrow, own, other in (
+        for arrow, near_ends, far_ends in (
             ("-{}->", graph.sources, graph.targets),
             ("<-{}-", graph.targets, graph.sources),
         ):
-            places = np.where(usable, nodes.places(own), -1)
+            places = np.where(usable, nodes.places(near_ends), -1)
             links = np.flatnonzero(places >= 0)
             # One type may lead to several labels, such as a chunk and a firm, that say different things.
-            keys = graph.types[links].astype(np.int64) * len(self._labels) + self._label_of[other[links]]
+            keys = graph.types[links].astype(np.int64) * len(self._labels) + self._label_of[far_ends[links]]
             distinct, counts = np.unique(keys, return_counts=True)
             for key in distinct[np.argsort(-counts, kind="stable")[:most]].tolist():
-                (number, label), some = divmod(key, len(self._labels)), links[keys == key]
+                type_number, label = divmod(key, len(self._labels))
+                chosen = links[keys == key]
                 items = Matrix(
-                    (graph.weights[some], (places[some], other[some])), (len(nodes), graph.node_count)
+                    (graph.weights[chosen], (places[chosen], far_ends[chosen])),
+                    (len(nodes), graph.node_count),
                 )
-                name = f"{arrow.format(graph.type_names[number])} {self._labels[label]} neighbours"
+                name = f"{arrow.format(graph.type_names[type_number])} {self._labels[label]} neighbours"
                 yield Channel(name, "neighbours", _compact(with_values(items, np.minimum(items.data, 1))))
 
     def _two_steps(self, nodes: RuleNodes, near: Matrix, most: int | None) -> Iterator[Channel]:
+        """The neighbours' neighbours, as one channel for each of their `most` common labels."""
         through = only_columns(near, np.diff(self._adjacent.indptr) <= HUB_DEGREE)
         far = Matrix(through @ self._adjacent)
         far = largest_in_rows(Matrix(far - far.multiply(membership(nodes.nodes, far.shape[1]))), _MOST_ITEMS)
@@ -131,27 +140,26 @@ class Surroundings:
 
     def _words(self, near: Matrix) -> Iterator[Channel]:
         """Neighbours that are not the same may still be about the same: two papers on one topic."""
-        named = [(own, field) for own, field in self._names if len(field) and near[:, own].nnz]
-        if named:
-            spellings = (text.split() for _, field in named for text in field.spellings)
-            of_value, words = incidence(
-                (word[:_STEM] if word.isalpha() else word for word in own) for own in spellings
-            )
-            items, first = Matrix((near.shape[0], len(words)), dtype=np.float32), 0
-            for own, field in named:
-                items, first = (
-                    items + near[:, own] @ (field.of_place @ of_value[first : first + len(field)]),
-                    first + len(field),
-                )
-            yield Channel(
-                "words in the neighbours' names",
-                "words",
-                binary(largest_in_rows(Matrix(items), _MOST_ITEMS)),
-                words,
-            )
+        named = [(nodes, field) for nodes, field in self._names if len(field) and near[:, nodes].nnz]
+        if not named:
+            return
+        of_value, words = incidence(_stems(text) for _, field in named for text in field.spellings)
+        counts = Matrix((near.shape[0], len(words)), dtype=np.float32)
+        first = 0
+        for nodes, field in named:
+            words_of_nodes = field.of_place @ of_value[first : first + len(field)]
+            counts = counts + near[:, nodes] @ words_of_nodes
+            first += len(field)
+        items = binary(largest_in_rows(Matrix(counts), _MOST_ITEMS))
+        yield Channel("words in the neighbours' names", "words", items, words)
+
+
+def _stems(text: str) -> Iterator[str]:
+    return (word[:_STEM] if word.isalpha() else word for word in text.split())
 
 
 def _compact(matrix: Matrix) -> Matrix:
+    """With 32-bit indexes, which take half the memory."""
     return Matrix(
         (matrix.data, matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)), shape=matrix.shape
     )

@@ -29,7 +29,9 @@ from reldc_neo4j.matching.retrieval import Nearest, SimilarityIndex, budget_for
 class ClusterState:
     def __init__(self, data: RuleData, pooled: Pooled, stand_ins: Ints) -> None:
         """`stand_ins` holds, for each node of the graph, the node that it counts as in a channel."""
-        self.data, self.pooled, self._stand_ins = data, pooled, stand_ins
+        self.data = data
+        self.pooled = pooled
+        self._stand_ins = stand_ins
         self.sizes = np.bincount(pooled.labels, data.sizes, pooled.records.shape[0]).astype(np.int64)
         self._names = as_rows(pooled.values[0])
         self._usual_names = data.statistics.fact(
@@ -42,8 +44,8 @@ class ClusterState:
         by_values, self.neighbours = alongside(self._compare_values, self._compare_neighbours, self._is_large)
         self.records, self._properties = by_values
         self.embeddings = [
-            EmbeddingComparison(one, pooled.labels, len(self.sizes), data.statistics)
-            for one in data.embeddings
+            EmbeddingComparison(embeddings, pooled.labels, len(self.sizes), data.statistics)
+            for embeddings in data.embeddings
         ]
 
     def _compare_values(self) -> tuple[Matrix, list[PropertyComparison]]:
@@ -58,8 +60,8 @@ class ClusterState:
         counts = list(map(self._as_items, data.channels, self.pooled.items))
         variety = member_variety(data.channels, counts, self.sizes)
         return [
-            NeighbourComparison(channel, own, len(counts), variety, data.statistics)
-            for channel, own in zip(data.channels, counts, strict=True)
+            NeighbourComparison(channel, items, len(counts), variety, data.statistics)
+            for channel, items in zip(data.channels, counts, strict=True)
         ]
 
     def allowed(self, pairs: Ints) -> Ints:
@@ -73,51 +75,53 @@ class ClusterState:
         return np.compress((pairs[:, 1] >= 0) & self.is_exclusive[pairs].all(axis=1), pairs, axis=0)
 
     def find_candidates(self, grown: Bools, moved: Bools) -> Ints:
-        """For the clusters that have `grown`, and by their neighbours for those whose neighbours `moved`."""
+        """Searches by values for the clusters that have `grown`; by neighbours also for the `moved`."""
         count = candidates.candidates_for_each(len(self.sizes))
-        found = alongside(
+        pairs = alongside(
             partial(self._similar_in_values, grown, count),
             partial(self._similar_with_neighbours, np.flatnonzero(grown | moved), count),
             self._is_large,
         )
-        return np.concatenate(found)
+        return np.concatenate(pairs)
 
     def _similar_in_values(self, grown: Bools, count: int) -> Ints:
-        found = [no_pairs()]
+        pairs = [no_pairs()]
         if len(queries := np.flatnonzero(grown)):
             nearest = self._search(self.records, queries, count)
             self.pooled.nearest.clusters[queries] = np.column_stack(
                 [nearest.rows[:, :CLOSEST], nearest.excluded]
             )
-            found.append(candidates.as_pairs(queries, nearest))
+            pairs.append(candidates.as_pairs(queries, nearest))
             for number, counts in enumerate(self.pooled.values):
-                keys = counts if number else self._by_scope(Matrix(counts @ self.data.name_keys))
-                found.append(
-                    candidates.equal_keys(keys, grown, self.sizes, count // (3 if number else 2), number == 0)
-                )
+                is_name = number == 0
+                keys = self._by_scope(Matrix(counts @ self.data.name_keys)) if is_name else counts
+                window = count // (2 if is_name else 3)
+                pairs.append(candidates.equal_keys(keys, grown, self.sizes, window, any_size=is_name))
             for embedding in self.embeddings:
-                found.append(candidates.as_pairs(queries, self._search(embedding.hashes(), queries, count)))
+                pairs.append(candidates.as_pairs(queries, self._search(embedding.hashes(), queries, count)))
         _ = self.record  # made now, while the other search has the second core
-        return np.concatenate(found)
+        return np.concatenate(pairs)
 
     def _similar_with_neighbours(self, queries: Ints, count: int) -> Ints:
-        around = [one.vectors for one in self.neighbours if one.channel.reach != "between"]
+        around = [
+            comparison.vectors for comparison in self.neighbours if comparison.channel.reach != "between"
+        ]
         if not around or not len(queries):
             return no_pairs()
-        both = candidates.side_by_side([self.records, unit_rows(candidates.side_by_side(around))])
-        return candidates.as_pairs(queries, self._search(both, queries, count))
+        combined = candidates.side_by_side([self.records, unit_rows(candidates.side_by_side(around))])
+        return candidates.as_pairs(queries, self._search(combined, queries, count))
 
     def _search(self, vectors: Matrix, queries: Ints, count: int) -> Nearest:
-        # By the nodes and not by the clusters, so that later rounds get cheaper.
+        # The budget goes by the number of nodes, so rounds get cheaper as the clusters get fewer.
         index = SimilarityIndex(self._by_scope(vectors), budget_for(len(self.data)))
         return index.nearest_others(queries, count, self.barriers.groups)
 
     def _by_scope(self, tokens: Matrix) -> Matrix:
-        """Otherwise a node's equals in other scopes would crowd out its candidates."""
+        """Gives each scope its own tokens. Equal nodes in other scopes would crowd out the candidates."""
         return split_columns(tokens, self.pooled.required[:, -1])[0] if self.data.rule.scope else tokens
 
     def describe(self, pairs: Ints, namesakes: Namesakes | None = None) -> list[Evidence]:
-        """The name comes first."""
+        """The evidence on these pairs of clusters. That of the name comes first."""
         return list(self._describe(pairs, namesakes))
 
     def adjustments(self, pairs: Ints, evidence: list[Evidence]) -> dict[str, Floats]:
@@ -134,23 +138,25 @@ class ClusterState:
         return self._properties[0].rarities()
 
     def _describe(self, pairs: Ints, namesakes: Namesakes | None) -> Iterator[Evidence]:
-        for number, own in enumerate(self._properties):
-            yield from own.describe(pairs, None if number else namesakes)
-        yield from (one.describe(pairs) for one in self.embeddings)
+        for number, comparison in enumerate(self._properties):
+            yield from comparison.describe(pairs, None if number else namesakes)
+        yield from (comparison.describe(pairs) for comparison in self.embeddings)
         yield from self.record.describe(pairs)
-        yield from (one.describe(pairs) for one in self.neighbours)
+        yield from (comparison.describe(pairs) for comparison in self.neighbours)
         yield from filter(None, [self.data.mixing.describe(self.pooled.sorts, pairs)])
 
     @cached_property
     def record(self) -> RecordComparison:
-        """Not before the search, which finds the nearest records."""
+        """Made on first use, because it needs the nearest records, which the search for candidates finds."""
         data = self.data
         return RecordComparison(
             self.records, data.is_number, self.pooled.nearest, self.is_exclusive, data.statistics
         )
 
     def _as_items(self, channel: Channel, items: Matrix) -> Matrix:
-        labels, count = self.pooled.labels, len(self.sizes)
+        """The clusters' items in a channel, with each neighbour replaced by the node that it counts as."""
+        labels = self.pooled.labels
+        count = len(self.sizes)
         if channel.reach == "words":
             return items
         if channel.reach == "between":
@@ -158,7 +164,7 @@ class ClusterState:
             further = count + np.arange(items.shape[1] - len(labels))
             return Matrix(items @ membership(np.append(labels, further), count + len(further)))
         counted_as = Matrix(items @ membership(self._stand_ins, len(self._stand_ins)))
-        # A namesake nearby would be an item of every bearer of the name.
+        # A cluster is not its own item. Otherwise one namesake nearby would link all bearers of the name.
         itself = np.full(count, -1)
         itself[labels] = self._stand_ins[self.data.items]
         return Matrix(counted_as - counted_as.multiply(membership(itself, len(self._stand_ins))))

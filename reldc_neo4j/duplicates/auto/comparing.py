@@ -7,6 +7,7 @@ import numpy as np
 
 from reldc_neo4j.compute.arrays import Bools, Float32s, Floats, Ints, number_keys
 from reldc_neo4j.duplicates.auto.fields import Field
+from reldc_neo4j.duplicates.auto.pair_graph import pair_codes
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 
@@ -29,29 +30,34 @@ class KindSimilarities:
     """Remembers its results: this is the only comparison that runs in Python, and rounds repeat pairs."""
 
     def __init__(self, field: Field, map_blocks: BlockMap) -> None:
-        self._field, self._map_blocks, self._known = field, map_blocks, dict[int, float]()
+        self._field = field
+        self._map_blocks = map_blocks
+        self._known = dict[int, float]()
         block = COMPARERS[field.kind].block
         # The key 0 goes with every other: a value with several readings may be in several blocks.
-        keys = [block(own[0]) if block and len(own) == 1 else None for own in field.forms]
+        keys = [block(forms[0]) if block and len(forms) == 1 else None for forms in field.forms]
         self._blocks_of = number_keys(keys)
 
     def __call__(self, pairs: Ints, may_be_alike: Bools | bool = True) -> Float32s:
         """Takes distinct pairs with the lower value first."""
-        (a, b), (here, there) = pairs.T, self._blocks_of[pairs].T
-        rows = np.flatnonzero(may_be_alike & (a != b) & ((here == there) | (np.minimum(here, there) == 0)))
-        codes, scores = a[rows] << 32 | b[rows], (a == b).astype(np.float32)
+        a, b = pairs.T
+        block_a, block_b = self._blocks_of[pairs].T
+        share_a_block = (block_a == block_b) | (np.minimum(block_a, block_b) == 0)
+        rows = np.flatnonzero(may_be_alike & (a != b) & share_a_block)
+        codes = pair_codes(pairs[rows])
+        scores = (a == b).astype(np.float32)
         scores[rows] = [self._known.get(code, -1.0) for code in codes.tolist()]
         if (is_new := scores[rows] < 0).any():
-            found = np.concatenate([*self._map_blocks(compare_block, self._blocks(pairs[rows[is_new]]))])
-            scores[rows[is_new]] = found
-            self._known.update(zip(codes[is_new].tolist(), found.tolist(), strict=True))
+            new_scores = np.concatenate([*self._map_blocks(compare_block, self._blocks(pairs[rows[is_new]]))])
+            scores[rows[is_new]] = new_scores
+            self._known.update(zip(codes[is_new].tolist(), new_scores.tolist(), strict=True))
         return np.asarray(scores)
 
     def _blocks(self, pairs: Ints) -> Iterator[Block]:
         for first in range(0, len(pairs), _PAIRS_OF_A_BLOCK):
-            used, own = np.unique(pairs[first : first + _PAIRS_OF_A_BLOCK], return_inverse=True)
+            used, numbers = np.unique(pairs[first : first + _PAIRS_OF_A_BLOCK], return_inverse=True)
             forms = [self._field.forms[value] for value in used.tolist()]
-            yield Block(self._field.kind, forms, own.reshape(-1, 2))
+            yield Block(self._field.kind, forms, numbers.reshape(-1, 2))
 
 
 class KindConflicts:
@@ -67,7 +73,7 @@ class KindConflicts:
         conflicts = np.zeros(len(pairs), np.int64)
         if self._comparer.conflict:
             rows = np.flatnonzero(suspects & (pairs[:, 0] != pairs[:, 1]))
-            conflicts[rows] = list(map(self._conflict, (pairs[rows, 0] << 32 | pairs[rows, 1]).tolist()))
+            conflicts[rows] = list(map(self._conflict, pair_codes(pairs[rows]).tolist()))
         return conflicts
 
     def _conflict(self, code: int) -> int:
@@ -78,7 +84,8 @@ class KindConflicts:
 
 
 def compare_block(block: Block) -> Floats:
-    best, forms = COMPARERS[block.kind].best, block.forms
+    best = COMPARERS[block.kind].best
+    forms = block.forms
     return np.array(
         [best(forms[a], forms[b]) if forms[a] and forms[b] else 0.0 for a, b in block.pairs.tolist()]
     )

@@ -12,18 +12,20 @@ from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, odds_between
 
 OTHER_CANDIDATES = "their other candidates, and how common duplicates are"
 _MOST_RIVALS = 6
-_SUREST = 10  # log-odds
+_SUREST = 10  # higher log-odds are clipped to this
+_UNLIKE_BELOW = -1  # log-odds
+# The columns of a survey, as `ContestedPairs` explains them.
 _EXCLUDED, _RIVALRY, _UNLIKE, _SUPPORT, _BEST = range(5)
 
 
 def rival_pairs(graph: PairGraph) -> Ints:
     """The pairs among each cluster's three likeliest candidates, whose scores tell rivals from support."""
-    found = []
+    pairs = []
     for first, second in ((0, 1), (0, 2), (1, 2)):
         starts = graph.starts[:-1][np.diff(graph.starts) > second]
         starts = starts[graph.other_odds[starts + second] > HOPELESS / 3]
-        found.append(np.column_stack([graph.others[starts + first], graph.others[starts + second]]))
-    return np.concatenate(found)
+        pairs.append(np.column_stack([graph.others[starts + first], graph.others[starts + second]]))
+    return np.concatenate(pairs)
 
 
 def competition_features(
@@ -68,5 +70,5 @@ def _survey_rivals(graph: PairGraph, barriers: Barriers, pairs: Ints, survey: Fl
                     continue
                 row[_SUPPORT] = max(row[_SUPPORT], min(odds, with_partner))
                 row[_RIVALRY] = max(row[_RIVALRY], min(odds, -with_partner))
-                if with_partner < -1:
+                if with_partner < _UNLIKE_BELOW:
                     row[_UNLIKE] = max(row[_UNLIKE], odds)

@@ -13,12 +13,12 @@ from reldc_neo4j.duplicates.auto.rounds import LONG_SHOTS, Merges, RuleClusterin
 from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.result import RuleClusters, number_cores
 
-_DOUBTFUL = 0.2
-_MOST_DOUBTS = 3
+_DOUBTFUL = 0.2  # the probability from which an unmerged pair is reported
+_MOST_DOUBTS = 3  # for one cluster
 # With fewer doubtful pairs, improbable ones are added, so that verdicts can correct a wrong prior.
 _FEWEST_QUESTIONS = 50
 _NOT_RULED_OUT = -3.0  # log-odds
-_LIKE_NAMES = 0.5
+_LIKE_NAMES = 0.5  # the agreement from which two names count as alike
 
 
 class _Forest(NamedTuple):
@@ -32,7 +32,7 @@ class _Forest(NamedTuple):
 
 
 def summarize(rule: RuleClustering, precision: float) -> RuleClusters:
-    merges = Merges(*map(np.concatenate, zip(*rule.merges, strict=True)))
+    merges = Merges.joined(rule.merges)
     scores, cores = replay(rule.start, rule.pooled.labels, merges, precision)
     return with_doubts(rule.pooled.labels, scores, cores, *doubtful_pairs(rule))
 
@@ -61,7 +61,7 @@ def doubtful_pairs(rule: RuleClustering) -> tuple[Ints, Floats]:
 
 
 def with_doubts(labels: Ints, scores: Floats, cores: Ints, pairs: Ints, chances: Floats) -> RuleClusters:
-    """A doubtful pair of clusters is given by the surest member of each."""
+    """The rule's result. Each doubtful pair of clusters is named by the surest member of each side."""
     places = np.flatnonzero(np.isin(labels, pairs))
     order = places[np.lexsort((-scores[places], cores[places] != 0, labels[places]))]
     return RuleClusters(labels, scores, order[np.searchsorted(labels[order], pairs)], chances, cores)
@@ -76,19 +76,24 @@ def _replay(merges: Ints, chances: Floats, precision: float, forest: _Forest, sc
     """
     parents, links, mains, cores, sizes = forest
     for merge in range(len(merges)):
-        a, b = _root(parents, merges[merge, 0]), _root(parents, merges[merge, 1])
+        a = _root(parents, merges[merge, 0])
+        b = _root(parents, merges[merge, 1])
         if sizes[mains[a]] < sizes[mains[b]]:
             a, b = b, a
-        parents[b], links[b], scores[a] = a, chances[merge], max(scores[a], chances[merge])
+        parents[b] = a
+        links[b] = chances[merge]
+        scores[a] = max(scores[a], chances[merge])
         if chances[merge] >= precision:
             cores[mains[b]] = mains[a]
             sizes[mains[a]] += sizes[mains[b]]
     for member in range(len(scores)):
-        cores[member], above = _root(cores, member), member
+        cores[member] = _root(cores, member)
+        ancestor = member
         if parents[member] != member or not scores[member]:
             scores[member] = 1
-        while parents[above] != above:
-            scores[member], above = min(scores[member], links[above]), parents[above]
+        while parents[ancestor] != ancestor:
+            scores[member] = min(scores[member], links[ancestor])
+            ancestor = parents[ancestor]
 
 
 @inlined
@@ -99,7 +104,10 @@ def _root(parents: Ints, member: int) -> int:
 
 
 def _share_an_email(rule: RuleClustering) -> Bools:
-    """For each scored pair: an address that no third cluster has. It is worth a look, whatever the names."""
+    """For each scored pair, whether it shares an address that no third cluster has.
+
+    Such a pair is worth a look, whatever its names.
+    """
     assert rule.latest is not None
     shared = np.zeros(len(rule.latest.pairs), np.bool_)
     for measurer, counts in zip(rule.data.measurers, rule.pooled.values, strict=True):
@@ -121,7 +129,8 @@ def _look_alikes(scored: ScoredRound) -> Ints:
 
 def _closest_calls(pairs: Ints, log_odds: Floats, doubtful: Ints) -> tuple[Ints, Floats]:
     """The doubtful pairs that are among the likeliest few of one of their two clusters."""
-    ends, rows = pairs[doubtful].ravel(), np.repeat(doubtful, 2)
+    ends = pairs[doubtful].ravel()
+    rows = np.repeat(doubtful, 2)
     order = np.lexsort((-log_odds[rows], ends))
     ranks = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
     kept = np.unique(rows[order][ranks < _MOST_DOUBTS])

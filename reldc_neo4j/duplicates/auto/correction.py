@@ -13,7 +13,7 @@ from reldc_neo4j.duplicates.auto.model import Correction
 
 TAUGHT = "what verdicts taught"
 AGREES = "agrees"  # the input that is 1 where a piece of evidence agrees fully, and -1 where not at all
-_SUREST = 6.0  # log-odds
+_SUREST = 6.0  # the log-odds that count as 1 among the inputs
 # The prior's spread for the weight of a detail, against 1 for that of a piece's agreement.
 _DETAIL = 0.3
 # Between clusters with more pairs of nodes than this, the correction fades. It is fitted on few such merges,
@@ -41,7 +41,7 @@ class Examples(NamedTuple):
 def correction_inputs(
     evidence: Sequence[Evidence], log_odds: Floats, sizes: Ints
 ) -> Iterator[CorrectionInputs]:
-    """`sizes` holds those of each pair's two clusters."""
+    """`sizes` is [pair, side]: the number of nodes in each cluster."""
     fading = 1 / (1 + sizes.prod(axis=1, keepdims=True) / _MANY_PAIRS)
     of_any_pair = np.column_stack([np.ones(len(log_odds)), np.clip(log_odds / _SUREST, -1, 1)])
     yield CorrectionInputs("any pair", ["bias", "log_odds"], fading * of_any_pair)
@@ -91,7 +91,7 @@ def _as_table(examples: Examples, names: dict[str, list[str]]) -> Floats:
 
 
 def _regress(table: Floats, offsets: Floats, same: Bools) -> Floats:
-    """The likeliest weights, given that a few answers are slips."""
+    """The most probable weights under a standard normal prior, given that a few answers are wrong."""
     from scipy.optimize import minimize  # slow to import, and only teaching needs it
 
     signs = np.where(same, 1.0, -1.0)

@@ -13,7 +13,7 @@ from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.matching.vectors import read_vector
 
-_BANDS = 32
+_BANDS = 32  # the hashes of one vector
 _PAIRS_AT_ONCE = 4096
 # The mean of fewer vectors than this is mostly the vectors themselves, and is subtracted only in part.
 _FEW_VECTORS = 20
@@ -59,10 +59,12 @@ def _read(nodes: RuleNodes, name: str, statistics: Statistics) -> Embeddings:
 
 class EmbeddingComparison:
     def __init__(self, embeddings: Embeddings, labels: Ints, count: int, statistics: Statistics) -> None:
-        self._name, self._count = embeddings.name, statistics.total("clusters", count)
+        self._name = embeddings.name
+        self._count = statistics.total("clusters", count)
         summed = membership(labels, count).T @ embeddings.vectors
         norms = np.linalg.norm(summed, axis=1)
-        self._vectors, self._present = summed / np.maximum(norms, 1e-12)[:, None], norms > 0
+        self._vectors = summed / np.maximum(norms, 1e-12)[:, None]
+        self._present = norms > 0
 
     def hashes(self) -> Matrix:
         """Locality-sensitive hashing by random hyperplanes: close vectors share many of these tokens."""

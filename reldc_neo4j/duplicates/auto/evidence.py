@@ -14,7 +14,7 @@ class Evidence:
     rows: Ints  # the pairs in which both clusters have something to compare
     agreement: Float32s  # from 0 to 1, for each of those
     features: Float32s  # [row, feature], each of about the size 1
-    levels: Ints | None = None  # of the rates, where they do not follow from the agreement
-    # Where most members clash: how common the described values are in them, against the commonest.
+    levels: Ints | None = None  # each row's level in `AgreementRates`; None if it follows from `agreement`
+    # Where most members clash: how common the described pair of values is, against the commonest. Else 1.
     usualness: Floats | float = 1.0
     conflicts: Ints | None = None  # of a property's described values, each a `Conflict`

@@ -42,9 +42,12 @@ LONGEST_ACRONYM = 8  # letters
 PHRASE_KINDS = ("text", "organization")
 NAMING_KINDS = ("person", "address", *PHRASE_KINDS)
 ORDERED_KINDS = ("year", "date", "number")
+# The names of two totals in a rule's statistics.
 NODES = "nodes"
 RESTORED = "nodes with a misplaced value"
-_ACRONYMS = 2
+_ACRONYMS = 2  # that are noted for one value
+_LONGEST_NAME = 20  # words. A property whose values are mostly longer names nothing.
+_LEAST_NORM = 1e-6  # stands in for that of an empty vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,7 @@ class Field:
         return len(self.forms)
 
     def keys(self) -> Ints:
-        forms = (repr(own or text) for own, text in zip(self.forms, self.texts, strict=True))
+        forms = (repr(readings or text) for readings, text in zip(self.forms, self.texts, strict=True))
         return text_keys(forms) + self.scope_keys
 
     def word_matrix(self, width: int) -> Matrix:
@@ -82,7 +85,9 @@ class RuleValues:
         """The first field is the one that names the nodes best. `scopes` holds a key for each place."""
         fields = [fields[0], *(_without_fillers(field, fields[0], statistics) for field in fields[1:])]
         self.fields = fields if scopes is None else [_scoped(field, scopes) for field in fields]
-        self.words, self.vocabulary, self.statistics = words, spell_out(words), statistics
+        self.words = words
+        self.vocabulary = spell_out(words)
+        self.statistics = statistics
         of_word, grams = word_tokens(words)
         # For each field, [value, token]. All fields share the tokens, which start with the words.
         self._tokens = [binary(Matrix(field.word_matrix(len(words)) @ of_word)) for field in self.fields]
@@ -92,7 +97,9 @@ class RuleValues:
             statistics.declare(f"values of {field.name}", field.keys)
 
     def value_vectors(self, number: int) -> SparseRows:
-        tokens, name, statistics = self._tokens[number], self.fields[number].name, self.statistics
+        tokens = self._tokens[number]
+        name = self.fields[number].name
+        statistics = self.statistics
         holders = statistics.counts(f"{name}: values by token", "tokens", column_counts(tokens))
         weights = inverse_frequency(holders, statistics.total(f"{name}: values", tokens.shape[0]))
         return as_rows(unit_rows(weighted(tokens, weights)))
@@ -111,9 +118,10 @@ class RuleValues:
         holders = self.statistics.counts("nodes by token", "tokens", holders)
         # Smoothed less than a word's information: in a small graph, a word that all have must count little.
         parts = [weighted(part, np.log((count + 10) / np.maximum(holders, 1))) for part in parts]
-        norms = [np.maximum(row_norms(part), 1e-6) for part in parts]
+        norms = [np.maximum(row_norms(part), _LEAST_NORM) for part in parts]
         typical = self.statistics.fact(
-            "typical name", lambda: float(np.median(norms[0][norms[0] > 1e-6])) if parts[0].nnz else 1.0
+            "typical name",
+            lambda: float(np.median(norms[0][norms[0] > _LEAST_NORM])) if parts[0].nnz else 1.0,
         )
         first, *others = (
             scaled_rows(part, np.minimum(typical / norm, 1) if number else typical / norm)
@@ -151,13 +159,13 @@ def _without_fillers(field: Field, naming: Field, statistics: Statistics) -> Fie
 
 
 def _scoped(field: Field, scopes: Ints) -> Field:
-    """A name that every tenant knows is not common for that."""
+    """Gives each scope its own copy of a value, so that a name that every tenant has is not common."""
     numbered = number_keys(scopes.tolist())
     of_place, keys = split_columns(field.of_place, numbered)
     old = keys & 0xFFFFFFFF
     starts, positions = take_rows(field.word_starts, old)
     wanted = (keys - old)[:, None] | field.acronyms[old]
-    found = np.minimum(np.searchsorted(keys, wanted), max(len(keys) - 1, 0))
+    slots = np.minimum(np.searchsorted(keys, wanted), max(len(keys) - 1, 0))
     _, firsts, numbers = np.unique(old, return_index=True, return_inverse=True)
     return replace(
         field,
@@ -166,7 +174,7 @@ def _scoped(field: Field, scopes: Ints) -> Field:
         word_starts=starts,
         words=field.words[positions],
         spellings=[field.spellings[value] for value in old.tolist()],
-        acronyms=np.where(keys[found] == wanted, found, -1),
+        acronyms=np.where(keys[slots] == wanted, slots, -1),
         texts=[field.texts[value] for value in old.tolist()],
         originals=firsts[numbers],
         scope_keys=scopes[np.unique(numbered, return_index=True)[1][(keys >> 32) - 1]],
@@ -174,55 +182,81 @@ def _scoped(field: Field, scopes: Ints) -> Field:
 
 
 def _naming_merit(field: Field) -> tuple[bool, bool, bool]:
-    """Among equals the first in `match` wins."""
+    """How well a field names the nodes: most have it, it is a short name, and it varies.
+
+    Of equally good fields, the first in `match` wins.
+    """
     filled = int(np.count_nonzero(np.diff(field.of_place.indptr)))
-    is_short = len(field) > 0 and np.median(np.diff(field.word_starts)) <= 20
+    is_short = len(field) > 0 and np.median(np.diff(field.word_starts)) <= _LONGEST_NAME
     return filled > field.of_place.shape[0] / 2, field.kind in NAMING_KINDS and bool(is_short), len(field) > 1
 
 
 def read_field(column: ComparedColumn, numbers: dict[str, int]) -> Field:
     """Adds the field's words to `numbers`, the vocabulary."""
     read = COMPARERS[column.kind].read
-    raws: dict[object, int] = {}
-    rows = [
-        raws.setdefault(raw if isinstance(raw, str) else texts_of(raw), len(raws)) for raw in column.values
+    cells: dict[object, int] = {}  # numbers the distinct cells, so that each is read once
+    cell_of_place = [
+        cells.setdefault(cell if isinstance(cell, str) else texts_of(cell), len(cells))
+        for cell in column.values
     ]
     values: dict[object, int] = {}
-    forms, texts, spellings, words, sizes, held, counts = [], [], [], [], [], [], []
-    for raw in raws:
-        own = set()
-        for text in sorted(texts_of(raw)):
-            normal = read(text)
-            if (number := values.get(normal or text)) is None:
-                if not (parts := value_words(text, normal)):
+    # For each value:
+    forms = []
+    texts = []
+    spellings = []
+    word_counts = []
+    words = []  # those of all values, one after another
+    # For each distinct cell:
+    value_counts = []
+    held_values = []  # those of all cells, one after another
+    for cell in cells:
+        in_cell = set()
+        for text in sorted(texts_of(cell)):
+            readings = read(text)
+            if (number := values.get(readings or text)) is None:
+                if not (parts := value_words(text, readings)):
                     continue
-                number = values[normal or text] = len(values)
+                number = values[readings or text] = len(values)
                 distinct = dict.fromkeys(parts)
                 words += [numbers.setdefault(word, len(numbers)) for word in distinct]
-                forms.append(normal)
+                forms.append(readings)
                 texts.append(text)
                 spellings.append(" ".join(parts))
-                sizes.append(len(distinct))
-            own.add(number)
-        held += sorted(own)
-        counts.append(len(own))
-    of_raw = ones_at(starts_of(np.array(counts, np.int64)), np.array(held, np.int64), len(forms))
-    of_place = Matrix(membership(np.array(rows, np.int64), len(raws)) @ of_raw)
-    starts = starts_of(np.array(sizes, np.int64))
-    acronyms = _acronyms(column.kind, forms)
-    parts_of_values = starts, np.array(words, np.int32), spellings, acronyms, texts
-    return Field(column.name, column.kind, forms, of_place, *parts_of_values, column.source)
+                word_counts.append(len(distinct))
+            in_cell.add(number)
+        held_values += sorted(in_cell)
+        value_counts.append(len(in_cell))
+    of_cell = ones_at(
+        starts_of(np.array(value_counts, np.int64)), np.array(held_values, np.int64), len(forms)
+    )
+    return Field(
+        name=column.name,
+        kind=column.kind,
+        forms=forms,
+        of_place=Matrix(membership(np.array(cell_of_place, np.int64), len(cells)) @ of_cell),
+        word_starts=starts_of(np.array(word_counts, np.int64)),
+        words=np.array(words, np.int32),
+        spellings=spellings,
+        acronyms=_acronyms(column.kind, forms),
+        texts=texts,
+        source=column.source,
+    )
 
 
 def _acronyms(kind: Kind, forms: list[tuple[Any, ...]]) -> Ints:
-    found = np.full((len(forms), _ACRONYMS), -1)
-    phrases = {value: own[0] for value, own in enumerate(forms) if own} if kind in PHRASE_KINDS else {}
+    """[value, slot]: the other values of the field that are an acronym of this one, or -1."""
+    acronyms = np.full((len(forms), _ACRONYMS), -1)
+    phrases = (
+        {value: readings[0] for value, readings in enumerate(forms) if readings}
+        if kind in PHRASE_KINDS
+        else {}
+    )
     short = {
-        one.words[0]: value
-        for value, one in phrases.items()
-        if len(one.words) == 1 and len(one.words[0]) <= LONGEST_ACRONYM
+        phrase.words[0]: value
+        for value, phrase in phrases.items()
+        if len(phrase.words) == 1 and len(phrase.words[0]) <= LONGEST_ACRONYM
     }
     for value, phrase in phrases.items() if short else ():
         known = [short[acronym] for acronym in acronyms_of(phrase) if acronym in short]
-        found[value, : len(known[:_ACRONYMS])] = known[:_ACRONYMS]
-    return found
+        acronyms[value, : len(known[:_ACRONYMS])] = known[:_ACRONYMS]
+    return acronyms

@@ -5,9 +5,10 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Bools
 from reldc_neo4j.compute.sparse import Matrix, column_counts
 
-_FEWEST_NAMES, _TIMES_AS_COMMON = 5, 4
+_FEWEST_NAMES = 5  # that a filler goes with
+_TIMES_AS_COMMON = 4  # as the value that it is held against
 _YARDSTICK = 10  # a value is held against the one with this rank
-_PLAINLY_VARIED = 1000  # distinct values
+_PLAINLY_VARIED = 1000  # with this many distinct values, a property tells nodes apart
 
 
 def find_fillers(values: Matrix, names: Matrix) -> Bools:

@@ -24,7 +24,7 @@ class FittedRule(NamedTuple):
 def fit_rule(
     state: ClusterState, candidates: Ints, weights: RuleWeights, place_keys: Ints
 ) -> tuple[FittedRule, WeighedPairs]:
-    """Keeps the estimates that `weights` have. It must weigh the candidates, and returns them for reuse."""
+    """Estimates what `weights` do not hold already. Also returns the weighed candidates, for round one."""
     first_guess = weights.networks.first_guess
     cluster_keys = place_keys[state.pooled.first_places()]
     known = weights.estimated

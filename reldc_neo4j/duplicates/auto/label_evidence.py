@@ -25,7 +25,7 @@ from reldc_neo4j.duplicates.problem import RuleNodes
 from reldc_neo4j.graph import Graph
 
 DIFFERENT_LABELS = "different labels"
-_MOST_SORTS = 500
+_MOST_SORTS = 500  # nodes of rarer sorts give no evidence by their labels
 
 
 class LabelMixing(NamedTuple):
@@ -41,7 +41,7 @@ class LabelMixing(NamedTuple):
         sorts = [
             list(graph.label_sets[number]) for number in used[np.argsort(-sizes, kind="stable")[:_MOST_SORTS]]
         ]
-        labels = [set(own) - set(own).intersection(*sorts) for own in sorts]
+        labels = [set(sort) - set(sort).intersection(*sorts) for sort in sorts]
         differ = np.array([[bool(a and b and a.isdisjoint(b)) for b in labels] for a in labels], np.bool_)
         mixing = cls(sorts, differ, np.zeros(0, np.float32))
         if not differ.any():
@@ -61,7 +61,8 @@ class LabelMixing(NamedTuple):
         if not self.differ.any():
             return None
         used, pairs = np.unique(pairs, return_inverse=True)
-        counts, pairs = counts[used], pairs.reshape(-1, 2)
+        counts = counts[used]
+        pairs = pairs.reshape(-1, 2)
         a, b = _commonest(counts)[pairs].T
         is_mixed = (
             (a >= 0) & (b >= 0) & self.differ[a, b] & (first_shared_columns(as_rows(counts), pairs) < 0)
@@ -80,7 +81,8 @@ def _compare_sorts(
     inside = places >= 0
     others = np.concatenate([graph.targets, graph.sources])[inside]
     roles = np.concatenate([2 * graph.types, 2 * graph.types + 1]).astype(np.int64)[inside]
-    members, places = Matrix(of_place.T), places[inside]
+    members = Matrix(of_place.T)
+    places = places[inside]
 
     def holding(keys: Ints) -> Matrix:
         """[sort, key], from a key for each relationship."""
@@ -118,6 +120,7 @@ def _products(rows: Matrix) -> np.ndarray:
 
 def _commonest(counts: Matrix) -> Ints:
     """Each row's column with the largest count; -1 for an empty row."""
-    largest, columns = largest_in_rows(counts, 1), np.full(counts.shape[0], -1)
+    largest = largest_in_rows(counts, 1)
+    columns = np.full(counts.shape[0], -1)
     columns[np.diff(largest.indptr) > 0] = largest.indices
     return columns

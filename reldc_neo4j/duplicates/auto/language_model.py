@@ -8,9 +8,10 @@ from functools import lru_cache
 from itertools import pairwise
 
 EDGE = ""  # before a value's first word, and after its last
-# The odds of something unseen. The nodes that are judged have gaps, so they may be of another source or sort.
+# The least odds of an unseen word. They are high, as nodes with gaps may come from another source.
 _LEAST_NOVELTY = 0.25
-_LETTERS, _DIGIT = re.compile(r"[^\W\d_]+"), re.compile(r"\d")
+_LETTERS = re.compile(r"[^\W\d_]+")
+_DIGIT = re.compile(r"\d")
 
 Words = tuple[str, ...]
 _Path = tuple[float, list[int]]
@@ -26,7 +27,8 @@ class _Counts:
 
     def __init__(self) -> None:
         self._pairs = Counter[tuple[str, str]]()
-        self._totals, self._distinct = Counter[str](), Counter[str]()
+        self._totals = Counter[str]()
+        self._distinct = Counter[str]()
 
     def count(self, context: str, outcome: str, change: int) -> None:
         before = self._pairs[context, outcome]
@@ -44,7 +46,8 @@ class Spelling:
     """The words of all properties, by their shape: "9999" for a year, "a." for an initial."""
 
     def __init__(self, words: Counter[str]) -> None:
-        self._words, self._shapes = words, Counter[str]()
+        self._words = words
+        self._shapes = Counter[str]()
         for word, count in words.items():
             self._shapes[_shape(word)] += count
 
@@ -54,11 +57,14 @@ class Spelling:
 
 
 class LanguageModel:
-    """Of pairs of words, backed off to pairs of their shapes."""
+    """A bigram model of words, which backs off to bigrams of their shapes."""
 
     def __init__(self, spelling: Spelling) -> None:
         self._spelling = spelling
-        self._word_pairs, self._shape_pairs, self._shapes, self._words = (_Counts() for _ in range(4))
+        self._word_pairs = _Counts()
+        self._shape_pairs = _Counts()
+        self._shapes = _Counts()
+        self._words = _Counts()
 
     def count(self, words: Words, change: int) -> None:
         """`change` is the number of further nodes with this value. It is negative to forget some."""
@@ -78,19 +84,19 @@ class LanguageModel:
 def learn_models(values: Mapping[int, Counter[Words]]) -> dict[int, LanguageModel]:
     """One for each property, from the number of nodes with each of its values."""
     spelling = Spelling(
-        Counter(word for own in values.values() for words in own.elements() for word in words)
+        Counter(word for counts in values.values() for words in counts.elements() for word in words)
     )
     models = {column: LanguageModel(spelling) for column in values}
-    for column, own in values.items():
-        for words, count in own.items():
+    for column, counts in values.items():
+        for words, count in counts.items():
             models[column].count(words, count)
     return models
 
 
 def split_text(
-    words: Words, own: int, models: Mapping[int, LanguageModel], penalties: Sequence[float]
+    words: Words, home: int, models: Mapping[int, LanguageModel], penalties: Sequence[float]
 ) -> list[int]:
-    """The likeliest column of each word (Viterbi). `own` is the column that holds the text.
+    """The likeliest column of each word (Viterbi). `home` is the column that holds the text.
 
     Each part costs its column's penalty, except the first that stays. Some words always stay in column 0: a
     whole name that reads like another property is just an unusual name.
@@ -99,19 +105,23 @@ def split_text(
     going_on: dict[tuple[int, bool], _Path] = {}
     ended: dict[bool, _Path] = {False: (0.0, [])}
     for before, word in pairwise([EDGE, *words]):
-        earlier, starts, going_on, ended = going_on, ended, {}, {}
+        earlier = going_on
+        starts = ended
+        going_on = {}
+        ended = {}
         for column, model in models.items():
-            first, later = model.log_chance(EDGE, word), model.log_chance(before, word)
+            first = model.log_chance(EDGE, word)
+            later = model.log_chance(before, word)
             ways = [
                 (score + later, stayed, path)
-                for (its, stayed), (score, path) in earlier.items()
-                if its == column
+                for (last_column, stayed), (score, path) in earlier.items()
+                if last_column == column
             ]
             for stayed, (score, path) in starts.items():
-                penalty = penalties[column] if column != own or stayed else 0
-                ways.append((score + first - penalty, stayed or column == own, path))
+                penalty = penalties[column] if column != home or stayed else 0
+                ways.append((score + first - penalty, stayed or column == home, path))
             ends = model.log_chance(word, EDGE)
             for score, stayed, path in sorted(ways):
                 going_on[column, stayed] = score, [*path, column]
                 ended[stayed] = max(ended.get(stayed, (-math.inf, [])), (score + ends, [*path, column]))
-    return (max(ended.values()) if own else ended[True])[1]
+    return (max(ended.values()) if home else ended[True])[1]

@@ -13,8 +13,9 @@ from reldc_neo4j.compute.kernels import kernel, subroutine
 from reldc_neo4j.duplicates.auto.barriers import Barriers, are_parted
 from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, likeliest_first, odds_between
 
-_MOST_JOINERS = 32
-_PULL = 2.0  # log-odds
+_MOST_JOINERS = 32  # that one host takes in during a round
+_PULL = 2.0  # the log-odds from which another candidate may pull a cluster away from a pair
+_UNLIKE_BELOW = -1  # log-odds
 
 
 class _Round(NamedTuple):
@@ -43,29 +44,41 @@ def _merge(
 ) -> None:
     hosts, latest, previous = state
     for pair in range(len(pairs)):
-        host, joiner = pairs[pair, 0], pairs[pair, 1]
+        host = pairs[pair, 0]
+        joiner = pairs[pair, 1]
         if hosts[host] != host or hosts[joiner] != joiner or _are_pulled_apart(graph, floor, host, joiner):
             continue
         if latest[joiner] >= 0 or (latest[host] < 0 and sizes[joiner] > sizes[host]):
             host, joiner = joiner, host
         if latest[joiner] < 0 and _fits(graph, sizes, barriers, floor, state, host, joiner):
-            hosts[joiner], previous[joiner], latest[host], merged[pair] = host, latest[host], joiner, True
+            hosts[joiner] = host
+            previous[joiner] = latest[host]
+            latest[host] = joiner
+            merged[pair] = True
 
 
 @subroutine
 def _are_pulled_apart(graph: PairGraph, floor: float, a: int, b: int) -> bool:
-    """One "M. Keller" also fits Maria, and the other Martin. Those merges come first, and then it shows."""
-    here, there = _likeliest_but(graph, floor, a, b), _likeliest_but(graph, floor, b, a)
-    return min(here, there) >= 0 and here != there and odds_between(graph, here, there) < -1
+    """Whether each side has another likely candidate, and those two are unlike each other.
+
+    One "M. Keller" also fits Maria, and the other Martin. The pair waits until those merges are made.
+    """
+    rival_a = _likeliest_but(graph, floor, a, b)
+    rival_b = _likeliest_but(graph, floor, b, a)
+    return (
+        min(rival_a, rival_b) >= 0
+        and rival_a != rival_b
+        and odds_between(graph, rival_a, rival_b) < _UNLIKE_BELOW
+    )
 
 
 @subroutine
-def _likeliest_but(graph: PairGraph, floor: float, own: int, partner: int) -> int:
-    for entry in range(graph.starts[own], min(graph.starts[own + 1], graph.starts[own] + 2)):
-        if graph.others[entry] != partner and odds_between(graph, own, graph.others[entry]) > max(
-            floor, _PULL
-        ):
-            return int(graph.others[entry])
+def _likeliest_but(graph: PairGraph, floor: float, cluster: int, partner: int) -> int:
+    """The likeliest candidate of a cluster other than its `partner`, if it is likely enough; else -1."""
+    for entry in range(graph.starts[cluster], min(graph.starts[cluster + 1], graph.starts[cluster] + 2)):
+        other = graph.others[entry]
+        if other != partner and odds_between(graph, cluster, other) > max(floor, _PULL):
+            return int(other)
     return -1
 
 
@@ -73,11 +86,20 @@ def _likeliest_but(graph: PairGraph, floor: float, own: int, partner: int) -> in
 def _fits(
     graph: PairGraph, sizes: Ints, barriers: Barriers, floor: float, state: _Round, host: int, joiner: int
 ) -> bool:
-    earlier, added, count, all_alike = state.latest[host], sizes[joiner], 0, True
+    """Whether the joiner goes with every cluster that the host has taken in during this round.
+
+    Unless all of those are likely pairs with it, they may together be no larger than the host.
+    """
+    earlier = state.latest[host]
+    added = sizes[joiner]
+    count = 0
+    all_alike = True
     while earlier >= 0:
         odds = odds_between(graph, earlier, joiner)
         if odds < 0 or count == _MOST_JOINERS or are_parted(barriers, earlier, joiner):
             return False
         all_alike &= odds > floor
-        earlier, added, count = state.previous[earlier], added + sizes[earlier], count + 1
+        added += sizes[earlier]
+        count += 1
+        earlier = state.previous[earlier]
     return bool(all_alike or added <= sizes[host])

@@ -16,17 +16,21 @@ from reldc_neo4j.duplicates.auto.language_model import LanguageModel, Words, lea
 from reldc_neo4j.duplicates.columns import ComparedColumn
 from reldc_neo4j.engine.sampling import distinct_keys, sample_by_key
 
-_FEWEST_TEXTS, _LEARNED_FROM, _TRIED = 100, 3000, 300  # nodes
-_MOST_WORDS = 60
-_FEWEST_FINDS, _TIMES_AS_OFTEN = 5, 4
+_FEWEST_TEXTS = 100  # at least so many of the fullest nodes show what a property's values look like
+_LEARNED_FROM = 3000  # the most nodes that a language model is trained on
+_TRIED = 300  # the nodes that are searched to see whether a property has misplaced values
+_MOST_WORDS = 60  # the rest of a longer text counts as one word
+# Values count as misplaced if this many are found, and this many times as often as where none is missing.
+_FEWEST_FINDS = 5
+_TIMES_AS_OFTEN = 4
 _PENALTY = 3.0  # nats for a misplaced part, until it is known how many there are
-_SWEEPS = 2
+_SWEEPS = 2  # of hard EM
 
 Row = list[object]  # a node's values
 
 
 def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
-    missing = np.array([[_is_missing(value) for value in one.values] for one in columns], np.bool_)
+    missing = np.array([[_is_missing(value) for value in column.values] for column in columns], np.bool_)
     if len(columns) < 2 or missing.sum(axis=1).max() < _FEWEST_FINDS:
         return columns
     keys = distinct_keys(row_keys((column.values for column in columns), missing.shape[1]))
@@ -36,7 +40,7 @@ def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
         return columns
     given = [list(row) for row in zip(*(column.values for column in columns), strict=True)]
     is_suspect = np.any(
-        [missing[others].any(axis=0) & ~missing[own] for own, others in strays.items()], axis=0
+        [missing[others].any(axis=0) & ~missing[number] for number, others in strays.items()], axis=0
     )
     restorer = _Restorer(strays, learn_models(fullest), len(columns))
     rows = restorer.learn(
@@ -46,25 +50,29 @@ def restore_misplaced(columns: list[ComparedColumn]) -> list[ComparedColumn]:
         rows.get(place) or (restorer.restored(row) if is_suspect[place] else row)
         for place, row in enumerate(given)
     ]
-    return [column._replace(values=[row[own] for row in restored]) for own, column in enumerate(columns)]
+    return [
+        column._replace(values=[row[number] for row in restored]) for number, column in enumerate(columns)
+    ]
 
 
 class _Restorer:
     def __init__(
         self, strays: Mapping[int, list[int]], models: Mapping[int, LanguageModel], width: int
     ) -> None:
-        self._strays, self._models, self._penalties = strays, models, [_PENALTY] * width
+        self._strays = strays
+        self._models = models
+        self._penalties = [_PENALTY] * width
 
     def restored(self, given: Row) -> Row:
         row = list(given)
-        for own, others in self._strays.items():
+        for home, others in self._strays.items():
             lacking = [column for column in others if _is_missing(row[column])]
-            if lacking and isinstance(text := row[own], str) and (words := _words(text)):
-                models = {column: self._models[column] for column in (own, *lacking)}
-                path = split_text(words, own, models, self._penalties)
+            if lacking and isinstance(text := row[home], str) and (words := _words(text)):
+                models = {column: self._models[column] for column in (home, *lacking)}
+                path = split_text(words, home, models, self._penalties)
                 pieces = list(zip(text.split(None, _MOST_WORDS), path, strict=True))
-                for column in {own, *path} if set(path) != {own} else ():
-                    row[column] = " ".join(word for word, its in pieces if its == column) or None
+                for column in {home, *path} if set(path) != {home} else ():
+                    row[column] = " ".join(word for word, chosen in pieces if chosen == column) or None
         return row
 
     def learn(self, given: Mapping[int, Row]) -> dict[int, Row]:
@@ -75,11 +83,11 @@ class _Restorer:
         equals = defaultdict[str, list[int]](list)
         for place, row in given.items():
             equals[repr(row)].append(place)
-        rows = {
-            place: row for own in equals.values() for row in [self.restored(given[own[0]])] for place in own
-        }
+        rows: dict[int, Row] = {}
+        for places in equals.values():
+            rows |= dict.fromkeys(places, self.restored(given[places[0]]))
         self._models = learn_models(
-            {own: _counted(row[own] for row in rows.values()) for own in self._strays}
+            {column: _counted(row[column] for row in rows.values()) for column in self._strays}
         )
         for _ in range(_SWEEPS):
             self._penalties = _penalties(list(given.values()), [rows[place] for place in given])
@@ -105,46 +113,55 @@ def _fullest_values(
     columns: Sequence[ComparedColumn], missing: Bools, keys: Ints
 ) -> dict[int, Counter[Words]]:
     """By column, the values of the nodes with the fewest gaps. They have the least to misplace."""
-    gaps, values = missing.sum(axis=0), {}
-    for own, column in enumerate(columns):
-        if len(filled := np.flatnonzero(~missing[own])) >= _FEWEST_FINDS:
+    gaps = missing.sum(axis=0)
+    values = {}
+    for number, column in enumerate(columns):
+        if len(filled := np.flatnonzero(~missing[number])) >= _FEWEST_FINDS:
             most_gaps = np.sort(gaps[filled])[min(_FEWEST_TEXTS, len(filled) // 5)]
             places = _sample(filled[gaps[filled] <= most_gaps], keys, _LEARNED_FROM)
-            values[own] = _counted(column.values[place] for place in places)
-    return {own: counts for own, counts in values.items() if counts}
+            values[number] = _counted(column.values[place] for place in places)
+    return {number: counts for number, counts in values.items() if counts}
 
 
 def _find_strays(
     columns: Sequence[ComparedColumn], missing: Bools, fullest: Mapping[int, Counter[Words]], keys: Ints
 ) -> dict[int, list[int]]:
-    """By column, those whose values turn up in it where they are missing, and hardly anywhere else."""
+    """For each column, the other columns whose missing values turn up in its texts."""
     # Each value counts once. A model of a few repeated names would take any new name for something else.
-    models = learn_models({own: Counter(list(values)) for own, values in fullest.items()})
-    strays: dict[int, list[int]] = {own: [] for own in models}
-    for own in models:
-        if not any(missing[column, ~missing[own]].sum() >= _FEWEST_FINDS for column in models):
+    models = learn_models({home: Counter(list(values)) for home, values in fullest.items()})
+    strays: dict[int, list[int]] = {home: [] for home in models}
+    for home in models:
+        if not any(missing[column, ~missing[home]].sum() >= _FEWEST_FINDS for column in models):
             continue
-        filled = np.flatnonzero(~missing[own])
+        filled = np.flatnonzero(~missing[home])
         by_gaps = filled[np.lexsort((keys[filled], missing[:, filled].sum(axis=0)))]
         places = sorted({*_sample(filled, keys, _TRIED), *by_gaps[:_FEWEST_TEXTS].tolist()})
-        found = np.zeros((len(missing), len(places)), np.bool_)
+        is_found = np.zeros((len(missing), len(places)), np.bool_)
         for number, place in enumerate(places):
-            if isinstance(text := columns[own].values[place], str) and (words := _words(text)):
+            if isinstance(text := columns[home].values[place], str) and (words := _words(text)):
                 row = {column: _words(columns[column].values[place]) for column in models}
-                known = [(models[column], its) for column, its in row.items() if its in fullest[column]]
-                for model, its in known:
-                    model.count(its, -1)
-                found[split_text(words, own, models, [_PENALTY] * len(columns)), number] = True
-                for model, its in known:
-                    model.count(its, 1)
-        strays[own] = [
-            column for column in models if column != own and _is_stray(found[column], missing[column, places])
+                known = [
+                    (models[column], value_words)
+                    for column, value_words in row.items()
+                    if value_words in fullest[column]
+                ]
+                for model, value_words in known:
+                    model.count(value_words, -1)
+                is_found[split_text(words, home, models, [_PENALTY] * len(columns)), number] = True
+                for model, value_words in known:
+                    model.count(value_words, 1)
+        strays[home] = [
+            column
+            for column in models
+            if column != home and _is_stray(is_found[column], missing[column, places])
         ]
     return strays
 
 
-def _is_stray(found: Bools, lacks: Bools) -> bool:
-    finds, false_rate = found[lacks].sum(), (found[~lacks].sum() + 0.3) / ((~lacks).sum() + 1)
+def _is_stray(is_found: Bools, lacks: Bools) -> bool:
+    """Whether a column's values are found in other texts far more often where the node `lacks` one."""
+    finds = is_found[lacks].sum()
+    false_rate = (is_found[~lacks].sum() + 0.3) / ((~lacks).sum() + 1)
     at_least = finds - 2 * np.sqrt(finds)  # two standard errors less
     return bool(finds >= _FEWEST_FINDS and at_least >= _TIMES_AS_OFTEN * false_rate * lacks.sum())
 

@@ -29,7 +29,7 @@ class LayerWeights(StoredRecord):
 
     @classmethod
     def of(cls, perceptron: Perceptron) -> Self:
-        return cls(**{name: _short(array) for name, array in perceptron._asdict().items()})
+        return cls(**{name: _rounded(array) for name, array in perceptron._asdict().items()})
 
     def perceptron(self) -> Perceptron:
         return Perceptron(*(np.array(part, np.float32) for part in (self.inner, self.biases, self.outer)))
@@ -43,7 +43,7 @@ class EvidenceWeights(StoredRecord):
     @classmethod
     def of(cls, network: EvidenceNetwork) -> Self:
         encoders = {family: LayerWeights.of(encoder) for family, encoder in network.encoders.items()}
-        return cls(encoders=encoders, biases=_short(network.biases), outer=_short(network.outer))
+        return cls(encoders=encoders, biases=_rounded(network.biases), outer=_rounded(network.outer))
 
     def network(self) -> EvidenceNetwork:
         encoders = {family: weights.perceptron() for family, weights in self.encoders.items()}
@@ -83,7 +83,7 @@ class NetworkWeights(StoredRecord):
         ]
         for family, inputs in EVIDENCE_INPUTS.items():
             layers.append((family, self.evidence.encoders.get(family), inputs))
-            if family != "namesakes":  # which are estimated from the first guess
+            if family != "namesakes":  # those are estimated from the first guess, so it cannot use them
                 layers.append((family, self.first_guess.encoders.get(family), FEATURE_NAMES[family]))
         for family, layer, inputs in layers:
             count = len(layer.inner) if layer else 0
@@ -175,5 +175,5 @@ def parse_duplicate_model(
     return model
 
 
-def _short(array: np.ndarray) -> Any:
+def _rounded(array: np.ndarray) -> Any:
     return array.astype(np.float64).round(4).tolist()

@@ -49,5 +49,6 @@ def _rates(name: str, rates: AgreementRates, taught: float | None) -> EvidenceRa
     # A few pairs differ by chance alone.
     support = min(sum(rates.same), sum(rates.different))
     separation = float(abs(same - different).sum() / 2) * support / (support + len(same))
-    agreeing = (float(shares[-_AGREEING_LEVELS:].sum()) for shares in (same, different))
-    return EvidenceRates(name, separation, next(agreeing), next(agreeing), taught)
+    among_duplicates = float(same[-_AGREEING_LEVELS:].sum())
+    among_others = float(different[-_AGREEING_LEVELS:].sum())
+    return EvidenceRates(name, separation, among_duplicates, among_others, taught)

@@ -24,7 +24,11 @@ _PRIOR_PAIRS = 4  # a name's own pairs are smoothed by this many average ones
 
 
 class Namesakes(NamedTuple):
-    """Each has three measures: the guess by all but the name, a shared neighbour, and a clashing property."""
+    """What the bearers of a name have in common, in three measures.
+
+    These are the probability by all evidence but the name, the share of pairs with a neighbour in common, and
+    the share of properties that clash.
+    """
 
     of_names: Float32s  # [name, measure]
     overall: Floats

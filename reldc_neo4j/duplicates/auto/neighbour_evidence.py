@@ -26,7 +26,9 @@ from reldc_neo4j.engine.statistics import Statistics
 def member_variety(channels: Sequence[Channel], counts: Sequence[Matrix], sizes: Ints) -> Floats:
     """For each cluster, its distinct neighbours for each member, up to 1. Mere copies show little."""
     direct = [
-        np.diff(own.indptr) for one, own in zip(channels, counts, strict=True) if one.reach == "neighbours"
+        np.diff(items.indptr)
+        for channel, items in zip(channels, counts, strict=True)
+        if channel.reach == "neighbours"
     ]
     return np.asarray(np.clip(np.max([np.ones(len(sizes)), *direct], axis=0) / sizes, 0, 1))
 

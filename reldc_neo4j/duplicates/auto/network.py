@@ -39,8 +39,8 @@ class EvidenceNetwork(NamedTuple):
     def encode(self, evidence: Sequence[Evidence], count: int) -> list[Float32s]:
         """For each piece, [pair, number]; zeros for the pairs that it says nothing about."""
         encoded = [np.zeros((count, len(self.biases)), np.float32) for _ in evidence]
-        for part, one in zip(encoded, evidence, strict=True):
-            part[one.rows] = self._encoding(one)
+        for part, piece in zip(encoded, evidence, strict=True):
+            part[piece.rows] = self._encoding(piece)
         return encoded
 
     def _encoding(self, evidence: Evidence) -> Float32s:
@@ -53,14 +53,15 @@ class EvidenceNetwork(NamedTuple):
 
     def log_odds(self, evidence: Sequence[Evidence], count: int) -> Floats:
         total = np.zeros((count, len(self.biases)), np.float32)
-        for one in evidence:
-            total[slice(None) if len(one.rows) == count else one.rows] += self._encoding(one)
+        for piece in evidence:
+            total[slice(None) if len(piece.rows) == count else piece.rows] += self._encoding(piece)
         return self.decode(total)
 
     def contributions(self, evidence: Sequence[Evidence], count: int) -> tuple[float, Floats]:
         """The log-odds with no evidence, and [pair, piece] what each adds to that (integrated gradients)."""
         encoded = np.array(self.encode(evidence, count), np.float64)
-        moved, before = encoded.sum(axis=0)[:, 1:], self.biases[1:]
+        moved = encoded.sum(axis=0)[:, 1:]
+        before = self.biases[1:]
         # Along a straight line a unit is active over one stretch, so the integral needs no steps.
         rise = np.maximum(before + moved, 0) - np.maximum(before, 0)
         active = np.divide(

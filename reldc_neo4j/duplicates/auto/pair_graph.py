@@ -7,11 +7,14 @@ import numpy as np
 from reldc_neo4j.compute.arrays import Floats, Ints, group_order, rows_of, starts_of
 from reldc_neo4j.compute.kernels import inlined, lower_bound
 
-_HIGHEST, _STEPS = 60.0, 1024  # log-odds, and the steps in one
+# For sorting, log-odds are clipped to a range and rounded to steps.
+_HIGHEST = 60.0
+_RANGE = 100
+_STEPS = 1024  # in one unit of log-odds
 
 
 class PairGraph(NamedTuple):
-    codes: Ints  # of each pair, `low << 32 | high`, ascending
+    codes: Ints  # as `pair_codes` gives them, ascending
     log_odds: Floats
     firsts: Ints  # where the pairs with each `low` start
     starts: Ints  # cluster `c` has the candidates `starts[c]:starts[c + 1]`, the likeliest first
@@ -19,9 +22,14 @@ class PairGraph(NamedTuple):
     other_odds: Floats
 
 
+def pair_codes(pairs: Ints) -> Ints:
+    """One number for each pair. The numbers sort as the pairs do."""
+    return pairs[:, 0] << 32 | pairs[:, 1]
+
+
 def likeliest_first(log_odds: Floats) -> Ints:
-    """A stable order. Equal pairs differ in their last digits by the processor, which must not order them."""
-    return group_order(((_HIGHEST - log_odds).clip(0, 100) * _STEPS).astype(np.int64))
+    """A stable order that ignores the last digits, since those differ between processors."""
+    return group_order(((_HIGHEST - log_odds).clip(0, _RANGE) * _STEPS).astype(np.int64))
 
 
 def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> PairGraph:
@@ -30,13 +38,14 @@ def index_pairs(pairs: Ints, log_odds: Floats, count: int, least: float) -> Pair
     live = live[likeliest_first(log_odds[live])]
     ends = pairs.take(live, axis=0).ravel()
     order = group_order(ends)
+    # Entries 2i and 2i + 1 of `ends` are the two sides of pair i.
     return PairGraph(
-        pairs[:, 0] << 32 | pairs[:, 1],
-        log_odds,
-        starts_of(np.bincount(pairs[:, 0], minlength=count)),
-        starts_of(np.bincount(ends, minlength=count)),
-        ends[order ^ 1],
-        log_odds[live][order >> 1],
+        codes=pair_codes(pairs),
+        log_odds=log_odds,
+        firsts=starts_of(np.bincount(pairs[:, 0], minlength=count)),
+        starts=starts_of(np.bincount(ends, minlength=count)),
+        others=ends[order ^ 1],
+        other_odds=log_odds[live][order >> 1],
     )
 
 
@@ -50,6 +59,7 @@ def likeliest_pairs(graph: PairGraph, count: int, least: float) -> Ints:
 @inlined
 def odds_between(graph: PairGraph, a: int, b: int) -> float:
     """NaN for a pair that was not scored."""
-    low, code = min(a, b), min(a, b) << 32 | max(a, b)
-    found = lower_bound(graph.codes, graph.firsts[low], graph.firsts[low + 1], code)
-    return graph.log_odds[found] if found < graph.firsts[low + 1] and graph.codes[found] == code else np.nan
+    low = min(a, b)
+    code = min(a, b) << 32 | max(a, b)
+    row = lower_bound(graph.codes, graph.firsts[low], graph.firsts[low + 1], code)
+    return graph.log_odds[row] if row < graph.firsts[low + 1] and graph.codes[row] == code else np.nan

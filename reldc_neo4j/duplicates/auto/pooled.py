@@ -13,7 +13,8 @@ from reldc_neo4j.duplicates.auto.channels import Channel
 from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords
 from reldc_neo4j.duplicates.auto.rule_data import RuleData
 
-CLOSEST = 3  # records that are noted for each cluster
+# The nearest records that are noted for each cluster. One more slot holds the nearest that it cannot be.
+CLOSEST = 3
 MANY_PLACES = 20_000  # from here, a second thread pays
 
 
@@ -37,19 +38,19 @@ class Pooled:
         values = [measurer.field.of_place for measurer in data.measurers]
         items = [channel.items for channel in data.channels]
         return cls(
-            np.arange(count),
-            records,
-            values,
-            items,
-            data.sorts,
-            data.groups,
-            data.required,
-            NearestRecords(np.full((count, CLOSEST + 1), -1), np.zeros((count, 0), np.float32)),
-            np.zeros(count),
+            labels=np.arange(count),
+            records=records,
+            values=values,
+            items=items,
+            sorts=data.sorts,
+            groups=data.groups,
+            required=data.required,
+            nearest=NearestRecords(np.full((count, CLOSEST + 1), -1), np.zeros((count, 0), np.float32)),
+            wrong_pairs=np.zeros(count),
         )
 
     def take(self, places: Ints, channels: list[Channel], nearest_cosines: Float32s) -> "Pooled":
-        """Before any merge. The nearest records that are left out still count, by their cosines."""
+        """Only these places, before any merge. Their nearest records elsewhere count by their cosines."""
         numbers = np.full(len(self.labels) + 1, -1)
         numbers[places] = np.arange(len(places))
         nearest = numbers[self.nearest.clusters[places]]
@@ -72,17 +73,16 @@ class Pooled:
         )
 
     def first_places(self) -> Ints:
+        """For each cluster, its lowest place."""
         return np.flatnonzero(np.diff(np.maximum.accumulate(self.labels), prepend=-1))
 
     def merged(self, hosts: Ints, wrong_pairs: Floats | float = 0.0) -> tuple["Pooled", Ints]:
         """Joins the clusters with equal `hosts`. Also returns the new number of each old cluster."""
         _, firsts, numbers = np.unique(hosts, return_index=True, return_inverse=True)
-        numbers, firsts = np.argsort(np.argsort(firsts))[numbers], np.sort(firsts)
+        numbers = np.argsort(np.argsort(firsts))[numbers]  # in the order of their first places
+        firsts = np.sort(firsts)
         members = Matrix(membership(numbers, len(firsts)).T)
-        closest = np.append(numbers, -1)[self.nearest.clusters[firsts]]
-        for slot in range(1, closest.shape[1]):
-            closest[(closest[:, :slot] == closest[:, slot, None]).any(axis=1), slot] = -1
-        closest[closest == np.arange(len(firsts))[:, None]] = -1
+        closest = _renumbered_nearest(self.nearest.clusters[firsts], numbers)
 
         def summed(*parts: Matrix) -> list[Matrix]:
             return [Matrix(members @ part) for part in parts]
@@ -103,3 +103,12 @@ class Pooled:
             NearestRecords(closest, self.nearest.beyond[firsts]),
             np.asarray(np.bincount(numbers, self.wrong_pairs + wrong_pairs), np.float64),
         ), numbers
+
+
+def _renumbered_nearest(nearest: Ints, numbers: Ints) -> Ints:
+    """By the clusters' new `numbers`. A slot is emptied if it repeats another, or names its own cluster."""
+    closest = np.append(numbers, -1)[nearest]
+    for slot in range(1, closest.shape[1]):
+        closest[(closest[:, :slot] == closest[:, slot, None]).any(axis=1), slot] = -1
+    closest[closest == np.arange(len(closest))[:, None]] = -1
+    return closest

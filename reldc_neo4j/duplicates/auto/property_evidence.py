@@ -28,6 +28,7 @@ from reldc_neo4j.duplicates.auto.features.properties import (
     ValuePairs,
 )
 from reldc_neo4j.duplicates.auto.namesakes import BEARERS_IN_COMMON, Namesakes
+from reldc_neo4j.duplicates.auto.pair_graph import pair_codes
 from reldc_neo4j.duplicates.auto.value_measures import Measures, ValueMeasurer
 from reldc_neo4j.engine.features import low_and_high
 from reldc_neo4j.engine.statistics import Statistics
@@ -87,9 +88,9 @@ class PropertyComparison:
 
     def _scatter_of(self, values: Bools) -> float:
         """How far these values' bearers are still apart: 1 before any merge, 0 if each is one cluster."""
-        return float(np.maximum(self._holders[values] - 1, 0).sum() + 0.5) / float(
-            (self._bearers[values] - 1).sum() + 1
-        )
+        further_clusters = float(np.maximum(self._holders[values] - 1, 0).sum() + 0.5)
+        further_nodes = float((self._bearers[values] - 1).sum() + 1)
+        return further_clusters / further_nodes
 
     def rarities(self) -> Floats:
         """The information in each value's words."""
@@ -132,8 +133,8 @@ class PropertyComparison:
         return _Combinations(starts, np.column_stack(low_and_high(*values.T)), members)
 
     def _measure(self, values: Ints) -> tuple[Measures, Ints]:
-        """Of the distinct pairs of values. Also returns the row of each given pair."""
-        codes, rows = np.unique(values[:, 0] << 32 | values[:, 1], return_inverse=True)
+        """Measures each distinct pair of values once. Also returns the row of each given pair."""
+        codes, rows = np.unique(pair_codes(values), return_inverse=True)
         distinct = np.column_stack([codes >> 32, codes & 0xFFFFFFFF])
         return self._measurer.measure(distinct, self._information), rows
 

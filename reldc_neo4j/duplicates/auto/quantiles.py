@@ -13,14 +13,17 @@ from reldc_neo4j.engine.statistics import Statistics
 from reldc_neo4j.matching.compare import COMPARERS
 from reldc_neo4j.matching.kinds import Kind
 
-_LANDMARKS = 2000
+_LANDMARKS = 2000  # evenly spaced values that are stored, so that a later run can place new ones
 
 
 def quantiles(field: Field, statistics: Statistics) -> Floats:
     """The share of nodes with a lower value; NaN for one that could not be read."""
-    forms, holders = field.forms, column_counts(field.of_place)
-    order = sorted((value for value, own in enumerate(forms) if own), key=lambda value: forms[value][0])
-    found = np.full(len(forms), np.nan)
+    forms = field.forms
+    holders = column_counts(field.of_place)
+    order = sorted(
+        (value for value, readings in enumerate(forms) if readings), key=lambda value: forms[value][0]
+    )
+    shares = np.full(len(forms), np.nan)
 
     def evenly_spaced() -> list[str]:
         by_node = np.repeat(np.array(order, np.int64), holders[order])
@@ -28,13 +31,13 @@ def quantiles(field: Field, statistics: Statistics) -> Floats:
 
     texts = statistics.fact(f"{field.name}: landmarks", evenly_spaced)
     if statistics.is_whole:
-        found[order] = (np.cumsum(holders[order]) - holders[order] / 2) / max(holders.sum(), 1)
+        shares[order] = (np.cumsum(holders[order]) - holders[order] / 2) / max(holders.sum(), 1)
     elif landmarks := _read(field.kind, tuple(texts)):
         ranks = [
             sum(find(landmarks, forms[value][0]) for find in (bisect_left, bisect_right)) for value in order
         ]
-        found[order] = np.array(ranks) / (2 * len(landmarks))
-    return found
+        shares[order] = np.array(ranks) / (2 * len(landmarks))
+    return shares
 
 
 @lru_cache(maxsize=32)

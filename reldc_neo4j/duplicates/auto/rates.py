@@ -20,9 +20,9 @@ from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
 
 _LEVEL_EDGES = np.array([1e-6, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.999])
 _LEVELS = len(_LEVEL_EDGES) + 1
-_AGREES = 0.75
-_OF_THE_RECORD = ("record", "standing out")
-_LEAST_IMPLIED = 0.01
+_AGREES = 0.75  # the agreement from which a piece counts as agreeing, for `implied_by`
+_OF_THE_RECORD = ("record", "standing out")  # the families that compare whole records
+_LEAST_IMPLIED = 0.01  # smaller shares are not stored
 
 
 def estimate_rates(
@@ -47,7 +47,7 @@ def estimate_rates(
             left_out = encoding + of_the_record
         else:
             left_out = encoding
-        # Squared, so that the pairs count of which the rest is sure.
+        # Squared, so that mainly those pairs count that the other evidence is sure of.
         same_by_the_rest = expit(network.decode((total - left_out)[piece.rows])) ** 2
         different = 1 - same[piece.rows]
         levels = _levels(piece)

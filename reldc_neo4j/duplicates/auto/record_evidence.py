@@ -21,8 +21,8 @@ ALL_VALUES = "all values together"
 RANK = "rank among similar nodes"
 # A word that at most this many clusters have may be a model number or another identifier.
 _RARE_HOLDERS = 4
-_RANKS = 4
-_LEAST_LEAD = -0.5
+_RANKS = 4  # the nearest records that a pair is compared with
+_LEAST_LEAD = -0.5  # a pair that trails by more, in cosine, counts as trailing by this much
 
 
 class NearestRecords(NamedTuple):

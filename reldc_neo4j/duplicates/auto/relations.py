@@ -41,15 +41,16 @@ ALIKE = 0.35  # the agreement from which two values have more than a trace in co
 def relation_of_names(
     words: Float32s, agreement: Float32s, is_marked_apart: Bools, has_other_family: Bools
 ) -> Ints:
-    """For pairs of unequal values that are made of words. `words` is their alignment."""
+    """For unequal values made of words, the first relation that holds. `words` is their alignment."""
     unmatched, numbers = (
         both_sides(words, at) for at in (alignment.UNMATCHED_COUNT, alignment.UNMATCHED_NUMBERS)
     )
-    on_both, on_either = both(unmatched), either(unmatched)
+    on_both = both(unmatched)
+    on_either = either(unmatched)
     # One word apart, however little else there is: Fund II and Fund III.
     is_replaced = on_both & (words[:, alignment.EQUAL_COUNT] > 0) & (unmatched.sum(axis=1) <= 3)
     other_numbers = both(numbers) | (~on_either & (words[:, alignment.NUMBERS_REORDERED] > 0))
-    tests = {
+    conditions = {
         MARKED_APART: is_marked_apart | (other_numbers & (is_replaced | (agreement >= ALIKE))),
         WORD_REPLACED: is_replaced & ~has_other_family,
         UNRELATED: on_both & ~is_replaced & (agreement < 0.15),
@@ -61,12 +62,12 @@ def relation_of_names(
         SLIGHTLY_EXTENDED: on_either,
         SLIP: words[:, alignment.TYPOS] > 0,
     }
-    return np.select(list(tests.values()), list(tests), SHORTENED)
+    return np.select(list(conditions.values()), list(conditions), SHORTENED)
 
 
 def relation_of_codes(agreement: Float32s, by_kind: Float32s, is_slip: Bools) -> Ints:
-    """For pairs of unequal codes, numbers, dates and the like."""
-    tests = {
+    """For unequal codes, numbers, dates and the like, the first relation that holds."""
+    conditions = {
         SHORTENED: by_kind >= 0.85,
         SLIGHTLY_EXTENDED: by_kind >= 0.7,
         SLIP: is_slip,
@@ -75,4 +76,4 @@ def relation_of_codes(agreement: Float32s, by_kind: Float32s, is_slip: Bools) ->
         REWORDED: agreement >= 0.3,
         FAINTLY_ALIKE: agreement >= 0.2,
     }
-    return np.select(list(tests.values()), list(tests), UNRELATED)
+    return np.select(list(conditions.values()), list(conditions), UNRELATED)

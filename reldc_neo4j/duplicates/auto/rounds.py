@@ -1,8 +1,8 @@
 """Clusters one rule, a round at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import expit
@@ -23,7 +23,7 @@ from reldc_neo4j.duplicates.problem import no_pairs
 # Over this many nodes, a cluster takes only its likeliest pairs into the next round. It is searched for
 # again whenever it or a neighbour grows.
 _LARGE = 100_000
-_RESCORED_IF_LARGE = 2
+_RESCORED_IF_LARGE = 2  # pairs for each cluster
 _HOPELESS_IF_LARGE = -4.0
 LONG_SHOTS = 200  # the likeliest pairs stay however improbable they are, for the review queue
 
@@ -33,6 +33,10 @@ class Merges(NamedTuple):
 
     places: Ints
     log_odds: Floats
+
+    @classmethod
+    def joined(cls, rounds: Iterable[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*rounds, strict=True)))
 
 
 # Is shown each round's scores, and the rows of the pairs that merge.
@@ -81,7 +85,10 @@ class RuleClustering:
         return of_cluster[self.pooled.labels]
 
     def with_new_places(self) -> Bools:
-        """For each cluster. Two clusters without one were left apart by an earlier run, which knew more."""
+        """For each cluster, whether it has a node that no earlier run has clustered.
+
+        Two clusters without such a node stay apart: the earlier run, which knew more, did not join them.
+        """
         return np.bincount(self.pooled.labels, self.data.earlier_items < 0, self.pooled.records.shape[0]) > 0
 
     def fit(self, all_stand_ins: Ints, place_keys: Ints) -> ScoredRound:
@@ -91,7 +98,10 @@ class RuleClustering:
         return self._keep_scores(weighed, self._fitted)
 
     def take_in_verdicts(self, start: Ints, groups: Matrix, correction: Correction | None) -> None:
-        """Right after the fit. `start` labels the clusters that they make, and `groups` include theirs."""
+        """Call it right after `fit`. `start` labels the clusters that verdicts of "same" make.
+
+        `groups` are all cannot-link groups, with those of the verdicts of "different".
+        """
         assert self.latest is not None
         live = self.latest.pairs[self.latest.graph.log_odds > HOPELESS]
         self.latest = None
@@ -158,9 +168,9 @@ class RuleClustering:
         """The pairs that are still worth scoring, and new ones for the clusters that have changed."""
         self._scored_stand_ins = all_stand_ins.copy()
         state = ClusterState(self.data, self.pooled, self._scored_stand_ins)
-        found = state.find_candidates(self._grown, moved)
+        new_pairs = state.find_candidates(self._grown, moved)
         self._grown[:] = False
-        return state, state.allowed(np.concatenate([self._rescored, found]))
+        return state, state.allowed(np.concatenate([self._rescored, new_pairs]))
 
     def _keep_scores(self, weighed: WeighedPairs, fitted: FittedRule) -> ScoredRound:
         self.latest = score_pairs(weighed, fitted.model, fitted.namesakes, self.weights)

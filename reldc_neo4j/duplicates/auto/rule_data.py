@@ -36,7 +36,7 @@ class RuleData:
     name_keys: Matrix
     name_items: Ints  # for each name, the item that its bearers count as in their neighbours' channels
     # For each place:
-    items: Ints  # itself as an item
+    items: Ints  # its number as an item of the channels
     sizes: Ints
     earlier_items: Ints  # what a cluster of an earlier run counted as; -1 for a new node
     sorts: Matrix
@@ -52,7 +52,9 @@ class RuleData:
         return replace(
             self,
             statistics=SubsetStatistics(self.statistics),
-            embeddings=[replace(own, vectors=own.vectors[places]) for own in self.embeddings],
+            embeddings=[
+                replace(embeddings, vectors=embeddings.vectors[places]) for embeddings in self.embeddings
+            ],
             items=self.items[places],
             sizes=self.sizes[places],
             earlier_items=self.earlier_items[places],
@@ -71,7 +73,8 @@ def rule_data(
     problem: Problem, nodes: RuleNodes, values: RuleValues, channels: list[Channel], map_blocks: BlockMap
 ) -> RuleData:
     """Of a whole graph, whose nodes are the items."""
-    groups, names = cannot_link_groups(problem, nodes), values.fields[0]
+    groups = cannot_link_groups(problem, nodes)
+    names = values.fields[0]
     in_groups = group_matrix(groups, len(nodes))
     mixing = LabelMixing.of_graph(problem.graph, nodes, names, len(values.words))
     bearers = Matrix(names.of_place.T)

@@ -19,7 +19,7 @@ from reldc_neo4j.duplicates.auto.features.competition import HOPELESS
 from reldc_neo4j.duplicates.auto.model import Correction, Networks, RuleWeights
 from reldc_neo4j.duplicates.auto.namesakes import Namesakes
 from reldc_neo4j.duplicates.auto.network import EvidenceNetwork
-from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs
+from reldc_neo4j.duplicates.auto.pair_graph import PairGraph, index_pairs, pair_codes
 from reldc_neo4j.duplicates.auto.round_evidence import RoundEvidence
 
 _PAIRS_AT_ONCE = 12_000
@@ -59,7 +59,7 @@ class CandidateWeigher:
         graph = index_pairs(self._candidates, weighed[0], cluster_count, HOPELESS)
 
         rivals = self._state.allowed(rival_pairs(graph))
-        codes = rivals[:, 0] << 32 | rivals[:, 1]
+        codes = pair_codes(rivals)
         places = np.searchsorted(graph.codes, codes)
         is_new = np.append(graph.codes, -1)[places] != codes
         pairs = np.insert(self._candidates, places[is_new], rivals[is_new], axis=0)
@@ -107,17 +107,17 @@ def score_pairs(
 
     in_batches(correct, np.flatnonzero(graph.log_odds > HOPELESS))
     return ScoredRound(
-        state,
-        model,
-        namesakes,
-        evidence,
-        pairs,
-        graph,
-        log_odds,
-        clashes,
-        ceilings,
-        weights.networks,
-        weights.correction,
+        state=state,
+        model=model,
+        namesakes=namesakes,
+        evidence=evidence,
+        pairs=pairs,
+        graph=graph,
+        log_odds=log_odds,
+        clashes=clashes,
+        ceilings=ceilings,
+        networks=weights.networks,
+        correction=weights.correction,
     )
 
 
@@ -155,17 +155,18 @@ class ScoredRound:
         """Of any pairs of clusters: the evidence, and the log-odds without what verdicts taught."""
         evidence = self.evidence(pairs)
         log_odds = self.networks.evidence.log_odds(evidence, len(pairs))
-        return evidence, log_odds + _total(self._further(pairs, evidence, log_odds))
+        return evidence, log_odds + _total(self._further_pieces(pairs, evidence, log_odds))
 
     def pieces(self, pairs: Ints) -> tuple[list[str], Floats]:
-        """Their names, and [pair, piece] what each adds to the log-odds; NaN where it says nothing."""
+        """The names of the pieces, and [pair, piece] what each adds to the log-odds; NaN for nothing."""
         evidence = self.evidence(pairs)
         baseline, contributions = self.networks.evidence.contributions(evidence, len(pairs))
-        log_odds, added = contributions.sum(axis=1) + baseline, np.full(contributions.shape, np.nan)
-        for column, one in enumerate(evidence):
-            added[one.rows, column] = contributions[one.rows, column]
+        log_odds = contributions.sum(axis=1) + baseline
+        added = np.full(contributions.shape, np.nan)
+        for column, piece in enumerate(evidence):
+            added[piece.rows, column] = contributions[piece.rows, column]
         added[:, 0] = contributions[:, 0] + baseline
-        further = self._further(pairs, evidence, log_odds)
+        further = self._further_pieces(pairs, evidence, log_odds)
         if self.correction:
             taught = corrected(self.correction, evidence, log_odds + _total(further), self.state.sizes[pairs])
             further[TAUGHT] = np.where(log_odds > HOPELESS, taught, np.nan)
@@ -173,18 +174,22 @@ class ScoredRound:
         further[CLASH] = _if_against(less_sure(log_odds + _total(further), clashes, self.correction))
         unsure = score_ceilings(self.state.ceilings(evidence, len(pairs))) - log_odds - _total(further)
         further[NAMES_DIFFER] = _if_against(np.nan_to_num(further[NAMES_DIFFER]) + np.minimum(unsure, 0))
-        return [*(one.name for one in evidence), *further], np.column_stack([added, *further.values()])
+        return [*(piece.name for piece in evidence), *further], np.column_stack([added, *further.values()])
 
-    def _further(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
+    def _further_pieces(self, pairs: Ints, evidence: list[Evidence], log_odds: Floats) -> dict[str, Floats]:
         """By name, what is added to the `log_odds` of the evidence."""
         by_rivals = self.networks.competition(self.competition(pairs, log_odds))[:, 0]
         added = {OTHER_CANDIDATES: np.where(log_odds > HOPELESS, by_rivals, np.nan)}
-        added |= {name: _if_against(own) for name, own in self.state.adjustments(pairs, evidence).items()}
+        added |= {
+            name: _if_against(adjustment)
+            for name, adjustment in self.state.adjustments(pairs, evidence).items()
+        }
         ceilings = self.state.ceilings(evidence, len(pairs))
         return added | {NAMES_DIFFER: _if_against(ceilings - log_odds - _total(added))}
 
 
 def _if_against(log_odds: Floats) -> Floats:
+    """NaN in place of log-odds that do not speak against the pair."""
     return np.where(log_odds < 0, log_odds, np.nan)
 
 

@@ -166,7 +166,9 @@ def _negligible(clusters: int, floor: float) -> float:
 
     The next, lower floor finds them. The last floor has none after it, and goes on for longer.
     """
-    return clusters * (min(clusters / 3e6, 0.08) if floor else min((clusters / 8e5) ** 2, 0.005))
+    if floor:
+        return clusters * min(clusters / 3e6, 0.08)
+    return clusters * min((clusters / 8e5) ** 2, 0.005)
 
 
 def _prepare(
@@ -180,12 +182,14 @@ def _prepare(
     )
     rules = []
     for nodes in problem.rules:
-        own = values.pop(nodes.name)
+        rule_values = values.pop(nodes.name)
         channels = list(around.channels(nodes)) if around else []
-        data = rule_data(problem, replace(nodes, cannot_link=no_pairs()), own, channels, map_blocks)
+        data = rule_data(problem, replace(nodes, cannot_link=no_pairs()), rule_values, channels, map_blocks)
         start = np.arange(len(nodes))
         rules.append(
-            RuleClustering(data, Pooled.of_places(data, own.records()), start, model.of_rule(nodes.name))
+            RuleClustering(
+                data, Pooled.of_places(data, rule_values.records()), start, model.of_rule(nodes.name)
+            )
         )
     return rules
 

@@ -20,8 +20,8 @@ from reldc_neo4j.engine.sampling import pair_keys, sample_by_key
 from reldc_neo4j.progress import SILENT, Progress
 
 LEAST_VERDICTS = 5  # fewer teach next to nothing
-_MOST_OF_A_ROUND = 2000
-_NEAR_MISS = -4.0  # log-odds
+_MOST_OF_A_ROUND = 2000  # examples
+_NEAR_MISS = -4.0  # the log-odds above which an unmerged pair is still an example
 _STEPS = 4  # from a judged node, along likely pairs
 
 
@@ -48,22 +48,25 @@ class _Lesson:
         return self._examples
 
     def _note_settled(self, scored: ScoredRound) -> None:
-        """The judged pairs that the round before has joined, or has parted by a constraint."""
+        """Adds the judged pairs that the previous round joined or parted, as they looked in that round."""
         ends = np.ascontiguousarray(scored.state.pooled.labels[self._pairs])
         settled = np.equal(*ends.T) | parted(scored.state.barriers, ends)
         if (before := self._previous) is not None:
             self._add(before, before.state.pooled.labels[self._pairs[settled]], self._same[settled])
-        self._pairs, self._same = self._pairs[~settled], self._same[~settled]
+        self._pairs = self._pairs[~settled]
+        self._same = self._same[~settled]
 
     def _note_true(self, scored: ScoredRound, pairs: Ints) -> None:
+        """Adds those of the pairs whose true entities are known."""
         if self._entities is not None:
-            entities, known = np.full(len(scored.state.sizes), -1), self._entities >= 0
+            entities = np.full(len(scored.state.sizes), -1)
+            known = self._entities >= 0
             entities[scored.state.pooled.labels[known]] = self._entities[known]
             pairs = pairs[(entities[pairs] >= 0).all(axis=1)]
             self._add(scored, pairs, np.equal(*entities[pairs].T))
 
     def _add(self, scored: ScoredRound, pairs: Ints, same: Bools) -> None:
-        """Many verdicts between two clusters are one example."""
+        """Adds pairs of clusters as examples. Many verdicts between the same two clusters count once."""
         rows = np.unique(np.column_stack([np.sort(pairs, axis=1), same])[np.not_equal(*pairs.T)], axis=0)
         cluster_keys = self._sampling_keys[scored.state.pooled.first_places()]
         rows = rows[sample_by_key(pair_keys(cluster_keys, rows[:, :2]), _MOST_OF_A_ROUND)]

@@ -29,10 +29,11 @@ from reldc_neo4j.matching.conflicts import MOST_DIFFERING, Conflict
 from reldc_neo4j.matching.person import FITS, may_fit_unlike_words
 from reldc_neo4j.matching.tokens import UNSEEN_VALUES
 
-_MOST_EDITS = 2
+_MOST_EDITS = 2  # edit distances are counted up to this
 _MANY_EDITS = _MOST_EDITS + 1
 _UNSEEN_WORD = 0.3  # of an occurrence, for a word that no other value has
-_RANDOM_PAIRS = 1000
+_RANDOM_PAIRS = 1000  # that show how close two positions are by chance
+_NEAR_WORD = 0.8  # what a mistyped or shortened word counts, against an equal one
 _LONGEST_NAME = 40  # words. A longer text is no name, and has no conflict.
 
 
@@ -52,7 +53,8 @@ class Measures(NamedTuple):
 class ValueMeasurer:
     def __init__(self, values: RuleValues, number: int, map_blocks: BlockMap) -> None:
         self.field = field = values.fields[number]
-        self._vocabulary, self._words = values.vocabulary, field.word_matrix(len(values.words))
+        self._vocabulary = values.vocabulary
+        self._words = field.word_matrix(len(values.words))
         self._vectors = values.value_vectors(number)
         self.statistics = values.statistics
         self._quantiles = quantiles(field, self.statistics) if field.kind in ORDERED_KINDS else None
@@ -78,21 +80,22 @@ class ValueMeasurer:
         name = self.field.name
         holders = statistics.counts(f"{name}: values by word", "words", column_counts(self._words[values]))
         count = statistics.total(f"{name}: usual values", len(values))
-        return np.log((count + UNSEEN_VALUES) / np.maximum(holders - 1, _UNSEEN_WORD)).astype(
-            np.float32
-        ), count
+        information = np.log((count + UNSEEN_VALUES) / np.maximum(holders - 1, _UNSEEN_WORD))
+        return information.astype(np.float32), count
 
     def measure(self, pairs: Ints, information: Float32s) -> Measures:
         """Takes distinct pairs with the lower value first."""
-        field, (a, b) = self.field, pairs.T
+        field = self.field
+        (a, b) = pairs.T
         words = alignment.align(self._vocabulary, information, field.word_starts, field.words, pairs)
-        cosine, edits = np.minimum(products(self._vectors, pairs), 1), self._edits(a, b)
+        cosine = np.minimum(products(self._vectors, pairs), 1)
+        edits = self._edits(a, b)
         compare = self._compare_names if field.kind in NAMING_KINDS else self._compare_codes
-        found = compare(pairs, words, cosine, edits)
-        is_equal = (a == b) | ((found.by_kind == 1) & (field.kind not in PHRASE_KINDS))
-        return found._replace(
-            agreement=np.where(is_equal, 1, np.minimum(found.agreement, 0.99)).astype(np.float32),
-            relation=np.where(is_equal, relations.EQUAL, found.relation),
+        measures = compare(pairs, words, cosine, edits)
+        is_equal = (a == b) | ((measures.by_kind == 1) & (field.kind not in PHRASE_KINDS))
+        return measures._replace(
+            agreement=np.where(is_equal, 1, np.minimum(measures.agreement, 0.99)).astype(np.float32),
+            relation=np.where(is_equal, relations.EQUAL, measures.relation),
         )
 
     def _edits(self, a: Ints, b: Ints) -> Ints:
@@ -105,15 +108,19 @@ class ValueMeasurer:
         return edits
 
     def _compare_names(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
-        kind, (a, b) = self.field.kind, pairs.T
+        kind = self.field.kind
+        (a, b) = pairs.T
         edits[both(both_sides(words, alignment.UNMATCHED_NUMBERS))] = _MANY_EDITS
-        given, family = self._given_names[pairs].T, self._family_names[pairs].T
-        has_one_given, has_one_family = (given[0] == given[1]) & (given[0] > 0), family[0] == family[1]
+        given = self._given_names[pairs].T
+        family = self._family_names[pairs].T
+        has_one_given = (given[0] == given[1]) & (given[0] > 0)
+        has_one_family = family[0] == family[1]
         if kind in PHRASE_KINDS:
             # Phrases are compared by the compiled alignment alone, which costs a hundredth as much.
             acronyms = self.field.acronyms
             fits = (acronyms[a] == b[:, None]).any(axis=1) | (acronyms[b] == a[:, None]).any(axis=1)
-            by_kind, is_marked_apart = fits.astype(np.float32), np.zeros(len(a), np.bool_)
+            by_kind = fits.astype(np.float32)
+            is_marked_apart = np.zeros(len(a), np.bool_)
         else:
             by_kind = self._by_kind(pairs, kind != "person" or self._may_be_one_person(pairs, words, edits))
             fits = (by_kind >= FITS) & (kind == "person")
@@ -125,13 +132,7 @@ class ValueMeasurer:
         # Only the ceilings read these conflicts, and only those of the name.
         conflict = self._name_conflicts(pairs, words) if self._is_name else np.zeros(len(a), np.int64)
         alignment.count_as_shortened(words, fits)
-        equal, near = (
-            words[:, alignment.EQUAL_WORDS],
-            words[:, alignment.TYPOS] + words[:, alignment.SHORTENED],
-        )
-        unmatched = both_sides(words, alignment.UNMATCHED).sum(axis=1)
-        overlap = (cosine + (equal + 0.8 * near) / (equal + near + unmatched / 2 + 1e-6)) / 2
-        agreement = np.maximum(overlap, by_kind * (1 if kind == "person" else 0.7))
+        agreement = np.maximum(_overlap(words, cosine), by_kind * (1 if kind == "person" else 0.7))
         is_marked_apart &= agreement >= relations.ALIKE
         agreement = np.where(is_marked_apart, np.minimum(agreement, 0.5), agreement)
         relation = relations.relation_of_names(
@@ -145,7 +146,7 @@ class ValueMeasurer:
         )
 
     def _name_conflicts(self, pairs: Ints, words: Float32s) -> Ints:
-        """Most pairs are too unlike to need a look in Python."""
+        """Only names that are alike are searched for a conflict, since that runs in Python."""
         if self.field.kind == "person":
             return self._conflicts(pairs, both(self.qualifiers[pairs] > 0))
         differing = np.maximum(*both_sides(words, alignment.UNMATCHED_COUNT).T)
@@ -159,7 +160,7 @@ class ValueMeasurer:
         return conflict
 
     def _may_be_one_person(self, pairs: Ints, words: Float32s, edits: Ints) -> Bools:
-        """Most pairs have a word on each side that nothing matches. They need no comparison in Python."""
+        """False where each name has a word that nothing matches. That spares most comparisons in Python."""
         fit_in_words = ~both(both_sides(words, alignment.UNMATCHED_COUNT)) | (edits <= _MOST_EDITS)
         return np.asarray(fit_in_words | either(self._may_fit_unlike_words[pairs]))
 
@@ -168,7 +169,8 @@ class ValueMeasurer:
         return np.asarray((qualifiers[:, 0] != qualifiers[:, 1]) & both(qualifiers))
 
     def _compare_codes(self, pairs: Ints, words: Float32s, cosine: Float32s, edits: Ints) -> Measures:
-        kind, by_kind = self.field.kind, self._by_kind(pairs)
+        kind = self.field.kind
+        by_kind = self._by_kind(pairs)
         if self.is_numbered or kind == "position":
             edits = np.where(edits > 0, _MANY_EDITS, 0)
             alignment.count_as_unmatched(words, edits > 0)
@@ -191,7 +193,7 @@ class ValueMeasurer:
     def _of_first_forms(self, kind: str, describe: Any, missing: object) -> list[Any]:
         if self.field.kind != kind:
             return [missing] * len(self.field)
-        return [describe(own[0]) if own else missing for own in self.field.forms]
+        return [describe(readings[0]) if readings else missing for readings in self.field.forms]
 
     @cached_property
     def is_abbreviated(self) -> Bools:
@@ -215,14 +217,17 @@ class ValueMeasurer:
     @cached_property
     def _may_fit_unlike_words(self) -> Bools:
         return np.array(
-            [len(own) > 1 or any(map(may_fit_unlike_words, own)) for own in self.field.forms], np.bool_
+            [len(readings) > 1 or any(map(may_fit_unlike_words, readings)) for readings in self.field.forms],
+            np.bool_,
         )
 
     @cached_property
     def qualifiers(self) -> Ints:
         """A number for what a value has beside its words: a legal form, Mr, Jr. or Road; 0 for nothing."""
-        found = [getattr(own[0], "qualifiers", ()) if own else () for own in self.field.forms]
-        return number_keys(found, ())
+        qualifiers = [
+            getattr(readings[0], "qualifiers", ()) if readings else () for readings in self.field.forms
+        ]
+        return number_keys(qualifiers, ())
 
     @cached_property
     def _by_chance(self) -> Float32s:
@@ -239,6 +244,7 @@ class ValueMeasurer:
         return distinct_pairs(values[np.concatenate(pairs)])
 
     def _nearness(self, pairs: Ints, by_kind: Float32s) -> Float32s:
+        """How surprising it is, in nats, that two values lie so close. Zero for kinds without a distance."""
         if self._quantiles is not None:
             as_close = 2 * np.nan_to_num(abs(np.diff(self._quantiles[pairs])[:, 0]), nan=1)
         elif self.field.kind == "position":
@@ -247,6 +253,15 @@ class ValueMeasurer:
             return np.zeros(len(pairs), np.float32)
         count = self.statistics.total(f"{self.field.name}: values", len(self.field))
         return np.asarray(np.maximum(-np.log(as_close + 1 / (count + 1)), 0), np.float32)
+
+
+def _overlap(words: Float32s, cosine: Float32s) -> Float32s:
+    """The mean of the cosine and of the Dice coefficient of the aligned words, where near ones count less."""
+    equal = words[:, alignment.EQUAL_WORDS]
+    near = words[:, alignment.TYPOS] + words[:, alignment.SHORTENED]
+    unmatched = both_sides(words, alignment.UNMATCHED).sum(axis=1)
+    dice = (equal + _NEAR_WORD * near) / (equal + near + unmatched / 2 + 1e-6)
+    return np.asarray((cosine + dice) / 2)
 
 
 def _are_numbered(spellings: list[str]) -> bool:

@@ -2,6 +2,6 @@
 
 The index has one for each batch of the run, as its *segments*.
 `taking` makes one, in the form of `contents`. `differences` tells which nodes have changed since. `nearby`
-weighs those against the clusters that `search` finds for them. `patching` puts the outcome into the run's
-result, and `explain` tells the evidence of a pair.
+weighs those against the clusters that `search` finds for them, as the `places` of one run. `patching` puts
+the outcome into the run's result, and `explain` tells the evidence of a pair.
 """

@@ -17,7 +17,7 @@ from reldc_neo4j.matching.retrieval import IndexArrays
 
 
 class StoredNodes(NamedTuple):
-    """By place."""
+    """Each field has an entry for each place."""
 
     element_ids: TextList
     by_key: KeyIndex
@@ -88,14 +88,15 @@ class RuleSnapshot(NamedTuple):
         return starts[clusters + 1] - starts[clusters]
 
     def clusters_of(self, node_keys: Ints) -> Ints:
-        """-1 for an unknown node."""
-        found = self.nodes.by_key.find(node_keys)
-        found[found >= 0] = self.nodes.labels[found[found >= 0]]
-        return found
+        """The cluster of each node; -1 for an unknown node."""
+        numbers = self.nodes.by_key.find(node_keys)
+        numbers[numbers >= 0] = self.nodes.labels[numbers[numbers >= 0]]
+        return numbers
 
 
 Snapshot = dict[str, RuleSnapshot]  # by rule
 
+# All that the file of the cache may hold.
 SNAPSHOT_TYPES = (
     *(RuleSnapshot, StoredNodes, StoredClusters, StoredField, StoredChannel, MergeLog, ColumnSource),
     *(NotedStatistics, Namesakes, LabelMixing, ClusterIndex, IndexArrays),

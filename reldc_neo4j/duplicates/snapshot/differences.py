@@ -12,12 +12,12 @@ from reldc_neo4j.compute.keys import KeyIndex, TextList, row_keys, text_keys
 from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot
 from reldc_neo4j.graph import NodeTable
 
-_DRIFT = 0.1  # of the nodes
+_DRIFT = 0.1  # the share of changed nodes beyond which a whole run is needed
 
 
 @dataclass(frozen=True, eq=False)
 class NodeStates:
-    """For each row of a table."""
+    """What shows whether a node has changed, for each row of a table."""
 
     element_ids: TextList
     value_keys: Ints
@@ -29,7 +29,7 @@ class NodeStates:
         return KeyIndex.of(self.element_ids.keys())
 
     def tied(self, ties: Iterable[tuple[str, str, str]]) -> Self:
-        """A tie is a kind of verdict, and its two nodes."""
+        """With these ties added to the nodes' fingerprints. A tie is a kind of verdict, and its two nodes."""
         distinct = sorted(set(ties))
         if not distinct:
             return self
@@ -63,7 +63,7 @@ class Differences(NamedTuple):
 
 
 def compare(segments: Sequence[RuleSnapshot], states: NodeStates, among: Ints | None = None) -> Differences:
-    """With the keys `among`, the states are only of those nodes."""
+    """Finds the new nodes and the dissolved clusters; with `among`, only for the nodes with those keys."""
     is_new = np.ones(len(states.fingerprints), np.bool_)
     dissolved = []
     gone = 0

@@ -20,7 +20,7 @@ from reldc_neo4j.duplicates.snapshot.contents import Snapshot
 from reldc_neo4j.duplicates.snapshot.nearby import NOTHING, NewNodes
 from reldc_neo4j.engine.statistics import RecalledStatistics
 
-_MOST_SHARED = 5
+_MOST_SHARED = 5  # neighbours or words that are shown for one piece
 
 Outcome = Literal["merged", "same by verdict", "same by key", "apart", "parted by a constraint"]
 
@@ -66,7 +66,8 @@ class PairWeigher:
     @single_threaded_blas()
     def explain(self, a: str, b: str, new: Collection[str] = (), dissolved: Ints = NOTHING) -> PairEvidence:
         """Takes element ids. `new` and `dissolved` tell how the two clusters differ from the snapshot."""
-        nodes, stored = self.problem.rule(self.rule), self.snapshot[self.rule]
+        nodes = self.problem.rule(self.rule)
+        stored = self.snapshot[self.rule]
         places = nodes.places(self.problem.graph.numbers([a, b]))
         if len(nodes.joined) and np.equal(*Clusters(self.problem, nodes).labels()[places]):
             outcome: Outcome = "same by key" if np.isin(places, nodes.rewritten).any() else "same by verdict"
@@ -78,7 +79,7 @@ class PairWeigher:
         pieces = [
             Piece(name, added)
             for name, added in zip(weighed.names, weighed.added.tolist(), strict=True)
-            if added == added
+            if not np.isnan(added)
         ]
         these, those = weighed.sides
         return PairEvidence(
@@ -86,14 +87,19 @@ class PairWeigher:
         )
 
     def _without_verdicts(self, a: str, b: str, new: Collection[str], dissolved: Ints) -> PairEvidence:
-        stored, clusters = self.snapshot[self.rule], self.snapshot[self.rule].clusters_of(text_keys([a, b]))
+        """The evidence on two nodes that a verdict or a key has joined, weighed as if nothing had."""
+        stored = self.snapshot[self.rule]
+        clusters = self.snapshot[self.rule].clusters_of(text_keys([a, b]))
         clusters = np.setdiff1d(clusters[clusters >= 0], dissolved)
-        rules = tuple(replace(own, must_link=no_pairs(), rewritten=no_pairs()) for own in self.problem.rules)
+        rules = tuple(
+            replace(nodes, must_link=no_pairs(), rewritten=no_pairs()) for nodes in self.problem.rules
+        )
         members = stored.nodes.element_ids.take(stored.members(clusters))
         unbound = replace(self, problem=replace(self.problem, rules=rules))
         return unbound.explain(a, b, {*new, *members}, np.append(dissolved, clusters))
 
     def _recall(self, a: str, b: str) -> _Weighed:
+        """The merge that joined the two nodes, as the snapshot has logged it."""
         stored = self.snapshot[self.rule]
         places = stored.nodes.by_key.find(text_keys([a, b]))
         members = stored.members(stored.nodes.labels[places[:1]])
@@ -102,26 +108,34 @@ class PairWeigher:
         return _Weighed("merged", ids, stored.merges.names, stored.merges.added[row])
 
     def _weigh_again(self, a: str, b: str, new_ids: Collection[str], dissolved: Ints) -> _Weighed:
-        name, stored = self.rule, self.snapshot[self.rule]
+        """Runs the rounds on the two nodes' clusters and their rivals, and weighs the pair where it ends."""
+        name = self.rule
+        stored = self.snapshot[self.rule]
         new = NewNodes(self.snapshot, self.weights, self.problem, {name: new_ids})
-        own = stored.clusters_of(text_keys(node for node in (a, b) if node not in new_ids))
-        starts, entries = take_rows(stored.clusters.partners.starts, own)
-        pairs = np.column_stack([own[rows_of(starts)], stored.clusters.partners.columns[entries]])
+        old_clusters = stored.clusters_of(text_keys(node for node in (a, b) if node not in new_ids))
+        starts, entries = take_rows(stored.clusters.partners.starts, old_clusters)
+        pairs = np.column_stack([old_clusters[rows_of(starts)], stored.clusters.partners.columns[entries]])
         pairs = pairs[~np.isin(pairs[:, 1], dissolved)]
-        clusters = np.unique(np.concatenate([own, pairs[:, 1], new.similar_clusters(name, dissolved)]))
-        run, notes = new.beside({name: clusters}, {name: pairs}), MergeNotes()
-        rule, places = run.rules[name], run.places[name]
+        clusters = np.unique(
+            np.concatenate([old_clusters, pairs[:, 1], new.similar_clusters(name, dissolved)])
+        )
+        run = new.beside({name: clusters}, {name: pairs})
+        notes = MergeNotes()
+        rule = run.rules[name]
+        places = run.places[name]
         merge_in_rounds([rule], run.stand_ins, observe=notes)
         ends = places.nodes.places(self.problem.graph.numbers([a, b]))
-        ends[ends < 0] = len(places.nodes) + np.searchsorted(clusters, own)
-        labels, final = rule.pooled.labels, rule.latest
+        ends[ends < 0] = len(places.nodes) + np.searchsorted(clusters, old_clusters)
+        labels = rule.pooled.labels
+        final = rule.latest
         assert final is not None
         sides = [np.flatnonzero(labels == label) for label in labels[ends]]
         if np.equal(*labels[ends]):
             log = notes.log_of(rule)
             row, *sides = log.joining(rule.start, sides[0], *ends.tolist())
             outcome: Outcome = "merged"
-            names, added = log.names, log.added[row]
+            names = log.names
+            added = log.added[row]
         else:
             pair = np.sort(labels[ends])[None]
             outcome = "apart" if len(final.state.allowed(pair)) else "parted by a constraint"
@@ -129,20 +143,21 @@ class PairWeigher:
         return _Weighed(outcome, [places.element_ids(self.problem, side) for side in sides], names, added)
 
     def _with_shared(self, pieces: Sequence[Piece], these: list[str], those: list[str]) -> tuple[Piece, ...]:
-        both = NewNodes(self.snapshot, self.weights, self.problem, {self.rule: [*these, *those]})
-        sides = [both.nodes[self.rule].places(self.problem.graph.numbers(side)) for side in (these, those)]
+        """Adds to each channel's piece the rarest items that the two sides share."""
+        members = NewNodes(self.snapshot, self.weights, self.problem, {self.rule: [*these, *those]})
+        sides = [members.nodes[self.rule].places(self.problem.graph.numbers(side)) for side in (these, those)]
 
         def with_shared(piece: Piece) -> Piece:
-            channel = both.channels[self.rule].get(piece.name)
+            channel = members.channels[self.rule].get(piece.name)
             if channel is None or channel.reach == "between":
                 return piece
-            keys = both.item_keys if channel.words is None else text_keys(channel.words)
-            here, there = (channel.items[side[side >= 0]].indices for side in sides)
-            shared, firsts, _ = np.intersect1d(keys[here], keys[there], return_indices=True)
+            keys = members.item_keys if channel.words is None else text_keys(channel.words)
+            these_items, those_items = (channel.items[side[side >= 0]].indices for side in sides)
+            shared, firsts, _ = np.intersect1d(keys[these_items], keys[those_items], return_indices=True)
             statistics = RecalledStatistics(self.snapshot[self.rule].statistics)
             statistics.declare(channel.space, lambda: shared)
             holders = statistics.counts(channel.holders_name, channel.space, np.zeros(len(shared)))
-            rarest = here[firsts][np.lexsort((here[firsts], holders))[:_MOST_SHARED]].tolist()
+            rarest = these_items[firsts][np.lexsort((these_items[firsts], holders))[:_MOST_SHARED]].tolist()
             if channel.words is None:
                 return replace(piece, shared_nodes=tuple(rarest))
             return replace(piece, shared_words=tuple(channel.words[item] for item in rarest))

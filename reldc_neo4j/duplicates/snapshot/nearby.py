@@ -1,4 +1,4 @@
-"""Sets up a run on a few new nodes and some clusters of a snapshot. The new nodes are the first places."""
+"""Sets up a run on a few new nodes and some clusters of a snapshot."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -8,141 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints, take_rows
-from reldc_neo4j.compute.keys import KeyedEntries, KeyedRows, KeyIndex, entries_of, text_keys, within
-from reldc_neo4j.compute.sparse import Matrix, largest_in_rows, membership
+from reldc_neo4j.compute.keys import KeyedEntries, KeyIndex, entries_of, text_keys, within
+from reldc_neo4j.compute.sparse import largest_in_rows, membership
 from reldc_neo4j.duplicates.auto.channels import Channel, Surroundings
 from reldc_neo4j.duplicates.auto.clusters import ClusterState
-from reldc_neo4j.duplicates.auto.embeddings import read_embeddings
-from reldc_neo4j.duplicates.auto.fields import Field, RuleValues, read_field
+from reldc_neo4j.duplicates.auto.fields import Field, read_field
 from reldc_neo4j.duplicates.auto.fitting import FittedRule
 from reldc_neo4j.duplicates.auto.model import RuleWeights
-from reldc_neo4j.duplicates.auto.namesakes import Namesakes
-from reldc_neo4j.duplicates.auto.pooled import Pooled
-from reldc_neo4j.duplicates.auto.record_evidence import NearestRecords
 from reldc_neo4j.duplicates.auto.rounds import RuleClustering
-from reldc_neo4j.duplicates.auto.rule_data import RuleData, name_keys
-from reldc_neo4j.duplicates.auto.value_measures import ValueMeasurer
 from reldc_neo4j.duplicates.columns import read_column
-from reldc_neo4j.duplicates.constraints import Clusters, group_keys, required_keys
+from reldc_neo4j.duplicates.constraints import required_keys
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
-from reldc_neo4j.duplicates.snapshot.contents import RuleSnapshot, Snapshot, StoredChannel, StoredField
+from reldc_neo4j.duplicates.snapshot.contents import Snapshot, StoredChannel
+from reldc_neo4j.duplicates.snapshot.places import LocalPlaces
 from reldc_neo4j.duplicates.snapshot.search import Queries, index_vectors, queries_of
-from reldc_neo4j.engine.statistics import RecalledStatistics
-
-# One rule's new nodes and some clusters of its snapshot, read as the places of one run.
-
-
-class LocalPlaces:
-    def __init__(self, snapshot: RuleSnapshot, nodes: RuleNodes, clusters: Ints) -> None:
-        self.snapshot, self.nodes, self.clusters = snapshot, nodes, clusters
-        self.statistics = RecalledStatistics(snapshot.statistics)
-        self._required = np.vstack([required_keys(nodes), snapshot.clusters.required_keys[clusters]])
-        self.scopes = self._required[:, -1] if nodes.rule.scope else None
-
-    def __len__(self) -> int:
-        return len(self.nodes) + len(self.clusters)
-
-    def element_ids(self, problem: Problem, places: Ints) -> list[str]:
-        """Of all nodes that the places stand for. Of a cluster's members, the surest come first."""
-        is_new = places < len(self.nodes)
-        members = self.snapshot.members(self.clusters[places[~is_new] - len(self.nodes)])
-        new = [problem.graph.element_ids[node] for node in self.nodes.nodes[places[is_new]].tolist()]
-        stored = self.snapshot.nodes
-        return new + stored.element_ids.take(
-            members[np.lexsort((-stored.scores[members], stored.cores[members] != 0))]
-        )
-
-    @cached_property
-    def values(self) -> RuleValues:
-        words = dict[str, int]()
-        fields = [self._field(stored, words) for stored in self.snapshot.clusters.fields]
-        return RuleValues(fields, list(words), self.scopes, self.statistics)
-
-    def data(
-        self, problem: Problem, channels: list[Channel], items: Ints, name_items: Ints, stand_ins: Ints
-    ) -> RuleData:
-        stored, mixing, values = self.snapshot.clusters, self.snapshot.mixing, self.values
-        groups, sorts = group_keys(problem, self.nodes), np.arange(len(mixing.sorts))
-        in_groups = KeyedEntries(groups.places, groups.keys, np.ones(len(groups.keys), np.float32))
-        embeddings = zip(read_embeddings(self.nodes, self.statistics), stored.embeddings, strict=True)
-        required = np.unique(self._required, return_inverse=True)[1].reshape(self._required.shape)
-        return RuleData(
-            name=self.nodes.name,
-            rule=self.nodes.rule,
-            statistics=self.statistics,
-            measurers=[ValueMeasurer(values, number, map) for number in range(len(values.fields))],
-            is_number=values.vocabulary.is_number,
-            channels=channels,
-            embeddings=[
-                replace(new, vectors=np.vstack([new.vectors, old[self.clusters]])) for new, old in embeddings
-            ],
-            mixing=mixing,
-            name_keys=name_keys(values.fields[0]),
-            name_items=name_items,
-            items=items,
-            sizes=np.append(np.ones(len(self.nodes), np.int64), self.snapshot.sizes(self.clusters)),
-            earlier_items=np.where(np.arange(len(self)) < len(self.nodes), -1, stand_ins[items]),
-            sorts=self._stacked(
-                entries_of(mixing.sorts_of(problem.graph, self.nodes), sorts), stored.sorts, sorts
-            ),
-            groups=self._stacked(in_groups, stored.groups, None),
-            is_exclusive=np.append(groups.has_source, stored.is_exclusive[self.clusters]),
-            required=np.where(self._required < 0, -1, required),
-        )
-
-    def pooled(self, data: RuleData) -> Pooled:
-        stored, count = self.snapshot.clusters, len(self.nodes)
-        records, tokens = self.values.records(), self.statistics.keys("tokens")
-        if not len(self.clusters):
-            return Pooled.of_places(data, records)
-        pooled = Pooled.of_places(
-            data, self._stacked(entries_of(records[:count], tokens), stored.records, tokens)
-        )
-        nearest = stored.nearest[self.clusters]
-        at_hand = KeyIndex.of(self.clusters).find(nearest.ravel()).reshape(nearest.shape)
-        pooled.nearest.clusters[count:] = np.where(at_hand < 0, -1, count + at_hand)
-        pooled.wrong_pairs[count:] = stored.wrong_pairs[self.clusters]
-        beyond = np.zeros(pooled.nearest.clusters.shape, np.float32)
-        beyond[count:] = stored.nearest_cosines[self.clusters] * (at_hand < 0)
-        return replace(pooled, nearest=NearestRecords(pooled.nearest.clusters, beyond))
-
-    def start(self, problem: Problem) -> Ints:
-        start = np.arange(len(self))
-        if len(self.nodes.joined):
-            start[: len(self.nodes)] = Clusters(problem, self.nodes).labels()
-        return start
-
-    def namesakes(self) -> Namesakes:
-        stored, numbers = (
-            self.snapshot.namesakes,
-            self.statistics.numbers(f"values of {self.values.fields[0].name}"),
-        )
-        of_names = np.tile(stored.overall.astype(np.float32), (len(numbers), 1))
-        of_names[numbers >= 0] = stored.of_names[numbers[numbers >= 0]]
-        return stored._replace(of_names=of_names)
-
-    def _field(self, stored: StoredField, words: dict[str, int]) -> Field:
-        column, old = (
-            read_column(self.nodes, stored.name, stored.kind, stored.source),
-            stored.counts.take(self.clusters),
-        )
-        if not len(self.clusters):
-            return read_field(column, words)
-        # The stored texts go first, so that ties between values fall as they did.
-        used, count = np.unique(old.keys), len(self.nodes)
-        field = read_field(column._replace(values=[*stored.texts.take(used), *column.values]), words)
-        new = KeyedEntries(np.arange(count), -1 - np.arange(count), np.ones(count, np.float32))
-        rows = old.below(new, count).matrix(
-            KeyIndex.of(np.append(used, new.keys)), (len(self), len(used) + count)
-        )
-        return replace(field, of_place=Matrix(rows @ field.of_place))
-
-    def _stacked(self, new: KeyedEntries, stored: KeyedRows, keys: Ints | None) -> Matrix:
-        """`keys` are those of the columns; by default all that occur."""
-        entries = stored.take(self.clusters).below(new, len(self.nodes))
-        keys = np.unique(entries.keys) if keys is None else keys
-        return entries.matrix(KeyIndex.of(keys), (len(self), len(keys)))
-
 
 NOTHING = np.zeros(0, np.int64)
 
@@ -162,7 +41,9 @@ class NewNodes:
         element_ids: Mapping[str, Collection[str]],
     ) -> None:
         """`element_ids` are by rule. `problem` holds those nodes, and all within two steps of them."""
-        self._snapshot, self._weights, self._problem = snapshot, weights, problem
+        self._snapshot = snapshot
+        self._weights = weights
+        self._problem = problem
         self.nodes: dict[str, RuleNodes] = {}
         for name, ids in sorted(element_ids.items()):
             places = problem.rule(name).places(problem.graph.numbers(ids))
@@ -176,7 +57,8 @@ class NewNodes:
         """
         keys = self._problem.node_keys.copy()
         for nodes in self._problem.rules:
-            rule, names = self._snapshot[nodes.name], self._names[nodes.name]
+            rule = self._snapshot[nodes.name]
+            names = self._names[nodes.name]
             first_names = largest_in_rows(names.of_place, 1)
             named = np.flatnonzero(np.diff(first_names.indptr))
             scopes = required_keys(nodes)[named, -1] if nodes.rule.scope else 0
@@ -191,10 +73,12 @@ class NewNodes:
 
     @cached_property
     def _names(self) -> dict[str, Field]:
-        return {
-            nodes.name: read_field(read_column(nodes, *self._snapshot[nodes.name].clusters.fields[0][:3]), {})
-            for nodes in self._problem.rules
-        }
+        """By rule, the naming field of all its nodes in the problem."""
+        names = {}
+        for nodes in self._problem.rules:
+            stored = self._snapshot[nodes.name].clusters.fields[0]
+            names[nodes.name] = read_field(read_column(nodes, stored.name, stored.kind, stored.source), {})
+        return names
 
     @cached_property
     def channels(self) -> dict[str, dict[str, Channel]]:
@@ -202,17 +86,21 @@ class NewNodes:
         if not any(self._snapshot[name].clusters.channels for name in self.nodes):
             return {name: {} for name in self.nodes}
         around = Surroundings(self._problem, self._names)
-        return {name: {one.name: one for one in around.all_channels(own)} for name, own in self.nodes.items()}
+        return {
+            name: {channel.name: channel for channel in around.all_channels(nodes)}
+            for name, nodes in self.nodes.items()
+        }
 
     @cached_property
     def states(self) -> dict[str, ClusterState]:
-        """Of the new nodes alone."""
+        """By rule, the state of a run on the new nodes alone."""
         run = self.beside(dict.fromkeys(self.nodes, NOTHING))
         return {name: ClusterState(rule.data, rule.pooled, run.stand_ins) for name, rule in run.rules.items()}
 
     def _scopes(self, name: str) -> Ints | None:
         """The key of the scope of each cluster in `states`."""
-        nodes, pooled = self.nodes[name], self.states[name].pooled
+        nodes = self.nodes[name]
+        pooled = self.states[name].pooled
         return required_keys(nodes)[pooled.first_places(), -1] if nodes.rule.scope else None
 
     def queries(self, name: str) -> Queries:
@@ -220,39 +108,43 @@ class NewNodes:
 
     def vectors(self, name: str) -> tuple[list[str], KeyedEntries]:
         """As an index takes them, with the element id of each row."""
-        state, ids = self.states[name], self._problem.graph.element_ids
+        state = self.states[name]
+        ids = self._problem.graph.element_ids
         nodes = self.nodes[name].nodes[state.pooled.first_places()]
         return [ids[node] for node in nodes.tolist()], entries_of(*index_vectors(state, self._scopes(name)))
 
     def similar_clusters(self, name: str, dissolved: Ints) -> Ints:
         if not len(self.nodes[name]):
             return NOTHING
-        found = self._snapshot[name].search.nearest(self.queries(name)).rows
-        return np.setdiff1d(found[found >= 0], dissolved)
+        clusters = self._snapshot[name].search.nearest(self.queries(name)).rows
+        return np.setdiff1d(clusters[clusters >= 0], dissolved)
 
     def beside(self, clusters: Mapping[str, Ints], pairs: Mapping[str, Ints] | None = None) -> LocalRun:
-        """`clusters` are ascending. `pairs` of them are scored in any case. Both are by rule."""
+        """A run on the new nodes and the ascending `clusters`, by rule. Their `pairs` are always scored."""
         places = {
-            name: LocalPlaces(self._snapshot[name], own, clusters[name]) for name, own in self.nodes.items()
+            name: LocalPlaces(self._snapshot[name], nodes, clusters[name])
+            for name, nodes in self.nodes.items()
         }
         items = _Items(self.item_keys, places)
         rules = {}
-        for name, own in places.items():
-            own.statistics.declare("nodes", lambda: items.keys)
-            channels = [self._channel(own, stored, items) for stored in own.snapshot.clusters.channels]
-            data = own.data(
+        for name, local in places.items():
+            local.statistics.declare("nodes", lambda: items.keys)
+            channels = [self._channel(local, stored, items) for stored in local.snapshot.clusters.channels]
+            data = local.data(
                 self._problem, channels, items.of_places[name], items.of_names[name], items.stand_ins
             )
-            given = len(own.nodes) + np.searchsorted(own.clusters, pairs[name]) if pairs else None
-            start = own.start(self._problem)
+            given = len(local.nodes) + np.searchsorted(local.clusters, pairs[name]) if pairs else None
+            start = local.start(self._problem)
             weights = self._weights[name]
             assert weights.estimated is not None  # by the run that took the snapshot
-            fitted = FittedRule(weights.estimated, own.namesakes())
-            rules[name] = RuleClustering(data, own.pooled(data), start, weights, fitted, given)
+            fitted = FittedRule(weights.estimated, local.namesakes())
+            rules[name] = RuleClustering(data, local.pooled(data), start, weights, fitted, given)
         return LocalRun(rules, places, items.stand_ins)
 
     def _channel(self, places: LocalPlaces, stored: StoredChannel, items: "_Items") -> Channel:
-        count, old = len(places.nodes), stored.counts.take(places.clusters)
+        """A stored channel, with rows for the new nodes above those of the clusters."""
+        count = len(places.nodes)
+        old = stored.counts.take(places.clusters)
         empty = Channel(stored.name, stored.reach, membership(np.full(count, -1), 0), [])
         new = self.channels[places.nodes.name].get(stored.name, empty)
         if stored.reach == "words":
@@ -261,8 +153,8 @@ class NewNodes:
             places.statistics.declare(new.space, lambda: keys)
         elif stored.reach == "between":
             entries = old.below(self._links_within(places, new), count)
-            own = np.append(-1 - places.nodes.nodes, places.clusters)
-            keys = np.append(own, np.setdiff1d(entries.keys, own))
+            at_hand = np.append(-1 - places.nodes.nodes, places.clusters)
+            keys = np.append(at_hand, np.setdiff1d(entries.keys, at_hand))
         else:
             new_entries = entries_of(new.items, np.arange(new.items.shape[1]))
             entries = old._replace(keys=items.find(old.keys)).below(new_entries, count)
@@ -270,10 +162,12 @@ class NewNodes:
         return replace(empty, items=entries.matrix(KeyIndex.of(keys), (len(places), len(keys))))
 
     def _links_within(self, places: LocalPlaces, channel: Channel) -> KeyedEntries:
-        """To the rule's nodes. The key of an old one is its cluster, and that of a new one is below 0."""
+        """The new nodes' links within their rule. An old node's key is its cluster; a new one's is < 0."""
         entries = entries_of(channel.items, np.arange(channel.items.shape[1]))
         is_ruled = self._problem.rule(places.nodes.name).places(entries.keys) >= 0
-        rows, others, values = entries.rows[is_ruled], entries.keys[is_ruled], entries.values[is_ruled]
+        rows = entries.rows[is_ruled]
+        others = entries.keys[is_ruled]
+        values = entries.values[is_ruled]
         clusters = places.snapshot.clusters_of(self._problem.node_keys[others])
         is_old = (clusters >= 0) & (places.nodes.places(others) < 0)
         return KeyedEntries(rows, np.where(is_old, clusters, -1 - others), values)
@@ -284,20 +178,24 @@ class _Items:
 
     def __init__(self, node_keys: Ints, places: Mapping[str, LocalPlaces]) -> None:
         names = {
-            name: within(name, own.statistics.keys(f"values of {own.values.fields[0].name}"))
-            for name, own in places.items()
+            name: within(name, local.statistics.keys(f"values of {local.values.fields[0].name}"))
+            for name, local in places.items()
         }
-        own_keys, wanted, self.of_places = [node_keys], list(names.values()), {}
-        for name, own in places.items():
-            first, stored = sum(map(len, own_keys)), own.snapshot.clusters
-            self.of_places[name] = np.append(own.nodes.nodes, first + np.arange(len(own.clusters)))
-            own_keys.append(stored.item_keys[own.clusters])
+        item_keys = [node_keys]
+        wanted = list(names.values())
+        self.of_places: dict[str, Ints] = {}
+        for name, local in places.items():
+            first = sum(map(len, item_keys))
+            stored = local.snapshot.clusters
+            self.of_places[name] = np.append(local.nodes.nodes, first + np.arange(len(local.clusters)))
+            item_keys.append(stored.item_keys[local.clusters])
             for channel in stored.channels:
                 if channel.reach in ("neighbours", "two steps"):
                     rows, keys = channel.counts
-                    wanted.append(keys[rows.columns[take_rows(rows.starts, own.clusters)[1]]])
-        self._first, self._distinct = sum(map(len, own_keys)), np.unique(np.concatenate(own_keys + wanted))
-        self.keys = np.concatenate([*own_keys, self._distinct])
+                    wanted.append(keys[rows.columns[take_rows(rows.starts, local.clusters)[1]]])
+        self._first = sum(map(len, item_keys))
+        self._distinct = np.unique(np.concatenate(item_keys + wanted))
+        self.keys = np.concatenate([*item_keys, self._distinct])
         self.stand_ins = self.find(self.keys)
         self.of_names = {name: self.find(keys) for name, keys in names.items()}
 

@@ -17,7 +17,8 @@ from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import RuleClusters
 from reldc_neo4j.duplicates.snapshot.contents import Snapshot, StoredNodes
 from reldc_neo4j.duplicates.snapshot.differences import Differences
-from reldc_neo4j.duplicates.snapshot.nearby import LocalPlaces, LocalRun, NewNodes
+from reldc_neo4j.duplicates.snapshot.nearby import LocalRun, NewNodes
+from reldc_neo4j.duplicates.snapshot.places import LocalPlaces
 from reldc_neo4j.progress import SILENT, Progress
 
 NodesByRule = dict[str, list[str]]  # element ids
@@ -60,10 +61,13 @@ def patch_segments(
     def local_run(segment: int, element_ids: NodesByRule) -> LocalRun:
         new = NewNodes(segments[segment], weights, problem, element_ids)
         return new.beside(
-            {name: new.similar_clusters(name, own.dissolved[segment]) for name, own in differences.items()}
+            {
+                name: new.similar_clusters(name, changed.dissolved[segment])
+                for name, changed in differences.items()
+            }
         )
 
-    new_ids = {name: own.new_ids for name, own in differences.items()}
+    new_ids = {name: changed.new_ids for name, changed in differences.items()}
     by_segment = [new_ids]
     if len(segments) > 1:
         trials = [_trial(local_run(segment, new_ids), problem) for segment in range(len(segments))]
@@ -107,7 +111,7 @@ def _trial(run: LocalRun, problem: Problem) -> dict[str, _Trial]:
 
 
 def _shared_out(trials: Sequence[Mapping[str, _Trial]]) -> list[NodesByRule]:
-    """New nodes that seem to be one go together, to the segment with their best candidate."""
+    """Assigns each new node to the segment with its best candidate. Likely duplicates go together."""
     by_segment = [NodesByRule() for _ in trials]
     for name, first in trials[0].items():
         count = len(first.element_ids)
@@ -123,37 +127,68 @@ def _shared_out(trials: Sequence[Mapping[str, _Trial]]) -> list[NodesByRule]:
 def _patched(
     rule: RuleClustering, places: LocalPlaces, numbers: Ints, dissolved: Ints, precision: float
 ) -> tuple[RuleClusters, Bools]:
-    """Nodes are numbered by their place in the snapshot, and the new ones after those. So are clusters."""
-    snapshot, old, new = places.snapshot, places.snapshot.nodes, np.arange(len(places.nodes))
-    count, local, is_open = snapshot.cluster_count, rule.pooled.labels, rule.with_new_places()
-    # A cluster without a new node keeps its number.
-    of_local = count + np.arange(len(is_open))
-    kept = ~is_open[local[len(new) :]]
-    of_local[local[len(new) :][kept]] = places.clusters[kept]
-    renumbered = np.arange(count)
-    renumbered[places.clusters] = of_local[local[len(new) :]]
-    labels = np.append(renumbered[old.labels], of_local[local[new]])
+    """The result for the nodes with these `numbers`, and which of them are in a cluster with a new node.
 
-    touched = np.flatnonzero(labels >= count)
-    start = np.append(old.start, len(old.start) + rule.start[new])[touched]
-    firsts = snapshot.clusters.members.columns[snapshot.clusters.members.starts[places.clusters]]
-    of_places = np.append(len(old.labels) + new, firsts).astype(np.int64)
-    is_replayed = labels[snapshot.merges.places[:, 0]] >= count
-    merges = [Merges(snapshot.merges.places[is_replayed], snapshot.merges.log_odds[is_replayed])]
-    merges += [Merges(of_places[part.places], part.log_odds) for part in rule.merges]
-    ends, log_odds = map(np.concatenate, zip(*merges, strict=True))
-    scores, cores = np.append(old.scores, np.zeros(len(new))), np.append(old.cores, new)
+    Nodes are numbered by their place in the snapshot, and the new ones after those. So are clusters.
+    """
+    snapshot = places.snapshot
+    of_local, of_stored = _cluster_numbers(rule, places)
+    labels_of_new = of_local[rule.pooled.labels[: len(places.nodes)]]
+    labels = np.append(of_stored[snapshot.nodes.labels], labels_of_new)
+    scores, cores = _scores_and_cores(rule, places, labels, precision)
+
+    pairs, chances = doubtful_pairs(rule)
+    is_added = either(rule.with_new_places()[pairs])
+    has_grown = of_stored[snapshot.doubtful] >= snapshot.cluster_count
+    is_dropped = either(has_grown | np.isin(snapshot.doubtful, dissolved))
+    doubtful = np.vstack([snapshot.doubtful[~is_dropped], of_local[pairs[is_added]]])
+    chances = np.append(snapshot.doubtful_scores[~is_dropped], chances[is_added])
+
+    clusters = with_doubts(labels[numbers], scores[numbers], cores[numbers], doubtful, chances)
+    return clusters, clusters.labels >= snapshot.cluster_count
+
+
+def _cluster_numbers(rule: RuleClustering, places: LocalPlaces) -> tuple[Ints, Ints]:
+    """The number in the result of each cluster of the local run, and of each cluster of the snapshot.
+
+    A cluster without a new node keeps its stored number. The others are numbered after the stored ones.
+    """
+    count = places.snapshot.cluster_count
+    has_new_node = rule.with_new_places()
+    local_labels = rule.pooled.labels[len(places.nodes) :]  # of the stored clusters at hand
+    is_unchanged = ~has_new_node[local_labels]
+    of_local = count + np.arange(len(has_new_node))
+    of_local[local_labels[is_unchanged]] = places.clusters[is_unchanged]
+    of_stored = np.arange(count)
+    of_stored[places.clusters] = of_local[local_labels]
+    return of_local, of_stored
+
+
+def _scores_and_cores(
+    rule: RuleClustering, places: LocalPlaces, labels: Ints, precision: float
+) -> tuple[Floats, Ints]:
+    """Of every node. In a cluster with a new node, the stored merges are replayed, and then the new ones."""
+    snapshot = places.snapshot
+    stored = snapshot.nodes
+    members = snapshot.clusters.members
+    new = np.arange(len(places.nodes))
+    first_members = members.columns[members.starts[places.clusters]]
+    node_of_place = np.append(len(stored.labels) + new, first_members).astype(np.int64)
+
+    is_touched = labels >= snapshot.cluster_count
+    is_replayed = is_touched[snapshot.merges.places[:, 0]]
+    rounds = [Merges(snapshot.merges.places[is_replayed], snapshot.merges.log_odds[is_replayed])]
+    rounds += [Merges(node_of_place[merges.places], merges.log_odds) for merges in rule.merges]
+    ends, log_odds = Merges.joined(rounds)
+
+    touched = np.flatnonzero(is_touched)
+    start = np.append(stored.start, len(stored.start) + rule.start[new])[touched]
+    scores = np.append(stored.scores, np.zeros(len(new)))
+    cores = np.append(stored.cores, new)
     scores[touched], cores[touched] = replay(
         np.unique(start, return_inverse=True)[1],
         labels[touched],
         Merges(np.searchsorted(touched, ends), log_odds),
         precision,
     )
-
-    pairs, chances = doubtful_pairs(rule)
-    is_added = either(is_open[pairs])
-    is_dropped = either((renumbered[snapshot.doubtful] >= count) | np.isin(snapshot.doubtful, dissolved))
-    doubtful = np.vstack([snapshot.doubtful[~is_dropped], of_local[pairs[is_added]]])
-    chances = np.append(snapshot.doubtful_scores[~is_dropped], chances[is_added])
-    labels = labels[numbers]
-    return with_doubts(labels, scores[numbers], cores[numbers], doubtful, chances), labels >= count
+    return scores, cores

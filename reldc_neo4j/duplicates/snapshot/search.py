@@ -56,17 +56,17 @@ class ClusterIndex(NamedTuple):
 
 
 def index_vectors(state: ClusterState, scopes: Ints | None) -> Block:
-    """`scopes` holds the key of each cluster's scope."""
-    matrices, keys = zip(*_blocks(state, scopes, asking=False), strict=True)
-    return side_by_side(matrices), np.concatenate(keys)
+    """The clusters' vectors as an index holds them. `scopes` holds the key of each cluster's scope."""
+    return _joined(list(_blocks(state, scopes, asking=False)))
 
 
 def queries_of(state: ClusterState, scopes: Ints | None) -> Queries:
     records, *others = (entries_of(*block) for block in _blocks(state, scopes, asking=True))
-    searches, count = [records, *others], len(state.sizes)
+    searches = [records, *others]
+    count = len(state.sizes)
     if any(channel.reach != "between" for channel in state.data.channels):
         searches[-1] = joined_entries([records, searches[-1]])
-    stacked = [own._replace(rows=own.rows + number * count) for number, own in enumerate(searches)]
+    stacked = [search._replace(rows=search.rows + number * count) for number, search in enumerate(searches)]
     return Queries(joined_entries(stacked), len(searches), count)
 
 
@@ -89,14 +89,17 @@ def _blocks(state: ClusterState, scopes: Ints | None, asking: bool) -> Iterator[
 
 def _around(state: ClusterState) -> list[Block]:
     return [
-        (one.vectors, within(one.channel.name, state.data.statistics.keys(one.channel.space)))
-        for one in state.neighbours
-        if one.channel.reach != "between"
+        (
+            comparison.vectors,
+            within(comparison.channel.name, state.data.statistics.keys(comparison.channel.space)),
+        )
+        for comparison in state.neighbours
+        if comparison.channel.reach != "between"
     ]
 
 
 def _equal_values(state: ClusterState, asking: bool) -> Block:
-    """Of the clusters with as many equal values, the largest come first."""
+    """The whole values as tokens. A slight weight for size puts the larger of two equal fits first."""
     fields = [measurer.field.name for measurer in state.data.measurers]
     blocks = [
         (counts, within(f"values of {name}", state.data.statistics.keys(f"values of {name}")))
@@ -108,7 +111,11 @@ def _equal_values(state: ClusterState, asking: bool) -> Block:
 
 
 def _short_forms(names: Field, asking: bool) -> Iterator[list[str]]:
-    """A name meets its acronym, but not the other names with that acronym."""
+    """For each name, the keys that it shares with its initials or its acronym.
+
+    The signs < and > are swapped between query and index. So a name finds its acronym and the reverse, but
+    two names with one acronym do not find each other.
+    """
     long, short = "<>" if asking else "><"
     for forms in names.forms:
         if forms and names.kind == "person" and forms[0].given:
@@ -122,4 +129,4 @@ def _short_forms(names: Field, asking: bool) -> Iterator[list[str]]:
 
 
 def _joined(blocks: Sequence[Block]) -> Block:
-    return side_by_side([own for own, _ in blocks]), np.concatenate([own for _, own in blocks])
+    return side_by_side([vectors for vectors, _ in blocks]), np.concatenate([keys for _, keys in blocks])

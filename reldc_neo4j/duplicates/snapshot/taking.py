@@ -15,7 +15,7 @@ from reldc_neo4j.duplicates.auto.scoring import ScoredRound
 from reldc_neo4j.duplicates.auto.solve import Solution
 from reldc_neo4j.duplicates.constraints import group_keys, required_keys
 from reldc_neo4j.duplicates.problem import Problem, RuleNodes
-from reldc_neo4j.duplicates.result import Clustering
+from reldc_neo4j.duplicates.result import Clustering, RuleClusters
 from reldc_neo4j.duplicates.snapshot.contents import (
     RuleSnapshot,
     Snapshot,
@@ -32,56 +32,73 @@ def take_snapshot(
     problem: Problem,
     solution: Solution,
     notes: MergeNotes,
-    found: Clustering,
+    clustering: Clustering,
     states: Mapping[str, NodeStates],
 ) -> Snapshot:
     """`notes` have observed the run, and `states` were read before its graph."""
+    item_keys = _item_keys(problem, solution)
+    for rule in solution.rules.values():
+        rule.data.statistics.declare("nodes", lambda: item_keys)
     snapshot = {}
-    item_keys = problem.node_keys.copy()
-    if problem.part:
-        for guests in problem.guests.values():
-            item_keys[guests.stand_ins] = problem.part.item_keys[guests.stand_ins]
-    for name, rule in solution.rules.items():
-        statistics = rule.data.statistics
-        item_keys[rule.data.name_items] = within(name, statistics.keys(f"values of {rule.data.names.name}"))
-        statistics.declare("nodes", lambda: item_keys)
     for nodes in problem.rules:
-        rule, result = solution.rules[nodes.name], found[nodes.name]
-        final, node_keys = rule.latest, problem.node_keys[nodes.nodes]
+        rule = solution.rules[nodes.name]
+        final = rule.latest
         assert final is not None
-        clusters = _clusters(
-            problem, nodes, final, item_keys[solution.stand_ins[nodes.nodes[rule.pooled.first_places()]]]
-        )
-        rows = states[nodes.name].by_key.find(node_keys)
-        stored_nodes = StoredNodes(
-            TextList.of(problem.graph.element_ids[node] for node in nodes.nodes.tolist()),
-            KeyIndex.of(node_keys),
-            states[nodes.name].value_keys[rows],
-            states[nodes.name].fingerprints[rows],
-            rule.start,
-            result.labels,
-            result.scores,
-            result.cores,
-        )
+        first_nodes = nodes.nodes[rule.pooled.first_places()]
+        clusters = _clusters(problem, nodes, final, item_keys[solution.stand_ins[first_nodes]])
         scopes = clusters.required_keys[:, -1] if nodes.rule.scope else None
+        doubtful, doubtful_scores = doubtful_pairs(rule)
         snapshot[nodes.name] = RuleSnapshot(
-            stored_nodes,
-            clusters,
-            notes.log_of(rule),
-            *doubtful_pairs(rule),
-            rule.data.statistics.noted(),
-            final.namesakes,
-            rule.data.mixing,
-            ClusterIndex.of(*index_vectors(final.state, scopes)),
-            largest_in_rows(Matrix(rule.pooled.values[0].T), 1).indices.astype(np.int64),
+            nodes=_nodes(problem, nodes, states[nodes.name], rule.start, clustering[nodes.name]),
+            clusters=clusters,
+            merges=notes.log_of(rule),
+            doubtful=doubtful,
+            doubtful_scores=doubtful_scores,
+            statistics=rule.data.statistics.noted(),
+            namesakes=final.namesakes,
+            mixing=rule.data.mixing,
+            search=ClusterIndex.of(*index_vectors(final.state, scopes)),
+            main_bearers=largest_in_rows(Matrix(rule.pooled.values[0].T), 1).indices.astype(np.int64),
         )
     return snapshot
 
 
+def _item_keys(problem: Problem, solution: Solution) -> Ints:
+    """A key for each node of the graph. A node that stands in for a name has the key of that name."""
+    keys = problem.node_keys.copy()
+    if problem.part:
+        for guests in problem.guests.values():
+            keys[guests.stand_ins] = problem.part.item_keys[guests.stand_ins]
+    for name, rule in solution.rules.items():
+        data = rule.data
+        keys[data.name_items] = within(name, data.statistics.keys(f"values of {data.names.name}"))
+    return keys
+
+
+def _nodes(
+    problem: Problem, nodes: RuleNodes, states: NodeStates, start: Ints, result: RuleClusters
+) -> StoredNodes:
+    node_keys = problem.node_keys[nodes.nodes]
+    rows = states.by_key.find(node_keys)
+    return StoredNodes(
+        element_ids=TextList.of(problem.graph.element_ids[node] for node in nodes.nodes.tolist()),
+        by_key=KeyIndex.of(node_keys),
+        value_keys=states.value_keys[rows],
+        fingerprints=states.fingerprints[rows],
+        start=start,
+        labels=result.labels,
+        scores=result.scores,
+        cores=result.cores,
+    )
+
+
 def _clusters(problem: Problem, nodes: RuleNodes, final: ScoredRound, item_keys: Ints) -> StoredClusters:
-    state, count = final.state, len(item_keys)
-    data, pooled = state.data, state.pooled
-    members, groups = Matrix(membership(pooled.labels, count).T), group_keys(problem, nodes)
+    state = final.state
+    count = len(item_keys)
+    data = state.data
+    pooled = state.pooled
+    members = Matrix(membership(pooled.labels, count).T)
+    groups = group_keys(problem, nodes)
     keys, columns = np.unique(groups.keys, return_inverse=True)
     in_groups = Matrix(
         (np.ones(len(columns), np.float32), (pooled.labels[groups.places], columns)), (count, len(keys))
@@ -97,7 +114,7 @@ def _clusters(problem: Problem, nodes: RuleNodes, final: ScoredRound, item_keys:
         ],
         records=KeyedRows.of(pooled.records, data.statistics.keys("tokens")),
         channels=_channels(state),
-        embeddings=[members @ own.vectors for own in data.embeddings],
+        embeddings=[members @ embeddings.vectors for embeddings in data.embeddings],
         sorts=_numbered(pooled.sorts),
         groups=KeyedRows.of(in_groups, keys),
         is_exclusive=members @ groups.has_source > 0,
@@ -111,7 +128,8 @@ def _clusters(problem: Problem, nodes: RuleNodes, final: ScoredRound, item_keys:
 def _channels(state: ClusterState) -> list[StoredChannel]:
     stored = []
     for comparison in state.neighbours:
-        channel, counts = comparison.channel, comparison.counts
+        channel = comparison.channel
+        counts = comparison.counts
         if channel.reach == "between":
             keyed = _numbered(counts)
         else:

@@ -72,8 +72,8 @@ def duplicates_counted(levels: Ints, counts: LevelCounts) -> list[Floats]:
 @RATES.several("count", "share")
 def duplicates_at_this_level(levels: Ints, counts: LevelCounts) -> list[Floats]:
     """A few pairs at one level may all be relatives. Hundreds are how this graph's duplicates look."""
-    found = counts.same_by_the_rest
-    return [log_count(found, 100)[levels], _log_share(level_shares(found)[levels])]
+    duplicates = counts.same_by_the_rest
+    return [log_count(duplicates, 100)[levels], _log_share(level_shares(duplicates)[levels])]
 
 
 @RATES.feature
