@@ -13,8 +13,9 @@ import numpy as np
 
 from reldc_neo4j.config import Config, DuplicateRule, load_config
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, parse_duplicate_model, starting_model
-from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, make_problem, titled_labels
+from reldc_neo4j.duplicates.problem import Problem, make_problem
 from reldc_neo4j.duplicates.result import NO_CORE, Clustering
+from reldc_neo4j.duplicates.titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.evaluation.metrics import ClusterMetrics, cluster_metrics
 from reldc_neo4j.files.values import list_items
 from reldc_neo4j.graph import NodeTable

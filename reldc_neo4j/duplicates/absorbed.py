@@ -15,15 +15,16 @@ def with_absorbed_values(table: NodeTable, absorbed: NodeTable, rule: DuplicateR
     """Adds the texts of a survivor's former members to its own. `absorbed` has a row for each member."""
     if not len(absorbed):
         return table
-    rows, columns = {node: row for row, node in enumerate(table.element_ids)}, dict(table.columns)
+    rows = {node: row for row, node in enumerate(table.element_ids)}
+    columns = dict(table.columns)
     for name, kind in rule.match.items():
         if kind in _NO_ALIASES or name in (*rule.scope, *rule.must_agree, rule.unique_per):
             continue
         column = columns[name] = list(columns[name])
         for node, value in zip(absorbed.element_ids, absorbed.columns[name], strict=True):
-            own = _texts(column[rows[node]]) if node in rows else []
-            if own and (new := [text for text in _texts(value) if text not in own]):
-                column[rows[node]] = [*own, *new]
+            texts = _texts(column[rows[node]]) if node in rows else []
+            if texts and (new := [text for text in _texts(value) if text not in texts]):
+                column[rows[node]] = [*texts, *new]
     return NodeTable(table.element_ids, columns)
 
 
@@ -85,8 +86,8 @@ def rewritten_nodes(
     for survivor, values in rows(absorbed):
         survivors[values].add(survivor)
     for node, values in rows(table) if survivors else ():
-        if len(found := list(survivors.get(values, ()))) == 1 and node != found[0]:
-            yield node, found[0]
+        if len(matching := list(survivors.get(values, ()))) == 1 and node != matching[0]:
+            yield node, matching[0]
 
 
 def _texts(value: object) -> list[str]:

@@ -62,18 +62,20 @@ class Changes:
 def plan_changes(
     rule: str,
     nodes: NodeTable,
-    found: RuleClusters,
+    result: RuleClusters,
     stored: Sequence[Cluster],
     doubts: Sequence[Doubt],
     other_uids: Container[str] = (),
 ) -> Changes:
     """Compares one rule's result with what is stored for it. `nodes` has a row for each place."""
     ids = nodes.element_ids
-    scores, core_numbers = found.scores.round(_DIGITS).tolist(), found.cores.tolist()
-    groups = [group.tolist() for group in found.clusters()]
+    scores = result.scores.round(_DIGITS).tolist()
+    core_numbers = result.cores.tolist()
+    groups = [group.tolist() for group in result.clusters()]
     predecessors = _inherit([[ids[place] for place in group] for group in groups], stored)
     kept = {old.element_id for old in predecessors.values()}
-    uids, changed = _Uids(other_uids, {old.uid for old in predecessors.values()}), []
+    uids = _Uids(other_uids, {old.uid for old in predecessors.values()})
+    changed = []
     for number, group in enumerate(groups):
         members = {ids[place]: scores[place] for place in group}
         cores = {ids[place]: core_numbers[place] for place in group if core_numbers[place] != NO_CORE}
@@ -88,17 +90,25 @@ def plan_changes(
             leaving = [node for node in old.members if node not in members]
             cluster = Cluster(old.uid, rule, status, members, old.element_id, cores)
             changed.append(ClusterChange(cluster, joining, leaving))
-    pairs = zip(found.doubtful.tolist(), found.doubtful_scores.round(_DIGITS).tolist(), strict=True)
-    wanted = {frozenset((ids[a], ids[b])): Doubt(rule, ids[a], ids[b], p) for (a, b), p in pairs}
-    stale_doubts = []
-    for doubt in doubts:
+    stale = [old for old in stored if old.element_id not in kept]
+    stale_doubts, new_doubts = _plan_doubts(rule, ids, result, doubts)
+    return Changes(stale, changed, stale_doubts, new_doubts, bool(kept))
+
+
+def _plan_doubts(
+    rule: str, ids: Sequence[str], result: RuleClusters, stored: Sequence[Doubt]
+) -> tuple[list[Doubt], list[Doubt]]:
+    """The stored doubtful pairs to remove, and those to create. A pair with a new score is in both."""
+    pairs = zip(result.doubtful.tolist(), result.doubtful_scores.round(_DIGITS).tolist(), strict=True)
+    wanted = {frozenset((ids[a], ids[b])): Doubt(rule, ids[a], ids[b], score) for (a, b), score in pairs}
+    stale = []
+    for doubt in stored:
         pair = frozenset((doubt.a, doubt.b))
         if pair in wanted and wanted[pair].score == doubt.score:
             del wanted[pair]
         else:
-            stale_doubts.append(doubt)
-    stale = [old for old in stored if old.element_id not in kept]
-    return Changes(stale, changed, stale_doubts, list(wanted.values()), bool(kept))
+            stale.append(doubt)
+    return stale, list(wanted.values())
 
 
 def _inherit(groups: Sequence[Sequence[str]], stored: Sequence[Cluster]) -> dict[int, Cluster]:
@@ -123,7 +133,7 @@ def _inherit(groups: Sequence[Sequence[str]], stored: Sequence[Cluster]) -> dict
 
 
 class TakenUids:
-    """A set in 8 bytes for each. A false hit, which is next to impossible, only costs another uid."""
+    """A set of uids that keeps only their 8-byte hashes. A collision merely makes a cluster get another."""
 
     def __init__(self, uids: Iterable[str]) -> None:
         self._hashes = np.zeros(0, np.int64)
@@ -141,7 +151,8 @@ class _Uids:
     """A new cluster is named after its first member's values, so equal graphs get equal uids."""
 
     def __init__(self, others: Container[str], taken: set[str]) -> None:
-        self._others, self._taken = others, taken
+        self._others = others
+        self._taken = taken
         self._attempts: dict[str, count[int]] = {}
 
     def new(self, rule: str, nodes: NodeTable, place: int) -> str:

@@ -12,7 +12,7 @@ from reldc_neo4j.matching.numbers import read_number
 from reldc_neo4j.matching.position import find_coordinates, position_text
 from reldc_neo4j.matching.specific_kinds import sample_texts, specific_kind
 
-_LOOKED_AT = 200
+_LOOKED_AT = 200  # the rows that are sampled to see whether a property repeats the parts of a name
 
 
 class ColumnSource(NamedTuple):
@@ -50,17 +50,17 @@ def columns_or_blank(nodes: RuleNodes) -> list[ComparedColumn]:
 
 
 def first_of_kinds(columns: list[ComparedColumn], kinds: Collection[str]) -> ComparedColumn:
-    """Or else the first of all."""
+    """The first column of one of these kinds, or else the first of all."""
     return next((column for column in columns if column.kind in kinds), columns[0])
 
 
 def read_column(nodes: RuleNodes, name: str, kind: Kind, source: ColumnSource) -> ComparedColumn:
     values, *parts = (
-        nodes.columns[own] if own else [None] * len(nodes) for own in (source.whole, *source.parts)
+        nodes.columns[part] if part else [None] * len(nodes) for part in (source.whole, *source.parts)
     )
     if parts:
         joined = map(_coordinates, *parts) if kind == "position" else map(whole_name, *parts)
-        values = [own or other for own, other in zip(values, joined, strict=True)]
+        values = [whole or from_parts for whole, from_parts in zip(values, joined, strict=True)]
     if kind != "position":
         return ComparedColumn(name, kind, nodes.rule.own_words.column(values), source)
     return ComparedColumn(name, kind, list(map(position_text, values)), source)
@@ -75,28 +75,37 @@ def _fill_or_replace(
             columns[number] = read_column(
                 nodes, column.name, "person", whole.source._replace(whole=column.name)
             )
-            return [one for one in columns if one.name not in parts]
+            return [other for other in columns if other.name not in parts]
     return _replace(columns, parts, whole)
 
 
 def _repeats(column: ComparedColumn, whole: ComparedColumn) -> bool:
+    """Whether most of the column's values hold the `whole` name, and at most three further words."""
     step = len(whole.values) // _LOOKED_AT + 1
     pairs = zip(column.values[::step], whole.values[::step], strict=True)
-    words = [(set(words_of(str(own))), set(words_of(str(parts)))) for own, parts in pairs if own and parts]
-    return sum(parts <= own and len(own - parts) < 4 for own, parts in words) > len(words) / 2
+    words = [
+        (set(words_of(str(value))), set(words_of(str(parts)))) for value, parts in pairs if value and parts
+    ]
+    return sum(parts <= value and len(value - parts) < 4 for value, parts in words) > len(words) / 2
 
 
 def _replace(
     columns: list[ComparedColumn], parts: Sequence[str], joined: ComparedColumn
 ) -> list[ComparedColumn]:
     first = min(number for number, column in enumerate(columns) if column.name in parts)
-    return [*columns[:first], joined, *(one for one in columns[first:] if one.name not in parts)]
+    return [*columns[:first], joined, *(column for column in columns[first:] if column.name not in parts)]
 
 
 def _with_positions(nodes: RuleNodes, columns: list[ComparedColumn]) -> list[ComparedColumn]:
     """A position is one property, or two that hold a number each."""
-    halves = [one.name for one in columns if one.kind == "position" and _are_numbers(nodes.columns[one.name])]
-    pair = find_coordinates([one.name for one in columns if one.name in halves or one.kind == "number"])
+    halves = [
+        column.name
+        for column in columns
+        if column.kind == "position" and _are_numbers(nodes.columns[column.name])
+    ]
+    pair = find_coordinates(
+        [column.name for column in columns if column.name in halves or column.kind == "number"]
+    )
     if pair := pair or ((halves[0], halves[1]) if len(halves) == 2 else None):
         joined = read_column(nodes, " + ".join(pair), "position", ColumnSource(None, list(pair)))
         columns = _replace(columns, pair, joined)

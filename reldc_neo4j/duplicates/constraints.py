@@ -39,7 +39,8 @@ def _neighbour_groups(problem: Problem, nodes: RuleNodes) -> Iterator[CannotLink
     for name in sorted(set(nodes.rule.distinct_within)):
         neighbours, places = _neighbours_by(problem, nodes, name)
         bounds = [*np.flatnonzero(np.diff(neighbours, prepend=-1)).tolist(), len(places)]
-        shared, members = neighbours.tolist(), places.tolist()
+        shared = neighbours.tolist()
+        members = places.tolist()
         for start, end in pairwise(bounds):
             if end - start > 1:
                 yield CannotLinkGroup("distinct_within", name, shared[start], tuple(members[start:end]))
@@ -49,7 +50,8 @@ def _neighbours_by(problem: Problem, nodes: RuleNodes, name: str) -> tuple[Ints,
     """Each neighbour by this type with each of its places, ascending."""
     graph = problem.whole_graph
     links = graph.has_type(name) & (graph.sources != graph.targets)
-    sources, targets = graph.sources[links], graph.targets[links]
+    sources = graph.sources[links]
+    targets = graph.targets[links]
     places = nodes.places(np.concatenate([sources, targets]))
     codes = sorted_distinct((np.concatenate([targets, sources]) << 32 | places)[places >= 0])
     return codes >> 32, codes & 0xFFFFFFFF
@@ -71,7 +73,7 @@ def _sources(nodes: RuleNodes) -> Iterator[tuple[int, str]]:
 
 
 class GroupKeys(NamedTuple):
-    """Each place with the key of each of its groups, also of those that nodes elsewhere make one."""
+    """An entry for each place and each of its groups, also where the other members are not at hand."""
 
     places: Ints
     keys: Ints
@@ -79,6 +81,7 @@ class GroupKeys(NamedTuple):
 
 
 def group_keys(problem: Problem, nodes: RuleNodes) -> GroupKeys:
+    """Gives each cannot-link group a key that is the same in every graph, for comparing with a snapshot."""
     sources = list(_sources(nodes))
     sourced = np.array([place for place, _ in sources], np.int64)
     parts = [(sourced, within("unique_per", text_keys(text for _, text in sources)))]
@@ -112,7 +115,8 @@ def required_keys(nodes: RuleNodes) -> Ints:
 def required_values(nodes: RuleNodes) -> Ints:
     """[place, column]: a number for the value of each of `must_agree`, or -1; then one for the scope."""
     columns = [number_keys(map(agreed_key, nodes.columns[name])) - 1 for name in nodes.rule.must_agree]
-    columns += [nodes.scopes] * bool(nodes.rule.scope)
+    if nodes.rule.scope:
+        columns.append(nodes.scopes)
     return np.column_stack(columns) if columns else np.zeros((len(nodes), 0), np.int64)
 
 
@@ -131,9 +135,8 @@ class Clusters:
     """
 
     def __init__(self, problem: Problem, nodes: RuleNodes) -> None:
-        from scipy.cluster.hierarchy import (
-            DisjointSet,  # slow to import, and a run without verdicts needs none
-        )
+        # Slow to import, and a run without verdicts does not need it.
+        from scipy.cluster.hierarchy import DisjointSet
 
         self.groups = cannot_link_groups(problem, nodes)
         self._sets = DisjointSet(range(len(nodes)))
@@ -161,7 +164,8 @@ class Clusters:
 
     def can_join(self, a: int, b: int) -> bool:
         """True for two different clusters that no constraint separates."""
-        a, b = self.find(a), self.find(b)
+        a = self.find(a)
+        b = self.find(b)
         return a != b and self.groups_of(a).isdisjoint(self.groups_of(b)) and not self._differing(a, b)
 
     def are_separated(self, a: int, b: int) -> bool:
@@ -191,7 +195,7 @@ class Clusters:
 
 
 def joinable(problem: Problem, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
-    """As places, those of the pairs that can be joined in turn, against no constraint and no verdict."""
+    """Joins the pairs in turn, and returns as places those that broke no constraint and no verdict."""
     joined = []
     if pairs:
         clusters = Clusters(problem, nodes)

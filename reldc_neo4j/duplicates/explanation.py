@@ -5,7 +5,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
+from typing import NamedTuple
 
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.duplicates.constraints import (
@@ -24,6 +25,8 @@ _LEAST_SIMILARITY = 0.4
 # A detour must be clearly better than a direct step.
 _COST_OF_A_STEP = 0.1
 
+_Steps = dict[int, dict[int, float | None]]  # the likeness, by two places
+
 
 @dataclass(frozen=True)
 class SharedNeighbour:
@@ -35,21 +38,28 @@ class SharedNeighbour:
     indirect: bool  # it shares a neighbour with the node, as a co-author does
 
 
+class _Relation(NamedTuple):
+    role: int  # as in `Records`
+    is_indirect: bool
+    representative: int  # of the neighbour's cluster
+
+
 def shared_neighbours(problem: Problem, representatives: Ints, a: int, b: int) -> list[SharedNeighbour]:
     """`representatives` maps each graph node to one member of its cluster."""
     records = Records(replace(problem, rules=()))
 
-    def around(node: int) -> Iterator[tuple[tuple[int, bool, int], int]]:
+    def around(node: int) -> Iterator[tuple[_Relation, int]]:
         for role, neighbour, fellows in records.groups(node):
-            yield (role, False, int(representatives[neighbour])), neighbour
-            yield from (((role, True, int(representatives[other])), other) for other in fellows)
+            yield _Relation(role, False, int(representatives[neighbour])), neighbour
+            yield from ((_Relation(role, True, int(representatives[other])), other) for other in fellows)
 
-    these, those = dict(around(a)), dict(around(b))
+    these = dict(around(a))
+    those = dict(around(b))
     return [
-        SharedNeighbour(records.type_names[key[0] // 2], these[key], those[key], key[1])
+        SharedNeighbour(records.type_names[key.role // 2], these[key], those[key], key.is_indirect)
         for key in sorted(these.keys() & those.keys())
-        # The others at a neighbour that both have are no news.
-        if not (key[1] and these[key] == those[key])
+        # Two nodes that share a neighbour also share its other neighbours, which adds nothing.
+        if not (key.is_indirect and these[key] == those[key])
     ]
 
 
@@ -61,7 +71,8 @@ def separating_constraints(
         cannot_link_groups(problem, nodes),
         key=lambda cannot_link: -len(pair.intersection(cannot_link.places)),
     ):
-        here, there = these.intersection(cannot_link.places), those.intersection(cannot_link.places)
+        here = these.intersection(cannot_link.places)
+        there = those.intersection(cannot_link.places)
         if here and there:
             yield cannot_link, min(here & pair or here), min(there & pair or there)
     for column, values in enumerate(required_values(nodes).T):
@@ -79,17 +90,27 @@ def chain(nodes: RuleNodes, members: Sequence[int], a: int, b: int) -> list[tupl
 
     A step that a verdict made has no likeness.
     """
+    steps = _steps_between(nodes, members, a, b)
+    return [(place, steps[previous][place]) for previous, place in pairwise(_cheapest_path(steps, a, b))]
+
+
+def _steps_between(nodes: RuleNodes, members: Sequence[int], a: int, b: int) -> _Steps:
+    """Those between members that are alike or joined by a verdict, and the direct one from `a` to `b`."""
     columns = {name: [column[place] for place in members] for name, column in nodes.columns.items()}
     attributes = read_attributes(replace(nodes, nodes=nodes.nodes[list(members)], columns=columns))
-    pairs = Blocker(attributes, lambda _: ()).pairs(_LEAST_SIMILARITY) | {
-        (members.index(a), members.index(b))
-    }
-    steps: dict[int, dict[int, float | None]] = defaultdict(dict)
+    direct = (members.index(a), members.index(b))
+    pairs = Blocker(attributes, lambda _: ()).pairs(_LEAST_SIMILARITY) | {direct}
+    steps: _Steps = defaultdict(dict)
     for x, y in pairs:
         likeness = combine([attribute.between(x, y) for attribute in attributes], _NAME_WEIGHT)
         steps[members[x]][members[y]] = steps[members[y]][members[x]] = likeness
     for x, y in nodes.must_link.tolist():
         steps[x][y] = steps[y][x] = None
+    return steps
+
+
+def _cheapest_path(steps: _Steps, a: int, b: int) -> list[int]:
+    """The places from `a` to `b`, by Dijkstra's algorithm."""
     before: dict[int, int] = {}
     heap = [(0.0, a, a)]
     while b not in before:
@@ -103,4 +124,4 @@ def chain(nodes: RuleNodes, members: Sequence[int], a: int, b: int) -> list[tupl
     path = [b]
     while path[-1] != a:
         path.append(before[path[-1]])
-    return [(place, steps[before[place]][place]) for place in reversed(path[:-1])]
+    return path[::-1]

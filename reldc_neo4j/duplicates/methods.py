@@ -36,7 +36,8 @@ def cluster_as_published(
     """Also the thresholds that it chose, by rule. `auto` guides that choice, starting from `model`."""
     with progress.step("Finding candidates"):
         method = published_method(problem, settings)
-    names, chosen = [nodes.name for nodes in problem.rules], {}
+    names = [nodes.name for nodes in problem.rules]
+    chosen = {}
     is_counted = isinstance(settings, PartitionSettings) and settings.parts
     shared = method.usual_threshold if settings.threshold is None and is_counted else settings.threshold
     given = ({} if shared is None else dict.fromkeys(names, shared)) | settings.thresholds

@@ -11,6 +11,7 @@ from reldc_neo4j.compute.arrays import Ints, both, number_keys, scramble
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.keys import row_keys, text_keys
 from reldc_neo4j.config import Config, DuplicateRule
+from reldc_neo4j.duplicates.titles import NeighbourTitles, read_titles
 from reldc_neo4j.engine.sampling import distinct_keys
 from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import Graph, NodeTable
@@ -18,39 +19,6 @@ from reldc_neo4j.graph.canonical import content_colours, refine, renumbered, tex
 from reldc_neo4j.graph.graph import number_values
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.matching.kinds import Kind
-
-# The titles of neighbours that fall under no rule. They tell what a node's surroundings are about.
-
-TITLE_PROPERTIES = ("title", "name")
-
-
-@dataclass(frozen=True, eq=False)
-class NeighbourTitles:
-    property: str
-    nodes: Ints  # numbers in the graph, ascending
-    texts: list[Any]
-
-
-def titled_labels(graph: Graph, config: Config) -> list[str]:
-    """The labels of the nodes that fall under no rule and are next to one that does."""
-    ruled = {label for rule in config.duplicates.values() for label in rule.all_labels}
-    is_ruled = np.array([not ruled.isdisjoint(labels) for labels in graph.label_sets], np.bool_)
-    starts, ends = graph.node_labels[graph.sources], graph.node_labels[graph.targets]
-    beside = np.unique(np.concatenate([starts[is_ruled[ends]], ends[is_ruled[starts]]]))
-    return sorted({min(graph.label_sets[n]) for n in beside[~is_ruled[beside]] if graph.label_sets[n]})
-
-
-def read_titles(graph: Graph, tables: Mapping[str, NodeTable]) -> list[NeighbourTitles]:
-    """For each label, the title property that most of its nodes have."""
-    found = []
-    for _, table in sorted(tables.items()):
-        name = min(TITLE_PROPERTIES, key=lambda name: table.columns[name].count(None))
-        numbers, texts = graph.numbers(table.element_ids), table.columns[name]
-        rows = [row for row in np.argsort(numbers).tolist() if texts[row] is not None and numbers[row] >= 0]
-        if rows:
-            found.append(NeighbourTitles(name, numbers[rows], [texts[row] for row in rows]))
-    return found
-
 
 ElementPairs = Mapping[str, Sequence[tuple[str, str]]]
 
@@ -95,20 +63,21 @@ class RuleNodes:
 
     def take(self, places: Ints) -> "RuleNodes":
         """`places` are ascending. Only the pairs among them are kept."""
-        numbers, rows = np.full(len(self), -1), places.tolist()
+        numbers = np.full(len(self), -1)
+        rows = places.tolist()
         numbers[places] = np.arange(len(places))
-        pairs = (numbers[own] for own in (self.must_link, self.cannot_link, self.rewritten))
+        pairs = (numbers[among] for among in (self.must_link, self.cannot_link, self.rewritten))
         columns = {name: [column[row] for row in rows] for name, column in self.columns.items()}
         return RuleNodes(
-            self.name, self.rule, self.nodes[places], columns, *(own[both(own >= 0)] for own in pairs)
+            self.name, self.rule, self.nodes[places], columns, *(among[both(among >= 0)] for among in pairs)
         )
 
     def places(self, numbers: Ints) -> Ints:
         """The place of each graph node; -1 for one that is not under this rule."""
         if not len(self.nodes):
             return np.full(np.shape(numbers), -1, np.int64)
-        found = np.minimum(np.searchsorted(self.nodes, numbers), len(self.nodes) - 1)
-        return np.where(self.nodes[found] == numbers, found, -1)
+        places = np.minimum(np.searchsorted(self.nodes, numbers), len(self.nodes) - 1)
+        return np.where(self.nodes[places] == numbers, places, -1)
 
 
 class Guests(NamedTuple):
@@ -164,32 +133,19 @@ def make_problem(
 
     A table may hold the key property too. It only orders nodes that nothing else tells apart.
     """
-    contents, keys = [""] * graph.node_count, [""] * graph.node_count
     numbers = {name: graph.numbers(tables[name].element_ids) for name in config.duplicates}
-    for name, rule in sorted(config.duplicates.items()):
-        table = tables[name]
-        columns = [table.columns[column] for column in rule.judged_properties]
-        key_column = table.columns.get(config.graph.key or "")
-        for row, number in enumerate(numbers[name].tolist()):
-            if number >= 0:
-                contents[number] += repr([column[row] for column in columns])
-                keys[number] = repr(key_column[row]) if key_column else ""
-    for titled in read_titles(graph, titles or {}):
-        for number, text in zip(titled.nodes.tolist(), titled.texts, strict=True):
-            contents[number] += repr(text)
-    by_content = content_colours(graph, contents)
-    # Like names lie together, which keeps the nodes that are compared in the processor's cache.
-    by_text, by_key = number_values(contents)[1], refine(graph, scramble(by_content) + text_hashes(keys))
-    # Where nothing tells two nodes apart, their neighbours under the later rules follow in the same order.
-    for name in sorted(config.duplicates)[:-1]:
-        by_key = _individualized(graph, by_key, numbers[name][numbers[name] >= 0])
-    whole, new_numbers = renumbered(graph, np.lexsort((by_key, by_content, by_text)))
-    new_numbers, rules = np.append(new_numbers, -1), []  # a node that is not in the graph stays at -1
+    whole, new_numbers = renumbered(graph, _order_by_content(graph, config, tables, numbers, titles or {}))
+    new_numbers = np.append(new_numbers, -1)  # a node that is not in the graph stays at -1
+    rules = []
     for name, rule in sorted(config.duplicates.items()):
         nodes = _rule_nodes(name, rule, tables[name], new_numbers[numbers[name]])
         same, different = (list((pairs or {}).get(name, ())) for pairs in (must_link, cannot_link))
         rules.append(
-            replace(nodes, must_link=_pairs(whole, nodes, same), cannot_link=_pairs(whole, nodes, different))
+            replace(
+                nodes,
+                must_link=_verdict_pairs(whole, nodes, same),
+                cannot_link=_verdict_pairs(whole, nodes, different),
+            )
         )
     wanted = config.graph.relationships
     evidence = np.array([wanted is None or name in wanted for name in whole.type_names], np.bool_)
@@ -198,7 +154,39 @@ def make_problem(
     return Problem(kept, tuple(rules), whole, tuple(read_titles(whole, titles or {})), parted)
 
 
+def _order_by_content(
+    graph: Graph,
+    config: Config,
+    tables: Mapping[str, NodeTable],
+    numbers: Mapping[str, Ints],
+    titles: Mapping[str, NodeTable],
+) -> Ints:
+    """An order of the nodes that does not depend on how they were read. `numbers` are the tables' nodes."""
+    contents = [""] * graph.node_count
+    keys = [""] * graph.node_count
+    for name, rule in sorted(config.duplicates.items()):
+        table = tables[name]
+        columns = [table.columns[column] for column in rule.judged_properties]
+        key_column = table.columns.get(config.graph.key or "")
+        for row, number in enumerate(numbers[name].tolist()):
+            if number >= 0:
+                contents[number] += repr([column[row] for column in columns])
+                keys[number] = repr(key_column[row]) if key_column else ""
+    for titled in read_titles(graph, titles):
+        for number, text in zip(titled.nodes.tolist(), titled.texts, strict=True):
+            contents[number] += repr(text)
+    by_content = content_colours(graph, contents)
+    # Like names lie together, which keeps the nodes that are compared in the processor's cache.
+    by_text = number_values(contents)[1]
+    by_key = refine(graph, scramble(by_content) + text_hashes(keys))
+    # Where nothing tells two nodes apart, their neighbours under the later rules follow in the same order.
+    for name in sorted(config.duplicates)[:-1]:
+        by_key = _individualized(graph, by_key, numbers[name][numbers[name] >= 0])
+    return np.lexsort((by_key, by_content, by_text))
+
+
 def _individualized(graph: Graph, colours: np.ndarray, nodes: Ints) -> np.ndarray:
+    """Gives each of the `nodes` a colour of its own, and refines the others' colours by that."""
     if len(np.unique(colours[nodes])) == len(nodes):
         return colours
     distinct = scramble(colours)
@@ -219,7 +207,7 @@ def pairs_of_places(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, s
     return places[both(places >= 0)]
 
 
-def _pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
+def _verdict_pairs(graph: Graph, nodes: RuleNodes, pairs: Sequence[tuple[str, str]]) -> Ints:
     places = pairs_of_places(graph, nodes, pairs)
     # A verdict may be older than the rule's `scope`.
     return np.unique(np.sort(places[np.equal(*nodes.scopes[places].T)], axis=1), axis=0)

@@ -70,18 +70,19 @@ def number_cores(labels: Ints, groups: Ints) -> Ints:
     """Numbers the groups of two or more within each cluster from 0, the largest first."""
     _, firsts, of_place, sizes = np.unique(groups, return_index=True, return_inverse=True, return_counts=True)
     order = np.lexsort((firsts, -sizes, labels[firsts]))
-    clusters, ranks = labels[firsts][order], np.empty(len(order), np.int64)
+    clusters = labels[firsts][order]
+    ranks = np.empty(len(order), np.int64)
     ranks[order] = np.arange(len(order)) - np.searchsorted(clusters, clusters)
     return np.where(sizes > 1, ranks, NO_CORE)[of_place]
 
-
-# What verdicts do to a stored cluster's cores at once, before any run has weighed them.
 
 Cores = Mapping[str, int | None]  # by member
 
 
 def cores_under(verdicts: PairVerdicts, judged: Cores, doubted: Collection[str] = ()) -> Cores:
-    """`judged` are the cores of the run. Those that hold a `doubted` node are dissolved.
+    """A stored cluster's cores under new verdicts, before any run has weighed those.
+
+    `judged` are the cores of the run. Those that hold a `doubted` node are dissolved.
 
     Where a core holds two nodes that are said to differ, the one in more such pairs leaves it. On a tie both
     do, since nothing tells with which of them the others belong.

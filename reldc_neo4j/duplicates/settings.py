@@ -88,7 +88,8 @@ class PropagateSettings:
 PublishedSettings = CollectiveSettings | PartitionSettings | PropagateSettings
 MethodSettings = AutoSettings | PublishedSettings
 METHODS: dict[str, type[MethodSettings]] = {
-    kind.method: kind for kind in (AutoSettings, CollectiveSettings, PartitionSettings, PropagateSettings)
+    settings.method: settings
+    for settings in (AutoSettings, CollectiveSettings, PartitionSettings, PropagateSettings)
 }
 
 
@@ -117,9 +118,9 @@ def parse_settings(method: str, assignments: Iterable[str] = ()) -> MethodSettin
     return _validated(METHODS[method], values)
 
 
-def _validated(kind: type[MethodSettings], values: Mapping[str, Any]) -> MethodSettings:
+def _validated(settings_class: type[MethodSettings], values: Mapping[str, Any]) -> MethodSettings:
     try:
-        return kind(**values)
+        return settings_class(**values)
     except ValidationError as error:
         fault = error.errors()[0]
         name = ".".join(map(str, fault["loc"]))

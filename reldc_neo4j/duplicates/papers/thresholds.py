@@ -34,17 +34,15 @@ def choose_thresholds(
     method: PublishedMethod, guide: Clustering, given: Mapping[str, float], progress: Progress = SILENT
 ) -> dict[str, float]:
     """For each rule that has none `given`. All those are tried at one threshold at a time."""
-    usual, tried = (
-        method.usual_threshold,
-        {name: dict[float, Agreement]() for name in guide if name not in given},
-    )
+    usual = method.usual_threshold
+    tried = {name: dict[float, Agreement]() for name in guide if name not in given}
     # Of equally good ones, the nearest to the usual wins.
     thresholds = sorted((usual, *method.thresholds_to_try), key=lambda threshold: abs(threshold - usual))
     with progress.step("Trying thresholds", len(thresholds)) as advance:
         for threshold in thresholds:
-            found = method.cluster(dict.fromkeys(tried, threshold) | dict(given))
+            clustering = method.cluster(dict.fromkeys(tried, threshold) | dict(given))
             for name, agreements in tried.items():
-                agreements[threshold] = Agreement.of(found[name].labels, guide[name].labels)
+                agreements[threshold] = Agreement.of(clustering[name].labels, guide[name].labels)
             advance(1)
     return {name: _best(agreements, usual) for name, agreements in tried.items()}
 

@@ -60,7 +60,8 @@ class SeenTexts:
 
     def remember(self, texts: Ints, values: Ints) -> None:
         slots, firsts = np.unique(texts % len(self._texts), return_index=True)
-        self._texts[slots], self._values[slots] = texts[firsts], values[firsts]
+        self._texts[slots] = texts[firsts]
+        self._values[slots] = values[firsts]
 
 
 class _ReadText(NamedTuple):
@@ -84,7 +85,8 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
     naming = first_of_kinds(columns, NAMING_KINDS)
     scopes = required_keys(nodes)[:, -1] if nodes.rule.scope else np.zeros(len(nodes), np.int64)
     tiers = COMPARERS[naming.kind].tiers
-    strict, loose = [tier for tier in tiers if not tier.shortlist], [tier for tier in tiers if tier.shortlist]
+    strict = [tier for tier in tiers if not tier.shortlist]
+    loose = [tier for tier in tiers if tier.shortlist]
 
     def strong(name: _ReadText) -> list[str]:
         return [repr(name.forms or name.text), *name.keys(strict)]
@@ -97,16 +99,17 @@ def blocking_keys(nodes: RuleNodes, seen: SeenTexts) -> BlockingKeys:
         keys, places = HeldKeys.joined(parts)
         return HeldKeys(keys, nodes.nodes[places])
 
-    own = _ColumnTexts(naming, nodes.name, scopes, seen)
+    naming_texts = _ColumnTexts(naming, nodes.name, scopes, seen)
     names = np.zeros(len(nodes), np.int64)
-    names[own.values.holders] = own.values.keys
+    names[naming_texts.values.holders] = naming_texts.values.keys
     others = [
         _ColumnTexts(column, nodes.name, scopes, seen).as_blocks()
         for column in columns
         if column is not naming
     ]
-    fitting, near = own.held(map(strong, own.unseen)), own.held(map(weak, own.unseen))
-    return BlockingKeys(placed(own.written), placed(fitting), placed(near, *others), names)
+    fitting = naming_texts.held(map(strong, naming_texts.unseen))
+    near = naming_texts.held(map(weak, naming_texts.unseen))
+    return BlockingKeys(placed(naming_texts.written), placed(fitting), placed(near, *others), names)
 
 
 class _ColumnTexts:
@@ -115,7 +118,8 @@ class _ColumnTexts:
     def __init__(self, column: ComparedColumn, rule: str, scopes: Ints, seen: SeenTexts) -> None:
         """`scopes` has a key for each place."""
         held = list(map(texts_of, column.values))
-        texts, places = list(chain.from_iterable(held)), rows_of(_starts(held))
+        texts = list(chain.from_iterable(held))
+        places = rows_of(_starts(held))
         self._name = column.name
         self._salts = within(rule, scopes)
         self.written = self._salted(within(column.kind, text_keys(texts)), places)
@@ -128,8 +132,8 @@ class _ColumnTexts:
         self._first_holders = places[firsts[new]]
         self.unseen = [_ReadText.of(text, column.kind) for text in numbers]
         # As the index knows a value, so that a part's guests count as the same items as its new nodes.
-        unscoped = text_keys(repr(own.forms or own.text) for own in self.unseen)[self._numbers]
-        has_words = np.array([bool(own.words) for own in self.unseen], np.bool_)[self._numbers]
+        unscoped = text_keys(repr(read.forms or read.text) for read in self.unseen)[self._numbers]
+        has_words = np.array([bool(read.words) for read in self.unseen], np.bool_)[self._numbers]
         value_keys[new] = within(rule, unscoped + scopes[self._first_holders]) * has_words
         seen.remember(distinct[new], value_keys[new])
         self.values = HeldKeys(value_keys[of_text], places).take(value_keys[of_text] != 0)
@@ -140,7 +144,7 @@ class _ColumnTexts:
 
     def held(self, keys_of_unseen: Iterable[Iterable[str]]) -> HeldKeys:
         """Gives the keys of each unseen text to its first holder in each scope."""
-        keys = [dict.fromkeys(filter(None, own)) for own in keys_of_unseen]
+        keys = [dict.fromkeys(filter(None, of_text)) for of_text in keys_of_unseen]
         starts, entries = take_rows(_starts(keys), self._numbers)
         hashes = text_keys(chain.from_iterable(keys))
         return self._salted(hashes[entries], self._first_holders[rows_of(starts)])

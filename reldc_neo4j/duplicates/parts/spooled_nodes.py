@@ -13,7 +13,8 @@ from reldc_neo4j.duplicates.auto.channels import HUB_DEGREE
 from reldc_neo4j.duplicates.auto.fields import NAMING_KINDS
 from reldc_neo4j.duplicates.columns import compared_columns, first_of_kinds
 from reldc_neo4j.duplicates.parts.blocking_keys import HeldKeys, SeenTexts, blocking_keys
-from reldc_neo4j.duplicates.parts.partitioning import node_bytes, part_capacity, partition
+from reldc_neo4j.duplicates.parts.partitioning import partition
+from reldc_neo4j.duplicates.parts.sizes import node_bytes, part_capacity
 from reldc_neo4j.duplicates.problem import Guests, PartContext, Problem, RuleNodes
 from reldc_neo4j.engine.statistics import GraphCounts
 from reldc_neo4j.graph import Graph, NodeTable
@@ -31,9 +32,13 @@ class GraphPart(NamedTuple):
 
 class SpooledNodes:
     def __init__(self, graph: SpooledGraph) -> None:
-        self.graph, self._seen = graph, SeenTexts(graph.node_count)
-        self._equal, self._strong, self._weak = (Spool[HeldKeys]() for _ in range(3))
-        self._sizes, self._names = (np.zeros(graph.node_count, np.int64) for _ in range(2))
+        self.graph = graph
+        self._seen = SeenTexts(graph.node_count)
+        self._equal = Spool[HeldKeys]()
+        self._strong = Spool[HeldKeys]()
+        self._weak = Spool[HeldKeys]()
+        self._sizes = np.zeros(graph.node_count, np.int64)
+        self._names = np.zeros(graph.node_count, np.int64)
 
     def add(self, name: str, rule: DuplicateRule, table: NodeTable) -> None:
         """A page of one rule's nodes."""
@@ -56,21 +61,20 @@ class SpooledNodes:
         capacity = part_capacity(budget, float(self._sizes[self._sizes > 0].mean()))
         return partition(self._sizes, together, [self._equal, self._strong], self._weak, capacity)
 
-    def around(self, own: Bools) -> GraphPart:
-        """Two steps far, but not beyond a hub."""
-        neighbours = self._neighbours(own)
-        complete = own | (neighbours & (self.graph.degrees <= HUB_DEGREE))
-        nodes = own | self._neighbours(complete)
-        return GraphPart(self.graph.cut(nodes, complete), own[nodes], neighbours[nodes], self._names[nodes])
+    def around(self, is_own: Bools) -> GraphPart:
+        """The graph within two steps of these nodes, but not beyond a hub."""
+        neighbours = self._neighbours(is_own)
+        complete = is_own | (neighbours & (self.graph.degrees <= HUB_DEGREE))
+        nodes = is_own | self._neighbours(complete)
+        return GraphPart(
+            self.graph.cut(nodes, complete), is_own[nodes], neighbours[nodes], self._names[nodes]
+        )
 
     def _neighbours(self, nodes: Bools) -> Bools:
         reached = np.zeros_like(nodes)
         for page in self.graph.links:
             reached[page.sources[nodes[page.targets]]] = reached[page.targets[nodes[page.sources]]] = True
         return reached
-
-
-# Tells a part's problem of the nodes that other parts cluster, and of what they have counted.
 
 
 def guests_of(part: GraphPart, rule: DuplicateRule) -> Bools:
@@ -82,17 +86,23 @@ def guests_of(part: GraphPart, rule: DuplicateRule) -> Bools:
 def with_guests(
     problem: Problem, part: GraphPart, neighbours: Mapping[str, NodeTable], counts: Mapping[str, GraphCounts]
 ) -> Problem:
-    """`neighbours` holds, by rule, the guests that are next to one of the part's own nodes."""
-    numbers, guests = problem.graph.numbers(part.graph.element_ids), {}
-    for own in problem.rules:
-        is_guest, table = guests_of(part, own.rule), neighbours[own.name]
+    """Tells a part's problem of the nodes that other parts cluster, and of what those have counted.
+
+    `neighbours` holds, by rule, the guests that are next to one of the part's own nodes.
+    """
+    numbers = problem.graph.numbers(part.graph.element_ids)
+    guests = {}
+    for ruled in problem.rules:
+        is_guest = guests_of(part, ruled.rule)
+        table = neighbours[ruled.name]
         order = np.argsort(numbers[is_guest])
-        nodes, names = numbers[is_guest][order], part.names[is_guest][order]
+        nodes = numbers[is_guest][order]
+        names = part.names[is_guest][order]
         _, firsts, of_node = np.unique(names, return_index=True, return_inverse=True)
-        named = RuleNodes(own.name, own.rule, problem.graph.numbers(table.element_ids), table.columns)
+        named = RuleNodes(ruled.name, ruled.rule, problem.graph.numbers(table.element_ids), table.columns)
         columns = compared_columns(named) if len(named) else []
         column = first_of_kinds(columns, NAMING_KINDS) if columns else None
-        guests[own.name] = Guests(
+        guests[ruled.name] = Guests(
             nodes,
             np.where(names == 0, nodes, nodes[firsts][of_node]),
             named.nodes if column else nodes[:0],

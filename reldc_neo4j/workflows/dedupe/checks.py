@@ -24,9 +24,9 @@ def check_rules(database: Database, config: Config) -> Schema:
         for label in rule.all_labels:
             schema.require_label(label, section)
         require_properties(database, rule.all_labels, rule.judged_properties, section)
-        for kind in rule.distinct_within:
-            if kind not in future_types:
-                schema.require_type(kind, section)
+        for type_name in rule.distinct_within:
+            if type_name not in future_types:
+                schema.require_type(type_name, section)
     labels = [label for rule in config.duplicates.values() for label in rule.all_labels]
     check_graph_settings(database, schema, config.graph, future_types, labels)
     return schema

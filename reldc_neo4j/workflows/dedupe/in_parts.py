@@ -20,7 +20,7 @@ from reldc_neo4j.duplicates.auto.estimates import RuleModel, pooled_rule_model
 from reldc_neo4j.duplicates.auto.fields import NODES
 from reldc_neo4j.duplicates.auto.model import DuplicateModel, starting_model
 from reldc_neo4j.duplicates.auto.solve import count_part, fit
-from reldc_neo4j.duplicates.parts.partitioning import node_bytes, peak_bytes
+from reldc_neo4j.duplicates.parts.sizes import node_bytes, peak_bytes
 from reldc_neo4j.duplicates.parts.spooled_nodes import GraphPart, SpooledNodes, guests_of, with_guests
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.engine.statistics import GraphCounts
@@ -44,12 +44,15 @@ _FITTED_NODES = 100_000  # of each rule. The estimates gain nothing from more.
 
 
 def is_beyond(database: Database, config: Config, schema: Schema, memory: str) -> bool:
-    """By an estimate from a sample of each rule's nodes."""
-    types, nodes, size = schema.evidence_types(with_constraints(config)), 0, 0.0
+    """Whether a whole run would exceed the memory, as estimated from a sample of each rule's nodes."""
+    types = schema.evidence_types(with_constraints(config))
+    nodes = 0
+    size = 0.0
     for rule in config.duplicates.values():
         count, table = sample_properties(database, rule.all_labels, rule.judged_properties, _SAMPLE)
         sizes = node_bytes(table, read_degrees(database, types, table.element_ids))
-        nodes, size = nodes + count, size + count * sizes.sum() / max(len(table), 1)
+        nodes += count
+        size += count * sizes.sum() / max(len(table), 1)
     return not fits_whole(peak_bytes(nodes, size), parse_size(memory))
 
 
@@ -132,6 +135,7 @@ class GraphParts:
         return self._decisions(self._survey(_Fitted({}, model or starting_model(), settings)))
 
     def _survey(self, fitted: _Fitted) -> _Fitted:
+        """Counts the values in all parts, and estimates the rules' models from the first few."""
         counts = {name: GraphCounts() for name in self.config.duplicates}
         sampled_nodes = Counter[str]()
         sampled_parts: list[int] = []

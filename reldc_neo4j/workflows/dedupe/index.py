@@ -44,12 +44,12 @@ class DecidedBatch(NamedTuple):
 def decide_batch(job: BatchJob, progress: Progress = SILENT, map_blocks: BlockMap = map) -> DecidedBatch:
     notes = MergeNotes() if job.is_indexed else None
     solution = solve_by_auto(job.problem, job.settings, progress, map_blocks, job.model, notes)
-    found = solution.clustering(job.settings.precision)
+    clustering = solution.clustering(job.settings.precision)
     segment = None
     if notes:
         with progress.step("Keeping a snapshot"):
-            segment = take_snapshot(job.problem, solution, notes, found, job.read.states)
-    return DecidedBatch(batches_of(job.problem, job.read, found), solution.model, segment)
+            segment = take_snapshot(job.problem, solution, notes, clustering, job.read.states)
+    return DecidedBatch(batches_of(job.problem, job.read, clustering), solution.model, segment)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def kept_index(database: Database, config: Config, attributes_only: bool) -> Dup
 def any_index(
     database: Database, config: Config, schema: Schema, progress: Progress = SILENT, *, anew: bool = False
 ) -> DuplicateIndex:
-    """The kept one; else the graph is clustered again, by the stored model if there is one."""
+    """The cached index. Without one, the graph is clustered again, by the stored model if there is one."""
     attributes_only = bool(latest_settings(database, "dedupe").get("attributes_only"))
     if not anew and (kept := kept_index(database, config, attributes_only)):
         return kept

@@ -15,8 +15,9 @@ from reldc_neo4j.duplicates.absorbed import (
     with_absorbed_values,
 )
 from reldc_neo4j.duplicates.constraints import joinable
-from reldc_neo4j.duplicates.problem import TITLE_PROPERTIES, Problem, RuleNodes, make_problem, titled_labels
+from reldc_neo4j.duplicates.problem import Problem, RuleNodes, make_problem
 from reldc_neo4j.duplicates.snapshot.differences import NodeStates, joined_states, node_states
+from reldc_neo4j.duplicates.titles import TITLE_PROPERTIES, titled_labels
 from reldc_neo4j.graph import Graph, NodeTable
 from reldc_neo4j.graph.neighbourhood import LinkedNode, Neighbourhood
 from reldc_neo4j.graph.verdicts import Verdict
@@ -49,9 +50,12 @@ class RuleTables:
         self, database: Database, config: Config, schema: Schema, only: Sequence[str] | None = None
     ) -> None:
         """`only` holds element ids."""
-        reader, self.config = link_reader(database, config, schema), config
+        reader = link_reader(database, config, schema)
+        self.config = config
         self.verdicts = read_pair_verdicts(database)
-        self.tables, self._surroundings, self.absorbed = {}, {}, {}
+        self.tables = {}
+        self._surroundings = {}
+        self.absorbed = {}
         for name, rule in config.duplicates.items():
             names = state_columns(config, rule)
             self.tables[name], self._surroundings[name] = reader.states(rule.all_labels, names, only)
@@ -77,7 +81,8 @@ class RuleTables:
     def problem(
         self, graph: Graph, tables: Mapping[str, NodeTable], titles: Mapping[str, NodeTable]
     ) -> Problem:
-        config, settings = self.config, self.config.graph
+        config = self.config
+        settings = self.config.graph
         keyed = config.model_copy(
             update={"graph": settings.model_copy(update={"key": settings.key_property})}
         )
@@ -94,7 +99,7 @@ class RuleTables:
         )
 
     def _with_weaker_claims(self, problem: Problem, nodes: RuleNodes) -> RuleNodes:
-        """Constraints outrank a language model, and a key that came back."""
+        """Joins the pairs that a language model or a returning key claims, where no constraint objects."""
         of_models = _pairs([verdict for verdict in self.verdicts if verdict.by_model], "same")
         nodes = replace(
             nodes, must_link=np.concatenate([nodes.must_link, joinable(problem, nodes, of_models)])
@@ -132,7 +137,10 @@ def with_constraints(config: Config) -> GraphSettings:
     """A constraint holds even where its relationships are no evidence."""
     types = config.graph.relationships
     if types is not None:
-        types = [*types, *(kind for rule in config.duplicates.values() for kind in rule.distinct_within)]
+        types = [
+            *types,
+            *(type_name for rule in config.duplicates.values() for type_name in rule.distinct_within),
+        ]
     return config.graph.model_copy(update={"relationships": types})
 
 
@@ -146,7 +154,8 @@ def fetch_problem(
     database: Database, config: Config, schema: Schema, read: RuleTables | None = None, *, whole: bool = False
 ) -> Problem:
     """Only as far from the rules' nodes as `auto` looks, unless the `whole` graph is asked for."""
-    read, settings = read or RuleTables(database, config, schema), with_constraints(config)
+    read = read or RuleTables(database, config, schema)
+    settings = with_constraints(config)
     seeds = [node for table in read.tables.values() for node in table.element_ids]
     graph = (
         scan_graph(database, schema, settings)

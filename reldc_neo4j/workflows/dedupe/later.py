@@ -82,10 +82,10 @@ class LaterRun:
             return None
         with progress.step("Reading the nodes"):
             states = read_states(database, config, schema)
-        differences = {name: compare(index.of_rule(name), own) for name, own in states.items()}
-        if any(own.has_drifted for own in differences.values()):
+        differences = {name: compare(index.of_rule(name), states[name]) for name in states}
+        if any(changed.has_drifted for changed in differences.values()):
             return None
-        new_nodes = sum(len(own.new_ids) for own in differences.values())
+        new_nodes = sum(len(changed.new_ids) for changed in differences.values())
         if memory and not fits_whole(new_nodes * _NEW_NODE_BYTES, parse_size(memory)):
             return None
         return cls(database, config, schema, index, runs_since, states, differences)
@@ -93,7 +93,7 @@ class LaterRun:
     def run(self, precision: float, writer: ClusterWriter, progress: Progress) -> None:
         """Compares only the clusters that may differ, unless the stored totals show that others do."""
         database = self.database
-        seeds = sorted({node for own in self.differences.values() for node in own.new_ids})
+        seeds = sorted({node for changed in self.differences.values() for node in changed.new_ids})
         with progress.step("Reading around the changed nodes"):
             read = RuleTables(database, self.config, self.schema, seeds)
             nodes = read_nearby(link_reader(database, self.config, self.schema), self.config, seeds)
@@ -109,11 +109,11 @@ class LaterRun:
                 index.segments, index.weights, problem, self.differences, precision, progress
             )
 
-        stored = {own.rule: own for own in counted.result()}
+        stored = {counts.rule: counts for counts in counted.result()}
         is_intact = stored.keys() <= patches.keys()
-        for name, own in patches.items():
-            touched = self._read_touched(name, own, outlines[name].result().members)
-            is_intact &= _leaves_equal_counts(own, *touched, stored.get(name))
+        for name, rule_patches in patches.items():
+            touched = self._read_touched(name, rule_patches, outlines[name].result().members)
+            is_intact &= _leaves_equal_counts(rule_patches, *touched, stored.get(name))
         writer.expect_several({name: outline.result().uids for name, outline in outlines.items()})
         writer.write(self._batches(patches, is_intact), progress)
         if not is_intact:
@@ -144,34 +144,34 @@ class LaterRun:
         return list(clusters.values()), doubts
 
     def _batches(self, patches: dict[str, list[PatchedClusters]], is_intact: bool) -> Iterator[RuleBatch]:
-        for name, own in patches.items():
-            for patch in own:
+        for name, rule_patches in patches.items():
+            for patch in rule_patches:
                 if not is_intact:
                     patch.is_touched[:] = True
                 yield self._batch(name, patch)
 
     def _batch(self, name: str, patch: PatchedClusters) -> RuleBatch:
         """Of the touched nodes. The other ends of their doubtful pairs take part as lone nodes."""
-        found = patch.clusters
-        pairs = either(patch.is_touched[found.doubtful])
-        places = np.union1d(np.flatnonzero(patch.is_touched), found.doubtful[pairs])
+        clusters = patch.clusters
+        pairs = either(patch.is_touched[clusters.doubtful])
+        places = np.union1d(np.flatnonzero(patch.is_touched), clusters.doubtful[pairs])
         element_ids = patch.element_ids(places)
         as_read = self._unchanged(name, element_ids)
 
         rows = {node: row for row, node in enumerate(as_read.element_ids)}
         is_at_hand = np.array([node in rows for node in element_ids], np.bool_)
         places = places[is_at_hand]
-        pairs &= np.isin(found.doubtful, places).all(axis=1)
+        pairs &= np.isin(clusters.doubtful, places).all(axis=1)
         as_read = as_read.take([rows[node] for node in element_ids if node in rows])
-        is_own = patch.is_touched[places]
-        part = found.take(places, pairs)
-        part = replace(part, labels=np.where(is_own, part.labels, -1 - np.arange(len(places))))
+        is_touched = patch.is_touched[places]
+        part = clusters.take(places, pairs)
+        part = replace(part, labels=np.where(is_touched, part.labels, -1 - np.arange(len(places))))
 
-        totals = found.totals()
+        totals = clusters.totals()
         totals["skipped"] = int((~is_at_hand).sum())
-        own = patch.element_ids(places[is_own])
+        touched_ids = patch.element_ids(places[is_touched])
         judged = as_read.with_columns(self.config.duplicates[name].judged_properties)
-        return RuleBatch(name, own, as_read, judged, part, totals)
+        return RuleBatch(name, touched_ids, as_read, judged, part, totals)
 
     def _unchanged(self, name: str, element_ids: list[str]) -> NodeTable:
         """Those of the nodes whose values are still as they were before the weighing."""
@@ -187,7 +187,10 @@ class LaterRun:
 def _leaves_equal_counts(
     patches: list[PatchedClusters], clusters: list[Cluster], doubts: list[Doubt], stored: ClusterCounts | None
 ) -> bool:
-    """The untouched nodes have as many stored results as found ones, unless someone has changed those."""
+    """Whether the stored totals equal those of the touched results plus those of the untouched nodes.
+
+    They do, unless someone has changed the stored clusters. `clusters` and `doubts` are the touched ones.
+    """
     expected = Counter(
         clusters=len(clusters),
         resolved=sum(old.status == "resolved" for old in clusters),
@@ -203,9 +206,9 @@ def _leaves_equal_counts(
 
 def _runs_since(runs: Sequence[Run], whole: str | None) -> list[str] | None:
     """None if that run did not finish, or if another method has replaced its clusters."""
-    own = [run for run in runs if run.command == "dedupe"]
-    later = list(takewhile(lambda run: run.uid != whole, own))
-    is_finished = len(later) < len(own) and own[len(later)].state == "finished"
+    dedupe_runs = [run for run in runs if run.command == "dedupe"]
+    later = list(takewhile(lambda run: run.uid != whole, dedupe_runs))
+    is_finished = len(later) < len(dedupe_runs) and dedupe_runs[len(later)].state == "finished"
     if is_finished and all(run.settings.get("method") == "auto" for run in later):
         return [run.uid for run in later]
     return None

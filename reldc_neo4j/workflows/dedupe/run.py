@@ -63,19 +63,7 @@ def dedupe(
     settings = settings or parse_settings(method)
     if method not in ("auto", settings.method):
         raise ConfigError(f"The settings are for the method {settings.method!r}, not for {method!r}.")
-    for flag, value, reason in (
-        ("scheduler", scheduler, "runs in one process"),
-        ("memory", memory, "needs the whole graph"),
-        ("model", model, "learns nothing"),
-    ):
-        if value is not None and settings.method != "auto":
-            raise ConfigError(f"--{flag} goes with --method auto. The method {settings.method} {reason}.")
-    if memory is not None:
-        parse_size(memory)
-        if only is not None:
-            raise ConfigError("Give either `memory` or `only`. A run on given nodes has no parts.")
-    if batch_size < 1:
-        raise ConfigError("The batch size must be 1 or more.")
+    _check_options(settings, scheduler, memory, model, only, batch_size)
     database = as_database(connection)
     schema = check_rules(database, config)
     check_settings(schema, config, settings)
@@ -103,6 +91,29 @@ def dedupe(
         totals = ("nodes", "clusters", "resolved", "uncertain", "doubtful_pairs")
         run.summary.update({name: sum(getattr(rule, name) for rule in rules) for name in totals})
     return DedupeResult(run.uid, settings.method, rules, is_later, thresholds)
+
+
+def _check_options(
+    settings: MethodSettings,
+    scheduler: str | None,
+    memory: str | None,
+    model: DuplicateModel | None,
+    only: Collection[str] | None,
+    batch_size: int,
+) -> None:
+    for flag, value, reason in (
+        ("scheduler", scheduler, "runs in one process"),
+        ("memory", memory, "needs the whole graph"),
+        ("model", model, "learns nothing"),
+    ):
+        if value is not None and settings.method != "auto":
+            raise ConfigError(f"--{flag} goes with --method auto. The method {settings.method} {reason}.")
+    if memory is not None:
+        parse_size(memory)
+        if only is not None:
+            raise ConfigError("Give either `memory` or `only`. A run on given nodes has no parts.")
+    if batch_size < 1:
+        raise ConfigError("The batch size must be 1 or more.")
 
 
 class _Runner:
@@ -150,7 +161,7 @@ class _Runner:
             self._write_parts(parts.decisions(settings, model), parts.count, settings, index)
         else:
             read, problem = self._fetch(only, whole=False)
-            # Some of the nodes are no start for later runs.
+            # A later run cannot build on a run that covered only some of the nodes.
             is_indexed = only is None and is_worth_caching(sum(map(len, problem.rules)))
             job = BatchJob(problem, read, settings, model, is_indexed)
             index = IndexWriter(self._database, self._run, terms, 1, self._progress)
@@ -162,8 +173,8 @@ class _Runner:
     def run_published(self, settings: PublishedSettings, only: list[str] | None) -> dict[str, float]:
         """Returns the thresholds that the method chose."""
         read, problem = self._fetch(only, whole=True)
-        found, thresholds = cluster_as_published(problem, settings, self._progress)
-        self.writer.write(batches_of(problem, read, found), self._progress)
+        clustering, thresholds = cluster_as_published(problem, settings, self._progress)
+        self.writer.write(batches_of(problem, read, clustering), self._progress)
         self.writer.remove_strays(self._progress)
         return thresholds
 

@@ -52,14 +52,14 @@ class RuleBatch(NamedTuple):
     totals: Counter[str]  # what it adds to the fields of the rule's result
 
 
-def batches_of(problem: Problem, read: RuleTables, found: Clustering) -> list[RuleBatch]:
+def batches_of(problem: Problem, read: RuleTables, clustering: Clustering) -> list[RuleBatch]:
     batches = []
     for nodes in problem.rules:
         as_read = read.tables[nodes.name]
-        totals = found[nodes.name].totals()
+        totals = clustering[nodes.name].totals()
         totals["skipped"] = len(as_read) - len(nodes)
         batch = RuleBatch(
-            nodes.name, as_read.element_ids, as_read, problem.table(nodes), found[nodes.name], totals
+            nodes.name, as_read.element_ids, as_read, problem.table(nodes), clustering[nodes.name], totals
         )
         batches.append(batch)
     return batches
@@ -124,9 +124,11 @@ class ClusterWriter:
 
     def remove_strays(self, progress: Progress) -> None:
         """Removes the stored results that no batch has met. The batches must have held every node."""
-        written = {name: (own["clusters"], own["doubtful_pairs"]) for name, own in self._totals.items()}
+        written = {
+            name: (counts["clusters"], counts["doubtful_pairs"]) for name, counts in self._totals.items()
+        }
         stored = store.count_clusters(self._database)
-        if all((own.clusters, own.doubtful_pairs) == written.get(own.rule) for own in stored):
+        if all((counts.clusters, counts.doubtful_pairs) == written.get(counts.rule) for counts in stored):
             return
         met = {name: KeyIndex.of(np.concatenate(keys)) for name, keys in self._node_keys.items()}
 

@@ -5,12 +5,11 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j.duplicates.methods import cluster
-from reldc_neo4j.duplicates.papers.collective.greedy import (
-    Collective,
-    Greedy,
+from reldc_neo4j.duplicates.papers.collective.graph_similarity import (
     edge_detail_similarity,
     neighbourhood_similarity,
 )
+from reldc_neo4j.duplicates.papers.collective.greedy import Collective, Greedy
 from reldc_neo4j.duplicates.papers.collective.soft_tfidf import SoftTfIdf
 from reldc_neo4j.duplicates.papers.common.attributes import PropertyValues
 from reldc_neo4j.duplicates.settings import CollectiveSettings

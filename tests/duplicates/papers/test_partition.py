@@ -8,9 +8,9 @@ from scipy import sparse
 
 from reldc_neo4j.duplicates.methods import cluster
 from reldc_neo4j.duplicates.papers.common.records import Records
-from reldc_neo4j.duplicates.papers.partition.consolidate import find_subgraphs
 from reldc_neo4j.duplicates.papers.partition.normalized_cut import Splitter, best_cut
 from reldc_neo4j.duplicates.papers.partition.strength import StrengthGraph
+from reldc_neo4j.duplicates.papers.partition.subgraphs import find_subgraphs
 from reldc_neo4j.duplicates.settings import PartitionSettings
 from tests.support.duplicates import AUTHORS, groups, papers, problem_of
 

@@ -1,14 +1,16 @@
 """GBC-ER (section 6): merge the closest two clusters, update what that changes, and repeat."""
 
 import heapq
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
-from functools import cache
-from itertools import count, islice
+from collections.abc import Iterable
+from itertools import count
 
+from reldc_neo4j.duplicates.papers.collective.bootstrap import bootstrap_pairs
+from reldc_neo4j.duplicates.papers.collective.graph_similarity import (
+    edge_detail_similarity,
+    neighbourhood_similarity,
+)
 from reldc_neo4j.duplicates.papers.collective.soft_tfidf import SoftTfIdf
-from reldc_neo4j.duplicates.papers.common.attributes import PropertyValues, combine, contradict
-from reldc_neo4j.duplicates.papers.common.candidates import Pair
+from reldc_neo4j.duplicates.papers.common.attributes import combine
 from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
 from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
@@ -16,96 +18,7 @@ from reldc_neo4j.duplicates.papers.common.scores import confidence
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import CONFIDENT, Clustering
 from reldc_neo4j.duplicates.settings import CollectiveSettings
-from reldc_neo4j.matching.normalize import words_of
-from reldc_neo4j.matching.person import FITS, compare_people
-from reldc_neo4j.matching.person_name import PersonName, is_initial
 from reldc_neo4j.progress import Progress
-
-# How alike two clusters' relationships are (section 5.2).
-
-# Edge detail costs the product of two clusters' hyper-edges.
-_MOST_EDGES = 100
-
-
-def neighbourhood_similarity(entities: Entities, a: int, b: int) -> float:
-    """Jaccard of the multisets of neighbouring clusters."""
-    fewer, more = sorted((entities.neighbours[a], entities.neighbours[b]), key=len)
-    shared = sum(min(count, more[neighbour]) for neighbour, count in fewer.items() if neighbour in more)
-    return shared and shared / (entities.degrees[a] + entities.degrees[b] - shared)
-
-
-def edge_detail_similarity(entities: Entities, a: int, b: int) -> float:
-    """The best Jaccard of the clusters in a hyper-edge of one and in a hyper-edge of the other."""
-    fewer, more = sorted((entities.neighbours[a], entities.neighbours[b]), key=len)
-    if b not in entities.neighbours[a] and not any(neighbour in more for neighbour in fewer):
-        return 0.0
-    these, those = _edge_labels(entities, a), _edge_labels(entities, b)
-    return max((len(this & that) / len(this | that) for this in these for that in those), default=0.0)
-
-
-def _edge_labels(entities: Entities, root: int) -> set[frozenset[int]]:
-    members = islice(entities.members(root), _MOST_EDGES)
-    edges = islice((edge for record in members for edge in entities.edges[record]), _MOST_EDGES)
-    return {frozenset([root, *map(entities.find, edge)]) for edge in edges}
-
-
-# Relational bootstrapping (section 6.2): safe first merges, so that clusters have neighbours in common.
-
-
-def bootstrap_pairs(
-    entities: Entities, rule: RuleRecords, pairs: Iterable[Pair], settings: CollectiveSettings
-) -> Iterator[Pair]:
-    """The pairs of places with one name. An ambiguous name also needs a neighbour with one name."""
-    names = rule.attributes[0]
-    same_name = cache(lambda a, b: a == b or (names.kind == "person" and _initialed(names, a, b)))
-    ambiguous = ambiguous_people(names, settings) if names.kind == "person" else set()
-    alike = []
-    for a, b in sorted(pairs):
-        values = {v for x in names.of_place[a] for y in names.of_place[b] if same_name(x, y) for v in (x, y)}
-        if not values:
-            continue
-        # Two holders that are known to differ show that the name does not identify.
-        if rule.clusters.are_separated(a, b) or contradict(rule.attributes, a, b):
-            ambiguous |= values
-        else:
-            alike.append((a, b, values))
-
-    @cache
-    def neighbour_names(place: int) -> set[Hashable]:
-        others = (other for edge in entities.edges[rule.first + place] for other in edge)
-        return {name for other in others for name in entities.records.names(other)}
-
-    for a, b, values in alike:
-        if ambiguous.isdisjoint(values) or not neighbour_names(a).isdisjoint(neighbour_names(b)):
-            yield a, b
-
-
-def _initialed(names: PropertyValues, a: int, b: int) -> bool:
-    x, y = names.forms[a][0], names.forms[b][0]
-    if (x.family, x.marks, len(x.given)) != (y.family, y.marks, len(y.given)):
-        return False
-    return all(p in (q, q[0]) or q == p[0] for p, q in zip(x.given, y.given, strict=True))
-
-
-def ambiguous_people(names: PropertyValues, settings: CollectiveSettings) -> set[int]:
-    """The values with a common family name, or whose family name and initial several people have."""
-    listed = {"".join(words_of(name)) for name in settings.common_names}
-    families: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for value, forms in enumerate(names.forms):
-        families["".join(forms[0].family)]["".join(forms[0].given)[:1]].append(value)
-    ambiguous: set[int] = set()
-    for family, by_initial in families.items():
-        common = family in listed or len(by_initial.keys() - {""}) >= settings.common_initials
-        for values in by_initial.values():
-            if common or _are_several([names.forms[value][0] for value in values]):
-                ambiguous.update(values)
-    return ambiguous
-
-
-def _are_several(people: list[PersonName]) -> bool:
-    """Whether some name does not fit the fullest one."""
-    fullest = max(people, key=lambda name: (sum(not is_initial(w) for w in name.given), len(name.given)))
-    return any(compare_people(name, fullest) < FITS for name in people)
 
 
 class Collective(PublishedMethod):
@@ -114,7 +27,8 @@ class Collective(PublishedMethod):
 
     def __init__(self, problem: Problem, settings: CollectiveSettings) -> None:
         super().__init__(problem)
-        self.settings, rules = settings, self.records.rules
+        self.settings = settings
+        rules = self.records.rules
         self.pairs = {rule: self.records.blocker(rule).pairs(settings.floor) for rule in rules}
         self.soft = {rule: [SoftTfIdf(plain, settings) for plain in rule.attributes] for rule in rules}
 
@@ -131,8 +45,10 @@ class Greedy:
     """The heap is updated by pushing a changed pair again; an entry with an old score is skipped."""
 
     def __init__(self, method: Collective) -> None:
-        self._settings, self._records = method.settings, method.records
-        self._pairs, self._soft = method.pairs, method.soft
+        self._settings = method.settings
+        self._records = method.records
+        self._pairs = method.pairs
+        self._soft = method.soft
         self.entities = Entities(self._records, self._pairs)
         self._heap: list[tuple[float, int, Candidate]] = []
         self._order = count()
@@ -177,7 +93,8 @@ class Greedy:
             if not self.entities.can_join(*roots):
                 self.entities.drop(*roots)
                 continue
-            before, candidate.score = candidate.score, self.similarity(candidate, *roots)
+            before = candidate.score
+            candidate.score = self.similarity(candidate, *roots)
             if candidate.score > self._threshold(candidate) and (again or candidate.score != before):
                 heapq.heappush(self._heap, (-candidate.score, next(self._order), candidate))
 

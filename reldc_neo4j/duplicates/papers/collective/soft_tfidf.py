@@ -26,7 +26,8 @@ class SoftTfIdf(PropertyValues):
 
     def __init__(self, plain: PropertyValues, settings: CollectiveSettings) -> None:
         vars(self).update(vars(plain), _known={})
-        self._plain, self._settings = plain, settings
+        self._plain = plain
+        self._settings = settings
         self._secondary = _SECONDARY[settings.secondary]
         self._counts = Counter(word for forms in self.forms for word in set(_words(forms[0])))
 
@@ -56,7 +57,8 @@ class SoftTfIdf(PropertyValues):
         return {word: weight / length for word, weight in weights.items()}
 
     def _phrases(self, a: Phrase, b: Phrase) -> float:
-        these, those = self._vector(a), self._vector(b)
+        these = self._vector(a)
+        those = self._vector(b)
         total = sum(weight * those[word] for word, weight in these.items() if word in those)
         free = [word for word in those if word not in these]
         for word in (word for word in these if word not in those):
@@ -72,11 +74,11 @@ class SoftTfIdf(PropertyValues):
         return sum(weight * fit for weight, fit in parts) / sum(weight for weight, _ in parts)
 
     def _parts(self, a: PersonName, b: PersonName) -> Iterator[tuple[list[str], float]]:
-        s = self._settings
+        settings = self._settings
         families = ["".join(a.family), "".join(b.family)]
         yield families, self._close(*families)
-        first = (s.first_initial, s.first_wrong, s.first_dropped)
-        middle = (s.middle_initial, s.middle_wrong, s.middle_dropped)
+        first = (settings.first_initial, settings.first_wrong, settings.first_dropped)
+        middle = (settings.middle_initial, settings.middle_wrong, settings.middle_dropped)
         for position, (x, y) in enumerate(zip_longest(a.given, b.given)):
             initial, wrong, dropped = middle if position else first
             if not x or not y:

@@ -17,7 +17,8 @@ class PropertyValues:
     """One property. Values are numbered; texts with equal normal forms are one value."""
 
     def __init__(self, name: str, kind: Kind, column: Sequence[object]) -> None:
-        self.name, self.kind = name, kind
+        self.name = name
+        self.kind = kind
         self.texts: list[str] = []
         self.forms: list[tuple[Any, ...]] = []
         self.holders: list[list[int]] = []
@@ -66,12 +67,14 @@ def read_attributes(nodes: RuleNodes) -> list[PropertyValues]:
     """
     columns = columns_or_blank(nodes)
     naming = first_of_kinds(columns, ("person", "organization", "text"))
-    return [PropertyValues(*one[:3]) for one in (naming, *(one for one in columns if one is not naming))]
+    others = [column for column in columns if column is not naming]
+    return [PropertyValues(column.name, column.kind, column.values) for column in (naming, *others)]
 
 
 def combine(similarities: Sequence[float | None], name_weight: float) -> float:
     """The name's similarity, then the others', which share the rest of the weight. None is left out."""
-    name, others = similarities[0], [value for value in similarities[1:] if value is not None]
+    name = similarities[0]
+    others = [value for value in similarities[1:] if value is not None]
     if not others:
         return name or 0.0
     rest = sum(others) / len(others)
@@ -80,5 +83,5 @@ def combine(similarities: Sequence[float | None], name_weight: float) -> float:
 
 def contradict(attributes: Sequence[PropertyValues], a: int, b: int) -> bool:
     """Whether a property of two places disagrees. A person may have several email addresses."""
-    found = (attribute.between(a, b) for attribute in attributes if attribute.kind != "email")
-    return any(similarity is not None and similarity < CONTRADICTS for similarity in found)
+    similarities = (attribute.between(a, b) for attribute in attributes if attribute.kind != "email")
+    return any(similarity is not None and similarity < CONTRADICTS for similarity in similarities)

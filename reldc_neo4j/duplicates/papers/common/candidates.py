@@ -1,49 +1,19 @@
-"""Blocking: the pairs of nodes that are worth comparing."""
+"""Blocking: from similar values to the pairs of nodes that are worth comparing."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, product
-from typing import Any
 
 from reldc_neo4j.duplicates.papers.common.attributes import PropertyValues
-from reldc_neo4j.matching.compare import COMPARERS
-from reldc_neo4j.matching.comparer import Tier
-from reldc_neo4j.matching.value_index import ValueIndex
-
-# Blocking, first step: the pairs of distinct values that are alike, at a bounded cost for each value.
-
-_LARGEST_BLOCK = 200
-_SHORTLIST = 10
-
-
-def similar_values(attribute: PropertyValues, floor: float) -> list[tuple[int, int]]:
-    """Ascending pairs of different values that `matching` retrieves and that reach the floor."""
-    tiers = COMPARERS[attribute.kind].tiers
-    pairs = {(min(a, b), max(a, b)) for tier in tiers for a, b in _candidates(attribute, tier) if a != b}
-    return sorted(pair for pair in pairs if attribute.compare(*pair) >= floor)
-
-
-def _candidates(attribute: PropertyValues, tier: Tier[Any]) -> Iterator[tuple[int, int]]:
-    index, crowded = ValueIndex(tier, attribute.forms), []
-    for value, forms in enumerate(attribute.forms):
-        if tier.shortlist or len(block := index.sharing_a_key(forms)) > _LARGEST_BLOCK:
-            crowded.append(value)
-        else:
-            yield from ((value, other) for other in block)
-    # Each value finds itself too.
-    nearest = index.nearest([attribute.forms[value] for value in crowded], _SHORTLIST + 1)
-    yield from ((value, other) for value, others in zip(crowded, nearest, strict=True) for other in others)
-
-
-# Blocking, second step: from similar values to the pairs of nodes that are worth comparing.
+from reldc_neo4j.duplicates.papers.common.similar_values import similar_values
 
 Pair = tuple[int, int]
 Contexts = Callable[[int], Iterable[Hashable]]
 
 # Up to this many pairs of two values' holders are all taken.
 _MOST_PAIRS = 2016
-_WINDOW = 2
+_WINDOW = 2  # beyond that, each holder is paired with this many further ones in each context
 _SCATTER = 2654435761  # Knuth's multiplicative hash
 
 
@@ -60,16 +30,17 @@ class Blocker:
 
     def pairs(self, floor: float, keys: Collection[str] = ()) -> set[Pair]:
         """Ascending pairs of places with similar names, or with an equal email address or key."""
-        found: set[Pair] = set()
+        pairs: set[Pair] = set()
         for number, attribute in enumerate(self._attributes):
             if number == 0 or attribute.kind == "email" or attribute.name in keys:
                 equal = [(value, value) for value in range(len(attribute.texts))]
                 for a, b in equal + (similar_values(attribute, floor) if number == 0 else []):
-                    found |= self.of_values(attribute, a, attribute, b)
-        return found
+                    pairs |= self.of_values(attribute, a, attribute, b)
+        return pairs
 
     def of_values(self, first: PropertyValues, a: int, second: PropertyValues, b: int) -> set[Pair]:
-        these, those = first.holders[a], second.holders[b]
+        these = first.holders[a]
+        those = second.holders[b]
         pairs: Iterable[Pair]
         if these is those and len(these) * (len(these) - 1) // 2 <= _MOST_PAIRS:
             pairs = combinations(these, 2)

@@ -95,21 +95,23 @@ class Entities:
         """The candidate for two records' clusters, made if need be. None if they cannot be joined."""
         if not self.can_join(a, b):
             return None
-        x, y = self.find(a), self.find(b)
+        x = self.find(a)
+        y = self.find(b)
         if y not in self.candidates[x]:
             self.candidates[x][y] = self.candidates[y][x] = Candidate(a, b)
         return self.candidates[x][y]
 
     def roots(self, candidate: Candidate) -> Pair | None:
         """None once the candidate is merged, dropped, or folded into another."""
-        a, b = self.find(candidate.a), self.find(candidate.b)
+        a = self.find(candidate.a)
+        b = self.find(candidate.b)
         return (a, b) if self.candidates[a].get(b) is candidate else None
 
     def drop(self, a: int, b: int) -> None:
         del self.candidates[a][b], self.candidates[b][a]
 
     def all_candidates(self) -> list[Candidate]:
-        return [found for a, row in self.candidates.items() for b, found in row.items() if a < b]
+        return [candidate for a, row in self.candidates.items() for b, candidate in row.items() if a < b]
 
     def merge(self, a: int, b: int, score: float) -> list[Candidate]:
         """Joins two roots that are candidates. Returns the candidates whose evidence may have grown."""
@@ -138,7 +140,9 @@ class Entities:
             self.candidates[other][kept] = staying
             staying.score = max(staying.score, moved.score)
             if moved.similarity > staying.similarity:
-                staying.a, staying.b, staying.similarity = moved.a, moved.b, moved.similarity
+                staying.a = moved.a
+                staying.b = moved.b
+                staying.similarity = moved.similarity
         return kept, self._unite_neighbours(kept, gone)
 
     def _unite_neighbours(self, kept: int, gone: int) -> set[int]:
@@ -147,7 +151,8 @@ class Entities:
             self._seen_by[neighbour].discard(gone)
             self._seen_by[neighbour].add(kept)
         self.neighbours[kept].update(added)
-        moved, seeing = self._seen_by.pop(gone, set()), self._seen_by[kept]
+        moved = self._seen_by.pop(gone, set())
+        seeing = self._seen_by[kept]
         for other in moved:
             self.neighbours[other][kept] += self.neighbours[other].pop(gone)
         seeing |= moved
@@ -157,7 +162,8 @@ class Entities:
 
     def take_postponed(self) -> list[Candidate]:
         """The affected candidates that `merge` did not return."""
-        roots, self._postponed = sorted(set(map(self.find, self._postponed))), set()
+        roots = sorted(set(map(self.find, self._postponed)))
+        self._postponed = set()
         return [candidate for root in roots for candidate in self.candidates[root].values()]
 
     def _pool(self, root: int, added: list[dict[int, int]]) -> None:
@@ -168,9 +174,9 @@ class Entities:
 
     def clustering(self) -> Clustering:
         misses: dict[RuleRecords, list[tuple[float, int, int]]] = defaultdict(list)
-        for left in self.all_candidates():
-            rule = self.records.rule_of[left.a]
+        for unmerged in self.all_candidates():
+            rule = self.records.rule_of[unmerged.a]
             misses[rule].append(
-                (confidence(left.score, rule.threshold), left.a - rule.first, left.b - rule.first)
+                (confidence(unmerged.score, rule.threshold), unmerged.a - rule.first, unmerged.b - rule.first)
             )
         return {rule.nodes.name: scored.partition(misses[rule]) for rule, scored in self._scored.items()}

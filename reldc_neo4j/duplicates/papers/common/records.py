@@ -34,7 +34,8 @@ class Records:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, graph = problem, problem.graph
+        self.problem = problem
+        graph = problem.graph
         self.rules: list[RuleRecords] = []
         self.rule_of: list[RuleRecords] = []
         for nodes in problem.rules:
@@ -50,16 +51,17 @@ class Records:
         self.type_names = graph.type_names
         # A *role* is twice the relationship type, plus 1 at its end node.
         self._links: list[dict[int, dict[int, None]]] = [{} for _ in range(graph.node_count)]
-        real = (graph.weights > 0) & (graph.sources != graph.targets)
-        columns = (column[real].tolist() for column in (graph.sources, graph.targets, graph.types))
-        for source, target, kind in zip(*columns, strict=True):
-            self._links[source].setdefault(2 * kind, {})[self._seen_as[target]] = None
-            self._links[target].setdefault(2 * kind + 1, {})[self._seen_as[source]] = None
+        usable = (graph.weights > 0) & (graph.sources != graph.targets)
+        columns = (column[usable].tolist() for column in (graph.sources, graph.targets, graph.types))
+        for source, target, type_number in zip(*columns, strict=True):
+            self._links[source].setdefault(2 * type_number, {})[self._seen_as[target]] = None
+            self._links[target].setdefault(2 * type_number + 1, {})[self._seen_as[source]] = None
 
     def restart(self, thresholds: Mapping[str, float]) -> None:
         """Undoes all merges, and keeps what was compared. `thresholds` are by the name of the rule."""
         for rule in self.rules:
-            rule.clusters, rule.threshold = Clusters(self.problem, rule.nodes), thresholds[rule.nodes.name]
+            rule.clusters = Clusters(self.problem, rule.nodes)
+            rule.threshold = thresholds[rule.nodes.name]
 
     def links(self, record: int) -> dict[int, dict[int, None]]:
         """The records next to this one, by the role that this one has."""

@@ -33,9 +33,11 @@ class ScoredClusters:
         return self._members[self.clusters.find(place)]
 
     def join(self, a: int, b: int, score: float) -> int:
-        a, b = self.clusters.find(a), self.clusters.find(b)
+        a = self.clusters.find(a)
+        b = self.clusters.find(b)
         root = self.clusters.join(a, b)
-        kept, added = self._members[root], self._members.pop(a + b - root)
+        kept = self._members[root]
+        added = self._members.pop(a + b - root)
         for place in added + kept if len(kept) == 1 else added:
             self._scores[place] = min(self._scores[place], score)
         kept += added
@@ -51,7 +53,8 @@ class ScoredClusters:
             if has_room and (low, high) not in kept and self.clusters.can_join(low, high):
                 kept[low, high] = min(score, 0.5), a, b
                 doubts.update((low, high))
-        labels, scores = self.clusters.labels(), np.array(self._scores)
+        labels = self.clusters.labels()
+        scores = np.array(self._scores)
         return RuleClusters(
             labels,
             scores,

@@ -2,86 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from reldc_neo4j.compute.arrays import Floats, Ints
-from reldc_neo4j.duplicates.papers.common.attributes import CONTRADICTS, combine
 from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import Records, RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import ScoredClusters, confidence
 from reldc_neo4j.duplicates.papers.partition.normalized_cut import Splitter
 from reldc_neo4j.duplicates.papers.partition.strength import StrengthGraph
+from reldc_neo4j.duplicates.papers.partition.subgraphs import VirtualSubgraph, find_subgraphs
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import CONFIDENT, Clustering
 from reldc_neo4j.duplicates.settings import PartitionSettings
 from reldc_neo4j.progress import Progress
 
-# Similarity edges and the virtual connected subgraphs that they form (section 3).
-
-_MOST_TRIVIAL_VALUES = 50
-
-
-@dataclass(frozen=True, eq=False)
-class VirtualSubgraph:
-    rule: RuleRecords
-    pairs: Ints  # the similarity edges, as places
-    similarities: Floats
-    trivial: bool  # the attributes alone show that it is one entity
-
-    @property
-    def node_pairs(self) -> Ints:
-        return self.rule.nodes.nodes[self.pairs]
-
-
-def find_subgraphs(records: Records, rule: RuleRecords, settings: PartitionSettings) -> list[VirtualSubgraph]:
-    """Those of two or more nodes."""
-    pairs = np.array(sorted(records.blocker(rule).pairs(settings.floor)), np.int64).reshape(-1, 2)
-    roots = rule.clusters.labels()
-    pairs = pairs[roots[pairs[:, 0]] != roots[pairs[:, 1]]]
-    if not len(pairs):
-        return []
-    matrix = sparse.csr_array((np.ones(len(pairs)), tuple(roots[pairs].T)), shape=(len(roots), len(roots)))
-    pieces = connected_components(matrix, directed=False)[1][roots[pairs[:, 0]]]
-    order = np.argsort(pieces, kind="stable")
-    subgraphs = []
-    for edges in np.split(pairs[order], np.flatnonzero(np.diff(pieces[order])) + 1):
-        possible = [(a, b) for a, b in edges.tolist() if rule.clusters.can_join(a, b)]
-        if possible:
-            similarities = [
-                combine([attribute.between(a, b) for attribute in rule.attributes], settings.name_weight)
-                for a, b in possible
-            ]
-            trivial = len(possible) == len(edges) and _all_fit(
-                rule, np.unique(edges).tolist(), settings.floor
-            )
-            subgraphs.append(
-                VirtualSubgraph(rule, np.array(possible, np.int64), np.array(similarities), trivial)
-            )
-    return subgraphs
-
-
-def _all_fit(rule: RuleRecords, places: list[int], floor: float) -> bool:
-    """Whether every two names are alike, and no other property disagrees."""
-    for number, attribute in enumerate(rule.attributes):
-        if attribute.kind == "email":
-            continue
-        values = {attribute.of_place[place] for place in places} - {()}
-        least = CONTRADICTS if number else floor
-        if len(values) > _MOST_TRIVIAL_VALUES or any(
-            (attribute.best(a, b) or 0.0) < least for a, b in combinations(values, 2)
-        ):
-            return False
-    return True
-
-
 # The graph is adjusted after each subgraph; with many of them, after each of this many batches.
 _MOST_ADJUSTMENTS = 32
-_MOST_NAMES = 12
+_MOST_NAMES = 12  # of one cluster, that are checked against a joiner's
 
 
 class Partition(PublishedMethod):
@@ -90,24 +29,30 @@ class Partition(PublishedMethod):
 
     def __init__(self, problem: Problem, settings: PartitionSettings) -> None:
         super().__init__(problem)
-        self._settings, records = settings, self.records
-        subgraphs = [found for rule in records.rules for found in find_subgraphs(records, rule, settings)]
+        self._settings = settings
+        records = self.records
+        subgraphs = [
+            subgraph for rule in records.rules for subgraph in find_subgraphs(records, rule, settings)
+        ]
         # Small subgraphs first: they are the surer ones, and their merges then help the large.
-        self._subgraphs = sorted(subgraphs, key=lambda found: len(found.pairs))
+        self._subgraphs = sorted(subgraphs, key=lambda subgraph: len(subgraph.pairs))
 
     def _cluster(self, progress: Progress) -> Clustering:
-        state, waiting = _Consolidation(self.records, self._settings), []
+        state = _Consolidation(self.records, self._settings)
+        waiting = []
         for subgraph in self._subgraphs:
             if subgraph.trivial and self._settings.merge_trivial:
                 state.join(subgraph, subgraph.similarities, np.minimum(subgraph.similarities, CONFIDENT))
             else:
                 waiting.append(subgraph)
-        size, shortened = max(-(-len(waiting) // _MOST_ADJUSTMENTS), 1), 0
-        with progress.step("Cutting subgraphs", sum(len(found.pairs) for found in waiting)) as advance:
+        size = max(-(-len(waiting) // _MOST_ADJUSTMENTS), 1)
+        shortened = 0
+        with progress.step("Cutting subgraphs", sum(len(subgraph.pairs) for subgraph in waiting)) as advance:
             for first in range(0, len(waiting), size):
-                graph, batch = state.graph(waiting[first:]), waiting[first : first + size]
+                graph = state.graph(waiting[first:])
+                batch = waiting[first : first + size]
                 for subgraph, strengths in zip(
-                    batch, graph.strengths([s.node_pairs for s in batch]), strict=True
+                    batch, graph.strengths([subgraph.node_pairs for subgraph in batch]), strict=True
                 ):
                     state.cut(subgraph, strengths)
                     advance(len(subgraph.pairs))
@@ -121,7 +66,8 @@ class Partition(PublishedMethod):
 
 class _Consolidation:
     def __init__(self, records: Records, settings: PartitionSettings) -> None:
-        self._problem, self._settings = records.problem, settings
+        self._problem = records.problem
+        self._settings = settings
         self._scored = {rule: ScoredClusters(rule.clusters) for rule in records.rules}
         self._misses: dict[RuleRecords, list[tuple[float, int, int]]] = defaultdict(list)
         self._names: dict[tuple[RuleRecords, int], set[tuple[int, ...]]] = {}
@@ -136,7 +82,9 @@ class _Consolidation:
         return StrengthGraph(self._problem.graph, merged, pairs, similarities, self._settings)
 
     def cut(self, subgraph: VirtualSubgraph, strengths: Floats) -> None:
-        settings, similarities, threshold = self._settings, subgraph.similarities, subgraph.rule.threshold
+        settings = self._settings
+        similarities = subgraph.similarities
+        threshold = subgraph.rule.threshold
         weights = settings.alpha * strengths + (1 - settings.alpha) * similarities
         if settings.parts:
             # Exactly that many parts, even if some nodes have no connection at all.
@@ -163,7 +111,8 @@ class _Consolidation:
         for (a, b), score in zip(subgraph.pairs[order].tolist(), scores[order].tolist(), strict=True):
             if not rule.clusters.can_join(a, b):
                 continue
-            these, those = self._names_of(rule, a), self._names_of(rule, b)
+            these = self._names_of(rule, a)
+            those = self._names_of(rule, b)
             # "J. Smith" may join "J. A. Smith" or "J. B. Smith", but not both.
             if all(rule.attributes[0].best(x, y) != 0 for x in these for y in those):
                 root = self._scored[rule].join(a, b, score)

@@ -24,11 +24,13 @@ def best_cut(weights: sparse.csr_array) -> tuple[float, Bools]:
     vector = np.round(vector / np.abs(vector).max(), 9)
     ranks = np.argsort(np.argsort(vector, kind="stable"))
     edges = weights.tocoo()
-    low, high = ranks[edges.row], ranks[edges.col]
+    low = ranks[edges.row]
+    high = ranks[edges.col]
     once = low < high
     opened, closed = (np.bincount(ends[once], edges.data[once], count) for ends in (low, high))
     ordered = degrees[np.argsort(ranks)]
-    left, right = np.cumsum(ordered)[:-1], np.cumsum(ordered[::-1])[::-1][1:]
+    left = np.cumsum(ordered)[:-1]
+    right = np.cumsum(ordered[::-1])[::-1][1:]
     # Each sum starts from the lighter side, where a small cut is not lost in rounding.
     cuts = np.where(
         left < right, np.cumsum(opened - closed)[:-1], np.cumsum((closed - opened)[::-1])[::-1][1:]
@@ -38,7 +40,8 @@ def best_cut(weights: sparse.csr_array) -> tuple[float, Bools]:
 
 
 def _second_eigenvector(weights: sparse.csr_array, degrees: Floats) -> Floats:
-    count, roots = len(degrees), np.sqrt(degrees)
+    count = len(degrees)
+    roots = np.sqrt(degrees)
     start = np.random.default_rng(0).normal(size=(count, 1))
     if count <= _LARGEST_DENSE:
         normal = weights.toarray() / roots / roots[:, None]
@@ -90,6 +93,7 @@ class Splitter:
                 self._add_part(nodes[piece], inner, best_cut(inner))
 
     def _add_part(self, nodes: Ints, matrix: sparse.csr_array, cut: tuple[float, Bools]) -> None:
-        self.labels[nodes], self.cohesion[nodes] = nodes[0], cut[0]
+        self.labels[nodes] = nodes[0]
+        self.cohesion[nodes] = cut[0]
         self._count += 1
         heapq.heappush(self._open, (cut[0], int(nodes[0]), nodes, matrix, cut[1]))

@@ -1,4 +1,7 @@
-"""Connection strength in the attributed relational graph (section 4.1.2, equations 1 to 3)."""
+"""Connection strength in the attributed relational graph (section 4.1.2, equations 1 to 3).
+
+It is the sum, over the simple paths between two nodes, of the products of their edges' weights.
+"""
 
 from collections.abc import Sequence
 
@@ -9,8 +12,6 @@ from reldc_neo4j.compute.kernels import Int, kernel, subroutine
 from reldc_neo4j.duplicates.settings import PartitionSettings
 from reldc_neo4j.graph import Graph
 from reldc_neo4j.graph.graph import Adjacency, undirected
-
-# The compiled search: sums over simple paths of the products of their edges' weights.
 
 # A node that is not in the subgraph or next to it is at least this far away.
 _FAR = 2
@@ -31,11 +32,15 @@ def _search(
     """Adds each path to `sums` at the slot of its last node. False if the budget ran out."""
     length, most_similar, budget = limits
     nodes, cursors, used, products = stack
-    nodes[0], cursors[0], used[0], products[0] = source, 0, 0, 1.0
+    nodes[0] = source
+    cursors[0] = 0
+    used[0] = 0
+    products[0] = 1.0
     on_path[source] = True
     depth = 0
     while depth >= 0:
-        node, cursor = nodes[depth], cursors[depth]
+        node = nodes[depth]
+        cursor = cursors[depth]
         degree = regular.starts[node + 1] - regular.starts[node]
         extra = similar.starts[node + 1] - similar.starts[node] if used[depth] < most_similar else 0
         if cursor >= degree + extra or budget < 0:
@@ -47,10 +52,12 @@ def _search(
         is_similar = cursor >= degree
         if is_similar:
             edge = similar.starts[node] + cursor - degree
-            end, weight = similar.neighbours[edge], similar.weights[edge]
+            end = similar.neighbours[edge]
+            weight = similar.weights[edge]
         else:
             edge = regular.starts[node] + cursor
-            end, weight = regular.neighbours[edge], regular.weights[edge]
+            end = regular.neighbours[edge]
+            weight = regular.weights[edge]
         if on_path[end] or depth + 1 + distances[end] > length:
             continue
         # The pair's own similarity edge is what is in question, and no evidence.
@@ -58,8 +65,10 @@ def _search(
             sums[slots[end]] += products[depth] * weight
         if depth + 1 < length:
             depth += 1
-            nodes[depth], cursors[depth] = end, 0
-            products[depth], used[depth] = products[depth - 1] * weight, used[depth - 1] + is_similar
+            nodes[depth] = end
+            cursors[depth] = 0
+            products[depth] = products[depth - 1] * weight
+            used[depth] = used[depth - 1] + is_similar
             on_path[end] = True
     return bool(budget >= 0)
 
@@ -92,19 +101,20 @@ def _sum_paths(
         for row in rows:
             distances[sources[row]] = 0
         for row in rows:
-            own = range(starts[row], starts[row + 1])
+            source_pairs = range(starts[row], starts[row + 1])
             for length in range(1, limits[0] + 1):
-                for pair in own:
-                    slots[targets[pair]], sums[pair] = pair, 0.0
+                for pair in source_pairs:
+                    slots[targets[pair]] = pair
+                    sums[pair] = 0.0
                 bounds = (length, limits[1], limits[2])
                 if not _search(
                     regular, similar, sources[row], bounds, slots, distances, on_path, stack, sums
                 ):
                     shortened += 1
                     break
-                for pair in own:
+                for pair in source_pairs:
                     strengths[pair] = sums[pair]
-            for pair in own:
+            for pair in source_pairs:
                 slots[targets[pair]] = -1
         for row in rows:
             _mark_neighbours(regular, sources[row], distances, np.int64(_FAR))
@@ -126,7 +136,8 @@ def path_sums(
     Pairs `groups[i]:groups[i + 1]` are one subgraph, sorted by source, and hold each pair both ways round.
     `limits` are the length, the similarity edges on a path, and the steps from one source.
     """
-    count, strengths = len(regular.starts) - 1, np.zeros(len(sources))
+    count = len(regular.starts) - 1
+    strengths = np.zeros(len(sources))
     starts = np.union1d(np.flatnonzero(np.diff(sources)) + 1, groups)
     nodes, cursors, used = np.zeros((3, limits[0]), np.int64)
     shortened = _sum_paths(
@@ -149,7 +160,8 @@ class StrengthGraph:
         self, graph: Graph, merged: Ints, similar: Ints, similarities: Floats, settings: PartitionSettings
     ) -> None:
         """`similar` holds the pairs of nodes that are still in question."""
-        self._merged, self._settings = merged, settings
+        self._merged = merged
+        self._settings = settings
         by_type = np.array(
             [settings.type_weights.get(name, settings.edge_weight) for name in graph.type_names]
         )
@@ -162,8 +174,10 @@ class StrengthGraph:
 
     def strengths(self, subgraphs: Sequence[Ints]) -> list[Floats]:
         """For each subgraph's pairs of nodes."""
-        count, settings = len(self._merged), self._settings
-        codes, places = [], []
+        count = len(self._merged)
+        settings = self._settings
+        codes = []
+        places = []
         for pairs in subgraphs:
             a, b = self._merged[pairs].T
             distinct, inverse = np.unique(np.concatenate([a * count + b, b * count + a]), return_inverse=True)

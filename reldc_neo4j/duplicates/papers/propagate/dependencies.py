@@ -32,8 +32,8 @@ def find_ownerships(records: Records, settings: PropagateSettings) -> list[Owner
                 owns = told == ("start", "end")[role % 2] if told else ranks[rule] > ranks[other]
                 if owns and other is not rule:
                     parts[other].add(neighbour)
-        for other, found in parts.items():
-            widest[rule, other] = max(widest[rule, other], len(found))
+        for other, part_records in parts.items():
+            widest[rule, other] = max(widest[rule, other], len(part_records))
     return [
         # Two papers with one author each do not make authors a kind of venue.
         Ownership(owner, part, most == 1 and part.attributes[0].kind != "person")

@@ -13,7 +13,8 @@ from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import confidence
 from reldc_neo4j.duplicates.papers.propagate.dependencies import find_ownerships
-from reldc_neo4j.duplicates.papers.propagate.similarity import People, Scorer
+from reldc_neo4j.duplicates.papers.propagate.people import People
+from reldc_neo4j.duplicates.papers.propagate.similarity import Scorer
 from reldc_neo4j.duplicates.problem import Problem
 from reldc_neo4j.duplicates.result import Clustering
 from reldc_neo4j.duplicates.settings import PropagateSettings
@@ -31,7 +32,8 @@ class Propagate(PublishedMethod):
 
     def __init__(self, problem: Problem, settings: PropagateSettings) -> None:
         super().__init__(problem)
-        self.settings, rules = settings, self.records.rules
+        self.settings = settings
+        rules = self.records.rules
         self.people = {rule: People(rule.attributes) for rule in rules if rule.attributes[0].kind == "person"}
         self.blockers = {rule: self.records.blocker(rule) for rule in rules}
         self.pairs = {rule: self.blockers[rule].pairs(settings.floor, settings.keys) for rule in rules}
@@ -48,20 +50,27 @@ class Propagate(PublishedMethod):
 
 class _Reconciler:
     def __init__(self, method: Propagate) -> None:
-        self._settings, self._records, self._blockers = method.settings, method.records, method.blockers
+        self._settings = method.settings
+        self._records = method.records
+        self._blockers = method.blockers
         self.entities = Entities(method.records, method.pairs)
         self._scorer = Scorer(self.entities, method.ownerships, method.people, method.settings)
         self._queue: deque[Candidate] = deque()
         self._active: set[Candidate] = set()
 
     def run(self) -> None:
-        entities, rule_of = self.entities, self._records.rule_of
+        entities = self.entities
+        rule_of = self._records.rule_of
         # Parts come before their owners, whose scores need theirs.
         for rule in sorted(self._records.rules, key=lambda rule: len(self._scorer.part_rules[rule])):
-            candidates = [found for found in entities.all_candidates() if rule_of[found.a] is rule]
-            for found in candidates:
-                found.similarity = self._scorer.score(found, entities.find(found.a), entities.find(found.b))
-            self._activate(sorted(candidates, key=lambda found: -found.similarity))
+            candidates = [
+                candidate for candidate in entities.all_candidates() if rule_of[candidate.a] is rule
+            ]
+            for candidate in candidates:
+                candidate.similarity = self._scorer.score(
+                    candidate, entities.find(candidate.a), entities.find(candidate.b)
+                )
+            self._activate(sorted(candidates, key=lambda candidate: -candidate.similarity))
             self._drain()
 
     def _drain(self) -> None:
@@ -101,7 +110,8 @@ class _Reconciler:
             self._activate(row[y] for row in rows for y in those if y in row and row[y].score)
 
     def _merge(self, candidate: Candidate, a: int, b: int) -> None:
-        settings, rule = self._settings, self._records.rule_of[a]
+        settings = self._settings
+        rule = self._records.rule_of[a]
         strong = self._pair_parts(rule, a, b) if settings.propagation else []
         if settings.propagation and rule in self._scorer.sole:
             strong += self._merge_names(rule, candidate)
@@ -119,20 +129,21 @@ class _Reconciler:
 
     def _pair_parts(self, rule: RuleRecords, a: int, b: int) -> list[Candidate]:
         """The pairs of parts of two owners. Sole parts are paired however unlike their names are."""
-        found = []
+        pairs = []
         for part in self._scorer.part_rules[rule]:
             for x, y in product(self._scorer.parts(part, a), self._scorer.parts(part, b)):
                 sole = part in self._scorer.sole
                 if pair := self.entities.propose(x, y) if sole else self.entities.candidates[x].get(y):
-                    found.append(pair)
-        return sorted(found, key=lambda pair: pair.score)
+                    pairs.append(pair)
+        return sorted(pairs, key=lambda pair: pair.score)
 
     def _merge_names(self, rule: RuleRecords, candidate: Candidate) -> list[Candidate]:
         """Two names of one venue are the same name wherever else they stand (node n6 of figure 2)."""
-        names, found = rule.attributes[0], []
+        names = rule.attributes[0]
+        candidates = []
         for x, y in product(*(names.of_place[record - rule.first] for record in (candidate.a, candidate.b))):
             if x != y and (rule, x, y) not in self._scorer.merged_names:
                 self._scorer.merged_names |= {(rule, x, y), (rule, y, x)}
                 pairs = sorted(self._blockers[rule].of_values(names, x, names, y))
-                found += [self.entities.propose(rule.first + p, rule.first + q) for p, q in pairs]
-        return [pair for pair in found if pair]
+                candidates += [self.entities.propose(rule.first + p, rule.first + q) for p, q in pairs]
+        return [pair for pair in candidates if pair]
