@@ -60,7 +60,8 @@ def read_address(text: str) -> tuple[StreetAddress, ...]:
     text = _TWO_SIDES.sub(r"\1\2", _JOINED_TYPE.sub(r" \1", text.replace("#", " unit ")))
     parts: tuple[list[str], ...] = ([], [], [], [], [])
     numbers, words, sides, unit, street_types = parts
-    written, marker = plain_words(_NUMBER_AND_LETTER.sub("", text)), ""
+    written = plain_words(_NUMBER_AND_LETTER.sub("", text))
+    marker = ""
     for word, following in zip(written, (*written[1:], ""), strict=False):
         if word in _UNITS and (following in _UNITS or len(following) == 1 or following[:1].isdigit()):
             marker = _UNITS[word]
@@ -78,7 +79,7 @@ def read_address(text: str) -> tuple[StreetAddress, ...]:
 
 def is_address(text: str) -> bool:
     """It has a number, and a word such as Road."""
-    return len(text) < 150 and any(one.numbers and one.street_types for one in read_address(text))
+    return len(text) < 150 and any(address.numbers and address.street_types for address in read_address(text))
 
 
 def compare_addresses(a: StreetAddress, b: StreetAddress) -> float:

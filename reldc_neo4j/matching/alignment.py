@@ -13,9 +13,13 @@ from reldc_neo4j.matching.numbers import is_number, numeral_of
 # The columns of an alignment. Amounts are sums of the words' information. Those that come in twos are for
 # the first value and for the second.
 EQUAL_WORDS, TYPOS, SHORTENED, EQUAL_NUMBERS, REORDERED, NUMBERS_REORDERED = range(6)
-UNMATCHED, RAREST_UNMATCHED, UNMATCHED_NUMBERS, UNMATCHED_COUNT = 6, 8, 10, 12
+UNMATCHED = 6
+RAREST_UNMATCHED = 8
+UNMATCHED_NUMBERS = 10
+UNMATCHED_COUNT = 12
 # A true slip makes a word that is seldom met elsewhere, so the rarer word of a typo is noted.
-EQUAL_COUNT, RAREST_TYPO = 14, 15
+EQUAL_COUNT = 14
+RAREST_TYPO = 15
 COLUMNS = 16
 # Near matches are looked for among at most this many pairs of words.
 _MOST_TRIES = 150
@@ -42,34 +46,36 @@ def align(
     vocabulary: Vocabulary, information: Float32s, starts: Ints, words: Int32s, pairs: Ints
 ) -> Float32s:
     """Value `v` has the distinct words `words[starts[v]:starts[v + 1]]`, in the order of its text."""
-    found = np.zeros((len(pairs), COLUMNS), np.float32)
+    alignment = np.zeros((len(pairs), COLUMNS), np.float32)
     unmatched = np.empty((2, int(np.diff(starts).max(initial=0))), np.int32)
     positions = np.zeros(len(information), np.int32)
-    _align(vocabulary, information, starts, words, np.ascontiguousarray(pairs), positions, unmatched, found)
-    return found
+    _align(
+        vocabulary, information, starts, words, np.ascontiguousarray(pairs), positions, unmatched, alignment
+    )
+    return alignment
 
 
-def both_sides(found: Float32s, column: int) -> Float32s:
+def both_sides(alignment: Float32s, column: int) -> Float32s:
     """Of a column that comes in twos."""
-    return found[:, column : column + 2]
+    return alignment[:, column : column + 2]
 
 
-def count_as_shortened(found: Float32s, fits: Bools) -> None:
+def count_as_shortened(alignment: Float32s, fits: Bools) -> None:
     """For values that fit although their words do not: a nickname or an acronym shares few letters."""
-    lesser = both_sides(found, UNMATCHED).min(axis=1)
+    lesser = both_sides(alignment, UNMATCHED).min(axis=1)
     rows = np.flatnonzero(fits & (lesser > 0))
-    found[rows, SHORTENED] += lesser[rows]
-    found[rows, UNMATCHED:EQUAL_COUNT] = 0
+    alignment[rows, SHORTENED] += lesser[rows]
+    alignment[rows, UNMATCHED:EQUAL_COUNT] = 0
 
 
-def count_as_unmatched(found: Float32s, clashes: Bools) -> None:
+def count_as_unmatched(alignment: Float32s, clashes: Bools) -> None:
     """For values that clash although their words are near: Northeast is no typo for Northwest."""
-    near = found[:, TYPOS] + found[:, SHORTENED]
+    near = alignment[:, TYPOS] + alignment[:, SHORTENED]
     rows = np.flatnonzero(clashes & (near > 0))
     for column in (UNMATCHED, RAREST_UNMATCHED):
-        found[rows, column : column + 2] += near[rows, None]
-    found[rows, UNMATCHED_COUNT : UNMATCHED_COUNT + 2] += 1
-    found[rows, TYPOS] = found[rows, SHORTENED] = 0
+        alignment[rows, column : column + 2] += near[rows, None]
+    alignment[rows, UNMATCHED_COUNT : UNMATCHED_COUNT + 2] += 1
+    alignment[rows, TYPOS] = alignment[rows, SHORTENED] = 0
 
 
 @kernel
@@ -81,33 +87,43 @@ def _align(
     pairs: Ints,
     positions: Int32s,
     unmatched: Int32s,
-    found: Float32s,
+    alignment: Float32s,
 ) -> None:
+    """Fills a row of the alignment for each pair. `positions` and `unmatched` are scratch space."""
     for pair in range(len(pairs)):
         these = words[starts[pairs[pair, 0]] : starts[pairs[pair, 0] + 1]]
         those = words[starts[pairs[pair, 1]] : starts[pairs[pair, 1] + 1]]
-        row, here, there, previous, previous_number = found[pair], 0, 0, 0, 0
+        row = alignment[pair]
+        these_left = 0
+        those_left = 0
+        previous = 0
+        previous_number = 0
         for position in range(len(those)):
             positions[those[position]] = position + 1
         for word in these:
-            position, positions[word] = positions[word], 0
+            position = positions[word]
+            positions[word] = 0
             if not position:
-                unmatched[0, here], here = word, here + 1
+                unmatched[0, these_left] = word
+                these_left += 1
                 continue
             row[EQUAL_WORDS] += information[word]
             row[EQUAL_COUNT] += 1
-            row[REORDERED], previous = row[REORDERED] + (position < previous), position
+            row[REORDERED] += position < previous
+            previous = position
             if vocabulary.is_number[word]:
                 row[EQUAL_NUMBERS] = max(row[EQUAL_NUMBERS], information[word])
                 row[NUMBERS_REORDERED] += position < previous_number
                 previous_number = position
         for word in those:
             if positions[word]:
-                unmatched[1, there], there, positions[word] = word, there + 1, 0
-        if here * there <= _MOST_TRIES:
-            _match_nearly(vocabulary, information, unmatched[0, :here], unmatched[1, :there], row)
+                unmatched[1, those_left] = word
+                those_left += 1
+                positions[word] = 0
+        if these_left * those_left <= _MOST_TRIES:
+            _match_nearly(vocabulary, information, unmatched[0, :these_left], unmatched[1, :those_left], row)
         for side in range(2):
-            for word in unmatched[side, : there if side else here]:
+            for word in unmatched[side, : those_left if side else these_left]:
                 if word >= 0:
                     row[UNMATCHED + side] += information[word]
                     row[RAREST_UNMATCHED + side] = max(row[RAREST_UNMATCHED + side], information[word])
@@ -120,15 +136,18 @@ def _match_nearly(
     vocabulary: Vocabulary, information: Float32s, these: Int32s, those: Int32s, row: Float32s
 ) -> None:
     """Replaces each word that has a near counterpart by -1."""
-    starts, letters = vocabulary.starts, vocabulary.letters
+    starts = vocabulary.starts
+    letters = vocabulary.letters
     for here in range(len(these)):
         for there in range(len(those)):
-            short, long = these[here], those[there]
+            short = these[here]
+            long = those[there]
             if short < 0 or long < 0:
                 continue
             if starts[short + 1] - starts[short] > starts[long + 1] - starts[long]:
                 short, long = long, short
-            few, many = letters[starts[short] : starts[short + 1]], letters[starts[long] : starts[long + 1]]
+            few = letters[starts[short] : starts[short + 1]]
+            many = letters[starts[long] : starts[long + 1]]
             rigid = vocabulary.is_rigid[short] or vocabulary.is_rigid[long]
             if vocabulary.numerals[short] == vocabulary.numerals[long] >= 0:
                 row[EQUAL_WORDS] += min(information[short], information[long])

@@ -5,7 +5,6 @@ from typing import Any
 
 from reldc_neo4j.matching.address import ADDRESS
 from reldc_neo4j.matching.comparer import Comparer
-from reldc_neo4j.matching.conflicts import Conflict
 from reldc_neo4j.matching.contacts import PHONE, URL
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import texts_of
@@ -47,10 +46,6 @@ def similarity(kind: Kind, a: object, b: object) -> float | None:
     """From 0 to 1 (equal), or None if either value is missing. Of lists, the closest items count."""
     if kind == "embedding":
         return compare_vectors(a, b)
-    these, those = forms_of(kind, a), forms_of(kind, b)
+    these = forms_of(kind, a)
+    those = forms_of(kind, b)
     return COMPARERS[kind].best(these, those) if these and those else None
-
-
-def conflict(kind: Kind, a: object, b: object) -> Conflict:
-    """The kind of difference that makes two like values mean different things, if there is one."""
-    return COMPARERS[kind].least_conflict(forms_of(kind, a), forms_of(kind, b))

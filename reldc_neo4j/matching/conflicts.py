@@ -68,9 +68,9 @@ def conflict_of_words(these: Sequence[str], those: Sequence[str]) -> Conflict:
         return Conflict.NONE
     if _is_negated(only_these, those) != _is_negated(only_those, these):
         return Conflict.OPPOSITE
-    for one in only_these:
+    for word in only_these:
         for other in only_those:
-            conflict = conflict_of_pair(one, other)
+            conflict = conflict_of_pair(word, other)
             # "S8+" is also written "S8 Plus".
             if conflict and not (
                 conflict == Conflict.SIGN and {"plus", "sharp"} & {*only_these, *only_those}
@@ -80,7 +80,7 @@ def conflict_of_words(these: Sequence[str], those: Sequence[str]) -> Conflict:
 
 
 def _lacking(words: Sequence[str], others: Sequence[str]) -> list[str]:
-    """Those that the other name has neither as they are, nor joined or parted, nor as the same number."""
+    """The words that `others` lack, also when written together, apart, or as the same number."""
     joined = {first + second for first, second in pairwise(others)}
     present = {*others, *joined}
     for first, second in pairwise(words):
@@ -111,24 +111,24 @@ def _is_negated(words: Collection[str], others: Sequence[str]) -> bool:
 
 
 @lru_cache(maxsize=1 << 16)
-def conflict_of_pair(one: str, other: str) -> Conflict:
+def conflict_of_pair(word: str, other: str) -> Conflict:
     """Of two different words that stand in each other's place."""
-    if one.rstrip("+#") == other.rstrip("+#"):
+    if word.rstrip("+#") == other.rstrip("+#"):
         return Conflict.SIGN
-    if one in _MEANINGS and other in _MEANINGS and _MEANINGS[one][0] == _MEANINGS[other][0]:
-        return Conflict.OPPOSITE if _MEANINGS[one] != _MEANINGS[other] else Conflict.NONE
-    are_equal_numbers = compare_numerals(one, other)
+    if word in _MEANINGS and other in _MEANINGS and _MEANINGS[word][0] == _MEANINGS[other][0]:
+        return Conflict.OPPOSITE if _MEANINGS[word] != _MEANINGS[other] else Conflict.NONE
+    are_equal_numbers = compare_numerals(word, other)
     if are_equal_numbers is not None:
         return Conflict.NONE if are_equal_numbers else Conflict.NUMBER
-    if len(one) == len(other) == 1 and not is_unspaced(one):
+    if len(word) == len(other) == 1 and not is_unspaced(word):
         return Conflict.NUMBER
-    if is_number(one) or is_number(other):
+    if is_number(word) or is_number(other):
         return Conflict.NONE
-    return Conflict.OPPOSITE if _have_opposite_affixes(one, other) else Conflict.NONE
+    return Conflict.OPPOSITE if _have_opposite_affixes(word, other) else Conflict.NONE
 
 
-def _have_opposite_affixes(one: str, other: str) -> bool:
-    here = _stems(one)
+def _have_opposite_affixes(word: str, other: str) -> bool:
+    here = _stems(word)
     there = _stems(other)
     # Hyper and hiper are one prefix in two spellings.
     return any(

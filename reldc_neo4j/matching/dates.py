@@ -49,7 +49,7 @@ class WrittenDate(NamedTuple):
 
 def date_notations(order: DateOrder | None = None) -> list[Callable[[str], datetime | None]]:
     """Each reads a text that is one full date and nothing else. A year of two digits leaves it in doubt."""
-    return [partial(_full_date, own) for own in _ORDERS if order in (None, own)]
+    return [partial(_full_date, possible) for possible in _ORDERS if order in (None, possible)]
 
 
 def is_full_date(text: str) -> bool:
@@ -58,7 +58,9 @@ def is_full_date(text: str) -> bool:
 
 def read_dates(text: str, order: DateOrder | None = None) -> tuple[WrittenDate, ...]:
     """All that a text may say of a date. 03/04/2020 has two readings, unless the order is given."""
-    readings = (reading for own in _ORDERS if order in (None, own) for reading in _read(own, text))
+    readings = (
+        reading for possible in _ORDERS if order in (None, possible) for reading in _read(possible, text)
+    )
     return tuple(dict.fromkeys(readings))
 
 
@@ -75,10 +77,10 @@ def _is_within(part: int, limit: int) -> bool:
 
 def _full_date(order: DateOrder, text: str) -> datetime | None:
     folded = fold(text)
-    found = next(filter(None, (pattern.fullmatch(folded) for pattern in _FULL_DATES)), None)
-    if not found:
+    match = next(filter(None, (pattern.fullmatch(folded) for pattern in _FULL_DATES)), None)
+    if not match:
         return None
-    parts = found.groupdict()
+    parts = match.groupdict()
     if "first" in parts:
         day, month = (parts["first"], parts["second"])[:: 1 if order == "day-first" else -1]
     else:
@@ -97,8 +99,8 @@ def _month(name: str) -> int:
 
 
 def _clock(text: str) -> time:
-    if found := _TWELVE_HOURS.fullmatch(text):
-        text = f"{int(found[1]) % 12 + 12 * (found[3] == 'p')}{found[2]}"
+    if match := _TWELVE_HOURS.fullmatch(text):
+        text = f"{int(match[1]) % 12 + 12 * (match[3] == 'p')}{match[2]}"
     text = re.sub(r" (?=[-+]\d)", "", re.sub(r" ?(utc|gmt|z)$", "Z", text))
     return time.fromisoformat("0" * (text[1] == ":") + text)
 

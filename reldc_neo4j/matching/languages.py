@@ -62,7 +62,7 @@ def unit_spellings(units: Iterable[str]) -> dict[str, str]:
     """The CLDR name of the unit that each folded symbol or word stands for."""
     from babel import Locale
 
-    found: dict[str, str] = {}
+    spellings: dict[str, str] = {}
     for language in LANGUAGES:
         patterns = Locale(language)._data["unit_patterns"]
         for unit in units:
@@ -72,5 +72,5 @@ def unit_spellings(units: Iterable[str]) -> dict[str, str]:
                     # The short Latin symbols of other languages are English words, as the French "To".
                     is_clear = language == "en" or len(text) >= _SHORTEST_UNIT or not is_latin(text)
                     if count != "per" and is_clear:
-                        found.setdefault(fold(romanize(text)), unit)
-    return found
+                        spellings.setdefault(fold(romanize(text)), unit)
+    return spellings

@@ -67,7 +67,7 @@ def _forms() -> _Forms:
         return "".join(words_of(romanize(term)))
 
     # "Pty Ltd" and "GmbH & Co. KG" are read as several forms.
-    terms = (term for own in (*terms_by_type.values(), *terms_by_country.values()) for term in own)
+    terms = (term for listed in (*terms_by_type.values(), *terms_by_country.values()) for term in listed)
     single = {spelled(term) for term in terms if not re.search(r"&|and | ltd", term)}
     short = {form: form for form in single} | {spelled(long): form for long, form in _SHORT_FOR.items()}
     leading = {spelled(term) for country in _WRITTEN_IN_FRONT_IN for term in terms_by_country[country]}
@@ -89,16 +89,16 @@ def split_attached_forms(text: str) -> tuple[str, list[str]]:
 def split_legal_form(words: tuple[str, ...], text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The words of a name without its legal forms, and those. `text` is the name as it is written."""
     short, leading = _forms()
-    found: list[str] = []
+    forms: list[str] = []
     size = min(_MOST_WORDS, len(words) - 1)
     while size > 0:
         form = "".join(words[-size:])
         if form in short and (len(form) > 2 or form in _PLAIN_PAIRS or _WITH_DOTS.search(text)):
-            found.insert(0, short[form])
+            forms.insert(0, short[form])
             words = words[: -size - (len(words) > size + 1 and words[-size - 1] == "and")]
             size = min(_MOST_WORDS, len(words) - 1)
         else:
             size -= 1
     if len(words) > 1 and words[0] in leading:
-        return words[1:], (words[0], *found)
-    return words, tuple(found)
+        return words[1:], (words[0], *forms)
+    return words, tuple(forms)

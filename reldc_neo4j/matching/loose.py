@@ -20,9 +20,13 @@ from reldc_neo4j.matching.spelling import is_inflexible
 
 LOOSE_KINDS = ("person", "organization", "text")
 # The similarity of each way to fit: Raya for David Raya Martin, Ohioans for Ohio, Okla. for Oklahoma.
-PART, DERIVED, ABBREVIATED = 0.39, 0.38, 0.37
+PART = 0.39
+DERIVED = 0.38
+ABBREVIATED = 0.37
 WITHIN = 0.36  # the text holds the whole name among other words
-_STEM, _ENDING = 4, 4  # letters
+# A derived word shares at least a stem of this many letters, and adds an ending of at most this many.
+_STEM = 4
+_ENDING = 4
 _MOST_WORDS = 8
 _BEFORE_A_DOT = re.compile(r"[^\W\d_]+(?=\.)")
 
@@ -39,7 +43,8 @@ def name_words(name: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=1 << 12)
 def read_loosely(text: str) -> LooseText:
-    dotted, words = words_of(" ".join(_BEFORE_A_DOT.findall(romanize(text)))), words_of(romanize(text))
+    dotted = words_of(" ".join(_BEFORE_A_DOT.findall(romanize(text))))
+    words = words_of(romanize(text))
     kept = tuple([word for word in words if word in dotted or word not in FUNCTION_WORDS] or words)
     return LooseText(
         kept,
@@ -51,10 +56,12 @@ def loose_fit(text: LooseText, name: Sequence[str]) -> float:
     """Each word of the text needs one of the name. The worst fit counts."""
     if not text.words or (len(text.shortened) == len(set(text.words)) and len(text.words) != len(name)):
         return 0.0
-    free, worst = list(name), PART
+    free = list(name)
+    worst = PART
     for word in sorted(text.words, key=text.shortened.__contains__):
         fit, other = max(
-            ((_word_fit(word, word in text.shortened, own), own) for own in free), default=(0.0, "")
+            ((_word_fit(word, word in text.shortened, candidate), candidate) for candidate in free),
+            default=(0.0, ""),
         )
         if not fit:
             return 0.0
@@ -91,7 +98,8 @@ class LooseIndex:
         self.words = [name_words(name) for name in names]
         matrix, vocabulary = incidence(self.words)
         order = sorted(range(len(vocabulary)), key=vocabulary.__getitem__)
-        self._vocabulary, self._postings = [vocabulary[number] for number in order], Matrix(matrix.T)[order]
+        self._vocabulary = [vocabulary[number] for number in order]
+        self._postings = Matrix(matrix.T)[order]
         self._sizes = np.array([len(words) for words in self.words], np.int64)
         self._names_with = cache(self._find_word)
 
@@ -99,18 +107,19 @@ class LooseIndex:
         """The names that have a fit for each word of the text."""
         if not 0 < len(text.words) <= _MOST_WORDS:
             return np.zeros(0, np.int64)
-        found, *others = sorted(
+        names, *others = sorted(
             (self._names_with(word, word in text.shortened) for word in text.words), key=len
         )
         for other in others:
-            found = found[other[np.minimum(np.searchsorted(other, found), len(other) - 1)] == found]
+            names = names[other[np.minimum(np.searchsorted(other, names), len(other) - 1)] == names]
         is_all_short = len(text.shortened) == len(set(text.words))
-        return found[self._sizes[found] == len(text.words)] if is_all_short else found
+        return names[self._sizes[names] == len(text.words)] if is_all_short else names
 
     def _find_word(self, word: str, is_shortened: bool) -> Ints:
         start = word[: 1 if is_shortened else max(_STEM, len(word) - _ENDING)]
         first, end = (bisect_left(self._vocabulary, bound) for bound in (start, start + "\U0010ffff"))
-        starts, names = self._postings.indptr, self._postings.indices
+        starts = self._postings.indptr
+        names = self._postings.indices
         if is_shortened and len(word) == 1:
             return np.unique(names[starts[first] : starts[end]]).astype(np.int64)
         fitting = (row for row in range(first, end) if _word_fit(word, is_shortened, self._vocabulary[row]))

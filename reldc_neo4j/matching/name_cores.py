@@ -28,12 +28,16 @@ class SplitName(NamedTuple):
 @lru_cache(maxsize=1 << 16)
 def split_name(text: str) -> SplitName:
     words = phrase_words(text)
-    core, forms, end = words, tuple[str, ...](), len(words)
+    core = words
+    forms: tuple[str, ...] = ()
+    end = len(words)
     for cut in range(max(len(words) - _LONGEST_REMARK, 2), len(words) + 1):
-        before, found = split_legal_form(words[:cut], text)
+        before, cut_forms = split_legal_form(words[:cut], text)
         # A longer cut counts only where it continues the same legal form.
-        if found and (not forms or len(before) <= len(core)):
-            core, forms, end = before, found, cut
+        if cut_forms and (not forms or len(before) <= len(core)):
+            core = before
+            forms = cut_forms
+            end = cut
     return SplitName(_content(core) or core, frozenset(forms), _content(words[end:]), "*" in text)
 
 
@@ -61,13 +65,13 @@ class CoreIndex:
         """The names whose core the text holds, unless only as a part of a longer one."""
         split = split_name(text)
         words = split.words[:_LONGEST_TEXT]
-        found: list[int] = []
+        numbers: list[int] = []
         covered = 0
         for start in range(len(words)):
             for end in range(min(start + _LONGEST_CORE, len(words)), start + fewest_words - 1, -1):
                 span = words[start:end]
                 is_telling = len(span) > 1 or span[0] not in self._common or span == split.core
                 if end > covered and is_telling and (names := self._names.get("".join(span))):
-                    found += names
+                    numbers += names
                     covered = end
-        return found
+        return numbers

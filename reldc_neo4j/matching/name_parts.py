@@ -44,18 +44,18 @@ def part_named_by(name: str) -> Part | None:
 def find_name_parts(kinds: Mapping[str, Kind], texts: Mapping[str, Sequence[str]]) -> NameParts | None:
     """By the properties' names, or else among those of the kind `person` that hold single words."""
     possible = [name for name, kind in kinds.items() if kind in ("person", "text") and texts[name]]
-    found = {part: name for name in reversed(possible) if (part := part_named_by(name))}
-    single = [name for name in possible if name not in found.values() and _are_single_words(texts[name])]
-    others = [name for name in single if "".join(identifier_words(name)) in _JUST_NAME and found]
+    by_part = {part: name for name in reversed(possible) if (part := part_named_by(name))}
+    single = [name for name in possible if name not in by_part.values() and _are_single_words(texts[name])]
+    others = [name for name in single if "".join(identifier_words(name)) in _JUST_NAME and by_part]
     others += [name for name in single if kinds[name] == "person" and name not in others]
     others.sort(key=lambda name: -given_name_share(texts[name]))
-    if "given" not in found and others:
-        found["given"] = others.pop(0)
-    if "family" not in found and others:
-        found["family"] = others.pop()
-    if "given" not in found or "family" not in found:
+    if "given" not in by_part and others:
+        by_part["given"] = others.pop(0)
+    if "family" not in by_part and others:
+        by_part["family"] = others.pop()
+    if "given" not in by_part or "family" not in by_part:
         return None
-    return NameParts(found["given"], found.get("middle") or next(iter(others), None), found["family"])
+    return NameParts(by_part["given"], by_part.get("middle") or next(iter(others), None), by_part["family"])
 
 
 def given_name_share(texts: Sequence[str]) -> float:

@@ -34,12 +34,12 @@ def _notation(point: str, group: str) -> re.Pattern[str]:
 
 
 def _read_in(notation: re.Pattern[str], text: str) -> Decimal | None:
-    found = notation.fullmatch(text)
-    if not found or not (found["whole"] or found["fraction"]):
+    match = notation.fullmatch(text)
+    if not match or not (match["whole"] or match["fraction"]):
         return None
-    whole = (found["whole"] or "0").replace(found["mark"] or " ", "")
-    fraction = f".{found['fraction']}" if found["fraction"] else ""
-    return Decimal(f"{found['sign'].replace('−', '-')}{whole}{fraction}{found['power'] or ''}")
+    whole = (match["whole"] or "0").replace(match["mark"] or " ", "")
+    fraction = f".{match['fraction']}" if match["fraction"] else ""
+    return Decimal(f"{match['sign'].replace('−', '-')}{whole}{fraction}{match['power'] or ''}")
 
 
 # With a decimal point, and with a decimal comma. Each reads a text that is one number and nothing else.
@@ -51,12 +51,12 @@ NUMBER_NOTATIONS: list[Callable[[str], Decimal | None]] = [
 
 def read_number(text: str) -> tuple[Decimal, ...]:
     """The readings of a text's first number. 1,200 has two, and that of a decimal point comes first."""
-    found = _IN_A_TEXT.search(fold(text))
-    if not found:
+    match = _IN_A_TEXT.search(fold(text))
+    if not match:
         return ()
-    readings = _readings(found[0])
+    readings = _readings(match[0])
     # What fits no notation, such as the version 1.2.3, counts by its beginning.
-    if not readings and (start := _FIRST_DIGITS.search(found[0])):
+    if not readings and (start := _FIRST_DIGITS.search(match[0])):
         readings = _readings(start[0])
     return readings
 
@@ -64,7 +64,9 @@ def read_number(text: str) -> tuple[Decimal, ...]:
 def _readings(text: str) -> tuple[Decimal, ...]:
     numbers = (notation(text) for notation in NUMBER_NOTATIONS)
     # Adding zero drops the sign of -0.
-    return tuple(dict.fromkeys(_EXACT.add(own, 0).normalize(_EXACT) for own in numbers if own is not None))
+    return tuple(
+        dict.fromkeys(_EXACT.add(number, 0).normalize(_EXACT) for number in numbers if number is not None)
+    )
 
 
 def is_number(word: str) -> bool:
@@ -89,8 +91,8 @@ def numeral_of(word: str) -> tuple[int, frozenset[str]] | None:
 
 def compare_numerals(a: str, b: str) -> bool | None:
     """Whether two words are the same number; None unless both are numbers of one language."""
-    one = numeral_of(a)
-    other = numeral_of(b)
-    if one is None or other is None or (one[1] and other[1] and one[1].isdisjoint(other[1])):
+    first = numeral_of(a)
+    second = numeral_of(b)
+    if first is None or second is None or (first[1] and second[1] and first[1].isdisjoint(second[1])):
         return None
-    return one[0] == other[0]
+    return first[0] == second[0]

@@ -18,9 +18,10 @@ from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.matching.person import FITS
 from reldc_neo4j.matching.value_index import ValueIndex
 
-_SHORTLIST = 25
+_SHORTLIST = 25  # the values that a text is compared with, in a tier with loose keys
 _LONGEST_PERSON = 3  # words
-FEWEST_LOOSE, _MOST_LOOSE = 6, 25
+FEWEST_LOOSE = 6
+_MOST_LOOSE = 25
 # Targets in ascending order, each with its similarity.
 _Fits = tuple[tuple[int, float], ...]
 
@@ -32,7 +33,8 @@ class OptionIndex:
     """
 
     def __init__(self, kind: Kind, values: Sequence[object], prominence: Floats | None = None) -> None:
-        self._kind, self._prominence = kind, prominence if kind in LOOSE_KINDS else None
+        self._kind = kind
+        self._prominence = prominence if kind in LOOSE_KINDS else None
         self._loose_fits: dict[str, _Fits] = {}
         self._comparer = COMPARERS[kind]
         owners: dict[str, list[int]] = defaultdict(list)
@@ -54,12 +56,14 @@ class OptionIndex:
         """
         numbers: dict[str, int] = {}
         rows = np.array([numbers.setdefault(text, len(numbers)) for text in texts], np.int64)
-        found = self._options(list(numbers), present)
+        options = self._options(list(numbers), present)
         if self._prominence is not None:
-            found = [self._widened(text, own, present) for text, own in zip(numbers, found, strict=True)]
-        starts, positions = take_rows(starts_of(np.array([len(row) for row in found], np.int64)), rows)
-        targets = np.array([target for row in found for target, _ in row], np.int64)
-        similarities = np.array([score for row in found for _, score in row], np.float64)
+            options = [
+                self._widened(text, strict, present) for text, strict in zip(numbers, options, strict=True)
+            ]
+        starts, positions = take_rows(starts_of(np.array([len(row) for row in options], np.int64)), rows)
+        targets = np.array([target for row in options for target, _ in row], np.int64)
+        similarities = np.array([score for row in options for _, score in row], np.float64)
         return starts, targets[positions], similarities[positions]
 
     def forget(self) -> None:
@@ -68,20 +72,23 @@ class OptionIndex:
             known.clear()
 
     def _options(self, texts: list[str], present: Bools | None) -> list[_Fits]:
-        found: dict[str, _Fits] = dict.fromkeys(texts, ())
+        """For each text, the options of the first tier that finds any."""
+        by_text: dict[str, _Fits] = dict.fromkeys(texts, ())
         forms: dict[str, list[Any]] = {}
         for tier, index, known in zip(self._comparer.tiers, self._indexes, self._fits, strict=True):
             new = [text for text in texts if text not in known]
             forms |= {text: self._read(text) for text in new if text not in forms}
             read = [forms[text] for text in new]
             candidates = index.nearest(read, _SHORTLIST) if tier.shortlist else map(index.sharing_a_key, read)
-            for text, own, names in zip(new, read, candidates, strict=True):
-                known[text] = self._fitting(own, names, tier.floor)
+            for text, text_forms, names in zip(new, read, candidates, strict=True):
+                known[text] = self._fitting(text_forms, names, tier.floor)
             for text in texts:
                 options = known[text]
-                found[text] = options if present is None else tuple(one for one in options if present[one[0]])
-            texts = [text for text in texts if not found[text]]
-        return list(found.values())
+                by_text[text] = (
+                    options if present is None else tuple(fit for fit in options if present[fit[0]])
+                )
+            texts = [text for text in texts if not by_text[text]]
+        return list(by_text.values())
 
     @cached_property
     def _loose(self) -> tuple[LooseIndex, Floats]:
@@ -89,19 +96,20 @@ class OptionIndex:
         assert self._prominence is not None
         prominence = self._prominence.tolist()
         return LooseIndex(self._names), np.array(
-            [max(prominence[target] for target in own) for own in self._owners]
+            [max(prominence[target] for target in owners) for owners in self._owners]
         )
 
     def _widened(self, text: str, options: _Fits, present: Bools | None) -> _Fits:
+        """Adds loose fits, and the targets whose whole name stands in the text, to a text's `options`."""
         if self._kind == "person" and any(score >= FITS for _, score in options) and _has_two_names(text):
             return options
         if text not in self._loose_fits:
             self._loose_fits[text] = self._fitting_loosely(text)
         known = dict(options)
         more = [
-            one
-            for one in self._loose_fits[text]
-            if one[0] not in known and (present is None or present[one[0]])
+            fit
+            for fit in self._loose_fits[text]
+            if fit[0] not in known and (present is None or present[fit[0]])
         ]
         # A name with many bearers is also a part of many others.
         known.update(more[: min(FEWEST_LOOSE + 2 * len(options), _MOST_LOOSE)])
@@ -125,9 +133,11 @@ class OptionIndex:
         """Those of `targets` that the text fits loosely, however little prominent."""
         if self._prominence is None or not len(targets):
             return {}
-        index, read = self._loose[0], read_loosely(text)
+        index = self._loose[0]
+        read = read_loosely(text)
         places, names = self._names_by_target[targets].nonzero()
-        is_possible, fits = np.isin(names, index.candidates(read)), dict[int, float]()
+        is_possible = np.isin(names, index.candidates(read))
+        fits = dict[int, float]()
         for target, name in zip(
             targets[places[is_possible]].tolist(), names[is_possible].tolist(), strict=True
         ):
@@ -138,19 +148,22 @@ class OptionIndex:
     @cached_property
     def _names_by_target(self) -> Matrix:
         assert self._prominence is not None
-        starts = starts_of(np.array([len(own) for own in self._owners], np.int64))
-        targets = np.array([target for own in self._owners for target in own], np.int64)
+        starts = starts_of(np.array([len(owners) for owners in self._owners], np.int64))
+        targets = np.array([target for owners in self._owners for target in owners], np.int64)
         return Matrix(ones_at(starts, targets, len(self._prominence)).T)
 
     def _fitting_loosely(self, text: str) -> _Fits:
         """The most prominent targets first."""
         assert self._prominence is not None
-        (index, of_names), read, prominence = self._loose, read_loosely(text), self._prominence
-        names, fits = index.candidates(read), dict[int, float]()
+        index, of_names = self._loose
+        read = read_loosely(text)
+        prominence = self._prominence
+        names = index.candidates(read)
+        fits = dict[int, float]()
         for name in names[np.argsort(-of_names[names], kind="stable")[: 3 * _MOST_LOOSE]].tolist():
             if fit := loose_fit(read, index.words[name]):
                 fits |= {target: max(fit, fits.get(target, 0)) for target in self._owners[name]}
-        return tuple(sorted(fits.items(), key=lambda one: -prominence[one[0]]))
+        return tuple(sorted(fits.items(), key=lambda entry: -prominence[entry[0]]))
 
     def _read(self, text: str) -> list[Any]:
         return [form for cleaned in texts_of(text) for form in self._comparer.read(cleaned)]

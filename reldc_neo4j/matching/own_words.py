@@ -24,7 +24,7 @@ class OwnWords:
             text = pattern.sub(" ", text).strip()
         if not self._usual:
             return text
-        return self._synonym.sub(lambda found: self._usual.get(synonym_key(found[0]), found[0]), text)
+        return self._synonym.sub(lambda match: self._usual.get(synonym_key(match[0]), match[0]), text)
 
     def value(self, value: object) -> object:
         if type(value) is list:

@@ -16,6 +16,7 @@ FITS = 0.7
 NEAR = 0.4
 """From here up to `FITS`, the names agree but for a typo, their order or a part left out."""
 
+# The similarity of two names that differ in each of these ways.
 _INITIAL = 0.85
 _NICKNAME = 0.88
 _CUT_SHORT = 0.86
@@ -36,7 +37,7 @@ def conflict_of_people(a: PersonName, b: PersonName) -> Conflict:
 def compare_people(a: PersonName, b: PersonName) -> float:
     if conflict_of_people(a, b):
         return 0.0
-    if a[:3] == b[:3]:
+    if a[:3] == b[:3]:  # the given names, the family name and the marks
         return 1.0
     score = _compare_in_order(a, b)
     if score < FITS:
@@ -63,7 +64,8 @@ def _are_man_and_woman(a: str, b: str) -> bool:
 
 
 def _compare_in_order(a: PersonName, b: PersonName) -> float:
-    words_a, words_b = a.given + a.family, b.given + b.family
+    words_a = a.given + a.family
+    words_b = b.given + b.family
     if "".join(words_a) == "".join(words_b) and (
         a.is_abbreviated == b.is_abbreviated or not is_latin(words_a[-1])
     ):
@@ -84,14 +86,16 @@ def _compare_in_order(a: PersonName, b: PersonName) -> float:
 
 @lru_cache(maxsize=1 << 16)
 def _compare_given(a: tuple[str, ...], b: tuple[str, ...], joined: bool) -> float:
-    a, b = _without_particles(a), _without_particles(b)
+    a = _without_particles(a)
+    b = _without_particles(b)
     if not a or not b:
         return FITS if a or b else _DETAIL_LEFT_OUT
     if "".join(a) == "".join(b) and is_initial(a[0]) == is_initial(b[0]):
         return _DETAIL_LEFT_OUT  # Only a particle differs.
     if len(a) > len(b):
         a, b = b, a
-    first, rest = compare_given_words(a[0], b[0]), _fit_in_turn(a[1:], b[1:])
+    first = compare_given_words(a[0], b[0])
+    rest = _fit_in_turn(a[1:], b[1:])
     if first and rest:
         if len(a) == len(b):
             score = min(first, rest) if first < 1 else (1 + rest) / 2
@@ -141,7 +145,8 @@ def _compare_rearranged(a: PersonName, b: PersonName) -> float:
         return _FIRST_NAME_ONLY if b.given[:1] == a.family and not b.is_abbreviated else 0.0
     if not b.given:
         return 0.0
-    words_a, words_b = a.given + a.family, b.given + b.family
+    words_a = a.given + a.family
+    words_b = b.given + b.family
     if not a.is_abbreviated and "".join(a.family + a.given) == "".join(words_b):
         return _REARRANGED
     if len(a.family) == 1 and is_initial(a.family[0]) and not a.is_abbreviated:

@@ -91,7 +91,8 @@ def _read_any(text: str) -> tuple[PersonName, ...]:
     asides = [words_of("".join(groups)) for groups in _ASIDE.findall(text)]
     plain = _DEGREES.sub("", _ADDRESS.sub(" ", _ASIDE.sub(" ", text)))
     if not words_of(plain):
-        plain, asides = text, []
+        plain = text
+        asides = []
     sections, marks, sex = _split(plain, [word for aside in asides for word in aside])
     if not sections:
         return (PersonName((), tuple(marks)),) if marks else ()
@@ -164,6 +165,7 @@ def _read_in_order(pieces: list[list[str]], marks: list[str]) -> list[PersonName
 def _assemble(pieces: list[list[str]], family: list[str], marks: list[str]) -> PersonName:
     given = [word for piece in pieces for word in piece]
     while len(family) > 1 and family[0] in PARTICLES:
-        given, family = [*given, family[0]], family[1:]
+        given = [*given, family[0]]
+        family = family[1:]
     joined = bool(pieces) and len(pieces[0]) > 1 and not is_initial(pieces[0][1])
     return PersonName(tuple(given), tuple(family), tuple(marks), joined)

@@ -35,10 +35,10 @@ _NUMERAL_IN_A_RUN = re.compile("(?<=第)[一二三四五六七八九十]+")
 _LONG_NUMERALS = frozenset(numeral for numeral in ROMAN_NUMERALS if len(numeral) > 1)
 _DIGIT = re.compile(r"\d")
 _CONFLICTING = 0.42  # the highest similarity of two names with a conflict
-_LONGEST_ALIGNED = 60
-_SUBSTITUTED = 0.85
-_OTHER_NUMBERS = 0.45
-_TELLING_LENGTH = 5
+_LONGEST_ALIGNED = 60  # words; in longer phrases only equal words are matched
+_SUBSTITUTED = 0.85  # the factor for a word in place of another
+_OTHER_NUMBERS = 0.45  # the factor for the same numbers in another order
+_TELLING_LENGTH = 5  # from this many words, an added number or letter counts like any other word
 
 
 class Phrase(NamedTuple):
@@ -85,7 +85,7 @@ def plain_words(text: str) -> tuple[str, ...]:
 def _plain_text(text: str) -> str:
     if not text.isascii():
         text = _SPACE_IN_A_RUN.sub("", _ORDINAL_SIGN.sub("", romanize(text)))
-        text = _NUMERAL_IN_A_RUN.sub(lambda found: _in_digits(found[0]), text)
+        text = _NUMERAL_IN_A_RUN.sub(lambda match: _in_digits(match[0]), text)
     folded = _DOTTED.sub(lambda letters: letters[0].replace(".", "") + " ", fold(text))
     return _ORDINAL.sub(r"\1", folded.replace("&", " and "))
 
@@ -119,7 +119,8 @@ def in_bigrams(words: tuple[str, ...]) -> tuple[str, ...]:
 def read_text(text: str) -> tuple[Phrase, ...]:
     """A name followed by its acronym in brackets reads as either."""
     if match := _BRACKETED.fullmatch(text):
-        name, acronym = Phrase(phrase_words(match[1])), Phrase(phrase_words(match[2]))
+        name = Phrase(phrase_words(match[1]))
+        acronym = Phrase(phrase_words(match[2]))
         if acronym.spelled in acronyms_of(name):
             return name, acronym
     words = phrase_words(text)
@@ -143,6 +144,7 @@ def acronyms_of(phrase: Phrase) -> list[str]:
 
 
 def _weight(word: str) -> float:
+    """A word counts by its letters, up to four."""
     return 4 if is_unspaced(word) else min(len(word), 4)
 
 
@@ -155,7 +157,8 @@ def compare_phrases(a: Phrase, b: Phrase) -> float:
     is_acronym = score == ACRONYM and 1 in (len(a.words), len(b.words))
     if a.legal_form == b.legal_form or is_acronym:
         return score
-    forms_a, forms_b = set(a.legal_form), set(b.legal_form)
+    forms_a = set(a.legal_form)
+    forms_b = set(b.legal_form)
     return score * (NO_LEGAL_FORM if forms_a <= forms_b or forms_b <= forms_a else OTHER_LEGAL_FORM)
 
 
@@ -227,7 +230,9 @@ def _with_numbers_like(words: tuple[str, ...], others: tuple[str, ...]) -> tuple
 
 def _align(these: tuple[str, ...], those: tuple[str, ...]) -> tuple[float, list[str], list[str]]:
     """The weight of the words that have a counterpart, and each side's words that have none."""
-    shared, unequal, free = 0.0, [], list(those)
+    shared = 0.0
+    unequal = []
+    free = list(those)
     for word in these:
         if word in free:
             free.remove(word)

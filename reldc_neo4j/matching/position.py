@@ -17,7 +17,8 @@ _LONGITUDE = frozenset(
 _EARTH_RADIUS = 6_371_000
 _CELL = 300  # metres
 # Similarity falls by one step with each tenfold distance, from this many metres to nothing at about 150 km.
-_SAME_SPOT, _STEPS = 5, 4.5
+_SAME_SPOT = 5
+_STEPS = 4.5
 
 
 class Position(NamedTuple):
@@ -53,7 +54,8 @@ def read_position(text: str) -> tuple[Position, ...]:
     latitude, longitude = numbers[1::-1] if _WELL_KNOWN_TEXT.match(text) else numbers[:2]
     if abs(latitude) > 90 or abs(longitude) > 360:
         return ()
-    across, along = math.radians(latitude), math.radians(longitude)
+    across = math.radians(latitude)
+    along = math.radians(longitude)
     radius = _EARTH_RADIUS * math.cos(across)
     return (Position(radius * math.cos(along), radius * math.sin(along), _EARTH_RADIUS * math.sin(across)),)
 

@@ -89,8 +89,8 @@ def _converted(amount: re.Match[str]) -> str:
 
 def amounts_of(words: tuple[str, ...]) -> dict[str, set[str]]:
     """By dimension, of words that are in base units."""
-    found: dict[str, set[str]] = {}
+    amounts: dict[str, set[str]] = {}
     for number, unit in pairwise(words):
         if unit in DIMENSIONS and number[0].isdigit():
-            found.setdefault(DIMENSIONS[unit], set()).add(number + unit)
-    return found
+            amounts.setdefault(DIMENSIONS[unit], set()).add(number + unit)
+    return amounts

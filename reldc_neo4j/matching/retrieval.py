@@ -13,10 +13,14 @@ from reldc_neo4j.compute.kernels import inlined, kernel, lower_bound, subroutine
 from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, first_shared
 from reldc_neo4j.compute.threads import in_threads
 
-# The index entries that all queries together may read, and the bounds for one query.
-_TOTAL_BUDGET, _LEAST_BUDGET, _MOST_BUDGET = 80_000_000, 200, 10_000
-_FEWEST_AT_ONCE, _MOST_PARTS = 2000, 32
-_BUCKETS = 64
+_TOTAL_BUDGET = 80_000_000  # the index entries that all queries together may read
+# The bounds for one query.
+_LEAST_BUDGET = 200
+_MOST_BUDGET = 10_000
+# The queries are shared among threads in parts of at least this size, and in at most this many.
+_FEWEST_AT_ONCE = 2000
+_MOST_PARTS = 32
+_BUCKETS = 64  # of tokens, as in `IndexArrays`
 _NO_GROUPS = SparseRows(np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
@@ -44,7 +48,8 @@ class IndexArrays(NamedTuple):
 
     @classmethod
     def of(cls, vectors: Matrix) -> Self:
-        rows, postings = as_rows(vectors), as_rows(Matrix(vectors.T))
+        rows = as_rows(vectors)
+        postings = as_rows(Matrix(vectors.T))
         return cls(rows, postings, (2 * np.log2(np.maximum(np.diff(postings.starts), 1))).astype(np.int32))
 
 
@@ -65,8 +70,10 @@ class SimilarityIndex:
         """For rows of the index itself. Two rows that share a column of `groups` are never paired."""
         return self._search(self._vectors, rows, True, count, groups or _NO_GROUPS)
 
-    def _search(self, queries: SparseRows, rows: Ints, own: bool, count: int, groups: SparseRows) -> Nearest:
-        found = Nearest(
+    def _search(
+        self, queries: SparseRows, rows: Ints, is_own_row: bool, count: int, groups: SparseRows
+    ) -> Nearest:
+        nearest = Nearest(
             np.full((len(rows), count), -1), np.zeros((len(rows), count), np.float32), np.full(len(rows), -1)
         )
         shortlist = count + int(np.clip(self._budget // 50, count, 6 * count))
@@ -83,11 +90,18 @@ class SimilarityIndex:
                 np.empty(shortlist, np.float32),
             )
             index = (self._vectors, self._postings, self._buckets, groups, self._budget)
-            _search(*index, queries, rows[part], own, scratch, Nearest._make(array[part] for array in found))
+            _search(
+                *index,
+                queries,
+                rows[part],
+                is_own_row,
+                scratch,
+                Nearest._make(array[part] for array in nearest),
+            )
 
         firsts = range(0, len(rows), at_once)
         list(in_threads(search_part, firsts) if len(firsts) > 1 else map(search_part, firsts))
-        return found
+        return nearest
 
 
 def budget_for(rows: int) -> int:
@@ -104,26 +118,29 @@ def _search(
     budget: int,
     queries: SparseRows,
     rows: Ints,
-    own: bool,
+    is_own_row: bool,
     scratch: _SearchScratch,
-    found: Nearest,
+    nearest: Nearest,
 ) -> None:
     sums, touched, query, _, shortlist, shortlist_sums = scratch
     for number in range(len(rows)):
         row = rows[number]
-        reached = _accumulate(postings, buckets, budget, queries, row, row if own else -1, scratch)
+        reached = _accumulate(postings, buckets, budget, queries, row, row if is_own_row else -1, scratch)
         for slot in range(len(shortlist)):
-            shortlist[slot], shortlist_sums[slot] = -1, 0
+            shortlist[slot] = -1
+            shortlist_sums[slot] = 0
         best_excluded = 0.0
         for slot in range(reached):
             other = touched[slot]
-            total, sums[other] = sums[other], 0
-            if total <= shortlist_sums[-1] or (own and other == row):
+            total = sums[other]
+            sums[other] = 0
+            if total <= shortlist_sums[-1] or (is_own_row and other == row):
                 continue
             if not len(groups.starts) or first_shared(groups.starts, groups.columns, row, other) < 0:
                 _insert(shortlist, shortlist_sums, other, total)
             elif total > best_excluded:
-                found.excluded[number], best_excluded = other, total
+                nearest.excluded[number] = other
+                best_excluded = total
         for entry in range(queries.starts[row], queries.starts[row + 1]):
             query[queries.columns[entry]] = queries.values[entry]
         for other in shortlist:
@@ -131,8 +148,8 @@ def _search(
             if other >= 0:
                 for entry in range(vectors.starts[other], vectors.starts[other + 1]):
                     total += query[vectors.columns[entry]] * vectors.values[entry]
-            if np.float32(total) > found.similarities[number, -1]:
-                _insert(found.rows[number], found.similarities[number], other, np.float32(total))
+            if np.float32(total) > nearest.similarities[number, -1]:
+                _insert(nearest.rows[number], nearest.similarities[number], other, np.float32(total))
         for entry in range(queries.starts[row], queries.starts[row + 1]):
             query[queries.columns[entry]] = 0
 
@@ -152,7 +169,9 @@ def _accumulate(
     The tokens of the first bucket that exceeds the budget share what is left: each is read only around the
     row `near`. That links a large block of equal rows as a chain (the sorted neighbourhood method).
     """
-    sums, touched, costs = scratch.sums, scratch.touched, scratch.costs
+    sums = scratch.sums
+    touched = scratch.touched
+    costs = scratch.costs
     for bucket in range(_BUCKETS):
         costs[bucket] = 0
     for entry in range(queries.starts[row], queries.starts[row + 1]):
@@ -160,22 +179,27 @@ def _accumulate(
         costs[buckets[token]] += postings.starts[token + 1] - postings.starts[token]
     last = 0
     while last < _BUCKETS - 1 and costs[last] <= budget:
-        budget, last = budget - costs[last], last + 1
+        budget -= costs[last]
+        last += 1
     reached = 0
     for entry in range(queries.starts[row], queries.starts[row + 1]):
         token = queries.columns[entry]
         if buckets[token] > last:
             continue
-        first, end = postings.starts[token], postings.starts[token + 1]
+        first = postings.starts[token]
+        end = postings.starts[token + 1]
         if buckets[token] == last:
             half = max((end - first) * budget // max(costs[last], 1) // 2, 2)
             middle = max(lower_bound(postings.columns, first, end, near), first + half)
-            first, end = middle - half, min(middle + half + 1, end)
+            first = middle - half
+            end = min(middle + half + 1, end)
         for posting in range(first, end):
-            other, product = postings.columns[posting], queries.values[entry] * postings.values[posting]
+            other = postings.columns[posting]
+            product = queries.values[entry] * postings.values[posting]
             if product > 0:
                 if sums[other] == 0:
-                    touched[reached], reached = other, reached + 1
+                    touched[reached] = other
+                    reached += 1
                 sums[other] += product
     return reached
 
@@ -185,6 +209,8 @@ def _insert(rows: Ints, scores: Float32s, row: int, score: float | np.float32) -
     """Into a list by falling score, whose last entry drops out."""
     slot = len(rows) - 1
     while slot and scores[slot - 1] < score:
-        rows[slot], scores[slot] = rows[slot - 1], scores[slot - 1]
+        rows[slot] = rows[slot - 1]
+        scores[slot] = scores[slot - 1]
         slot -= 1
-    rows[slot], scores[slot] = row, score
+    rows[slot] = row
+    scores[slot] = score

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_CYRILLIC, _GREEK = "\u0400-\u052f", "\u0370-\u03ff\u1f00-\u1fff"
+_CYRILLIC = "\u0400-\u052f"
+_GREEK = "\u0370-\u03ff\u1f00-\u1fff"
 # A Greek letter by itself is a symbol, as in TNF-α.
 _IS_WRITTEN_IN = re.compile(f"[{_CYRILLIC}]|[{_GREEK}]{{2}}")
 _RUN = re.compile(f"[{_CYRILLIC}{_GREEK}]+")

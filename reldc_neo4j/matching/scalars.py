@@ -30,9 +30,9 @@ class Email(NamedTuple):
 
 def read_email(text: str) -> tuple[Email, ...]:
     lower = text.casefold()
-    found = _ADDRESS.findall(lower) or [(lower, "")]
+    addresses = _ADDRESS.findall(lower) or [(lower, "")]
     return tuple(
-        Email(local.partition("+")[0], host.rstrip("."), local.partition("+")[2]) for local, host in found
+        Email(local.partition("+")[0], host.rstrip("."), local.partition("+")[2]) for local, host in addresses
     )
 
 
@@ -126,8 +126,10 @@ class Code(NamedTuple):
 
 
 def read_code(text: str) -> tuple[Code, ...]:
-    parts, label = words_of(text), _LABEL.match(fold(text))
-    characters, word = "".join(parts), label[1] if label else ""
+    parts = words_of(text)
+    label = _LABEL.match(fold(text))
+    characters = "".join(parts)
+    word = label[1] if label else ""
     head = parts[bool(word)] if len(parts) > bool(word) + 1 else ""
     if not characters:
         return ()
@@ -137,7 +139,9 @@ def read_code(text: str) -> tuple[Code, ...]:
 def _other_spellings(text: str) -> Iterator[str]:
     """An international phone number as it is dialled at home, and a web address without its scheme."""
     if text.startswith(("+", "00")) and is_phone(text):
-        yield from (trunk + one.number for one in read_phone(text) if one.country for trunk in ("", "0"))
+        yield from (
+            trunk + phone.number for phone in read_phone(text) if phone.country for trunk in ("", "0")
+        )
     elif text.lower().startswith(("http", "www.")) and is_url(text):
         yield "".join(words_of("".join(read_url(text)[0])))
 

@@ -66,12 +66,14 @@ def writing_style(kind: Kind, text: str, target_value: object) -> str:
     names = [name for name in texts_of(target_value) if forms_of(kind, name)]
     if kind not in _WRITERS or not forms or not names:
         return AS_IS
-    best_style, best_score = AS_IS, -1.0
+    best_style = AS_IS
+    best_score = -1.0
     for style in (AS_IS, *_WRITERS[kind]):
         written = tuple(form for name in names for form in forms_of(kind, write_like(kind, name, style)))
         score = COMPARERS[kind].best(forms, written)
         if score > best_score:
-            best_style, best_score = style, score
+            best_style = style
+            best_score = score
         if score == 1:
             break
     return best_style

@@ -19,7 +19,8 @@ from reldc_neo4j.matching.scalars import Code, Day
 from reldc_neo4j.matching.spelling import singular
 
 # A longer value is compared by its beginning, and a longer word by its first letters.
-MOST_WORDS, _MOST_LETTERS = 500, 40
+MOST_WORDS = 500
+_MOST_LETTERS = 40
 # A small graph shows little of its language, so its tokens count as drawn from this many more values.
 UNSEEN_VALUES = 200
 _PUNCTUATED_NUMBER = re.compile(

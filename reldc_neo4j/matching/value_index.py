@@ -21,17 +21,18 @@ class ValueIndex:
     """By the keys of one tier. Each part is built on first use: clean data never needs the costly one."""
 
     def __init__(self, tier: Tier[Any], values: Sequence[Forms]) -> None:
-        self._tier, self._values = tier, values
+        self._tier = tier
+        self._values = values
         self._blocks: tuple[array[int], array[int]] | None = None
         self._vectors: tuple[dict[str, int], Floats, SimilarityIndex] | None = None
 
     def sharing_a_key(self, forms: Forms) -> set[int]:
         hashes, values = self._blocks = self._blocks or self._sorted_hashes()
-        found: set[int] = set()
+        sharing: set[int] = set()
         for key in {hash(key) for form in forms for key in self._tier.text_keys(form)}:
             first = bisect_left(hashes, key)
-            found.update(values[first : bisect_right(hashes, key, first)])
-        return found
+            sharing.update(values[first : bisect_right(hashes, key, first)])
+        return sharing
 
     def nearest(self, texts: Sequence[Forms], count: int) -> list[set[int]]:
         """For each text, the values with which it shares the most and the rarest keys and trigrams."""
@@ -42,12 +43,13 @@ class ValueIndex:
             [numbers[token] for token in _tokens(forms, self._tier.text_keys) if token in numbers]
             for forms in texts
         )
-        found = index.nearest(weighted(_matrix(known, numbers), weights), count).rows
-        return [set(row) - {-1} for row in found.tolist()]
+        rows = index.nearest(weighted(_matrix(known, numbers), weights), count).rows
+        return [set(row) - {-1} for row in rows.tolist()]
 
     def _sorted_hashes(self) -> "tuple[array[int], array[int]]":
         """The keys' hashes and their values: a dictionary of lists takes many times the memory."""
-        hashes, sizes = array("q"), array("q")
+        hashes = array("q")
+        sizes = array("q")
         for forms in self._values:
             keys = {key for form in forms for key in self._tier.target_keys(form)}
             hashes.extend(map(hash, keys))
@@ -74,7 +76,8 @@ def _tokens(forms: Forms, keys_of: Callable[[Any], Iterable[str]]) -> Iterator[s
 
 
 def _matrix(rows: Iterable[list[int]], numbers: dict[str, int]) -> Matrix:
-    columns, sizes = array("q"), array("q")
+    columns = array("q")
+    sizes = array("q")
     for row in rows:
         columns.extend(row)
         sizes.append(len(row))

@@ -18,7 +18,8 @@ def read_vector(value: object) -> Floats | None:
 
 
 def compare_vectors(a: object, b: object) -> float | None:
-    these, those = read_vector(a), read_vector(b)
+    these = read_vector(a)
+    those = read_vector(b)
     if these is None or those is None or len(these) != len(those):
         return None
     return float(np.clip(these @ those, 0, 1))

@@ -13,10 +13,15 @@ from reldc_neo4j.applying.keeping.dates import read_moment
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.files.columns import infer_column
 from reldc_neo4j.matching import OptionIndex, similarity
-from reldc_neo4j.matching.compare import conflict
+from reldc_neo4j.matching.compare import COMPARERS, forms_of
 from reldc_neo4j.matching.conflicts import Conflict
 from reldc_neo4j.matching.own_words import OwnWords
 from reldc_neo4j.profiling.kinds import guess_kind
+
+
+def conflict(kind, a, b):
+    return COMPARERS[kind].least_conflict(forms_of(kind, a), forms_of(kind, b))
+
 
 WRITTEN_OTHERWISE = {
     "units": [
