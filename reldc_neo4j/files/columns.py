@@ -66,8 +66,8 @@ def read_declared(texts: Iterable[str], column: Column, order: DateOrder | None)
     if column.is_list:
         lists = {text: [values[item] for item in list_items(text)] for text in filled}
         values = {
-            text: next((one for one in own if isinstance(one, Unreadable)), own)
-            for text, own in lists.items()
+            text: next((item for item in listed if isinstance(item, Unreadable)), listed)
+            for text, listed in lists.items()
         }
     return values | dict.fromkeys(distinct - filled)
 
@@ -111,10 +111,10 @@ def _readings(texts: Collection[str], notations: Sequence[Notation]) -> dict[str
     If texts rule out every one, each text is on its own.
     """
     read = {text: [notation(text) for notation in notations] for text in texts}
-    readable = [own for own in read.values() if own.count(None) < len(own)]
+    readable = [readings for readings in read.values() if readings.count(None) < len(readings)]
     every = range(len(notations))
-    left = [index for index in every if all(own[index] is not None for own in readable)] or every
-    return {text: {own[index] for index in left} - {None} for text, own in read.items()}
+    left = [index for index in every if all(readings[index] is not None for readings in readable)] or every
+    return {text: {readings[index] for index in left} - {None} for text, readings in read.items()}
 
 
 def infer_column(cells: Sequence[Cell], order: DateOrder | None, *, digits_are_text: bool) -> InferredColumn:
@@ -154,11 +154,11 @@ def _read_texts(texts: set[str], order: DateOrder | None) -> dict[str, Any] | Am
         readings = _readings(texts, notations)
         if not all(readings.values()) or (notations is NUMBER_NOTATIONS and any(map(_is_code, texts))):
             continue
-        if doubts := [text for text, own in readings.items() if len(own) > 1]:
+        if doubts := [text for text, values in readings.items() if len(values) > 1]:
             return Ambiguity(min(doubts), notations is not NUMBER_NOTATIONS)
-        if notations is NUMBER_NOTATIONS and _are_versions([min(own) for own in readings.values()]):
+        if notations is NUMBER_NOTATIONS and _are_versions([min(values) for values in readings.values()]):
             return None
-        return {text: _native(*own) for text, own in readings.items()}
+        return {text: _native(*values) for text, values in readings.items()}
     return None
 
 

@@ -60,15 +60,15 @@ def decode_file(path: Path, encoding: str | None = None) -> Decoded:
         content = path.read_bytes()
     except OSError as error:
         raise DataError(f"Cannot read {path}: {error.strerror}.") from error
-    for signature, kind in _BINARY_FORMATS.items():
+    for signature, description in _BINARY_FORMATS.items():
         if content.startswith(signature):
-            raise DataError(f"{path} is {kind}, not text. Save or unpack it as CSV.")
-    text, found = _decode_as(path, content, encoding) if encoding else _detect(path, content)
+            raise DataError(f"{path} is {description}, not text. Save or unpack it as CSV.")
+    text, used_encoding = _decode_as(path, content, encoding) if encoding else _detect(path, content)
     if "\0" in text:
         line = len(_LINE_END.findall(text, 0, text.index("\0"))) + 1
         raise DataError(f"{place(path, line)}: a NUL character. The file is damaged, or is not text.")
     # Files that were joined end to end carry a mark at each seam.
-    return Decoded(text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a"), found)
+    return Decoded(text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a"), used_encoding)
 
 
 def _detect(path: Path, content: bytes) -> Decoded:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.files.sources.graph_formats import is_graphrag_output
+from reldc_neo4j.files.sources.graphrag import is_graphrag_output
 from reldc_neo4j.progress import Progress
 
 Paths = str | Path | Iterable[str | Path]
@@ -58,14 +58,14 @@ def _meant_by(path: Path, progress: Progress) -> list[FoundFile]:
 
 
 def _files_in(folder: Path, progress: Progress) -> list[Path]:
-    found = _tables_in(folder)
+    tables = _tables_in(folder)
     graph = folder / "graph"
     if graph.is_dir() and (inner := _tables_in(graph)):
-        found += inner
+        tables += inner
     else:
         graph = folder
-    files = [path for path in found if path.parent == graph and not _TRUTH.search(path.stem)]
-    for path in found:
+    files = [path for path in tables if path.parent == graph and not _TRUTH.search(path.stem)]
+    for path in tables:
         if path not in files:
             progress.note(f"Leaving out {path}, which is not part of the graph.")
     if not files:

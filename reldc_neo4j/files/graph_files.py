@@ -67,7 +67,8 @@ def _read(
 ) -> GraphFiles:
     if dates not in (None, "day-first", "month-first"):
         raise ConfigError(f"dates must be 'day-first' or 'month-first', not {dates!r}.")
-    graph, plain = GraphFiles(skipped=broken.skipped), []
+    graph = GraphFiles(skipped=broken.skipped)
+    plain = []
     reader = GraphTableReader(graph, allow_outside, dates, broken, progress)
     with progress.step("Reading files", sum(table.size for table in tables)) as advance:
         for table in tables:

@@ -28,8 +28,11 @@ class GraphTableReader:
         broken: BrokenRows,
         progress: Progress,
     ) -> None:
-        self._graph, self._allow_outside, self._dates = graph, allow_outside, dates
-        self._broken, self._progress = broken, progress
+        self._graph = graph
+        self._allow_outside = allow_outside
+        self._dates = dates
+        self._broken = broken
+        self._progress = progress
         self._node_tables: list[tuple[SourceTable, Header]] = []
         self._link_tables: list[tuple[SourceTable, Header]] = []
         self._positions: dict[tuple[str, str], int] = {}  # by id space and id
@@ -55,19 +58,22 @@ class GraphTableReader:
         (self._node_tables if header.having("id") else self._link_tables).append((table, header))
 
     def read_nodes(self, advance: Advance) -> list[KeyedTable]:
-        keyed, nodes, ids = [], self._graph.nodes, set[object]()
+        keyed = []
+        nodes = self._graph.nodes
+        ids = set[object]()
         for table, header in self._node_tables:
             # Without relationship files, nothing depends on an `id` being unique beyond its table.
             is_plain = not (describes_a_graph(table.header) or header.having("label") or self._link_tables)
-            first, key = len(nodes), _key_property(header)
+            first = len(nodes)
+            key = _key_property(header)
             kept = self._read_nodes(table, header, f"the table {table.name}" if is_plain else None)
             self._broken.check_share(table.source, kept)
             if not describes_a_graph(table.header):
                 self._graph.note_columns(nodes[first:], [column.name for column in header.properties])
             if is_plain:
-                own = {str(node.properties[key]) for node in nodes[first:]}
-                self.ids_repeat_across_files |= not ids.isdisjoint(own)
-                ids |= own
+                table_ids = {str(node.properties[key]) for node in nodes[first:]}
+                self.ids_repeat_across_files |= not ids.isdisjoint(table_ids)
+                ids |= table_ids
             plan = TablePlan(table.source, table.name, rows=len(nodes) - first, key=key)
             plan.remarks += table.remarks
             for column in header.having("label"):
@@ -95,9 +101,13 @@ class GraphTableReader:
             advance(table.size)
 
     def _read_nodes(self, table: SourceTable, header: Header, own_space: str | None) -> int:
-        ids, label_columns, nodes = header.having("id"), header.having("label"), self._graph.nodes
+        ids = header.having("id")
+        label_columns = header.having("label")
+        nodes = self._graph.nodes
         fixed = _fixed_labels(header) or ([] if label_columns else [table.name])
-        key, space, kept = _key_property(header), own_space or ids[0].space, 0
+        key = _key_property(header)
+        space = own_space or ids[0].space
+        kept = 0
 
         @cache
         def labels_of(text: str) -> tuple[str, ...]:
@@ -135,14 +145,14 @@ class GraphTableReader:
         starts, ends, types = (header.having(role) for role in ("start_id", "end_id", "type"))
         for line, cells, properties in self._rows(table, header):
             try:
-                if not (kind := cells[types[0].index] if types else table.name):
+                if not (type_name := cells[types[0].index] if types else table.name):
                     raise ValueError("the relationship type is empty.")
                 source = self._position(table, line, starts, cells)
                 target = self._position(table, line, ends, cells)
             except ValueError as error:
                 table.reject(self._broken, line, str(error))
             else:
-                self._graph.relationships.append(Relationship(source, target, kind, properties))
+                self._graph.relationships.append(Relationship(source, target, type_name, properties))
 
     def _position(self, table: SourceTable, line: int, columns: list[Column], cells: list[str]) -> int:
         """Raises ValueError with the cause."""
@@ -150,7 +160,7 @@ class GraphTableReader:
         text = (
             cells[columns[0].index]
             if len(columns) == 1
-            else _composite([cells[one.index] for one in columns])
+            else _composite([cells[column.index] for column in columns])
         )
         position = self._positions.get((space, text))
         if position is None:
@@ -199,9 +209,12 @@ class GraphTableReader:
         """A pass of its own: a value's meaning depends on its whole column, and the rows are not kept."""
         texts = {column.index: set[str]() for column in header.properties if not column.is_text}
         for _, cells in table.rows(BrokenRows(skip=True)) if texts else ():
-            for index, own in texts.items():
-                own.add(cell_text(cells[index]))
-        return {index: read_declared(own, header.columns[index], self._dates) for index, own in texts.items()}
+            for index, distinct in texts.items():
+                distinct.add(cell_text(cells[index]))
+        return {
+            index: read_declared(distinct, header.columns[index], self._dates)
+            for index, distinct in texts.items()
+        }
 
 
 def _fixed_labels(header: Header) -> list[str]:
@@ -209,7 +222,8 @@ def _fixed_labels(header: Header) -> list[str]:
 
 
 def _key_property(header: Header) -> str:
-    ids, taken = header.having("id"), {column.name for column in header.properties}
+    ids = header.having("id")
+    taken = {column.name for column in header.properties}
     return ids[0].name if len(ids) == 1 else "composite_id" if "id" in taken else "id"
 
 

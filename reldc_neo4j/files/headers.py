@@ -101,19 +101,20 @@ def _columns(cells: list[str]) -> list[Column]:
 
 
 def _column(index: int, cell: str) -> Column:
-    found = _CELL.fullmatch(cell)
-    if not found:
+    match = _CELL.fullmatch(cell)
+    if not match:
         return Column(index, cell)
-    parts = (_OPTION.fullmatch(part) for part in (found["options"] or "")[1:-1].split(","))
+    parts = (_OPTION.fullmatch(part) for part in (match["options"] or "")[1:-1].split(","))
     options = {part[1].lower(): part[2] for part in parts if part}
-    kind = found["kind"].strip().lower().replace(" ", "_")
-    column = Column(index, found["name"].strip(), kind, bool(found["list"]), found["space"] or "", options)
+    kind = match["kind"].strip().lower().replace(" ", "_")
+    column = Column(index, match["name"].strip(), kind, bool(match["list"]), match["space"] or "", options)
     column.is_typed = kind not in _ROLES
     keyed = _CELL.fullmatch(column.name)
     if keyed and kind in PARSERS and keyed["kind"].strip().lower() in _KEY_ROLES:  # as in :START_ID:int
         return replace(_column(index, column.name), kind=kind)
     if kind in _ROLES:
-        column.role, column.kind = kind, options.pop("id-type", "string").lower()
+        column.role = kind
+        column.kind = options.pop("id-type", "string").lower()
     return column
 
 

@@ -35,8 +35,8 @@ class Sheet:
             if not any(cells):
                 continue
             if not (cause := cells if isinstance(cells, str) else self._misfit(cells)):
-                if (own := list(cells[: len(self.header)])) != self.header:
-                    yield line, own
+                if (row := list(cells[: len(self.header)])) != self.header:
+                    yield line, row
             elif broken is None:
                 raise self.fault(line, cause)
             else:
@@ -64,12 +64,14 @@ def records(text: str, separator: str, lines_before: int = 0) -> Iterator[tuple[
     line = lines_before + 1
     while True:
         reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
-        start, before = stream.tell(), line - 1
+        start = stream.tell()
+        before = line - 1
         try:
             for cells in reader:
                 last = before + reader.line_num
                 yield line, last, list(map(str.strip, cells))
-                start, line = stream.tell(), last + 1
+                start = stream.tell()
+                line = last + 1
             return
         except csv.Error as error:
             yield line, line, TOO_LONG if "field limit" in str(error) else _OPEN_QUOTE

@@ -49,9 +49,9 @@ def read_table(
     The layout's columns are spelled as in the layout. Other columns are kept, named in lower case.
     """
     path = Path(path)
-    text, found = decode_file(path, encoding)
-    if found != UTF_8:
-        progress.note(f"{path} is not UTF-8; read as {found}.")
+    text, used_encoding = decode_file(path, encoding)
+    if used_encoding != UTF_8:
+        progress.note(f"{path} is not UTF-8; read as {used_encoding}.")
     read = _read_json_lines if re.match(r'\s*\{\s*"', text) else _read_delimited
     return read(path, text, [tuple(layout) for layout in layouts])
 

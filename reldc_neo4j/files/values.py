@@ -21,10 +21,10 @@ _BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, 
 
 
 def integer(text: str) -> int:
-    found = _INTEGER.fullmatch(text)
-    if not found or not -(2**63) <= int(found[1]) < 2**63:
+    match = _INTEGER.fullmatch(text)
+    if not match or not -(2**63) <= int(match[1]) < 2**63:
         raise ValueError("a whole number of at most 64 bits, without separators")
-    return int(found[1])
+    return int(match[1])
 
 
 def _decimal(text: str) -> float:
@@ -84,9 +84,9 @@ def _zoned_time(text: str, zone: tzinfo = UTC) -> object:
     return Time.from_iso_format(moment.replace(tzinfo=moment.tzinfo or zone).isoformat())
 
 
-def _local(kind: type[datetime] | type[time]) -> Parser:
+def _local(moment_class: type[datetime] | type[time]) -> Parser:
     def parsed(text: str) -> datetime | time:
-        moment = kind.fromisoformat(text)
+        moment = moment_class.fromisoformat(text)
         if moment.tzinfo:
             raise ValueError(text)
         return moment
@@ -108,8 +108,8 @@ def _point(text: str, system: str = "") -> object:
     system = given.pop("crs", system)
     for axes in (("x", "y", "z")[: len(given)], ("longitude", "latitude", "height")[: len(given)]):
         if len(axes) >= 2 and set(axes) == set(given) and all(map(_DECIMAL.fullmatch, given.values())):
-            kind = WGS84Point if "latitude" in axes or system.startswith("wgs") else CartesianPoint
-            return kind(float(given[axis]) for axis in axes)
+            point_class = WGS84Point if "latitude" in axes or system.startswith("wgs") else CartesianPoint
+            return point_class(float(given[axis]) for axis in axes)
     raise ValueError("a point such as {latitude: 55.6, longitude: 13.0} or {x: 1, y: 2}")
 
 
@@ -123,7 +123,7 @@ PARSERS: dict[str, Parser] = {
     **dict.fromkeys(("float", "double"), _decimal),
     "boolean": _boolean,
     "date": _iso(date.fromisoformat, "2024-12-31"),
-    **{kind: _iso(*own) for kind, own in _ZONED.items()},
+    **{kind: _iso(parse, example) for kind, (parse, example) in _ZONED.items()},
     "localdatetime": _iso(_local(datetime), "2024-12-31T23:59:00"),
     "localtime": _iso(_local(time), "23:59:00"),
     "duration": _iso(_duration, "P1DT2H"),
@@ -142,7 +142,8 @@ def parser_for(kind: str, options: Mapping[str, str]) -> Parser:
         if options["crs"].lower() not in _COORDINATE_SYSTEMS:
             raise ValueError(f"the crs must be one of {', '.join(_COORDINATE_SYSTEMS)}.")
         return partial(_point, system=options["crs"].lower())
-    zone, (parse, example) = _zone(options["timezone"]), _ZONED[kind]
+    zone = _zone(options["timezone"])
+    (parse, example) = _ZONED[kind]
     if kind == "time" and isinstance(zone, pytz.BaseTzInfo):
         raise ValueError("a time without a date takes an offset such as +02:00, not a named zone.")
     return _iso(partial(parse, zone=zone), example)

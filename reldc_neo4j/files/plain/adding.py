@@ -53,25 +53,25 @@ def add_tables(
     plans = [table.plan for table in keyed] + [table.plan for table in tables]
     finder = _link_finder(plans, earlier + columns, given)
     linking = [
-        _Linking(known, own, _keyed_targets(finder, known, own, given, not is_complete))
-        for known, own in zip(keyed, earlier, strict=True)
+        _Linking(known, keys, _keyed_targets(finder, known, keys, given, not is_complete))
+        for known, keys in zip(keyed, earlier, strict=True)
     ]
     link_tables = []
-    for table, own, row_ids in zip(tables, columns, ids, strict=True):
-        targets = _targets(finder, table.plan, own, True)
+    for table, keys, row_ids in zip(tables, columns, ids, strict=True):
+        targets = _targets(finder, table.plan, keys, infer=True)
         # A column has the same type whether or not the table that it points to is imported with it.
         values = {
-            name: own[name] if name == table.plan.key else read_values(table, name, dates) for name in own
+            name: keys[name] if name == table.plan.key else read_values(table, name, dates) for name in keys
         }
-        if _is_link_table(table.plan, own, targets):
-            link_tables.append((table, values | {name: own[name] for name in targets}, targets))
+        if _is_link_table(table.plan, keys, targets):
+            link_tables.append((table, values | {name: keys[name] for name in targets}, targets))
         else:
-            linking.append(_Linking(_add_nodes(graph, table, values, row_ids), own, targets))
-    node_tables = [one.table for one in linking]
+            linking.append(_Linking(_add_nodes(graph, table, values, row_ids), keys, targets))
+    node_tables = [linked.table for linked in linking]
     positions = _positions_by_key(graph, node_tables)
-    for one in linking:
-        for name, target in one.targets.items():
-            _add_links(graph, one.table, name, one.columns[name], target, positions[target])
+    for linked in linking:
+        for name, target in linked.targets.items():
+            _add_links(graph, linked.table, name, linked.columns[name], target, positions[target])
     for table, values, targets in link_tables:
         _add_link_rows(graph, table, values, targets, positions, broken)
     graph.plan += [known.plan for known in keyed if known.plan.links or known.plan.remarks]
@@ -86,12 +86,13 @@ def _columns_of(graph: GraphFiles, table: KeyedTable) -> Columns:
 
 
 def _link_finder(plans: list[TablePlan], columns: list[Columns], given: GivenLinks) -> LinkFinder:
-    keys, places = defaultdict[tuple[str, str], set[str]](set), []
-    for plan, own in zip(plans, columns, strict=True):
-        places += [f"{plan.name}.{name}" for name in own]
+    keys = defaultdict[tuple[str, str], set[str]](set)
+    places = []
+    for plan, values in zip(plans, columns, strict=True):
+        places += [f"{plan.name}.{name}" for name in values]
         if plan.key:
-            keys[plan.name, plan.key].update(_items(own.get(plan.key, [])))
-    return LinkFinder([LinkTarget(*named, own) for named, own in keys.items()], given, places)
+            keys[plan.name, plan.key].update(_items(values.get(plan.key, [])))
+    return LinkFinder([LinkTarget(*named, values) for named, values in keys.items()], given, places)
 
 
 def _items(cells: Iterable[Any]) -> Iterator[str]:
@@ -100,8 +101,10 @@ def _items(cells: Iterable[Any]) -> Iterator[str]:
 
 
 def _targets(finder: LinkFinder, plan: TablePlan, columns: Columns, infer: bool) -> dict[str, str]:
-    found = {name: finder.target_of(plan, name, set(_items(cells)), infer) for name, cells in columns.items()}
-    return {name: target for name, target in found.items() if target}
+    targets = {
+        name: finder.target_of(plan, name, set(_items(cells)), infer) for name, cells in columns.items()
+    }
+    return {name: target for name, target in targets.items() if target}
 
 
 def _keyed_targets(
@@ -157,15 +160,17 @@ def _add_links(
     target: str,
     positions: dict[str, int],
 ) -> None:
-    kind, found, not_found = link_type(column, target), 0, 0
+    type_name = link_type(column, target)
+    found = 0
+    not_found = 0
     for start, cell in zip(table.positions, cells, strict=True):
         for key in _items([cell]):
             if key in positions:
-                graph.add_relationship(start, positions[key], kind)
+                graph.add_relationship(start, positions[key], type_name)
                 found += 1
             else:
                 not_found += not is_missing(key)
-    table.plan.links.append(ColumnLink(column, target, kind, found, not_found))
+    table.plan.links.append(ColumnLink(column, target, type_name, found, not_found))
 
 
 def _add_link_rows(
@@ -176,8 +181,10 @@ def _add_link_rows(
     positions: dict[str, dict[str, int]],
     broken: BrokenRows,
 ) -> None:
-    plan, others = table.plan, {name: cells for name, cells in values.items() if name not in targets}
-    plan.name, plan.becomes = relationship_type(plan.name), "relationships"
+    plan = table.plan
+    others = {name: cells for name, cells in values.items() if name not in targets}
+    plan.name = relationship_type(plan.name)
+    plan.becomes = "relationships"
     plan.types = {name: kind for name, kind in plan.types.items() if name in others}
     for row, line in enumerate(table.lines):
         ends = {name: positions[target].get(values[name][row]) for name, target in targets.items()}

@@ -54,8 +54,8 @@ class _Claim(NamedTuple):
 def choose_keys(tables: Sequence[PlainTable], other_labels: Sequence[str]) -> None:
     """Sets the key in each table's plan."""
     labels = [*other_labels, *(table.plan.name for table in tables)]
-    found = (_claim(table, [label for label in labels if label != table.plan.name]) for table in tables)
-    claims = [claim for claim in found if claim]
+    possible = (_claim(table, [label for label in labels if label != table.plan.name]) for table in tables)
+    claims = [claim for claim in possible if claim]
     for claim in claims:
         if not any(map(claim.is_borrowed_from, claims)):
             claim.table.plan.key = claim.column
@@ -93,7 +93,9 @@ def _naming(table: PlainTable, column: str, others: list[str]) -> _Naming | None
 
 def _rows_with_own_value(table: PlainTable, column: str) -> set[int]:
     """A row that repeats another in every cell is the same record, and does not count against it."""
-    texts, firsts, shared = table.texts(column), dict[str, int](), set[str]()
+    texts = table.texts(column)
+    firsts = dict[str, int]()
+    shared = set[str]()
     for row, text in enumerate(texts):
         first = firsts.setdefault(text, row)
         if first != row and any(cells[first] != cells[row] for cells in table.cells.values()):
@@ -109,8 +111,9 @@ def settle_ids(table: PlainTable, broken: BrokenRows) -> list[str]:
     _drop_repeats(table, key)
     if key == "id":
         _drop_bad_ids(table, broken)
-    ids, own = table.texts(key), _rows_with_own_value(table, key)
-    if others := [row for row in range(len(ids)) if row not in own]:
+    ids = table.texts(key)
+    keyed_rows = _rows_with_own_value(table, key)
+    if others := [row for row in range(len(ids)) if row not in keyed_rows]:
         table.plan.remarks.append(
             f"Rows whose {key} is empty or shared: {len(others):,}, the first in {table.source.unit} "
             f"{table.lines[others[0]]}. Their keys are made from their values."
@@ -121,8 +124,12 @@ def settle_ids(table: PlainTable, broken: BrokenRows) -> list[str]:
 
 
 def _drop_repeats(table: PlainTable, key: str) -> None:
-    texts, own, firsts = table.texts(key), _rows_with_own_value(table, key), dict[str, int]()
-    kept = [row for row, text in enumerate(texts) if firsts.setdefault(text, row) == row or row not in own]
+    texts = table.texts(key)
+    keyed_rows = _rows_with_own_value(table, key)
+    firsts = dict[str, int]()
+    kept = [
+        row for row, text in enumerate(texts) if firsts.setdefault(text, row) == row or row not in keyed_rows
+    ]
     if len(kept) < len(texts):
         table.plan.remarks.append(
             f"Rows that repeat another, with its {key}, count once: {len(texts) - len(kept):,}."
@@ -132,7 +139,8 @@ def _drop_repeats(table: PlainTable, key: str) -> None:
 
 def _drop_bad_ids(table: PlainTable, broken: BrokenRows) -> None:
     """These rows cannot get a made key, which would overwrite their `id`."""
-    causes, firsts = dict[int, str](), dict[str, int]()
+    causes = dict[int, str]()
+    firsts = dict[str, int]()
     for row, text in enumerate(table.texts("id")):
         if is_no_code(text):
             causes[row] = EMPTY_ID
@@ -143,7 +151,9 @@ def _drop_bad_ids(table: PlainTable, broken: BrokenRows) -> None:
 
 def _made_keys(table: PlainTable, rows: Sequence[int]) -> list[str]:
     """They depend on neither the order of the rows nor that of the columns. Equal rows are numbered."""
-    columns, seen, keys = {name: table.texts(name) for name in sorted(table.cells)}, Counter[str](), []
+    columns = {name: table.texts(name) for name in sorted(table.cells)}
+    seen = Counter[str]()
+    keys = []
     for row in rows:
         # A data frame saves a whole number as 7.0 once its column has a gap.
         cells = {name: texts[row].removesuffix(".0") for name, texts in columns.items() if texts[row]}

@@ -20,7 +20,8 @@ GivenLinks = Mapping[str, str | None]
 """From `table.column` to the table whose keys it holds, or to None."""
 
 # The share of a column's distinct values that must be keys, with and without a name that points there.
-_WITH_NAME, _WITHOUT_NAME = 0.5, 0.9
+_WITH_NAME = 0.5
+_WITHOUT_NAME = 0.9
 
 
 class _Sign(IntEnum):
@@ -49,7 +50,8 @@ class LinkTarget(NamedTuple):
 class LinkFinder:
     def __init__(self, targets: Sequence[LinkTarget], given: GivenLinks, columns: Collection[str]) -> None:
         """`columns` are all that may be given, as `table.column`."""
-        self._targets, self._given = targets, given
+        self._targets = targets
+        self._given = given
         names = {target.name for target in targets}
         for column, target in given.items():
             if column not in columns:
@@ -78,9 +80,11 @@ class LinkFinder:
         """The tables that it clearly points to, and those that it may."""
         # Small numbers, letters and names are found among some table's keys by chance.
         is_distinctive = not any(value.replace(".", "").isdigit() or len(value) < 2 for value in values)
-        signs, possible = {}, []
+        signs = {}
+        possible = []
         for name, key, keys in self._targets:
-            share, is_own = sum(value in keys for value in values) / len(values), name == plan.name
+            share = sum(value in keys for value in values) / len(values)
+            is_own = name == plan.name
             if share < _WITH_NAME:
                 continue
             if names_superior(column) and is_own and share >= _WITHOUT_NAME:

@@ -90,11 +90,13 @@ def _last_word(column: str) -> str:
 
 
 def _subject(column: str) -> list[str]:
-    own = [word for word in words(column) if not word.isdigit()]
-    return own[:-1] if is_identifier(column) else own
+    without_digits = [word for word in words(column) if not word.isdigit()]
+    return without_digits[:-1] if is_identifier(column) else without_digits
 
 
 def _forms(noun: str) -> set[str]:
     """It, and what its singular may be."""
     endings = (("s", ""), ("es", ""), ("ies", "y"), ("people", "person"))
-    return {noun} | {noun.removesuffix(plural) + one for plural, one in endings if noun.endswith(plural)}
+    return {noun} | {
+        noun.removesuffix(plural) + singular for plural, singular in endings if noun.endswith(plural)
+    }

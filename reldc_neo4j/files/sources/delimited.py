@@ -118,7 +118,8 @@ def _best_reading(path: Path, text: str) -> _Reading:
 
 
 def _read_start(text: str, separator: str) -> _Reading:
-    last_lines, rows = [], list[list[str]]()
+    last_lines = []
+    rows = list[list[str]]()
     for _, last, cells in islice(records(text[:_SAMPLED_CHARACTERS], separator), _SAMPLE):
         if not isinstance(cells, str) and any(cells) and (rows or not _COMMENT.match(cells[0])):
             last_lines.append(last)

@@ -11,7 +11,8 @@ from reldc_neo4j.files.folders import DELIMITED, PARQUET, FoundFile, Paths, find
 from reldc_neo4j.files.headers import describes_a_graph, is_header
 from reldc_neo4j.files.sheets import Sheet, search_sheet
 from reldc_neo4j.files.sources.delimited import read_below_header, read_delimited, read_header_file
-from reldc_neo4j.files.sources.graph_formats import is_graphrag_output, read_graphml, read_graphrag
+from reldc_neo4j.files.sources.graphml import read_graphml
+from reldc_neo4j.files.sources.graphrag import is_graphrag_output, read_graphrag
 from reldc_neo4j.files.sources.records import read_json_lines, read_parquet
 from reldc_neo4j.files.sources.table import SourceTable
 from reldc_neo4j.files.sources.workbooks import read_workbook
@@ -33,10 +34,12 @@ def open_tables(
     files = find_files(paths, progress)
     headers = _header_files(files, encoding)
     files = [file for file in files if file.path not in headers]
-    tables, used = list[SourceTable](), set[Path]()
+    tables = list[SourceTable]()
+    used = set[Path]()
     # Delimited files go first, as they show whether a folder is a graph's.
     for file in sorted(files, key=lambda file: file.path.suffix.lower() not in DELIMITED):
-        path, suffix = file.path, file.path.suffix.lower()
+        path = file.path
+        suffix = file.path.suffix.lower()
         if file.in_folder and suffix not in DELIMITED and _is_graph_folder(path.parent, tables):
             progress.note(f"Leaving out {path}, which lies among a graph's files. Name it to import it.")
         elif suffix in (".xlsx", ".xlsm"):
@@ -68,7 +71,7 @@ def _read_text_table(path: Path, text: str, broken: BrokenRows) -> SourceTable:
         return read_json_lines(path, text, broken)
     if _MARKUP.match(text):
         raise DataError(f"{path} is XML or HTML, not a table. {_FORMATS}")
-    if suffix[1:].isalpha() and {own.lower() for own in path.suffixes}.isdisjoint(_TABLE_SUFFIXES):
+    if suffix[1:].isalpha() and {part.lower() for part in path.suffixes}.isdisjoint(_TABLE_SUFFIXES):
         raise DataError(f"{path} has the format {suffix}, which is not read. {_FORMATS}")
     return read_delimited(path, text)
 
@@ -90,8 +93,8 @@ def _header_files(files: list[FoundFile], encoding: str | None) -> dict[Path, Sh
 
 
 def _name_of(header: Path) -> str:
-    found = _HEADER_FILE.fullmatch(header.stem)
-    return found[1] if found else header.stem
+    match = _HEADER_FILE.fullmatch(header.stem)
+    return match[1] if match else header.stem
 
 
 def _header_by_name(path: Path, text: str, headers: dict[Path, Sheet]) -> Path | None:

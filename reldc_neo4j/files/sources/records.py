@@ -28,13 +28,13 @@ def read_json_lines(path: Path, text: str, broken: BrokenRows) -> SourceTable:
         except (ValueError, RecursionError) as error:
             raise DataError(f"{path} is neither JSON Lines nor a JSON array of objects.") from error
         return table_of_records(path.stem, str(path), items, "item")
-    found = []
+    records = []
     for line, record in json_objects(text):
         if record is None:
             broken.add(str(path), place(path, line), "the line is not a JSON object.")
         else:
-            found.append((line, record))
-    return table_of_records(path.stem, str(path), found, "line")
+            records.append((line, record))
+    return table_of_records(path.stem, str(path), records, "line")
 
 
 def read_parquet(path: Path) -> SourceTable:
@@ -80,7 +80,7 @@ def _python_values(column: Any) -> list[Any]:
         values = column.to_pylist()
     except (OverflowError, ValueError):  # a year that Python cannot hold
         as_text = _recast(
-            column.type, lambda own: pyarrow.string() if pyarrow.types.is_temporal(own) else own
+            column.type, lambda inner: pyarrow.string() if pyarrow.types.is_temporal(inner) else inner
         )
         values = column.cast(as_text).to_pylist()
     return list(values)

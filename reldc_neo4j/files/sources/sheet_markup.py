@@ -52,7 +52,9 @@ class WorkbookMarkup:
         if not (part := self._target(self._folder, self._relations, "styles")):
             return
         styles = self._parsed(part)
-        codes = {own.get("numFmtId"): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/*")}
+        codes = {
+            entry.get("numFmtId"): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/*")
+        }
         for number, style in enumerate(styles.iterfind("{*}cellXfs/*")):
             code = codes.get(style.get("numFmtId"), "")
             if (shown := shown_number(1, code)) and "0" in shown:
@@ -71,8 +73,8 @@ def extent(sheet: bytes) -> int:
 
 def formula_without_result(sheet: bytes) -> str | None:
     """The address of the first. A workbook that a script wrote has only such formulas."""
-    found = _FORMULA_ALONE.search(sheet) if b"f>" in sheet else None
-    return (found[1] + found[2]).decode() if found else None
+    match = _FORMULA_ALONE.search(sheet) if b"f>" in sheet else None
+    return (match[1] + match[2]).decode() if match else None
 
 
 def styles_of_cells(sheet: bytes) -> dict[Position, int]:

@@ -98,14 +98,14 @@ def _goes_on_below(header: list[str], below: Sequence[list[str]]) -> bool:
     columns = [
         index
         for index in range(min(len(header), len(second)))
-        if any(own[index:][:1] != [""] for own in body)
+        if any(row[index:][:1] != [""] for row in body)
     ]
     gaps = [index for index in columns if index and not header[index]]
     if not gaps or not all(second[index] for index in gaps) or any(map(value_shape, second)):
         return False
 
     def is_unlike_the_body(index: int) -> bool:
-        cells = [own[index] for own in body if index < len(own)]
+        cells = [row[index] for row in body if index < len(row)]
         return all(map(value_shape, filter(None, cells))) if second[index] else all(cells)
 
     return any(map(is_unlike_the_body, columns))
@@ -115,9 +115,9 @@ def joined_header(upper: list[str], lower: list[str]) -> list[str]:
     """A name in the upper row also stands over the gaps to its right."""
     names = []
     group = ""
-    for above, own in zip_longest(upper, lower, fillvalue=""):
-        group = above or group * bool(own)
-        names.append(group if own == group else f"{group} {own}".strip())
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group * bool(below)
+        names.append(group if below == group else f"{group} {below}".strip())
     return names
 
 
@@ -134,5 +134,6 @@ def value_shape(text: str) -> str | None:
 
 def _fullness(row: list[str]) -> int:
     """A few gaps do not count, as above the index of a data frame."""
-    filled, extent = sum(map(bool, row)), len(trimmed(row))
+    filled = sum(map(bool, row))
+    extent = len(trimmed(row))
     return extent if 2 * filled >= extent else filled

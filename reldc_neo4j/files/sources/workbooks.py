@@ -122,7 +122,9 @@ def _as_table(name: str, grid: _Grid) -> SourceTable:
     filled = [row for row, cells in enumerate(grid.rows) if cells.count("") < width]
     header = _header_rows(grid, filled)
     body = [
-        row for row in filled if row > header[-1] and all(grid.rows[row] != grid.rows[own] for own in header)
+        row
+        for row in filled
+        if row > header[-1] and all(grid.rows[row] != grid.rows[header_row] for header_row in header)
     ]
     body = _without_notes(grid, header, body)
     _refuse_further_tables(grid, header, body)
@@ -153,8 +155,8 @@ def _header_rows(grid: _Grid, filled: list[int]) -> list[int]:
     sample = filled[:_SAMPLED_ROWS]
     columns = grid.filled_columns(sample)
     texts = [grid.texts(row)[columns[0] : columns[-1] + 1] for row in sample]
-    found = [sample[place] for place in header_rows(texts, len(texts[0]))]
-    row = found[0]
+    by_texts = [sample[place] for place in header_rows(texts, len(texts[0]))]
+    row = by_texts[0]
 
     def names_groups(upper: int) -> bool:
         """By merged cells. A title is one cell at the start of its row."""
@@ -171,7 +173,7 @@ def _header_rows(grid: _Grid, filled: list[int]) -> list[int]:
 
     if row - 1 in sample and names_groups(row - 1):
         return [row - 1, row]
-    return [row, row + 1] if names_groups(row) else found
+    return [row, row + 1] if names_groups(row) else by_texts
 
 
 def _blocks(rows: list[int]) -> list[list[int]]:
@@ -205,9 +207,10 @@ def _refuse_further_tables(grid: _Grid, header: list[int], body: list[int]) -> N
         if len(rows) > 1 and _is_a_header(grid, rows, above, header[-1]):
             raise DataError(f"{grid.source}, row {rows[0] + 1}: a second table begins here. {_ONE_TABLE}")
     columns = grid.filled_columns([*header, *body])
-    sides = [own for own in _blocks(columns) if len(own) > 1]
+    sides = [side for side in _blocks(columns) if len(side) > 1]
     ends = {
-        max((row for row in body if any(grid.rows[row][at] != "" for at in own)), default=0) for own in sides
+        max((row for row in body if any(grid.rows[row][at] != "" for at in side)), default=0)
+        for side in sides
     }
     if len(ends) > 1:
         raise DataError(f"{grid.source} has tables of different lengths side by side. {_ONE_TABLE}")
@@ -227,8 +230,8 @@ def _is_a_header(grid: _Grid, rows: list[int], above: list[int], header: int) ->
                 return True
     if not named:
         return False
-    own, usual, of_header = (grid.styles().get((row, named[0]), 0) for row in (first, below[0], header))
-    return own == of_header != usual
+    style, usual, of_header = (grid.styles().get((row, named[0]), 0) for row in (first, below[0], header))
+    return style == of_header != usual
 
 
 def _fill_merged_cells(grid: _Grid, header: int) -> None:
