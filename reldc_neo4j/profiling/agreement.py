@@ -19,15 +19,18 @@ from reldc_neo4j.matching.numbers import read_number
 from reldc_neo4j.matching.spelling import singular
 from reldc_neo4j.profiling.labels import Property
 
-_MOST_ROWS = 20_000
-_MOST_PAIRS = 600
+_MOST_ROWS = 20_000  # that are surveyed
+_MOST_PAIRS = 600  # of each sort: likely ones, and random ones
 _LONGEST = 120  # characters that are compared
 ENOUGH_PAIRS = 10
 _LIKE_NAMES = 0.8
 _CHANCE = 1e-4  # that an unrelated property passes the test
-_FEW_HOLDERS = 4
+_FEW_HOLDERS = 4  # a value that at most this many nodes have is rare
 # A property confirms duplicates if random nodes seldom share its value, and like-named ones often do.
-_RARELY_SHARED, _OFTEN_SHARED, _FEWEST_SHARED, _TIMES_CHANCE = 0.05, 0.1, 4, 6
+_RARELY_SHARED = 0.05
+_OFTEN_SHARED = 0.1
+_FEWEST_SHARED = 4
+_TIMES_CHANCE = 6
 _COPIED = 0.7  # of the values, from the name
 _RESPELLED = 0.05  # of the pairs with equal words
 
@@ -40,6 +43,7 @@ class Agreement(NamedTuple):
 
     @property
     def is_shown(self) -> bool:
+        """Whether the excess is significant, by a one-sided Kolmogorov-Smirnov test."""
         pairs = 1 / (1 / max(self.pairs, 1) + 1 / _MOST_PAIRS)
         return bool(np.exp(-2 * pairs * self.excess**2) < _CHANCE)
 
@@ -78,8 +82,10 @@ class Survey:
         self._words = [tuple(sorted(map(singular, all_words(name)))) for name in self._written]
         self._names = _Column([" ".join(words) for words in self._words])
         self._columns = {
-            one.name: _Column(columns[one.name][:_MOST_ROWS], one.kind in ("number", "year") or one.numeric)
-            for one in properties
+            prop.name: _Column(
+                columns[prop.name][:_MOST_ROWS], prop.kind in ("number", "year") or prop.numeric
+            )
+            for prop in properties
         }
         self._properties = properties
         rows = np.random.default_rng(0).integers(max(len(self._words), 1), size=(_MOST_PAIRS, 2))
@@ -100,9 +106,11 @@ class Survey:
     def confirming(self) -> list[str]:
         """The properties which show that nodes with like names are one thing, and no namesakes."""
         return [
-            one.name
-            for one in self._properties
-            if self.agreements[one.name].confirms and not one.is_list and not self._repeats_the_name(one.name)
+            prop.name
+            for prop in self._properties
+            if self.agreements[prop.name].confirms
+            and not prop.is_list
+            and not self._repeats_the_name(prop.name)
         ]
 
     @cached_property
@@ -118,7 +126,8 @@ class Survey:
         return both(column.is_filled[pairs]).sum() >= ENOUGH_PAIRS and column.equal_share(pairs) == 1
 
     def _agreement(self, column: _Column, pairs: Ints) -> Agreement:
-        likely, random = np.sort(column.closeness(pairs)), np.sort(column.closeness(self._random))
+        likely = np.sort(column.closeness(pairs))
+        random = np.sort(column.closeness(self._random))
         if not len(likely) or not len(random):
             return Agreement(len(likely), 0.0, 0.0, 0.0)
         excess = np.searchsorted(random, likely) / len(random) - np.searchsorted(likely, likely) / len(likely)
@@ -141,7 +150,7 @@ class Survey:
 
     @cached_property
     def _surest(self) -> Ints:
-        found = [self._with_equal_words]
+        pairs = [self._with_equal_words]
         for name, column in self._columns.items():
             if (
                 len(self._with_equal_words) < _MOST_PAIRS
@@ -150,8 +159,8 @@ class Survey:
                 sharing = _pairs_sharing(column.texts, _FEW_HOLDERS)
                 by_names = self._agreement(self._names, sharing)
                 if by_names.is_shown and by_names.excess >= 0.5 and not self._repeats_the_name(name):
-                    found.append(sharing)
-        return np.unique(np.concatenate(found), axis=0)
+                    pairs.append(sharing)
+        return np.unique(np.concatenate(pairs), axis=0)
 
     def _repeats_the_name(self, name: str) -> bool:
         """As a surname or a slug does."""

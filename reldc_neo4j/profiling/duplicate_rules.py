@@ -17,7 +17,9 @@ from reldc_neo4j.profiling.trial import LIKELY, SURE, Trial, try_rule
 
 # Shares of nodes with a probable duplicate. Where only names suggest them, the first is enough only in a
 # graph with nothing plainer to mend. A reference's targets are expected to have namesakes.
-_FEW, _MANY, _MOST = 0.015, 0.15, 0.5
+_FEW = 0.015
+_MANY = 0.15
+_MOST = 0.5
 _TIMES_CHANCE = 1.5
 _LONG_NAME = 5  # words
 _FAR_MORE = 4  # times as many nodes have a duplicate in another source as a namesake in their own
@@ -50,35 +52,46 @@ def propose_duplicates(
     texts = {(rule.context, rule.property) for rule in references}
     named = [index for index in kept if index.profile.name and not holds_passages(index.profile)]
     # A mention's name is resolved as a reference.
-    named = [one for one in named if one.profile.name and (one.label, one.profile.name.name) not in texts]
+    named = [
+        index for index in named if index.profile.name and (index.label, index.profile.name.name) not in texts
+    ]
     extracted = _extracted_labels(named, indexes)
     groups = [
-        group for group in group_labels(named, extracted) if sum(one.profile.count for one in group) > 1
+        group for group in group_labels(named, extracted) if sum(index.profile.count for index in group) > 1
     ]
     # That customers name other customers says nothing of how clean they are.
     targets = {rule.target for rule in references if rule.target != rule.context}
     # What references point to is full of look-alikes, so there only sure duplicates count.
     odds = SURE if targets or has_choices else LIKELY
     tried = [_try(group, partitions[group[0].label], odds) for group in groups]
-    has_plainer = any(one.trial.share >= 2 * _MANY and not one.is_named_by_key for one in tried)
+    has_plainer = any(attempt.trial.share >= 2 * _MANY and not attempt.is_named_by_key for attempt in tried)
     least = _MANY if targets or has_choices or has_plainer else _FEW
     has_only_variants = not targets and not has_choices and holds_only_variants(named)
 
     proposed = []
-    for one in tried:
-        label = one.group[0].label
-        is_target = not targets.isdisjoint(one.rule.all_labels)
-        active, why = _decide(one, _MOST if is_target else least, is_target)
-        is_extracted = label in extracted or (has_only_variants and _has_short_names(one.group[0]))
+    for attempt in tried:
+        label = attempt.group[0].label
+        is_target = not targets.isdisjoint(attempt.rule.all_labels)
+        active, why = _decide(attempt, _MOST if is_target else least, is_target)
+        is_extracted = label in extracted or (has_only_variants and _has_short_names(attempt.group[0]))
         if not active and not is_target and is_extracted:
-            active, why = True, "Extraction often names one thing in several ways."
-        how_many = f"About {one.trial.share:.0%}" if one.trial.share >= 0.01 else "Under 1%"
+            active = True
+            why = "Extraction often names one thing in several ways."
+        how_many = f"About {attempt.trial.share:.0%}" if attempt.trial.share >= 0.01 else "Under 1%"
         reason = (
-            f"{how_many} of the {' and '.join(one.rule.all_labels)} nodes seem to have a duplicate. {why}"
+            f"{how_many} of the {' and '.join(attempt.rule.all_labels)} nodes seem to have a duplicate. {why}"
         )
         notes = rule_notes(partitions[label])
         proposed.append(
-            Proposed(label, one.rule, active, reason.strip(), notes, one.trial.pairs, one.trial.examples)
+            Proposed(
+                label,
+                attempt.rule,
+                active,
+                reason.strip(),
+                notes,
+                attempt.trial.pairs,
+                attempt.trial.examples,
+            )
         )
     passages = {index.label for index in kept if holds_passages(index.profile)}
     return _with_separating_types(proposed, groups, passages)
@@ -91,10 +104,10 @@ def _has_short_names(index: LabelIndex) -> bool:
 def _extracted_labels(named: Sequence[LabelIndex], indexes: Sequence[LabelIndex]) -> set[str]:
     entities = [index.label for index in indexes if hints.hints_at(index.label, hints.EXTRACTED)]
     return {
-        one.label
-        for one in named
-        if any(one.profile.share_with(label) >= 0.95 for label in entities)
-        or (one.profile.name and hints.hints_at(one.profile.name.name, hints.EXTRACTED))
+        index.label
+        for index in named
+        if any(index.profile.share_with(label) >= 0.95 for label in entities)
+        or (index.profile.name and hints.hints_at(index.profile.name.name, hints.EXTRACTED))
     }
 
 
@@ -114,7 +127,8 @@ def _try(group: Sequence[LabelIndex], partitions: Partitions, odds: float) -> _T
 
 def _decide(tried: _Tried, least: float, is_target: bool) -> tuple[bool, str]:
     """Whether the rule is turned on, and a sentence on why, if its share does not tell."""
-    index, share = tried.group[0], tried.trial.share
+    index = tried.group[0]
+    share = tried.trial.share
     assert index.profile.name is not None
     if tried.confirming and share >= _FEW:
         return True, f"Those with like names often have the same {' and '.join(tried.confirming[:2])}."
@@ -146,7 +160,11 @@ def _may_be_named_wrongly(index: LabelIndex) -> bool:
     """Only its values suggest the name, as they might the town of an order, and no other property agrees."""
     agreements = index.survey.agreements.values()
     is_suspect = not index.profile.is_plainly_named and not index.survey.is_respelled
-    return is_suspect and bool(index.profile.attributes()) and not any(one.is_shown for one in agreements)
+    return (
+        is_suspect
+        and bool(index.profile.attributes())
+        and not any(agreement.is_shown for agreement in agreements)
+    )
 
 
 def _with_separating_types(
@@ -155,16 +173,17 @@ def _with_separating_types(
     # Copies of a document list the same nodes, so merging them joins no lists.
     merging = {
         index.label
-        for one, group in zip(proposed, groups, strict=True)
+        for proposal, group in zip(proposed, groups, strict=True)
         for index in group
-        if one.active and _has_short_names(index)
+        if proposal.active and _has_short_names(index)
     }
     # An extractor may name one thing in two ways within one passage.
     shared = merging | passages
     types = (
-        sorted(set.intersection(*(set(separating_types(one, shared)) for one in group))) for group in groups
+        sorted(set.intersection(*(set(separating_types(index, shared)) for index in group)))
+        for group in groups
     )
     return [
-        replace(one, rule=one.rule.model_copy(update={"distinct_within": own}))
-        for one, own in zip(proposed, types, strict=True)
+        replace(proposal, rule=proposal.rule.model_copy(update={"distinct_within": separating}))
+        for proposal, separating in zip(proposed, types, strict=True)
     ]

@@ -20,9 +20,9 @@ def write_rule(group: Sequence[LabelIndex], partitions: Partitions) -> Duplicate
     """The first of `group` is the largest label."""
     match: dict[str, Kind] = {}
     for index in reversed(group):
-        own = {one.name: index.kind_of(one) for one in compared_properties(index)}
-        match = own | {name: kind for name, kind in match.items() if name not in own}
-    properties = [one for index in group for one in index.profile.properties.values()]
+        compared = {prop.name: index.kind_of(prop) for prop in compared_properties(index)}
+        match = compared | {name: kind for name, kind in match.items() if name not in compared}
+    properties = [prop for index in group for prop in index.profile.properties.values()]
     apart = (*partitions.tenants, partitions.source)
     labels = [index.label for index in group]
     return DuplicateRule(
@@ -35,7 +35,7 @@ def write_rule(group: Sequence[LabelIndex], partitions: Partitions) -> Duplicate
         keep=keep_rules(group[0], properties),
         updated=time_of_change(properties),
         prefer=preferred_sources(group[0], partitions.source),
-        separators={one.name: one.separator for one in properties if one.separator},
+        separators={prop.name: prop.separator for prop in properties if prop.separator},
         merge="cores",
     )
 
@@ -62,26 +62,31 @@ def separating_types(index: LabelIndex, shared_labels: Collection[str]) -> list[
     """
     name = index.profile.name
     assert name is not None
-    linked, crowded, chances, failures = (Counter[str]() for _ in range(4))
+    # By type, the number of nodes:
+    linked = Counter[str]()  # that have it
+    crowded = Counter[str]()  # whose neighbour is a hub, or may be shared by duplicates
+    chances = Counter[str]()  # whose neighbour lists other nodes too
+    failures = Counter[str]()  # for which one of those has a like name
     nodes = [node for node in index.profile.nodes if node.id in index.detail.links]
     for node in nodes:
-        siblings, shared = defaultdict[str, list[str]](list), set()
+        siblings = defaultdict[str, list[str]](list)
+        shared = set()
         for link in index.detail.links[node.id]:
             siblings[link.type] += link.siblings or ()
             if link.siblings is None or any(label in shared_labels for label in link.labels):
                 shared.add(link.type)
         crowded.update(shared)
-        for kind, names in siblings.items():
-            linked[kind] += 1
-            chances[kind] += bool(names)
-            failures[kind] += (
+        for type_name, names in siblings.items():
+            linked[type_name] += 1
+            chances[type_name] += bool(names)
+            failures[type_name] += (
                 similarity(name.kind, node.properties.get(name.name), names) or 0
             ) >= _MAY_BE_SAME
     return [
-        kind
-        for kind in sorted(linked)
-        if (namesakes := chances[kind] * index.namesake_share)
+        type_name
+        for type_name in sorted(linked)
+        if (namesakes := chances[type_name] * index.namesake_share)
         >= FEWEST_CHANCES * (3 if index.is_catch_all else 1)
-        if failures[kind] <= 0.03 * namesakes and crowded[kind] <= 0.05 * linked[kind]
-        if linked[kind] >= _USUAL * len(nodes) and not hints_at(kind, hints.PASSAGE | hints.MENTION)
+        if failures[type_name] <= 0.03 * namesakes and crowded[type_name] <= 0.05 * linked[type_name]
+        if linked[type_name] >= _USUAL * len(nodes) and not hints_at(type_name, hints.PASSAGE | hints.MENTION)
     ]

@@ -29,12 +29,12 @@ def extracted_entities(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
     """The label that covers them all, or else the labels of their types. The largest comes first."""
     unique = [index for index in indexes if index.profile.name and index.profile.name.variety >= _UNIQUE]
     unique.sort(key=lambda index: (-index.profile.count, not index.is_catch_all, index.label))
-    found = [index for index in unique if _is_called_entity(index.profile)][:1]
-    if not found:
-        found = [index for index in unique if _has_only_its_name(index.profile)]
-        if len(found) < 2:
+    entities = [index for index in unique if _is_called_entity(index.profile)][:1]
+    if not entities:
+        entities = [index for index in unique if _has_only_its_name(index.profile)]
+        if len(entities) < 2:
             return []
-    return found if sum(index.profile.count for index in found) >= FEWEST_NODES else []
+    return entities if sum(index.profile.count for index in entities) >= FEWEST_NODES else []
 
 
 def holds_only_variants(named: Sequence[LabelIndex]) -> bool:
@@ -42,8 +42,12 @@ def holds_only_variants(named: Sequence[LabelIndex]) -> bool:
 
     A clean graph can look so too, but there few names are a part of another.
     """
-    entities = [index for index in named if not any(one.is_shown for one in index.survey.agreements.values())]
-    is_bare = all(one.kind == "number" for index in entities for one in compared_properties(index)[1:])
+    entities = [
+        index
+        for index in named
+        if not any(agreement.is_shown for agreement in index.survey.agreements.values())
+    ]
+    is_bare = all(prop.kind == "number" for index in entities for prop in compared_properties(index)[1:])
     unique = [index for index in entities if index.has_unique_names and any(index.detail.links.values())]
     names = [frozenset(all_words(name)) for index in unique for name in index.names]
     if not is_bare or len(names) < max(FEWEST_NODES, _MOSTLY * sum(len(index.names) for index in named)):
@@ -64,30 +68,32 @@ def propose_for_entities(entities: Sequence[LabelIndex], partitions: Partitions)
         profile = index.profile
         assert profile.name is not None
         match[profile.name.name] = "organization"  # like text, but it also knows legal forms
-        for one in profile.properties.values():
+        for prop in profile.properties.values():
             # Numbers here are degrees, counts and places in a layout, which describe the graph and no thing.
-            if one.numeric or one.is_key or one.is_about_the_record or one.name in partitions.tenants:
+            if prop.numeric or prop.is_key or prop.is_about_the_record or prop.name in partitions.tenants:
                 continue
-            if hints.hints_at(one.name, hints.CATEGORY) or _is_a_type(index, one):
-                match.setdefault(one.name, "code")
-            elif _is_a_description(one) or one.is_alias:
-                match.setdefault(one.name, "text")
-            elif one.name in rule.match and not hints.hints_at(one.name, hints.KEY):
-                match.setdefault(one.name, one.kind)
+            if hints.hints_at(prop.name, hints.CATEGORY) or _is_a_type(index, prop):
+                match.setdefault(prop.name, "code")
+            elif _is_a_description(prop) or prop.is_alias:
+                match.setdefault(prop.name, "text")
+            elif prop.name in rule.match and not hints.hints_at(prop.name, hints.KEY):
+                match.setdefault(prop.name, prop.kind)
     reason = "These entities have unique names, as extraction frameworks write them. Only variants are left."
     rule = rule.model_copy(update={"match": match, "unique_per": None})
     trial = try_rule(rule, entities, 0)
     return Proposed("entities", rule, True, reason, rule_notes(partitions), trial.pairs, trial.examples)
 
 
-def _is_a_description(one: Property) -> bool:
-    return hints.hints_at(one.name, hints.PROSE) or (one.words >= _SENTENCE and one.variety >= 0.5)
+def _is_a_description(prop: Property) -> bool:
+    return hints.hints_at(prop.name, hints.PROSE) or (prop.words >= _SENTENCE and prop.variety >= 0.5)
 
 
-def _is_a_type(index: LabelIndex, one: Property) -> bool:
+def _is_a_type(index: LabelIndex, prop: Property) -> bool:
     """A few short words, in a graph that has no property called so."""
     is_said = any(hints.hints_at(name, hints.CATEGORY) for name in index.profile.properties)
-    return not is_said and one.kind == "text" and one.words <= 2 and one.distinct > 1 and one.variety <= 0.2
+    return (
+        not is_said and prop.kind == "text" and prop.words <= 2 and prop.distinct > 1 and prop.variety <= 0.2
+    )
 
 
 def _is_called_entity(profile: LabelProfile) -> bool:
@@ -95,7 +101,9 @@ def _is_called_entity(profile: LabelProfile) -> bool:
     if hints.hints_at(profile.label, hints.EXTRACTED) and profile.label.startswith("_"):
         return True
     names = [profile.label, *profile.properties]
-    is_described = any(_is_a_description(one) for one in profile.properties.values() if one != profile.name)
+    is_described = any(
+        _is_a_description(prop) for prop in profile.properties.values() if prop != profile.name
+    )
     return is_described and any(hints.hints_at(name, hints.EXTRACTED) for name in names)
 
 

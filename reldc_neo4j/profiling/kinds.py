@@ -18,7 +18,8 @@ _DECIMAL = re.compile(r"\W?\d+[.,]\d+(?:e-?\d+)?")
 _AMOUNT = re.compile(r"\D{0,4}\d[\d.,' ]*\D{0,5}")
 _CURRENCY = re.compile(r"[$€£¥₹₽₩]|\b(?:USD|EUR|GBP|CHF|kr|zł)\b")
 _COORDINATES = re.compile(r"-?\d{1,2}\.\d{3,}, ?-?\d{1,3}\.\d{3,}|x=.*, y=.*|(?i:point) ?\(.*\)")
-_LOOKED_AT, _FIRST_LOOK = 300, 40
+_LOOKED_AT = 300  # texts
+_FIRST_LOOK = 40  # a test that fails for this many is not tried on the rest
 
 
 def guess_kind(
@@ -73,7 +74,8 @@ def guess_kind(
 
 def _is_code(text: str) -> bool:
     """A digit in every word, an address, or more digits than letters."""
-    digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
+    digits = sum(map(str.isdigit, text))
+    letters = sum(map(str.isalpha, text))
     is_mixed = all(any(map(str.isdigit, word)) for word in text.split())
     return "://" in text or (digits > 0 and (is_mixed or digits >= letters))
 

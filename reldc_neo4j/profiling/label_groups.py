@@ -19,8 +19,8 @@ def group_labels(indexes: Sequence[LabelIndex], extracted: set[str]) -> list[lis
     }
     for a, b in combinations(indexes, 2):
         if groups[a.label] is not groups[b.label] and _may_mix(a, b, names, extracted):
-            labels = {one.label for one in groups[a.label] + groups[b.label]}
-            joined = [one for one in indexes if one.label in labels]
+            labels = {index.label for index in groups[a.label] + groups[b.label]}
+            joined = [index for index in indexes if index.label in labels]
             groups |= {index.label: joined for index in joined}
     return list({id(group): group for group in groups.values()}.values())
 
@@ -28,11 +28,12 @@ def group_labels(indexes: Sequence[LabelIndex], extracted: set[str]) -> list[lis
 def _may_mix(
     a: LabelIndex, b: LabelIndex, names: dict[str, set[tuple[str, ...]]], extracted: set[str]
 ) -> bool:
-    here, there = a.profile.name, b.profile.name
+    here = a.profile.name
+    there = b.profile.name
     if here is None or there is None or here.name != there.name:
         return False
     shared = len(names[a.label] & names[b.label])
-    are_synonyms = any(all(hints.hints_at(one.label, sort) for one in (a, b)) for sort in hints.SORTS)
+    are_synonyms = any(all(hints.hints_at(index.label, sort) for index in (a, b)) for sort in hints.SORTS)
     if are_synonyms and {a.label, b.label} <= extracted:
         return True
     # A few names show no kind.

@@ -48,7 +48,9 @@ class LabelIndex:
     @cached_property
     def names(self) -> list[Any]:
         """Of the nodes that were read."""
-        name, parts, columns = self.profile.name, self.profile.name_parts, self.detail.columns
+        name = self.profile.name
+        parts = self.profile.name_parts
+        columns = self.detail.columns
         if parts and name and name.name == parts.family:
             return [
                 whole_name(given, None, family)
@@ -65,12 +67,12 @@ class LabelIndex:
         """The other properties by which a text may mean a node, as an airport by its city."""
         identifiers = self.profile.identifiers()
         others = [
-            one
-            for one in self.profile.attributes()
-            if one.kind == "text" and one.words <= 4 and one.variety >= 0.3 and one.filled >= 0.5
-            if one not in identifiers
+            prop
+            for prop in self.profile.attributes()
+            if prop.kind == "text" and prop.words <= 4 and prop.variety >= 0.3 and prop.filled >= 0.5
+            if prop not in identifiers
         ]
-        return sorted(others, key=lambda one: -one.filled * one.variety)[:_MOST_HANDLES]
+        return sorted(others, key=lambda prop: -prop.filled * prop.variety)[:_MOST_HANDLES]
 
     @property
     def has_unique_names(self) -> bool:
@@ -79,7 +81,7 @@ class LabelIndex:
 
     @cached_property
     def vocabulary(self) -> set[str]:
-        columns = (self.detail.columns[one.name] for one in (*self.profile.identifiers(), *self.handles))
+        columns = (self.detail.columns[prop.name] for prop in (*self.profile.identifiers(), *self.handles))
         texts = {text for column in columns for value in column for text in texts_of(value)}
         return {word for text in texts for word in words_of(text)}
 
@@ -105,7 +107,8 @@ class LabelIndex:
         if (name := self.profile.name) is None:
             return 0.0
         column = self.detail.columns[name.name]
-        others, hits = np.ones(len(column), np.bool_), 0
+        others = np.ones(len(column), np.bool_)
+        hits = 0
         probes = [row for row, value in enumerate(column) if texts_of(value)][:_PROBES]
         for row in probes:
             others[row] = False
@@ -119,8 +122,8 @@ class LabelIndex:
         spellings = defaultdict(set)
         for name in (name for name in self.names if isinstance(name, str)):
             spellings[tuple(map(singular, words_of(name)))].add(name)
-        found = sum(len(own) for own in spellings.values() if len(own) > 1)
-        return self.in_whole(found, len(self.names)) if found >= _FEWEST_HITS_TO_SCALE else 0.0
+        respelled = sum(len(written) for written in spellings.values() if len(written) > 1)
+        return self.in_whole(respelled, len(self.names)) if respelled >= _FEWEST_HITS_TO_SCALE else 0.0
 
     def kind_of(self, identifier: Property) -> Kind:
         """An alias is compared like the name, and a key as it is written."""
@@ -143,16 +146,18 @@ def distinct_labels(indexes: Sequence[LabelIndex]) -> list[LabelIndex]:
 
     `Person` is kept and `Actor` dropped; `__Entity__` is dropped for its `Person` and `Company`.
     """
-    kept = sorted(indexes, key=lambda one: (-one.profile.count, not one.is_catch_all, one.label))
+    kept = sorted(indexes, key=lambda index: (-index.profile.count, not index.is_catch_all, index.label))
     for whole in list(kept):
         if whole not in kept:
             continue
-        parts = [one for one in kept if one is not whole and one.profile.share_with(whole.label) >= 0.95]
+        parts = [
+            index for index in kept if index is not whole and index.profile.share_with(whole.label) >= 0.95
+        ]
         names = {part.label for part in parts}
         covered = np.mean([not names.isdisjoint(node.labels) for node in whole.profile.nodes])
         namings = {name and (name.name, name.kind) for name in (part.profile.name for part in parts)}
         if covered >= 0.5 and (whole.is_catch_all or len(namings) > 1):
             kept.remove(whole)
         else:
-            kept = [one for one in kept if one not in parts]
+            kept = [index for index in kept if index not in parts]
     return kept

@@ -26,8 +26,17 @@ _FILE_NAME = re.compile(r".*\.(?:pdf|txt|md|docx?|html?|csv|jsonl?|xlsx?|pptx?|l
 _PATH = re.compile(r"\S*\w[/\\]\S+|[\w.-]+\.[a-z]\w{0,4}")
 _SMALL_NUMBER = re.compile(r"\W{0,2}[1-9]\d{0,4}\W{0,2}")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|1\d{9}(?:\d{3})?")
-_BY_VALUES, _PLAIN = 1, 4  # ranks of a name
-_PROBES, _PROBES_OF_A_PROPERTY = 300, 60
+_PROBES = 300  # the nodes of a label whose relationships are read
+_PROBES_OF_A_PROPERTY = 60  # further ones for each rare property
+
+
+# How surely a property names its node, the weakest first. 0 means that it does not.
+_BY_VALUES = 1  # only its values suggest it
+_ALIAS_OR_MENTION = 2
+_KEY_OR_LABEL = 3  # it is called a key, or like the label
+_TITLE = 4
+_PART_OR_SORT_OF_NAME = 5  # as `last_name` and `legal_name`
+_NAME = 6
 
 
 @dataclass(frozen=True)
@@ -76,15 +85,15 @@ class LabelProfile:
     def identifiers(self) -> list[Property]:
         """The properties by which a text elsewhere may refer to a node: its name, aliases and keys."""
         others = [
-            one
-            for one in self.properties.values()
-            if one != self.name and one.is_short and one.filled >= 0.05
-            if one.constrained or not one.is_about_the_record
-            if one.is_key
-            or one.is_alias
-            or (one.kind in ("email", "code") and one.variety >= 0.95 and one.filled >= 0.5)
+            prop
+            for prop in self.properties.values()
+            if prop != self.name and prop.is_short and prop.filled >= 0.05
+            if prop.constrained or not prop.is_about_the_record
+            if prop.is_key
+            or prop.is_alias
+            or (prop.kind in ("email", "code") and prop.variety >= 0.95 and prop.filled >= 0.5)
         ]
-        return [*filter(None, [self.name]), *sorted(others, key=lambda one: -one.filled)[:3]]
+        return [*filter(None, [self.name]), *sorted(others, key=lambda prop: -prop.filled)[:3]]
 
     def naming(self) -> list[Property]:
         """The name, and its parts."""
@@ -93,50 +102,52 @@ class LabelProfile:
 
     def attributes(self) -> list[Property]:
         """The other properties that describe the thing, and not the record."""
-        return [one for one in self._varying() if not one.is_about_the_record]
+        return [prop for prop in self._varying() if not prop.is_about_the_record]
 
     def origins(self) -> list[Property]:
         """Those that tell where a record came from, such as its file."""
         return [
-            one
-            for one in self._varying()
-            if one.is_about_the_record and hints_at(one.name, hints.PROVENANCE)
-            if not one.is_list and not one.separator and not hints_at(one.name, hints.KEY | hints.BOOKKEEPING)
+            prop
+            for prop in self._varying()
+            if prop.is_about_the_record and hints_at(prop.name, hints.PROVENANCE)
+            if not prop.is_list
+            and not prop.separator
+            and not hints_at(prop.name, hints.KEY | hints.BOOKKEEPING)
         ]
 
     def _varying(self) -> list[Property]:
-        naming = {one.name for one in self.naming()}
+        naming = {prop.name for prop in self.naming()}
         return [
-            one
-            for one in self.properties.values()
-            if one.name not in naming and not one.is_key
-            if one.distinct > 1 and one.filled >= 0.05 and one.length <= _LONGEST_ATTRIBUTE
+            prop
+            for prop in self.properties.values()
+            if prop.name not in naming and not prop.is_key
+            if prop.distinct > 1 and prop.filled >= 0.05 and prop.length <= _LONGEST_ATTRIBUTE
         ]
 
     def dividers(self) -> list[Property]:
         """The properties that may name a tenant, or tell where a record came from."""
         possible = [
-            one
-            for one in self.properties.values()
-            if one != self.name
-            and not one.is_list
-            and one.is_short
-            and one.name not in (self.name_parts or ())
-            if one.name in self.unique_within
-            or (hints_at(one.name, hints.TENANT) and not hints.share_a_stem(one.name, self.label))
+            prop
+            for prop in self.properties.values()
+            if prop != self.name
+            and not prop.is_list
+            and prop.is_short
+            and prop.name not in (self.name_parts or ())
+            if prop.name in self.unique_within
+            or (hints_at(prop.name, hints.TENANT) and not hints.share_a_stem(prop.name, self.label))
             or (
-                one.filled >= 0.95
-                and one.distinct > 1
-                and one.variety <= 0.5
-                and one.kind in ("text", "code", "number", "organization")
+                prop.filled >= 0.95
+                and prop.distinct > 1
+                and prop.variety <= 0.5
+                and prop.kind in ("text", "code", "number", "organization")
             )
         ]
         telling = hints.TENANT | hints.PROVENANCE
         possible.sort(
-            key=lambda one: (
-                one.name not in self.unique_within,
-                not hints_at(one.name, telling),
-                one.distinct,
+            key=lambda prop: (
+                prop.name not in self.unique_within,
+                not hints_at(prop.name, telling),
+                prop.distinct,
             )
         )
         return possible[:_MOST_DIVIDERS]
@@ -144,13 +155,13 @@ class LabelProfile:
     def probes(self) -> list[str]:
         """The nodes whose relationships are worth reading: any, and some for each property, however rare."""
         ids = [node.id for node in self.nodes[:_PROBES]]
-        for name in (name for name, one in self.properties.items() if one.filled < 0.5):
+        for name in (name for name, prop in self.properties.items() if prop.filled < 0.5):
             ids += [node.id for node in self.nodes if name in node.properties][:_PROBES_OF_A_PROPERTY]
         return list(dict.fromkeys(ids))
 
 
 def profile_labels(sample: GraphSample) -> list[LabelProfile]:
-    return [_profile(one, sample.constraints) for one in sample.labels if one.nodes]
+    return [_profile(label, sample.constraints) for label in sample.labels if label.nodes]
 
 
 def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) -> LabelProfile:
@@ -166,12 +177,13 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
         name: _describe(name, values[name], len(sample.nodes), name in unique, labels)
         for name in sorted(values)
     }
-    texts = {name: _texts(own) for name, own in values.items()}
-    parts = find_name_parts({name: one.kind for name, one in properties.items()}, texts)
+    texts = {name: _texts(held) for name, held in values.items()}
+    parts = find_name_parts({name: prop.kind for name, prop in properties.items()}, texts)
     parts = parts or _unnamed_parts(properties, texts, sample.columns)
     kinds: dict[str, Kind] = dict.fromkeys(filter(None, parts or ()), "person")
     kinds |= dict.fromkeys(
-        find_coordinates([name for name, one in properties.items() if one.kind == "number"]) or (), "position"
+        find_coordinates([name for name, prop in properties.items() if prop.kind == "number"]) or (),
+        "position",
     )
     rank, best = _choose_name(sample, properties, parts)
     if rank and best not in kinds:
@@ -181,8 +193,8 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
             best, texts[best], False, sample.label, personal or _is_in_emails(sample, best, properties)
         )
     properties |= {name: replace(properties[name], kind=kind) for name, kind in kinds.items()}
-    for one in [one for one in properties.values() if rank and one.is_list and one.name != best]:
-        properties[one.name] = replace(one, is_alias=one.is_alias or _echoes(sample, one.name, best))
+    for prop in [prop for prop in properties.values() if rank and prop.is_list and prop.name != best]:
+        properties[prop.name] = replace(prop, is_alias=prop.is_alias or _echoes(sample, prop.name, best))
     together = [names for label, names in constraints if label in everywhere and len(names) > 1]
     within = {
         name
@@ -195,7 +207,7 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
     }
     naming = properties[best] if rank else None
     return LabelProfile(
-        sample.label, sample.count, sample.nodes, properties, naming, rank >= _PLAIN, parts, frozenset(within)
+        sample.label, sample.count, sample.nodes, properties, naming, rank >= _TITLE, parts, frozenset(within)
     )
 
 
@@ -205,10 +217,10 @@ def _choose_name(
     """Its rank, and its name. Among those that only their values recommend, a table has it first."""
     places = {name: place for place, name in enumerate(sample.columns)}
 
-    def merit(one: Property) -> tuple[int, bool, float, float, str]:
-        rank = _naming_rank(one, sample.label, parts)
-        place = places.get(one.name, len(places)) if rank == _BY_VALUES else 0
-        return rank, one.kind != "address", -place, one.variety * one.filled, one.name
+    def merit(prop: Property) -> tuple[int, bool, float, float, str]:
+        rank = _naming_rank(prop, sample.label, parts)
+        place = places.get(prop.name, len(places)) if rank == _BY_VALUES else 0
+        return rank, prop.kind != "address", -place, prop.variety * prop.filled, prop.name
 
     rank, *_, name = max(map(merit, properties.values()), default=(0, ""))
     return rank, str(name)
@@ -234,24 +246,27 @@ def _unnamed_parts(
 def _echoes(sample: LabelSample, listed: str, name: str) -> bool:
     """Whether most lists share a word with their node's name, as its aliases do."""
     nodes = [node.properties for node in sample.nodes if listed in node.properties][:_PROBES]
-    echoes = sum(not set(all_words(own[listed])).isdisjoint(all_words(own.get(name))) for own in nodes)
+    echoes = sum(
+        not set(all_words(node_values[listed])).isdisjoint(all_words(node_values.get(name)))
+        for node_values in nodes
+    )
     return echoes > len(nodes) / 2
 
 
 def _is_in_emails(sample: LabelSample, name: str, properties: dict[str, Property]) -> bool:
     """People's mailboxes are named after them. A company's name stands in the domain."""
-    for email in (one.name for one in properties.values() if one.kind == "email"):
+    for email in (prop.name for prop in properties.values() if prop.kind == "email"):
         both = [
             node.properties for node in sample.nodes if name in node.properties and email in node.properties
         ]
-        found = sum(
+        named = sum(
             any(
-                len(word) > 2 and word in str(own[email]).lower().partition("@")[0]
-                for word in words_of(str(own[name]))
+                len(word) > 2 and word in str(values[email]).lower().partition("@")[0]
+                for word in words_of(str(values[name]))
             )
-            for own in both
+            for values in both
         )
-        if found > len(both) / 2:
+        if named > len(both) / 2:
             return True
     return False
 
@@ -292,45 +307,44 @@ def _separator(texts: list[str], is_provenance: bool) -> str | None:
     """Any mark may part the ids of sources. In other texts, only one that means nothing else."""
     for mark in _MARKS if is_provenance else _MARKS[:1]:
         lists = [text.split(mark) for text in texts if mark in text]
-        if lists and (mark == _MARKS[0] or not any(" " in item.strip() for own in lists for item in own)):
+        if lists and (mark == _MARKS[0] or not any(" " in item.strip() for items in lists for item in items)):
             return mark
     return None
 
 
-def _naming_rank(one: Property, label: str, parts: NameParts | None) -> int:
+def _naming_rank(prop: Property, label: str, parts: NameParts | None) -> int:
     """How surely the property names its node; 0 if it does not."""
-    if one.numeric or not one.is_short or one.filled < 0.3 or one.kind in ("year", "date"):
+    if prop.numeric or not prop.is_short or prop.filled < 0.3 or prop.kind in ("year", "date"):
         return 0
-    if one.is_list:
+    if prop.is_list:
         # The aliases of one thing are few. A list of authors or of tags is longer.
-        is_said = hints_at(one.name, hints.ALIAS) or one.name.casefold() == "names"
-        is_possible = one.kind in _NAMING_KINDS and not one.is_about_the_record and one.filled >= 0.9
-        return 0 if not is_possible else 2 if is_said else _BY_VALUES * (one.items < 2 and one.variety >= 0.2)
-    if parts and one.name in parts:
-        return 5 * (one.name == parts.family)
-    if one.kind == "position" or (one.is_about_the_record and not hints.share_a_stem(one.name, label)):
+        is_said = hints_at(prop.name, hints.ALIAS) or prop.name.casefold() == "names"
+        is_possible = prop.kind in _NAMING_KINDS and not prop.is_about_the_record and prop.filled >= 0.9
+        if not is_possible:
+            return 0
+        return _ALIAS_OR_MENTION if is_said else _BY_VALUES * (prop.items < 2 and prop.variety >= 0.2)
+    if parts and prop.name in parts:
+        return _PART_OR_SORT_OF_NAME * (prop.name == parts.family)
+    if prop.kind == "position" or (prop.is_about_the_record and not hints.share_a_stem(prop.name, label)):
         return 0
-    own_words = [word for word in identifier_words(one.name) if not hints.share_a_stem(word, label)]
-    if hints_at(one.name, hints.NAME) and len(own_words) <= 1:
-        return 6
+    own_words = [word for word in identifier_words(prop.name) if not hints.share_a_stem(word, label)]
+    if hints_at(prop.name, hints.NAME) and len(own_words) <= 1:
+        return _NAME
     # `supplier_name` names another node, and `last_name` or `legal_name` this one.
     foreign = hints_at(" ".join(own_words), hints.PERSON | hints.ORGANIZATION)
-    if hints_at(one.name, hints.NAME) and not foreign:
-        return 5
-    if hints_at(one.name, hints.TITLE):
-        return 4
-    if one.kind in ("code", "number", "phone"):
+    if hints_at(prop.name, hints.NAME) and not foreign:
+        return _PART_OR_SORT_OF_NAME
+    if hints_at(prop.name, hints.TITLE):
+        return _TITLE
+    if prop.kind in ("code", "number", "phone"):
         return 0
     if foreign:
         # A table of suppliers may call their names `company`.
-        return _BY_VALUES * (one.variety >= 0.5 and one.kind in _NAMING_KINDS)
-    if not own_words or hints_at(one.name, hints.KEY):
-        return 3  # some extraction tools keep the name in `id`
-    if hints_at(one.name, hints.PROSE):
-        return (
-            2
-            if hints_at(label, hints.MENTION) or (identifier_words(one.name) == ["text"] and one.words <= 3)
-            else 0
-        )
-    is_varied = one.variety >= 0.5 or (one.kind == "text" and one.distinct >= _FEWEST_NAMES)
-    return _BY_VALUES * (is_varied or one.kind in ("person", "organization", "address"))
+        return _BY_VALUES * (prop.variety >= 0.5 and prop.kind in _NAMING_KINDS)
+    if not own_words or hints_at(prop.name, hints.KEY):
+        return _KEY_OR_LABEL  # some extraction tools keep the name in `id`
+    if hints_at(prop.name, hints.PROSE):
+        is_short_text = identifier_words(prop.name) == ["text"] and prop.words <= 3
+        return _ALIAS_OR_MENTION if hints_at(label, hints.MENTION) or is_short_text else 0
+    is_varied = prop.variety >= 0.5 or (prop.kind == "text" and prop.distinct >= _FEWEST_NAMES)
+    return _BY_VALUES * (is_varied or prop.kind in ("person", "organization", "address"))

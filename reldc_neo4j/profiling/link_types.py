@@ -7,7 +7,7 @@ from reldc_neo4j.matching.normalize import identifier_words
 from reldc_neo4j.profiling import hints
 from reldc_neo4j.profiling.label_index import LabelIndex
 
-_GAP = 0.3
+_GAP = 0.3  # from this `gap`, a type of link seems to take the place of the text
 
 
 class LinkType(NamedTuple):
@@ -25,7 +25,8 @@ def choose_link_type(
     if saying:
         return saying.most_common(1)[0][0], "already links some of these texts"
     # By whether a node has the text: how many there are, and how many of them have each link type.
-    nodes, link_types = Counter[bool](), {True: Counter[LinkType](), False: Counter[LinkType]()}
+    nodes = Counter[bool]()
+    link_types = {True: Counter[LinkType](), False: Counter[LinkType]()}
     for node in context.profile.nodes:
         if (links := context.detail.links.get(node.id)) is not None:
             holds = name in node.properties
@@ -36,9 +37,10 @@ def choose_link_type(
     existing = sorted(link_types[True] + link_types[False])
 
     def gap(link_type: LinkType) -> float:
-        return link_types[False][link_type] / max(nodes[False], 1) - link_types[True][link_type] / max(
-            nodes[True], 1
-        )
+        """How much more often the nodes without the text have this type of link."""
+        without_text = link_types[False][link_type] / max(nodes[False], 1)
+        with_text = link_types[True][link_type] / max(nodes[True], 1)
+        return without_text - with_text
 
     for link_type in existing:
         if hints.share_a_stem(name, link_type.type):
@@ -54,5 +56,5 @@ def _new_type(name: str) -> str:
     words = [
         word for word in identifier_words(name) if not hints.hints_at(word, hints.NAME | hints.KEY | {"text"})
     ]
-    kind = "_".join(words).upper() or "REFERS_TO"
-    return f"HAS_{kind}" if kind.startswith("RELDC_") else kind
+    type_name = "_".join(words).upper() or "REFERS_TO"
+    return f"HAS_{type_name}" if type_name.startswith("RELDC_") else type_name

@@ -17,19 +17,20 @@ def holds_passages(profile: LabelProfile) -> bool:
     name = profile.name
     if name is None or name.kind in ("person", "organization", "address"):
         return False
-    others = [one for one in profile.properties.values() if one != name and one.filled >= 0.9]
+    others = [prop for prop in profile.properties.values() if prop != name and prop.filled >= 0.9]
     # A log has no property that is called a name, and a time for each record.
-    if not profile.is_plainly_named and any(one.is_timestamp and one.variety >= 0.9 for one in others):
+    if not profile.is_plainly_named and any(prop.is_timestamp and prop.variety >= 0.9 for prop in others):
         return not hints_at(name.name, hints.KEY) and name.variety < 0.5
-    texts = (one for one in others if one.length >= _PASSAGE and one.variety >= 0.9)
+    texts = (prop for prop in others if prop.length >= _PASSAGE and prop.variety >= 0.9)
     return any(_divides_what_the_name_joins(profile, name, text) for text in texts)
 
 
 def _divides_what_the_name_joins(profile: LabelProfile, name: Property, text: Property) -> bool:
     """An entity's description mentions its name. The parts of a document seldom mention its title."""
-    by_name, mentions = defaultdict(list), 0
+    by_name = defaultdict(list)
+    mentions = 0
     for node in profile.nodes:
-        own, said = (" ".join(texts_of(node.properties.get(one.name))) for one in (name, text))
-        by_name[own].append(said)
-        mentions += set(words_of(own)) <= set(words_of(said))
+        title, said = (" ".join(texts_of(node.properties.get(prop.name))) for prop in (name, text))
+        by_name[title].append(said)
+        mentions += set(words_of(title)) <= set(words_of(said))
     return len(profile.nodes) >= 2.5 * len(by_name) and mentions < 0.3 * len(profile.nodes)

@@ -15,7 +15,8 @@ from reldc_neo4j.profiling.proposal import Hub, Proposal, Proposed, Rule
 from reldc_neo4j.profiling.references import find_references
 from reldc_neo4j.profiling.sample import GraphSample, SampledLink
 
-_HUB_DEGREE, _HUB_DEGREE_IN_A_SMALL_GRAPH = 1000, 100
+_HUB_DEGREE = 1000
+_HUB_DEGREE_IN_A_SMALL_GRAPH = 100
 _HUBS_SHOWN = 5
 _WEIGHT = frozenset({"weight", "confidence", "probability", "score", "strength"})
 
@@ -27,14 +28,14 @@ def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
     others = [index for index in kept if not lies_within(index, entities)]
     kept = [*entities, *others]
     references = list(find_references(others, indexes, partitions))
-    active = [one.rule for one in references if one.active]
+    active = [proposed.rule for proposed in references if proposed.active]
     duplicates = propose_duplicates(others, indexes, partitions, active, sample.choices > 0)
     if entities:
         duplicates.insert(0, propose_for_entities(entities, partitions[entities[0].label]))
-    linked = [one.rule for one in references if not one.active]
-    duplicates = [_without_foreign_keys(one, linked) for one in duplicates]
+    linked = [proposed.rule for proposed in references if not proposed.active]
+    duplicates = [_without_foreign_keys(proposed, linked) for proposed in duplicates]
     scopes = {name for rule in active for name in rule.scope}
-    scopes |= {name for one in duplicates if one.active for name in one.rule.scope}
+    scopes |= {name for proposed in duplicates if proposed.active for name in proposed.rule.scope}
     links = [link for index in kept for links in index.detail.links.values() for link in links]
     weights = Counter(name for link in links for name in link.fractions if hints.hints_at(name, _WEIGHT))
     return Proposal(
@@ -44,7 +45,11 @@ def propose(sample: GraphSample, indexes: Sequence[LabelIndex]) -> Proposal:
         duplicates=_named_apart(duplicates),
         hubs=_hubs(links, sample.node_count, {index.label for index in kept}),
         guessed_tenants=sorted(
-            {own.guessed for own in partitions.values() if own.guessed and own.guessed in scopes}
+            {
+                partition.guessed
+                for partition in partitions.values()
+                if partition.guessed and partition.guessed in scopes
+            }
         ),
     )
 
@@ -55,9 +60,9 @@ def _without_foreign_keys(
     """A code that repeats a relationship would make it count twice."""
     rule = proposed.rule
     repeating = {
-        one.property
-        for one in linked
-        if one.context in rule.all_labels and set(one.match.values()) == {"code"}
+        reference.property
+        for reference in linked
+        if reference.context in rule.all_labels and set(reference.match.values()) == {"code"}
     }
     match = {
         name: kind
@@ -69,12 +74,13 @@ def _without_foreign_keys(
 
 def _key(indexes: Sequence[LabelIndex]) -> str | None:
     """The key of the most labels, and of the most nodes among those."""
-    labels, nodes = Counter[str](), Counter[str]()
+    labels = Counter[str]()
+    nodes = Counter[str]()
     for index in indexes:
-        for one in index.profile.properties.values():
-            if one.is_key and one.filled >= 0.95:
-                labels[one.name] += 1
-                nodes[one.name] += index.profile.count
+        for prop in index.profile.properties.values():
+            if prop.is_key and prop.filled >= 0.95:
+                labels[prop.name] += 1
+                nodes[prop.name] += index.profile.count
     return max(sorted(labels), key=lambda name: (labels[name], name == "id", nodes[name]), default=None)
 
 
@@ -97,11 +103,11 @@ def _hubs(links: Iterable[SampledLink], node_count: int, labels: set[str]) -> li
 def _named_apart(proposed: list[Proposed[Rule]]) -> list[Proposed[Rule]]:
     """The active ones first, each with a section name of its own."""
     named: dict[str, Proposed[Rule]] = {}
-    for one in sorted(proposed, key=lambda one: not one.active):
-        name = stem = "_".join(identifier_words(one.name)) or "rule"
+    for entry in sorted(proposed, key=lambda entry: not entry.active):
+        name = stem = "_".join(identifier_words(entry.name)) or "rule"
         number = 1
         while name in named:
             number += 1
             name = f"{stem}_{number}"
-        named[name] = replace(one, name=name)
+        named[name] = replace(entry, name=name)
     return list(named.values())

@@ -11,7 +11,8 @@ from reldc_neo4j.profiling.labels import Property
 
 _FEWEST_TEXTS = 5
 _MOST_TEXTS = 100
-_AGREEING, _BEYOND_CHANCE = 0.7, 0.2
+_AGREEING = 0.7  # the share of the texts for which a field must agree
+_BEYOND_CHANCE = 0.2  # by how much that must exceed the share for mismatched texts
 _MOST_NAMESAKES = 50
 
 
@@ -22,13 +23,13 @@ def find_fields(
     rows = defaultdict(list)
     for name in names:
         for row, value in enumerate(target.detail.columns[name]):
-            for own in texts_of(value):
-                rows[tuple(words_of(own))].append(row)
+            for written in texts_of(value):
+                rows[tuple(words_of(written))].append(row)
     fitting = [
-        (node, found[:_MOST_NAMESAKES])
+        (node, namesakes[:_MOST_NAMESAKES])
         for node in context.profile.nodes
-        for own in texts_of(node.properties.get(text.name))[:1]
-        if (found := rows.get(tuple(words_of(own))))
+        for written in texts_of(node.properties.get(text.name))[:1]
+        if (namesakes := rows.get(tuple(words_of(written))))
     ][:_MOST_TEXTS]
     fields: dict[str, str] = {}
     for theirs in (*target.profile.naming(), *target.profile.attributes()):
@@ -43,7 +44,7 @@ def find_fields(
             if len(fitting) < _FEWEST_TEXTS or not share_a_stem(ours.name, theirs.name):
                 continue
             values = [node.properties.get(ours.name) for node, _ in fitting]
-            options = [[column[row] for row in found] for _, found in fitting]
+            options = [[column[row] for row in namesakes] for _, namesakes in fitting]
             by_chance = _agreeing(theirs, values[::-1], options)
             if _agreeing(theirs, values, options) >= max(_AGREEING, by_chance + _BEYOND_CHANCE):
                 fields[theirs.name] = ours.name
@@ -52,6 +53,6 @@ def find_fields(
 
 def _agreeing(theirs: Property, values: Sequence[object], options: Sequence[object]) -> float:
     """The share of the values that one of their options has."""
-    scores = [similarity(theirs.kind, value, own) for value, own in zip(values, options, strict=True)]
+    scores = [similarity(theirs.kind, value, held) for value, held in zip(values, options, strict=True)]
     known = [score >= ALIKE for score in scores if score is not None]
     return sum(known) / len(known) if len(known) >= _FEWEST_TEXTS else 0.0

@@ -30,9 +30,9 @@ def render(sample: GraphSample, profiles: Sequence[LabelProfile], proposal: Prop
         _overview(sample, profiles),
         _graph(sample, proposal),
         comment(resolving),
-        *(_section("references", one) for one in references),
+        *(_section("references", proposed) for proposed in references),
         comment("Nodes that should be one. `reldc dedupe` finds them, and `reldc apply` merges them."),
-        *(_section("duplicates", one) for one in duplicates),
+        *(_section("duplicates", proposed) for proposed in duplicates),
     ]
     return "\n\n".join("\n".join(lines) for lines in blocks) + "\n"
 
@@ -44,8 +44,8 @@ def _overview(sample: GraphSample, profiles: Sequence[LabelProfile]) -> list[str
     lines += comment(f"remove its # signs. Kinds of value: {', '.join(KINDS)}.")
     lines += ["#", *comment("Labels:" if profiles else "The graph has no labelled nodes yet.")]
     for profile in profiles:
-        shown = sorted(profile.properties.values(), key=lambda one: -one.filled)[:_PROPERTIES_SHOWN]
-        kinds = ", ".join(f"{one.name} ({one.kind}{' list' * one.is_list})" for one in shown)
+        shown = sorted(profile.properties.values(), key=lambda prop: -prop.filled)[:_PROPERTIES_SHOWN]
+        kinds = ", ".join(f"{prop.name} ({prop.kind}{' list' * prop.is_list})" for prop in shown)
         lines += comment(f"{profile.label}, {profile.count:,}" + (f": {kinds}" if kinds else ""), "  ")
     if sample.unsampled_labels:
         lines += comment(f"and {sample.unsampled_labels:,} smaller labels, which were not sampled", "  ")

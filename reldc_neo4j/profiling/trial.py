@@ -16,10 +16,15 @@ from reldc_neo4j.matching.normalize import texts_of
 from reldc_neo4j.profiling.label_index import LabelIndex, scaled_share
 
 _MOST_NODES = 12_000
-LIKELY, SURE = 1.0, 3.5  # log-odds
-_FEWEST_BY_CHANCE, _OF_CHANCE = 30, 0.2
+# The log-odds from which a pair counts as a duplicate.
+LIKELY = 1.0
+SURE = 3.5
+# Duplicates lie across sources if chance would put this many within one, and at most this share of those do.
+_FEWEST_BY_CHANCE = 30
+_OF_CHANCE = 0.2
 _EXAMPLES = 3
-_SHOWN_PROPERTIES, _LONGEST_SHOWN = 3, 60
+_SHOWN_PROPERTIES = 3
+_LONGEST_SHOWN = 60  # characters
 
 
 class Trial(NamedTuple):
@@ -76,7 +81,8 @@ def _lie_across(sources: Ints, pairs: Ints) -> bool:
 def _shuffled(values: list[Any], seed: str) -> list[Any]:
     """Each text also takes the first word of another, so that namesakes arise only as chance makes them."""
     rng = random.Random(seed)
-    texts, donors = rng.sample(values, len(values)), rng.sample(values, len(values))
+    texts = rng.sample(values, len(values))
+    donors = rng.sample(values, len(values))
     return [with_first_word_of(text, donor) for text, donor in zip(texts, donors, strict=True)]
 
 

@@ -16,8 +16,8 @@ from reldc_neo4j.questions.sides import Sides, open_sides
 DecisionKind = Literal["reference", "cluster", "pair"]
 SURE_EVERY = 10  # questions
 _REPETITION = 0.1  # what is left of a question's worth for each earlier one on its topic
-_ANY_DOUBT = 0.003
-_IMPROBABLE = 0.1
+_ANY_DOUBT = 0.003  # added to the doubt of a sure-looking answer, so that each can be drawn
+_IMPROBABLE = 0.1  # a doubtful pair with a lower score is a long shot
 _CHECKS_FOR_A_LONG_SHOT = 5
 
 
@@ -47,9 +47,10 @@ def duplicate_items(
     clusters: Sequence[Cluster], doubts: Sequence[Doubt], verdicts: PairVerdicts
 ) -> Iterator[QueueItem]:
     for cluster in clusters:
-        found, name = open_sides(cluster, verdicts), cluster.element_id or cluster.uid
+        unjudged = open_sides(cluster, verdicts)
+        name = cluster.element_id or cluster.uid
         # Of the sure merges, only a cluster's weightiest is worth a look.
-        for sides in [one for one in found if not one.is_sure] or found[:1]:
+        for sides in [sides for sides in unjudged if not sides.is_sure] or unjudged[:1]:
             # Size does not count among those: one slip there would tear a large cluster in two.
             worth = 1 - sides.chance + _ANY_DOUBT if sides.is_sure else sides.worth
             yield QueueItem(
@@ -58,9 +59,11 @@ def duplicate_items(
     around = {(cluster.rule, node): cluster for cluster in clusters for node in cluster.members}
     for doubt in doubts:
         if not verdicts.ruling(ends := (doubt.a, doubt.b)):
-            own = [around.get((doubt.rule, node)) for node in ends]
-            pairs = math.prod(len(one.members) for one in own if one)
-            topics = tuple(one.uid if one else node for one, node in zip(own, ends, strict=True))
+            clusters_of_ends = [around.get((doubt.rule, node)) for node in ends]
+            pairs = math.prod(len(cluster.members) for cluster in clusters_of_ends if cluster)
+            topics = tuple(
+                cluster.uid if cluster else node for cluster, node in zip(clusters_of_ends, ends, strict=True)
+            )
             worth = Sides([doubt.a], [doubt.b], doubt.score or 0.0, pairs).worth
             is_long_shot = (doubt.score or 0.0) < _IMPROBABLE
             yield QueueItem(
@@ -70,19 +73,21 @@ def duplicate_items(
 
 def reference_items(answers: Iterable[StoredAnswer]) -> Iterator[QueueItem]:
     """A verdict bears on the references with the same text and answer. The median one represents them."""
-    groups, judged = defaultdict(list), Counter[Hashable]()
-    for one in answers:
-        topic = (one.rule, one.text.casefold() if one.text else one.choice)
-        if one.is_decided:
+    groups = defaultdict(list)
+    judged = Counter[Hashable]()
+    for answer in answers:
+        topic = (answer.rule, answer.text.casefold() if answer.text else answer.choice)
+        if answer.is_decided:
             judged[topic] += 1
         else:
-            groups[topic, one.answer, one.is_sure].append(one)
-    for (topic, _, is_sure), own in groups.items():
-        own.sort(key=lambda one: (one.weight, one.choice))
-        middle, doubt = own[(len(own) - 1) // 2], sum(1 - one.weight + _ANY_DOUBT for one in own)
-        for one in [middle] if is_sure else own:
-            worth = (doubt if one is middle else 1 - one.weight) / (1 + judged[topic])
-            yield QueueItem("reference", one.choice, one.rule, (), worth, (topic,), is_sure)
+            groups[topic, answer.answer, answer.is_sure].append(answer)
+    for (topic, _, is_sure), group in groups.items():
+        group.sort(key=lambda answer: (answer.weight, answer.choice))
+        middle = group[(len(group) - 1) // 2]
+        doubt = sum(1 - answer.weight + _ANY_DOUBT for answer in group)
+        for answer in [middle] if is_sure else group:
+            worth = (doubt if answer is middle else 1 - answer.weight) / (1 + judged[topic])
+            yield QueueItem("reference", answer.choice, answer.rule, (), worth, (topic,), is_sure)
 
 
 def in_order(items: Iterable[QueueItem], seed: int = 0, all_checks: bool = False) -> Iterator[QueueItem]:
@@ -91,7 +96,8 @@ def in_order(items: Iterable[QueueItem], seed: int = 0, all_checks: bool = False
     Long shots follow. With `all_checks`, the other sure-looking ones come among them, and more often, since a
     wrong merge is worse than a missed one.
     """
-    listed, rng = list(items), random.Random(seed)
+    listed = list(items)
+    rng = random.Random(seed)
     sure = sorted((item for item in listed if item.is_sure), key=lambda item: (item.id, item.nodes))
     drawn = iter(sorted(sure, key=lambda item: rng.expovariate(max(item.worth, 1e-9))))
     for number, item in enumerate(
@@ -108,8 +114,10 @@ def in_order(items: Iterable[QueueItem], seed: int = 0, all_checks: bool = False
 
 
 def _varied(items: list[QueueItem]) -> Iterator[QueueItem]:
+    """By falling worth, where a question loses worth with each earlier one on its topic."""
     items.sort(key=lambda item: (item.id, item.nodes))
-    heap, asked = [(-item.worth, place, 0) for place, item in enumerate(items)], Counter[Hashable]()
+    heap = [(-item.worth, place, 0) for place, item in enumerate(items)]
+    asked = Counter[Hashable]()
     heapq.heapify(heap)
     while heap:
         _, place, known = heapq.heappop(heap)

@@ -17,9 +17,11 @@ def sample_pairs(
     groups: Sequence[Sequence[str]], count: int, rng: random.Random
 ) -> list[tuple[int, str, str]]:
     """Each pair within a group is as likely as any other. Gives its group and its two members."""
-    starts, drawn = [0, *accumulate(comb(len(group), 2) for group in groups)], []
+    starts = [0, *accumulate(comb(len(group), 2) for group in groups)]
+    drawn = []
     for number in rng.sample(range(starts[-1]), min(count, starts[-1])):
         group = bisect_right(starts, number) - 1
+        # The pairs of a group are numbered (0, 1), (0, 2), (1, 2), (0, 3) and so on. This inverts that.
         later = (1 + isqrt(1 + 8 * (number - starts[group]))) // 2
         drawn.append((group, groups[group][number - starts[group] - comb(later, 2)], groups[group][later]))
     return drawn
@@ -27,16 +29,16 @@ def sample_pairs(
 
 def precision_interval(right: int, judged: int, population: int) -> tuple[float, float]:
     """The exact interval of Clopper and Pearson, in its form for a sample without replacement."""
-    low, high = (_least_total(found, judged, population) / population for found in (right, judged - right))
+    low, high = (_least_total(hits, judged, population) / population for hits in (right, judged - right))
     return low, 1 - high
 
 
-def _least_total(found: int, drawn: int, population: int) -> int:
-    """The fewest of a sort in the population with which `found` or more in a sample are still plausible."""
+def _least_total(hits: int, drawn: int, population: int) -> int:
+    """The fewest hits in the population with which a sample of `drawn` plausibly has `hits` or more."""
     # It takes half a second to import, and few commands need it.
     from scipy.stats import hypergeom
 
     def is_plausible(total: int) -> bool:
-        return bool(hypergeom.sf(found - 1, population, total, drawn) > (1 - CONFIDENCE) / 2)
+        return bool(hypergeom.sf(hits - 1, population, total, drawn) > (1 - CONFIDENCE) / 2)
 
-    return found + bisect_left(range(found, population - drawn + found), True, key=is_plausible)
+    return hits + bisect_left(range(hits, population - drawn + hits), True, key=is_plausible)

@@ -32,7 +32,8 @@ def sides_within(cluster: Cluster) -> Iterator[Sides]:
     """The members that hang on one merge share its score. Each such group is set against the main core."""
     if len(cluster.members) < 2:
         return
-    order, cores = _surest_first(cluster), cluster.cores
+    order = _surest_first(cluster)
+    cores = cluster.cores
     is_resolved = cluster.status == "resolved"
     main = [node for node in order if is_resolved or cores.get(node, -1) == cores.get(order[0])] or order[:1]
     groups = defaultdict[tuple[bool, float], list[str]](list)
@@ -40,12 +41,12 @@ def sides_within(cluster: Cluster) -> Iterator[Sides]:
     for node in order[1:]:
         groups[node in in_main, cluster.members[node]].append(node)
     surer = 1
-    for (is_sure, score), own in sorted(groups.items(), reverse=True):
+    for (is_sure, score), group in sorted(groups.items(), reverse=True):
         these = (
             [node for node in main if node == order[0] or cluster.members[node] != score] if is_sure else main
         )
-        yield Sides(these, own, score, surer * len(own), is_sure)
-        surer += len(own)
+        yield Sides(these, group, score, surer * len(group), is_sure)
+        surer += len(group)
 
 
 def ranked_sides(cluster: Cluster) -> list[Sides]:
