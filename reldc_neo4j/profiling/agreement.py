@@ -35,7 +35,7 @@ _COPIED = 0.7  # of the values, from the name
 _RESPELLED = 0.05  # of the pairs with equal words
 
 
-class Agreement(NamedTuple):
+class PropertyAgreement(NamedTuple):
     pairs: int  # likely ones in which both have a value
     excess: float  # by how much they are closer than random pairs, from 0 to 1 (Kolmogorov and Smirnov)
     equal: float  # the share of them with one value
@@ -92,7 +92,7 @@ class Survey:
         self._random = rows[rows[:, 0] != rows[:, 1]]
 
     @cached_property
-    def agreements(self) -> dict[str, Agreement]:
+    def agreements(self) -> dict[str, PropertyAgreement]:
         """By property. The surest pairs decide, where they are enough."""
         agreements = {}
         for name, column in self._columns.items():
@@ -125,14 +125,14 @@ class Survey:
         pairs = _pairs_sharing(map(all_words, self._written))
         return both(column.is_filled[pairs]).sum() >= ENOUGH_PAIRS and column.equal_share(pairs) == 1
 
-    def _agreement(self, column: _Column, pairs: Ints) -> Agreement:
+    def _agreement(self, column: _Column, pairs: Ints) -> PropertyAgreement:
         likely = np.sort(column.closeness(pairs))
         random = np.sort(column.closeness(self._random))
         if not len(likely) or not len(random):
-            return Agreement(len(likely), 0.0, 0.0, 0.0)
+            return PropertyAgreement(len(likely), 0.0, 0.0, 0.0)
         excess = np.searchsorted(random, likely) / len(random) - np.searchsorted(likely, likely) / len(likely)
         shares = column.equal_share(pairs), column.equal_share(self._random)
-        return Agreement(len(likely), max(float(excess.max()), 0), *shares)
+        return PropertyAgreement(len(likely), max(float(excess.max()), 0), *shares)
 
     @cached_property
     def _with_equal_words(self) -> Ints:

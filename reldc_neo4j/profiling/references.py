@@ -39,7 +39,7 @@ _LARGER = 1.2  # a register has this many times the nodes of the list that refer
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _TargetFit:
     target: LabelIndex
     match: dict[str, Kind]
     share: float
@@ -84,7 +84,7 @@ def _may_refer(context: LabelIndex, prop: Property) -> bool:
     return not (prop.constrained or (prop.is_key and len(own_words) <= 1))
 
 
-def _good_fits(context: LabelIndex, prop: Property, indexes: Sequence[LabelIndex]) -> list[_Fit]:
+def _good_fits(context: LabelIndex, prop: Property, indexes: Sequence[LabelIndex]) -> list[_TargetFit]:
     texts = list(
         dict.fromkeys(text for node in context.profile.nodes for text in _outward(context, prop, node))
     )
@@ -104,7 +104,7 @@ def _good_fits(context: LabelIndex, prop: Property, indexes: Sequence[LabelIndex
     return [fit for fit in fits if fit.named or not _is_category(context, prop, fit)]
 
 
-def _is_category(context: LabelIndex, prop: Property, fit: _Fit) -> bool:
+def _is_category(context: LabelIndex, prop: Property, fit: _TargetFit) -> bool:
     """A few words that sort the nodes, as `city` and `lake`. Some node may happen to bear each."""
     is_few = prop.distinct <= _MOST_CATEGORIES and prop.variety < 0.2
     if context.profile.share_with(fit.target.label) > 0 and is_few:
@@ -115,7 +115,7 @@ def _is_category(context: LabelIndex, prop: Property, fit: _Fit) -> bool:
 
 def _fits_by_attribute(
     context: LabelIndex, prop: Property, target: LabelIndex, texts: list[str]
-) -> Iterator[_Fit]:
+) -> Iterator[_TargetFit]:
     """Two labels may also just both name cities. So it takes a nameless node, or a sign of the target."""
     links = (link for node_links in context.detail.links.values() for link in node_links)
     is_tied = share_a_stem(prop.name, target.label) or any(target.label in link.labels for link in links)
@@ -125,7 +125,9 @@ def _fits_by_attribute(
         if not share_a_stem(prop.name, attribute.name) or len(identifier_words(prop.name)) > 1:
             share = target.in_whole(int((target.best_fits(attribute, texts) >= EQUAL).sum()), len(texts))
             if share >= _SHARE_BY_ATTRIBUTE:
-                yield _Fit(target, {attribute.name: attribute.kind}, share, named=False, by_attribute=True)
+                yield _TargetFit(
+                    target, {attribute.name: attribute.kind}, share, named=False, by_attribute=True
+                )
 
 
 def _outward(context: LabelIndex, prop: Property, node: SampledNode) -> list[str]:
@@ -182,7 +184,7 @@ def _is_register_of(target: LabelIndex, context: LabelIndex) -> bool:
     return not any(is_extracted) and (is_larger or (bool(own_codes) and not has_other_codes))
 
 
-def _fit(context: LabelIndex, prop: Property, target: LabelIndex, texts: list[str]) -> _Fit:
+def _fit(context: LabelIndex, prop: Property, target: LabelIndex, texts: list[str]) -> _TargetFit:
     same = context.profile.share_with(target.label) > 0
     links = (link for node_links in context.detail.links.values() for link in node_links)
     # A list of texts, on nodes whose like have links to the label.
@@ -205,7 +207,7 @@ def _fit(context: LabelIndex, prop: Property, target: LabelIndex, texts: list[st
         if (hits & ~is_found).sum() > 0.02 * is_found.sum():
             match[identifier.name] = target.kind_of(identifier)
             is_found |= hits
-    return _Fit(target, match, target.in_whole(int(is_found.sum()), len(texts)), named)
+    return _TargetFit(target, match, target.in_whole(int(is_found.sum()), len(texts)), named)
 
 
 def _fit_by_chance(
@@ -219,7 +221,7 @@ def _fit_by_chance(
     return bool((target.best_fits(identifier, texts) >= EQUAL).mean() - by_chance < _SHARE * (1 - by_chance))
 
 
-def _examples(context: LabelIndex, prop: Property, fit: _Fit) -> tuple[int, list[tuple[str, str]]]:
+def _examples(context: LabelIndex, prop: Property, fit: _TargetFit) -> tuple[int, list[tuple[str, str]]]:
     """About how many texts would be linked, and some of them."""
     identifier = fit.target.profile.properties[next(iter(fit.match))]
     texts = (text for node in context.profile.nodes for text in texts_of(node.properties.get(prop.name)))
@@ -228,7 +230,9 @@ def _examples(context: LabelIndex, prop: Property, fit: _Fit) -> tuple[int, list
     return round(context.profile.count * prop.filled * prop.items * fit.share), examples[:_EXAMPLES]
 
 
-def _propose(context: LabelIndex, prop: Property, fit: _Fit, scope: list[str]) -> Proposed[ReferenceRule]:
+def _propose(
+    context: LabelIndex, prop: Property, fit: _TargetFit, scope: list[str]
+) -> Proposed[ReferenceRule]:
     target = fit.target.label
     link_types, linked = _existing_links(context, prop, fit)
     link_type, note = choose_link_type(context, prop.name, target, link_types)
@@ -259,7 +263,7 @@ def _propose(context: LabelIndex, prop: Property, fit: _Fit, scope: list[str]) -
     )
 
 
-def _existing_links(context: LabelIndex, prop: Property, fit: _Fit) -> tuple[Counter[LinkType], float]:
+def _existing_links(context: LabelIndex, prop: Property, fit: _TargetFit) -> tuple[Counter[LinkType], float]:
     """The relationships that already say what a text says, and the share of texts that have one."""
     link_types = Counter[LinkType]()
     texts = 0

@@ -14,14 +14,14 @@ from reldc_neo4j.progress import SILENT, Progress
 _LEAST_CHANGE = 10
 
 
-class Agreement(NamedTuple):
+class PairAgreement(NamedTuple):
     """Of two clusterings, in pairs of nodes."""
 
     in_both: int
     in_one: int
 
     @classmethod
-    def of(cls, these: Ints, those: Ints) -> "Agreement":
+    def of(cls, these: Ints, those: Ints) -> "PairAgreement":
         in_both = _pairs(np.column_stack([these, those]))
         return cls(in_both, _pairs(these) + _pairs(those) - 2 * in_both)
 
@@ -35,19 +35,19 @@ def choose_thresholds(
 ) -> dict[str, float]:
     """For each rule that has none `given`. All those are tried at one threshold at a time."""
     usual = method.usual_threshold
-    tried = {name: dict[float, Agreement]() for name in guide if name not in given}
+    tried = {name: dict[float, PairAgreement]() for name in guide if name not in given}
     # Of equally good ones, the nearest to the usual wins.
     thresholds = sorted((usual, *method.thresholds_to_try), key=lambda threshold: abs(threshold - usual))
     with progress.step("Trying thresholds", len(thresholds)) as advance:
         for threshold in thresholds:
             clustering = method.cluster(dict.fromkeys(tried, threshold) | dict(given))
             for name, agreements in tried.items():
-                agreements[threshold] = Agreement.of(clustering[name].labels, guide[name].labels)
+                agreements[threshold] = PairAgreement.of(clustering[name].labels, guide[name].labels)
             advance(1)
     return {name: _best(agreements, usual) for name, agreements in tried.items()}
 
 
-def _best(agreements: Mapping[float, Agreement], usual: float) -> float:
+def _best(agreements: Mapping[float, PairAgreement], usual: float) -> float:
     best = max(agreements, key=lambda threshold: agreements[threshold].f1)
     change = np.abs(np.subtract(agreements[best], agreements[usual])).sum()
     return best if change >= _LEAST_CHANGE else usual

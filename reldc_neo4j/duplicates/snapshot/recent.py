@@ -39,11 +39,13 @@ class RecentNodes:
         stored = snapshot.search.nearest(queries)
         recent = [batch.search.nearest(queries) for batch in self._batches]
         is_valid = (stored.rows >= 0) & ~np.isin(stored.rows, dissolved)
-        similarities = np.hstack([stored.similarities * is_valid, *(own.similarities for own in recent)])
+        similarities = np.hstack(
+            [stored.similarities * is_valid, *(nearest.similarities for nearest in recent)]
+        )
         least = np.sort(similarities, axis=1)[:, [-CANDIDATES]]
         nodes = {
             batch.element_ids[row]
-            for batch, own in zip(self._batches, recent, strict=True)
-            for row in own.rows[(own.rows >= 0) & (own.similarities >= least)].tolist()
+            for batch, nearest in zip(self._batches, recent, strict=True)
+            for row in nearest.rows[(nearest.rows >= 0) & (nearest.similarities >= least)].tolist()
         }
         return np.unique(stored.rows[is_valid]), nodes

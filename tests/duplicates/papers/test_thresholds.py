@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from reldc_neo4j.duplicates.methods import cluster, cluster_as_published, published_method
-from reldc_neo4j.duplicates.papers.thresholds import Agreement, choose_thresholds
+from reldc_neo4j.duplicates.papers.thresholds import PairAgreement, choose_thresholds
 from reldc_neo4j.duplicates.settings import METHODS
 from tests.support.duplicates import AUTHORS, groups, papers, problem_of, random_papers
 
@@ -16,7 +16,7 @@ each_method = pytest.mark.parametrize("name", ["collective", "partition", "propa
 def test_agreement_counts_pairs(seed):
     these, those = np.array(random.Random(seed).choices(range(-2, 4), k=40)).reshape(2, -1)
     votes = [int(these[a] == these[b]) + int(those[a] == those[b]) for a, b in combinations(range(20), 2)]
-    assert Agreement.of(these, those) == (votes.count(2), votes.count(1))
+    assert PairAgreement.of(these, those) == (votes.count(2), votes.count(1))
 
 
 @each_method
@@ -35,7 +35,7 @@ def test_the_choice_finds_the_threshold_that_gives_the_guide(name, end):
     method = published_method(problem, METHODS[name]())
     guide = method.cluster({"authors": method.thresholds_to_try[end]})
     found = method.cluster(choose_thresholds(method, guide, {}))
-    assert Agreement.of(found["authors"].labels, guide["authors"].labels).in_one < 10
+    assert PairAgreement.of(found["authors"].labels, guide["authors"].labels).in_one < 10
 
 
 @each_method

@@ -6,7 +6,7 @@ from functools import cache
 
 from reldc_neo4j.duplicates.papers.common.attributes import PropertyValues, contradict
 from reldc_neo4j.duplicates.papers.common.candidates import Pair
-from reldc_neo4j.duplicates.papers.common.entities import Entities
+from reldc_neo4j.duplicates.papers.common.entities import GrowingClusters
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.settings import CollectiveSettings
 from reldc_neo4j.matching.normalize import words_of
@@ -15,7 +15,7 @@ from reldc_neo4j.matching.person_name import PersonName, is_initial
 
 
 def bootstrap_pairs(
-    entities: Entities, rule: RuleRecords, pairs: Iterable[Pair], settings: CollectiveSettings
+    entities: GrowingClusters, rule: RuleRecords, pairs: Iterable[Pair], settings: CollectiveSettings
 ) -> Iterator[Pair]:
     """The pairs of places with one name. An ambiguous name also needs a neighbour with one name."""
     names = rule.attributes[0]

@@ -11,7 +11,7 @@ from reldc_neo4j.duplicates.papers.collective.graph_similarity import (
 )
 from reldc_neo4j.duplicates.papers.collective.soft_tfidf import SoftTfIdf
 from reldc_neo4j.duplicates.papers.common.attributes import combine
-from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
+from reldc_neo4j.duplicates.papers.common.entities import Candidate, GrowingClusters
 from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import confidence
@@ -49,7 +49,7 @@ class Greedy:
         self._records = method.records
         self._pairs = method.pairs
         self._soft = method.soft
-        self.entities = Entities(self._records, self._pairs)
+        self.entities = GrowingClusters(self._records, self._pairs)
         self._heap: list[tuple[float, int, Candidate]] = []
         self._order = count()
         for rule, pairs in self._pairs.items():

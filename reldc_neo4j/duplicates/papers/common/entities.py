@@ -25,7 +25,7 @@ class Candidate:
     score: float = 0.0
 
 
-class Entities:
+class GrowingClusters:
     """A cluster is identified by its root record. A node under no rule stays a cluster of its own."""
 
     def __init__(self, records: Records, pairs: Mapping[RuleRecords, set[Pair]]) -> None:

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterable
 from itertools import product
 
-from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
+from reldc_neo4j.duplicates.papers.common.entities import Candidate, GrowingClusters
 from reldc_neo4j.duplicates.papers.common.method import PublishedMethod
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.common.scores import confidence
@@ -53,7 +53,7 @@ class _Reconciler:
         self._settings = method.settings
         self._records = method.records
         self._blockers = method.blockers
-        self.entities = Entities(method.records, method.pairs)
+        self.entities = GrowingClusters(method.records, method.pairs)
         self._scorer = Scorer(self.entities, method.ownerships, method.people, method.settings)
         self._queue: deque[Candidate] = deque()
         self._active: set[Candidate] = set()

@@ -13,7 +13,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
 
 from reldc_neo4j.duplicates.papers.common.attributes import CONTRADICTS, PropertyValues, combine
-from reldc_neo4j.duplicates.papers.common.entities import Candidate, Entities
+from reldc_neo4j.duplicates.papers.common.entities import Candidate, GrowingClusters
 from reldc_neo4j.duplicates.papers.common.records import RuleRecords
 from reldc_neo4j.duplicates.papers.propagate.dependencies import Ownership
 from reldc_neo4j.duplicates.papers.propagate.people import People, Pooled
@@ -57,7 +57,7 @@ def real_valued_score(similarities: Sequence[float | None], name_weight: float) 
 class Scorer:
     def __init__(
         self,
-        entities: Entities,
+        entities: GrowingClusters,
         ownerships: list[Ownership],
         people: dict[RuleRecords, People],
         settings: PropagateSettings,
