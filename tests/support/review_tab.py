@@ -47,6 +47,8 @@ class Tab:
         return self.page.locator(selector)
 
     def open(self, path):
+        # A tab in the background is drawn once a second, and each click waits for that.
+        self.page.bring_to_front()
         self.page.goto(self.origin + path)
         self.look()
 
@@ -55,8 +57,9 @@ class Tab:
             self.page.keyboard.press(key)
             self.look()
 
-    def click(self, name, role="button"):
-        self.page.get_by_role(role, name=name).first.click()
+    def click(self, name):
+        self.page.bring_to_front()
+        self.page.get_by_role("button", name=name).first.click()
         self.look()
 
     def search(self, text):

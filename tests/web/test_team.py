@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from playwright.sync_api import expect
 
-from reldc_neo4j import decide_same, list_verdicts, parse_config, serve_review
+from reldc_neo4j import decide_same, list_verdicts, parse_config, serve_review, withdraw
 from reldc_neo4j.connection import connect
 from reldc_neo4j.store.lock import LockError, writer_lock
 from reldc_neo4j.store.results.clusters import read_clusters
@@ -14,7 +14,8 @@ from reldc_neo4j.store.results.verdicts import read_samples
 from reldc_neo4j.store.runs import recorded_run
 from reldc_neo4j.workflows.decide import turns
 from reldc_neo4j.workflows.entities.ids import store_ids
-from reldc_neo4j.workflows.review.patterns import agreements
+from reldc_neo4j.workflows.review.patterns import traits_of
+from reldc_neo4j.workflows.review.queue import ReviewQueue
 from reldc_neo4j.workflows.review.rerun import Rerun
 from tests.support.doubts import MARKUP
 from tests.support.review_tab import Tab, watched_context
@@ -281,7 +282,7 @@ def test_a_pattern_of_references_records_nothing_if_its_list_is_stale(ada, bozen
     expect(ada["tbody tr"]).to_have_count(3)
     bozena.open("/decision?node=show")
     bozena.press("n")
-    ada["select"].select_option(label="Jim Lee (jim)")
+    ada["select"].select_option(label="2. Jim Lee (jim)")
     ada.click("Give this answer")
     expect(ada["#toast"]).to_contain_text("Nothing was recorded")
     ada["tr:has-text('show') input"].uncheck()
@@ -291,9 +292,21 @@ def test_a_pattern_of_references_records_nothing_if_its_list_is_stale(ada, bozen
     assert verdicts() == [("none", "show")]
 
 
+def test_a_question_returns_to_the_queue_when_an_older_verdict_is_taken_back(ada, sites):
+    [verdict] = decide_same(sites, CONFIG, ["birch1", "birch2"]).recorded
+    queue = ReviewQueue(sites, CONFIG)
+
+    def is_birch(entry):
+        return entry.names[0].key == "birch1"
+
+    assert queue.next_open(accept=is_birch) is None
+    withdraw(sites, CONFIG, [verdict.uid])
+    assert queue.next_open(accept=is_birch).address.keys == ["Site:birch1", "Site:birch2"]
+
+
 def test_without_an_equal_property_a_pattern_needs_the_same_differing_words():
     def pattern(a, b):
-        return agreements(["name"], {"name": a}, {"name": b})
+        return traits_of(["name"], {"name": a}, {"name": b})
 
     assert pattern("Acme Inc.", "ACME") == pattern("Zenith", "Zenith, Inc")
     assert pattern("Acme Inc.", "ACME") != pattern("Zenith", "Zenith Bank")

@@ -24,7 +24,9 @@ export function searchSoon() {
 export function keyInTargets(event) {
   const results = [...dialog().querySelectorAll(".results button")];
   const place = results.indexOf(event.target);
-  if (event.key === "Enter" && event.target.matches("input")) {
+  if (event.key === "Enter" && event.repeat) {
+    // A key that is held down must not go on to choose the result.
+  } else if (event.key === "Enter" && event.target.matches("input")) {
     attempt(async () => {
       await search();
       dialog()?.querySelector(".results button")?.focus();

@@ -10,6 +10,7 @@ from reldc_neo4j.web.drawing.markup import Content, Markup, caption, gauge, hue,
 from reldc_neo4j.workflows.review.cases import Card, Neighbours
 
 _LONGEST = 240
+_LONGEST_LINE = 160
 _MOST_COLUMNS = 3
 Control = Callable[[int, Card], Content]
 
@@ -33,6 +34,16 @@ def comparison(cards: Sequence[Card], control: Control | None = None, numbered: 
 
 def as_text(value: Any) -> str:
     return shortened("; ".join(map(plain_text, value if isinstance(value, list) else [value])), _LONGEST)
+
+
+def facts_line(card: Card) -> str:
+    """Its properties in one short line, without the one that names it."""
+    facts = (
+        f"{name}: {as_text(value)}"
+        for name, value in sorted(card.properties.items())
+        if value != card.node.name
+    )
+    return shortened(" · ".join(facts), _LONGEST_LINE)
 
 
 def chips(neighbours: Neighbours | None) -> Markup | None:

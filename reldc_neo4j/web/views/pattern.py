@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from reldc_neo4j.web.drawing.markup import Content, Markup, caption, counted, shortened, tag
 from reldc_neo4j.web.links import link, link_at
-from reldc_neo4j.web.views.comparison import as_text, marked_against
+from reldc_neo4j.web.views.comparison import as_text, chips, facts_line, marked_against
 from reldc_neo4j.web.views.layout import button, link_button
-from reldc_neo4j.workflows.review.patterns import Agreement, LikeQuestion, QuestionPattern
+from reldc_neo4j.workflows.review.cases import Card
+from reldc_neo4j.workflows.review.patterns import LikeQuestion, QuestionPattern, Trait
 
 
 def pattern_view(pattern: QuestionPattern) -> Markup:
@@ -41,27 +42,29 @@ def pattern_view(pattern: QuestionPattern) -> Markup:
 def _description(pattern: QuestionPattern) -> str:
     text = pattern.case.entry.decision.text
     if pattern.case.sides:
-        return f"Between the first nodes of the two sides, {', '.join(map(_worded, pattern.agreements))}."
+        return f"Between the first nodes of the two sides, {', '.join(map(_worded, pattern.traits))}."
     if text:
         return f"These references all read “{shortened(text, 120)}”, and have the same options."
     return "A choice without a text is like no other."
 
 
-def _worded(agreement: Agreement) -> str:
-    if agreement.outcome == "missing":
-        return f"{agreement.property} is missing on a side"
-    if not agreement.words:
-        return f"{agreement.property} is {agreement.outcome}"
-    these, those = (shortened(words, 60) for words in agreement.words)
+def _worded(trait: Trait) -> str:
+    if trait.outcome == "missing":
+        return f"{trait.property} is missing on a side"
+    if not trait.words:
+        return f"{trait.property} is {trait.outcome}"
+    these, those = (shortened(words, 60) for words in trait.words)
     if not these:
-        return f"{agreement.property} has the same words in another order"
-    return f"{agreement.property} differs by “{these}”" + (f" against “{those}”" if those else "")
+        return f"{trait.property} has the same words in another order"
+    return f"{trait.property} differs by “{these}”" + (f" against “{those}”" if those else "")
 
 
 def _table(pattern: QuestionPattern) -> Markup:
-    properties = [agreement.property for agreement in pattern.agreements]
+    properties = [trait.property for trait in pattern.traits]
     columns = (
-        ["nodes", *properties, "score"] if pattern.case.sides else ["found in", "key", "weight of its answer"]
+        ["nodes", *properties, "score"]
+        if pattern.case.sides
+        else ["found in", "its values", "its neighbours", "weight"]
     )
     tick_all = tag("input", type="checkbox", id="tick-all", checked=True, aria_label="Tick all")
     head = tag("tr", tag("th", tick_all), (tag("th.fact", name, scope="col") for name in columns))
@@ -81,7 +84,8 @@ def _cells(question: LikeQuestion, properties: list[str]) -> Iterator[Content]:
     sides = question.sides
     if sides is None:
         yield tag("a.text", caption(entry.names[0]), href=href)
-        yield entry.names[0].key
+        yield facts_line(question.context) if question.context else None
+        yield map(chips, question.context.neighbours.values()) if question.context else None
         yield "" if entry.decision.weight is None else f"{entry.decision.weight:.2f}"
         return
     lines = (
@@ -107,11 +111,17 @@ def _answers(pattern: QuestionPattern) -> Content:
         ]
     answer = pattern.case.answer
     options = [
-        tag("option", shortened(str(card.node), 70), value=card.id, selected=card.id == answer)
-        for card in pattern.case.cards
+        tag("option", _option_words(place, card), value=card.id, selected=card.id == answer)
+        for place, card in enumerate(pattern.case.cards)
     ]
     options.append(tag("option", "None of the options", value="none", selected=answer is None))
     return [
         tag("select.field", options, name="answer", aria_label="The answer"),
         button("button.primary", "Give this answer to each", "a", action="answer"),
     ]
+
+
+def _option_words(place: int, card: Card) -> str:
+    """Options often have one name, so it gives the number from the question's page, and some neighbours."""
+    neighbours = (caption(node) for own in card.neighbours.values() for node in own.shown[:1])
+    return shortened(" · ".join([f"{place + 1}. {card.node}", *neighbours]), 90)

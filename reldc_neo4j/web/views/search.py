@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from reldc_neo4j.store.graph.nodes import NodeName, qualified_key
-from reldc_neo4j.web.drawing.markup import Markup, caption, counted, joined, panel, shortened, tag
+from reldc_neo4j.web.drawing.markup import Markup, caption, counted, joined, panel, tag
 from reldc_neo4j.web.links import entity_link, url
-from reldc_neo4j.web.views.comparison import as_text, chips
+from reldc_neo4j.web.views.comparison import chips, facts_line
 from reldc_neo4j.web.views.layout import message_view
 from reldc_neo4j.web.views.lists import entry_list
 from reldc_neo4j.web.views.verdicts import verdict_list
@@ -70,14 +70,11 @@ def _record_list(records: Mapping[str, NodeName], most: int) -> Markup:
 
 def _target(card: Card) -> Markup:
     node = card.node
-    facts = (
-        f"{name}: {as_text(value)}" for name, value in sorted(card.properties.items()) if value != node.name
-    )
     return tag(
         "button",
         tag("strong", caption(node)),
         tag("span.hint", node.key),
-        tag("span.hint.facts", shortened(" · ".join(facts), 160)),
+        tag("span.hint.facts", facts_line(card)),
         [chips(neighbours) for neighbours in card.neighbours.values()],
         type="button",
         data_action="name",

@@ -20,7 +20,7 @@ from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
 from reldc_neo4j.store.results.review import read_answers
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.workflows.decide.record import Decided, ProposedVerdict, record
-from reldc_neo4j.workflows.review.cases import Case, checksum, sides_asked
+from reldc_neo4j.workflows.review.cases import Card, Case, checksum, read_cards, sides_asked
 from reldc_neo4j.workflows.review.entries import Entry, queue_entries
 from reldc_neo4j.workflows.review.judging import joining, parting
 
@@ -28,7 +28,7 @@ from reldc_neo4j.workflows.review.judging import joining, parting
 _MOST_QUESTIONS = 100
 
 
-class Agreement(NamedTuple):
+class Trait(NamedTuple):
     """How two nodes compare in one property."""
 
     property: str
@@ -39,7 +39,8 @@ class Agreement(NamedTuple):
 @dataclass(frozen=True)
 class LikeQuestion:
     entry: Entry
-    sides: Sides | None = None  # None for a reference
+    context: Card | None = None  # of a reference
+    sides: Sides | None = None  # of duplicates
     values: Sequence[Mapping[str, Any]] = ()  # the compared ones, of the first node of each side
 
     @property
@@ -55,7 +56,7 @@ class QuestionPattern:
     case: Case  # the question from which it starts
     questions: list[LikeQuestion]  # the open ones, beginning with that of the case
     more: int  # like questions that are not listed, and so not covered
-    agreements: tuple[Agreement, ...] = ()  # for duplicates, what the questions have in common
+    traits: tuple[Trait, ...] = ()  # for duplicates, what the questions have in common
 
 
 def find_pattern(database: Database, config: Config, case: Case) -> QuestionPattern:
@@ -125,7 +126,11 @@ def _like_references(database: Database, config: Config, case: Case) -> Question
     if not (case.is_answered or decision.applied):
         alike.insert(0, decision.handle.id)
     items = [QueueItem("reference", choice, decision.rule) for choice in alike[:_MOST_QUESTIONS]]
-    questions = [LikeQuestion(entry) for entry in queue_entries(database, config, items)]
+    entries = queue_entries(database, config, items)
+    contexts = [entry.decision.nodes[0] for entry in entries]
+    # The neighbours that a context shares with the first one stand out.
+    cards = read_cards(database, config, [decision.nodes[:1], contexts[1:]], decision.handle.id, {}, contexts)
+    questions = [LikeQuestion(entry, context=cards.get(entry.decision.nodes[0])) for entry in entries]
     return QuestionPattern(case, questions, len(alike) - len(items))
 
 
@@ -151,8 +156,8 @@ def _like_duplicates(database: Database, config: Config, case: Case) -> Question
     def values_of(item: QueueItem) -> list[Mapping[str, Any]]:
         return [nodes[node].values if node in nodes else {} for node in item.nodes]
 
-    wanted = agreements(properties, *values_of(own))
-    alike = [item for item in others if agreements(properties, *values_of(item)) == wanted]
+    wanted = traits_of(properties, *values_of(own))
+    alike = [item for item in others if traits_of(properties, *values_of(item)) == wanted]
     if not case.is_answered:
         alike.insert(0, own)
     listed = alike[:_MOST_QUESTIONS]
@@ -162,13 +167,11 @@ def _like_duplicates(database: Database, config: Config, case: Case) -> Question
     for entry in queue_entries(database, config, listed):
         near = {cluster.element_id: cluster for node in entry.asked for cluster in clusters_at[node]}
         sides = sides_asked(entry, list(near.values()), verdicts)
-        questions.append(LikeQuestion(entry, sides, values[entry.asked]))
+        questions.append(LikeQuestion(entry, sides=sides, values=values[entry.asked]))
     return QuestionPattern(case, questions, len(alike) - len(listed), wanted)
 
 
-def agreements(
-    properties: Sequence[str], a: Mapping[str, Any], b: Mapping[str, Any]
-) -> tuple[Agreement, ...]:
+def traits_of(properties: Sequence[str], a: Mapping[str, Any], b: Mapping[str, Any]) -> tuple[Trait, ...]:
     """How two nodes compare in each property, apart from case and punctuation.
 
     If no property is equal, "different" alone would fit nearly every question. The differing words are then
@@ -179,14 +182,14 @@ def agreements(
     found = []
     for name, (these, those) in words.items():
         if not these or not those:
-            found.append(Agreement(name, "missing"))
+            found.append(Trait(name, "missing"))
         elif these == those:
-            found.append(Agreement(name, "equal"))
+            found.append(Trait(name, "equal"))
         elif has_equal:
-            found.append(Agreement(name, "different"))
+            found.append(Trait(name, "different"))
         else:
             differing = sorted([_lacking_in(those, these), _lacking_in(these, those)], reverse=True)
-            found.append(Agreement(name, "different", tuple(differing)))
+            found.append(Trait(name, "different", tuple(differing)))
     return tuple(found)
 
 

@@ -67,7 +67,7 @@ class ReviewQueue:
             if found := self._first_open(ahead, accept):
                 return found
             position += len(ahead)
-        return self._first_open(self._order[:start], accept)
+        return self._first_open(self._order[:start], accept) or self._first_open(self._reopened(), accept)
 
     def around(self, position: QueuePlace) -> list[Entry]:
         """The head of the queue, for a decision that is not in it."""
@@ -86,6 +86,16 @@ class ReviewQueue:
     def _first_open(self, items: Sequence[QueueItem], accept: Callable[[Entry], bool]) -> Entry | None:
         listed = (entry for some in batches(items, _CHECKED) for entry in self._entries(some))
         return next((entry for entry in listed if entry.is_open and accept(entry)), None)
+
+    def _reopened(self) -> list[QueueItem]:
+        """Adds the questions that had a verdict when the order was made, and have lost it since."""
+        with self._lock:
+            known = {(item.id, item.nodes) for item in self._order}
+            reopened = [
+                item for item in self._start() if not item.is_sure and (item.id, item.nodes) not in known
+            ]
+            self._order += reopened
+            return reopened
 
     def _reaches(self, position: int) -> bool:
         """Takes more of the order if need be."""
