@@ -26,12 +26,18 @@ CHOICE = "RELDC_CHOICE"
 MEMBER_OF = "RELDC_MEMBER_OF"
 RECORD_OF = "RELDC_RECORD_OF"
 OUTDATED = "RELDC_OUTDATED"
+_PARALLEL = "parallel:"
 NODE_MARK = "reldc_id"  # by which a stand-in finds a node that has no key
 
 
 def tag(side: str, merge: str, position: int) -> str:
     """Says that the `start` or the `end` was at the member with this position in this merge."""
     return f"{side}:{merge}:{position}"
+
+
+def parallel_tag(merge: str) -> str:
+    """Says that it stood beside an equal one of another origin, until this merge set it aside."""
+    return f"{_PARALLEL}{merge}"
 
 
 def digest(properties: Mapping[str, Any]) -> str:
@@ -251,11 +257,27 @@ def merge_edges(edges: Sequence[Edge], members: Members, folding: Folding) -> Re
         aside.update(edge.id for edge in group)
     aside |= _repeats([edge for edge in after if edge.id not in aside], before, folding, rewiring)
 
+    parallel = _shown_beside_another_origin(edges) & aside
+    merges = {nodes[0]: uid for uid, nodes in members.items()}
     for edge in after:
         if edge.type == OPTION and edge.id in aside and not edge.aside:
             rewiring.choices.add(edge.start)
+        if edge.id in parallel:
+            marks = sorted({parallel_tag(merges[end]) for end in (edge.start, edge.end) if end in merges})
+            edge = edge.placed(edge.start, edge.end, (*edge.tags, *marks), edge.aside)
         rewiring.record(before[edge.id], edge, edge.id in aside)
     return rewiring
+
+
+def _shown_beside_another_origin(edges: Iterable[Edge]) -> set[str]:
+    """An earlier merge has left them side by side. Their tags alone would let `undo` revive only one."""
+    groups = _grouped((edge for edge in edges if edge.is_users and not edge.aside), Edge.meaning).values()
+    return {
+        edge.id
+        for equal in groups
+        if len(equal) > 1 and len(set(map(Edge.origin, equal))) > 1
+        for edge in equal
+    }
 
 
 def _at_survivors(edges: Iterable[Edge], members: Members) -> list[Edge]:
@@ -322,10 +344,17 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
         else:
             after.append(edge)
 
+    parallel_again = {
+        edge.id for edge in after if edge.aside and _was_parallel(before[edge.id]) and not _was_parallel(edge)
+    }
     # Merges that still stand keep aside what they would have set aside by themselves.
-    rewiring.joins = [join(group) for group in meeting_groups(after) if all(edge.aside for edge in group)]
+    rewiring.joins = [
+        join(group)
+        for group in meeting_groups(after)
+        if all(edge.aside and edge.id not in parallel_again for edge in group)
+    ]
     still_joined = {edge.id for own in rewiring.joins for edge in own.parts}
-    revived = _revived([edge for edge in after if edge.id not in still_joined])
+    revived = parallel_again | _revived([edge for edge in after if edge.id not in still_joined])
 
     carriers = {(edge.start, edge.end): edge for edge in edges if edge.type == OPTION and not edge.aside}
     parted_pairs = {frozenset((before[revival].start, before[revival].end)) for revival in revived}
@@ -342,6 +371,10 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
     return rewiring
 
 
+def _was_parallel(edge: Edge) -> bool:
+    return any(text.startswith(_PARALLEL) for text in edge.tags)
+
+
 def _at_members(edges: Iterable[Edge], members: Members) -> list[Edge]:
     homes = {
         tag(side, uid, place): node
@@ -349,6 +382,7 @@ def _at_members(edges: Iterable[Edge], members: Members) -> list[Edge]:
         for place, node in enumerate(nodes)
         for side in ("start", "end")
     }
+    spent = {*homes, *map(parallel_tag, members)}
     moved = []
     for edge in edges:
         ends = {"start": edge.start, "end": edge.end}
@@ -357,7 +391,7 @@ def _at_members(edges: Iterable[Edge], members: Members) -> list[Edge]:
             # A user may have copied the tag to another relationship, along with its properties.
             if text in homes and ends[side] == members[merge_of(text)][0]:
                 ends[side] = homes[text]
-        tags = tuple(text for text in edge.tags if text not in homes)
+        tags = tuple(text for text in edge.tags if text not in spent)
         moved.append(edge.placed(ends["start"], ends["end"], tags, edge.aside))
     return moved
 

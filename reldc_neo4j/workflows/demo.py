@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import groupby, product
+from operator import itemgetter
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -19,9 +20,8 @@ from reldc_neo4j.localdb import LocalServer, default_home
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.workflows.dedupe.run import DedupeResult, dedupe
-from reldc_neo4j.workflows.entities.export import entity_rows
 from reldc_neo4j.workflows.explain.references import ChoiceExplanation, explain_choices
-from reldc_neo4j.workflows.export import ChoiceRow, choice_rows
+from reldc_neo4j.workflows.export import ChoiceRow, choice_rows, cluster_rows
 from reldc_neo4j.workflows.import_files.run import import_graph
 from reldc_neo4j.workflows.resolve.result import ResolveResult
 from reldc_neo4j.workflows.resolve.run import resolve
@@ -195,10 +195,13 @@ def _run(
     references = resolve(database, config, progress=progress)
     options = list(choice_rows(database, config, options=True))
     answers = [row for row in options if row.chosen and (row.context, row.position) in crm.hosts]
-    contacts = entity_rows(database, config, "Contact").rows
+    clusters = {row.node: row.entity for row in cluster_rows(database, config)}
+    nodes = (node.properties for node in crm.graph.nodes if "Contact" in node.labels)
+    contacts = [values | {"cluster": clusters.get(values["id"], values["id"])} for values in nodes]
+    contacts.sort(key=itemgetter("cluster"))
     people = number_keys(crm.people[row["id"]] for row in contacts)
     found, equal = (
-        cluster_metrics(number_keys(row[by] for row in contacts), people).f1 for by in ("entity", "name")
+        cluster_metrics(number_keys(row[by] for row in contacts), people).f1 for by in ("cluster", "name")
     )
     example = min(answers, key=lambda row: row.text != _TEXT)
     [explanation] = explain_choices(
@@ -213,7 +216,7 @@ def _run(
 
 def _most_varied_person(crm: Crm, contacts: list[dict[str, Any]]) -> list[str]:
     """The names in a cluster that is right."""
-    clusters = [list(rows) for _, rows in groupby(contacts, lambda row: row["entity"])]
+    clusters = [list(rows) for _, rows in groupby(contacts, itemgetter("cluster"))]
     right = [rows for rows in clusters if len({crm.people[row["id"]] for row in rows}) == 1]
     return max((list(dict.fromkeys(row["name"] for row in rows)) for rows in right), key=len)
 

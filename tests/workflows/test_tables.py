@@ -194,8 +194,9 @@ def test_a_graph_without_keys_is_judged_from_a_file_and_exported(reldc, cypher):
         json.loads(reldc("export", "--label", label, "--json").stdout) for label in ("Entity", "Firm")
     ]
     entities, firms = ({row["reldc_element_id"]: row["entity"] for row in rows} for rows in by_label)
-    assert entities
-    assert entities.items() <= firms.items()
+    in_both = entities.keys() & firms.keys()
+    assert len({entities[node] for node in in_both}) == len(in_both) - 1
+    assert all(entities[node] == firms[node] for node in in_both)
 
 
 @pytest.mark.parametrize(

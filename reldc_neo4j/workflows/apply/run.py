@@ -45,7 +45,6 @@ class AppliedMerge:
 class ApplyResult:
     run: str | None = None  # None if there was nothing to do
     links_created: int = 0
-    links_retired: int = 0  # their text is gone
     nodes_created: int = 0
     nodes_removed: int = 0
     relationships_moved: int = 0
@@ -53,6 +52,7 @@ class ApplyResult:
     values_set_aside: dict[str, int] = field(default_factory=dict)  # by property; they are in the journal
     merges: list[AppliedMerge] = field(default_factory=list)
     skipped: list[Remark] = field(default_factory=list)
+    links_retired: int = 0  # their text is gone
     entities: dict[str, int] = field(default_factory=dict)  # how many were created, updated and removed
 
 

@@ -17,7 +17,7 @@ from reldc_neo4j.store.runs import check_format, read_runs
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
 from reldc_neo4j.workflows.entities.ids import Entities, read_entities
 
-_AFTER_A_NODE = ("entity", "maybe_entity", "entity_size", "entity_status", "entity_score")
+_AFTER_A_NODE = ("entity", "entity_size", "entity_status", "entity_score", "maybe_entity")
 _BEFORE_GOLDEN_VALUES = ("entity", "label", "records")
 _NODE = "reldc_element_id"
 
@@ -116,7 +116,7 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
     def added_values(node: str) -> tuple[object, ...]:
         size = len(entities.members[by_node[node]])
         status = "doubtful" if node in maybe else "sure" if size > 1 else None
-        return by_node[node], maybe.get(node), size, status, scores.get(node)
+        return by_node[node], size, status, scores.get(node), maybe.get(node)
 
     first_keys: dict[str, tuple[int, str]] = {}
     for node in sorted(nodes, key=keys.__getitem__):
@@ -140,7 +140,7 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
         | dict(zip(added, added_values(node), strict=True))
         for node in sorted(nodes, key=place)
     ]
-    has_duplicates = any(row[added[3]] for row in rows)
+    has_duplicates = any(node in maybe or len(entities.members[by_node[node]]) > 1 for node in nodes)
     return EntityTable(names + added, rows, has_duplicates)
 
 
