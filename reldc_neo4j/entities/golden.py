@@ -54,7 +54,7 @@ class EntityNode:
         """A query for a key must not find the entity, so keys and ids go under other names."""
         names = {"id": "reldc_record_id", "uid": "reldc_record_uid", key: "reldc_key"}
         values = {names.get(name, name): value for name, value in golden.values.items()}
-        gave = {node: sorted(names.get(name, name) for name in own) for node, own in golden.gave.items()}
+        gave = {node: sorted(names.get(name, name) for name in given) for node, given in golden.gave.items()}
         return cls(uid, values, gave, records)
 
     @classmethod
@@ -80,9 +80,11 @@ class EntityChanges:
 
 
 def entity_changes(stored: Mapping[str, EntityNode], wanted: Mapping[str, EntityNode]) -> EntityChanges:
-    kept = [one for uid, one in wanted.items() if uid in stored]
+    kept = [entity for uid, entity in wanted.items() if uid in stored]
     return EntityChanges(
-        created=[one for uid, one in wanted.items() if uid not in stored],
-        updated=[one for one in kept if one.content() != stored[one.uid].content()],
-        removed=[EntityNode.empty(uid) for uid, one in stored.items() if uid not in wanted and one.records],
+        created=[entity for uid, entity in wanted.items() if uid not in stored],
+        updated=[entity for entity in kept if entity.content() != stored[entity.uid].content()],
+        removed=[
+            EntityNode.empty(uid) for uid, entity in stored.items() if uid not in wanted and entity.records
+        ],
     )

@@ -122,7 +122,7 @@ def _changes(old: Ledger, parts: _Parts, heirs: _Parts, entities: Ints) -> list[
     joined = heirs[heirs["entity"] != entities[heirs["group"]]]
     removed = np.setdiff1d(old.entities, heirs["entity"])
     return [
-        *(IdChange("split", id_text(one["entity"]), id_text(entities[one["group"]])) for one in split),
-        *(IdChange("joined", id_text(one["entity"]), id_text(entities[one["group"]])) for one in joined),
+        *(IdChange("split", id_text(part["entity"]), id_text(entities[part["group"]])) for part in split),
+        *(IdChange("joined", id_text(part["entity"]), id_text(entities[part["group"]])) for part in joined),
         *(IdChange("removed", id_text(entity), None) for entity in removed.tolist()),
     ]

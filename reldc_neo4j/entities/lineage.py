@@ -75,11 +75,11 @@ def merged_records(merges: Iterable[RecordedMerge], holders: Mapping[str, NodeVa
 
     def unpack(holder: str, seats: Seats, node: NodeValues, locator: str) -> Iterator[MergedRecord]:
         labels = node.labels
-        own: Properties = node.values
+        values: Properties = node.values
         for merge in survived[holder, seats]:
             labels = [label for label in labels if label not in merge.gained_labels]
-            own = merge.before(own)
-        yield MergedRecord(holder, seats, list(labels), own, locator)
+            values = merge.before(values)
+        yield MergedRecord(holder, seats, list(labels), values, locator)
         for merge in reversed(survived[holder, seats]):
             for position in range(1, len(merge.members)):
                 path = (Seat(merge.uid, position), *seats)

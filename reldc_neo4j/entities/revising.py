@@ -79,7 +79,7 @@ def plan_reopening(
         old = _Standing(before[seats], [before[other] for other in others])
         new = _Standing(staying[seats], [staying[other] for other in others])
         if others and (
-            _breaks_a_flag(old, new, rule) or any(_misfits(old, new, own) for own in judging_rules)
+            _breaks_a_flag(old, new, rule) or any(_misfits(old, new, judging) for judging in judging_rules)
         ):
             leaving.append(seats)
             del staying[seats]
@@ -97,29 +97,29 @@ def plan_reopening(
 class _Standing:
     """A record among the others of its node."""
 
-    own: Properties
+    record: Properties
     others: Sequence[Properties]
 
     def likeness(self, rule: DuplicateRule, name: str) -> float | None:
         """To the other record whose value is nearest; None if there is nothing to compare."""
-        own = rule.own_words.value(self.own.get(name))
+        value = rule.own_words.value(self.record.get(name))
         theirs = (rule.own_words.value(other.get(name)) for other in self.others)
-        likenesses = (similarity(rule.match[name], own, value) for value in theirs)
+        likenesses = (similarity(rule.match[name], value, other) for other in theirs)
         return max((likeness for likeness in likenesses if likeness is not None), default=None)
 
     def broken_constraints(self, rule: DuplicateRule) -> set[str]:
         broken = set()
         for other in self.others:
             for name in rule.scope:
-                if scope_key([self.own.get(name)]) != scope_key([other.get(name)]):
+                if scope_key([self.record.get(name)]) != scope_key([other.get(name)]):
                     broken.add(name)
             for name in rule.must_agree:
-                if len({agreed_key(self.own.get(name)), agreed_key(other.get(name))} - {None}) > 1:
+                if len({agreed_key(self.record.get(name)), agreed_key(other.get(name))} - {None}) > 1:
                     broken.add(name)
-            if (source := rule.unique_per) and {*sources_of(self.own.get(source))} & {
-                *sources_of(other.get(source))
-            }:
-                broken.add(source)
+            if rule.unique_per:
+                sources = set(sources_of(self.record.get(rule.unique_per)))
+                if sources.intersection(sources_of(other.get(rule.unique_per))):
+                    broken.add(rule.unique_per)
         return broken
 
 
@@ -132,15 +132,15 @@ def _misfits(old: _Standing, new: _Standing, rule: DuplicateRule) -> bool:
     if likeness is not None and likeness < min(_UNLIKE, old.likeness(rule, name) or 1.0):
         return True
     agreed = [detail for detail in details if (old.likeness(rule, detail) or 0.0) >= _ALIKE]
-    now = {detail: own for detail in details if (own := new.likeness(rule, detail)) is not None}
+    now = {detail: fit for detail in details if (fit := new.likeness(rule, detail)) is not None}
     contradicted = [detail for detail in agreed if now.get(detail, 1.0) < _ALIKE]
     return len(contradicted) > 1 and max(now.values()) < _ALIKE
 
 
 def _breaks_a_flag(old: _Standing, new: _Standing, rule: MergeRule) -> bool:
     """What would have held the merge back."""
-    before = undecided_flags([old.own, *old.others], rule.keep, rule.traits)
-    return bool(undecided_flags([new.own, *new.others], rule.keep, rule.traits).keys() - before.keys())
+    before = undecided_flags([old.record, *old.others], rule.keep, rule.traits)
+    return bool(undecided_flags([new.record, *new.others], rule.keep, rule.traits).keys() - before.keys())
 
 
 def _edited(values: Properties, edits: Mapping[str, Any]) -> dict[str, Any]:

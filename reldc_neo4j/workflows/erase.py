@@ -101,9 +101,11 @@ class _Erasure:
             for name in self._names_of(record):
                 self._by_key[name].append(record)
         self._nodes = find_nodes(database, config, keys)
-        found = {key: self._find(key) for key in dict.fromkeys(keys)}
-        self._already_deleted = [key for key, records in found.items() if not records]
-        self.records = list({record.locator: record for own in found.values() for record in own}.values())
+        by_key = {key: self._find(key) for key in dict.fromkeys(keys)}
+        self._already_deleted = [key for key, records in by_key.items() if not records]
+        self.records = list(
+            {record.locator: record for records in by_key.values() for record in records}.values()
+        )
         self.holders = {record.holder for record in self.records}
         self.as_read = read_keyed(database, config, self.holders, {})
         erased = {record.locator for record in self.records}
@@ -125,7 +127,7 @@ class _Erasure:
 
     def remove_copies(self) -> None:
         """Those that do not hang on the records' nodes."""
-        staying = _texts(record.values for own in self._staying.values() for record in own)
+        staying = _texts(record.values for records in self._staying.values() for record in records)
         texts = _texts(record.values for record in self.records) - staying
         remove_caches(self._database)
         remove_texts_at(self._database, self.holders, texts)
@@ -133,8 +135,8 @@ class _Erasure:
         keys = {
             name
             for record in self.records
-            for own in self._merged[record.holder]
-            for name in self._names_of(own)
+            for member in self._merged[record.holder]
+            for name in self._names_of(member)
         }
         for sample in read_samples(self._database):
             items = [item for item in sample.items if not (item.a in keys and item.text in texts)]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from reldc_neo4j.references.truth import MISSING, TRUTH_LAYOUTS
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.fetch import read_properties
 from reldc_neo4j.store.graph.nodes import file_key
+from reldc_neo4j.store.journal.lineage import read_merged_records
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.runs import check_format, read_runs
@@ -62,38 +64,54 @@ def evaluate_clusters(connection: Connection, config: Config, truth: Table) -> C
     if not clusters and not any(run.command == "dedupe" for run in read_runs(database)):
         raise DataError("There are no clusters to score. Run 'reldc dedupe' first.")
     evaluations = []
-    for rule, entities in sorted(entities_by_rule(database, config, truth).items()):
-        own = [cluster for cluster in clusters if cluster.rule == rule]
-        whole = {node: cluster.element_id for cluster in own for node in cluster.members}
-        resolved = {node: one.element_id for one in own if one.status == "resolved" for node in one.members}
-        cores = {node: (one.element_id, core) for one in own for node, core in one.cores.items()} | resolved
-        scored, sure, in_cores = (_score(groups, entities) for groups in (whole, resolved, cores))
+    for rule, entities in sorted(_entities_of_records(database, config, truth).items()):
+        of_rule = [cluster for cluster in clusters if cluster.rule == rule]
+        whole = {node: cluster.element_id for cluster in of_rule for node in cluster.members}
+        resolved = {
+            node: cluster.element_id
+            for cluster in of_rule
+            if cluster.status == "resolved"
+            for node in cluster.members
+        }
+        cores = {
+            node: (cluster.element_id, core) for cluster in of_rule for node, core in cluster.cores.items()
+        }
+        scored, sure, in_cores = (_score(groups, entities) for groups in (whole, resolved, cores | resolved))
         evaluations.append(
             RuleEvaluation(rule, scored, sure.precision, sure.recall, in_cores.precision, in_cores.recall)
         )
     return ClusterEvaluation(evaluations)
 
 
-def _score(groups: Mapping[str, object], entities: Mapping[str, int]) -> ClusterMetrics:
-    """A node that is in no group is a cluster of its own."""
-    labels = number_keys(groups.get(node, (node,)) for node in entities)
+class _TruthRecord(NamedTuple):
+    node: str
+    key: str  # tells the records of a merged node apart
+
+
+def _score(groups: Mapping[str, object], entities: Mapping[_TruthRecord, int]) -> ClusterMetrics:
+    """A node that is in no group is a cluster of its own, with all the records that it has absorbed."""
+    labels = number_keys(groups.get(record.node, (record.node,)) for record in entities)
     return cluster_metrics(labels, list(entities.values()))
 
 
 def entities_by_rule(database: Database, config: Config, truth: Table) -> dict[str, dict[str, int]]:
-    """The number of the true entity of each element id."""
+    """The number of the true entity of each element id. A merged node has that of its first listed record."""
+    by_rule = defaultdict[str, dict[str, int]](dict)
+    for rule, entities in _entities_of_records(database, config, truth).items():
+        for record, entity in entities.items():
+            by_rule[rule].setdefault(record.node, entity)
+    return by_rule
+
+
+def _entities_of_records(
+    database: Database, config: Config, truth: Table
+) -> dict[str, dict[_TruthRecord, int]]:
     if not truth.rows:
         raise DataError(f"{truth.path} lists no nodes.")
     key = file_key(database, config)
-    by_key: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for name, rule in config.duplicates.items():
-        for label in rule.all_labels:
-            table = read_properties(database, label, [key], required=key)
-            for node, value in zip(table.element_ids, table.columns[key], strict=True):
-                by_key[str(value)][node].append(name)
-                by_key[f"{label}:{value}"][node].append(name)
+    by_key = _records_by_key(database, config, key)
     labels = " or ".join(sorted({label for rule in config.duplicates.values() for label in rule.all_labels}))
-    entities: dict[str, dict[str, int]] = defaultdict(dict)
+    entities = defaultdict[str, dict[_TruthRecord, int]](dict)
     numbers: dict[str, int] = {}
     for row in truth.rows:
         fitting = by_key.get(row["node"], {})
@@ -103,12 +121,35 @@ def entities_by_rule(database: Database, config: Config, truth: Table) -> dict[s
             raise truth.fault(row, f"{row['node']!r} fits several nodes. Write it as Label:{row['node']}.")
         if not row["entity"]:
             raise truth.fault(row, f"{row['node']!r} has no entity.")
-        [(node, rules)] = fitting.items()
+        [(record, rules)] = fitting.items()
         entity = numbers.setdefault(row["entity"], len(numbers))
         for name in rules:
-            if entities[name].setdefault(node, entity) != entity:
+            if entities[name].setdefault(record, entity) != entity:
                 raise truth.fault(row, f"{row['node']!r} is listed before with another entity.")
     return entities
+
+
+_RulesOfRecords = dict[_TruthRecord, list[str]]
+
+
+def _records_by_key(database: Database, config: Config, key: str) -> dict[str, _RulesOfRecords]:
+    """By key and by `Label:key`. A node goes before a record of the same key that was merged away."""
+    nodes = defaultdict[str, _RulesOfRecords](lambda: defaultdict(list))
+    merged_away = defaultdict[str, _RulesOfRecords](lambda: defaultdict(list))
+    absorbed = [record for record in read_merged_records(database, [key]) if record.absorbed_at]
+    for name, rule in config.duplicates.items():
+        for label in rule.all_labels:
+            table = read_properties(database, label, [key], required=key)
+            keys = [(nodes, *pair) for pair in zip(table.element_ids, table.columns[key], strict=True)]
+            keys += [
+                (merged_away, record.holder, record.values.get(key))
+                for record in absorbed
+                if label in record.labels
+            ]
+            for index, node, value in keys:
+                for text in (str(value), f"{label}:{value}"):
+                    index[text][_TruthRecord(node, str(value))].append(name)
+    return merged_away | nodes
 
 
 # `evaluate --truth` for references: scores the stored weights.

@@ -8,7 +8,7 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.files.tables import Table
 from reldc_neo4j.references.truth import ChoiceName, match_truth
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.nodes import describe_nodes, file_key, unknown_keys
+from reldc_neo4j.store.graph.nodes import describe_nodes, file_key, find_nodes, unknown_keys
 
 # The element ids of a choice node, if it is stored, and of its context; its position; its rule.
 ChoiceIds = tuple[str | None, str | None, int, str | None]
@@ -34,8 +34,12 @@ def match_truth_file(
     ]
     rows, targets = match_truth(truth, names)
     unknown = unknown_keys(database, key, set(targets) - set(keys.values()) - {""})
+    holders = find_nodes(database, config, unknown) if unknown else {}
+    holder_names = describe_nodes(database, config, holders.values())
+    # A key that was merged away names the node that holds its record.
+    targets = [holder_names[holders[target]].key if target in holders else target for target in targets]
     for row in truth.rows:
-        if row["target"] in unknown:
+        if row["target"] in unknown and row["target"] not in holders:
             raise truth.fault(
                 row, f"no node has {key} = {row['target']!r}. Leave the target empty for nobody."
             )

@@ -130,6 +130,9 @@ def test_a_merged_away_key_works_as_a_key(people, database, reldc):
     assert str(api.decide_different(database, CONFIG, ["c", "Lead:d"]).recorded[0]).startswith(
         "Maria Keller (a)"
     )
+    Path("truth.csv").write_text("node,entity\na,1\nb,1\nc,2\nLead:d,3\n")
+    scores = api.evaluate(database, CONFIG, truth="truth.csv").rules[0].metrics
+    assert (scores.precision, scores.recall) == (pytest.approx(1 / 3), 1)
     view = api.EntityDirectory(database).describe(people["Lead:c"])
     assert [(one.key, one.merged_away, one.values["spent"]) for one in view.records] == [
         ("a", False, 1),

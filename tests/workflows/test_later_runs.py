@@ -43,6 +43,10 @@ def first(request, database, cypher, cache, monkeypatch):
     return clusters(cypher)
 
 
+# A first run in parts takes long, so it serves only the tests to which the number of segments matters.
+in_one_batch = pytest.mark.parametrize("first", [None], indirect=True)
+
+
 def stored(cypher):
     return sorted(map(str, cypher(STORED)))
 
@@ -67,7 +71,13 @@ def test_a_new_node_joins_its_cluster_and_leaves_no_trace_when_it_goes(database,
 
 
 @pytest.mark.parametrize(
-    "change", ["SET n.name = 'Quite Another Thing', n.city = 'Oslo'", "REMOVE n:Company", "DETACH DELETE n"]
+    ("first", "change"),
+    [
+        *((memory, "SET n.name = 'Quite Another Thing', n.city = 'Oslo'") for memory in (None, "4m")),
+        (None, "REMOVE n:Company"),
+        (None, "DETACH DELETE n"),
+    ],
+    indirect=["first"],
 )
 def test_a_member_that_changes_leaves_its_cluster(database, cypher, first, change):
     cypher(f"MATCH (n {{id: $key}}) {change}", key=first[0][0])
@@ -97,6 +107,7 @@ def test_clusters_that_someone_deleted_come_back(database, cypher, first):
     assert stored(cypher) == before
 
 
+@in_one_batch
 @pytest.mark.parametrize(
     "damage",
     [
@@ -127,6 +138,7 @@ def test_a_later_run_reads_only_the_clusters_near_a_change(database, cypher, fir
     assert sum(map(len, asked)) < sum(map(len, first)) / 4
 
 
+@in_one_batch
 def test_what_a_later_run_found_can_be_applied_and_undone(database, cypher, first):
     cypher("UNWIND ['a', 'b'] AS id CREATE (:Company {id: id, name: 'Zzyzx Quarry Ltd', city: 'Oslo'})")
     assert changes(dedupe(database, CONFIG)) == [(1, 0, 0)]
@@ -149,7 +161,7 @@ def test_questions_find_the_clusters_of_every_batch_in_the_index(database, cyphe
         assert explain_pair(database, CONFIG, keys[0], first[-1][0]).rules[0].weighing.outcome == "apart"
 
 
-@pytest.mark.parametrize("first", [None], indirect=True)
+@in_one_batch
 def test_the_surroundings_that_a_pattern_fetches_weigh_as_those_of_a_scan(database, cypher, first):
     schema = read_schema(database)
     kept = index.kept_index(database, CONFIG, False)
@@ -176,7 +188,13 @@ def test_the_surroundings_that_a_pattern_fetches_weigh_as_those_of_a_scan(databa
 
 
 @pytest.mark.parametrize(
-    "cause", ["full", "verdict", "precision", "method", "drift", "no file", "damaged file"]
+    ("first", "cause"),
+    [
+        (None, cause)
+        for cause in ("full", "verdict", "precision", "method", "drift", "no file", "damaged file")
+    ]
+    + [("4m", "drift"), ("4m", "no file")],
+    indirect=["first"],
 )
 def test_what_brings_a_whole_run(database, cypher, cache, first, cause):
     file = max(cache.iterdir())
@@ -192,7 +210,7 @@ def test_what_brings_a_whole_run(database, cypher, cache, first, cause):
     assert dedupe(database, CONFIG, settings=settings).incremental
 
 
-@pytest.mark.parametrize("first", [None], indirect=True)
+@in_one_batch
 def test_an_explanation_is_the_same_without_the_snapshot(database, first, monkeypatch):
     def explained():
         pairs = (first[0][:2], (first[0][0], first[1][0]))
@@ -215,6 +233,7 @@ def test_the_cache_is_private_and_clean_removes_it(database, cache, first):
     assert not list(cache.iterdir())
 
 
+@in_one_batch
 def test_a_cache_that_cannot_be_written_is_only_noted(reldc, tmp_path, first):
     (tmp_path / "reldc.toml").write_text(TOML)
     assert "--full weighs all" in reldc("dedupe").output

@@ -95,7 +95,7 @@ def write_ledger(
         pages=len(starts),
         labels=labels,
         config=_as_json(config),
-        joined={one.entity: one.successor for one in changes if one.change == "joined"},
+        joined={change.entity: change.successor for change in changes if change.change == "joined"},
     )
 
 

@@ -56,9 +56,9 @@ def remove_mentions(database: Database, keys: Collection[str], texts: Collection
 
 def _stand_ins_of_deleted_nodes(database: Database) -> list[str]:
     """A node that only has another key for now is still there."""
-    found = find_stood_for(database)
+    stood_for = find_stood_for(database)
     rows = read_by_ids(database, statement("stand_ins/read"), node_ids(database, STAND_IN))
-    lost = [row for row in rows if row["id"] not in found]
+    lost = [row for row in rows if row["id"] not in stood_for]
     present = read_node_values(database, (row["last_seen"] for row in lost), [])
     return [
         row["id"]

@@ -62,8 +62,8 @@ def to_store(
         RecordLink(record, nodes[record].labels, nodes[record].values.get(key), gave)
         for record, gave in entity.gave.items()
     ]
-    own = {"uid": entity.uid, "reldc_run": run, "reldc_records": entity.records}
-    return StoredEntity(node, entity.values | own, links)
+    marks = {"uid": entity.uid, "reldc_run": run, "reldc_records": entity.records}
+    return StoredEntity(node, entity.values | marks, links)
 
 
 def read_entity_nodes(database: Database, key: str, label: str, run: str | None = None) -> list[StoredEntity]:
@@ -87,7 +87,7 @@ def read_bereaved(
 
 def _read(database: Database, key: str, ids: Sequence[int], run: str | None) -> list[StoredEntity]:
     rows = read_by_ids(database, statement("entities/read_nodes"), ids, _PAGE, key=key, run=run)
-    return [StoredEntity(node, own, [RecordLink(*link) for link in links]) for node, own, links in rows]
+    return [StoredEntity(node, values, [RecordLink(*link) for link in links]) for node, values, links in rows]
 
 
 def write_entities(run: str, key: str, entities: Sequence[StoredEntity], transaction: Transaction) -> None:
@@ -95,7 +95,7 @@ def write_entities(run: str, key: str, entities: Sequence[StoredEntity], transac
     transaction.run(statement("apply/open_journal"), run=run, types=[])
     transaction.run(statement("entities/mark_journal"), run=run, entities=True)
     transaction.run(
-        statement("entities/keep_former"), run=run, ids=[one.node for one in entities if one.node]
+        statement("entities/keep_former"), run=run, ids=[entity.node for entity in entities if entity.node]
     )
     put_entities(key, entities, transaction)
 
@@ -110,15 +110,15 @@ def restore_entities(
 
 def put_entities(key: str, entities: Sequence[StoredEntity], transaction: Transaction) -> None:
     """One without records is deleted, unless the user has given it a relationship."""
-    new = [one.uid for one in entities if one.node is None]
+    new = [entity.uid for entity in entities if entity.node is None]
     created = dict(map(tuple, transaction.run(statement("entities/create_nodes"), uids=new)))
     given = [
         {
-            "node": one.node or created[one.uid],
-            "properties": one.properties | {"reldc_nodes": len(one.links)},
-            "links": _links_to_create(one),
+            "node": entity.node or created[entity.uid],
+            "properties": entity.properties | {"reldc_nodes": len(entity.links)},
+            "links": _links_to_create(entity),
         }
-        for one in entities
+        for entity in entities
     ]
     transaction.run(statement("entities/put_nodes"), entities=given, key=key)
 

@@ -16,11 +16,11 @@ def each_record(database: Database, labels: Sequence[str], key: str) -> Iterator
     if not labels:
         return
     merged_nodes = set()
-    for one in read_merged_records(database, [key]):
-        if label := next((label for label in labels if label in one.labels), None):
-            merged_nodes.add(one.holder)
-            text = _key_text(one.values.get(key), one.locator)
-            yield Record(label, text, one.holder, is_merged=True, is_absorbed=bool(one.absorbed_at))
+    for member in read_merged_records(database, [key]):
+        if label := next((label for label in labels if label in member.labels), None):
+            merged_nodes.add(member.holder)
+            text = _key_text(member.values.get(key), member.locator)
+            yield Record(label, text, member.holder, is_merged=True, is_absorbed=bool(member.absorbed_at))
     query = statement("entities/records").tolerating_unreadable()
     for page in read_by_ids(database, query, node_ids(database, labels), PAGE, labels=labels, key=key):
         for node, place, value in zip(*page, strict=True):

@@ -56,7 +56,7 @@ def reopen(
     for wave in _in_waves(merge for plan in reopenings for merge in plan.merges):
         again = {}
         for merge in wave:
-            present = [own for node in members[merge.uid] if (own := successors.get(node, node))]
+            present = [member for node in members[merge.uid] if (member := successors.get(node, node))]
             successors[members[merge.uid][0]] = next(iter(present), None)
             if len(present) > 1:
                 again[merge.uid] = Merge(present, clusters={}, keep={}, moves=0)

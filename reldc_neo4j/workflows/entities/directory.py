@@ -113,32 +113,32 @@ class _Edition:
 
     def entities_of(self, nodes: Iterable[str]) -> dict[str, str]:
         # By key and not by element id, which Neo4j may have given to another node since.
-        found = {}
-        for node, own in read_node_values(self._database, nodes, [self._key]).items():
-            if record := self._record(node, own):
-                found[node] = self._entity_of(record)
-        return found
+        entities = {}
+        for node, stored in read_node_values(self._database, nodes, [self._key]).items():
+            if record := self._record(node, stored):
+                entities[node] = self._entity_of(record)
+        return entities
 
     def describe(self, asked: str) -> EntityView:
         entity = self._successor(asked)
         members = self._entities.members.get(entity) or list(filter(None, [self._newcomers.get(entity)]))
         keys = {record.key for record in members}
         golden_records = GoldenRecords(
-            self._database, self._entities, [{one.node for one in members}], self._rules
+            self._database, self._entities, [{member.node for member in members}], self._rules
         )
         nodes = {
-            node: own
-            for node, own in golden_records.nodes.items()
-            if (record := self._record(node, own)) and record.key in keys
+            node: stored
+            for node, stored in golden_records.nodes.items()
+            if (record := self._record(node, stored)) and record.key in keys
         }
         golden = golden_records.of(nodes)
         if golden is None:
             raise UnknownKeyError(f"No entity has the id {asked!r}, or its records are gone.")
         return EntityView(entity, golden.values, self._records(nodes, members, golden), self._history(entity))
 
-    def _record(self, node: str, own: NodeValues) -> Record | None:
-        label = next((label for label in self._entities.labels if label in own.labels), None)
-        key = own.values.get(self._key)
+    def _record(self, node: str, stored: NodeValues) -> Record | None:
+        label = next((label for label in self._entities.labels if label in stored.labels), None)
+        key = stored.values.get(self._key)
         return Record(label, node if key is None else str(key), node) if label else None
 
     def _entity_of(self, record: Record) -> str:
@@ -152,7 +152,9 @@ class _Edition:
 
     def _successor(self, entity: str) -> str:
         while joined := [
-            one for one in self._changes.get(entity, ()) if (one.change, one.entity) == ("joined", entity)
+            change
+            for change in self._changes.get(entity, ())
+            if (change.change, change.entity) == ("joined", entity)
         ]:
             entity = str(joined[0].successor)
         if entity in self._entities.members or entity in self._changes:
@@ -166,21 +168,23 @@ class _Edition:
         holders = {member.node for member in members if member.is_merged and member.node in nodes}
         merged = read_merged_records(self._database, holders=holders) if holders else []
         plain = [
-            MergedRecord(node, (), own.labels, own.values, node)
-            for node, own in nodes.items()
+            MergedRecord(node, (), stored.labels, stored.values, node)
+            for node, stored in nodes.items()
             if node not in holders
         ]
         rank = {node: place for place, node in enumerate(golden.gave)}
         records = []
-        for one in sorted([*merged, *plain], key=lambda one: rank.get(one.holder, len(rank))):
+        for member in sorted([*merged, *plain], key=lambda member: rank.get(member.holder, len(rank))):
             values = {
-                name: value for name, value in readable(one.values).items() if not name.startswith("reldc_")
+                name: value
+                for name, value in readable(member.values).items()
+                if not name.startswith("reldc_")
             }
-            gave = golden.gave.get(one.holder, [])
-            if one.holder in holders:
+            gave = golden.gave.get(member.holder, [])
+            if member.holder in holders:
                 gave = [name for name in gave if _has_part_in(values.get(name), golden.values[name])]
-            if record := self._record(one.locator, NodeValues(one.labels, values)):
-                records.append(EntityRecord(record.label, record.key, bool(one.absorbed_at), values, gave))
+            if record := self._record(member.locator, NodeValues(member.labels, values)):
+                records.append(EntityRecord(record.label, record.key, bool(member.absorbed_at), values, gave))
         return records
 
     def _history(self, entity: str) -> list[ChangeRow]:

@@ -74,22 +74,22 @@ def golden_rows(
         if any(label in (None, record.label) for record in records)
     }
     golden = GoldenRecords(database, entities, groups.values())
-    found = {entity: own for entity, group in groups.items() if (own := golden.of(group))}
+    chosen = {entity: record for entity, group in groups.items() if (record := golden.of(group))}
     label_of = {record.node: record.label for record in entities.records if not record.is_absorbed}
     labels = {
-        entity: label_of.get(next(iter(own.gave)), entities.members[entity][0].label)
-        for entity, own in found.items()
+        entity: label_of.get(next(iter(record.gave)), entities.members[entity][0].label)
+        for entity, record in chosen.items()
     }
     names = _ordered(
-        database, entities.config, sorted(set(labels.values())), (own.values for own in found.values())
+        database, entities.config, sorted(set(labels.values())), (record.values for record in chosen.values())
     )
     added = _unlike(_BEFORE_GOLDEN_VALUES, names)
     key = entities.config.graph.key_property
     rows = [
         dict(zip(added, (entity, labels[entity], len(entities.members[entity])), strict=True))
-        | {name: found[entity].values.get(name) for name in names}
+        | {name: chosen[entity].values.get(name) for name in names}
         for entity in sorted(
-            found, key=lambda own: (labels[own], _natural(str(found[own].values.get(key, own))))
+            chosen, key=lambda uid: (labels[uid], _natural(str(chosen[uid].values.get(key, uid))))
         )
     ]
     return EntityTable(added + names, rows, len(entities.members) < len(entities.records))
@@ -105,12 +105,16 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
     entities = _read(database, config, label)
     key = (config or entities.config).graph.key_property
     by_node = entities.by_node
-    nodes = {node: own for node, own in read_all_properties(database, label).items() if node in by_node}
+    nodes = {node: values for node, values in read_all_properties(database, label).items() if node in by_node}
     keys = {node: _natural(str(values.get(key, node))) for node, values in nodes.items()}
-    clusters = [one for one in read_clusters(database) if not nodes.keys().isdisjoint(one.members)]
+    clusters = [
+        cluster for cluster in read_clusters(database) if not nodes.keys().isdisjoint(cluster.members)
+    ]
     scores = {node: score for cluster in clusters for node, score in cluster.members.items()}
     maybe = {
-        node: own for cluster in clusters for node, own in _maybe_entities(cluster, entities, keys).items()
+        node: entity
+        for cluster in clusters
+        for node, entity in _maybe_entities(cluster, entities, keys).items()
     }
 
     def added_values(node: str) -> tuple[object, ...]:
@@ -123,12 +127,12 @@ def entity_rows(connection: Connection, config: Config | None, label: str) -> En
         first_keys.setdefault(by_node[node], keys[node])
 
     def place(node: str) -> tuple[object, ...]:
-        own = first_keys[by_node[node]]
+        first = first_keys[by_node[node]]
         if node not in maybe:
-            return (own, False, own, keys[node])
-        other = first_keys.get(maybe[node], own)
+            return (first, False, first, keys[node])
+        other = first_keys.get(maybe[node], first)
         is_mutual = entities.members[maybe[node]][0].node in maybe
-        return (min(own, other) if is_mutual else other, True, own, keys[node])
+        return (min(first, other) if is_mutual else other, True, first, keys[node])
 
     names = _ordered(database, config or entities.config, [label], nodes.values())
     added = _unlike(_AFTER_A_NODE, names)
@@ -163,7 +167,7 @@ def _maybe_entities(
         (node for node in cluster.members if node in by_node), key=lambda node: keys.get(node, (0, node))
     )
     ranked = sorted(
-        dict.fromkeys(map(by_node.__getitem__, members)), key=lambda own: -len(entities.members[own])
+        dict.fromkeys(map(by_node.__getitem__, members)), key=lambda entity: -len(entities.members[entity])
     )
     if len(ranked) < 2:
         return {}

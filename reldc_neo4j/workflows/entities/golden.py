@@ -20,8 +20,10 @@ class MergeRules:
         self._rule = cache(lambda name: read_merge_rule(database, config, name, None))
 
     def of(self, labels: Iterable[str]) -> MergeRule:
-        own = set(labels)
-        names = sorted(name for name, rule in self._config.duplicates.items() if own & set(rule.all_labels))
+        wanted = set(labels)
+        names = sorted(
+            name for name, rule in self._config.duplicates.items() if wanted & set(rule.all_labels)
+        )
         return combined_rule([self._rule(name) for name in names or [""]])
 
 

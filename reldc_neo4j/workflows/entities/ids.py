@@ -100,8 +100,8 @@ def store_ids(
             store.write_terms(database, ids.labels, ids.config)
         return []
     if run is None and changes:
-        with recorded_run(database, command, {}) as own:
-            store.write_ledger(database, ledger, ids.labels, ids.config, changes, own.uid)
+        with recorded_run(database, command, {}) as new_run:
+            store.write_ledger(database, ledger, ids.labels, ids.config, changes, new_run.uid)
     else:
         store.write_ledger(database, ledger, ids.labels, ids.config, changes, run or "")
     has_vanished = ledger.places(ids.stored.records) < 0
@@ -170,7 +170,9 @@ class _Ids:
     def _parted(self, table: RecordTable, places: Ints) -> Ints:
         """The entities in which a verdict calls two records different."""
         different = [
-            one.about for one in read_verdicts(self._database) if one.kind == "different" and one.is_pair
+            verdict.about
+            for verdict in read_verdicts(self._database)
+            if verdict.kind == "different" and verdict.is_pair
         ]
         rows = table.rows_of(node for pair in different for node in pair).reshape(-1, 2)
         places = places[rows[both(rows >= 0)]]

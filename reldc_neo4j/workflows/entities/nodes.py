@@ -51,15 +51,19 @@ class EntityWriting:
             if (golden := self._golden.of(group))
         }
         self._stored = {
-            one.uid: one
-            for one in store.read_entity_nodes(database, self._key, ENTITY)
-            if one.uid in wanted or not one.links or any(labels & set(link.labels) for link in one.links)
+            stored.uid: stored
+            for stored in store.read_entity_nodes(database, self._key, ENTITY)
+            if stored.uid in wanted
+            or not stored.links
+            or any(labels & set(link.labels) for link in stored.links)
         }
-        self.changes = entity_changes({uid: one.as_entity() for uid, one in self._stored.items()}, wanted)
+        self.changes = entity_changes(
+            {uid: stored.as_entity() for uid, stored in self._stored.items()}, wanted
+        )
 
     def write(self, run: str, progress: Progress) -> list[Remark]:
         """It touches only the tool's own nodes and relationships, so it is safe beside other writers."""
-        nodes = {uid: one.node for uid, one in self._stored.items()}
+        nodes = {uid: stored.node for uid, stored in self._stored.items()}
         entities = [
             store.to_store(entity, nodes.get(entity.uid), run, self._golden.nodes, self._key)
             for entity in self.changes.all()
@@ -127,8 +131,8 @@ class EntityUndoing:
 
     def _plan(self) -> list[tuple[StoredEntity, str | None]]:
         read = partial(store.read_entity_nodes, self._database, self._key, run=self._run)
-        written = {one.uid: one.node for one in read(ENTITY)}
-        formers = {one.uid: one for one in read(FORMER_ENTITY)}
+        written = {stored.uid: stored.node for stored in read(ENTITY)}
+        formers = {stored.uid: stored for stored in read(FORMER_ENTITY)}
         pairs: list[tuple[StoredEntity, str | None]] = [
             (store.to_store(EntityNode.empty(uid), node, "", {}, self._key), None)
             for uid, node in written.items()

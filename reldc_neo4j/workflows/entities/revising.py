@@ -46,11 +46,11 @@ def revise_records(
     merges = _merges_by_holder(database, list(by_node))
     emptied = {
         node
-        for node, own in by_node.items()
-        if sum(revision.values is None for revision in own) == _count_records(merges[node])
+        for node, at_node in by_node.items()
+        if sum(revision.values is None for revision in at_node) == _count_records(merges[node])
     }
     left = []
-    if reopened := {node: own for node, own in by_node.items() if node not in emptied}:
+    if reopened := {node: at_node for node, at_node in by_node.items() if node not in emptied}:
         left = _reopen(database, config, reopened, as_read, writers_paused, progress)
 
     def delete(nodes: Sequence[str], transaction: Transaction) -> None:

@@ -50,7 +50,7 @@ def _choose_values_again(
         return
     entities = read_entities(database, config)
     sizes = Counter(record.node for record in entities.records)
-    groups = [sorted({link.node for link in one.links}) for one in stale]
+    groups = [sorted({link.node for link in entity.links}) for entity in stale]
     golden = GoldenRecords(database, entities, groups)
     renewed = []
     for old, group in zip(stale, groups, strict=True):

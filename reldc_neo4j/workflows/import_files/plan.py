@@ -65,7 +65,7 @@ def plan_import(
             plan.changes.append((record.node, changed))
 
     moved = find_moved_links(database, records, rows, changes)
-    known = [own for own in graph.relationships if own.start not in unknown and own.end not in unknown]
+    known = [row for row in graph.relationships if row.start not in unknown and row.end not in unknown]
     wanted = known + _links_beyond_the_files(graph, moved, plan.stored)
     comparison = compare_relationships(database, wanted, plan.stored, moved.outdated, sync)
     for relationship in comparison.absent:

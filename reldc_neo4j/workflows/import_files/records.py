@@ -64,19 +64,19 @@ class StoredRecords:
         # A file cannot say whether the database holds the id 7 as text or as a number.
         texts = list(dict.fromkeys(ids))
         values = [*texts, *(int(text) for text in texts if _WHOLE_NUMBER.fullmatch(text))]
-        found = defaultdict(list)
+        by_text = defaultdict(list)
         for node, own_labels, properties in importing.find_nodes(self._database, labels, key, values):
             if node not in self.holders:
                 keyed = KeyedNode(node, own_labels, key, properties[key])
-                found[key_text(properties[key])].append(FoundRecord(keyed, own_labels, properties))
+                by_text[key_text(properties[key])].append(FoundRecord(keyed, own_labels, properties))
         merged = self._merged_by_key(key)
         for text in texts if merged else ():
             # A node that was created again since its merge is the record now.
-            nodes = {frozenset(record.labels) for record in found.get(text, ())}
+            nodes = {frozenset(record.labels) for record in by_text.get(text, ())}
             for record in merged.get(text, ()):
                 if record.fits(labels) and frozenset(record.labels) not in nodes:
-                    found[text].append(record)
-        return found
+                    by_text[text].append(record)
+        return by_text
 
     def of_rows(self, graph: GraphFiles) -> dict[int, FoundRecord]:
         """By the position of each node of the graph that is stored."""
@@ -84,28 +84,34 @@ class StoredRecords:
         for position, node in enumerate(graph.nodes):
             if node.properties.get(node.key) is not None and self.labels.issuperset(node.labels):
                 groups[node.labels, node.key][str(node.properties[node.key])] = position
-        found = {}
+        placed = {}
         taken = set()
         # One scan of all nodes is quicker than a statement for each of very many labels.
         scanned = {}
         for key in {key for _, key in groups} if len(groups) > _MOST_LOOKUPS else ():
-            ids = (text for (_, own), positions in groups.items() if own == key for text in positions)
+            ids = (text for (_, name), positions in groups.items() if name == key for text in positions)
             scanned[key] = self.look_up((), key, ids)
         # A node may have gained labels since it was imported, so the most specific rows choose first.
         for (labels, key), positions in sorted(groups.items(), key=lambda group: -len(group[0][0])):
             by_text = scanned[key] if key in scanned else self.look_up(labels, key, positions)
             for text in positions.keys() & by_text.keys():
-                free = [one for one in by_text[text] if one.fits(labels) and one.whereabouts not in taken]
-                best = _one_for_each_node([one for one in free if len(one.labels) == len(labels)] or free)
+                free = [
+                    record
+                    for record in by_text[text]
+                    if record.fits(labels) and record.whereabouts not in taken
+                ]
+                best = _one_for_each_node(
+                    [record for record in free if len(record.labels) == len(labels)] or free
+                )
                 if len(best) > 1:
                     raise row_fault(
                         graph.nodes[positions[text]],
                         f"{len(best)} nodes in the database have this node's labels and the {key} {text!r}.",
                     )
                 if best:
-                    found[positions[text]] = best[0]
+                    placed[positions[text]] = best[0]
                     taken.add(best[0].whereabouts)
-        return found
+        return placed
 
     def of_outside_nodes(self, graph: GraphFiles, key: str) -> tuple[dict[int, FoundRecord], dict[int, str]]:
         """Also returns those that the database lacks too, with the cause."""
@@ -116,7 +122,7 @@ class StoredRecords:
             space: self.look_up((space,) if space in self.labels else (), key, ids)
             for space, ids in spaces.items()
         }
-        found = {}
+        placed = {}
         unknown = {}
         for position, outside in graph.outside.items():
             fitting = _one_for_each_node(by_space[outside.space][outside.id])
@@ -130,10 +136,10 @@ class StoredRecords:
                     "Give the label as the id space, as in :START_ID(Person).",
                 )
             if fitting:
-                found[position] = fitting[0]
+                placed[position] = fitting[0]
             else:
                 unknown[position] = f"no node in the files or in the database has {named}."
-        return found, unknown
+        return placed, unknown
 
     def _index_merged(self, key: str) -> dict[str, list[FoundRecord]]:
         by_key = defaultdict(list)

@@ -67,10 +67,14 @@ def find_moved_links(
     starts = list({start.node for start, _ in replaced})
     edges = [edge for edge in find_relationships(database, list(sources), starts) if _is_imported(edge)]
     targets = {
-        Whereabouts(node): own
-        for node, own in read_node_values(database, (edge.end for edge in edges), ["id"]).items()
+        Whereabouts(node): values
+        for node, values in read_node_values(database, (edge.end for edge in edges), ["id"]).items()
     }
-    merged = {Whereabouts(one.holder, one.absorbed_at): one for own in records.merged.values() for one in own}
+    merged = {
+        Whereabouts(record.holder, record.absorbed_at): record
+        for members in records.merged.values()
+        for record in members
+    }
 
     moved = MovedLinks()
     new_keys = defaultdict[str, set[tuple[int, str, str]]](set)  # by label
@@ -86,9 +90,9 @@ def find_moved_links(
             if key_text(target.values.get("id")) in old:
                 new_keys[label].update((position, edge.type, key) for key in new - old)
     for label, links in new_keys.items():
-        found = records.look_up([label], "id", (key for _, _, key in links))
+        by_key = records.look_up([label], "id", (key for _, _, key in links))
         moved.wanted += [
-            (start, name, found[key][0]) for start, name, key in sorted(links) if len(found[key]) == 1
+            (start, name, by_key[key][0]) for start, name, key in sorted(links) if len(by_key[key]) == 1
         ]
     return moved
 
@@ -189,7 +193,10 @@ def _at_merged_nodes(
         origins[name, start, end].add(origin)
     written = []
     for row in rows:
-        start, end = (placed[own].node.element_id if own in placed else own for own in (row.start, row.end))
+        start, end = (
+            placed[position].node.element_id if position in placed else position
+            for position in (row.start, row.end)
+        )
         tags = tags_of(row, placed)
         marks: dict[str, Any] = {"reldc_moved": tags} if tags else {}
         is_repeat = not row.properties and bool(origins[row.type, start, end] - {frozenset(tags)})

@@ -67,9 +67,13 @@ def find_gone(
             if node not in records.holders
         }
         for record in (
-            one for own in records.merged.values() for one in own if set(labels).issubset(one.labels)
+            member
+            for members in records.merged.values()
+            for member in members
+            if set(labels).issubset(member.labels)
         ):
             key = next((record.values[name] for name in names if name in record.values), None)
+            # `apply --create-unmatched` gives such keys.
             if key is not None and not str(key).startswith("reldc-"):
                 stored[Whereabouts(record.holder, record.absorbed_at)] = key
         gone |= {
@@ -90,9 +94,9 @@ def plan_removals(
     staying = Counter(":".join(graph.nodes[position].labels) for position in placed)
     in_files = Counter(relationship.type for relationship in graph.relationships)
     doubts = [
-        f"The files lack {len(own):,} of the {len(own) + staying[label]:,} stored {label} records."
-        for label, own in keys.items()
-        if _is_much(len(own), staying[label])
+        f"The files lack {len(lacking):,} of the {len(lacking) + staying[label]:,} stored {label} records."
+        for label, lacking in keys.items()
+        if _is_much(len(lacking), staying[label])
     ]
     doubts += [
         f"The files have {in_files[name]:,} {name} relationships, and lack {count:,} stored ones."
