@@ -139,7 +139,10 @@ def main() -> int:
         running_server(Path(home)) as server,
         connect(server.uri, server.username, server.password, "neo4j") as database,
     ):
-        rows = [compare(name, arguments.forms, database) for name in arguments.sets]
+        rows = []
+        for name in arguments.sets:
+            rows.append(compare(name, arguments.forms, database))
+            print(rows[-1], file=sys.stderr, flush=True)
     print_rows(rows, arguments.json)
     misses = (row[form] < row["written"] - MARGIN for row in rows for form in arguments.forms)
     return int(any(misses) or any(row["unwanted rules"] for row in rows))
