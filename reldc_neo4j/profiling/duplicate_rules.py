@@ -77,6 +77,9 @@ def propose_duplicates(
         if not active and not is_target and is_extracted:
             active = True
             why = "Extraction often names one thing in several ways."
+        if extracted and hints.hints_at(label, hints.GROUPING) and label.startswith("__"):
+            active = False
+            why = "They group the entities, level by level, so like ones are no duplicates."
         how_many = f"About {attempt.trial.share:.0%}" if attempt.trial.share >= 0.01 else "Under 1%"
         reason = (
             f"{how_many} of the {' and '.join(attempt.rule.all_labels)} nodes seem to have a duplicate. {why}"

@@ -42,6 +42,8 @@ OFFICIAL = _words("register registry master official golden authority")
 MENTION = _words("mention")
 # Labels that extraction tools put on everything.
 EXTRACTED = _words("entity")
+# What those tools put over groups of entities.
+GROUPING = _words("community")
 CATCH_ALL = EXTRACTED | _words("node resource thing")
 PERSON = _words(
     """person people persona personne human individual author writer employee staff user member contact actor

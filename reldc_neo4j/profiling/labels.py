@@ -58,10 +58,12 @@ class Property:
     is_small_number: bool  # also as text, and with a stray mark
     is_path: bool  # its texts name files or addresses, and no things
     is_alias: bool
+    copies_the_id: bool = False  # as a table's key does after `import`
 
     @property
     def is_key(self) -> bool:
-        return self.constrained or (self.variety == 1 and not self.is_list and hints_at(self.name, hints.KEY))
+        is_called_a_key = self.copies_the_id or hints_at(self.name, hints.KEY)
+        return self.constrained or (self.variety == 1 and not self.is_list and is_called_a_key)
 
     @property
     def is_short(self) -> bool:
@@ -178,6 +180,9 @@ def _profile(sample: LabelSample, constraints: Sequence[tuple[str, list[str]]]) 
         for name in sorted(values)
     }
     texts = {name: _texts(held) for name, held in values.items()}
+    for name, prop in properties.items():
+        if prop.kind in ("code", "number") and texts[name] == texts.get("id"):
+            properties[name] = replace(prop, copies_the_id=True)
     parts = find_name_parts({name: prop.kind for name, prop in properties.items()}, texts)
     parts = parts or _unnamed_parts(properties, texts, sample.columns)
     kinds: dict[str, Kind] = dict.fromkeys(filter(None, parts or ()), "person")

@@ -93,5 +93,5 @@ def with_first_word_of(text: Any, donor: Any) -> Any:
 
 
 def _shown(columns: Sequence[Sequence[Any]], place: int) -> str:
-    texts = (text for column in columns for text in texts_of(column[place])[:1])
+    texts = (" ".join(text.split()) for column in columns for text in texts_of(column[place])[:1])
     return ", ".join(text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}…" for text in texts)

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from reldc_neo4j import dedupe, init
+from reldc_neo4j import dedupe, import_files, init
 from reldc_neo4j.store.templates import quote
 from tests.support.registers import TOWNS, Register, renamed
 
@@ -44,6 +44,22 @@ def test_irrelevant_columns_are_neither_compared_nor_taken_for_references(databa
     [rule] = config.duplicates.values()
     assert (set(rule.match), config.references) == ({"name", "email", "phone", "born"}, {})
     assert dedupe(database, config).rules[0].clusters == 20
+
+
+def test_a_tables_key_is_not_compared_though_duplicates_have_like_numbers(database, add):
+    numbers = [*range(1000, 1120), *range(2000, 2020)]
+    add(
+        "Customer",
+        [row | dict.fromkeys(["id", "Customer No"], str(numbers[n])) for n, row in enumerate(customers())],
+    )
+    config = init(database).config
+    [rule] = config.duplicates.values()
+    assert (config.graph.key, set(rule.match)) == ("id", {"name", "email", "phone", "born"})
+
+
+def test_the_communities_of_graphrag_are_not_merged(database, data_folder):
+    import_files(database, [data_folder.parent / "files" / "graphrag-output"])
+    assert [rule.label for rule in init(database).config.duplicates.values()] == ["__Entity__"]
 
 
 def test_a_reference_to_its_own_label_leaves_the_rule_on(database, add):

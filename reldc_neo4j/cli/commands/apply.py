@@ -98,7 +98,7 @@ def _plan_lines(plan: ApplyPlan) -> list[str]:
         left = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
         but = (
             ", but for their cores"
-            if plan.settings.entities or any(merge.cores for merge in plan.merges)
+            if any(plan.entities.values()) or any(merge.cores for merge in plan.merges)
             else ""
         )
         lines.append(f"Left alone as uncertain: {left}{but}.")

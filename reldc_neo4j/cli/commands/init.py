@@ -80,6 +80,8 @@ def _rule_lines(what: str, proposed: Proposed[Any], unit: str, sign: str) -> lis
     lines = [f"  {what}"] if proposed.active else [f"  commented out, {what}", f"    {proposed.reason}"]
     if proposed.pairs:
         lines.append(f"    About {proposed.pairs:,} {unit}{'s' * (proposed.pairs != 1)}, such as:")
+    elif proposed.active:
+        lines.append(f"    No {unit} is likely by its values alone.")
     return lines + [f"      {this}  {sign}  {that}" for this, that in proposed.examples]
 
 
