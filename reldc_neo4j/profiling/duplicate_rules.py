@@ -77,7 +77,7 @@ def propose_duplicates(
         if not active and not is_target and is_extracted:
             active = True
             why = "Extraction often names one thing in several ways."
-        if extracted and hints.hints_at(label, hints.GROUPING) and label.startswith("__"):
+        if label.startswith("__") and hints.hints_at(label, hints.GROUPING):
             active = False
             why = "They group the entities, level by level, so like ones are no duplicates."
         how_many = f"About {attempt.trial.share:.0%}" if attempt.trial.share >= 0.01 else "Under 1%"

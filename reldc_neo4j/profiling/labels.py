@@ -26,6 +26,7 @@ _FILE_NAME = re.compile(r".*\.(?:pdf|txt|md|docx?|html?|csv|jsonl?|xlsx?|pptx?|l
 _PATH = re.compile(r"\S*\w[/\\]\S+|[\w.-]+\.[a-z]\w{0,4}")
 _SMALL_NUMBER = re.compile(r"\W{0,2}[1-9]\d{0,4}\W{0,2}")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|1\d{9}(?:\d{3})?")
+_GIVEN_NAMES = 0.4  # the share of known ones in a column of given names
 _PROBES = 300  # the nodes of a label whose relationships are read
 _PROBES_OF_A_PROPERTY = 60  # further ones for each rare property
 
@@ -234,18 +235,43 @@ def _choose_name(
 def _unnamed_parts(
     properties: dict[str, Property], texts: dict[str, list[str]], columns: list[str]
 ) -> NameParts | None:
-    """A column of given names, and beside it a more varied one of single words."""
-    single = [name for name in columns if name in properties and properties[name].kind in ("person", "text")]
-    single = [name for name in single if properties[name].words == 1 and properties[name].filled >= 0.5]
-    shares = {name: given_name_share(texts[name][:200]) for name in single}
-    given = max(single, key=shares.__getitem__, default=None)
-    if given is None or shares[given] < 0.4:
+    """A column of given names, and a more varied one of single words: beside it, if the order is known."""
+    if not columns and any(hints_at(name, hints.NAME) for name in properties):
         return None
-    beside = [name for name in single if 0 < abs(columns.index(name) - columns.index(given)) <= 2]
-    family = max(beside, key=lambda name: properties[name].distinct, default=None)
+    single = [
+        name
+        for name in columns or properties
+        if name in properties and properties[name].kind in ("person", "text") and properties[name].words == 1
+    ]
+    shares = {name: given_name_share(texts[name][:200]) for name in single}
+    usual = [name for name in single if properties[name].filled >= 0.5]
+    given = max(
+        usual,
+        key=lambda name: (shares[name] >= _GIVEN_NAMES, properties[name].filled * shares[name]),
+        default=None,
+    )
+    if given is None or shares[given] < _GIVEN_NAMES:
+        return None
+    beside = [
+        name
+        for name in single
+        if name != given and (not columns or abs(columns.index(name) - columns.index(given)) <= 2)
+    ]
+    family = max(
+        (name for name in beside if name in usual), key=lambda name: properties[name].distinct, default=None
+    )
     if family is None or properties[family].distinct < properties[given].distinct:
         return None
-    return NameParts(given, None, family)
+    middles = (
+        name for name in beside if name != family and properties[name].filled < properties[given].filled
+    )
+    middle = next((name for name in middles if _holds_middle_names(properties[name], shares[name])), None)
+    return NameParts(given, middle, family)
+
+
+def _holds_middle_names(prop: Property, given_share: float) -> bool:
+    """They are given names too, or initials, which have more values than a sex or a grade."""
+    return given_share >= _GIVEN_NAMES or (prop.length <= 2 and prop.distinct > 10)
 
 
 def _echoes(sample: LabelSample, listed: str, name: str) -> bool:

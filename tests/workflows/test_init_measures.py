@@ -62,6 +62,15 @@ def test_the_communities_of_graphrag_are_not_merged(database, data_folder):
     assert [rule.label for rule in init(database).config.duplicates.values()] == ["__Entity__"]
 
 
+def test_the_parts_of_names_are_found_without_headings_or_an_order_of_columns(database, add):
+    rng = random.Random(0)
+    given = ["John", "Mary", "James", "Anna", "Robert", "Susan", "David", "Linda"]
+    rows = [{"f1": rng.choice(given), "f2": firm["name"].replace(" ", "").title()} for firm in FIRMS]
+    add("Soldier", rows + rows[:40])
+    [proposed] = init(database).proposal.duplicates
+    assert proposed.rule.match == {"f2": "person", "f1": "person"}
+
+
 def test_a_reference_to_its_own_label_leaves_the_rule_on(database, add):
     add("Customer", [row | {"referred by": PEOPLE[n * 7 % 40]["name"]} for n, row in enumerate(customers(8))])
     config = init(database).config
