@@ -20,7 +20,7 @@ from reldc_neo4j.workflows.entities.export import (
     golden_rows,
 )
 from reldc_neo4j.workflows.explain.references import ChoiceExplanation
-from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
+from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -39,7 +39,7 @@ def choice_frame(connection: Connection, config: Config | None = None, *, option
 
 def cluster_frame(connection: Connection, config: Config) -> DataFrame:
     """The rows of `cluster_rows`."""
-    return _frame(CLUSTER_COLUMNS, cluster_rows(connection, config))
+    return _frame(ClusterRow._fields, cluster_rows(connection, config))
 
 
 def entity_frame(connection: Connection, config: Config | None, label: str) -> DataFrame:

@@ -29,7 +29,6 @@ def hosted(
     host: str = LOOPBACK,
     port: int = 0,
     largest_body: int = LARGEST_BODY,
-    threads: int = _THREADS,
 ) -> Iterator[int]:
     """Yields the port on which the app now listens. Port 0 takes a free one.
 
@@ -48,7 +47,7 @@ def hosted(
         app,
         map=connections,
         sockets=[listener],
-        threads=threads,
+        threads=_THREADS,
         max_request_body_size=largest_body * _CUT_OFF_FACTOR,
         ident="reldc",
         log_socket_errors=False,  # a client that hangs up is no fault

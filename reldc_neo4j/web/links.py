@@ -6,8 +6,9 @@ from urllib.parse import urlencode
 from werkzeug.datastructures import MultiDict
 
 from reldc_neo4j.errors import DataError
+from reldc_neo4j.questions.order import DecisionKind
 from reldc_neo4j.store.graph.nodes import NodeName, qualified_key
-from reldc_neo4j.store.results.review import DecisionKind, Handle
+from reldc_neo4j.store.results.review import Handle
 from reldc_neo4j.workflows.review.entries import DecisionAddress, QueuePlace
 
 _KEY_COUNTS = {"reference": (1,), "cluster": (1, 2), "pair": (2,)}

@@ -10,8 +10,8 @@ from flask import current_app
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError, ReldcError
 from reldc_neo4j.progress import Advance, Progress
+from reldc_neo4j.questions.order import DecisionKind
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.results.verdicts import Sample
 from reldc_neo4j.store.runs import Run, read_runs
 from reldc_neo4j.web.drawing.view import ExplanationView

@@ -82,9 +82,6 @@ class ClusterRow(NamedTuple):
     score: float
 
 
-CLUSTER_COLUMNS = ClusterRow._fields
-
-
 def cluster_rows(connection: Connection, config: Config) -> list[ClusterRow]:
     """One row for each member, by rule, cluster and key."""
     database = as_database(connection)

@@ -11,7 +11,6 @@ from reldc_neo4j.config import Config, DuplicateRule, GraphSettings
 from reldc_neo4j.duplicates.auto.model import DuplicateModel
 from reldc_neo4j.duplicates.settings import AutoSettings
 from reldc_neo4j.errors import ConfigError, OtherWriterError
-from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.questions.judge import Judge
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import count_nodes, select_entities
@@ -19,7 +18,7 @@ from reldc_neo4j.store.graph.schema import property_names
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.workflows.apply.run import ApplyResult, apply
 from reldc_neo4j.workflows.clean import clean
-from reldc_neo4j.workflows.decide.ask import QUESTIONS, decide_ask
+from reldc_neo4j.workflows.decide.ask import decide_ask
 from reldc_neo4j.workflows.dedupe.run import dedupe
 from reldc_neo4j.workflows.init import init
 
@@ -43,48 +42,41 @@ def merge_entities(
     model: DuplicateModel | None,
     keep_results: bool,
     writers_paused: bool,
-    judge: Judge | None = None,
-    questions: int = QUESTIONS,
-    progress: Progress = SILENT,
+    judge: Judge | None,
+    questions: int,
 ) -> MergedEntities:
     """`condition` is a WHERE clause on `entity`. Without `properties`, those that `init` would compare."""
     with _ONE_AT_A_TIME, writer_lock(database, "dedupe"):
         entities = select_entities(database, condition)
         # The frameworks' own labels, such as __Entity__, name no sort of thing.
         labels = Counter(label for own in entities.values() for label in own if not label.startswith("__"))
-        config = _config(database, labels, properties, progress) if len(entities) > 1 else Config()
+        config = _config(database, labels, properties) if len(entities) > 1 else Config()
         if not config.duplicates:
             return MergedEntities(len(entities), config, ApplyResult())
-        cluster = partial(
-            dedupe, database, config, settings=settings, model=model, only=entities, progress=progress
-        )
+        cluster = partial(dedupe, database, config, settings=settings, model=model, only=entities)
         cluster()
         if judge:
-            decide_ask(database, config, judge, count=questions, refit=cluster, progress=progress)
-        applied, postponed = _merge(database, config, writers_paused, progress)
+            decide_ask(database, config, judge, count=questions, refit=cluster)
+        applied, postponed = _merge(database, config, writers_paused)
         # The weights of a `resolve` are not this call's to remove.
         if not keep_results and not count_nodes(database, ["ReldcChoice"]):
-            clean(database, config, keep_undo=True, progress=progress)
+            clean(database, config, keep_undo=True)
     return MergedEntities(len(entities), config, applied, postponed)
 
 
-def _merge(
-    database: Database, config: Config, writers_paused: bool, progress: Progress
-) -> tuple[ApplyResult, str | None]:
+def _merge(database: Database, config: Config, writers_paused: bool) -> tuple[ApplyResult, str | None]:
     """Another document may be being written. Its own call follows, and merges what this one leaves."""
     settings = ApplySettings(rules=list(config.duplicates), writers_paused=writers_paused)
     try:
-        return apply(database, config, settings=settings, progress=progress), None
+        return apply(database, config, settings=settings), None
     except OtherWriterError as error:
         if error.overlapped or not isinstance(error.result, ApplyResult):
             raise
         return error.result, str(error)
 
 
-def _config(
-    database: Database, labels: Counter[str], properties: Sequence[str] | None, progress: Progress
-) -> Config:
-    proposal = init(database, progress=progress).proposal
+def _config(database: Database, labels: Counter[str], properties: Sequence[str] | None) -> Config:
+    proposal = init(database).proposal
     rules = {one.name: one.rule for one in proposal.duplicates if labels.keys() >= set(one.rule.all_labels)}
     covered = {label for rule in rules.values() for label in rule.all_labels}
     for label in sorted(labels.keys() - covered):

@@ -101,14 +101,14 @@ def _rows(
         entity_rows,
         golden_rows,
     )
-    from reldc_neo4j.workflows.export import CLUSTER_COLUMNS, ChoiceRow, choice_rows, cluster_rows
+    from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 
     match what:
         case "references":
             columns = [field.name for field in dataclasses.fields(ChoiceRow)]
             return columns, map(vars, choice_rows(database, config, options=options))
         case "clusters":
-            return list(CLUSTER_COLUMNS), (row._asdict() for row in cluster_rows(database, config))
+            return list(ClusterRow._fields), (row._asdict() for row in cluster_rows(database, config))
         case "crosswalk":
             return list(CrosswalkRow._fields), (
                 row._asdict() for row in crosswalk_rows(database, config, label)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import pytz
 
 from reldc_neo4j.applying.rewiring import Edge
+from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import BATCH_SIZE, Check, Database, Transaction, batches
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, write_by_ids
 from reldc_neo4j.store.templates import Statement, all_labels, statement
 
-Properties = Mapping[str, Any]
 # Without an index each batch costs a scan, so look-ups take far larger batches than writes.
 _LOOKUP_BATCH_SIZE = 100_000
 _BATCH_CHARACTERS = 8_000_000

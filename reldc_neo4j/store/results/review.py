@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 from reldc_neo4j.applying.values import readable
 from reldc_neo4j.graph.verdicts import PairVerdicts
-from reldc_neo4j.questions.order import DecisionKind as DecisionKind
-from reldc_neo4j.questions.order import StoredAnswer
+from reldc_neo4j.questions.order import DecisionKind, StoredAnswer
 from reldc_neo4j.questions.sides import open_sides
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids

@@ -5,11 +5,12 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from reldc_neo4j.applying.rewiring import Edge
+from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.entities.revising import Revision
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.graph_files import GraphFiles, Node, Relationship
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.importing import KeyedNode, Properties
+from reldc_neo4j.store.graph.importing import KeyedNode
 from reldc_neo4j.store.templates import all_labels, quote
 from reldc_neo4j.workflows.import_files.records import FoundRecord, StoredRecords, is_same_value, row_fault
 from reldc_neo4j.workflows.import_files.relationships import (

@@ -8,13 +8,14 @@ from datetime import datetime, timedelta
 from functools import cache
 from typing import Any, NamedTuple
 
+from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.entities.lineage import MergedRecord, Seats, merged_records
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.files.export import native_value, plain_text
 from reldc_neo4j.files.graph_files import GraphFiles, Node
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph import importing
-from reldc_neo4j.store.graph.importing import KeyedNode, Properties
+from reldc_neo4j.store.graph.importing import KeyedNode
 from reldc_neo4j.store.graph.nodes import read_whole_nodes
 from reldc_neo4j.store.journal.lineage import read_merges
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reldc_neo4j.applying.rewiring import SET_ASIDE, Edge, is_join
+from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.entities.lineage import seats_in, tags_for
 from reldc_neo4j.files.graph_files import Relationship
 from reldc_neo4j.files.plain.names import link_type
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.importing import Properties, find_relationships
+from reldc_neo4j.store.graph.importing import find_relationships
 from reldc_neo4j.store.graph.nodes import read_node_values
 from reldc_neo4j.workflows.import_files.records import (
     FoundRecord,

@@ -13,13 +13,13 @@ from reldc_neo4j.duplicates.changes import Cluster
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts, Verdict
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.questions.order import DecisionKind
 from reldc_neo4j.questions.sides import Sides, ranked_sides
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.store.results import review as store
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
-from reldc_neo4j.store.results.review import DecisionKind
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.workflows.explain.duplicates import PairExplainer

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts
-from reldc_neo4j.questions.order import QueueItem
+from reldc_neo4j.questions.order import DecisionKind, QueueItem
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes, find_node, qualified_key
 from reldc_neo4j.store.results import review as store
-from reldc_neo4j.store.results.review import DecisionKind, Handle, StoredDecision
+from reldc_neo4j.store.results.review import Handle, StoredDecision
 from reldc_neo4j.store.results.verdicts import read_verdicts
 
 
