@@ -6,6 +6,7 @@ from hashlib import blake2b
 from typing import Any
 
 from reldc_neo4j.applying.plan import Link, Remark
+from reldc_neo4j.applying.values import as_list
 from reldc_neo4j.config import Config, ReferenceRule
 from reldc_neo4j.matching.equality import scope_key
 from reldc_neo4j.matching.loose import loose_similarity
@@ -115,7 +116,7 @@ def text_stamp(link: Link) -> str | None:
 
 def is_outdated(stamp: str, values: Sequence[Any]) -> bool:
     """`values` are the property on the context, and on its merged records. Removing it retires no link."""
-    items = [item for value in values for item in (value if isinstance(value, list) else [value])]
+    items = [item for value in values for item in as_list(value)]
     digests = {_text_digest(str(item)) for item in items if item is not None}
     return values[0] is not None and stamp.partition(":")[2] not in digests
 
@@ -144,7 +145,7 @@ def _has_changed(choice: OpenChoice, rule: ReferenceRule | None) -> bool:
             return True
     if choice.text is None or not (choice.property or rule):
         return False
-    items = choice.value if isinstance(choice.value, list) else [choice.value]
+    items = as_list(choice.value)
     if isinstance(choice.position, int):
         items = items[choice.position : choice.position + 1]
     return _text(choice) not in [str(item) for item in items if item is not None]

@@ -19,6 +19,11 @@ def is_unreadable(value: Any) -> bool:
     return isinstance(first_item, UnreadableValue)
 
 
+def as_list(value: Any) -> list[Any]:
+    """The items of a list, or any other value as the only item."""
+    return value if isinstance(value, list) else [value]
+
+
 def readable(properties: Properties) -> dict[str, Any]:
     return {name: value for name, value in properties.items() if not is_unreadable(value)}
 

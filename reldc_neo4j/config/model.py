@@ -188,3 +188,8 @@ class Config(Section):
     graph: GraphSettings = GraphSettings()
     references: dict[Name, ReferenceRule] = {}
     duplicates: dict[Name, DuplicateRule] = {}
+
+    @property
+    def duplicate_labels(self) -> list[str]:
+        """Those of each rule for duplicates in turn, so one may come twice."""
+        return [label for rule in self.duplicates.values() for label in rule.all_labels]

@@ -18,7 +18,7 @@ class Golden:
 
 def golden_values(nodes: Mapping[str, Properties], rule: MergeRule) -> Golden:
     """The survivor comes first. A true/false property that would hold a merge back is left out."""
-    members = [_users_own(properties) for properties in nodes.values()]
+    members = [users_values(properties) for properties in nodes.values()]
     values = dict(members[0])
     sources: dict[str, Sequence[int]] = dict.fromkeys(values, (0,))
     for pick in pick_values(members, rule.keep, rule.separators, rule.traits)[0] if len(members) > 1 else ():
@@ -36,7 +36,8 @@ def golden_values(nodes: Mapping[str, Properties], rule: MergeRule) -> Golden:
     return Golden(values, gave)
 
 
-def _users_own(properties: Properties) -> dict[str, Any]:
+def users_values(properties: Properties) -> dict[str, Any]:
+    """Without the tool's marks, and without what the driver cannot read."""
     return {name: value for name, value in readable(properties).items() if not name.startswith("reldc_")}
 
 

@@ -3,12 +3,13 @@
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from reldc_neo4j.compute.arrays import sorted_distinct
-from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, ServerLimitError
+from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, ServerLimitError, Transaction
 from reldc_neo4j.store.templates import Statement, any_of, statement
 
 T = TypeVar("T")
@@ -70,6 +71,13 @@ def write_by_ids(
 ) -> list[ResultRow]:
     pages = in_pages(ids, lambda page: database.write(query, ids=page, **parameters), size)
     return [row for rows in pages for row in rows]
+
+
+def write_in_pages(
+    database: Database, items: Sequence[T], work: Callable[[Sequence[T], Transaction], R], size: int
+) -> list[R]:
+    """What `work` gives for each page, which has a transaction of its own."""
+    return list(in_pages(items, lambda page: database.atomically(partial(work, page)), size))
 
 
 def node_ids(database: Database, labels: str | Sequence[str] = ()) -> Sequence[int]:

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
-from reldc_neo4j.applying.values import Properties
+from reldc_neo4j.applying.values import Properties, as_list
 from reldc_neo4j.config import Config, GraphSettings
 from reldc_neo4j.entities.lineage import MergedRecord
 from reldc_neo4j.entities.revising import Revision
@@ -187,13 +186,10 @@ class _Erasure:
 
 
 def _texts(records: Iterable[Properties]) -> set[str]:
-    def items(value: Any) -> list[Any]:
-        return value if isinstance(value, list) else [value]
-
     return {
         item
         for values in records
         for value in values.values()
-        for item in items(value)
+        for item in as_list(value)
         if isinstance(item, str)
     }

@@ -110,7 +110,7 @@ def _entities_of_records(
         raise DataError(f"{truth.path} lists no nodes.")
     key = file_key(database, config)
     by_key = _records_by_key(database, config, key)
-    labels = " or ".join(sorted({label for rule in config.duplicates.values() for label in rule.all_labels}))
+    labels = " or ".join(sorted(set(config.duplicate_labels)))
     entities = defaultdict[str, dict[_TruthRecord, int]](dict)
     numbers: dict[str, int] = {}
     for row in truth.rows:

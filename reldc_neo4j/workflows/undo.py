@@ -28,7 +28,7 @@ from reldc_neo4j.store.journal.undo import (
 )
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.other_writers import SoleWriter, read_activity, sole_writer, stopped, writer_warnings
-from reldc_neo4j.store.pages import in_pages
+from reldc_neo4j.store.pages import write_in_pages
 from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.apply.planning import named, node_names
@@ -151,11 +151,9 @@ class _Undoing:
         self.result.entities_restored = max(len(entities) - len(self.entity_conflicts), 0)
 
     def _restore_links(self) -> None:
-        def restore(links: Sequence[str]) -> int:
-            return self.database.atomically(partial(restore_retired, links))
-
+        retired = find_retired(self.database, self.run)
         self.result.links_restored = sum(
-            in_pages(find_retired(self.database, self.run), restore, self.batch_size)
+            write_in_pages(self.database, retired, restore_retired, self.batch_size)
         )
 
     def _unmerge(self, writer: SoleWriter, merges: Sequence[JournalMerge]) -> list[Sequence[str]]:

@@ -11,7 +11,7 @@ from reldc_neo4j.applying.keeping.best_formed import best_formed, is_blank
 from reldc_neo4j.applying.keeping.dates import Recency, is_creation_stamp, read_moment
 from reldc_neo4j.applying.keeping.flags import with_implied_flags
 from reldc_neo4j.applying.keeping.traits import PropertyTraits
-from reldc_neo4j.applying.values import Properties, exact_type, identity, is_unreadable
+from reldc_neo4j.applying.values import Properties, as_list, exact_type, identity, is_unreadable
 from reldc_neo4j.config.model import KeepRule
 
 USUAL_SEPARATOR = "<SEP>"  # LightRAG's, which no other text holds
@@ -190,7 +190,7 @@ def _are_vectors(values: list[Any]) -> bool:
 
 def _all_items(values: list[Any]) -> list[Any] | None:
     """None where Neo4j cannot store the items in one list, or the driver cannot send them."""
-    items = [item for value in values for item in (value if isinstance(value, list) else [value])]
+    items = [item for value in values for item in as_list(value)]
     types = {exact_type(item) for item in items}
     if len(types) > 1 or types & {"bytes", "Vector", "UnreadableValue"}:
         return None

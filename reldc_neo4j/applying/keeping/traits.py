@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
+from reldc_neo4j.applying.values import as_list
 from reldc_neo4j.matching.kinds import Kind
 from reldc_neo4j.matching.normalize import words_of
 
@@ -58,7 +59,7 @@ class PropertyTraits:
         places = []
         for name, ranking in self.prefer.items():
             value = record.get(name)
-            items = {str(item) for item in (value if isinstance(value, list) else [value])}
+            items = {str(item) for item in as_list(value)}
             listed = (place for place, trusted in enumerate(ranking) if str(trusted) in items)
             places.append(next(listed, len(ranking)))
         return tuple(places)

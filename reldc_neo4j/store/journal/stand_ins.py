@@ -6,7 +6,6 @@ relationships there. Every step leaves a state from which either direction can g
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from reldc_neo4j.applying.rewiring import NODE_MARK, OUTDATED, SET_ASIDE, Edge, Rewiring, digest
@@ -14,7 +13,14 @@ from reldc_neo4j.applying.values import identity
 from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.graph.nodes import count_nodes, read_node_values
 from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, rewire
-from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
+from reldc_neo4j.store.pages import (
+    PAGE,
+    node_ids,
+    read_by_ids,
+    relationship_ids,
+    write_by_ids,
+    write_in_pages,
+)
 from reldc_neo4j.store.templates import all_labels, statement
 
 # How a stand-in finds its node: by the node's key, or by a mark where it has none.
@@ -145,7 +151,7 @@ def _each_page(
     def reread_and_work(page: Sequence[str], transaction: Transaction) -> None:
         work(list(hold_edges(transaction, "stand_ins/edges", page).values()), others, transaction)
 
-    list(in_pages(edges, lambda page: database.atomically(partial(reread_and_work, page)), _BATCH))
+    write_in_pages(database, edges, reread_and_work, _BATCH)
 
 
 def _move(edges: Sequence[Edge], others: Mapping[str, str], transaction: Transaction) -> None:

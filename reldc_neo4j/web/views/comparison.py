@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from reldc_neo4j.applying.values import as_list
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.web.drawing.markup import Content, Markup, caption, gauge, hue, joined, shortened, tag, token
 from reldc_neo4j.workflows.review.cases import Card, Neighbours
@@ -33,7 +34,7 @@ def comparison(cards: Sequence[Card], control: Control | None = None, numbered: 
 
 
 def as_text(value: Any) -> str:
-    return shortened("; ".join(map(plain_text, value if isinstance(value, list) else [value])), _LONGEST)
+    return shortened("; ".join(map(plain_text, as_list(value))), _LONGEST)
 
 
 def facts_line(card: Card) -> str:

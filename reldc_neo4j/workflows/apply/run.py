@@ -26,7 +26,7 @@ from reldc_neo4j.store.journal.names import register_for_merging
 from reldc_neo4j.store.journal.stand_ins import attach
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.other_writers import sole_writer, stopped
-from reldc_neo4j.store.pages import in_pages
+from reldc_neo4j.store.pages import write_in_pages
 from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import check_format, recorded_run
 from reldc_neo4j.workflows.apply.planning import make_plan, named, unfinished_apply
@@ -108,10 +108,7 @@ def apply(
 def _retire(database: Database, config: Config, plan: ApplyPlan, run: str, result: ApplyResult) -> None:
     linker = Linker(database, config, plan.settings, run)
     links = sorted(set(plan.outdated_links).intersection(linker.find_outdated()))
-    pages = in_pages(
-        links, lambda page: database.atomically(partial(linker.retire, page)), plan.settings.batch_size
-    )
-    result.links_retired = sum(pages)
+    result.links_retired = sum(write_in_pages(database, links, linker.retire, plan.settings.batch_size))
 
 
 def _write_entities(

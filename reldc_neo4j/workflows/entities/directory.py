@@ -7,9 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from reldc_neo4j.applying.values import readable
 from reldc_neo4j.config import Config
-from reldc_neo4j.entities.golden import Golden
+from reldc_neo4j.entities.golden import Golden, users_values
 from reldc_neo4j.entities.ids import id_number, id_text
 from reldc_neo4j.entities.lineage import MergedRecord
 from reldc_neo4j.entities.records import Record, digest_of
@@ -175,11 +174,7 @@ class _Edition:
         rank = {node: place for place, node in enumerate(golden.gave)}
         records = []
         for member in sorted([*merged, *plain], key=lambda member: rank.get(member.holder, len(rank))):
-            values = {
-                name: value
-                for name, value in readable(member.values).items()
-                if not name.startswith("reldc_")
-            }
+            values = users_values(member.values)
             gave = golden.gave.get(member.holder, [])
             if member.holder in holders:
                 gave = [name for name in gave if _has_part_in(values.get(name), golden.values[name])]

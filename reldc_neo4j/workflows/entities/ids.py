@@ -85,7 +85,7 @@ def store_ids(
     ids = _Ids(database, config)
     if not ids.labels:
         return []
-    regrouped_labels = _labels_of(config) if regroup else []
+    regrouped_labels = config.duplicate_labels if regroup else []
     is_regrouped = bytearray()
 
     def noted(records: Iterable[Record]) -> Iterator[Record]:
@@ -127,17 +127,13 @@ def _in_force(config: Config, head: LedgerHead) -> Config:
     return head.config
 
 
-def _labels_of(config: Config) -> list[str]:
-    return [label for rule in config.duplicates.values() for label in rule.all_labels]
-
-
 class _Ids:
     def __init__(self, database: Database, config: Config, labels: Collection[str] = ()) -> None:
         self._database = database
         self.head, self.stored = store.read_ledger(database)
         self.config = _in_force(config, self.head)
         # New labels go last, so that no record comes to go by another label.
-        self.labels = list(dict.fromkeys([*self.head.labels, *sorted(_labels_of(config)), *labels]))
+        self.labels = list(dict.fromkeys([*self.head.labels, *sorted(config.duplicate_labels), *labels]))
         self._known = self._under_todays_key()
 
     def each_record(self) -> Iterator[Record]:

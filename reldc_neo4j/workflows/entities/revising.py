@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
 
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import Config, DuplicateRule
@@ -18,7 +17,7 @@ from reldc_neo4j.store.journal.names import register_for_undoing, register_prope
 from reldc_neo4j.store.journal.revising import delete_records, reopen
 from reldc_neo4j.store.journal.undo import close_journal
 from reldc_neo4j.store.other_writers import sole_writer
-from reldc_neo4j.store.pages import in_pages
+from reldc_neo4j.store.pages import write_in_pages
 from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import read_runs
 from reldc_neo4j.workflows.apply.planning import node_names
@@ -57,7 +56,7 @@ def revise_records(
         _require_unchanged(as_read, nodes, transaction)
         delete_records(nodes, transaction)
 
-    list(in_pages(sorted(emptied), lambda page: database.atomically(partial(delete, page)), _DELETED_AT_ONCE))
+    write_in_pages(database, sorted(emptied), delete, _DELETED_AT_ONCE)
     return left
 
 

@@ -11,7 +11,7 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.entities import nodes as store
 from reldc_neo4j.store.entities.leftovers import remove_orphans
 from reldc_neo4j.store.graph.nodes import find_qualified
-from reldc_neo4j.store.pages import in_pages
+from reldc_neo4j.store.pages import write_in_pages
 from reldc_neo4j.store.results.verdicts import Sampled, read_samples, write_sample
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
 from reldc_neo4j.workflows.entities.ids import read_entities, rules_in_force, store_ids
@@ -61,13 +61,7 @@ def _choose_values_again(
         links = [link._replace(gave=entity.gave[link.node]) for link in old.links if link.node in entity.gave]
         properties = store.to_store(entity, old.node, old.run, golden.nodes, key).properties
         renewed.append(store.StoredEntity(old.node, properties | {"reldc_until": old.until}, links))
-    list(
-        in_pages(
-            renewed,
-            lambda page: database.atomically(partial(store.put_entities, key, page)),
-            _ENTITIES_AT_ONCE,
-        )
-    )
+    write_in_pages(database, renewed, partial(store.put_entities, key), _ENTITIES_AT_ONCE)
 
 
 def _remove_sampled(database: Database, config: Config) -> None:

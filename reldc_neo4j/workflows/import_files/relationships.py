@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reldc_neo4j.applying.rewiring import SET_ASIDE, Edge, is_join
-from reldc_neo4j.applying.values import Properties
+from reldc_neo4j.applying.values import Properties, as_list
 from reldc_neo4j.entities.lineage import seats_in, tags_for
 from reldc_neo4j.files.graph_files import Relationship
 from reldc_neo4j.files.plain.names import link_type
@@ -222,7 +222,7 @@ def _is_imported(edge: Edge) -> bool:
 
 
 def _keys(cell: Any) -> set[str]:
-    return {key_text(item) for item in (cell if isinstance(cell, list) else [cell]) if item is not None}
+    return {key_text(item) for item in as_list(cell) if item is not None}
 
 
 def _fits(row: Relationship, stored: Properties) -> bool:

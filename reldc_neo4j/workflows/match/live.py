@@ -64,8 +64,7 @@ class LiveMatcher:
         self._database = PromptReads(as_database(connection))
         self.config = config
         self._progress = progress
-        self._labels = [label for rule in config.duplicates.values() for label in rule.all_labels]
-        self._labels += [rule.target for rule in config.references.values()]
+        self._labels = config.duplicate_labels + [rule.target for rule in config.references.values()]
         # It never looks for changes itself, which would keep one caller waiting while it reads.
         self._entities = EntityDirectory(self._database, config, check_seconds=math.inf)
         self._watch = DatabaseWatch(self._database, progress)

@@ -26,7 +26,7 @@ def search(database: Database, config: Config, text: str, limit: int) -> Finding
     key = config.graph.key_property
     properties = _searched_properties(config)
     handles = store.find_by_text(database, text, key, properties, limit)
-    labels = [label for rule in config.duplicates.values() for label in rule.all_labels]
+    labels = config.duplicate_labels
     records = store.find_nodes_by_words(database, labels, text, key, properties, limit) if labels else []
     return Findings(
         entries(database, config, handles),
