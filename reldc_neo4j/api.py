@@ -1,6 +1,7 @@
 """The public names, all of which can be imported from `reldc_neo4j`."""
 
-from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings, Audit
+from reldc_neo4j.applying.audit import Audit
+from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings
 from reldc_neo4j.applying.undoing import UndoPlan
 from reldc_neo4j.config import Config, load_config, parse_config
 from reldc_neo4j.connection import connect
@@ -56,10 +57,13 @@ from reldc_neo4j.workflows.entities.export import (
     golden_rows,
 )
 from reldc_neo4j.workflows.erase import EraseResult, erase, plan_erase
-from reldc_neo4j.workflows.evaluate import ChoiceEvaluation, ClusterEvaluation, Estimate, estimate, evaluate
+from reldc_neo4j.workflows.evaluate.choices import ChoiceEvaluation
+from reldc_neo4j.workflows.evaluate.clusters import ClusterEvaluation
+from reldc_neo4j.workflows.evaluate.run import Estimate, estimate, evaluate
 from reldc_neo4j.workflows.explain.duplicate_result import PairExplanation
 from reldc_neo4j.workflows.explain.duplicates import explain_pair
-from reldc_neo4j.workflows.explain.references import ChoiceExplanation, explain_choices
+from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
+from reldc_neo4j.workflows.explain.references import explain_choices
 from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 from reldc_neo4j.workflows.import_files.run import ImportResult, import_files, import_frames
 from reldc_neo4j.workflows.import_files.sync import SyncPlan
@@ -69,7 +73,8 @@ from reldc_neo4j.workflows.match.records import Match, Neighbour, ResolvedText
 from reldc_neo4j.workflows.quality_floors import shortfalls
 from reldc_neo4j.workflows.resolve.result import ResolveResult
 from reldc_neo4j.workflows.resolve.run import resolve
-from reldc_neo4j.workflows.review.overview import Overview, Report, overview
+from reldc_neo4j.workflows.review.overview import Overview, overview
+from reldc_neo4j.workflows.review.report import Report
 from reldc_neo4j.workflows.status import Status, status
 from reldc_neo4j.workflows.train import train
 from reldc_neo4j.workflows.undo import UndoResult, plan_undo, undo

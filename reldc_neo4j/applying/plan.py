@@ -3,45 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
+from reldc_neo4j.applying.audit import Audit
+from reldc_neo4j.applying.folding import Folding
 from reldc_neo4j.applying.keeping.traits import PropertyTraits
-from reldc_neo4j.applying.rewiring import Folding
 from reldc_neo4j.config.model import KeepRule
 from reldc_neo4j.errors import ConfigError, DataError
-
-# What the verdicts on a random sample show about the changes that `apply` would make.
-
-CONFIDENCE = 0.95
-Counted = Literal["pairs", "links"]
-
-
-@dataclass(frozen=True)
-class Audit:
-    counts: Counted  # pairs of nodes that `apply` would merge, or links that it would create
-    rule: str | None  # None for all rules
-    population: int
-    sampled: int
-    judged: int
-    right: int
-    precision: float | None
-    low: float
-    high: float
-    is_current: bool  # false if a run has changed the results since the sample was drawn
-
-    def __str__(self) -> str:
-        what = "pairs of nodes to merge" if self.counts == "pairs" else "links to create"
-        subject = f"Audit of the {self.population:,} {what}" + (f" by {self.rule}" if self.rule else "")
-        if self.precision is None:
-            return f"{subject}: none of the {self.sampled:,} sampled has a verdict yet."
-        words = (
-            f"{subject}: precision {self.precision:.3f}, {CONFIDENCE:.0%} interval {self.low:.3f} to"
-            f" {self.high:.3f}, from {self.judged:,} sampled verdicts."
-        )
-        if self.judged < self.sampled:
-            words += f" {self.sampled - self.judged:,} are still open; skipping hard ones flatters it."
-        return words if self.is_current else f"{words} It describes the results before the latest run."
-
 
 REFUSED = "Neo4j refused the change"
 CHANGED_SINCE_PLAN = "changed since the plan was made"

@@ -7,196 +7,11 @@ aside.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from hashlib import blake2b
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import TypeVar
 
-import numpy as np
-
-from reldc_neo4j.applying.keeping.picking import USUAL_SEPARATOR, joined_items
-from reldc_neo4j.applying.values import identities, readable
-from reldc_neo4j.compute.arrays import Ints
-
-# How a relationship remembers where it was before a merge.
-#
-# It carries its own history, so that neither it nor the node at its far end needs a lasting id.
-
-SET_ASIDE = "RELDC_SET_ASIDE"
-OPTION = "RELDC_OPTION"
-CHOICE = "RELDC_CHOICE"
-MEMBER_OF = "RELDC_MEMBER_OF"
-RECORD_OF = "RELDC_RECORD_OF"
-OUTDATED = "RELDC_OUTDATED"
-_PARALLEL = "parallel:"
-NODE_MARK = "reldc_id"  # by which a stand-in finds a node that has no key
-
-
-def tag(side: str, merge: str, position: int) -> str:
-    """Says that the `start` or the `end` was at the member with this position in this merge."""
-    return f"{side}:{merge}:{position}"
-
-
-def parallel_tag(merge: str) -> str:
-    """Says that it stood beside an equal one of another origin, until this merge set it aside."""
-    return f"{_PARALLEL}{merge}"
-
-
-def digest(properties: Mapping[str, Any]) -> str:
-    """Equal for equal properties, as far as the driver can read them."""
-    content = tuple(sorted(identities(readable(properties)).items()))
-    return blake2b(repr(content).encode(errors="backslashreplace"), digest_size=8).hexdigest()
-
-
-def merge_of(text: str) -> str:
-    return text.partition(":")[2].partition(":")[0]
-
-
-class Edge(NamedTuple):
-    """A relationship, with the type that it has when it is not set aside."""
-
-    id: str
-    type: str
-    start: str
-    end: str
-    tags: tuple[str, ...]
-    aside: bool
-    properties: dict[str, Any]
-
-    @classmethod
-    def read(cls, id: str, type: str, start: str, end: str, properties: dict[str, Any]) -> Self:
-        aside = type == SET_ASIDE
-        tags = tuple(properties.get("reldc_moved", ()))
-        return cls(id, properties["reldc_type"] if aside else type, start, end, tags, aside, properties)
-
-    def placed(self, start: str, end: str, tags: tuple[str, ...], aside: bool) -> "Edge":
-        return Edge(self.id, self.type, start, end, tags, aside, self.properties)
-
-    @property
-    def is_users(self) -> bool:
-        return not self.type.startswith("RELDC_")
-
-    @property
-    def weight(self) -> float:
-        weight = self.properties.get("reldc_weight" if self.is_users else "weight")
-        return weight if isinstance(weight, int | float) else 0.0
-
-    def meaning(self) -> tuple[object, ...]:
-        """Equal for relationships that say the same thing."""
-        if self.type in (OPTION, MEMBER_OF, RECORD_OF):
-            return (self.type, self.start, self.end)
-        if not self.is_users:
-            return (self.id,)
-        if not self.properties:
-            return (self.type, self.start, self.end)
-        return (self.type, self.start, self.end, *sorted(identities(self.own_properties()).items()))
-
-    def own_properties(self) -> dict[str, Any]:
-        """Without the tool's marks."""
-        return {name: value for name, value in self.properties.items() if not name.startswith("reldc_")}
-
-    def origin(self) -> frozenset[str]:
-        """Equal for relationships that joined the same two nodes before any merge, if they do now."""
-        return frozenset([text for text in self.tags if text.startswith(("start:", "end:"))])
-
-    def was_loop(self) -> bool:
-        """Whether both ends were at one node before the merges in its tags."""
-        sides = [text.partition(":") for text in self.tags]
-        starts, ends = ({member for side, _, member in sides if side == name} for name in ("start", "end"))
-        return self.start == self.end and starts == ends
-
-
-# When two equal relationships between the same nodes are one fact, and when they are two.
-
-# With this many repeats expected by chance, finding none has a probability below 1%.
-_TELLING_REPEATS = 5
-
-
-@dataclass(frozen=True)
-class Folding:
-    keep_parallel: bool = False
-    single_types: frozenset[str] = frozenset()  # those of which the graph allows one to a pair of nodes
-
-    def folds(self, edge: Edge) -> bool:
-        """Whether an equal relationship only repeats it. One with properties, such as a purchase, may not."""
-        if not edge.is_users:
-            return True
-        return not self.keep_parallel and (edge.type in self.single_types or not edge.own_properties())
-
-
-def allows_one_to_a_pair(starts: Ints, ends: Ints) -> bool:
-    """Whether no two of a type's relationships are parallel, although by chance several would be.
-
-    That each node has only one shows nothing: an import may have made a new customer for each purchase.
-    """
-    count = len(starts)
-    if count == 0 or len(np.unique(np.column_stack([starts, ends]), axis=0)) < count:
-        return False
-    all_pairs = count * count / 2
-    expected_repeats = _pairs_that_share(starts) * _pairs_that_share(ends) / all_pairs
-    return expected_repeats >= _TELLING_REPEATS
-
-
-def _pairs_that_share(nodes: Ints) -> float:
-    degrees = np.unique(nodes, return_counts=True)[1].astype(np.float64)
-    return float((degrees * (degrees - 1) / 2).sum())
-
-
-# LightRAG reads one relationship for each pair of nodes, so a merge joins the texts of those that meet.
-#
-# The parts are all set aside unchanged, and a new relationship holds their texts. Its tag has a digest of
-# its properties. For as long as that fits, it can be deleted and made again from its parts without a loss.
-
-_TAG = "joined:"
-_SEPARATORS = {
-    "description": USUAL_SEPARATOR,
-    "source_id": USUAL_SEPARATOR,
-    "file_path": USUAL_SEPARATOR,
-    "keywords": ",",
-}
-
-
-@dataclass(frozen=True)
-class Join:
-    """A relationship to create: a copy of the first part, with `values` in place of that one's own."""
-
-    parts: Sequence[Edge]
-    values: dict[str, Any]
-    tag: str
-
-
-def is_lightrags(edge: Edge) -> bool:
-    has_texts = all(isinstance(edge.properties.get(name), str) for name in ("description", "source_id"))
-    return edge.type == "DIRECTED" and has_texts
-
-
-def is_join(edge: Edge) -> bool:
-    return any(text.startswith(_TAG) for text in edge.tags)
-
-
-def is_unedited_join(edge: Edge) -> bool:
-    return is_join(edge) and _TAG + digest(edge.own_properties()) in edge.tags
-
-
-def meeting_groups(edges: Iterable[Edge]) -> list[list[Edge]]:
-    """LightRAG's relationships that lie between the same two nodes, in either direction, due to merges."""
-    by_pair = defaultdict(list)
-    for edge in edges:
-        if edge.start != edge.end and is_lightrags(edge):
-            by_pair[frozenset((edge.start, edge.end))].append(edge)
-    return [group for group in by_pair.values() if len({edge.origin() for edge in group}) > 1]
-
-
-def join(group: Iterable[Edge]) -> Join:
-    """As LightRAG joins two mentions of a relationship: every text, and the sum of the weights."""
-    parts = sorted(group, key=lambda edge: (bool(edge.origin()), digest(edge.own_properties())))
-    values: dict[str, Any] = {}
-    for name, separator in _SEPARATORS.items():
-        if texts := [text for edge in parts if isinstance(text := edge.properties.get(name), str)]:
-            values[name] = joined_items(texts, separator)
-    weights = [edge.properties.get("weight") for edge in parts]
-    if numbers := [weight for weight in weights if isinstance(weight, int | float)]:
-        values["weight"] = float(sum(numbers))
-    return Join(parts, values, _TAG + digest(parts[0].own_properties() | values))
-
+from reldc_neo4j.applying.edges import CHOICE, OPTION, Edge, merge_of, parallel_tag, tag, was_parallel
+from reldc_neo4j.applying.folding import Folding
+from reldc_neo4j.applying.joins import Join, is_join, is_unedited_join, join, meeting_groups
 
 # The element ids of each merge's members, by the merge's uid. The survivor is first.
 Members = Mapping[str, Sequence[str]]
@@ -345,7 +160,7 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
             after.append(edge)
 
     parallel_again = {
-        edge.id for edge in after if edge.aside and _was_parallel(before[edge.id]) and not _was_parallel(edge)
+        edge.id for edge in after if edge.aside and was_parallel(before[edge.id]) and not was_parallel(edge)
     }
     # Merges that still stand keep aside what they would have set aside by themselves.
     rewiring.joins = [
@@ -369,10 +184,6 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
             rewiring.edited_joins.append(edge)
         rewiring.record(old, edge, edge.aside and edge.id not in revived)
     return rewiring
-
-
-def _was_parallel(edge: Edge) -> bool:
-    return any(text.startswith(_PARALLEL) for text in edge.tags)
 
 
 def _at_members(edges: Iterable[Edge], members: Members) -> list[Edge]:

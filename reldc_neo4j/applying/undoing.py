@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from reldc_neo4j.applying.edges import NODE_MARK
 from reldc_neo4j.applying.plan import Remark
-from reldc_neo4j.applying.rewiring import NODE_MARK
 from reldc_neo4j.applying.values import identities, identity, is_unreadable
 
 

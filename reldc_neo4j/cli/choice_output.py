@@ -2,7 +2,7 @@
 
 from reldc_neo4j.cli.output import print_table, say
 from reldc_neo4j.web.drawing.evidence_names import named_reference_evidence
-from reldc_neo4j.workflows.explain.references import (
+from reldc_neo4j.workflows.explain.reference_result import (
     BASES,
     ChoiceExplanation,
     ExplainedOption,

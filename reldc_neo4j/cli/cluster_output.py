@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from reldc_neo4j.duplicates.auto.model_summary import RuleSummary
     from reldc_neo4j.store.results.clusters import ClusterCounts
     from reldc_neo4j.workflows.dedupe.run import DedupeResult
-    from reldc_neo4j.workflows.evaluate import ClusterEvaluation
+    from reldc_neo4j.workflows.evaluate.clusters import ClusterEvaluation
     from reldc_neo4j.workflows.explain.duplicate_result import (
         Membership,
         PairExplanation,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reldc_neo4j.applying.rewiring import tag
+from reldc_neo4j.applying.edges import tag
 from reldc_neo4j.applying.values import Properties, identity, is_unreadable
 from reldc_neo4j.graph.graph import NodeValues
 

@@ -19,7 +19,7 @@ from reldc_neo4j.workflows.entities.export import (
     entity_rows,
     golden_rows,
 )
-from reldc_neo4j.workflows.explain.references import ChoiceExplanation
+from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
 from reldc_neo4j.workflows.export import ChoiceRow, ClusterRow, choice_rows, cluster_rows
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from reldc_neo4j.store.database import Py2neoGraph, as_database, read_subgraph
 from reldc_neo4j.store.graph.nodes import find_node, find_nodes
 from reldc_neo4j.web.drawing.view import ExplanationView, Hop, Named
 from reldc_neo4j.workflows.explain.duplicate_result import PairExplanation
-from reldc_neo4j.workflows.explain.references import ChoiceExplanation
+from reldc_neo4j.workflows.explain.reference_result import ChoiceExplanation
 
 
 def explanation_subgraph(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from math import comb, isqrt
 
-from reldc_neo4j.applying.plan import CONFIDENCE
+from reldc_neo4j.applying.audit import CONFIDENCE
 
 
 def count_pairs(groups: Sequence[Sequence[str]]) -> int:

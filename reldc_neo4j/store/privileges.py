@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from reldc_neo4j.errors import DatabaseError, OtherWriterError
+from reldc_neo4j.store.activity import read_activity
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.other_writers import read_activity
 from reldc_neo4j.store.pages import read_by_ids
 from reldc_neo4j.store.templates import statement
 

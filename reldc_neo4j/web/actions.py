@@ -2,7 +2,7 @@
 
 from flask import Blueprint, request
 
-from reldc_neo4j.applying.plan import Counted
+from reldc_neo4j.applying.audit import Counted
 from reldc_neo4j.web.links import read_number, read_queue_place, url
 from reldc_neo4j.web.requested import requested_case, requesting_person, requesting_tab
 from reldc_neo4j.web.session import current_review

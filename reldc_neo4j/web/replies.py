@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flask import Response, abort
 
-from reldc_neo4j.web.drawing.evidence import STYLES
+from reldc_neo4j.web.drawing.notebook import STYLES
 
 STATIC = Path(__file__).with_name("static")
 _FILES = {file.name: file for file in (*STYLES, *STATIC.iterdir())}

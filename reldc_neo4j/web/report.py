@@ -6,12 +6,12 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.files.export import open_atomically
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection
-from reldc_neo4j.web.drawing.evidence import inline_styles
 from reldc_neo4j.web.drawing.markup import Markup, counted, tag
+from reldc_neo4j.web.drawing.notebook import inline_styles
 from reldc_neo4j.web.views.case import case_view, evidence_view
 from reldc_neo4j.web.views.layout import SHARED_STYLES, brand, document
 from reldc_neo4j.web.views.overview import overview_view
-from reldc_neo4j.workflows.review.overview import Report, read_report
+from reldc_neo4j.workflows.review.report import Report, read_report
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 

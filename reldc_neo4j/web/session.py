@@ -12,12 +12,13 @@ from reldc_neo4j.errors import ConfigError, DataError, ReldcError
 from reldc_neo4j.progress import Advance, Progress
 from reldc_neo4j.questions.order import DecisionKind
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.results.verdicts import Sample
+from reldc_neo4j.store.results.samples import Sample
 from reldc_neo4j.store.runs import Run, read_runs
 from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.workflows.decide.record import user_name
 from reldc_neo4j.workflows.entities.directory import EntityDirectory
-from reldc_neo4j.workflows.review.cases import Case, CaseExplainer
+from reldc_neo4j.workflows.review.cases import Case
+from reldc_neo4j.workflows.review.explainer import CaseExplainer
 from reldc_neo4j.workflows.review.holds import Holds
 from reldc_neo4j.workflows.review.queue import ReviewQueue
 from reldc_neo4j.workflows.review.rerun import Rerun, rerun

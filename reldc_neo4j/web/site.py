@@ -5,7 +5,7 @@ from http import HTTPStatus
 from flask import Blueprint, redirect, request
 from flask.typing import ResponseReturnValue
 
-from reldc_neo4j.applying.plan import Counted
+from reldc_neo4j.applying.audit import Counted
 from reldc_neo4j.entities.ids import id_number
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.results.review import count_open

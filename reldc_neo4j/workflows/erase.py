@@ -12,11 +12,12 @@ from reldc_neo4j.errors import ConfigError, DataError, UnknownKeyError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.entities.leftovers import remove_mentions, remove_texts_at
-from reldc_neo4j.store.graph.nodes import find_node, find_nodes, read_keyed, read_whole_nodes
+from reldc_neo4j.store.graph.as_read import read_keyed
+from reldc_neo4j.store.graph.nodes import find_node, find_nodes, read_whole_nodes
 from reldc_neo4j.store.journal.lineage import read_merged_records
 from reldc_neo4j.store.journal.undo import find_merges
 from reldc_neo4j.store.lock import writer_lock
-from reldc_neo4j.store.results.verdicts import read_samples, write_sample
+from reldc_neo4j.store.results.samples import read_samples, write_sample
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.cache import remove_caches
 from reldc_neo4j.workflows.clean import attached_journal

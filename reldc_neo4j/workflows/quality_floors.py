@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from reldc_neo4j.applying.plan import Audit
+from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.errors import ConfigError
-from reldc_neo4j.workflows.evaluate import ChoiceEvaluation, ClusterEvaluation, Estimate
+from reldc_neo4j.workflows.evaluate.choices import ChoiceEvaluation
+from reldc_neo4j.workflows.evaluate.clusters import ClusterEvaluation
+from reldc_neo4j.workflows.evaluate.run import Estimate
 
 Evaluation = ChoiceEvaluation | ClusterEvaluation | Estimate
 _ROUNDING = 1e-9

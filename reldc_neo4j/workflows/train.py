@@ -22,7 +22,7 @@ from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.results.choices import count_choices
 from reldc_neo4j.workflows.dedupe.checks import check_rules
 from reldc_neo4j.workflows.dedupe.inputs import fetch_problem
-from reldc_neo4j.workflows.evaluate import TRUTH_LAYOUT, entities_by_rule
+from reldc_neo4j.workflows.evaluate.clusters import TRUTH_LAYOUT, entities_by_rule
 from reldc_neo4j.workflows.resolve.inputs import ResolveInputs, read_inputs
 from reldc_neo4j.workflows.truth_files import match_truth_file
 

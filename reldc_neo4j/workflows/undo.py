@@ -10,11 +10,11 @@ from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge,
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, DataError, OtherWriterError
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.store.activity import read_activity
 from reldc_neo4j.store.database import Connection, Database, as_database, batches, sized_batches
 from reldc_neo4j.store.graph.nodes import describe_nodes, find_node, find_qualified, qualified_key
 from reldc_neo4j.store.journal import undo as store
 from reldc_neo4j.store.journal.batches import in_transactions
-from reldc_neo4j.store.journal.clusters import find_rewritten
 from reldc_neo4j.store.journal.links import find_retired, restore_retired
 from reldc_neo4j.store.journal.names import register_for_undoing
 from reldc_neo4j.store.journal.stand_ins import attach
@@ -23,11 +23,12 @@ from reldc_neo4j.store.journal.undo import (
     find_merges,
     find_merges_at,
     find_position,
+    find_rewritten,
     open_journals,
     read_links,
 )
 from reldc_neo4j.store.lock import writer_lock
-from reldc_neo4j.store.other_writers import SoleWriter, read_activity, sole_writer, stopped, writer_warnings
+from reldc_neo4j.store.other_writers import SoleWriter, sole_writer, stopped, writer_warnings
 from reldc_neo4j.store.pages import write_in_pages
 from reldc_neo4j.store.privileges import require_full_view
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 import reldc_neo4j as reldc
-from reldc_neo4j.store.results.verdicts import read_samples
+from reldc_neo4j.store.results.samples import read_samples
 from tests.released.records import RELEASES, each_release, each_release_with
 from tests.support.bibliography import CONFIG, accuracy, answers, bibliography, load_bibliography
 from tests.support.snapshots import whole_graph

@@ -12,7 +12,7 @@ from reldc_neo4j.references.distinct_targets import keep_apart
 from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.references.training.hiding import LinkHider
 from reldc_neo4j.references.training.training_graph import NOBODY, UNKNOWN
-from reldc_neo4j.workflows.evaluate import estimate
+from reldc_neo4j.workflows.evaluate.run import estimate
 from reldc_neo4j.workflows.resolve.inputs import read_inputs
 from tests.support.bibliography import CONFIG, bibliography, load_bibliography
 

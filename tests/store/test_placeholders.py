@@ -7,7 +7,9 @@ import pytest
 from neo4j.types import UnsupportedType
 
 from reldc_neo4j import ReldcError
-from reldc_neo4j.applying.rewiring import Edge, Folding, merge_edges
+from reldc_neo4j.applying.edges import Edge
+from reldc_neo4j.applying.folding import Folding
+from reldc_neo4j.applying.rewiring import merge_edges
 from reldc_neo4j.applying.values import UnreadableValue, is_unreadable
 from reldc_neo4j.store.placeholders import may_send_placeholders, without_placeholders
 from reldc_neo4j.store.short_reads import ShortReads

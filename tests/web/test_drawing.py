@@ -6,7 +6,7 @@ from reldc_neo4j.web.drawing.markup import tag
 from reldc_neo4j.web.drawing.paths import draw_paths
 from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView, Hop, Route
 from reldc_neo4j.web.views.comparison import comparison
-from reldc_neo4j.workflows.review.cases import Card
+from reldc_neo4j.workflows.review.cards import Card
 
 PAPER, ANN, BOB, ORG = (NodeName(key, "Thing", f"<{key}>") for key in ("p", "a", "b", "o"))
 

@@ -12,7 +12,7 @@ import requests
 
 from reldc_neo4j import connect, crosswalk_rows, decide_same, dedupe, parse_config, serve
 from reldc_neo4j.cli.commands import serve as serve_command
-from reldc_neo4j.store.other_writers import read_activity
+from reldc_neo4j.store.activity import read_activity
 from tests.support.example import CONFIG_FILE, load_example
 from tests.support.relay import Relay
 

@@ -10,7 +10,7 @@ from reldc_neo4j import decide_same, list_verdicts, parse_config, serve_review, 
 from reldc_neo4j.connection import connect
 from reldc_neo4j.store.lock import LockError, writer_lock
 from reldc_neo4j.store.results.clusters import read_clusters
-from reldc_neo4j.store.results.verdicts import read_samples
+from reldc_neo4j.store.results.samples import read_samples
 from reldc_neo4j.store.runs import recorded_run
 from reldc_neo4j.workflows.decide import turns
 from reldc_neo4j.workflows.entities.ids import store_ids

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import apply, plan_apply
-from reldc_neo4j.applying.merges import JudgedValues
+from reldc_neo4j.applying.clusters import JudgedValues
 from reldc_neo4j.applying.plan import ApplySettings
 from reldc_neo4j.config import parse_config
 from reldc_neo4j.errors import ConfigError

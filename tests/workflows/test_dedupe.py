@@ -16,7 +16,7 @@ from reldc_neo4j.files.tables import read_table
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.results.clusters import count_clusters
 from reldc_neo4j.workflows.dedupe.run import dedupe
-from reldc_neo4j.workflows.evaluate import TRUTH_LAYOUT, evaluate_clusters
+from reldc_neo4j.workflows.evaluate.clusters import TRUTH_LAYOUT, evaluate_clusters
 from reldc_neo4j.workflows.explain.duplicates import explain_pair
 from reldc_neo4j.workflows.export import cluster_rows
 from tests.support.duplicates import AUTHORS, papers

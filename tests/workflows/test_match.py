@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import Matcher, Neighbour, ReldcError, dedupe, parse_config
-from reldc_neo4j.store.other_writers import read_activity
+from reldc_neo4j.store.activity import read_activity
 from reldc_neo4j.store.short_reads import ShortReads
 from tests.support.firms import CONFIG, TOML, clusters, element_ids, load_firms
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from reldc_neo4j import Matcher, Neighbour, ReldcError, parse_config, resolve
-from reldc_neo4j.store.other_writers import read_activity
+from reldc_neo4j.store.activity import read_activity
 from tests.duplicates.auto.worlds import Words
 from tests.support.bibliography import CONFIG, add_papers, answers, bibliography, load_bibliography
 

@@ -4,7 +4,7 @@ import pytest
 
 from reldc_neo4j import Audit, ClusterEvaluation, Estimate, ReldcError, shortfalls
 from reldc_neo4j.evaluation.metrics import cluster_metrics
-from reldc_neo4j.workflows.evaluate import RuleEvaluation
+from reldc_neo4j.workflows.evaluate.clusters import RuleEvaluation
 
 AUDIT = Audit("pairs", None, 5000, 100, 100, 97, 0.97, 0.91, 0.99, is_current=True)
 

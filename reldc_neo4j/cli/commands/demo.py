@@ -14,7 +14,7 @@ from reldc_neo4j.cli.output import print_json, print_table, say
 from reldc_neo4j.cli.progress import StderrProgress
 
 if TYPE_CHECKING:
-    from reldc_neo4j.workflows.demo import DemoResult
+    from reldc_neo4j.workflows.demo.run import DemoResult
 
 
 @click.command("demo")
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def command(keep: bool, review: bool, as_json: bool) -> None:
     """Clean a made-up sales database on a local Neo4j of its own."""
     from reldc_neo4j.config import load_config
-    from reldc_neo4j.workflows.demo import demo
+    from reldc_neo4j.workflows.demo.run import demo
 
     if review and as_json:
         raise click.UsageError("--review does not go with --json.")

@@ -50,7 +50,7 @@ def command(
     With no file, it hides certain links in memory and tests how well each method finds them again. It also
     tells what the verdicts on a sample show.
     """
-    from reldc_neo4j.workflows.evaluate import evaluate
+    from reldc_neo4j.workflows.evaluate.run import evaluate
     from reldc_neo4j.workflows.quality_floors import check_floors, shortfalls
 
     check_floors(min_precision, min_f1, has_truth=truth is not None)
@@ -66,7 +66,8 @@ def command(
 
 def _print_figures(result: Evaluation) -> None:
     from reldc_neo4j.cli.cluster_output import print_cluster_evaluation
-    from reldc_neo4j.workflows.evaluate import ClusterEvaluation, Estimate
+    from reldc_neo4j.workflows.evaluate.clusters import ClusterEvaluation
+    from reldc_neo4j.workflows.evaluate.run import Estimate
 
     if isinstance(result, ClusterEvaluation):
         print_cluster_evaluation(result)

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database, with_settings
+from reldc_neo4j.cli.options import EXISTING_FILE, json_option, with_config, with_database
 from reldc_neo4j.cli.output import print_json, print_table, say
+from reldc_neo4j.cli.resolve_options import with_settings
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.references.settings import ResolveSettings
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from reldc_neo4j.applying.rewiring import RECORD_OF, SET_ASIDE
+from reldc_neo4j.applying.edges import RECORD_OF, SET_ASIDE
 from reldc_neo4j.entities.golden import EntityNode
 from reldc_neo4j.graph.graph import NodeValues
 from reldc_neo4j.store.database import Database, Transaction

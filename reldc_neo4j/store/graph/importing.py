@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pytz
 
-from reldc_neo4j.applying.rewiring import Edge
+from reldc_neo4j.applying.edges import Edge
 from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.errors import DatabaseError
 from reldc_neo4j.progress import Advance

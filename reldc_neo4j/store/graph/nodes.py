@@ -1,18 +1,15 @@
 """Nodes as people name them: by key, with a name or title beside it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
-from reldc_neo4j.applying.values import identity
 from reldc_neo4j.config import Config, DuplicateRule, ReferenceRule
 from reldc_neo4j.errors import ConfigError, DataError, UnknownKeyError
-from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.graph.graph import NodeValues
-from reldc_neo4j.store.database import Database, Transaction
+from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.schema import has_property, read_schema
 from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.templates import Statement, all_labels, any_of, statement
@@ -73,7 +70,7 @@ def find_node(database: Database, config: Config, key: str, merged_away: bool = 
             row["id"]: row["label"] for row in database.read(statement("graph/find_by_element_id"), value=key)
         }
     if not found and merged_away:
-        found = _find_holders(database, key_property, [key]).get(key, {})
+        found = find_holders(database, key_property, [key]).get(key, {})
     if not found:
         raise UnknownKeyError(f"No node has {key_property} = {key!r}.{_bearers(database, config, key)}")
     if len(found) > 1:
@@ -85,7 +82,7 @@ def find_node(database: Database, config: Config, key: str, merged_away: bool = 
     return str(next(iter(found)))
 
 
-def _find_holders(database: Database, key: str, values: Iterable[str]) -> dict[str, dict[str, str | None]]:
+def find_holders(database: Database, key: str, values: Iterable[str]) -> dict[str, dict[str, str | None]]:
     """For each key or `Label:key` that was merged away, the nodes that hold such a record, with its label."""
     query, wanted = statement("graph/find_merged"), dict.fromkeys(values, True)
     originals = node_ids(database, "ReldcOriginal") if wanted else []
@@ -116,7 +113,7 @@ def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[
     found, values = defaultdict(list), dict.fromkeys(keys, True)
     for value, node in read_by_ids(database, query, node_ids(database), _KEYS_READ, values=values):
         found[value].append(node)
-    merged = _find_holders(database, config.graph.key_property, values.keys() - found.keys())
+    merged = find_holders(database, config.graph.key_property, values.keys() - found.keys())
     found.update({value: list(nodes) for value, nodes in merged.items()})
     return {value: nodes[0] for value, nodes in found.items() if len(nodes) == 1}
 
@@ -184,55 +181,3 @@ def unknown_keys(database: Database, key: str, values: Iterable[str]) -> set[str
     query = statement("graph/known_keys", key=key)
     rows = read_by_ids(database, query, node_ids(database) if wanted else [], _KEYS_READ, values=list(wanted))
     return wanted.difference(*(row["known"] for row in rows))
-
-
-# Tells whether nodes are still the ones that a run has read.
-#
-# Neo4j gives a deleted node's element id to a new node within seconds, but not while a transaction that saw
-# the old one is open. So a check holds for the rest of its transaction.
-
-
-@dataclass(frozen=True, eq=False)
-class NodesAsRead:
-    labels: Sequence[str]  # each node had one of them; empty if any will do
-    table: NodeTable
-
-    @cached_property
-    def _rows(self) -> dict[str, int]:
-        return {node: row for row, node in enumerate(self.table.element_ids)}
-
-    def changed(self, transaction: Transaction, nodes: Iterable[str]) -> set[str]:
-        """Those that are gone, have lost their label, or have other values."""
-        wanted, columns = set(nodes), self.table.columns
-        [[found, values]] = transaction.run(
-            statement("graph/reread"),
-            ids=[node for node in wanted if node in self._rows],
-            labels=self.labels,
-            names=list(columns),
-        )
-        rows, changed = [self._rows[node] for node in found], wanted.difference(found)
-        for column, now in zip(columns.values(), values, strict=True):
-            if (before := [column[row] for row in rows]) != now:
-                versions = zip(found, before, now, strict=True)
-                changed.update(node for node, old, new in versions if identity(old) != identity(new))
-        return changed
-
-
-def read_keyed(
-    database: Database, config: Config, nodes: Iterable[str], keys: Mapping[str, str]
-) -> NodesAsRead:
-    """With their key and name. A node is left out if its key in `keys` no longer names it."""
-    key = config.graph.key_property
-    found = read_node_values(database, nodes, [key, "name"])
-    names = describe_nodes(database, config, keys.values())
-    others = {}
-    for text, node in keys.items():
-        own = names.get(node, DELETED_NODE).key
-        if text not in (node, own) and not text.endswith(f":{own}"):
-            others[text] = node
-    holders = _find_holders(database, key, others)
-    for text, node in others.items():
-        if node not in holders.get(text, {}):
-            found.pop(node, None)
-    columns = {name: [own.values[name] for own in found.values()] for name in (key, "name")}
-    return NodesAsRead([], NodeTable(list(found), columns))

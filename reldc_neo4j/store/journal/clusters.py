@@ -3,30 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from reldc_neo4j.applying.keeping.dates import is_change_stamp, is_creation_stamp
+from reldc_neo4j.applying.blockers import STILL_TO_LINK, Constrained, MergeBlockers
+from reldc_neo4j.applying.clusters import ResolvedCluster
 from reldc_neo4j.applying.keeping.flags import TRUTH_WORDS
-from reldc_neo4j.applying.keeping.picking import USUAL_SEPARATOR
-from reldc_neo4j.applying.keeping.traits import PropertyTraits, UsualSpelling
-from reldc_neo4j.applying.merges import (
-    STILL_TO_LINK,
-    Constrained,
-    Member,
-    MergeBlockers,
-    MergeRule,
-    ResolvedCluster,
-)
+from reldc_neo4j.applying.merges import Member
 from reldc_neo4j.applying.plan import Merge
-from reldc_neo4j.config import Config, DuplicateRule
+from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.absorbed import with_absorbed_constraints
-from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.graph import NodeTable
-from reldc_neo4j.matching.normalize import identifier_words
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.graph.fetch import read_absorbed
-from reldc_neo4j.store.graph.schema import property_names, require_properties, unique_constraints
 from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.results.verdicts import read_verdicts
-from reldc_neo4j.store.templates import any_of, statement
+from reldc_neo4j.store.templates import statement
 
 _LONG_TEXT = 100  # characters
 
@@ -116,82 +105,3 @@ def _read_constrained(
         )
     values = {node: {own: table.columns[own][row] for own in names} for row, node in enumerate(nodes)}
     return Constrained(name, rule, values, {row["id"]: row["neighbours"] for row in rows})
-
-
-# Completes a rule's settings for merging with what a sample of its nodes shows.
-
-_SAMPLE = 10_000  # nodes
-_LONGEST = 200  # characters of a value that are looked at
-_WORDS_FOR_AN_ID = {"id", "uid", "uuid", "guid", "key", "pk", "uri"}
-_SPELLED_KINDS = ("person", "organization", "text", "address")
-
-
-def read_merge_rule(database: Database, config: Config, name: str, run: str | None) -> MergeRule:
-    """`run` is the one that is resumed. A cluster that the user has made may have no rule."""
-    key = config.graph.key_property
-    rule = config.duplicates.get(name)
-    if rule is None:
-        return MergeRule({}, {}, PropertyTraits(key))
-    query = statement("apply/property_shapes", labels=any_of(rule.all_labels))
-    shapes = database.read(query, sample=_SAMPLE, separator=USUAL_SEPARATOR, longest=_LONGEST)
-    # A `keep` that chooses one value goes before a separator that the user has not named.
-    separators = {
-        shape["name"]: USUAL_SEPARATOR
-        for shape in shapes
-        if shape["is_delimited"] and rule.keep.get(shape["name"], "all") == "all"
-    }
-    ids = [shape["name"] for shape in shapes if shape["is_distinct"] and _names_an_id(shape["name"])]
-    traits = PropertyTraits(
-        key=key,
-        kinds=rule.match,
-        updated=rule.updated,
-        prefer=rule.prefer,
-        identifying=frozenset(filter(None, [*ids, *rule.prefer, rule.unique_per])),
-        zero_or_one=frozenset(shape["name"] for shape in shapes if shape["is_zero_or_one"]),
-        spellings=_read_spellings(database, rule, run),
-    )
-    return MergeRule(rule.keep, separators | rule.separators, traits)
-
-
-def check_merge_rule(database: Database, name: str, rule: DuplicateRule) -> None:
-    named = [*rule.keep, *rule.separators, *rule.scope, *rule.must_agree, *rule.prefer, rule.updated]
-    require_properties(database, rule.all_labels, filter(None, named), f"duplicates.{name}")
-    if "newest" in rule.keep.values() and not rule.updated:
-        present = (own for label in rule.all_labels for own in property_names(database, label))
-        if not any(is_change_stamp(own) or is_creation_stamp(own) for own in present):
-            raise ConfigError(
-                f'[duplicates.{name}]: keep = "newest" needs to know when a record was changed. Name that'
-                ' property, as in updated = "modified_at".'
-            )
-
-
-def _names_an_id(name: str) -> bool:
-    return not _WORDS_FOR_AN_ID.isdisjoint(identifier_words(name))
-
-
-def _read_spellings(database: Database, rule: DuplicateRule, run: str | None) -> dict[str, UsualSpelling]:
-    rows = database.read(
-        statement("apply/spellings", labels=any_of(rule.all_labels)),
-        labels=rule.all_labels,
-        names=[name for name, value_kind in rule.match.items() if value_kind in _SPELLED_KINDS],
-        run=run or "",
-        sample=_SAMPLE,
-        longest=_LONGEST,
-    )
-    return {row["name"]: UsualSpelling(row["texts"]) for row in rows}
-
-
-# Finds the absorbed nodes that an application has created again, where a constraint allows only one.
-
-
-def find_rewritten(database: Database, config: Config, run: str) -> dict[str, str]:
-    """By the element id of a `ReldcOriginal`, the node that now has its key and its name."""
-    key, found = config.graph.key_property, dict[str, str]()
-    labels = [label for label, names in unique_constraints(database) if names == [key]]
-    for rule in config.duplicates.values():
-        for label in labels:
-            query = statement("undo/rewritten", label=label, key=key)
-            given = {"run": run, "label": label, "labels": rule.all_labels, "name": next(iter(rule.match))}
-            rows = read_by_ids(database, query, node_ids(database, "ReldcOriginal"), key=key, **given)
-            found |= {row["original"]: row["node"] for row in rows}
-    return found

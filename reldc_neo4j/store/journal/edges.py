@@ -5,15 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from reldc_neo4j.applying.rewiring import (
-    SET_ASIDE,
-    Edge,
-    Members,
-    Rewiring,
-    merge_of,
-    partners,
-    unmerge_edges,
-)
+from reldc_neo4j.applying.edges import SET_ASIDE, Edge, merge_of
+from reldc_neo4j.applying.rewiring import Members, Rewiring, partners, unmerge_edges
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.store.database import Database, ResultRow, Transaction, batches
 from reldc_neo4j.store.pages import PAGE, read_by_ids, relationship_ids

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
+from reldc_neo4j.applying.edges import OUTDATED, SET_ASIDE
 from reldc_neo4j.applying.links import OpenChoice, Shape, is_outdated, plan_links, text_stamp
 from reldc_neo4j.applying.plan import ApplySettings, Link, Remark
-from reldc_neo4j.applying.rewiring import OUTDATED, SET_ASIDE
 from reldc_neo4j.config import Config
 from reldc_neo4j.store.database import Database, DeletedMeanwhileError, ResultRow, Transaction
 from reldc_neo4j.store.journal.edges import count_moved, revive_twins

@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from reldc_neo4j.applying.blockers import held_back
+from reldc_neo4j.applying.edges import MEMBER_OF
+from reldc_neo4j.applying.folding import Folding
 from reldc_neo4j.applying.keeping.picking import Pick, pick_values
-from reldc_neo4j.applying.merges import held_back
 from reldc_neo4j.applying.plan import CHANGED_SINCE_PLAN, Merge, Remark
-from reldc_neo4j.applying.rewiring import MEMBER_OF, Folding, Rewiring, merge_edges, partners
+from reldc_neo4j.applying.rewiring import Rewiring, merge_edges, partners
 from reldc_neo4j.graph.graph import NodeValues
 from reldc_neo4j.store.database import Transaction
 from reldc_neo4j.store.journal.clusters import reread_resolved

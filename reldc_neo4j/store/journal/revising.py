@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from reldc_neo4j.applying.folding import Folding
+from reldc_neo4j.applying.joins import is_lightrags
 from reldc_neo4j.applying.plan import Merge
-from reldc_neo4j.applying.rewiring import Folding, is_lightrags
 from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.entities.lineage import RecordedMerge, Seats
 from reldc_neo4j.entities.revising import Reopening

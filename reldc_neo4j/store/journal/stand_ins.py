@@ -8,7 +8,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from reldc_neo4j.applying.rewiring import NODE_MARK, OUTDATED, SET_ASIDE, Edge, Rewiring, digest
+from reldc_neo4j.applying.edges import NODE_MARK, OUTDATED, SET_ASIDE, Edge, digest
+from reldc_neo4j.applying.rewiring import Rewiring
 from reldc_neo4j.applying.values import identity
 from reldc_neo4j.store.database import Database, Transaction
 from reldc_neo4j.store.graph.nodes import count_nodes, read_node_values

@@ -4,10 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from reldc_neo4j.applying.edges import OUTDATED, SET_ASIDE
 from reldc_neo4j.applying.plan import Remark
-from reldc_neo4j.applying.rewiring import OUTDATED, SET_ASIDE, unmerge_edges
+from reldc_neo4j.applying.rewiring import unmerge_edges
 from reldc_neo4j.applying.undoing import AppliedLink, CreatedNode, JournalMerge, obstacles
+from reldc_neo4j.config import Config
 from reldc_neo4j.store.database import Database, Transaction
+from reldc_neo4j.store.graph.schema import unique_constraints
 from reldc_neo4j.store.journal.edges import hold_edges, hold_edges_between, mend_choices, rewire
 from reldc_neo4j.store.journal.stand_ins import find_stood_for
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids, write_by_ids
@@ -158,3 +161,19 @@ def forget_links(database: Database, run: str) -> None:
 
 def close_journal(database: Database, run: str, links_undone: bool) -> None:
     database.write(statement("undo/close_journal"), run=run, links_undone=links_undone)
+
+
+def find_rewritten(database: Database, config: Config, run: str) -> dict[str, str]:
+    """By the element id of a `ReldcOriginal`, the node that now has its key and its name.
+
+    An application may create an absorbed node again, where a constraint allows only one.
+    """
+    key, found = config.graph.key_property, dict[str, str]()
+    labels = [label for label, names in unique_constraints(database) if names == [key]]
+    for rule in config.duplicates.values():
+        for label in labels:
+            query = statement("undo/rewritten", label=label, key=key)
+            given = {"run": run, "label": label, "labels": rule.all_labels, "name": next(iter(rule.match))}
+            rows = read_by_ids(database, query, node_ids(database, "ReldcOriginal"), key=key, **given)
+            found |= {row["original"]: row["node"] for row in rows}
+    return found

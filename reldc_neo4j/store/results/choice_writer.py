@@ -16,7 +16,7 @@ from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.references.written_choices import ChoiceValues
 from reldc_neo4j.store.background import PendingWrites
 from reldc_neo4j.store.database import BATCH_SIZE, Database, DeletedMeanwhileError, Transaction
-from reldc_neo4j.store.graph.nodes import NodesAsRead
+from reldc_neo4j.store.graph.as_read import NodesAsRead
 from reldc_neo4j.store.pages import in_pages
 from reldc_neo4j.store.templates import statement
 

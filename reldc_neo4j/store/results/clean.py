@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from reldc_neo4j.applying.rewiring import SET_ASIDE
+from reldc_neo4j.applying.edges import SET_ASIDE
 from reldc_neo4j.progress import Advance
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.lock import check_lock

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from reldc_neo4j.applying.merges import JudgedValues
+from reldc_neo4j.applying.clusters import JudgedValues
 from reldc_neo4j.duplicates.changes import Changes, Cluster, ClusterChange, Doubt
 from reldc_neo4j.store.background import write_two_at_a_time
 from reldc_neo4j.store.database import BATCH_SIZE, Database, ResultRow, Transaction, sized_batches
-from reldc_neo4j.store.graph.nodes import NodesAsRead
+from reldc_neo4j.store.graph.as_read import NodesAsRead
 from reldc_neo4j.store.pages import PAGE, in_pages, node_ids, read_by_ids, relationship_ids, write_by_ids
 from reldc_neo4j.store.templates import statement
 

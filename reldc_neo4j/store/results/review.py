@@ -12,7 +12,8 @@ from reldc_neo4j.questions.sides import open_sides
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.pages import PAGE, node_ids, read_by_ids, relationship_ids
 from reldc_neo4j.store.results.clusters import read_clusters
-from reldc_neo4j.store.results.verdicts import Sampled, read_verdicts
+from reldc_neo4j.store.results.samples import Sampled
+from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.templates import statement
 
 LINKS_READ = 100

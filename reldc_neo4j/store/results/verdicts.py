@@ -1,17 +1,13 @@
 """Stores verdicts, and their effect on the choices and clusters that they concern."""
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from datetime import datetime
 from typing import NamedTuple
 
-from reldc_neo4j.applying.plan import Counted
 from reldc_neo4j.duplicates.result import Cores
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import Verdict
 from reldc_neo4j.store.database import Database, Transaction, batches
-from reldc_neo4j.store.graph.nodes import NodesAsRead
+from reldc_neo4j.store.graph.as_read import NodesAsRead
 from reldc_neo4j.store.journal.stand_ins import find_stood_for
 from reldc_neo4j.store.pages import node_ids, read_by_ids
 from reldc_neo4j.store.runs import FORMAT
@@ -73,43 +69,3 @@ def change_verdicts(
         transaction.run(statement("verdicts/set_cores"), cores=dict(cores))
 
     database.atomically(change)
-
-
-# The random sample that was drawn for each rule.
-
-
-@dataclass(frozen=True)
-class Sampled:
-    """By `Label:key`: two nodes, or else the holder of a reference and its answer."""
-
-    a: str
-    b: str
-    rule: str | None
-    position: int | None = None
-    text: str | None = None
-
-
-@dataclass(frozen=True)
-class Sample:
-    counts: Counted
-    rule: str | None  # None for all rules
-    population: int
-    items: list[Sampled]
-    drawn: datetime | None = None
-
-
-def write_sample(database: Database, sample: Sample) -> None:
-    """It replaces the sample of the same rules."""
-    items = json.dumps([asdict(item) for item in sample.items])
-    own = {"counts": sample.counts, "rule": sample.rule or "", "population": sample.population}
-    database.write(statement("verdicts/write_sample"), format=FORMAT, items=items, drawn=sample.drawn, **own)
-
-
-def read_samples(database: Database) -> list[Sample]:
-    """Newest first."""
-    return [
-        Sample(
-            counts, rule or None, population, [Sampled(**one) for one in json.loads(items)], drawn.to_native()
-        )
-        for counts, rule, population, items, drawn in database.read(statement("verdicts/read_samples"))
-    ]

@@ -15,7 +15,8 @@ from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.web.views.comparison import Control, as_text, chips, comparison
 from reldc_neo4j.web.views.lists import state_of
 from reldc_neo4j.web.views.sides import sides_table
-from reldc_neo4j.workflows.review.cases import Card, Case
+from reldc_neo4j.workflows.review.cards import Card
+from reldc_neo4j.workflows.review.cases import Case
 
 
 def case_view(case: Case, control: Control | None = None, notes: Content = None) -> Markup:

@@ -8,7 +8,7 @@ from typing import Any
 from reldc_neo4j.applying.values import as_list
 from reldc_neo4j.files.export import plain_text
 from reldc_neo4j.web.drawing.markup import Content, Markup, caption, gauge, hue, joined, shortened, tag, token
-from reldc_neo4j.workflows.review.cases import Card, Neighbours
+from reldc_neo4j.workflows.review.cards import Card, Neighbours
 
 _LONGEST = 240
 _LONGEST_LINE = 160

@@ -9,7 +9,8 @@ from reldc_neo4j.web.views.case import case_view, members_view
 from reldc_neo4j.web.views.layout import button, link_button
 from reldc_neo4j.web.views.lists import entry_list
 from reldc_neo4j.web.views.verdicts import verdict_notes
-from reldc_neo4j.workflows.review.cases import Card, Case
+from reldc_neo4j.workflows.review.cards import Card
+from reldc_neo4j.workflows.review.cases import Case
 from reldc_neo4j.workflows.review.entries import Entry
 
 _NUMBER_KEYS = 9

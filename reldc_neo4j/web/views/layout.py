@@ -1,7 +1,7 @@
 """What surrounds every page."""
 
-from reldc_neo4j.web.drawing.evidence import STYLES
 from reldc_neo4j.web.drawing.markup import Content, Markup, tag
+from reldc_neo4j.web.drawing.notebook import STYLES
 from reldc_neo4j.web.replies import STATIC
 
 SHARED_STYLES = [*STYLES, *(STATIC / name for name in ("sheet.css", "overview.css", "case.css"))]

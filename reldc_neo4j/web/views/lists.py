@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from reldc_neo4j.applying.plan import Audit
+from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.web.drawing.markup import Markup, caption, tag, tone
 from reldc_neo4j.web.links import link
 from reldc_neo4j.web.views.layout import message_view

@@ -6,7 +6,7 @@ from reldc_neo4j.web.drawing.markup import Content, Markup, caption, counted, sh
 from reldc_neo4j.web.links import link, link_at
 from reldc_neo4j.web.views.comparison import as_text, chips, facts_line, marked_against
 from reldc_neo4j.web.views.layout import button, link_button
-from reldc_neo4j.workflows.review.cases import Card
+from reldc_neo4j.workflows.review.cards import Card
 from reldc_neo4j.workflows.review.patterns import LikeQuestion, QuestionPattern, Trait
 
 

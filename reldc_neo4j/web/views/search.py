@@ -9,7 +9,7 @@ from reldc_neo4j.web.views.comparison import chips, facts_line
 from reldc_neo4j.web.views.layout import message_view
 from reldc_neo4j.web.views.lists import entry_list
 from reldc_neo4j.web.views.verdicts import verdict_list
-from reldc_neo4j.workflows.review.cases import Card
+from reldc_neo4j.workflows.review.cards import Card
 from reldc_neo4j.workflows.review.finding import Findings
 
 _VERDICT_GROUPS = 20

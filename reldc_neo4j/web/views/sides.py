@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from reldc_neo4j.web.drawing.markup import Content, Markup, counted, hue, shortened, tag, token
 from reldc_neo4j.web.views.comparison import Control, as_text, chips, marked_against, property_order
-from reldc_neo4j.workflows.review.cases import Card, Case
+from reldc_neo4j.workflows.review.cards import Card
+from reldc_neo4j.workflows.review.cases import Case
 
 _LINES = 13  # in all, which fit a laptop's screen
 _MOST_VALUES = 3  # of one property

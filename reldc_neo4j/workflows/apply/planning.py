@@ -4,69 +4,29 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from reldc_neo4j.applying.merges import (
-    CHANGED,
-    ResolvedCluster,
-    held_back,
-    join_overlapping,
-    least_alike,
-    plan_merge,
-    select_clusters,
-)
+from reldc_neo4j.applying.blockers import held_back
+from reldc_neo4j.applying.clusters import CHANGED, ResolvedCluster, join_overlapping, select_clusters
+from reldc_neo4j.applying.folding import Folding, allows_one_to_a_pair
+from reldc_neo4j.applying.merges import least_alike, plan_merge
 from reldc_neo4j.applying.plan import ApplyPlan, ApplySettings, Merge, RelationshipChanges, Remark
-from reldc_neo4j.applying.rewiring import Folding, allows_one_to_a_pair, merge_edges
+from reldc_neo4j.applying.rewiring import merge_edges
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError
 from reldc_neo4j.progress import SILENT, Progress
+from reldc_neo4j.store.activity import read_activity
 from reldc_neo4j.store.database import Connection, Database, as_database
-from reldc_neo4j.store.graph.nodes import DELETED_NODE, count_nodes, describe_nodes
+from reldc_neo4j.store.graph.nodes import DELETED_NODE, describe_nodes
 from reldc_neo4j.store.graph.schema import hint_at
-from reldc_neo4j.store.journal.clusters import (
-    check_merge_rule,
-    count_long_texts,
-    read_blockers,
-    read_members,
-    read_merge_rule,
-    read_resolved,
-)
+from reldc_neo4j.store.journal.clusters import read_blockers, read_members, read_resolved
 from reldc_neo4j.store.journal.edges import read_ends, read_users_edges
 from reldc_neo4j.store.journal.links import Linker, count_uncertain
-from reldc_neo4j.store.other_writers import read_activity, writer_warnings
+from reldc_neo4j.store.journal.merge_rules import check_merge_rule, read_merge_rule
+from reldc_neo4j.store.other_writers import writer_warnings
 from reldc_neo4j.store.runs import check_format, read_runs
+from reldc_neo4j.workflows.apply.merge_warnings import merge_warnings
 from reldc_neo4j.workflows.decide.audit import audits
 from reldc_neo4j.workflows.entities.ids import read_entities
 from reldc_neo4j.workflows.entities.nodes import EntityWriting
-
-# What looks wrong in the merges that `apply` plans.
-
-_FEWEST_REMOVED = 5
-
-
-def merge_warnings(
-    database: Database, config: Config, merges: Sequence[Merge], rules: Mapping[str, str]
-) -> list[str]:
-    """`rules` holds the rule by which each node is merged."""
-    warnings = []
-    for name, removed in sorted(
-        Counter(rules[node] for merge in merges for node in merge.members[1:]).items()
-    ):
-        rule = config.duplicates.get(name)
-        if (
-            rule
-            and removed >= _FEWEST_REMOVED
-            and 2 * removed > (total := count_nodes(database, rule.all_labels))
-        ):
-            warnings.append(
-                f"[duplicates.{name}] would remove {removed:,} of the {total:,} {rule.label_text} nodes."
-                " That is right if each is a mention, and wrong if they are parts, as chunks of a document."
-            )
-    for name, count in count_long_texts(database, merges).most_common():
-        warnings.append(
-            f"in {count:,} of the merges, {name!r} holds different long texts, and only one is kept."
-            f' If the nodes are the same, keep = {{ {name} = "all" }} keeps every text.'
-        )
-    return warnings
-
 
 _WITHOUT_RULE = "the configuration has no such rule"
 _CHANGED_RULE = "the rule has changed since its clusters were found; run `reldc dedupe` again"

@@ -4,8 +4,8 @@ import random
 from collections.abc import Iterable
 from dataclasses import replace
 
-from reldc_neo4j.applying.merges import join_overlapping, select_clusters
-from reldc_neo4j.applying.plan import Audit, Counted
+from reldc_neo4j.applying.audit import Audit, Counted
+from reldc_neo4j.applying.clusters import join_overlapping, select_clusters
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.graph.verdicts import AnswerVerdicts, PairVerdicts
@@ -14,7 +14,8 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import describe_nodes, qualified_key
 from reldc_neo4j.store.journal.clusters import read_resolved
 from reldc_neo4j.store.results.review import read_links
-from reldc_neo4j.store.results.verdicts import Sample, Sampled, read_samples, read_verdicts, write_sample
+from reldc_neo4j.store.results.samples import Sample, Sampled, read_samples, write_sample
+from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import read_runs
 from reldc_neo4j.workflows.decide.turns import turn_to_decide
 

@@ -6,7 +6,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from reldc_neo4j.applying.plan import Counted
+from reldc_neo4j.applying.audit import Counted
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import ConfigError, suggestion
 from reldc_neo4j.files.export import plain_text, text_format, write_rows
@@ -16,7 +16,8 @@ from reldc_neo4j.store.graph.nodes import find_nodes, qualified_key
 from reldc_neo4j.store.runs import check_format
 from reldc_neo4j.workflows.decide.audit import SAMPLE_SIZE, draw_sample
 from reldc_neo4j.workflows.decide.run import PAIR_LAYOUT, UNANSWERED
-from reldc_neo4j.workflows.review.cases import Card, Case, open_case
+from reldc_neo4j.workflows.review.cards import Card
+from reldc_neo4j.workflows.review.cases import Case, open_case
 from reldc_neo4j.workflows.review.entries import Entry, names_of, queue_entries
 from reldc_neo4j.workflows.review.queue import open_items, sampled_items
 

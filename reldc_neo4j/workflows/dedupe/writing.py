@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.applying.merges import JudgedValues
+from reldc_neo4j.applying.clusters import JudgedValues
 from reldc_neo4j.compute.arrays import Ints
 from reldc_neo4j.compute.keys import KeyIndex, text_keys
 from reldc_neo4j.config import Config
@@ -18,7 +18,7 @@ from reldc_neo4j.graph import NodeTable
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.background import PendingWrites
 from reldc_neo4j.store.database import Database
-from reldc_neo4j.store.graph.nodes import NodesAsRead
+from reldc_neo4j.store.graph.as_read import NodesAsRead
 from reldc_neo4j.store.results import clusters as store
 from reldc_neo4j.workflows.dedupe.inputs import RuleTables
 

@@ -8,7 +8,8 @@ from reldc_neo4j.config import Config
 from reldc_neo4j.entities.golden import Golden, golden_values
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import read_whole_nodes
-from reldc_neo4j.store.journal.clusters import read_members, read_merge_rule
+from reldc_neo4j.store.journal.clusters import read_members
+from reldc_neo4j.store.journal.merge_rules import read_merge_rule
 from reldc_neo4j.workflows.entities.ids import Entities
 
 

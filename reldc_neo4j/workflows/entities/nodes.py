@@ -14,7 +14,7 @@ from reldc_neo4j.store.database import Database, Transaction, sized_batches
 from reldc_neo4j.store.entities import nodes as store
 from reldc_neo4j.store.entities.nodes import ENTITY, FORMER_ENTITY, StoredEntity
 from reldc_neo4j.store.journal.batches import in_transactions
-from reldc_neo4j.store.journal.clusters import check_merge_rule
+from reldc_neo4j.store.journal.merge_rules import check_merge_rule
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
 from reldc_neo4j.workflows.entities.ids import read_entities
 

@@ -10,7 +10,8 @@ from reldc_neo4j.entities.revising import Reopening, Revision, plan_reopening
 from reldc_neo4j.errors import DatabaseError, DataError
 from reldc_neo4j.progress import Progress
 from reldc_neo4j.store.database import Database, Transaction, sized_batches
-from reldc_neo4j.store.graph.nodes import NodesAsRead, read_whole_nodes
+from reldc_neo4j.store.graph.as_read import NodesAsRead
+from reldc_neo4j.store.graph.nodes import read_whole_nodes
 from reldc_neo4j.store.journal.batches import in_transactions
 from reldc_neo4j.store.journal.lineage import read_merges
 from reldc_neo4j.store.journal.names import register_for_undoing, register_properties

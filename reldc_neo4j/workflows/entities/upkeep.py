@@ -12,7 +12,7 @@ from reldc_neo4j.store.entities import nodes as store
 from reldc_neo4j.store.entities.leftovers import remove_orphans
 from reldc_neo4j.store.graph.nodes import find_qualified
 from reldc_neo4j.store.pages import write_in_pages
-from reldc_neo4j.store.results.verdicts import Sampled, read_samples, write_sample
+from reldc_neo4j.store.results.samples import Sampled, read_samples, write_sample
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
 from reldc_neo4j.workflows.entities.ids import read_entities, rules_in_force, store_ids
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from reldc_neo4j.store.graph.nodes import NodeName
-from reldc_neo4j.web.drawing.evidence import notebook_html
 from reldc_neo4j.web.drawing.evidence_names import duplicate_evidence_name
+from reldc_neo4j.web.drawing.notebook import notebook_html
 from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView, Hop, Route
 
 _NEIGHBOURS_DRAWN = 6

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.references.auto.weighing import AutoWeigher
 from reldc_neo4j.references.near_misses import NearNames
 from reldc_neo4j.references.options import Targets, scopes_of
-from reldc_neo4j.references.papers import PathFinder, PathStep, StrongPath
+from reldc_neo4j.references.papers import PathFinder, StrongPath
 from reldc_neo4j.references.settings import recorded_settings
 from reldc_neo4j.references.snapshot import SNAPSHOT_TYPES, ReferenceSnapshot
 from reldc_neo4j.references.stored_choices import StoredChoices
@@ -24,105 +23,17 @@ from reldc_neo4j.store.graph.nodes import DELETED_NODE, NodeName, describe_nodes
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.models import read_model
 from reldc_neo4j.store.runs import check_format
-from reldc_neo4j.web.drawing.evidence import notebook_html
-from reldc_neo4j.web.drawing.evidence_names import named_reference_evidence
-from reldc_neo4j.web.drawing.view import CandidateView, ExplanationView, Hop, Route
 from reldc_neo4j.workflows.cache import load_cache
+from reldc_neo4j.workflows.explain.reference_result import (
+    Basis,
+    ChoiceExplanation,
+    ExplainedOption,
+    ExplainedPath,
+    NearestName,
+)
 from reldc_neo4j.workflows.find_choices import pick_choices
 from reldc_neo4j.workflows.resolve.inputs import read_inputs, read_targets
 from reldc_neo4j.workflows.resolve.run_mode import latest_resolve
-
-# The result of `explain_choices`.
-
-# What decided: a person, an existing link, the only fitting name, a model, or the lack of any option.
-Basis = Literal["verdict", "linked", "name", "model", "no options", "applied", "outdated"]
-BASES = {
-    "verdict": "A person decided it.",
-    "linked": "The graph already has this link.",
-    "name": "The text fits one name only.",
-    "no options": "No name fits the text.",
-    "applied": "It was applied, and is a relationship now.",
-    "outdated": "Its text, options or rule changed since. Run `reldc resolve`.",
-}
-
-
-@dataclass(frozen=True)
-class ExplainedPath:
-    probability: float  # of following it, by WM
-    nodes: list[NodeName]  # from the context to the option
-    steps: list[PathStep]  # one between each two nodes
-
-    def route(self) -> Route:
-        hops = [
-            Hop(step.type, step.forward, step.weight if step.open_choice else None) for step in self.steps
-        ]
-        return Route(self.nodes, hops, self.probability)
-
-
-@dataclass(frozen=True)
-class ExplainedOption:
-    node: NodeName
-    weight: float | None
-    chosen: bool
-    similarity: float | None
-    evidence: dict[str, float]  # what each piece added, the largest first
-    paths: list[ExplainedPath]
-
-
-@dataclass(frozen=True)
-class NearestName:
-    node: NodeName
-    reason: str  # why it lost
-
-    def __str__(self) -> str:
-        return f"{self.node} comes near, but {self.reason}."
-
-
-@dataclass(frozen=True)
-class ChoiceExplanation:
-    context: NodeName
-    reference: str | None
-    position: int | None
-    text: str | None
-    status: str | None
-    none_weight: float | None
-    basis: Basis
-    model: str
-    # "log-odds" against the choice's mean option for auto; else WM "strength" by path type.
-    unit: Literal["log-odds", "strength"]
-    options: list[ExplainedOption]  # the heaviest first
-    nearest: list[NearestName] = field(default_factory=list)  # where the answer is "none of these"
-
-    @property
-    def has_evidence(self) -> bool:
-        return self.basis in ("model", "verdict")
-
-    def view(self) -> ExplanationView:
-        shown = self.has_evidence
-        return ExplanationView(
-            f"“{self.text}” at {self.context}" if self.text else f"A choice at {self.context}",
-            self.status or "not weighed",
-            self.context,
-            [
-                CandidateView(
-                    one.node,
-                    [path.route() for path in one.paths],
-                    one.weight,
-                    named_reference_evidence(one.evidence),
-                )
-                if shown
-                else CandidateView(one.node, [], one.weight)
-                for one in self.options
-            ],
-            [*([BASES[self.basis]] if self.basis in BASES else []), *map(str, self.nearest)],
-            self.none_weight,
-            log_odds=self.unit == "log-odds",
-            searched=shown,
-        )
-
-    def _repr_html_(self) -> str:
-        return notebook_html([self.view()])
-
 
 _PATHS_SUMMED = 100
 

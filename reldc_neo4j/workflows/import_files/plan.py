@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from reldc_neo4j.applying.rewiring import Edge
+from reldc_neo4j.applying.edges import Edge
 from reldc_neo4j.applying.values import Properties
 from reldc_neo4j.entities.revising import Revision
 from reldc_neo4j.errors import DataError

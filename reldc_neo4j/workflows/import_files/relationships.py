@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from reldc_neo4j.applying.rewiring import SET_ASIDE, Edge, is_join
+from reldc_neo4j.applying.edges import SET_ASIDE, Edge
+from reldc_neo4j.applying.joins import is_join
 from reldc_neo4j.applying.values import Properties, as_list
 from reldc_neo4j.entities.lineage import seats_in, tags_for
 from reldc_neo4j.files.graph_files import Relationship

@@ -16,8 +16,8 @@ from reldc_neo4j.files.plain.links import GivenLinks
 from reldc_neo4j.matching.dates import DateOrder
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.store.database import Connection, Database, Transaction, as_database, batches
+from reldc_neo4j.store.graph.as_read import NodesAsRead, read_keyed
 from reldc_neo4j.store.graph.importing import Writer, keep_column_order
-from reldc_neo4j.store.graph.nodes import NodesAsRead, read_keyed
 from reldc_neo4j.store.journal.edges import count_moved, delete_edges
 from reldc_neo4j.store.lock import writer_lock
 from reldc_neo4j.store.runs import check_format

@@ -34,6 +34,7 @@ from reldc_neo4j.references.training.properties import (
 from reldc_neo4j.references.training.training_graph import UNKNOWN
 from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.graph.as_read import NodesAsRead
 from reldc_neo4j.store.graph.fetch import (
     NEAR_SHARE,
     fetch_near,
@@ -42,7 +43,6 @@ from reldc_neo4j.store.graph.fetch import (
     read_properties,
     scan_graph,
 )
-from reldc_neo4j.store.graph.nodes import NodesAsRead
 from reldc_neo4j.store.graph.schema import (
     Schema,
 )

@@ -22,8 +22,9 @@ from reldc_neo4j.references.task import ResolveTask
 from reldc_neo4j.references.training.properties import NodeProperties, option_labels
 from reldc_neo4j.references.verdicts import with_named_options, with_verdicts
 from reldc_neo4j.store.database import Database, batches
+from reldc_neo4j.store.graph.as_read import NodesAsRead
 from reldc_neo4j.store.graph.fetch import read_properties, spool_graph, spool_short_properties
-from reldc_neo4j.store.graph.nodes import NodesAsRead, count_nodes
+from reldc_neo4j.store.graph.nodes import count_nodes
 from reldc_neo4j.store.results.choice_writer import ReferenceEnds
 from reldc_neo4j.store.results.choices import choices_at, choices_without_context, read_choices
 from reldc_neo4j.store.results.verdicts import read_verdicts

@@ -7,7 +7,7 @@ from reldc_neo4j.errors import DataError
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import NodeName
 from reldc_neo4j.store.results import review as store
-from reldc_neo4j.workflows.review.cases import Card, read_cards
+from reldc_neo4j.workflows.review.cards import Card, read_cards
 from reldc_neo4j.workflows.review.entries import Entry, entries, names_of
 from reldc_neo4j.workflows.review.log import VerdictGroup, find_groups
 

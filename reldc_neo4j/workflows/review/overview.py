@@ -1,25 +1,17 @@
 """The state of the results at a glance."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 
-from reldc_neo4j.applying.plan import Audit
+from reldc_neo4j.applying.audit import Audit
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.auto.model_summary import RuleSummary, summarize_duplicate_model
-from reldc_neo4j.errors import ConfigError, DataError
-from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.questions.order import QueueItem
+from reldc_neo4j.errors import DataError
 from reldc_neo4j.references.trained_model import ModelSummary, summarize_model
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.results.models import read_duplicate_model, read_model
 from reldc_neo4j.store.results.outcome import count_outcome, count_sure_groups
 from reldc_neo4j.store.results.review import count_open, read_histograms
-from reldc_neo4j.web.drawing.evidence import CANDIDATES_DRAWN
-from reldc_neo4j.web.drawing.view import ExplanationView
 from reldc_neo4j.workflows.decide.audit import audits
-from reldc_neo4j.workflows.review.cases import Case, CaseExplainer, open_case
-from reldc_neo4j.workflows.review.entries import queue_entries
-from reldc_neo4j.workflows.review.queue import open_items
 from reldc_neo4j.workflows.status import Status, status
 
 _BINS = 20
@@ -127,39 +119,3 @@ def _lessons(database: Database, used: str) -> list[ModelSummary]:
         return []
     # A model stays stored after a run that used another.
     return summarize_model(stored.model) if stored and stored.model.model == used else []
-
-
-# `report`: the overview and the closest calls.
-
-
-@dataclass(frozen=True)
-class CloseCall:
-    case: Case
-    evidence: ExplanationView | str  # or why there is none
-
-
-@dataclass(frozen=True)
-class Report:
-    made: datetime
-    overview: Overview
-    calls: list[CloseCall]  # the head of the review queue
-
-
-def read_report(connection: Connection, config: Config, calls: int, progress: Progress = SILENT) -> Report:
-    if calls < 0:
-        raise ConfigError("The number of closest calls must be 0 or more.")
-    database = as_database(connection)
-    state, explainer = overview(database, config), CaseExplainer(database, config, progress)
-    found, doubtful = [], dict[str, QueueItem]()
-    for item in open_items(database):
-        if len(doubtful) == calls:
-            break
-        if not item.is_sure:
-            doubtful.setdefault(item.id, item)
-    for entry in queue_entries(database, config, list(doubtful.values())):
-        case = open_case(database, config, entry, CANDIDATES_DRAWN)
-        try:
-            found.append(CloseCall(case, explainer.explain(case)))
-        except (ConfigError, DataError) as error:
-            found.append(CloseCall(case, str(error)))
-    return Report(datetime.now(UTC), state, found)

@@ -20,9 +20,11 @@ from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
 from reldc_neo4j.store.results.review import read_answers
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.workflows.decide.record import Decided, ProposedVerdict, record
-from reldc_neo4j.workflows.review.cases import Card, Case, checksum, read_cards, sides_asked
+from reldc_neo4j.workflows.review.cards import Card, read_cards
+from reldc_neo4j.workflows.review.cases import Case, checksum
 from reldc_neo4j.workflows.review.entries import Entry, queue_entries
 from reldc_neo4j.workflows.review.judging import joining, parting
+from reldc_neo4j.workflows.review.sides import sides_asked
 
 # An answer covers only the questions that the person was shown, and nobody reads a longer list.
 _MOST_QUESTIONS = 100

@@ -12,7 +12,8 @@ from reldc_neo4j.store.database import Database, batches
 from reldc_neo4j.store.graph.nodes import find_qualified
 from reldc_neo4j.store.results.clusters import read_clusters, read_doubts
 from reldc_neo4j.store.results.review import handles_at, read_answers, read_decisions
-from reldc_neo4j.store.results.verdicts import Sample, read_verdicts
+from reldc_neo4j.store.results.samples import Sample
+from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.workflows.review.entries import Entry, QueuePlace, queue_entries
 
 _FETCHED, _CHECKED = 500, 20

@@ -1,41 +1,25 @@
-"""`evaluate`: scores stored results against a truth file, or estimates accuracy without one."""
+"""Scores the stored clusters against a file of true entities."""
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from reldc_neo4j.applying.plan import Audit
-from reldc_neo4j.compute.arrays import number_keys, rows_of, take_rows
+from reldc_neo4j.compute.arrays import number_keys
 from reldc_neo4j.config import Config
 from reldc_neo4j.errors import DataError
-from reldc_neo4j.evaluation import holdout
 from reldc_neo4j.evaluation.metrics import (
     ClusterMetrics,
-    ReferenceMetrics,
     cluster_metrics,
-    reference_metrics,
 )
-from reldc_neo4j.files.tables import Table, read_table
-from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.settings import ResolveSettings
-from reldc_neo4j.references.truth import MISSING, TRUTH_LAYOUTS
+from reldc_neo4j.files.tables import Table
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.graph.fetch import read_properties
 from reldc_neo4j.store.graph.nodes import file_key
 from reldc_neo4j.store.journal.lineage import read_merged_records
-from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.runs import check_format, read_runs
-from reldc_neo4j.workflows.decide.audit import audits
 from reldc_neo4j.workflows.dedupe.checks import require_rules
-from reldc_neo4j.workflows.resolve.inputs import read_inputs
-from reldc_neo4j.workflows.truth_files import match_truth_file
-
-# Scores the stored clusters against a file of true entities.
 
 TRUTH_LAYOUT = ("node", "entity")
 
@@ -150,90 +134,3 @@ def _records_by_key(database: Database, config: Config, key: str) -> dict[str, _
                 for text in (str(value), f"{label}:{value}"):
                     index[text][_TruthRecord(node, str(value))].append(name)
     return merged_away | nodes
-
-
-# `evaluate --truth` for references: scores the stored weights.
-
-
-@dataclass(frozen=True)
-class ChoiceEvaluation(ReferenceMetrics):
-    not_found: int  # rows of the file that name no choice, and are not scored
-    resolved_recall: float | None = None  # of the references that have a target, those resolved to it
-    resolved_f1: float | None = None
-
-
-def evaluate_choices(connection: Connection, config: Config, truth: Table) -> ChoiceEvaluation:
-    database = as_database(connection)
-    check_format(database)
-    stored = read_choices(database)
-    decisions = stored.decisions()
-    if not len(stored) or (decisions.statuses < 0).all():
-        raise DataError("No choice has been weighed yet. Run `reldc resolve` first.")
-    contexts = [nodes[0] if nodes else None for nodes in stored.contexts]
-    positions = np.nan_to_num(stored.numbers("position")).astype(int).tolist()
-    ids = list(zip(stored.ids, contexts, positions, stored.texts("reference"), strict=True))
-    choices, targets, keys = match_truth_file(database, config, truth, ids, stored.targets)
-    found = choices != MISSING
-    if (decisions.statuses[choices[found]] < 0).any():
-        raise DataError("Some choices have not been weighed yet. Run `reldc resolve` first.")
-    wanted = np.array(targets, object)[found]
-    starts, places = take_rows(stored.starts, choices[found])
-    right = np.array([keys.get(stored.targets[place]) for place in places], object) == wanted[rows_of(starts)]
-    metrics = reference_metrics(starts, decisions.take(stored.starts, choices[found]), right, wanted != "")
-    recall, f1 = _resolved_recall_and_f1(metrics, with_target=int((wanted != "").sum()))
-    return ChoiceEvaluation(
-        **vars(metrics), not_found=int((~found).sum()), resolved_recall=recall, resolved_f1=f1
-    )
-
-
-def _resolved_recall_and_f1(metrics: ReferenceMetrics, with_target: int) -> tuple[float | None, float | None]:
-    """Of the links that `apply` would make, against those that the truth has."""
-    if not with_target:
-        return None, None
-    resolved = round(metrics.references * (metrics.resolved_share or 0))
-    right = round(resolved * (metrics.resolved_precision or 0))
-    return right / with_target, 2 * right / (resolved + with_target)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    references: list[holdout.KindEstimate]
-    audits: list[Audit] = field(default_factory=list)
-
-
-def evaluate(
-    connection: Connection,
-    config: Config | None = None,
-    *,
-    truth: str | Path | None = None,
-    progress: Progress = SILENT,
-) -> ChoiceEvaluation | ClusterEvaluation | Estimate:
-    """The columns of the truth file say what is scored. With no file, see `estimate`."""
-    if truth is None:
-        return estimate(connection, config, progress=progress)
-    table = read_table(truth, [*TRUTH_LAYOUTS, TRUTH_LAYOUT], progress=progress)
-    score = evaluate_clusters if table.layout == TRUTH_LAYOUT else evaluate_choices
-    return score(connection, config or Config(), table)
-
-
-def estimate(
-    connection: Connection,
-    config: Config | None = None,
-    settings: ResolveSettings | None = None,
-    *,
-    progress: Progress = SILENT,
-) -> Estimate:
-    """Hides certain links in memory, and scores how well each method finds them again. Writes nothing."""
-    config, settings = config or Config(), replace(settings or ResolveSettings(), model="auto")
-    audited = audits(database := as_database(connection), config)
-    if config.duplicates and not config.references:
-        if not audited:
-            raise DataError(
-                "Duplicates are scored against a file or a sample: give --truth, with the columns node and"
-                " entity, or judge the questions of `reldc decide next --sample`."
-            )
-        return Estimate([], audited)
-    found = holdout.estimate(read_inputs(database, config, settings, progress).task, settings, progress)
-    if not found and not audited:
-        raise DataError("No reference is left to weigh, so there is no accuracy to estimate.")
-    return Estimate(found, audited)

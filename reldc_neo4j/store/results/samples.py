@@ -1,0 +1,47 @@
+"""The random sample that was drawn for each rule."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from reldc_neo4j.applying.audit import Counted
+from reldc_neo4j.store.database import Database
+from reldc_neo4j.store.runs import FORMAT
+from reldc_neo4j.store.templates import statement
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """By `Label:key`: two nodes, or else the holder of a reference and its answer."""
+
+    a: str
+    b: str
+    rule: str | None
+    position: int | None = None
+    text: str | None = None
+
+
+@dataclass(frozen=True)
+class Sample:
+    counts: Counted
+    rule: str | None  # None for all rules
+    population: int
+    items: list[Sampled]
+    drawn: datetime | None = None
+
+
+def write_sample(database: Database, sample: Sample) -> None:
+    """It replaces the sample of the same rules."""
+    items = json.dumps([asdict(item) for item in sample.items])
+    own = {"counts": sample.counts, "rule": sample.rule or "", "population": sample.population}
+    database.write(statement("verdicts/write_sample"), format=FORMAT, items=items, drawn=sample.drawn, **own)
+
+
+def read_samples(database: Database) -> list[Sample]:
+    """Newest first."""
+    return [
+        Sample(
+            counts, rule or None, population, [Sampled(**one) for one in json.loads(items)], drawn.to_native()
+        )
+        for counts, rule, population, items, drawn in database.read(statement("verdicts/read_samples"))
+    ]

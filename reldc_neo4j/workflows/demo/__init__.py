@@ -1,0 +1,1 @@
+"""`demo`: both jobs on a made-up sales database."""

@@ -1,0 +1,1 @@
+"""`evaluate`: how good the results are."""
