@@ -141,9 +141,11 @@ def join_overlapping(clusters: Sequence[ResolvedCluster]) -> list[list[ResolvedC
     for cluster in clusters:
         for member in cluster.members:
             by_member[member].append(cluster)
-    groups, seen = [], set[str]()
+    groups = []
+    seen = set[str]()
     for first in sorted(clusters, key=lambda cluster: (cluster.rule, cluster.uid, cluster.core or 0)):
-        group, waiting = [], [first]
+        group = []
+        waiting = [first]
         while waiting:
             if (cluster := waiting.pop()).key not in seen:
                 seen.add(cluster.key)

@@ -77,13 +77,17 @@ def _link(choice: OpenChoice, rule: ReferenceRule | None, shapes: Callable[[str]
     kind = choice.relationship or (rule and rule.relationship)
     if not isinstance(kind, str) or not kind or kind.startswith("RELDC_"):
         raise _SkipError("no `relationship` tells which type to create")
-    target, label, properties, target_labels = None, None, None, choice.target_labels
+    target = None
+    label = None
+    properties = None
+    target_labels = choice.target_labels
     if choice.status == "resolved":
         target = choice.targets[0]
         if len(set(map(scope_key, choice.scopes))) > 1:
             raise _SkipError("the context and its target are in different scopes")
     elif rule and choice.text is not None:
-        label, target_labels = rule.target, [rule.target]
+        label = rule.target
+        target_labels = [rule.target]
         scope = {
             name: value for name, value in zip(rule.scope, choice.scopes[0], strict=True) if value is not None
         }

@@ -9,7 +9,9 @@ from reldc_neo4j.workflows.explain.reference_result import (
     ExplainedPath,
 )
 
-_OPTIONS_LISTED, _OPTIONS_DETAILED, _PIECES = 10, 3, 8
+_OPTIONS_LISTED = 10
+_OPTIONS_DETAILED = 3
+_PIECES = 8
 _UNITS = {
     "log-odds": "What each piece of evidence added, in log-odds against a typical option",
     "strength": "Connection strength by path type",

@@ -91,7 +91,8 @@ _Parts = NDArray[np.void]
 def _parts(old: Ledger, places: Ints, groups: Ints) -> _Parts:
     is_founder = old.records[places] == old.entities[places]
     oldest_first = np.lexsort((places, ~is_founder, old.since[places]))
-    places, groups = places[oldest_first], groups[oldest_first]
+    places = places[oldest_first]
+    groups = groups[oldest_first]
     numbers = np.unique(old.entities[places], return_inverse=True)[1]
     pairs = numbers * (groups.max(initial=0) + 1) + groups
     _, firsts, sizes = np.unique(pairs, return_index=True, return_counts=True)

@@ -27,7 +27,9 @@ class RecordTable:
     """Only numbers, so that millions of records fit. The rows are in the order in which they were given."""
 
     def __init__(self, records: Iterable[Record]) -> None:
-        digests, nodes, merged = array("q"), array("q"), array("b")
+        digests = array("q")
+        nodes = array("q")
+        merged = array("b")
         for record in records:
             digests.append(digest_of(record.label, record.key))
             nodes.append(hash(record.node))

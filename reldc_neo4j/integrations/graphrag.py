@@ -47,8 +47,10 @@ class ReldcResolver(EntityResolver):
         super().__init__(driver, filter_query)
         if isinstance(resolve_properties, str):
             raise ConfigError(f"resolve_properties is a list of names, such as [{resolve_properties!r}].")
-        self.resolve_properties, self.neo4j_database = resolve_properties, neo4j_database
-        self.settings, self.keep_results = AutoSettings(precision=precision), keep_results
+        self.resolve_properties = resolve_properties
+        self.neo4j_database = neo4j_database
+        self.settings = AutoSettings(precision=precision)
+        self.keep_results = keep_results
         self.model = model
         self.writers_paused = writers_paused
         self.judge = judge

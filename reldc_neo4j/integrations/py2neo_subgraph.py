@@ -19,7 +19,8 @@ def explanation_subgraph(
     """What is stored along its paths, choices and clusters included, bound to `graph`."""
     if not isinstance(graph, Py2neoGraph):
         raise ConfigError("A Subgraph is read through a py2neo Graph. Pass one as the first argument.")
-    database, config = as_database(graph), config or Config()
+    database = as_database(graph)
+    config = config or Config()
     if isinstance(explanation, PairExplanation):
         views = [explanation.view(rule) for rule in explanation.rules]
     else:

@@ -18,7 +18,8 @@ class PendingWrites:
     """Each step writes a page, and gives its size. One thread may begin, and another go on."""
 
     def __init__(self, size: int, pages: Iterator[int]) -> None:
-        self.left, self._pages = size, pages
+        self.left = size
+        self._pages = pages
 
     def __iter__(self) -> "PendingWrites":
         return self
@@ -77,7 +78,8 @@ def writing_each(
     """
     part = next(parts, None)
     while part is not None:
-        writes, part = writes_of(part), None
+        writes = writes_of(part)
+        part = None
         with writing_meanwhile(database, writes):
             part = next(parts, None)
         for _ in writes:

@@ -15,7 +15,9 @@ _PATIENCE_SECONDS = 30
 class ClosableDatabase(Database):
     def __init__(self, database: Database) -> None:
         super().__init__(database.driver, database.name)
-        self._changed, self._sessions, self._closed = threading.Condition(), 0, False
+        self._changed = threading.Condition()
+        self._sessions = 0
+        self._closed = False
 
     def close(self) -> None:
         """Refuses further requests, and waits for those under way. The driver stays open."""

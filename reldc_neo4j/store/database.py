@@ -224,7 +224,8 @@ def sized_batches(items: Sequence[T], size: Callable[[T], int], limit: int) -> I
         total += size(item)
         if total > limit and position > start:
             yield items[start:position]
-            start, total = position, size(item)
+            start = position
+            total = size(item)
     if items:
         yield items[start:]
 

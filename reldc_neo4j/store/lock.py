@@ -115,7 +115,8 @@ def writer_lock(database: Database, command: str, *, lease: float = LEASE_SECOND
     if key in LOCK_CHECKS:
         yield
         return
-    claim, done = LockClaim(secrets.token_hex(8), lease), threading.Event()
+    claim = LockClaim(secrets.token_hex(8), lease)
+    done = threading.Event()
     _HEARTBEATS[key] = threading.Lock()
     heartbeat = threading.Thread(
         target=_keep_alive, args=(database, claim, done, _HEARTBEATS[key]), daemon=True

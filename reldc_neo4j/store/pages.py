@@ -102,7 +102,8 @@ def _ids(database: Database, pattern: Statement) -> Sequence[int]:
     ids = array("q", database.read(statement("pages/first_ids", pattern=pattern), most=_LISTED + 1)[0][0])
     if len(ids) > _LISTED:
         parts = -(-database.read(statement("pages/count", pattern=pattern))[0][0] // _LISTED)
-        query, ids = statement("pages/some_ids", pattern=pattern), array("q")
+        query = statement("pages/some_ids", pattern=pattern)
+        ids = array("q")
         for part in range(parts):
             ids.extend(database.read(query, parts=parts, part=part)[0][0])
     return array("q", sorted_distinct(np.asarray(ids)).tobytes())

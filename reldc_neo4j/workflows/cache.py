@@ -80,7 +80,8 @@ def _name_of(database: Database) -> str:
 @cache
 def _code_version() -> str:
     """Any change to the code may change what an array means."""
-    package, digest = Path(__file__).parents[1], blake2b(digest_size=12)
+    package = Path(__file__).parents[1]
+    digest = blake2b(digest_size=12)
     for path in sorted(package.rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()

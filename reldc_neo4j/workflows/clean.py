@@ -47,10 +47,8 @@ def plan_clean(
     database = as_database(connection)
     check_format(database)
     with progress.step("Counting what is stored"):
-        (nodes, relationships), own_choices = (
-            store.count_own(database, keep_undo),
-            len(store.marked_choices(database)),
-        )
+        nodes, relationships = store.count_own(database, keep_undo)
+        own_choices = len(store.marked_choices(database))
         if keep_undo:
             return CleanResult(nodes, relationships, own_choices, 0, [], [], count_attached(database))
         return CleanResult(
@@ -74,7 +72,8 @@ def clean(
 
     With `keep_undo` they stay, and find the user's nodes by key instead of by relationships.
     """
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     check_format(database)
     with writer_lock(database, "clean"):
         found = plan_clean(database, keep_undo=keep_undo, progress=progress)

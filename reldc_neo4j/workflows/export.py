@@ -47,13 +47,16 @@ def choice_rows(
     nodes = [*user_made, *stored.targets, *(context for contexts in stored.contexts for context in contexts)]
     names = describe_nodes(database, config or Config(), nodes)
     contexts = [names.get(nodes[0], _NOBODY) if nodes else _NOBODY for nodes in stored.contexts]
-    references, texts, positions = stored.texts("reference"), stored.texts("text"), stored.numbers("position")
+    references = stored.texts("reference")
+    texts = stored.texts("text")
+    positions = stored.numbers("position")
     weights = stored.numbers("weight")
     for row in sorted(
         range(len(stored)), key=lambda row: (references[row] or "", contexts[row].key, positions[row])
     ):
         own = names[stored.ids[row]].key if stored.ids[row] in names else None
-        context, status = contexts[row], columns["status"][row]
+        context = contexts[row]
+        status = columns["status"][row]
         head = (own, references[row], context.key, context.name, columns["position"][row], texts[row], status)
         places = sorted(
             stored.options_of(row), key=lambda place: (not columns["chosen"][place], -weights[place])

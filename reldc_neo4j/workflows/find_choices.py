@@ -25,7 +25,8 @@ def pick_choices(
         if config.references or not config.duplicates:
             advice = " Run `reldc resolve` first, or name the node that holds the text." + advice
         raise DataError(f"{key!r} is no choice and has none.{advice}")
-    positions, references = _positions(stored), stored.texts("reference")
+    positions = _positions(stored)
+    references = stored.texts("reference")
     rows = sorted(range(len(stored)), key=lambda row: (references[row] or "", positions[row]))
     fitting = [
         row for row in rows if position in (None, positions[row]) and reference in (None, references[row])
@@ -52,7 +53,9 @@ def _positions(stored: StoredChoices) -> list[int]:
 
 
 def _listing(stored: StoredChoices, rows: list[int]) -> str:
-    positions, references, texts = _positions(stored), stored.texts("reference"), stored.texts("text")
+    positions = _positions(stored)
+    references = stored.texts("reference")
+    texts = stored.texts("text")
     return "; ".join(
         " ".join(filter(None, (references[row], str(positions[row]), texts[row] and repr(texts[row]))))
         for row in rows[:20]

@@ -19,7 +19,8 @@ from reldc_neo4j.store.graph.sample import read_columns, read_links, read_sample
 from reldc_neo4j.store.runs import check_format
 
 # The nodes whose names are read.
-_NAMES_OF_A_LABEL, _NAMES_IN_ALL = 50_000, 300_000
+_NAMES_OF_A_LABEL = 50_000
+_NAMES_IN_ALL = 300_000
 _VALUES_OF_A_LABEL = 600_000
 
 
@@ -41,7 +42,8 @@ def init(
     progress: Progress = SILENT,
 ) -> InitResult:
     """Writes the text to `output`, if that is given. An existing file is replaced only with `force`."""
-    database, path = as_database(connection), None if output is None else Path(output)
+    database = as_database(connection)
+    path = None if output is None else Path(output)
     _check_output(path, force)
     check_format(database)
     with progress.step("Sampling the graph"):
@@ -70,10 +72,12 @@ def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[
     identifiers = list(
         dict.fromkeys(names + [one.name for profile in profiles for one in profile.identifiers()])
     )
-    indexes, budget = [], _NAMES_IN_ALL
+    indexes = []
+    budget = _NAMES_IN_ALL
     # The small labels go first, and leave what they do not need to the large ones.
     for done, profile in enumerate(sorted(profiles, key=lambda profile: profile.count)):
-        label, name = profile.label, profile.name.name if profile.name else None
+        label = profile.label
+        name = profile.name.name if profile.name else None
         read = (*profile.naming(), *profile.identifiers(), *profile.attributes(), *profile.origins())
         wanted = list(dict.fromkeys(one.name for one in (*read, *profile.dividers())))
         size = min(

@@ -39,7 +39,9 @@ def train(
 
     It is one of duplicates if the truth lists entities, or if there is none and only duplicates have rules.
     """
-    database, config, settings = as_database(connection), config or Config(), settings or ResolveSettings()
+    database = as_database(connection)
+    config = config or Config()
+    settings = settings or ResolveSettings()
     trainer.require_learning(settings)
     table = None if truth is None else read_table(truth, [*TRUTH_LAYOUTS, TRUTH_LAYOUT], progress=progress)
     if (
@@ -84,7 +86,8 @@ def _train_duplicates(
 
 def _answers(database: Database, config: Config, inputs: ResolveInputs, truth: Table) -> Ints:
     """A target that is no option counts as unknown: the file does not say that there is nobody."""
-    references, element_ids = inputs.task.references, inputs.task.graph.element_ids
+    references = inputs.task.references
+    element_ids = inputs.task.graph.element_ids
     choices = references.choices
     stored_ids = [None if row == NEW else inputs.stored.ids[row] for row in references.stored_rows.tolist()]
     contexts = [element_ids[node] for node in choices.contexts.tolist()]

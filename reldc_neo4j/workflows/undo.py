@@ -256,7 +256,8 @@ def plan_undo(
     progress: Progress = SILENT,
 ) -> UndoPlan:
     """`merge` is the uid of a merge or of its cluster, or the key of any of its members."""
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     check_format(database)
     at_start = read_activity(database)
     plan = _plan(database, config, run, merge, progress)
@@ -275,7 +276,8 @@ def _plan(
         if merge is not None:
             found = _find_merge(database, config, merge)
             member = find_position(database, found.id, config.graph.key_property, merge)
-            run, merge = found.run, found.uid
+            run = found.run
+            merge = found.uid
         elif run is None:
             run, merge = _default(database, list(journals))
         elif run not in journals:

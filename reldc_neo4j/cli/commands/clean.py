@@ -68,5 +68,6 @@ def _plan_lines(plan: CleanResult, keep_undo: bool) -> list[str]:
 
 
 def _result_lines(result: CleanResult) -> list[str]:
-    nodes, relationships = sum(result.nodes.values()), sum(result.relationships.values()) + result.detached
+    nodes = sum(result.nodes.values())
+    relationships = sum(result.relationships.values()) + result.detached
     return [f"Removed {counted(nodes, 'node')} and {counted(relationships, 'relationship')}."]

@@ -38,7 +38,9 @@ def command(keep: bool, review: bool, as_json: bool) -> None:
 def _print_demo(shown: DemoResult) -> None:
     from reldc_neo4j.cli.choice_output import print_choice_explanation
 
-    [contacts], references, scores = shown.duplicates.rules, shown.result, shown.scores
+    [contacts] = shown.duplicates.rules
+    references = shown.result
+    scores = shown.scores
     texts = len({(row.context, row.position) for row in shown.options})
     say("\nA made-up sales database: contacts, their companies, meetings, and the staff who hosted them.\n")
     say(f"Which nodes are the same? {contacts.members:,} of {contacts.nodes:,} contacts have a duplicate.")

@@ -86,7 +86,8 @@ def _rule_lines(what: str, proposed: Proposed[Any], unit: str, sign: str) -> lis
 
 
 def _lines(result: InitResult, path: Path) -> list[str]:
-    config, lines = result.config, [f"Wrote {path}."]
+    config = result.config
+    lines = [f"Wrote {path}."]
     for link in result.proposal.references:
         what = f"references: {link.rule.context}.{link.rule.property} to {link.rule.target}"
         lines += _rule_lines(what, link, "link", "→")

@@ -27,14 +27,16 @@ class NodesAsRead:
 
     def changed(self, transaction: Transaction, nodes: Iterable[str]) -> set[str]:
         """Those that are gone, have lost their label, or have other values."""
-        wanted, columns = set(nodes), self.table.columns
+        wanted = set(nodes)
+        columns = self.table.columns
         [[found, values]] = transaction.run(
             statement("graph/reread"),
             ids=[node for node in wanted if node in self._rows],
             labels=self.labels,
             names=list(columns),
         )
-        rows, changed = [self._rows[node] for node in found], wanted.difference(found)
+        rows = [self._rows[node] for node in found]
+        changed = wanted.difference(found)
         for column, now in zip(columns.values(), values, strict=True):
             if (before := [column[row] for row in rows]) != now:
                 versions = zip(found, before, now, strict=True)

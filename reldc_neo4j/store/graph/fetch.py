@@ -147,10 +147,8 @@ def sample_properties(
     database: Database, labels: Sequence[str], names: Sequence[str], most: int
 ) -> tuple[int, NodeTable]:
     """The number of nodes with any of the labels, and an even sample of them."""
-    ids, query = (
-        node_ids(database, labels),
-        statement("graph/properties", label=any_of(labels), identity=identity_function(None)),
-    )
+    ids = node_ids(database, labels)
+    query = statement("graph/properties", label=any_of(labels), identity=identity_function(None))
     pages = read_by_ids(database, query, ids[:: len(ids) // most + 1], names=names, required=None)
     return len(ids), table_of(pages, names)
 

@@ -206,7 +206,8 @@ def _slices(rows: Sequence[Properties]) -> Iterator[slice]:
         size += sum(map(_size, row.values()))
         if end - start == BATCH_SIZE or size >= _BATCH_CHARACTERS or end == len(rows):
             yield slice(start, end)
-            start, size = end, 0
+            start = end
+            size = 0
 
 
 def _size(value: object) -> int:

@@ -38,7 +38,8 @@ def describe_nodes(database: Database, config: Config, element_ids: Iterable[str
     firsts = (name for rule in rules for name, kind in list(rule.match.items())[:1] if kind != "embedding")
     names = list(dict.fromkeys(["name", "title", *firsts]))
     described = {}
-    query, key = statement("graph/describe"), config.graph.key_property
+    query = statement("graph/describe")
+    key = config.graph.key_property
     for row in read_by_ids(database, query, list(set(element_ids)), key=key, names=names):
         for element_id, label, value, name in zip(*row.values(), strict=True):
             shown = None if name is None else str(name)
@@ -84,7 +85,8 @@ def find_node(database: Database, config: Config, key: str, merged_away: bool = 
 
 def find_holders(database: Database, key: str, values: Iterable[str]) -> dict[str, dict[str, str | None]]:
     """For each key or `Label:key` that was merged away, the nodes that hold such a record, with its label."""
-    query, wanted = statement("graph/find_merged"), dict.fromkeys(values, True)
+    query = statement("graph/find_merged")
+    wanted = dict.fromkeys(values, True)
     originals = node_ids(database, "ReldcOriginal") if wanted else []
     holders = defaultdict[str, dict[str, str | None]](dict)
     for value, label, node, stand_in in read_by_ids(
@@ -110,7 +112,8 @@ def _bearers(database: Database, config: Config, name: str) -> str:
 def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:
     """In one pass, the element ids of those keys that name exactly one node."""
     query = statement("graph/find_by_keys", key=config.graph.key_property)
-    found, values = defaultdict(list), dict.fromkeys(keys, True)
+    found = defaultdict(list)
+    values = dict.fromkeys(keys, True)
     for value, node in read_by_ids(database, query, node_ids(database), _KEYS_READ, values=values):
         found[value].append(node)
     merged = find_holders(database, config.graph.key_property, values.keys() - found.keys())

@@ -39,9 +39,11 @@ class DatabaseSource:
 
     def link_counts(self) -> list[LinkCount]:
         """The server scans the relationships, and sends a row for each type of step."""
-        totals, usable = Counter[tuple[Labels, str, Labels]](), set()
+        totals = Counter[tuple[Labels, str, Labels]]()
+        usable = set()
         for name in self.types:
-            query, ids = statement("parts/link_counts", type=name), relationship_ids(self.database, name)
+            query = statement("parts/link_counts", type=name)
+            ids = relationship_ids(self.database, name)
             for row in read_by_ids(self.database, query, ids, PAGE, weight=self.weight):
                 step = _sorted(row["sources"]), name, _sorted(row["targets"])
                 totals[step] += row["total"]

@@ -84,7 +84,8 @@ def check_graph_settings(
     """
     for name in sorted(set(settings.relationships or ()) - set(future_types)):
         schema.require_type(name, "graph")
-    key, weight = settings.key, settings.weight
+    key = settings.key
+    weight = settings.weight
     if key and not any(
         has_property(database, labels, key) for labels in (*([one] for one in likely_labels), [])
     ):

@@ -100,7 +100,8 @@ class Linker:
         return plan_links(wanted, self._config, self._shapes)
 
     def _read_shapes(self, name: str) -> Sequence[Shape]:
-        query, ids = statement("apply/shapes", type=name), relationship_ids(self._database, name)
+        query = statement("apply/shapes", type=name)
+        ids = relationship_ids(self._database, name)
         return [(start, end) for start, end in read_by_ids(self._database, query, ids, PAGE, run=self._run)]
 
     def _create_targets(self, links: Sequence[Link], transaction: Transaction) -> dict[str, str]:

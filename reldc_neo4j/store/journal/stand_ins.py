@@ -60,7 +60,8 @@ def key_spaces(database: Database, key: str, wanted: Iterable[str]) -> dict[str,
         value = nodes[node].values[key]
         return (((label, key), value) for label in labels or [None] if value is not None)
 
-    holders, spaces = _holders(database, (one for node in nodes for one in keys(node))), {}
+    holders = _holders(database, (one for node in nodes for one in keys(node)))
+    spaces = {}
     for node, own in nodes.items():
         unique = (space for space, value in keys(node) if holders[space, identity(value)] == [node])
         spaces[node] = next(unique, (max(own.labels, key=sizes.__getitem__, default=None), NODE_MARK))
@@ -71,7 +72,8 @@ def _holders(
     database: Database, keys: Iterable[tuple[KeySpace, Any]]
 ) -> defaultdict[tuple[KeySpace, str], list[str]]:
     """The nodes that have each key."""
-    wanted, holders = defaultdict(list), defaultdict[tuple[KeySpace, str], list[str]](list)
+    wanted = defaultdict(list)
+    holders = defaultdict[tuple[KeySpace, str], list[str]](list)
     for space, value in keys:
         wanted[space].append(value)
     for (label, name), values in wanted.items():
@@ -105,7 +107,8 @@ def count_attached(database: Database) -> int:
 
 def detach(database: Database, key: str, tagged: Sequence[str]) -> None:
     """`tagged` are the user's relationships with `reldc_moved`. It stays where an end has no key."""
-    own, moved = _ends(database, _relationships(database, _TO_NODES)), _ends(database, tagged)
+    own = _ends(database, _relationships(database, _TO_NODES))
+    moved = _ends(database, tagged)
     touched = {node for _, *ends in own for node in ends}
     stand_ins = {node: stand_in for stand_in, node in find_stood_for(database).items()}
     spaces = key_spaces(database, key, touched.union(*(ends for _, *ends in moved)) - stand_ins.keys())

@@ -94,7 +94,8 @@ def unmerge(
         statement("apply/hold_nodes"), ids=[merge.survivor for merge in planned if merge.survivor]
     )
     current = reread_merges(transaction, [merge.id for merge in planned])
-    merges, conflicts = [merge for merge in current if not merge.obstacle()], obstacles(current)
+    merges = [merge for merge in current if not merge.obstacle()]
+    conflicts = obstacles(current)
     if not merges:
         return Unmerged(merges, conflicts, {})
     members = {merge.uid: [str(merge.survivor)] for merge in merges}
@@ -168,7 +169,8 @@ def find_rewritten(database: Database, config: Config, run: str) -> dict[str, st
 
     An application may create an absorbed node again, where a constraint allows only one.
     """
-    key, found = config.graph.key_property, dict[str, str]()
+    key = config.graph.key_property
+    found = dict[str, str]()
     labels = [label for label, names in unique_constraints(database) if names == [key]]
     for rule in config.duplicates.values():
         for label in labels:

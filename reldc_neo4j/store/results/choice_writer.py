@@ -48,8 +48,12 @@ class ChoiceWriter:
         # The references whose context or one of whose options another writer has deleted or changed.
         self.skipped = np.zeros(len(references.choices), np.bool_)
         self.held = ChoiceValues.of_stored(references, stored)
-        self._database, self._graph, self._references, self._ends = database, graph, references, ends
-        self._new, self._decided = references.stored_rows == NEW, references.verdicts != UNKNOWN
+        self._database = database
+        self._graph = graph
+        self._references = references
+        self._ends = ends
+        self._new = references.stored_rows == NEW
+        self._decided = references.verdicts != UNKNOWN
         self._choice_ids = np.array([*stored.ids, None], object)[references.stored_rows]
         self._option_ids = np.array([*stored.option_ids, None], object)[references.stored_options]
 
@@ -61,9 +65,11 @@ class ChoiceWriter:
     def writes(
         self, decisions: Decisions, updates_follow: bool, tolerance: float, among: Bools | bool = True
     ) -> PendingWrites:
-        choices, values = self._references.choices, ChoiceValues.of_decisions(self._references, decisions)
+        choices = self._references.choices
+        values = ChoiceValues.of_decisions(self._references, decisions)
         changed = values.differences(self.held, choices, tolerance)
-        new, due = self._new & among, ~self._new & ~self.skipped & changed.material & among
+        new = self._new & among
+        due = ~self._new & ~self.skipped & changed.material & among
 
         def pages() -> Iterator[int]:
             create = partial(self._create, decisions, updates_follow)
@@ -109,7 +115,8 @@ class ChoiceWriter:
         self.counts.options_created += len(places)
 
     def _unchanged(self, transaction: Transaction, rows: Ints) -> Ints:
-        choices, ids = self._references.choices.take(rows), self._graph.element_ids
+        choices = self._references.choices.take(rows)
+        ids = self._graph.element_ids
         ends = self._ends[str(choices.reference_kinds[choices.kinds[0]].name)]
         contexts, options = (
             np.isin(
@@ -121,8 +128,11 @@ class ChoiceWriter:
         return np.delete(rows, [*np.flatnonzero(contexts), *choices.owners[options]])
 
     def _parameters(self, rows: Ints, places: Ints, decisions: Decisions, number: int) -> dict[str, Any]:
-        references, choices, element_ids = self._references, self._references.choices, self._graph.element_ids
-        kind, targets = choices.reference_kinds[number], references.targets[number]
+        references = self._references
+        choices = self._references.choices
+        element_ids = self._graph.element_ids
+        kind = choices.reference_kinds[number]
+        targets = references.targets[number]
         nodes, options = np.unique(choices.options[places], return_inverse=True)
         return {
             "reference": kind.name,
@@ -143,7 +153,8 @@ class ChoiceWriter:
     def _update(
         self, decisions: Decisions, changed_choices: Bools, changed_options: Bools, due: Ints
     ) -> None:
-        choices, ids = self._references.choices, self._graph.element_ids
+        choices = self._references.choices
+        ids = self._graph.element_ids
 
         def update(transaction: Transaction) -> tuple[Ints, int, int]:
             [[damaged]] = transaction.run(
@@ -154,7 +165,8 @@ class ChoiceWriter:
             )
             whole = np.delete(due, damaged)
             places = take_rows(choices.starts, whole)[1]
-            rows, places = whole[changed_choices[whole]], places[changed_options[places]]
+            rows = whole[changed_choices[whole]]
+            places = places[changed_options[places]]
             transaction.run(
                 statement("choices/update_choices"),
                 ids=self._choice_ids[rows].tolist(),

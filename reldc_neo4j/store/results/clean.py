@@ -41,7 +41,8 @@ def count_own(database: Database, only_decisions: bool) -> tuple[dict[str, int],
 
 
 def marked_choices(database: Database) -> list[str]:
-    query, ids = statement("clean/marked_choices"), node_ids(database, "ReldcChoice")
+    query = statement("clean/marked_choices")
+    ids = node_ids(database, "ReldcChoice")
     return [choice for row in read_by_ids(database, query, ids, PAGE, **_MARKS) for choice in row["ids"]]
 
 

@@ -143,10 +143,8 @@ def _write_clusters(
     gone = nodes.changed(transaction, (node for change in planned for node in change.joining))
     changes = [kept for change in planned if (kept := change.without(gone))]
     new = [change for change in changes if change.cluster.element_id is None]
-    created, old = (
-        _create(transaction, rule, judged, new, run),
-        [change.cluster for change in changes if change.cluster.element_id],
-    )
+    created = _create(transaction, rule, judged, new, run)
+    old = [change.cluster for change in changes if change.cluster.element_id]
     transaction.run(
         statement("clusters/mark"),
         ids=[one.element_id for one in old],

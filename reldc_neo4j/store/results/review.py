@@ -50,7 +50,8 @@ class NodeDetails:
 
 def read_answers(database: Database) -> list[StoredAnswer]:
     """Every doubtful or decided reference, and some sure ones."""
-    query, ids = statement("review/answers"), node_ids(database, "ReldcChoice")
+    query = statement("review/answers")
+    ids = node_ids(database, "ReldcChoice")
     answers = [
         StoredAnswer(*row) for row in read_by_ids(database, query, ids, PAGE, sure=False, most=len(ids))
     ]
@@ -70,7 +71,8 @@ def count_open(database: Database) -> int:
 
 
 def find_by_text(database: Database, text: str, key: str, names: Sequence[str], limit: int) -> list[Handle]:
-    query, ids = statement("review/search"), node_ids(database)
+    query = statement("review/search")
+    ids = node_ids(database)
     rows = read_by_ids(database, query, ids, PAGE, text=text, key=key, names=[key, *names], limit=limit)
     return [Handle(kind, node) for _, node, kind in sorted(set(map(tuple, rows)))[:limit]]
 
@@ -139,7 +141,8 @@ def _settled_pairs(database: Database) -> list[str]:
 def _answered_clusters(database: Database) -> int:
     """The uncertain ones in which verdicts have confirmed every doubtful merge."""
     standing = [verdict for verdict in read_verdicts(database) if verdict.is_pair]
-    verdicts, nodes = PairVerdicts(standing), {verdict.about[0] for verdict in standing}
+    verdicts = PairVerdicts(standing)
+    nodes = {verdict.about[0] for verdict in standing}
     return sum(
         cluster.status == "uncertain"
         and not verdicts.ruling(list(cluster.members))

@@ -6,10 +6,15 @@ from textwrap import wrap
 from reldc_neo4j.web.drawing.markup import Markup, caption, hue, shortened, strength_text, tag
 from reldc_neo4j.web.drawing.view import CandidateView, Hop, Named, Route
 
-_LANE, _GAP = 54, 14
+_LANE = 54
+_GAP = 14
 # From left to right: the start's name, a bend, the lanes, the strength, a bend, the candidate's name.
-_START, _BEND, _STRENGTH, _END = 124, 44, 56, 150
-_LEAST_HOP, _LEAST_LANES = 96, 500
+_START = 124
+_BEND = 44
+_STRENGTH = 56
+_END = 150
+_LEAST_HOP = 96
+_LEAST_LANES = 500
 _LETTER = 6.6  # the width that a letter is allowed, since SVG cannot fit text by itself
 
 
@@ -18,8 +23,10 @@ def draw_paths(start: Named, candidates: Sequence[CandidateView], first_number: 
     length = max(_LEAST_LANES, _LEAST_HOP * max((len(route.hops) for route in routes), default=0))
     strongest = max((route.strength or 0 for route in routes), default=0)
     heights = [_LANE * max(len(candidate.routes), 1) + _GAP for candidate in candidates]
-    height, end_x = sum(heights), _START + 2 * _BEND + length + (_STRENGTH if strongest else 0)
-    groups, top = [], 0
+    height = sum(heights)
+    end_x = _START + 2 * _BEND + length + (_STRENGTH if strongest else 0)
+    groups = []
+    top = 0
     for place, (candidate, own) in enumerate(zip(candidates, heights, strict=True)):
         end_y = top + own / 2
         lanes = [
@@ -45,11 +52,15 @@ def draw_paths(start: Named, candidates: Sequence[CandidateView], first_number: 
 def _lane(
     route: Route, start_y: float, y: float, end: tuple[float, float], length: int, strongest: float
 ) -> Markup:
-    (end_x, end_y), left, step = end, _START + _BEND, length / len(route.hops)
+    end_x, end_y = end
+    left = _START + _BEND
+    step = length / len(route.hops)
     thickness = 1.25 + 3.25 * ((route.strength or 0) / strongest) ** 0.5 if strongest else 2.0
-    parts, letters = [], int(step / _LETTER) - 1
+    parts = []
+    letters = int(step / _LETTER) - 1
     for place, hop in enumerate(route.hops):
-        a, b = left + place * step, left + (place + 1) * step
+        a = left + place * step
+        b = left + (place + 1) * step
         line = f"M{_START} {start_y:g}{_bend(_START, start_y, y)}" if place == 0 else f"M{a:.1f} {y:g}"
         last = place == len(route.hops) - 1
         line += f"H{end_x - _BEND:g}{_bend(end_x - _BEND, y, end_y)}" if last else f"H{b:.1f}"
@@ -82,7 +93,8 @@ def _hop(hop: Hop, x: float, y: float, letters: int) -> Iterator[Markup]:
 
 
 def _end(candidate: CandidateView, number: int, x: float, y: float) -> Markup:
-    node, weight = candidate.node, candidate.weight
+    node = candidate.node
+    weight = candidate.weight
     return tag(
         "g",
         tag("title", _full(node)),

@@ -66,7 +66,8 @@ def _question(case: Case) -> str:
             else "Which option is meant?"
         )
     label = case.entry.names[0].label
-    node, (fewer, more) = f"{label} node" if label else "node", sorted(case.side_sizes)
+    node = f"{label} node" if label else "node"
+    fewer, more = sorted(case.side_sizes)
     if more == 1:
         return f"Are these 2 {node}s one and the same?"
     these = f"Is this {node}" if fewer == 1 else f"Are these {fewer:,} {node}s"

@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 from reldc_neo4j.web.drawing.markup import Markup, tag, tone
 
-_WIDTH, _HEIGHT = 480, 196
-_LEFT, _RIGHT, _TOP, _BOTTOM = 68, 462, 8, 152
+_WIDTH = 480
+_HEIGHT = 196
+_LEFT = 68
+_RIGHT = 462
+_TOP = 8
+_BOTTOM = 152
 _LOWEST_BAR = 2.0
 
 
@@ -42,7 +46,8 @@ def histogram(counts: Mapping[str, Sequence[int]], measured: str, counted: str) 
 
 
 def change_curve(changes: Sequence[float]) -> Markup:
-    top, count = _round_up(max(changes) * 1000) / 1000, len(changes)
+    top = _round_up(max(changes) * 1000) / 1000
+    count = len(changes)
     places = [(number + 0.5) / count for number in range(count)]
     points = [(_x(place), _y(change / top)) for place, change in zip(places, changes, strict=True)]
     marks = [tag("polyline", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in points))]
@@ -57,7 +62,8 @@ def change_curve(changes: Sequence[float]) -> Markup:
 
 
 def shares(counts: Mapping[str, int]) -> Markup:
-    total, parts = sum(counts.values()), []
+    total = sum(counts.values())
+    parts = []
     left = 0.0
     for status, count in counts.items():
         if count:

@@ -48,7 +48,8 @@ def finished_sample(audits: Sequence[Audit]) -> Markup:
 
 
 def _line(entry: Entry, is_current: bool) -> Markup:
-    decision, state = entry.decision, state_of(entry)
+    decision = entry.decision
+    state = state_of(entry)
     detail = {
         "reference": f"at {caption(entry.names[0])}",
         "cluster": f"with {caption(entry.names[-1])}"

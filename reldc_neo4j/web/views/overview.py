@@ -13,7 +13,8 @@ from reldc_neo4j.web.views.layout import message_view
 from reldc_neo4j.web.views.outcome import outcome_view
 from reldc_neo4j.workflows.review.overview import Convergence, Overview
 
-_LESSONS, _RUNS = 7, 6
+_LESSONS = 7
+_RUNS = 6
 _SCALE = "The scale is stretched at the bottom, so that small numbers show."
 # The title of each histogram, and those of its two axes.
 _HISTOGRAMS = {

@@ -44,7 +44,8 @@ def _keys(cards: Sequence[Card]) -> str:
 
 def _facts(case: Case) -> Iterator[tuple[Content, list[Content]]]:
     cards = [card for side in case.sides for card in side]
-    names, kinds = property_order(cards), _telling_types(case)
+    names = property_order(cards)
+    kinds = _telling_types(case)
     texts = [[as_text(value) for card in side for value in card.properties.values()] for side in case.sides]
     spare = _LINES - len(names) - len(kinds)
     for name in names:

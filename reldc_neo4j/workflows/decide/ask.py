@@ -62,7 +62,8 @@ def decide_ask(
 
     `refit` is called after each round. By default the last `dedupe` or `resolve` is run again.
     """
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     check_format(database)
     check_rule_name(config, rule)
     if count < 1:

@@ -21,7 +21,8 @@ from reldc_neo4j.workflows.review.cases import Case, open_case
 from reldc_neo4j.workflows.review.entries import Entry, names_of, queue_entries
 from reldc_neo4j.workflows.review.queue import open_items, sampled_items
 
-_BATCH, _OPTIONS_SHOWN = 25, 8
+_BATCH = 25
+_OPTIONS_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ def decide_next(
 
     All are of one sort, so that they fit one file: that of the first, unless `rule` names another.
     """
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     check_format(database)
     count = (SAMPLE_SIZE if sample else _BATCH) if count is None else count
     if count < 1:

@@ -42,7 +42,8 @@ def decide_same(
     replace: bool = False,
 ) -> Decided:
     """The nodes are all one thing."""
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     nodes = _nodes(database, config, keys)
     proposals = [ProposedVerdict("same", (nodes[0], other)) for other in nodes[1:]]
     return record(database, config, proposals, by, replace, dict(zip(keys, nodes, strict=True)))
@@ -57,7 +58,8 @@ def decide_different(
     replace: bool = False,
 ) -> Decided:
     """No two of the nodes are one thing."""
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     nodes = _nodes(database, config, keys)
     proposals = [ProposedVerdict("different", pair) for pair in combinations(nodes, 2)]
     return record(database, config, proposals, by, replace, dict(zip(keys, nodes, strict=True)))
@@ -75,7 +77,8 @@ def decide_reference(
     replace: bool = False,
 ) -> Decided:
     """`key` names a choice or its context. A `target` of None means none of the options."""
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     picked = pick_choice(database, config, key, position, reference)
     answer = None if target is None else find_node(database, config, target)
     return record(
@@ -98,7 +101,8 @@ def decide_file(
     progress: Progress = SILENT,
 ) -> Decided:
     """Records every answered row of the file, or none."""
-    database, config = as_database(connection), config or Config()
+    database = as_database(connection)
+    config = config or Config()
     table = read_table(path, [PAIR_LAYOUT, *TRUTH_LAYOUTS], progress=progress)
     column, blanks = (
         ("verdict", ("", UNANSWERED)) if table.layout == PAIR_LAYOUT else ("target", (UNANSWERED,))
@@ -197,7 +201,8 @@ def _check_names(database: Database, table: Table, nodes: dict[str, str]) -> Non
     keyless = (node for key, node in nodes.items() if key == node)
     stored = read_node_values(database, keyless, ["name", "Name", "NAME"])  # a table folds its header's case
     for row, side in product(table.rows, "ab"):
-        written, node = row.get(f"{side}.name"), stored.get(row.get(side, ""))
+        written = row.get(f"{side}.name")
+        node = stored.get(row.get(side, ""))
         names = [plain_text(name).strip() for name in node.values.values()] if node else []
         if written and names and all(name[:_COMPARED] != written[:_COMPARED] for name in names):
             cause = f"{row[side]} is now {max(names, key=len)!r}, not {written!r}."
@@ -221,7 +226,8 @@ def _answers(
 ) -> Iterable[ProposedVerdict]:
     column = table.layout[0]
     stored = read_choices(database, choices_at(database, [nodes[row[column]] for row in table.rows]))
-    known, references = defaultdict(list), stored.texts("reference")
+    known = defaultdict(list)
+    references = stored.texts("reference")
     for number, (choice, contexts) in enumerate(zip(stored.ids, stored.contexts, strict=True)):
         known[
             (choice,) if column == "choice" else (*contexts, stored.columns["position"][number] or 0)

@@ -37,9 +37,15 @@ Castro Weber"""
 _BRANDS = "Alder Birch Cedar Dune Ember Fjord Granite Harbor Iris Juniper Kestrel Lumen Maple Nimbus Osprey"
 _TRADES = "Foods Freight Labs Media Metals Optics Textiles Tools"
 _TOPICS = ("Kick-off", "Review", "Pricing", "Renewal", "Workshop", "Site visit")
-_TEAMS, _TEAM_SIZE, _PEOPLE_OF_A_COMPANY, _MEETINGS_OF_A_COMPANY = 20, 6, 5, 8
+_TEAMS = 20
+_TEAM_SIZE = 6
+_PEOPLE_OF_A_COMPANY = 5
+_MEETINGS_OF_A_COMPANY = 8
 # The shares of: meetings that only name their hosts, hosts from another team, and what a contact has on file.
-_UNLINKED, _STAND_INS, _WITH_EMAIL, _WITH_EMPLOYER = 0.25, 0.05, 0.4, 0.9
+_UNLINKED = 0.25
+_STAND_INS = 0.05
+_WITH_EMAIL = 0.4
+_WITH_EMPLOYER = 0.9
 
 
 @dataclass
@@ -58,13 +64,16 @@ class Crm:
 
 def generate_crm() -> Crm:
     """The same every time."""
-    crm, random = Crm(), Random(0)
-    given_names, family_names = _GIVEN_NAMES.split(), _FAMILY_NAMES.split()
+    crm = Crm()
+    random = Random(0)
+    given_names = _GIVEN_NAMES.split()
+    family_names = _FAMILY_NAMES.split()
     # Few family names, so that most initials fit several employees.
     staff = iter(random.sample(list(product(given_names, family_names[:8])), _TEAMS * _TEAM_SIZE))
     teams = []
     for number in range(1, _TEAMS + 1):
-        team, names = crm.add("Team", name=f"Sales {number}"), (next(staff) for _ in range(_TEAM_SIZE))
+        team = crm.add("Team", name=f"Sales {number}")
+        names = (next(staff) for _ in range(_TEAM_SIZE))
         teams.append([crm.add("Employee", name=f"{given.split('/')[0]} {family}") for given, family in names])
         for employee in teams[-1]:
             crm.graph.add_relationship(employee, team, "IN_TEAM")
@@ -81,7 +90,8 @@ def generate_crm() -> Crm:
 
 def _add_person(crm: Crm, random: Random, company: int, given_forms: str, family: str) -> list[int]:
     """Returns their contacts."""
-    forms, place = given_forms.split("/"), random.randrange(1, len(family) - 1)
+    forms = given_forms.split("/")
+    place = random.randrange(1, len(family) - 1)
     slipped = family[:place] + family[place + 1] + family[place] + family[place + 2 :]
     full = f"{forms[0]} {family}"
     spellings = [

@@ -58,7 +58,8 @@ def demo(*, keep: bool = False, progress: Progress = SILENT) -> Iterator[tuple[D
     """Never uses the user's own server. The demo's stops at the end of the block, unless it is to be kept."""
     server = LocalServer(default_home() / "demo")
     keep = keep or server.status().running
-    crm, config = generate_crm(), parse_config(CONFIG)
+    crm = generate_crm()
+    config = parse_config(CONFIG)
     address = server.start(progress)
     try:
         with connect(address.uri, address.username, address.password, "neo4j") as database:

@@ -180,7 +180,8 @@ class _Ids:
         former_key = self.head.config.graph.key_property
         if not self.head.version or former_key == self.config.graph.key_property:
             return self.stored
-        before, now = list(each_record(self._database, self.labels, former_key)), list(self.each_record())
+        before = list(each_record(self._database, self.labels, former_key))
+        now = list(self.each_record())
         if [record.node for record in before] != [record.node for record in now]:
             raise DataError("The key has changed, and nodes were added or deleted meanwhile. Try again.")
         places = self.stored.places(RecordTable(before).digests)

@@ -47,7 +47,8 @@ def estimate(
     progress: Progress = SILENT,
 ) -> Estimate:
     """Hides certain links in memory, and scores how well each method finds them again. Writes nothing."""
-    config, settings = config or Config(), replace(settings or ResolveSettings(), model="auto")
+    config = config or Config()
+    settings = replace(settings or ResolveSettings(), model="auto")
     audited = audits(database := as_database(connection), config)
     if config.duplicates and not config.references:
         if not audited:

@@ -59,7 +59,9 @@ class PairExplainer:
     """Reads only around each pair. It is valid until the next run."""
 
     def __init__(self, database: Database, config: Config) -> None:
-        self._database, self._config, self._schema = database, config, check_rules(database, config)
+        self._database = database
+        self._config = config
+        self._schema = check_rules(database, config)
         self._method = latest_settings(database, "dedupe").get("method")
         self._index = any_index(database, config, self._schema) if self._method in (None, "auto") else None
         self._reader = link_reader(
@@ -74,13 +76,15 @@ class PairExplainer:
         )
         read = RuleTables(database, self._config, self._schema, seeds)
         problem = nearby_problem(read, read_nearby(self._reader, self._config, seeds))
-        numbers, ids = problem.graph.numbers([a, b]), problem.graph.element_ids
+        numbers = problem.graph.numbers([a, b])
+        ids = problem.graph.element_ids
 
         @cache
         def name(node: str) -> NodeName:
             return describe_nodes(database, self._config, [node]).get(node, NodeName(node, None, None))
 
-        clusters, explained = read_clusters(database, list(filter(None, ids))), []
+        clusters = read_clusters(database, list(filter(None, ids)))
+        explained = []
         explainer = _Explainer(
             problem, clusters, read_doubts(database, seeds), lambda number: name(ids[number])
         )
@@ -130,16 +134,18 @@ class _Explainer:
 
     def explain(self, nodes: RuleNodes, first: int, second: int) -> RuleExplanation:
         a, b = nodes.places(np.array([first, second])).tolist()
-        (cluster_a, these), (cluster_b, those) = self._cluster(nodes, a), self._cluster(nodes, b)
-        together, doubt, chain, constraints = b in these, None, [], []
+        cluster_a, these = self._cluster(nodes, a)
+        cluster_b, those = self._cluster(nodes, b)
+        together = b in these
+        doubt = None
+        chain = []
+        constraints = []
         if together:
             steps = explanation.chain(nodes, sorted(these), a, b)
             chain = [ChainStep(self.name(nodes.nodes[place]), likeness) for place, likeness in steps]
         else:
-            doubt, constraints = (
-                self._doubt(nodes, these, those),
-                self._constraints(nodes, these, those, {a, b}),
-            )
+            doubt = self._doubt(nodes, these, those)
+            constraints = self._constraints(nodes, these, those, {a, b})
         properties = [
             PropertyEvidence(column, x, y, similarity(kind, *nodes.rule.own_words.column([x, y])))
             for column, kind in nodes.rule.match.items()

@@ -59,7 +59,9 @@ class ChoiceExplainer:
     """Tells the stored decision, and the evidence: as the run kept it, or else as the graph has it now."""
 
     def __init__(self, connection: Connection, config: Config, progress: Progress = SILENT) -> None:
-        self._database, self._config, self._progress = as_database(connection), config, progress
+        self._database = as_database(connection)
+        self._config = config
+        self._progress = progress
         self._near_names: dict[str, NearNames] = {}  # by rule
         check_format(self._database)
         run = latest_resolve(self._database)
@@ -70,14 +72,16 @@ class ChoiceExplainer:
         self._use(kept or self._weigh_again(), is_current=kept is None)
 
     def _use(self, snapshot: ReferenceSnapshot, is_current: bool) -> None:
-        self._snapshot, self._is_current = snapshot, is_current
+        self._snapshot = snapshot
+        self._is_current = is_current
         self._finder = PathFinder(
             snapshot.graph(), snapshot.choices(), snapshot.weights, self._settings, self._config.graph
         )
 
     def _weigh_again(self) -> ReferenceSnapshot:
         inputs = read_inputs(self._database, self._config, self._settings, self._progress)
-        task, references = inputs.task, inputs.task.references
+        task = inputs.task
+        references = inputs.task.references
         weights = np.append(inputs.stored.numbers("weight"), np.nan)[references.stored_options]
         weights = np.where(np.isnan(weights), references.choices.uniform_weights(), weights)
         stored = read_model(self._database) if self._settings.model == "auto" else None
@@ -100,7 +104,8 @@ class ChoiceExplainer:
         if not len(stored) or not stored.contexts[0]:
             raise DataError("The choice is gone. Run `reldc resolve`.")
         row = self._row_of(stored)
-        snapshot, graph = self._snapshot, self._snapshot.graph()
+        snapshot = self._snapshot
+        graph = self._snapshot.graph()
         ranked = snapshot.evidence is not None and (row is None or bool(snapshot.is_ranked[row]))
         found = {} if row is None else self._evidence(graph, row, ranked, paths)
         on_paths = {node for _, own in found.values() for path in own for node in path.nodes}
@@ -114,7 +119,8 @@ class ChoiceExplainer:
                 name if name.label in (graph.label_sets[graph.node_labels[node]] or [None]) else DELETED_NODE
             )
 
-        columns, options = stored.columns, []
+        columns = stored.columns
+        options = []
         for place, target in enumerate(stored.targets):
             evidence, own = found.get(target, ({}, []))
             options.append(
@@ -151,7 +157,8 @@ class ChoiceExplainer:
         )
 
     def _nearest(self, stored: StoredChoices) -> list[NearestName]:
-        name, text = stored.columns["reference"][0], stored.columns["text"][0]
+        name = stored.columns["reference"][0]
+        text = stored.columns["text"][0]
         rule = self._config.references.get(name)
         if rule is None or text is None or stored.columns["decided"][0] or stored.columns["applied"][0]:
             return []
@@ -168,7 +175,8 @@ class ChoiceExplainer:
     def _evidence(
         self, graph: Graph, row: int, ranked: bool, count: int
     ) -> dict[str, tuple[dict[str, float], list[StrongPath]]]:
-        table, choices = self._snapshot.evidence, self._snapshot.choices()
+        table = self._snapshot.evidence
+        choices = self._snapshot.choices()
         paths = self._finder.strongest(row, max(count, 1 if ranked else _PATHS_SUMMED))
         evidence = (
             list(map(table.of_option, range(choices.starts[row], choices.starts[row + 1])))

@@ -152,7 +152,8 @@ class DuplicateMatcher:
             problem = nearby_problem(self._verdicts_only, nodes)
             new = self._new_nodes(name, segment, problem, [ASKED, *recent])
         run = new.beside({name: clusters})
-        rule, places = run.rules[name], run.places[name]
+        rule = run.rules[name]
+        places = run.places[name]
         scored = rule.score(run.stand_ins)
         [own] = rule.start[places.nodes.places(problem.graph.numbers([ASKED]))]
         rows = np.flatnonzero(either(scored.pairs == own) & (scored.log_odds > HOPELESS))

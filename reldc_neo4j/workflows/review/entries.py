@@ -113,7 +113,8 @@ def find_hinted(database: Database, config: Config, keys: Sequence[str], hints: 
 
 def locate(database: Database, config: Config, address: DecisionAddress) -> Entry:
     nodes = find_hinted(database, config, address.keys, address.hints)
-    handles, asked = store.handles_at(database, nodes[0], address.kind), tuple(nodes) * (len(nodes) == 2)
+    handles = store.handles_at(database, nodes[0], address.kind)
+    asked = tuple(nodes) * (len(nodes) == 2)
     items = [QueueItem(*handle, None, asked) for handle in handles]
     for entry in queue_entries(database, config, items, address.in_sample):
         found = entry.decision

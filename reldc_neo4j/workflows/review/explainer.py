@@ -17,7 +17,9 @@ class CaseExplainer:
     """Valid until the next run. One thread at a time may ask about references, and one about duplicates."""
 
     def __init__(self, database: Database, config: Config, progress: Progress = SILENT) -> None:
-        self._database, self._config, self._progress = database, config, progress
+        self._database = database
+        self._config = config
+        self._progress = progress
 
     def prepare(self, kind: DecisionKind) -> ChoiceExplainer | PairExplainer:
         """Does the slow reading now."""

@@ -16,8 +16,10 @@ from reldc_neo4j.store.results.samples import Sample
 from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.workflows.review.entries import Entry, QueuePlace, queue_entries
 
-_FETCHED, _CHECKED = 500, 20
-_BEFORE, _AFTER = 4, 20
+_FETCHED = 500
+_CHECKED = 20
+_BEFORE = 4
+_AFTER = 20
 
 
 def open_items(database: Database, rule: str | None = None, all_checks: bool = False) -> Iterator[QueueItem]:

@@ -34,8 +34,10 @@ def read_report(connection: Connection, config: Config, calls: int, progress: Pr
     if calls < 0:
         raise ConfigError("The number of closest calls must be 0 or more.")
     database = as_database(connection)
-    state, explainer = overview(database, config), CaseExplainer(database, config, progress)
-    found, doubtful = [], dict[str, QueueItem]()
+    state = overview(database, config)
+    explainer = CaseExplainer(database, config, progress)
+    found = []
+    doubtful = dict[str, QueueItem]()
     for item in open_items(database):
         if len(doubtful) == calls:
             break

@@ -46,9 +46,12 @@ def rerun(database: Database, config: Config, progress: Progress = SILENT) -> Re
     latest = {run.command: run.settings for run in reversed(read_runs(database))}
     if not {"dedupe", "resolve"} & latest.keys():
         raise DataError("Nothing has run yet. Run `reldc resolve` or `reldc dedupe` first.")
-    open_before, counts, changes = count_open(database), dict[str, int](), list[Change]()
+    open_before = count_open(database)
+    counts = dict[str, int]()
+    changes = list[Change]()
     if "dedupe" in latest and config.duplicates:
-        before, given = read_clusters(database), dict(latest["dedupe"])
+        before = read_clusters(database)
+        given = dict(latest["dedupe"])
         dedupe(database, config, settings=METHODS[given.pop("method", "auto")](**given), progress=progress)
         after = read_clusters(database)
         for what, wholes, parts in (("joined", after, before), ("parted", before, after)):
@@ -56,7 +59,8 @@ def rerun(database: Database, config: Config, progress: Progress = SILENT) -> Re
             counts[what] = len(found)
             changes += (_of_cluster(database, config, what, *one) for one in found[:_LISTED])
     if "resolve" in latest:
-        settings, earlier = recorded_settings(latest["resolve"]), _answers(database)
+        settings = recorded_settings(latest["resolve"])
+        earlier = _answers(database)
         resolve(database, config, replace(settings, write="final"), progress=progress)
         turned = [
             (one, earlier[one], now)
@@ -88,14 +92,17 @@ def _of_cluster(
         for group in groups[:3]
     )
     detail = ("with " if what == "joined" else "from ") + "; ".join(others) + "; …" * (len(groups) > 3)
-    node, exists = groups[0][0], what == "joined" or len(groups[0]) > 1
+    node = groups[0][0]
+    exists = what == "joined" or len(groups[0]) > 1
     address = DecisionAddress("cluster", [qualified_key(node, names[node])], cluster.rule, hints=[node])
     return Change(what, first, detail, address if exists else None)
 
 
 def _answers(database: Database) -> dict[_Reference, str | None]:
     stored = read_choices(database)
-    chosen, texts, rules = stored.columns["chosen"], stored.texts("text"), stored.texts("reference")
+    chosen = stored.columns["chosen"]
+    texts = stored.texts("text")
+    rules = stored.texts("reference")
     return {
         (
             contexts[0] if stored.columns["generated"][row] else stored.ids[row],
