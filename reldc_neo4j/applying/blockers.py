@@ -55,10 +55,17 @@ class MergeBlockers:
     def _differing(self, nodes: Constrained, members: set[str]) -> str | None:
         rule = nodes.rule
         values = {member: nodes.values[member] for member in members if member in nodes.values}
-        if len({scope_key(own[name] for name in rule.scope) for own in values.values()}) > 1:
+        if (
+            len({scope_key(member_values[name] for name in rule.scope) for member_values in values.values()})
+            > 1
+        ):
             return f"the members differ in {' or '.join(rule.scope)}, which is the scope"
         for name in rule.must_agree:
-            keys = {member: key for member, own in values.items() if (key := agreed_key(own[name]))}
+            keys = {
+                member: key
+                for member, member_values in values.items()
+                if (key := agreed_key(member_values[name]))
+            }
             vouched_for = {key for member, key in keys.items() if member in self.confirmed_same}
             if len(set(keys.values())) > 1 and set(keys.values()) != vouched_for:
                 return f"the members differ in {name}, which must agree"

@@ -29,7 +29,7 @@ def group_cores(members: Iterable[tuple[T, int | None]]) -> dict[int, list[T]]:
     for member, core in members:
         if isinstance(core, int):
             cores[core].append(member)
-    return {core: own for core, own in sorted(cores.items()) if len(own) > 1}
+    return {core: in_core for core, in_core in sorted(cores.items()) if len(in_core) > 1}
 
 
 def rule_signature(rule: DuplicateRule) -> str:
@@ -47,7 +47,7 @@ class JudgedValues:
 
     def fingerprints(self, members: Sequence[tuple[str, int | None]]) -> tuple[str, list[str]]:
         """Of a cluster and of each core that is only a part of it, from each member's id and core."""
-        cores = [own for own in group_cores(members).values() if len(own) < len(members)]
+        cores = [core for core in group_cores(members).values() if len(core) < len(members)]
         return self._of([node for node, _ in members]), list(map(self._of, cores))
 
     def _of(self, nodes: Sequence[str]) -> str:

@@ -74,8 +74,8 @@ def plan_links(
 def _link(choice: OpenChoice, rule: ReferenceRule | None, shapes: Callable[[str], Sequence[Shape]]) -> Link:
     if _has_changed(choice, rule) or (rule and _is_renamed(choice, rule)):
         raise _SkipError(CHANGED)
-    kind = choice.relationship or (rule and rule.relationship)
-    if not isinstance(kind, str) or not kind or kind.startswith("RELDC_"):
+    link_type = choice.relationship or (rule and rule.relationship)
+    if not isinstance(link_type, str) or not link_type or link_type.startswith("RELDC_"):
         raise _SkipError("no `relationship` tells which type to create")
     target = None
     label = None
@@ -96,12 +96,12 @@ def _link(choice: OpenChoice, rule: ReferenceRule | None, shapes: Callable[[str]
         raise _SkipError("no [references] section tells which node to create")
     direction = choice.direction or (rule and rule.direction)
     if direction not in ("to_target", "from_target"):
-        direction = _usual_direction(shapes(kind), choice.context_labels, target_labels)
+        direction = _usual_direction(shapes(link_type), choice.context_labels, target_labels)
     return Link(
         choice=choice.id,
         context=choice.contexts[0],
         target=target,
-        type=kind,
+        type=link_type,
         outgoing=direction == "to_target",
         weight=_weight(choice),
         confirmed=choice.decided is True,
@@ -159,10 +159,10 @@ def _is_renamed(choice: OpenChoice, rule: ReferenceRule) -> bool:
     """Whether the text fits its target less than it did. A person's choice does not rest on the name."""
     if choice.similarity is None or choice.decided is True or choice.text in choice.names:
         return False
-    kinds = (rule.match[name] for name in rule.name_properties())
+    value_kinds = (rule.match[name] for name in rule.name_properties())
     fits = (
-        loose_similarity(kind, rule.own_words.text(str(choice.text)), rule.own_words.value(name))
-        for kind, name in zip(kinds, choice.names, strict=True)
+        loose_similarity(value_kind, rule.own_words.text(str(choice.text)), rule.own_words.value(name))
+        for value_kind, name in zip(value_kinds, choice.names, strict=True)
     )
     return max(fits) < choice.similarity - 1e-6
 

@@ -81,11 +81,18 @@ def least_alike(group: Sequence[ResolvedCluster], merge: Merge) -> tuple[float, 
         judged_by = cluster.terms[1] or []
         if traits.name in judged_by:
             place = judged_by.index(traits.name)
-            names |= {member: own[place] for member, own in zip(cluster.members, cluster.values, strict=True)}
+            names |= {
+                member: values[place] for member, values in zip(cluster.members, cluster.values, strict=True)
+            }
     survivor, *others = merge.members
     if traits.name is None or names.get(survivor) is None:
         return 1.0, others[0]
-    kind = traits.kinds[traits.name]
+    value_kind = traits.kinds[traits.name]
     by_name = {str(names[member]): member for member in others if names.get(member) is not None}
-    likenesses = ((similarity(kind, names[survivor], names[member]), member) for member in by_name.values())
-    return min(((own, member) for own, member in likenesses if own is not None), default=(1.0, others[0]))
+    likenesses = (
+        (similarity(value_kind, names[survivor], names[member]), member) for member in by_name.values()
+    )
+    return min(
+        ((likeness, member) for likeness, member in likenesses if likeness is not None),
+        default=(1.0, others[0]),
+    )

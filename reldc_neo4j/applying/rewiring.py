@@ -168,7 +168,7 @@ def unmerge_edges(edges: Sequence[Edge], members: Members) -> Rewiring:
         for group in meeting_groups(after)
         if all(edge.aside and edge.id not in parallel_again for edge in group)
     ]
-    still_joined = {edge.id for own in rewiring.joins for edge in own.parts}
+    still_joined = {edge.id for standing_join in rewiring.joins for edge in standing_join.parts}
     revived = parallel_again | _revived([edge for edge in after if edge.id not in still_joined])
 
     carriers = {(edge.start, edge.end): edge for edge in edges if edge.type == OPTION and not edge.aside}

@@ -75,9 +75,9 @@ def with_settings(*names: str) -> Callable[[Callback], Callback]:
                 )
             callback(settings=ResolveSettings(**given), **arguments)
 
-        for name, (kind, text) in reversed(options.items()):
+        for name, (value_type, text) in reversed(options.items()):
             shape: dict[str, Any] = (
-                {"is_flag": True} if kind is bool else {"type": kind, "show_default": True}
+                {"is_flag": True} if value_type is bool else {"type": value_type, "show_default": True}
             )
             settled = click.option("--" + name.replace("_", "-"), default=defaults[name], help=text, **shape)(
                 settled

@@ -87,4 +87,4 @@ def _frame(
     except ImportError as error:
         raise ReldcError("Data frames need pandas. Install it, or this package's extra 'pandas'.") from error
     frame = pandas.DataFrame(list(rows), columns=list(columns))
-    return frame.astype({name: kind for name, kind in types.items() if name in columns})
+    return frame.astype({name: dtype for name, dtype in types.items() if name in columns})

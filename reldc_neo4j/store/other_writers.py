@@ -108,7 +108,7 @@ class SoleWriter:
 
     def _require_leader(self, transaction: Transaction) -> None:
         """A member of a cluster may pass writes on to the leader, and yet list only its own transactions."""
-        if not any(own.uid == transaction.uid and own.locks for own in self._latest.transactions):
+        if not any(listed.uid == transaction.uid and listed.locks for listed in self._latest.transactions):
             raise OtherWriterError(
                 "This server passes writes on to another, whose clients it cannot see. Connect with a"
                 " neo4j:// address, or pause all writers and pass --writers-paused."

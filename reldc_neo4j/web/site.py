@@ -62,8 +62,8 @@ def show_next_question() -> ResponseReturnValue:
     if held := queue.next_open(place):
         return _page("Queue", lists.held_by_others(held), "/queue")
     if counts:
-        own = [audit for audit in audits(review.database, review.config) if audit.counts == counts]
-        return _page("Audit", lists.finished_sample(own), "/queue")
+        finished = [audit for audit in audits(review.database, review.config) if audit.counts == counts]
+        return _page("Audit", lists.finished_sample(finished), "/queue")
     return _page("Queue", lists.empty_queue(), "/queue")
 
 

@@ -76,17 +76,17 @@ def clean(
     config = config or Config()
     check_format(database)
     with writer_lock(database, "clean"):
-        found = plan_clean(database, keep_undo=keep_undo, progress=progress)
-        with progress.step("Removing what is stored", sum(found.nodes.values())) as advance:
+        plan = plan_clean(database, keep_undo=keep_undo, progress=progress)
+        with progress.step("Removing what is stored", sum(plan.nodes.values())) as advance:
             if not keep_undo:
                 store.unmark_nodes(database, find_stood_for(database).values())
-            store.remove(database, found.nodes, found.relationships, advance)
+            store.remove(database, plan.nodes, plan.relationships, advance)
             if keep_undo:
                 detach(database, config.graph.key_property, store.tagged_relationships(database))
             else:
                 store.remove_marks(database)
         remove_caches(database)
-    return found
+    return plan
 
 
 @contextmanager

@@ -54,10 +54,18 @@ def choice_rows(
     for row in sorted(
         range(len(stored)), key=lambda row: (references[row] or "", contexts[row].key, positions[row])
     ):
-        own = names[stored.ids[row]].key if stored.ids[row] in names else None
+        choice_key = names[stored.ids[row]].key if stored.ids[row] in names else None
         context = contexts[row]
         status = columns["status"][row]
-        head = (own, references[row], context.key, context.name, columns["position"][row], texts[row], status)
+        head = (
+            choice_key,
+            references[row],
+            context.key,
+            context.name,
+            columns["position"][row],
+            texts[row],
+            status,
+        )
         places = sorted(
             stored.options_of(row), key=lambda place: (not columns["chosen"][place], -weights[place])
         )

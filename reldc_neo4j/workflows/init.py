@@ -70,7 +70,7 @@ def _check_output(path: Path | None, force: bool) -> None:
 def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[LabelIndex]:
     names = [profile.name.name for profile in profiles if profile.name]
     identifiers = list(
-        dict.fromkeys(names + [one.name for profile in profiles for one in profile.identifiers()])
+        dict.fromkeys(names + [column.name for profile in profiles for column in profile.identifiers()])
     )
     indexes = []
     budget = _NAMES_IN_ALL
@@ -79,7 +79,7 @@ def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[
         label = profile.label
         name = profile.name.name if profile.name else None
         read = (*profile.naming(), *profile.identifiers(), *profile.attributes(), *profile.origins())
-        wanted = list(dict.fromkeys(one.name for one in (*read, *profile.dividers())))
+        wanted = list(dict.fromkeys(column.name for column in (*read, *profile.dividers())))
         size = min(
             _NAMES_OF_A_LABEL, budget // (len(profiles) - done), _VALUES_OF_A_LABEL // max(len(wanted), 1)
         )
@@ -88,7 +88,7 @@ def _index_labels(database: Database, profiles: Sequence[LabelProfile]) -> list[
             columns = {name: [node.properties.get(name) for node in profile.nodes] for name in wanted}
         else:
             columns = read_columns(database, label, profile.count, wanted, size)
-        dividers = [one.name for one in profile.dividers()]
+        dividers = [column.name for column in profile.dividers()]
         links = read_links(database, label, name, profile.probes(), identifiers, dividers)
         indexes.append(LabelIndex(profile, Detail(columns, links)))
     return indexes

@@ -49,7 +49,9 @@ def merge_entities(
     with _ONE_AT_A_TIME, writer_lock(database, "dedupe"):
         entities = select_entities(database, condition)
         # The frameworks' own labels, such as __Entity__, name no sort of thing.
-        labels = Counter(label for own in entities.values() for label in own if not label.startswith("__"))
+        labels = Counter(
+            label for of_entity in entities.values() for label in of_entity if not label.startswith("__")
+        )
         config = _config(database, labels, properties) if len(entities) > 1 else Config()
         if not config.duplicates:
             return MergedEntities(len(entities), config, ApplyResult())
@@ -77,15 +79,21 @@ def _merge(database: Database, config: Config, writers_paused: bool) -> tuple[Ap
 
 def _config(database: Database, labels: Counter[str], properties: Sequence[str] | None) -> Config:
     proposal = init(database).proposal
-    rules = {one.name: one.rule for one in proposal.duplicates if labels.keys() >= set(one.rule.all_labels)}
+    rules = {
+        proposed.name: proposed.rule
+        for proposed in proposal.duplicates
+        if labels.keys() >= set(proposed.rule.all_labels)
+    }
     covered = {label for rule in rules.values() for label in rule.all_labels}
     for label in sorted(labels.keys() - covered):
         if labels[label] > 1:
             rules[f"other_{len(rules)}"] = DuplicateRule(label=label, match={"name": "text"}, merge="cores")
     fitted = {}
     for name, rule in rules.items():
-        present = {own for label in rule.all_labels for own in property_names(database, label)}
-        if match := {own: rule.match.get(own, "text") for own in properties or rule.match if own in present}:
+        present = {column for label in rule.all_labels for column in property_names(database, label)}
+        if match := {
+            column: rule.match.get(column, "text") for column in properties or rule.match if column in present
+        }:
             fitted[name] = rule.model_copy(update={"match": match})
     if rules and properties and not fitted:
         raise ConfigError(f"No entity has any of the properties to compare: {', '.join(properties)}.")

@@ -72,8 +72,10 @@ def _train_duplicates(
         problem = fetch_problem(database, config, schema)
     ids = problem.graph.element_ids
     entities = {
-        name: np.array([own.get(ids[node], -1) for node in problem.rule(name).nodes.tolist()], np.int64)
-        for name, own in known.items()
+        name: np.array(
+            [entity_by_node.get(ids[node], -1) for node in problem.rule(name).nodes.tolist()], np.int64
+        )
+        for name, entity_by_node in known.items()
     }
     model = teach(problem, fit(problem, progress=progress), entities, progress)
     if not model.corrections:
@@ -91,7 +93,7 @@ def _answers(database: Database, config: Config, inputs: ResolveInputs, truth: T
     choices = references.choices
     stored_ids = [None if row == NEW else inputs.stored.ids[row] for row in references.stored_rows.tolist()]
     contexts = [element_ids[node] for node in choices.contexts.tolist()]
-    rules = [choices.reference_kinds[kind].name for kind in choices.kinds.tolist()]
+    rules = [choices.reference_kinds[kind_number].name for kind_number in choices.kinds.tolist()]
     ids = list(zip(stored_ids, contexts, references.positions.tolist(), rules, strict=True))
     offered = (element_ids[node] for node in np.unique(choices.options).tolist())
     rows, targets, keys = match_truth_file(database, config, truth, ids, offered)

@@ -274,10 +274,10 @@ def _plan(
     member = None
     with progress.step("Planning"):
         if merge is not None:
-            found = _find_merge(database, config, merge)
-            member = find_position(database, found.id, config.graph.key_property, merge)
-            run = found.run
-            merge = found.uid
+            named_merge = _find_merge(database, config, merge)
+            member = find_position(database, named_merge.id, config.graph.key_property, merge)
+            run = named_merge.run
+            merge = named_merge.uid
         elif run is None:
             run, merge = _default(database, list(journals))
         elif run not in journals:
@@ -288,9 +288,9 @@ def _plan(
         merges = _merges_to_undo(database, run, merge)
         links = [] if merge else read_links(database, run, journals.get(run, []))
         created = [] if merge else find_created(database, run)
-        free = [one for one in merges if not one.obstacle()]
+        free = [entry for entry in merges if not entry.obstacle()]
         conflicts = obstacles([*merges, *links, *created]) + [
-            edit for one in free for edit in one.kept_edits()
+            edit for entry in free for edit in entry.kept_edits()
         ]
         entities = None if merge else EntityUndoing(database, config.graph.key_property, run)
         return UndoPlan(
@@ -316,15 +316,15 @@ def _default(database: Database, journals: list[str]) -> tuple[str | None, str |
 
 
 def _find_merge(database: Database, config: Config, name: str) -> JournalMerge:
-    if found := find_merges(database, "named", name):
-        return found[0]
+    if merges := find_merges(database, "named", name):
+        return merges[0]
     try:
-        found = find_merges_at(database, find_node(database, config, name, merged_away=False))
+        merges = find_merges_at(database, find_node(database, config, name, merged_away=False))
     except DataError:
-        found = find_merges(database, "of_member", name, config.graph.key_property)
-        if len({merge.survivor for merge in found}) > 1:
-            uids = ", ".join(merge.uid for merge in found)
+        merges = find_merges(database, "of_member", name, config.graph.key_property)
+        if len({merge.survivor for merge in merges}) > 1:
+            uids = ", ".join(merge.uid for merge in merges)
             raise DataError(f"{name!r} fits several merges. Name one by its uid: {uids}.") from None
-    if not found:
+    if not merges:
         raise DataError(f"The journal holds no merge with the uid {name!r}, or of a node with that key.")
-    return found[0]
+    return merges[0]

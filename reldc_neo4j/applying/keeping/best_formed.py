@@ -106,9 +106,14 @@ def _is_better_spelled(
 ) -> bool:
     """A slip gives words and pairs of letters that occur nowhere else. If not, trust the fuller record."""
     records = (record, rival_record)
-    texts = [own[name] for own in records]
+    texts = [candidate[name] for candidate in records]
     context = [
-        value for own in records for value in own.values() if isinstance(value, str) and value not in texts
+        value
+        for candidate in records
+        for value in candidate.values()
+        if isinstance(value, str) and value not in texts
     ]
-    merit, rival_merit = ((*spelling.oddities(own[name], texts, context), -len(own)) for own in records)
+    merit, rival_merit = (
+        (*spelling.oddities(candidate[name], texts, context), -len(candidate)) for candidate in records
+    )
     return merit < rival_merit

@@ -146,9 +146,9 @@ def _commonest(values: Values) -> list[int]:
     counts = Counter(identities.values())
     most = max(counts.values())
     first_positions: dict[str, int] = {}
-    for position, own in identities.items():
-        if counts[own] == most:
-            first_positions.setdefault(own, position)
+    for position, value_identity in identities.items():
+        if counts[value_identity] == most:
+            first_positions.setdefault(value_identity, position)
     return list(first_positions.values())
 
 

@@ -49,7 +49,7 @@ def _print_demo(shown: DemoResult) -> None:
     say("\nAgainst the truth, which neither run has seen:\n")
     rows = [("duplicates, pairwise F1", scores["duplicates"]), ("references, accuracy", scores["references"])]
     print_table(
-        ("", "reldc", "merge equal names"), [(job, own.ours, own.by_equal_names) for job, own in rows]
+        ("", "reldc", "merge equal names"), [(job, score.ours, score.by_equal_names) for job, score in rows]
     )
     say("\nEvery decision can be explained:\n")
     print_choice_explanation(shown.explanation)

@@ -72,8 +72,8 @@ def _print_figures(result: Evaluation) -> None:
     if isinstance(result, ClusterEvaluation):
         print_cluster_evaluation(result)
     elif isinstance(result, Estimate):
-        for kind in result.references:
-            _print_estimate(kind)
+        for estimate in result.references:
+            _print_estimate(estimate)
         for audit in result.audits:
             say(str(audit))
     else:
@@ -82,13 +82,17 @@ def _print_figures(result: Evaluation) -> None:
         )
 
 
-def _print_estimate(kind: KindEstimate) -> None:
-    say(f"{kind.reference}: estimated accuracy {kind.accuracy:.3f} over all {kind.references:,} references.")
-    if kind.caution:
-        say(f"This estimate is unsafe. {kind.caution} Judge a sample: `reldc decide next --sample`.")
-    if kind.cases:
-        say(f"\nOn {kind.cases:,} hidden links that would be in doubt as references:\n")
+def _print_estimate(estimate: KindEstimate) -> None:
+    say(
+        f"{estimate.reference}: estimated accuracy {estimate.accuracy:.3f}"
+        f" over all {estimate.references:,} references."
+    )
+    if estimate.caution:
+        say(f"This estimate is unsafe. {estimate.caution} Judge a sample: `reldc decide next --sample`.")
+    if estimate.cases:
+        say(f"\nOn {estimate.cases:,} hidden links that would be in doubt as references:\n")
         print_table(
-            ("method", "accuracy", "contested accuracy"), [tuple(vars(row).values()) for row in kind.methods]
+            ("method", "accuracy", "contested accuracy"),
+            [tuple(vars(row).values()) for row in estimate.methods],
         )
     say()

@@ -197,7 +197,7 @@ def _plan_lines(plan: TablePlan) -> Iterator[str]:
             pattern = f"-[:{link.type}]->({link.target})"
             yield f"  {link.column}: {counted(link.found, 'relationship')} {pattern}{rest}"
     if plan.types:
-        yield f"  types: {', '.join(f'{name} {kind}' for name, kind in plan.types.items())}"
+        yield f"  types: {', '.join(f'{name} {column_type}' for name, column_type in plan.types.items())}"
     yield from (f"  {remark}" for remark in plan.remarks)
 
 

@@ -50,10 +50,10 @@ def command(database: Database, progress: Progress, output: str, force: bool, as
 def _document(result: InitResult) -> dict[str, Any]:
     def listed(rules: list[Any]) -> list[dict[str, Any]]:
         return [
-            {"name": one.name, "active": one.active, "reason": one.reason}
-            | {"pairs": one.pairs, "examples": one.examples}
-            | one.rule.model_dump(exclude_defaults=True)
-            for one in rules
+            {"name": proposed.name, "active": proposed.active, "reason": proposed.reason}
+            | {"pairs": proposed.pairs, "examples": proposed.examples}
+            | proposed.rule.model_dump(exclude_defaults=True)
+            for proposed in rules
         ]
 
     return {

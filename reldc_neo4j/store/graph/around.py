@@ -41,19 +41,19 @@ class LinkReader:
         rows = read_by_ids(
             self.database, query, element_ids, _SEEDS_OF_A_PAGE, hub=HUB, weight=self.weight, **parameters
         )
-        found = {}
+        nodes = {}
         for node, labels, values, is_seed, is_hub, links in rows:
             # A seed may come again, as the neighbour of one in another page.
-            if _is_ours(labels) or (node in found and not is_seed):
+            if _is_ours(labels) or (node in nodes and not is_seed):
                 continue
             read = (
                 NodeLink._make([*link, dict(zip(self.far_names, far, strict=True))]) for *link, far in links
             )
-            own = [link for link in read if not _is_ours(link.other_labels)]
-            found[node] = LinkedNode(
-                labels, dict(zip([*names, *further_names], values, strict=False)), is_hub, own
+            users_links = [link for link in read if not _is_ours(link.other_labels)]
+            nodes[node] = LinkedNode(
+                labels, dict(zip([*names, *further_names], values, strict=False)), is_hub, users_links
             )
-        return found
+        return nodes
 
     def states(
         self, labels: Sequence[str], names: Sequence[str], element_ids: Sequence[str] | None = None

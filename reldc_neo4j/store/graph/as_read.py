@@ -29,17 +29,17 @@ class NodesAsRead:
         """Those that are gone, have lost their label, or have other values."""
         wanted = set(nodes)
         columns = self.table.columns
-        [[found, values]] = transaction.run(
+        [[present, values]] = transaction.run(
             statement("graph/reread"),
             ids=[node for node in wanted if node in self._rows],
             labels=self.labels,
             names=list(columns),
         )
-        rows = [self._rows[node] for node in found]
-        changed = wanted.difference(found)
+        rows = [self._rows[node] for node in present]
+        changed = wanted.difference(present)
         for column, now in zip(columns.values(), values, strict=True):
             if (before := [column[row] for row in rows]) != now:
-                versions = zip(found, before, now, strict=True)
+                versions = zip(present, before, now, strict=True)
                 changed.update(node for node, old, new in versions if identity(old) != identity(new))
         return changed
 
@@ -49,16 +49,16 @@ def read_keyed(
 ) -> NodesAsRead:
     """With their key and name. A node is left out if its key in `keys` no longer names it."""
     key = config.graph.key_property
-    found = read_node_values(database, nodes, [key, "name"])
+    present = read_node_values(database, nodes, [key, "name"])
     names = describe_nodes(database, config, keys.values())
     others = {}
     for text, node in keys.items():
-        own = names.get(node, DELETED_NODE).key
-        if text not in (node, own) and not text.endswith(f":{own}"):
+        current_key = names.get(node, DELETED_NODE).key
+        if text not in (node, current_key) and not text.endswith(f":{current_key}"):
             others[text] = node
     holders = find_holders(database, key, others)
     for text, node in others.items():
         if node not in holders.get(text, {}):
-            found.pop(node, None)
-    columns = {name: [own.values[name] for own in found.values()] for name in (key, "name")}
-    return NodesAsRead([], NodeTable(list(found), columns))
+            present.pop(node, None)
+    columns = {name: [stored.values[name] for stored in present.values()] for name in (key, "name")}
+    return NodesAsRead([], NodeTable(list(present), columns))

@@ -44,8 +44,8 @@ def find_nodes(
 ) -> Iterator[StoredNode]:
     """The nodes that have all of `labels`, and one of `values` as their `key`."""
     find = statement("import/find_nodes", labels=all_labels(labels), key=key)
-    for found in read_by_ids(database, find, values, _LOOKUP_BATCH_SIZE):
-        yield from map(StoredNode, found["ids"], found["labels"], found["properties"])
+    for page in read_by_ids(database, find, values, _LOOKUP_BATCH_SIZE):
+        yield from map(StoredNode, page["ids"], page["labels"], page["properties"])
 
 
 def find_relationships(database: Database, types: Sequence[str], starts: Sequence[str]) -> Iterator[Edge]:
@@ -67,7 +67,9 @@ def each_key(database: Database, labels: Sequence[str], keys: Sequence[str]) -> 
 def update_values(transaction: Transaction, changes: Mapping[str, Properties]) -> None:
     """By element id. A value of None removes its property."""
     if changes:
-        properties = [{name: _sendable(value) for name, value in own.items()} for own in changes.values()]
+        properties = [
+            {name: _sendable(value) for name, value in values.items()} for values in changes.values()
+        ]
         transaction.run(statement("import/update_nodes"), ids=list(changes), properties=properties)
 
 
@@ -116,7 +118,9 @@ class Writer:
                 **_as_columns(rows[part]),
             )
             made = zip(created["ids"], labels[part], keys[part], rows[part], strict=True)
-            self._nodes += (KeyedNode(node, own, key, row.get(key)) for node, own, key, row in made)
+            self._nodes += (
+                KeyedNode(node, node_labels, key, row.get(key)) for node, node_labels, key, row in made
+            )
 
         _in_slices(rows, create, advance)
         return self._nodes[first:]

@@ -35,7 +35,12 @@ DELETED_NODE = NodeName("a deleted node", None, None)
 def describe_nodes(database: Database, config: Config, element_ids: Iterable[str]) -> dict[str, NodeName]:
     """By element id, which also stands in for a missing key."""
     rules: list[ReferenceRule | DuplicateRule] = [*config.references.values(), *config.duplicates.values()]
-    firsts = (name for rule in rules for name, kind in list(rule.match.items())[:1] if kind != "embedding")
+    firsts = (
+        name
+        for rule in rules
+        for name, value_kind in list(rule.match.items())[:1]
+        if value_kind != "embedding"
+    )
     names = list(dict.fromkeys(["name", "title", *firsts]))
     described = {}
     query = statement("graph/describe")
@@ -62,25 +67,25 @@ def find_node(database: Database, config: Config, key: str, merged_away: bool = 
         if key.startswith(f"{label}:"):
             attempts.append(([label], key[len(label) + 1 :]))
     key_property = config.graph.key_property
-    found: dict[str, str | None] = {}
+    label_by_node: dict[str, str | None] = {}
     for labels, value in attempts:
         query = statement("graph/find_by_key", labels=all_labels(labels), key=key_property)
-        found |= {row["id"]: row["label"] for row in database.read(query, value=value)}
-    if not found:
-        found = {
+        label_by_node |= {row["id"]: row["label"] for row in database.read(query, value=value)}
+    if not label_by_node:
+        label_by_node = {
             row["id"]: row["label"] for row in database.read(statement("graph/find_by_element_id"), value=key)
         }
-    if not found and merged_away:
-        found = find_holders(database, key_property, [key]).get(key, {})
-    if not found:
+    if not label_by_node and merged_away:
+        label_by_node = find_holders(database, key_property, [key]).get(key, {})
+    if not label_by_node:
         raise UnknownKeyError(f"No node has {key_property} = {key!r}.{_bearers(database, config, key)}")
-    if len(found) > 1:
-        labels = sorted({str(label) for label in found.values()})
+    if len(label_by_node) > 1:
+        labels = sorted({str(label) for label in label_by_node.values()})
         remedy = (
             f"Write it as {labels[0]}:{key}." if len(labels) > 1 else "Use a unique key, or the element id."
         )
         raise DataError(f"{key!r} fits several nodes ({', '.join(labels)}). {remedy}")
-    return str(next(iter(found)))
+    return str(next(iter(label_by_node)))
 
 
 def find_holders(database: Database, key: str, values: Iterable[str]) -> dict[str, dict[str, str | None]]:
@@ -105,20 +110,20 @@ def _bearers(database: Database, config: Config, name: str) -> str:
     """A sentence for one who gave a name in place of a key."""
     query = statement("graph/find_by_key", labels=all_labels([]), key="name")
     nodes = [row["id"] for row in database.read(query, value=name)][:_BEARERS_SHOWN]
-    keys = sorted(own.key for own in describe_nodes(database, config, nodes).values())
+    keys = sorted(bearer.key for bearer in describe_nodes(database, config, nodes).values())
     return f" Of that name: {', '.join(keys)}." * bool(keys)
 
 
 def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:
     """In one pass, the element ids of those keys that name exactly one node."""
     query = statement("graph/find_by_keys", key=config.graph.key_property)
-    found = defaultdict(list)
+    nodes_by_key = defaultdict(list)
     values = dict.fromkeys(keys, True)
     for value, node in read_by_ids(database, query, node_ids(database), _KEYS_READ, values=values):
-        found[value].append(node)
-    merged = find_holders(database, config.graph.key_property, values.keys() - found.keys())
-    found.update({value: list(nodes) for value, nodes in merged.items()})
-    return {value: nodes[0] for value, nodes in found.items() if len(nodes) == 1}
+        nodes_by_key[value].append(node)
+    merged = find_holders(database, config.graph.key_property, values.keys() - nodes_by_key.keys())
+    nodes_by_key.update({value: list(nodes) for value, nodes in merged.items()})
+    return {value: nodes[0] for value, nodes in nodes_by_key.items() if len(nodes) == 1}
 
 
 def qualified_key(element_id: str, name: NodeName) -> str:
@@ -130,11 +135,11 @@ def find_qualified(database: Database, config: Config, keys: Collection[str]) ->
     """The element id for each `qualified_key` that still names a node."""
     plain = find_nodes(database, config, {key.partition(":")[2] for key in keys} | set(keys))
     names = describe_nodes(database, config, plain.values())
-    found = {qualified_key(node, name): node for node, name in names.items()}
-    for key in set(keys) - found.keys():
+    node_by_key = {qualified_key(node, name): node for node, name in names.items()}
+    for key in set(keys) - node_by_key.keys():
         with suppress(DataError):
-            found[key] = find_node(database, config, key)
-    return found
+            node_by_key[key] = find_node(database, config, key)
+    return node_by_key
 
 
 def read_node_values(

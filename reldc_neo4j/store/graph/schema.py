@@ -66,7 +66,7 @@ def require_properties(
     """Some node with any of the labels must have each."""
     labels = [label] if isinstance(label, str) else label
     for name in names:
-        if not any(has_property(database, [one], name) for one in labels):
+        if not any(has_property(database, [candidate], name) for candidate in labels):
             hint = hint_at(name, property_names(database, labels[0]))
             raise ConfigError(f"[{section}]: no {' or '.join(labels)} node has the property {name!r}.{hint}")
 
@@ -87,7 +87,7 @@ def check_graph_settings(
     key = settings.key
     weight = settings.weight
     if key and not any(
-        has_property(database, labels, key) for labels in (*([one] for one in likely_labels), [])
+        has_property(database, labels, key) for labels in (*([label] for label in likely_labels), [])
     ):
         raise ConfigError(f"[graph]: no node has the key property {key!r}.")
     if weight and not database.read(statement("schema/has_relationship_property", property=weight))[0][0]:

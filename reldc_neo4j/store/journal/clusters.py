@@ -32,11 +32,11 @@ def reread_resolved(transaction: Transaction, ids: Sequence[str]) -> list[Resolv
 
 
 def _resolved(rows: Iterable[ResultRow]) -> list[ResolvedCluster]:
-    found: list[ResolvedCluster] = []
+    clusters: list[ResolvedCluster] = []
     for *columns, cores, core_fingerprints in rows:
         cluster = ResolvedCluster(*columns)
-        found += [cluster] if cores is None else cluster.cores(cores, core_fingerprints)
-    return found
+        clusters += [cluster] if cores is None else cluster.cores(cores, core_fingerprints)
+    return clusters
 
 
 def read_members(
@@ -80,10 +80,14 @@ def count_long_texts(database: Database, merges: Sequence[Merge]) -> Counter[str
     counts = Counter[str]()
     for batch in batches(merges):
         kept = [
-            [*one.separators, *(name for name, rule in one.keep.items() if rule == "all")] for one in batch
+            [*merge.separators, *(name for name, rule in merge.keep.items() if rule == "all")]
+            for merge in batch
         ]
         rows = database.read(
-            statement("apply/long_texts"), merges=[one.members for one in batch], kept=kept, long=_LONG_TEXT
+            statement("apply/long_texts"),
+            merges=[merge.members for merge in batch],
+            kept=kept,
+            long=_LONG_TEXT,
         )
         counts.update({row["name"]: row["merges"] for row in rows})
     return counts
@@ -98,10 +102,14 @@ def _read_constrained(
     given = {"labels": rule.all_labels, "names": names, "types": rule.distinct_within, "run": run or ""}
     rows = list(read_by_ids(database, statement("apply/constrained"), ids, **given))
     nodes = [row["id"] for row in rows]
-    table = NodeTable(nodes, {own: [row["values"][place] for row in rows] for place, own in enumerate(names)})
+    table = NodeTable(
+        nodes, {column: [row["values"][place] for row in rows] for place, column in enumerate(names)}
+    )
     if rule.unique_per or rule.must_agree:
         table = with_absorbed_constraints(
             table, read_absorbed(database, rule.all_labels, names, nodes), rule, key
         )
-    values = {node: {own: table.columns[own][row] for own in names} for row, node in enumerate(nodes)}
+    values = {
+        node: {column: table.columns[column][row] for column in names} for row, node in enumerate(nodes)
+    }
     return Constrained(name, rule, values, {row["id"]: row["neighbours"] for row in rows})

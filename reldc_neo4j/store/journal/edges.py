@@ -86,7 +86,7 @@ def revive_twins(transaction: Transaction, pairs: Iterable[tuple[str, str]]) -> 
 def delete_edges(edges: Sequence[Edge], transaction: Transaction) -> None:
     """The merges that have moved them forget them."""
     transaction.run(
-        statement("import/delete_relationships"), ids=[[one.id, one.start, one.end] for one in edges]
+        statement("import/delete_relationships"), ids=[[edge.id, edge.start, edge.end] for edge in edges]
     )
     count_moved(transaction, (edge.tags for edge in edges), -1)
     revive_twins(transaction, {(edge.start, edge.end) for edge in edges})
@@ -94,7 +94,7 @@ def delete_edges(edges: Sequence[Edge], transaction: Transaction) -> None:
 
 def count_moved(transaction: Transaction, tags: Iterable[Sequence[str]], change: int) -> None:
     """Tells the merges in each relationship's tags that they have one more, or one fewer, to move back."""
-    counts = Counter(merge for own in tags for merge in set(map(merge_of, own)))
+    counts = Counter(merge for edge_tags in tags for merge in set(map(merge_of, edge_tags)))
     if counts:
         transaction.run(statement("apply/count_moved"), counts=counts, change=change)
 

@@ -48,23 +48,23 @@ class Linker:
         made = self._create_targets([link for link in valid if link.target is None], transaction)
         types = sorted({link.type for link in valid})
         for name in types:
-            own = [link for link in valid if link.type == name]
+            of_type = [link for link in valid if link.type == name]
             ends = [
                 (link.context, link.target or made[link.choice])[:: 1 if link.outgoing else -1]
-                for link in own
+                for link in of_type
             ]
             [[created]] = transaction.run(
                 statement("apply/create_links", type=name),
                 run=self._run,
-                choices=[link.choice for link in own],
+                choices=[link.choice for link in of_type],
                 starts=[pair[0] for pair in ends],
                 ends=[pair[1] for pair in ends],
-                weights=[link.weight for link in own],
-                confirmed=[link.confirmed or None for link in own],
-                references=[link.reference for link in own],
-                stamps=list(map(text_stamp, own)),
+                weights=[link.weight for link in of_type],
+                confirmed=[link.confirmed or None for link in of_type],
+                references=[link.reference for link in of_type],
+                stamps=list(map(text_stamp, of_type)),
             )
-            if created < len(own):
+            if created < len(of_type):
                 raise DeletedMeanwhileError("Nodes keep being deleted during the run. Run the command again.")
         if valid:
             transaction.run(statement("apply/open_journal"), run=self._run, types=types)

@@ -50,8 +50,12 @@ def check_merge_rule(database: Database, name: str, rule: DuplicateRule) -> None
     named = [*rule.keep, *rule.separators, *rule.scope, *rule.must_agree, *rule.prefer, rule.updated]
     require_properties(database, rule.all_labels, filter(None, named), f"duplicates.{name}")
     if "newest" in rule.keep.values() and not rule.updated:
-        present = (own for label in rule.all_labels for own in property_names(database, label))
-        if not any(is_change_stamp(own) or is_creation_stamp(own) for own in present):
+        present = (
+            property_name for label in rule.all_labels for property_name in property_names(database, label)
+        )
+        if not any(
+            is_change_stamp(property_name) or is_creation_stamp(property_name) for property_name in present
+        ):
             raise ConfigError(
                 f'[duplicates.{name}]: keep = "newest" needs to know when a record was changed. Name that'
                 ' property, as in updated = "modified_at".'

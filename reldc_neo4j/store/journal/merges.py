@@ -85,7 +85,11 @@ def merge_nodes(
 
 
 def _check(planned: Sequence[Merge], nodes: Mapping[str, NodeValues], transaction: Transaction) -> Merged:
-    ids = {cluster for merge in planned for cluster in (*merge.clusters, *(own for own, _ in merge.cores))}
+    ids = {
+        cluster
+        for merge in planned
+        for cluster in (*merge.clusters, *(core_cluster for core_cluster, _ in merge.cores))
+    }
     intact = {
         cluster.id if cluster.core is None else (cluster.id, cluster.core): frozenset(cluster.members)
         for cluster in reread_resolved(transaction, sorted(ids))

@@ -35,24 +35,25 @@ def find_stood_for(database: Database) -> dict[str, str]:
     """The node of each stand-in, by element ids. A stand-in whose node is gone is left out."""
     rows = list(read_by_ids(database, statement("stand_ins/read"), node_ids(database, STAND_IN)))
     holders = _holders(database, (((row["label"], row["property"]), row["value"]) for row in rows))
-    found = {}
+    stood_for = {}
     for row in rows:
         nodes = holders[(row["label"], row["property"]), identity(row["value"])]
         # A key may have been given to a second node since.
         if len(nodes) == 1 or row["last_seen"] in nodes:
-            found[row["id"]] = nodes[0] if len(nodes) == 1 else row["last_seen"]
-    return found
+            stood_for[row["id"]] = nodes[0] if len(nodes) == 1 else row["last_seen"]
+    return stood_for
 
 
 def key_spaces(database: Database, key: str, wanted: Iterable[str]) -> dict[str, KeySpace]:
     """How to find each of the user's nodes again: by its key, under the widest label where it is unique."""
     nodes = {
-        node: own
-        for node, own in read_node_values(database, wanted, [key]).items()
-        if not any(label.startswith("Reldc") and label != "ReldcChoice" for label in own.labels)
+        node: stored
+        for node, stored in read_node_values(database, wanted, [key]).items()
+        if not any(label.startswith("Reldc") and label != "ReldcChoice" for label in stored.labels)
     }
     sizes = {
-        label: count_nodes(database, [label]) for label in {x for own in nodes.values() for x in own.labels}
+        label: count_nodes(database, [label])
+        for label in {label for stored in nodes.values() for label in stored.labels}
     }
 
     def keys(node: str) -> Iterator[tuple[KeySpace, Any]]:
@@ -60,11 +61,11 @@ def key_spaces(database: Database, key: str, wanted: Iterable[str]) -> dict[str,
         value = nodes[node].values[key]
         return (((label, key), value) for label in labels or [None] if value is not None)
 
-    holders = _holders(database, (one for node in nodes for one in keys(node)))
+    holders = _holders(database, (node_key for node in nodes for node_key in keys(node)))
     spaces = {}
-    for node, own in nodes.items():
+    for node, stored in nodes.items():
         unique = (space for space, value in keys(node) if holders[space, identity(value)] == [node])
-        spaces[node] = next(unique, (max(own.labels, key=sizes.__getitem__, default=None), NODE_MARK))
+        spaces[node] = next(unique, (max(stored.labels, key=sizes.__getitem__, default=None), NODE_MARK))
     return spaces
 
 
@@ -107,9 +108,9 @@ def count_attached(database: Database) -> int:
 
 def detach(database: Database, key: str, tagged: Sequence[str]) -> None:
     """`tagged` are the user's relationships with `reldc_moved`. It stays where an end has no key."""
-    own = _ends(database, _relationships(database, _TO_NODES))
+    tool_edges = _ends(database, _relationships(database, _TO_NODES))
     moved = _ends(database, tagged)
-    touched = {node for _, *ends in own for node in ends}
+    touched = {node for _, *ends in tool_edges for node in ends}
     stand_ins = {node: stand_in for stand_in, node in find_stood_for(database).items()}
     spaces = key_spaces(database, key, touched.union(*(ends for _, *ends in moved)) - stand_ins.keys())
     keyed = stand_ins.keys() | {node for node, (_, name) in spaces.items() if name != NODE_MARK}
@@ -119,7 +120,7 @@ def detach(database: Database, key: str, tagged: Sequence[str]) -> None:
     stand_ins |= dict(map(tuple, write_by_ids(database, statement("stand_ins/create"), new, _BATCH)))
     # Tags go first: while a relationship is attached, the next `clean` sees that work is left.
     _each_page(database, [edge for edge, *_ in lifted], _lift_tags, stand_ins)
-    _each_page(database, [edge for edge, *ends in own if stand_ins.keys() & ends], _move, stand_ins)
+    _each_page(database, [edge for edge, *ends in tool_edges if stand_ins.keys() & ends], _move, stand_ins)
     _delete_unused(database, {stand_in: node for node, stand_in in stand_ins.items()})
 
 
@@ -127,8 +128,8 @@ def attach(database: Database) -> bool:
     """Returns whether anything was detached."""
     if not (nodes := find_stood_for(database)):
         return False
-    own = _ends(database, _relationships(database, _TO_NODES))
-    detached = [edge for edge, *ends in own if nodes.keys() & ends]
+    tool_edges = _ends(database, _relationships(database, _TO_NODES))
+    detached = [edge for edge, *ends in tool_edges if nodes.keys() & ends]
     _each_page(database, detached, _move_back, nodes)
     _each_page(database, _relationships(database, [_MOVED]), _return_tags, nodes)
     _delete_unused(database, nodes)
@@ -203,20 +204,24 @@ def _return_tags(notes: Sequence[Edge], nodes: Mapping[str, str], transaction: T
         if not edge.tags and not edge.aside:
             free[edge.type, edge.start, edge.end][edge.id] = digest(edge.own_properties())
     parallel = {note.id: free[note.properties["type"], nodes[note.start], nodes[note.end]] for note in notes}
-    found = {
+    edge_by_note = {
         note.id: seen for note in notes if parallel[note.id].pop(seen := note.properties["last_seen"], None)
     }
     for note in notes:
-        equal = [edge for edge, own in parallel[note.id].items() if own == note.properties["digest"]]
-        if note.id not in found and equal:
-            found[note.id] = equal[0]
+        equal = [
+            edge
+            for edge, edge_digest in parallel[note.id].items()
+            if edge_digest == note.properties["digest"]
+        ]
+        if note.id not in edge_by_note and equal:
+            edge_by_note[note.id] = equal[0]
             del parallel[note.id][equal[0]]
     transaction.run(
-        statement("stand_ins/return_tags"), pairs=[(note.id, found.get(note.id)) for note in notes]
+        statement("stand_ins/return_tags"), pairs=[(note.id, edge_by_note.get(note.id)) for note in notes]
     )
 
 
 def _delete_unused(database: Database, nodes: Mapping[str, str]) -> None:
-    found = read_by_ids(database, statement("stand_ins/read"), node_ids(database, STAND_IN))
-    pairs = [(row["id"], nodes.get(row["id"])) for row in found]
+    rows = read_by_ids(database, statement("stand_ins/read"), node_ids(database, STAND_IN))
+    pairs = [(row["id"], nodes.get(row["id"])) for row in rows]
     write_by_ids(database, statement("stand_ins/delete_unused"), pairs)

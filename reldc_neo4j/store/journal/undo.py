@@ -27,8 +27,8 @@ def open_journals(database: Database) -> dict[str, list[str]]:
 
 def find_merges(database: Database, search: MergeSearch, value: object, key: str = "") -> list[JournalMerge]:
     """Of the merges of one node, the latest is first."""
-    found = database.read(statement(f"undo/merges_{search}"), value=value, key=key)
-    ids = list(dict.fromkeys(row["id"] for row in sorted(found, key=lambda row: (-row["step"], row["uid"]))))
+    hits = database.read(statement(f"undo/merges_{search}"), value=value, key=key)
+    ids = list(dict.fromkeys(row["id"] for row in sorted(hits, key=lambda row: (-row["step"], row["uid"]))))
     rows = read_by_ids(
         database,
         statement("undo/merges").tolerating_unreadable(),
@@ -40,7 +40,7 @@ def find_merges(database: Database, search: MergeSearch, value: object, key: str
 
 
 def find_merges_at(database: Database, node: str) -> list[JournalMerge]:
-    stand_ins = (stand_in for stand_in, own in find_stood_for(database).items() if own == node)
+    stand_ins = (stand_in for stand_in, stood_for in find_stood_for(database).items() if stood_for == node)
     return find_merges(database, "at_nodes", [node, *stand_ins])
 
 
@@ -170,12 +170,12 @@ def find_rewritten(database: Database, config: Config, run: str) -> dict[str, st
     An application may create an absorbed node again, where a constraint allows only one.
     """
     key = config.graph.key_property
-    found = dict[str, str]()
+    rewritten = dict[str, str]()
     labels = [label for label, names in unique_constraints(database) if names == [key]]
     for rule in config.duplicates.values():
         for label in labels:
             query = statement("undo/rewritten", label=label, key=key)
             given = {"run": run, "label": label, "labels": rule.all_labels, "name": next(iter(rule.match))}
             rows = read_by_ids(database, query, node_ids(database, "ReldcOriginal"), key=key, **given)
-            found |= {row["original"]: row["node"] for row in rows}
-    return found
+            rewritten |= {row["original"]: row["node"] for row in rows}
+    return rewritten

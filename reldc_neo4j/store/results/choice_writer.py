@@ -73,8 +73,10 @@ class ChoiceWriter:
 
         def pages() -> Iterator[int]:
             create = partial(self._create, decisions, updates_follow)
-            for kind in np.unique(choices.kinds[new]).tolist():
-                yield from self._in_pages(np.flatnonzero(new & (choices.kinds == kind)), create, values)
+            for kind_number in np.unique(choices.kinds[new]).tolist():
+                yield from self._in_pages(
+                    np.flatnonzero(new & (choices.kinds == kind_number)), create, values
+                )
             update = partial(self._update, decisions, changed.choices, changed.options)
             yield from self._in_pages(np.flatnonzero(due), update, values)
 
@@ -85,9 +87,9 @@ class ChoiceWriter:
         choices = self._references.choices
 
         def write_page(page: Sequence[int]) -> int:
-            write(own := np.array(page))
-            self.note(values, own)
-            return int(choices.sizes[own].sum()) + len(own)
+            write(page_rows := np.array(page))
+            self.note(values, page_rows)
+            return int(choices.sizes[page_rows].sum()) + len(page_rows)
 
         cuts = np.flatnonzero(np.diff(np.cumsum(choices.sizes[rows] + 1) // BATCH_SIZE)) + 1
         for batch in np.split(rows, cuts):
@@ -121,7 +123,7 @@ class ChoiceWriter:
         contexts, options = (
             np.isin(
                 nodes,
-                self._graph.numbers(read.changed(transaction, (ids[one] for one in set(nodes.tolist())))),
+                self._graph.numbers(read.changed(transaction, (ids[node] for node in set(nodes.tolist())))),
             )
             for read, nodes in zip(ends, (choices.contexts, choices.options), strict=True)
         )
@@ -131,13 +133,13 @@ class ChoiceWriter:
         references = self._references
         choices = self._references.choices
         element_ids = self._graph.element_ids
-        kind = choices.reference_kinds[number]
+        reference_kind = choices.reference_kinds[number]
         targets = references.targets[number]
         nodes, options = np.unique(choices.options[places], return_inverse=True)
         return {
-            "reference": kind.name,
-            "relationship": kind.relationship,
-            "direction": kind.direction,
+            "reference": reference_kind.name,
+            "relationship": reference_kind.relationship,
+            "direction": reference_kind.direction,
             "property": targets.rule.property if targets else None,
             "contexts": [element_ids[node] for node in choices.contexts[rows].tolist()],
             "texts": [references.texts[row] for row in rows.tolist()],

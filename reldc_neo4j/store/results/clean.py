@@ -28,13 +28,13 @@ _NODES = 1_000
 def count_own(database: Database, only_decisions: bool) -> tuple[dict[str, int], dict[str, int]]:
     """The tool's nodes by label, and its relationships by type."""
 
-    def count(name: str, kind: str) -> int:
-        query = statement("clean/count", found=_own(kind, name))
-        return sum(row["found"] for row in read_by_ids(database, query, _ids(database, kind, name), PAGE))
+    def count(name: str, elements: str) -> int:
+        query = statement("clean/count", found=_own(elements, name))
+        return sum(row["found"] for row in read_by_ids(database, query, _ids(database, elements, name), PAGE))
 
-    def counts(names: Iterable[str], kind: str) -> dict[str, int]:
-        wanted = (name for name in sorted(names) if not only_decisions or name in _DECISIONS[kind])
-        return {name: found for name in wanted if (found := count(name, kind))}
+    def counts(names: Iterable[str], elements: str) -> dict[str, int]:
+        wanted = (name for name in sorted(names) if not only_decisions or name in _DECISIONS[elements])
+        return {name: total for name in wanted if (total := count(name, elements))}
 
     labels, types = database.read(statement("clean/names"))[0]
     return counts(labels, "nodes"), counts(types, "relationships")
@@ -60,7 +60,9 @@ def tagged_relationships(database: Database) -> list[str]:
 
 def own_schema(database: Database) -> tuple[list[str], list[str]]:
     """The names of the tool's constraints, and of its indexes."""
-    constraints, indexes = (database.read(statement(f"clean/{kind}")) for kind in ("constraints", "indexes"))
+    constraints, indexes = (
+        database.read(statement(f"clean/{template}")) for template in ("constraints", "indexes")
+    )
     return [row["name"] for row in constraints], [row["name"] for row in indexes]
 
 
@@ -81,10 +83,10 @@ def remove(database: Database, labels: Iterable[str], types: Iterable[str], adva
 def remove_marks(database: Database) -> None:
     """Those on the user's nodes and relationships, and the tool's constraints and indexes."""
     write_by_ids(database, statement("clean/untag"), tagged_relationships(database))
-    for kind, names in zip(("constraint", "index"), own_schema(database), strict=True):
+    for schema_object, names in zip(("constraint", "index"), own_schema(database), strict=True):
         for name in names:
             check_lock(database)
-            database.write_unchecked(statement(f"clean/drop_{kind}"), name=name)
+            database.write_unchecked(statement(f"clean/drop_{schema_object}"), name=name)
 
 
 def unmark_nodes(database: Database, nodes: Iterable[str]) -> None:
@@ -95,9 +97,9 @@ def _delete(database: Database, query: Statement, ids: Sequence[int]) -> int:
     return int(database.write(query, ids=ids)[0]["removed"])
 
 
-def _ids(database: Database, kind: str, name: str) -> Sequence[int]:
-    return node_ids(database, name) if kind == "nodes" else relationship_ids(database, name)
+def _ids(database: Database, elements: str, name: str) -> Sequence[int]:
+    return node_ids(database, name) if elements == "nodes" else relationship_ids(database, name)
 
 
-def _own(kind: str, name: str) -> Statement:
-    return statement(f"clean/own_{kind}", label=name, type=name)
+def _own(elements: str, name: str) -> Statement:
+    return statement(f"clean/own_{elements}", label=name, type=name)

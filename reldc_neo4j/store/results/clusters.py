@@ -61,14 +61,16 @@ def each_doubt(database: Database, nodes: Sequence[str] | None = None) -> Iterat
     """One with both ends among the nodes comes twice."""
     which = statement("clusters/all_doubts" if nodes is None else "clusters/doubts_at_nodes")
     ids: Sequence[object] = relationship_ids(database, "RELDC_MAYBE_SAME") if nodes is None else nodes
-    for own, rule, a, b, score in read_by_ids(database, statement("clusters/read_doubts", doubts=which), ids):
-        yield Doubt(str(rule), a, b, score, own)
+    for element_id, rule, a, b, score in read_by_ids(
+        database, statement("clusters/read_doubts", doubts=which), ids
+    ):
+        yield Doubt(str(rule), a, b, score, element_id)
 
 
 def read_outline(database: Database, rule: str, runs: Sequence[str]) -> Outline:
     ids = node_ids(database, "ReldcCluster")
     pages = list(read_by_ids(database, statement("clusters/outline"), ids, PAGE, rule=rule, runs=runs))
-    return Outline._make([one for page in pages for one in page[column]] for column in Outline._fields)
+    return Outline._make([value for page in pages for value in page[column]] for column in Outline._fields)
 
 
 def count_clusters(database: Database) -> list[ClusterCounts]:
@@ -80,8 +82,8 @@ def count_clusters(database: Database) -> list[ClusterCounts]:
 
 def remove(database: Database, clusters: Sequence[Cluster], doubts: Sequence[Doubt]) -> None:
     write_by_ids(database, statement("clusters/delete_doubts"), [doubt.element_id for doubt in doubts])
-    for page in sized_batches(clusters, lambda one: len(one.members) + 1, BATCH_SIZE):
-        write_by_ids(database, statement("clusters/delete"), [one.element_id for one in page])
+    for page in sized_batches(clusters, lambda cluster: len(cluster.members) + 1, BATCH_SIZE):
+        write_by_ids(database, statement("clusters/delete"), [cluster.element_id for cluster in page])
 
 
 def write_changes(
@@ -110,7 +112,11 @@ def write_changes(
         skipped.update(*in_pages(page, write_clusters))
         return len(page)
 
-    parts = [*sized_batches(changes.changed, lambda one: len(one.joining) + len(one.leaving) + 1, batch_size)]
+    parts = [
+        *sized_batches(
+            changes.changed, lambda change: len(change.joining) + len(change.leaving) + 1, batch_size
+        )
+    ]
     # Nodes that move between stored clusters would make two transactions lock the same cluster.
     in_turn = changes.keeps_any or len(parts) < _FEWEST_PARTS_FOR_TWO
     yield from map(write_part, parts) if in_turn else write_two_at_a_time(database, write_part, parts)
@@ -147,8 +153,8 @@ def _write_clusters(
     old = [change.cluster for change in changes if change.cluster.element_id]
     transaction.run(
         statement("clusters/mark"),
-        ids=[one.element_id for one in old],
-        statuses=[one.status for one in old],
+        ids=[kept_cluster.element_id for kept_cluster in old],
+        statuses=[kept_cluster.status for kept_cluster in old],
         run=run,
     )
     placed = [(change.cluster.element_id or created[change.cluster.uid], change) for change in changes]

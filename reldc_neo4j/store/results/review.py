@@ -96,15 +96,19 @@ def handles_at(database: Database, node: str, kind: DecisionKind) -> list[Handle
 def read_decisions(database: Database, handles: Sequence[Handle]) -> list[StoredDecision]:
     """In the given order, without those that are gone."""
     ids = {
-        f"{kind}s": [one.id for one in handles if one.kind == kind]
+        f"{kind}s": [handle.id for handle in handles if handle.kind == kind]
         for kind in ("reference", "cluster", "pair")
     }
     settled = _settled_pairs(database) if ids["pairs"] else []
-    found = {
+    columns_by_handle = {
         Handle(*row[:2]): row[2:]
         for row in database.read(statement("review/decisions"), settled=settled, **ids)
     }
-    return [StoredDecision(handle, *found[handle]) for handle in handles if handle in found]
+    return [
+        StoredDecision(handle, *columns_by_handle[handle])
+        for handle in handles
+        if handle in columns_by_handle
+    ]
 
 
 def read_profiles(database: Database, nodes: Sequence[str], reviewed: str) -> dict[str, NodeDetails]:

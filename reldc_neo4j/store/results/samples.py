@@ -33,15 +33,21 @@ class Sample:
 def write_sample(database: Database, sample: Sample) -> None:
     """It replaces the sample of the same rules."""
     items = json.dumps([asdict(item) for item in sample.items])
-    own = {"counts": sample.counts, "rule": sample.rule or "", "population": sample.population}
-    database.write(statement("verdicts/write_sample"), format=FORMAT, items=items, drawn=sample.drawn, **own)
+    properties = {"counts": sample.counts, "rule": sample.rule or "", "population": sample.population}
+    database.write(
+        statement("verdicts/write_sample"), format=FORMAT, items=items, drawn=sample.drawn, **properties
+    )
 
 
 def read_samples(database: Database) -> list[Sample]:
     """Newest first."""
     return [
         Sample(
-            counts, rule or None, population, [Sampled(**one) for one in json.loads(items)], drawn.to_native()
+            counts,
+            rule or None,
+            population,
+            [Sampled(**item) for item in json.loads(items)],
+            drawn.to_native(),
         )
         for counts, rule, population, items, drawn in database.read(statement("verdicts/read_samples"))
     ]

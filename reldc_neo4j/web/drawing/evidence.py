@@ -59,7 +59,7 @@ def _legend(candidates: Sequence[CandidateView]) -> str:
 
 
 def _by_size(columns: Sequence[Mapping[str, float]]) -> dict[str, list[float]]:
-    rows = {name: [column.get(name, 0.0) for column in columns] for own in columns for name in own}
+    rows = {name: [column.get(name, 0.0) for column in columns] for amounts in columns for name in amounts}
     names = sorted(rows, key=lambda name: (-max(map(abs, rows[name])), name))
     return {name: rows[name] for name in names}
 

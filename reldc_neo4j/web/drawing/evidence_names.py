@@ -28,12 +28,12 @@ _TWO_STEPS_AWAY = re.compile(r"(?P<label>.*) nodes two steps away")
 
 
 def duplicate_evidence_name(stored: str) -> str:
-    if found := _OUTGOING_NEIGHBOURS.fullmatch(stored):
-        return f"the {_records(found['label'])} that they link to ({_type_words(found['type'])})"
-    if found := _INCOMING_NEIGHBOURS.fullmatch(stored):
-        return f"the {_records(found['label'])} that link to them ({_type_words(found['type'])})"
-    if found := _TWO_STEPS_AWAY.fullmatch(stored):
-        return f"the {_records(found['label'])} that they are linked to indirectly"
+    if parts := _OUTGOING_NEIGHBOURS.fullmatch(stored):
+        return f"the {_records(parts['label'])} that they link to ({_type_words(parts['type'])})"
+    if parts := _INCOMING_NEIGHBOURS.fullmatch(stored):
+        return f"the {_records(parts['label'])} that link to them ({_type_words(parts['type'])})"
+    if parts := _TWO_STEPS_AWAY.fullmatch(stored):
+        return f"the {_records(parts['label'])} that they are linked to indirectly"
     return _DUPLICATE_NAMES.get(stored, stored)
 
 
@@ -98,10 +98,10 @@ def _walk_name(stored: str) -> str | None:
 
 
 def _walk_start(stored: str) -> str | None:
-    if found := _CONTEXTS_NEIGHBOUR.fullmatch(stored):
-        return f"the record's {_step_words(found['step'])}"
-    if found := _FELLOW_CONTEXTS.fullmatch(stored):
-        return f"those named by records with the same {_step_words(found['step'])}"
+    if parts := _CONTEXTS_NEIGHBOUR.fullmatch(stored):
+        return f"the record's {_step_words(parts['step'])}"
+    if parts := _FELLOW_CONTEXTS.fullmatch(stored):
+        return f"those named by records with the same {_step_words(parts['step'])}"
     return _WALK_STARTS.get(stored)
 
 
@@ -111,12 +111,12 @@ def _step_words(steps: str) -> str:
 
 def _property_name(stored: str) -> str | None:
     """Of "fit of Paper.year", which is about the record, or "Town.population", which is the option's own."""
-    found = _PROPERTY.fullmatch(stored)
-    if found is None:
+    parts = _PROPERTY.fullmatch(stored)
+    if parts is None:
         return None
-    if found["fit"]:
-        return f"how well the {found['label']}'s {found['property']} fits it"
-    return f"its {found['property']}"
+    if parts["fit"]:
+        return f"how well the {parts['label']}'s {parts['property']} fits it"
+    return f"its {parts['property']}"
 
 
 def _path_type_name(stored: str) -> str | None:

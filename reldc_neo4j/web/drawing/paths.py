@@ -27,8 +27,8 @@ def draw_paths(start: Named, candidates: Sequence[CandidateView], first_number: 
     end_x = _START + 2 * _BEND + length + (_STRENGTH if strongest else 0)
     groups = []
     top = 0
-    for place, (candidate, own) in enumerate(zip(candidates, heights, strict=True)):
-        end_y = top + own / 2
+    for place, (candidate, group_height) in enumerate(zip(candidates, heights, strict=True)):
+        end_y = top + group_height / 2
         lanes = [
             _lane(route, height / 2, top + _GAP / 2 + _LANE * (row + 0.5), (end_x, end_y), length, strongest)
             for row, route in enumerate(candidate.routes)
@@ -36,7 +36,7 @@ def draw_paths(start: Named, candidates: Sequence[CandidateView], first_number: 
         nothing = tag("text.nothing", "no path found", x=end_x - 22, y=end_y + 4)
         end = _end(candidate, place + first_number, end_x, end_y)
         groups.append(tag(f"g.{hue(place + first_number - 1)}", lanes or nothing, end))
-        top += own
+        top += group_height
     return tag(
         "svg.paths",
         groups,

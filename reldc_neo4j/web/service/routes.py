@@ -30,7 +30,7 @@ def match(live: LiveMatcher, body: MatchRequest) -> MatchReply:
     matches = live.matcher().match(
         body.values, neighbours, rule=body.rule, labels=body.labels, count=body.count
     )
-    entities = live.entities().entities_of(found.element_id for found in matches)
+    entities = live.entities().entities_of(duplicate.element_id for duplicate in matches)
     return MatchReply(matches=_found_nodes(live, matches, entities))
 
 
@@ -75,16 +75,16 @@ def _neighbours(links: Iterable[NewLink]) -> list[Neighbour]:
 
 def _found_nodes(live: LiveMatcher, matches: Iterable[Match], entities: dict[str, str]) -> list[FoundNode]:
     nodes = []
-    for found in matches:
-        key = found.values.get(live.config.graph.key_property)
+    for candidate in matches:
+        key = candidate.values.get(live.config.graph.key_property)
         nodes.append(
             FoundNode(
-                key=found.element_id if key is None else str(key),
-                entity=entities.get(found.element_id),
-                probability=found.probability,
-                evidence=found.evidence,
-                element_id=found.element_id,
-                values=jsonable(found.values),
+                key=candidate.element_id if key is None else str(key),
+                entity=entities.get(candidate.element_id),
+                probability=candidate.probability,
+                evidence=candidate.evidence,
+                element_id=candidate.element_id,
+                values=jsonable(candidate.values),
             )
         )
     return nodes

@@ -81,7 +81,7 @@ def _context(card: Card) -> Markup:
         for name, value in sorted(card.properties.items())
         if value != node.name
     ]
-    facts += ((kind, joined(chips(neighbours))) for kind, neighbours in card.neighbours.items())
+    facts += ((link_type, joined(chips(neighbours))) for link_type, neighbours in card.neighbours.items())
     return tag(
         "div.context",
         tag(

@@ -30,9 +30,9 @@ def changes_view(outcome: Rerun | str) -> Markup:
     words += f"{counted(outcome.open_after, 'decision')} in doubt, where {outcome.open_before:,} were."
     panels = []
     for what, count in outcome.counts.items():
-        if own := [change for change in outcome.changes if change.what == what]:
-            hint = f"{count:,}" + (f", of which {len(own)} are listed." if count > len(own) else "")
-            panels.append(panel(_TITLES[what], hint, tag("ol.entries", map(_line, own))))
+        if listed := [change for change in outcome.changes if change.what == what]:
+            hint = f"{count:,}" + (f", of which {len(listed)} are listed." if count > len(listed) else "")
+            panels.append(panel(_TITLES[what], hint, tag("ol.entries", map(_line, listed))))
     return joined([tag("p.note", words), tag("div.grid", panels)])
 
 

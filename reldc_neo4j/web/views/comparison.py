@@ -88,8 +88,8 @@ def _facts(cards: Sequence[Card], with_names: bool) -> Iterator[tuple[Content, l
     for name in property_order(cards):
         if with_names or any(card.properties.get(name) != card.node.name for card in cards):
             yield name, _marked([as_text(card.properties.get(name)) for card in cards])
-    for kind in sorted({kind for card in cards for kind in card.neighbours}):
-        yield tag("span.step", kind), [chips(card.neighbours.get(kind)) for card in cards]
+    for link_type in sorted({link_type for card in cards for link_type in card.neighbours}):
+        yield tag("span.step", link_type), [chips(card.neighbours.get(link_type)) for card in cards]
 
 
 def _marked(texts: Sequence[str]) -> list[Markup | None]:

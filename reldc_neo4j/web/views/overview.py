@@ -95,10 +95,14 @@ def _tallies(state: Overview) -> Iterator[Markup]:
     for rule, counts in by_rule.items():
         done = f", {applied[rule]:,} applied" if applied[rule] else ""
         yield _tally(rule, counted(counts.total(), "reference") + done, counts)
-    for one in state.status.clusters:
-        groups = {"resolved": one.resolved, "uncertain": one.uncertain, "kept apart": one.doubtful_pairs}
-        words = f"{counted(one.clusters, 'cluster')} of {counted(one.members, 'record')}"
-        yield _tally(one.rule, f"{words}, {counted(one.doubtful_pairs, 'doubtful pair')}", groups)
+    for stored in state.status.clusters:
+        groups = {
+            "resolved": stored.resolved,
+            "uncertain": stored.uncertain,
+            "kept apart": stored.doubtful_pairs,
+        }
+        words = f"{counted(stored.clusters, 'cluster')} of {counted(stored.members, 'record')}"
+        yield _tally(stored.rule, f"{words}, {counted(stored.doubtful_pairs, 'doubtful pair')}", groups)
 
 
 def _tally(rule: str, hint: str, counts: Mapping[str, int]) -> Markup:
@@ -162,12 +166,12 @@ def _duplicate_lessons(learned: RuleSummary) -> Markup:
     rows = (
         tag(
             "tr",
-            tag("th", duplicate_evidence_name(one.evidence), scope="row"),
-            tag("td", gauge(one.separation, f"{one.separation:.2f}")),
-            (tag("td", f"{share:.0%}") for share in (one.among_duplicates, one.among_others)),
-            None if one.taught is None else tag("td", f"{one.taught:+.1f}"),
+            tag("th", duplicate_evidence_name(lesson.evidence), scope="row"),
+            tag("td", gauge(lesson.separation, f"{lesson.separation:.2f}")),
+            (tag("td", f"{share:.0%}") for share in (lesson.among_duplicates, lesson.among_others)),
+            None if lesson.taught is None else tag("td", f"{lesson.taught:+.1f}"),
         )
-        for one in learned.evidence[: 2 * _LESSONS]
+        for lesson in learned.evidence[: 2 * _LESSONS]
     )
     return panel("What the model learned", hint, tag("table.rates", _table_head(heads), tag("tbody", rows)))
 

@@ -123,5 +123,5 @@ def _answers(pattern: QuestionPattern) -> Content:
 
 def _option_words(place: int, card: Card) -> str:
     """Options often have one name, so it gives the number from the question's page, and some neighbours."""
-    neighbours = (caption(node) for own in card.neighbours.values() for node in own.shown[:1])
+    neighbours = (caption(node) for of_type in card.neighbours.values() for node in of_type.shown[:1])
     return shortened(" · ".join([f"{place + 1}. {card.node}", *neighbours]), 90)

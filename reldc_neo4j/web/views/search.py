@@ -51,8 +51,8 @@ def _panels(findings: Findings, most: int) -> Iterator[Markup]:
         yield panel("Records", _how_many(len(records), most, "record"), _record_list(records, most))
 
 
-def _how_many(found: int, most: int, noun: str) -> str:
-    return f"The first {most}. Type more to narrow them." if found > most else counted(found, noun)
+def _how_many(count: int, most: int, noun: str) -> str:
+    return f"The first {most}. Type more to narrow them." if count > most else counted(count, noun)
 
 
 def _record_list(records: Mapping[str, NodeName], most: int) -> Markup:

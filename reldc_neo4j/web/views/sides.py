@@ -45,9 +45,9 @@ def _keys(cards: Sequence[Card]) -> str:
 def _facts(case: Case) -> Iterator[tuple[Content, list[Content]]]:
     cards = [card for side in case.sides for card in side]
     names = property_order(cards)
-    kinds = _telling_types(case)
+    link_types = _telling_types(case)
     texts = [[as_text(value) for card in side for value in card.properties.values()] for side in case.sides]
-    spare = _LINES - len(names) - len(kinds)
+    spare = _LINES - len(names) - len(link_types)
     for name in names:
         these, those = (
             Counter(filter(None, (as_text(card.properties.get(name)) for card in side)))
@@ -57,26 +57,42 @@ def _facts(case: Case) -> Iterator[tuple[Content, list[Content]]]:
         most = max(min(max(len(these), len(those)), spare + 1, _MOST_VALUES), 1)
         spare -= most - 1
         yield name, [_values(these, texts[1], most), _values(those, texts[0], most)]
-    for kind in kinds:
-        near = ([card.neighbours[kind] for card in side if kind in card.neighbours] for side in case.sides)
-        cells = [chips(max(own, key=lambda one: one.shared, default=None)) or _nothing() for own in near]
-        yield tag("span.step", kind), list(cells)
+    for link_type in link_types:
+        near = (
+            [card.neighbours[link_type] for card in side if link_type in card.neighbours]
+            for side in case.sides
+        )
+        cells = [
+            chips(max(of_side, key=lambda neighbours: neighbours.shared, default=None)) or _nothing()
+            for of_side in near
+        ]
+        yield tag("span.step", link_type), list(cells)
 
 
 def _telling_types(case: Case) -> list[str]:
     """Those that both sides have come first, and then the commonest."""
-    here, there = (Counter(kind for card in side for kind in card.neighbours) for side in case.sides)
+    here, there = (
+        Counter(link_type for card in side for link_type in card.neighbours) for side in case.sides
+    )
     order = sorted(
-        here + there, key=lambda kind: (not here[kind] * there[kind], -here[kind] - there[kind], kind)
+        here + there,
+        key=lambda link_type: (
+            not here[link_type] * there[link_type],
+            -here[link_type] - there[link_type],
+            link_type,
+        ),
     )
     return order[:_MOST_TYPES]
 
 
-def _values(own: Counter[str], others: Sequence[str], most: int) -> Content:
+def _values(counts: Counter[str], others: Sequence[str], most: int) -> Content:
     """The first is that of the side's representative."""
-    order = [*list(own)[:1], *sorted(list(own)[1:], key=lambda text: (text not in others, -own[text]))]
+    order = [
+        *list(counts)[:1],
+        *sorted(list(counts)[1:], key=lambda text: (text not in others, -counts[text])),
+    ]
     lines: list[list[Content]] = [
-        [marked_against(text, others), tag("span.hint", f" ×{own[text]}") if own[text] > 1 else None]
+        [marked_against(text, others), tag("span.hint", f" ×{counts[text]}") if counts[text] > 1 else None]
         for text in order[:most]
     ]
     if rest := order[most:]:

@@ -34,18 +34,22 @@ def draw_sample(
             sample = _of_links(database, rule, count, rng)
         if not sample or not sample.items:
             raise DataError("`apply` would merge and link nothing, so there is nothing to sample.")
-        keys = _keys(database, config, (node for one in sample.items for node in (one.a, one.b)))
-        sample = replace(sample, items=[replace(one, a=keys[one.a], b=keys[one.b]) for one in sample.items])
+        keys = _keys(database, config, (node for item in sample.items for node in (item.a, item.b)))
+        sample = replace(
+            sample, items=[replace(item, a=keys[item.a], b=keys[item.b]) for item in sample.items]
+        )
         write_sample(database, sample)
     return sample
 
 
 def _of_pairs(database: Database, config: Config, rule: str | None, count: int, rng: random.Random) -> Sample:
     wanted = select_clusters(read_resolved(database), config).wanted
-    groups = join_overlapping([one for one in wanted if rule in (None, one.rule) and not one.changed])
-    members = [sorted({node for one in group for node in one.members}) for group in groups]
+    groups = join_overlapping(
+        [cluster for cluster in wanted if rule in (None, cluster.rule) and not cluster.changed]
+    )
+    members = [sorted({node for cluster in group for node in cluster.members}) for group in groups]
     items = [
-        Sampled(a, b, next(one.rule for one in groups[group] if a in one.members))
+        Sampled(a, b, next(cluster.rule for cluster in groups[group] if a in cluster.members))
         for group, a, b in sample_pairs(members, count, rng)
     ]
     return Sample("pairs", rule, count_pairs(members), items)
@@ -60,7 +64,9 @@ def standing_samples(database: Database) -> list[Sample]:
     """An `apply` takes away the nodes that were judged the same, so it ends the samples before it."""
     samples = read_samples(database)
     applied = [run.started for run in read_runs(database) if run.command == "apply"] if samples else []
-    return [one for one in samples if not any(at and one.drawn and at > one.drawn for at in applied)]
+    return [
+        sample for sample in samples if not any(at and sample.drawn and at > sample.drawn for at in applied)
+    ]
 
 
 def latest_sample(database: Database, counts: Counted | None) -> Sample | None:
@@ -71,33 +77,40 @@ def latest_sample(database: Database, counts: Counted | None) -> Sample | None:
 def outcomes(database: Database, config: Config, sample: Sample) -> list[bool | None]:
     """For each item, whether people's verdicts call it right; None if they leave it open."""
     stored = [verdict for verdict in read_verdicts(database) if not verdict.by_model]
-    keys = _keys(database, config, (node for one in stored for node in (*one.about, one.answer) if node))
+    keys = _keys(
+        database, config, (node for verdict in stored for node in (*verdict.about, verdict.answer) if node)
+    )
     verdicts = [
-        replace(one, about=tuple(keys[node] for node in one.about), answer=one.answer and keys[one.answer])
-        for one in stored
+        replace(
+            verdict,
+            about=tuple(keys[node] for node in verdict.about),
+            answer=verdict.answer and keys[verdict.answer],
+        )
+        for verdict in stored
     ]
     if sample.counts == "pairs":
         pairs = PairVerdicts(verdicts)
-        rulings = (pairs.ruling([one.a, one.b]) for one in sample.items)
+        rulings = (pairs.ruling([item.a, item.b]) for item in sample.items)
         return [None if ruling is None else ruling == "resolved" for ruling in rulings]
     answers = AnswerVerdicts(verdicts)
     given = (
-        answers.on_text(one.a, one.rule, one.text, one.position, True)
-        if one.text
-        else answers.on_choice(one.a)
-        for one in sample.items
+        answers.on_text(item.a, item.rule, item.text, item.position, True)
+        if item.text
+        else answers.on_choice(item.a)
+        for item in sample.items
     )
     return [
-        verdict.answer == one.b if verdict else None for verdict, one in zip(given, sample.items, strict=True)
+        verdict.answer == item.b if verdict else None
+        for verdict, item in zip(given, sample.items, strict=True)
     ]
 
 
 def audits(database: Database, config: Config) -> list[Audit]:
-    found = []
+    audited = []
     for sample in standing_samples(database):
-        judged = [one for one in outcomes(database, config, sample) if one is not None]
+        judged = [outcome for outcome in outcomes(database, config, sample) if outcome is not None]
         starts = (run.started for run in read_runs(database) if run.command == _COMMANDS[sample.counts])
-        found.append(
+        audited.append(
             Audit(
                 *(sample.counts, sample.rule, sample.population, len(sample.items), len(judged), sum(judged)),
                 sum(judged) / len(judged) if judged else None,
@@ -105,7 +118,7 @@ def audits(database: Database, config: Config) -> list[Audit]:
                 not any(at and sample.drawn and at > sample.drawn for at in starts),
             )
         )
-    return found
+    return audited
 
 
 def _keys(database: Database, config: Config, nodes: Iterable[str]) -> dict[str, str]:

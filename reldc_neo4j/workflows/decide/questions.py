@@ -35,7 +35,7 @@ class NodeFacts:
 
     def __str__(self) -> str:
         facts = {name: plain_text(value) for name, value in self.properties.items()}
-        facts |= {kind: ", ".join(names) for kind, names in self.neighbours.items()}
+        facts |= {link_type: ", ".join(names) for link_type, names in self.neighbours.items()}
         return " | ".join(f"{name}: {value}" for name, value in facts.items())
 
 
@@ -55,8 +55,11 @@ class PairQuestion:
         row: dict[str, Any] = {"verdict": "", "a": self.a.key, "b": self.b.key}
         for name in dict.fromkeys([*self.a.properties, *self.b.properties]):
             row |= {f"a.{name}": self.a.properties.get(name), f"b.{name}": self.b.properties.get(name)}
-        for kind in dict.fromkeys([*self.a.neighbours, *self.b.neighbours]):
-            row |= {f"a-{kind}-": self.a.neighbours.get(kind), f"b-{kind}-": self.b.neighbours.get(kind)}
+        for link_type in dict.fromkeys([*self.a.neighbours, *self.b.neighbours]):
+            row |= {
+                f"a-{link_type}-": self.a.neighbours.get(link_type),
+                f"b-{link_type}-": self.b.neighbours.get(link_type),
+            }
         return row
 
 
@@ -166,7 +169,10 @@ def _keys(database: Database, config: Config, cases: Sequence[Case]) -> dict[str
 
 def _question(case: Case, keys: dict[str, str]) -> Question:
     def facts(card: Card, weight: float | None = None) -> NodeFacts:
-        near = {kind: [node.name or node.key for node in own.shown] for kind, own in card.neighbours.items()}
+        near = {
+            link_type: [node.name or node.key for node in neighbours.shown]
+            for link_type, neighbours in card.neighbours.items()
+        }
         order = sorted(card.properties, key=lambda name: (card.properties[name] != card.node.name, name))
         return NodeFacts(
             keys[card.id], card.node.name, {name: card.properties[name] for name in order}, near, weight

@@ -94,7 +94,12 @@ def record(
         stored = read_choices(database, choices_at(database, choices, siblings=True))
         rows = {choice: row for row, choice in enumerate(stored.ids)}
         verdict_on = _finder(stored, answers)
-        ends = (node for one in proposals for node in (*one.nodes, one.choice, one.answer) if node)
+        ends = (
+            node
+            for proposal in proposals
+            for node in (*proposal.nodes, proposal.choice, proposal.answer)
+            if node
+        )
         nodes = read_keyed(database, config, {*ends, *chain(*stored.contexts)}, keys or {})
         check_scopes(database, config, list(_claims(proposals, stored, rows)))
 
@@ -159,7 +164,9 @@ def _same_node(database: Database, proposal: ProposedVerdict) -> DataError:
 
 def _opposed(standing: Sequence[Verdict], proposals: Sequence[ProposedVerdict]) -> list[Verdict]:
     """Those that say the opposite of a proposal, about the very same pair."""
-    opposites = {(one.kind == "different", *sorted(one.nodes)) for one in proposals if one.nodes}
+    opposites = {
+        (proposal.kind == "different", *sorted(proposal.nodes)) for proposal in proposals if proposal.nodes
+    }
     return [old for old in standing if old.is_pair and (old.kind == "same", *old.about) in opposites]
 
 
@@ -207,12 +214,15 @@ def verdict_rows(database: Database, config: Config, verdicts: Sequence[Verdict]
 def _claims(
     proposals: Sequence[ProposedVerdict], stored: StoredChoices, rows: dict[str, int]
 ) -> Iterator[Claim]:
-    for one in proposals:
-        if one.choice is None:
-            yield Claim(one.nodes[0], one.nodes[1], None, one.source)
-        elif one.answer and (row := rows.get(one.choice)) is not None:
+    for proposal in proposals:
+        if proposal.choice is None:
+            yield Claim(proposal.nodes[0], proposal.nodes[1], None, proposal.source)
+        elif proposal.answer and (row := rows.get(proposal.choice)) is not None:
             reference = str(stored.columns["reference"][row])
-            yield from (Claim(context, one.answer, reference, one.source) for context in stored.contexts[row])
+            yield from (
+                Claim(context, proposal.answer, reference, proposal.source)
+                for context in stored.contexts[row]
+            )
 
 
 def _on_choice(proposal: ProposedVerdict, stored: StoredChoices, row: int | None, blank: Verdict) -> Verdict:

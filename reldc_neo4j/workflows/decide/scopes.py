@@ -24,8 +24,8 @@ def check_scopes(database: Database, config: Config, claims: Sequence[Claim]) ->
         {
             name
             for rules in (config.duplicates, config.references)
-            for one in rules.values()
-            for name in one.scope
+            for rule in rules.values()
+            for name in rule.scope
         }
     )
     nodes = (

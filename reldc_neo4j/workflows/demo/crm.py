@@ -80,7 +80,7 @@ def generate_crm() -> Crm:
     for number, words in enumerate(product(_BRANDS.split(), _TRADES.split())):
         company = crm.add("Company", name=" ".join(words))
         drawn = zip(
-            *(random.sample(own, _PEOPLE_OF_A_COMPANY) for own in (given_names, family_names)), strict=True
+            *(random.sample(pool, _PEOPLE_OF_A_COMPANY) for pool in (given_names, family_names)), strict=True
         )
         people = [_add_person(crm, random, company, *name) for name in drawn]
         for _ in range(_MEETINGS_OF_A_COMPANY):

@@ -84,14 +84,14 @@ def _run(
     contacts = [values | {"cluster": clusters.get(values["id"], values["id"])} for values in nodes]
     contacts.sort(key=itemgetter("cluster"))
     people = number_keys(crm.people[row["id"]] for row in contacts)
-    found, equal = (
+    our_f1, equal_names_f1 = (
         cluster_metrics(number_keys(row[by] for row in contacts), people).f1 for by in ("cluster", "name")
     )
     example = min(answers, key=lambda row: row.text != _TEXT)
     [explanation] = explain_choices(
         database, config, example.context, position=example.position, paths=2, progress=progress
     )
-    scores = {"duplicates": DemoScore(found, equal), "references": _score_references(crm, answers)}
+    scores = {"duplicates": DemoScore(our_f1, equal_names_f1), "references": _score_references(crm, answers)}
     names = _most_varied_person(crm, contacts)
     return DemoResult(
         references, options, QUERY, home, home / "reldc.toml", uri, duplicates, scores, names, explanation

@@ -37,16 +37,18 @@ def evaluate_choices(connection: Connection, config: Config, truth: Table) -> Ch
     positions = np.nan_to_num(stored.numbers("position")).astype(int).tolist()
     ids = list(zip(stored.ids, contexts, positions, stored.texts("reference"), strict=True))
     choices, targets, keys = match_truth_file(database, config, truth, ids, stored.targets)
-    found = choices != MISSING
-    if (decisions.statuses[choices[found]] < 0).any():
+    has_choice = choices != MISSING
+    if (decisions.statuses[choices[has_choice]] < 0).any():
         raise DataError("Some choices have not been weighed yet. Run `reldc resolve` first.")
-    wanted = np.array(targets, object)[found]
-    starts, places = take_rows(stored.starts, choices[found])
+    wanted = np.array(targets, object)[has_choice]
+    starts, places = take_rows(stored.starts, choices[has_choice])
     right = np.array([keys.get(stored.targets[place]) for place in places], object) == wanted[rows_of(starts)]
-    metrics = reference_metrics(starts, decisions.take(stored.starts, choices[found]), right, wanted != "")
+    metrics = reference_metrics(
+        starts, decisions.take(stored.starts, choices[has_choice]), right, wanted != ""
+    )
     recall, f1 = _resolved_recall_and_f1(metrics, with_target=int((wanted != "").sum()))
     return ChoiceEvaluation(
-        **vars(metrics), not_found=int((~found).sum()), resolved_recall=recall, resolved_f1=f1
+        **vars(metrics), not_found=int((~has_choice).sum()), resolved_recall=recall, resolved_f1=f1
     )
 
 

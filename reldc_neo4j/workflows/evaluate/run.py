@@ -57,7 +57,7 @@ def estimate(
                 " entity, or judge the questions of `reldc decide next --sample`."
             )
         return Estimate([], audited)
-    found = holdout.estimate(read_inputs(database, config, settings, progress).task, settings, progress)
-    if not found and not audited:
+    estimates = holdout.estimate(read_inputs(database, config, settings, progress).task, settings, progress)
+    if not estimates and not audited:
         raise DataError("No reference is left to weigh, so there is no accuracy to estimate.")
-    return Estimate(found, audited)
+    return Estimate(estimates, audited)

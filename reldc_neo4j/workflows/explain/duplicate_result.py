@@ -121,7 +121,11 @@ class PairExplanation:
                 for step in rule.chain
             ]
             routes.append(Route([self.a, *(step.node for step in rule.chain)], hops))
-        alike = {one.property: one.similarity for one in rule.properties if one.similarity is not None}
+        alike = {
+            compared.property: compared.similarity
+            for compared in rule.properties
+            if compared.similarity is not None
+        }
         added = {
             str(piece) if place else f"{piece}, and how rare duplicates are": piece.log_odds
             for place, piece in enumerate(rule.weighing.pieces if rule.weighing else ())

@@ -72,7 +72,7 @@ class PairExplainer:
         """Takes element ids. `rules` is empty if no rule holds both nodes."""
         database = self._database
         seeds = self._with_former_fellows(
-            {a, b, *(node for own in read_clusters(database, [a, b]) for node in own.members)}
+            {a, b, *(node for cluster in read_clusters(database, [a, b]) for node in cluster.members)}
         )
         read = RuleTables(database, self._config, self._schema, seeds)
         problem = nearby_problem(read, read_nearby(self._reader, self._config, seeds))
@@ -110,7 +110,9 @@ class PairExplainer:
             return None
         # The segment that has most of the nodes. To it, those of another segment are new.
         keys = text_keys(seeds)
-        segment = max(self._index.segments, key=lambda own: (own[rule].clusters_of(keys) >= 0).sum())
+        segment = max(
+            self._index.segments, key=lambda candidate: (candidate[rule].clusters_of(keys) >= 0).sum()
+        )
         differences = compare([segment[rule]], read.states[rule], keys)
         weigher = PairWeigher(segment, self._index.weights, problem, rule)
         return weigher.explain(a, b, set(differences.new_ids), differences.dissolved[0])
@@ -147,16 +149,19 @@ class _Explainer:
             doubt = self._doubt(nodes, these, those)
             constraints = self._constraints(nodes, these, those, {a, b})
         properties = [
-            PropertyEvidence(column, x, y, similarity(kind, *nodes.rule.own_words.column([x, y])))
-            for column, kind in nodes.rule.match.items()
+            PropertyEvidence(column, x, y, similarity(value_kind, *nodes.rule.own_words.column([x, y])))
+            for column, value_kind in nodes.rule.match.items()
             for x, y in [(nodes.columns[column][a], nodes.columns[column][b])]
         ]
         shared = explanation.shared_neighbours(self.problem, self._representatives(), first, second)
         neighbours = [
             NeighbourEvidence(
-                one.relationship, self.name(one.beside_a), self.name(one.beside_b), one.indirect
+                neighbour.relationship,
+                self.name(neighbour.beside_a),
+                self.name(neighbour.beside_b),
+                neighbour.indirect,
             )
-            for one in shared[:_MOST_NEIGHBOURS]
+            for neighbour in shared[:_MOST_NEIGHBOURS]
         ]
         return RuleExplanation(
             nodes.name, together, cluster_a, cluster_b, doubt, properties, neighbours, chain, constraints

@@ -80,14 +80,14 @@ class ChoiceExplanation:
             self.context,
             [
                 CandidateView(
-                    one.node,
-                    [path.route() for path in one.paths],
-                    one.weight,
-                    named_reference_evidence(one.evidence),
+                    option.node,
+                    [path.route() for path in option.paths],
+                    option.weight,
+                    named_reference_evidence(option.evidence),
                 )
                 if shown
-                else CandidateView(one.node, [], one.weight)
-                for one in self.options
+                else CandidateView(option.node, [], option.weight)
+                for option in self.options
             ],
             [*([BASES[self.basis]] if self.basis in BASES else []), *map(str, self.nearest)],
             self.none_weight,

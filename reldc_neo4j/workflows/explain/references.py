@@ -107,8 +107,10 @@ class ChoiceExplainer:
         snapshot = self._snapshot
         graph = self._snapshot.graph()
         ranked = snapshot.evidence is not None and (row is None or bool(snapshot.is_ranked[row]))
-        found = {} if row is None else self._evidence(graph, row, ranked, paths)
-        on_paths = {node for _, own in found.values() for path in own for node in path.nodes}
+        by_option = {} if row is None else self._evidence(graph, row, ranked, paths)
+        on_paths = {
+            node for _, option_paths in by_option.values() for path in option_paths for node in path.nodes
+        }
         nodes = [*stored.contexts[0], *stored.targets, *(graph.element_ids[node] for node in on_paths)]
         names = describe_nodes(self._database, self._config, nodes)
 
@@ -122,7 +124,7 @@ class ChoiceExplainer:
         columns = stored.columns
         options = []
         for place, target in enumerate(stored.targets):
-            evidence, own = found.get(target, ({}, []))
+            evidence, option_paths = by_option.get(target, ({}, []))
             options.append(
                 ExplainedOption(
                     names.get(target, DELETED_NODE),
@@ -136,7 +138,7 @@ class ChoiceExplainer:
                             list(map(name_on_path, path.nodes)),
                             path.steps,
                         )
-                        for path in own
+                        for path in option_paths
                     ],
                 )
             )
@@ -181,12 +183,12 @@ class ChoiceExplainer:
         evidence = (
             list(map(table.of_option, range(choices.starts[row], choices.starts[row + 1])))
             if table and ranked
-            else [_by_type(graph, own) for own in paths]
+            else [_by_type(graph, option_paths) for option_paths in paths]
         )
         options = choices.options[choices.starts[row] : choices.starts[row + 1]].tolist()
         return {
-            graph.element_ids[node]: (parts, own[:count])
-            for node, parts, own in zip(options, evidence, paths, strict=True)
+            graph.element_ids[node]: (parts, option_paths[:count])
+            for node, parts, option_paths in zip(options, evidence, paths, strict=True)
         }
 
     def _basis(self, stored: StoredChoices, row: int | None) -> Basis:

@@ -59,7 +59,10 @@ class DuplicateMatcher:
         states = read_states(database, config, schema)
         differences = self._differences(states)
         # A graph that needed parts does not fit into memory.
-        if any(own.has_drifted for own in differences.values()) and len(self._index.segments) == 1:
+        if (
+            any(difference.has_drifted for difference in differences.values())
+            and len(self._index.segments) == 1
+        ):
             self._index = any_index(database, config, schema, progress, anew=True)
             differences = self._differences(states)
         short_reads = (
@@ -67,15 +70,15 @@ class DuplicateMatcher:
         )
         self._reader = link_reader(short_reads, config, schema, self._index.naming_properties())
         self._changes = {
-            name: _Changes(own.dissolved, self._taken_in(name, RecentNodes(), own.new_ids))
-            for name, own in differences.items()
+            name: _Changes(of_rule.dissolved, self._taken_in(name, RecentNodes(), of_rule.new_ids))
+            for name, of_rule in differences.items()
         }
 
     def refreshed(self, progress: Progress) -> "DuplicateMatcher":
         return DuplicateMatcher(self._database, self._config, progress, self._index)
 
     def _differences(self, states: Mapping[str, NodeStates]) -> dict[str, Differences]:
-        return {name: compare(self._index.of_rule(name), own) for name, own in states.items()}
+        return {name: compare(self._index.of_rule(name), rule_states) for name, rule_states in states.items()}
 
     def add(self, nodes: list[str]) -> None:
         with self._adding:
@@ -155,12 +158,12 @@ class DuplicateMatcher:
         rule = run.rules[name]
         places = run.places[name]
         scored = rule.score(run.stand_ins)
-        [own] = rule.start[places.nodes.places(problem.graph.numbers([ASKED]))]
-        rows = np.flatnonzero(either(scored.pairs == own) & (scored.log_odds > HOPELESS))
+        [asked_cluster] = rule.start[places.nodes.places(problem.graph.numbers([ASKED]))]
+        rows = np.flatnonzero(either(scored.pairs == asked_cluster) & (scored.log_odds > HOPELESS))
         pairs = scored.pairs[rows[np.argsort(-scored.log_odds[rows], kind="stable")[:count]]]
         names, added = scored.pieces(pairs)
         options = []
-        for other, row in zip((pairs.sum(axis=1) - own).tolist(), added.tolist(), strict=True):
+        for other, row in zip((pairs.sum(axis=1) - asked_cluster).tolist(), added.tolist(), strict=True):
             members: Ints = np.flatnonzero(rule.start == other)
             evidence = {piece: amount for piece, amount in zip(names, row, strict=True) if amount == amount}
             options.append(
@@ -172,7 +175,7 @@ class DuplicateMatcher:
         """None if a node is no longer as the snapshot has it. Its cluster is then taken in anew."""
         rule = self._config.duplicates[name]
         names = state_columns(self._config, rule)
-        table, _ = self._reader.states(rule.all_labels, names, [one.members[0] for one in options])
+        table, _ = self._reader.states(rule.all_labels, names, [option.members[0] for option in options])
         keys = text_keys(table.element_ids)
         value_keys = row_keys(table.columns.values(), len(table))
         is_same = np.zeros(len(table), np.bool_)
@@ -180,18 +183,18 @@ class DuplicateMatcher:
             places = segment.nodes.by_key.find(keys)
             is_same[places >= 0] = segment.nodes.value_keys[places[places >= 0]] == value_keys[places >= 0]
         rows = {node: row for row, node in enumerate(table.element_ids)}
-        old = [one.members[0] for one in options if not one.is_recent]
+        old = [option.members[0] for option in options if not option.is_recent]
         if changed := [node for node in old if node not in rows or not is_same[rows[node]]]:
             self.add(changed)
             return None
         return [
             Match(
-                one.members[0],
-                {column: values[rows[one.members[0]]] for column, values in table.columns.items()},
-                one.members,
-                float(expit(sum(one.evidence.values()))),
-                one.evidence,
+                option.members[0],
+                {column: values[rows[option.members[0]]] for column, values in table.columns.items()},
+                option.members,
+                float(expit(sum(option.evidence.values()))),
+                option.evidence,
             )
-            for one in options
-            if one.members[0] in rows
+            for option in options
+            if option.members[0] in rows
         ]

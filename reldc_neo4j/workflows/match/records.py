@@ -42,6 +42,14 @@ class ResolvedText:
 
 def links_of(neighbours: Sequence[Neighbour]) -> list[NodeLink]:
     return [
-        NodeLink(f"{ASKED} {number}", one.type, one.outgoing, one.element_id, (), one.weight, {})
-        for number, one in enumerate(neighbours)
+        NodeLink(
+            f"{ASKED} {number}",
+            neighbour.type,
+            neighbour.outgoing,
+            neighbour.element_id,
+            (),
+            neighbour.weight,
+            {},
+        )
+        for number, neighbour in enumerate(neighbours)
     ]

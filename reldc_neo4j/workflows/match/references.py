@@ -38,8 +38,8 @@ class ReferenceMatcher:
         )
         self._whole = WeighedGraph(inputs.task, settings, model, progress)
         self._targets = {
-            rule.name: (kind, KnownTargets(rule.name, rule.targets, rule.rates))
-            for kind, rule in enumerate(inputs.found)
+            rule.name: (rule_number, KnownTargets(rule.name, rule.targets, rule.rates))
+            for rule_number, rule in enumerate(inputs.found)
         }
         self._idle_graphs = [self._whole]
         # The indexes of names remember their look-ups. The lock is never held while Neo4j is asked.
@@ -57,24 +57,24 @@ class ReferenceMatcher:
     def resolve(
         self, name: str, values: str | Mapping[str, Any], links: list[NodeLink], count: int
     ) -> list[ResolvedText]:
-        kind, targets = self._targets[name]
+        rule_number, targets = self._targets[name]
         given = {targets.rule.property: values} if isinstance(values, str) else values
         self._check(name, given, links)
         while True:
             with self._looking_up:
-                found = targets.find(ASKED, given)
-            if not (changed := self._changed(targets, found.targets.table)):
+                references = targets.find(ASKED, given)
+            if not (changed := self._changed(targets, references.targets.table)):
                 break
             self.add(changed)
         wanted = self._config.graph.relationships
         evidence = [link for link in links if wanted is None or link.type in wanted]
-        return self._weighed(kind, found, given, evidence, count) if found.texts else []
+        return self._weighed(rule_number, references, given, evidence, count) if references.texts else []
 
     def _check(self, name: str, given: Mapping[str, Any], links: list[NodeLink]) -> None:
-        kind, targets = self._targets[name]
+        rule_number, targets = self._targets[name]
         if targets.rule.options:
             raise ConfigError(f"[references.{name}] has an 'options' query, which needs the node to exist.")
-        if not self._whole.knows(kind):
+        if not self._whole.knows(rule_number):
             raise DataError(f"The graph has no open references of [references.{name}] to learn from.")
         if given.get(targets.rule.property) is None:
             raise DataError(f"The node lacks {targets.rule.property!r}, the property with the text.")
@@ -113,21 +113,28 @@ class ReferenceMatcher:
             self._idle_graphs.append(graph)
 
     def _weighed(
-        self, kind: int, found: FoundReferences, given: Mapping[str, Any], links: list[NodeLink], count: int
+        self,
+        rule_number: int,
+        references: FoundReferences,
+        given: Mapping[str, Any],
+        links: list[NodeLink],
+        count: int,
     ) -> list[ResolvedText]:
         with self._own_graph() as graph:
-            iteration, evidence = weigh_new(graph, kind, found, given, links)
-        table = found.targets.table
-        starts = found.options.starts
+            iteration, evidence = weigh_new(graph, rule_number, references, given, links)
+        table = references.targets.table
+        starts = references.options.starts
 
         def option(place: int) -> Match:
-            row = found.options.targets[place]
+            row = references.options.targets[place]
             node = table.element_ids[row]
-            values = {name: own[row] for name, own in table.columns.items() if name != FORMER_NAMES}
+            values = {name: column[row] for name, column in table.columns.items() if name != FORMER_NAMES}
             return Match(node, values, [node], float(iteration.weights[place]), evidence.of_option(place))
 
         resolved = []
-        for row, (text, position) in enumerate(zip(found.texts, found.positions.tolist(), strict=True)):
+        for row, (text, position) in enumerate(
+            zip(references.texts, references.positions.tolist(), strict=True)
+        ):
             best = np.argsort(-iteration.weights[starts[row] : starts[row + 1]], kind="stable")[:count]
             options = list(map(option, (starts[row] + best).tolist()))
             resolved.append(ResolvedText(text, position, options, float(iteration.none_weights[row])))

@@ -66,16 +66,18 @@ def _neighbours(
     shared = here & there
     lists: dict[tuple[str, str], list[str]] = defaultdict(list)
     for node, profile in profiles.items():
-        for kind, other in sorted(profile.links, key=lambda link: (link[0], link[1] not in shared)):
-            lists[node, kind].append(other)
-    names = names_of(database, config, [other for own in lists.values() for other in own[:_NEIGHBOURS_SHOWN]])
-    found: dict[str, dict[str, Neighbours]] = {node: {} for node in profiles}
-    for (node, kind), own in lists.items():
-        shown = own[:_NEIGHBOURS_SHOWN]
-        found[node][kind] = Neighbours(
+        for link_type, other in sorted(profile.links, key=lambda link: (link[0], link[1] not in shared)):
+            lists[node, link_type].append(other)
+    names = names_of(
+        database, config, [other for linked in lists.values() for other in linked[:_NEIGHBOURS_SHOWN]]
+    )
+    neighbours: dict[str, dict[str, Neighbours]] = {node: {} for node in profiles}
+    for (node, link_type), linked in lists.items():
+        shown = linked[:_NEIGHBOURS_SHOWN]
+        neighbours[node][link_type] = Neighbours(
             [names[other] for other in shown],
             len(shared.intersection(shown)),
-            len(own) - len(shown),
+            len(linked) - len(shown),
             len(profiles[node].links) < store.LINKS_READ,
         )
-    return found
+    return neighbours

@@ -30,5 +30,5 @@ def open_entity(
     standing = read_verdicts(database)
     pairs = [verdict for verdict in standing if verdict.kind in ("same", "different")]
     entities = directory.entities_of({node for verdict in pairs for node in verdict.about})
-    own = [verdict for verdict in pairs if view.entity in map(entities.get, verdict.about)]
-    return ReviewedEntity(view, groups_of(database, config, own, standing))
+    on_its_records = [verdict for verdict in pairs if view.entity in map(entities.get, verdict.about)]
+    return ReviewedEntity(view, groups_of(database, config, on_its_records, standing))

@@ -76,8 +76,14 @@ def queue_entries(
     """Without those whose decision is gone."""
     read = store.read_decisions(database, list(dict.fromkeys(Handle(item.kind, item.id) for item in items)))
     decisions = {decision.handle: decision for decision in read if decision.nodes}
-    found = [(item, one) for item in items if (one := decisions.get(Handle(item.kind, item.id)))]
-    nodes = [node for item, one in found for node in (*item.nodes, *one.nodes[:2], *_anchors(one))]
+    standing_items = [
+        (item, decision) for item in items if (decision := decisions.get(Handle(item.kind, item.id)))
+    ]
+    nodes = [
+        node
+        for item, decision in standing_items
+        for node in (*item.nodes, *decision.nodes[:2], *_anchors(decision))
+    ]
     names = names_of(database, config, nodes)
     standing = read_verdicts(database) if in_sample or any(item.nodes for item in items) else []
     # An audit counts only what people say.
@@ -85,20 +91,22 @@ def queue_entries(
     verdicts = PairVerdicts(standing)
     answers = AnswerVerdicts(standing)
     listed = []
-    for item, one in found:
-        anchors = item.nodes or _anchors(one)
+    for item, decision in standing_items:
+        anchors = item.nodes or _anchors(decision)
         keys = [qualified_key(node, names[node]) for node in anchors]
         if item.nodes:
             # A split cluster waits for the next run, but a sample needs each of its pairs.
-            is_judged = bool(verdicts.ruling(item.nodes)) or (one.judged and not in_sample)
+            is_judged = bool(verdicts.ruling(item.nodes)) or (decision.judged and not in_sample)
         elif in_sample and item.kind == "reference":
-            on_text = answers.on_text(one.nodes[0], one.rule, one.text, one.position, False)
+            on_text = answers.on_text(
+                decision.nodes[0], decision.rule, decision.text, decision.position, False
+            )
             is_judged = bool(on_text or answers.on_choice(item.id))
         else:
-            is_judged = one.judged
-        address = DecisionAddress(item.kind, keys, one.rule, one.position, anchors, in_sample)
-        shown = [names[node] for node in item.nodes or one.nodes[:2]]
-        listed.append(Entry(one, address, shown, item.nodes, is_judged, item.is_sure))
+            is_judged = decision.judged
+        address = DecisionAddress(item.kind, keys, decision.rule, decision.position, anchors, in_sample)
+        shown = [names[node] for node in item.nodes or decision.nodes[:2]]
+        listed.append(Entry(decision, address, shown, item.nodes, is_judged, item.is_sure))
     return listed
 
 
@@ -117,11 +125,11 @@ def locate(database: Database, config: Config, address: DecisionAddress) -> Entr
     asked = tuple(nodes) * (len(nodes) == 2)
     items = [QueueItem(*handle, None, asked) for handle in handles]
     for entry in queue_entries(database, config, items, address.in_sample):
-        found = entry.decision
+        decision = entry.decision
         if (
-            address.rule in (None, found.rule)
-            and address.position in (None, found.position)
-            and (address.kind != "pair" or set(nodes) == set(found.nodes))
+            address.rule in (None, decision.rule)
+            and address.position in (None, decision.position)
+            and (address.kind != "pair" or set(nodes) == set(decision.nodes))
         ):
             return entry
     raise DataError(

@@ -45,15 +45,15 @@ def search_targets(database: Database, config: Config, entry: Entry, text: str, 
         )
     context = decision.nodes[0]
     properties = _searched_properties(config)
-    found = store.find_nodes_by_words(
+    nodes = store.find_nodes_by_words(
         database, [rule.target], text, config.graph.key_property, properties, limit
     )
-    targets = [node for node in found if node != context]
+    targets = [node for node in nodes if node != context]
     cards = read_cards(database, config, [[context], targets], decision.handle.id, weights={})
     return [cards[node] for node in targets if node in cards]
 
 
 def _searched_properties(config: Config) -> list[str]:
     rules: list[ReferenceRule | DuplicateRule] = [*config.references.values(), *config.duplicates.values()]
-    matched = {name for rule in rules for name, kind in rule.match.items() if kind != "embedding"}
+    matched = {name for rule in rules for name, value_kind in rule.match.items() if value_kind != "embedding"}
     return sorted({"name", "title", *matched})

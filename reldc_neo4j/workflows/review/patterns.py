@@ -142,7 +142,7 @@ def _like_duplicates(database: Database, config: Config, case: Case) -> Question
     rule = config.duplicates.get(decision.rule or "")
     if rule is None:
         raise DataError(f"The configuration has no rule {decision.rule!r}, so nothing tells what is alike.")
-    properties = [name for name, kind in rule.match.items() if kind != "embedding"]
+    properties = [name for name, value_kind in rule.match.items() if value_kind != "embedding"]
     clusters = read_clusters(database)
     verdicts = PairVerdicts(read_verdicts(database))
     others = [
@@ -151,17 +151,19 @@ def _like_duplicates(database: Database, config: Config, case: Case) -> Question
         if item.rule == decision.rule and not item.is_sure and set(item.nodes) != set(case.representatives)
     ]
     others.sort(key=lambda item: (-item.worth, item.id, item.nodes))
-    own = QueueItem(decision.handle.kind, decision.handle.id, decision.rule, case.representatives)
+    case_item = QueueItem(decision.handle.kind, decision.handle.id, decision.rule, case.representatives)
 
-    nodes = read_node_values(database, (node for item in (own, *others) for node in item.nodes), properties)
+    nodes = read_node_values(
+        database, (node for item in (case_item, *others) for node in item.nodes), properties
+    )
 
     def values_of(item: QueueItem) -> list[Mapping[str, Any]]:
         return [nodes[node].values if node in nodes else {} for node in item.nodes]
 
-    wanted = traits_of(properties, *values_of(own))
+    wanted = traits_of(properties, *values_of(case_item))
     alike = [item for item in others if traits_of(properties, *values_of(item)) == wanted]
     if not case.is_answered:
-        alike.insert(0, own)
+        alike.insert(0, case_item)
     listed = alike[:_MOST_QUESTIONS]
     values = {item.nodes: values_of(item) for item in listed}
     clusters_at = _by_member(clusters)
@@ -181,18 +183,18 @@ def traits_of(properties: Sequence[str], a: Mapping[str, Any], b: Mapping[str, A
     """
     words = {name: (_words(a.get(name)), _words(b.get(name))) for name in properties}
     has_equal = any(these and these == those for these, those in words.values())
-    found = []
+    traits = []
     for name, (these, those) in words.items():
         if not these or not those:
-            found.append(Trait(name, "missing"))
+            traits.append(Trait(name, "missing"))
         elif these == those:
-            found.append(Trait(name, "equal"))
+            traits.append(Trait(name, "equal"))
         elif has_equal:
-            found.append(Trait(name, "different"))
+            traits.append(Trait(name, "different"))
         else:
             differing = sorted([_lacking_in(those, these), _lacking_in(these, those)], reverse=True)
-            found.append(Trait(name, "different", tuple(differing)))
-    return tuple(found)
+            traits.append(Trait(name, "different", tuple(differing)))
+    return tuple(traits)
 
 
 def _words(value: Any) -> list[str]:

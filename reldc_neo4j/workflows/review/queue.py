@@ -33,14 +33,14 @@ def open_items(database: Database, rule: str | None = None, all_checks: bool = F
 
 def sampled_items(database: Database, config: Config, sample: Sample) -> Iterator[QueueItem]:
     """Without those whose decision is gone."""
-    nodes = find_qualified(database, config, {key for one in sample.items for key in (one.a, one.b)})
-    for one in sample.items:
-        if one.a in nodes and one.b in nodes:
-            ends = (nodes[one.a], nodes[one.b]) if sample.counts == "pairs" else ()
-            handles = handles_at(database, nodes[one.a], "cluster" if ends else "reference")
-            for found in read_decisions(database, handles):
-                if (found.rule, found.position) == (one.rule, one.position):
-                    yield QueueItem(found.handle.kind, found.handle.id, one.rule, ends, is_sure=True)
+    nodes = find_qualified(database, config, {key for item in sample.items for key in (item.a, item.b)})
+    for item in sample.items:
+        if item.a in nodes and item.b in nodes:
+            ends = (nodes[item.a], nodes[item.b]) if sample.counts == "pairs" else ()
+            handles = handles_at(database, nodes[item.a], "cluster" if ends else "reference")
+            for decision in read_decisions(database, handles):
+                if (decision.rule, decision.position) == (item.rule, item.position):
+                    yield QueueItem(decision.handle.kind, decision.handle.id, item.rule, ends, is_sure=True)
 
 
 class ReviewQueue:
@@ -67,8 +67,8 @@ class ReviewQueue:
         start = position = self._place(after) + 1
         while self._reaches(position):
             ahead = self._order[position:]
-            if found := self._first_open(ahead, accept):
-                return found
+            if open_entry := self._first_open(ahead, accept):
+                return open_entry
             position += len(ahead)
         return self._first_open(self._order[:start], accept) or self._first_open(self._reopened(), accept)
 

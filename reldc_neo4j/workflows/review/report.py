@@ -36,7 +36,7 @@ def read_report(connection: Connection, config: Config, calls: int, progress: Pr
     database = as_database(connection)
     state = overview(database, config)
     explainer = CaseExplainer(database, config, progress)
-    found = []
+    close_calls = []
     doubtful = dict[str, QueueItem]()
     for item in open_items(database):
         if len(doubtful) == calls:
@@ -46,7 +46,7 @@ def read_report(connection: Connection, config: Config, calls: int, progress: Pr
     for entry in queue_entries(database, config, list(doubtful.values())):
         case = open_case(database, config, entry, CANDIDATES_DRAWN)
         try:
-            found.append(CloseCall(case, explainer.explain(case)))
+            close_calls.append(CloseCall(case, explainer.explain(case)))
         except (ConfigError, DataError) as error:
-            found.append(CloseCall(case, str(error)))
-    return Report(datetime.now(UTC), state, found)
+            close_calls.append(CloseCall(case, str(error)))
+    return Report(datetime.now(UTC), state, close_calls)

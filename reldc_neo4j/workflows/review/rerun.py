@@ -55,20 +55,20 @@ def rerun(database: Database, config: Config, progress: Progress = SILENT) -> Re
         dedupe(database, config, settings=METHODS[given.pop("method", "auto")](**given), progress=progress)
         after = read_clusters(database)
         for what, wholes, parts in (("joined", after, before), ("parted", before, after)):
-            found = sorted(_divided(wholes, parts), key=lambda one: -len(one[0].members))
-            counts[what] = len(found)
-            changes += (_of_cluster(database, config, what, *one) for one in found[:_LISTED])
+            divided = sorted(_divided(wholes, parts), key=lambda division: -len(division[0].members))
+            counts[what] = len(divided)
+            changes += (_of_cluster(database, config, what, *division) for division in divided[:_LISTED])
     if "resolve" in latest:
         settings = recorded_settings(latest["resolve"])
         earlier = _answers(database)
         resolve(database, config, replace(settings, write="final"), progress=progress)
         turned = [
-            (one, earlier[one], now)
-            for one, now in _answers(database).items()
-            if earlier.get(one, now) != now
+            (reference, earlier[reference], now)
+            for reference, now in _answers(database).items()
+            if earlier.get(reference, now) != now
         ]
         counts["answered otherwise"] = len(turned)
-        changes += (_of_reference(database, config, *one) for one in turned[:_LISTED])
+        changes += (_of_reference(database, config, *turn) for turn in turned[:_LISTED])
     return Rerun(counts, changes, open_before, count_open(database))
 
 

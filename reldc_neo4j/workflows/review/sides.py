@@ -14,8 +14,8 @@ def sides_asked(entry: Entry, clusters: Sequence[Cluster], verdicts: PairVerdict
     """`clusters` must include those of the entry's nodes. A node that was split from its side is left out."""
     if entry.decision.handle.kind == "pair":
         a, b = entry.asked or entry.decision.nodes
-        own = [cluster for cluster in clusters if cluster.rule == str(entry.decision.rule)]
-        sides = Sides(_with_cluster(a, own), _with_cluster(b, own), entry.decision.weight or 0.0)
+        of_rule = [cluster for cluster in clusters if cluster.rule == str(entry.decision.rule)]
+        sides = Sides(_with_cluster(a, of_rule), _with_cluster(b, of_rule), entry.decision.weight or 0.0)
     else:
         sides = _sides_in_cluster(entry, cluster_of(entry, clusters), verdicts)
     return replace(
