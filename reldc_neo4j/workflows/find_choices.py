@@ -21,7 +21,7 @@ def pick_choices(
 ) -> Picked:
     stored = read_choices(database, choices_at(database, [find_node(database, config, key)]))
     if not len(stored):
-        advice = " For duplicates, name two nodes." * bool(config.duplicates)
+        advice = " For duplicates, name two nodes." if config.duplicates else ""
         if config.references or not config.duplicates:
             advice = " Run `reldc resolve` first, or name the node that holds the text." + advice
         raise DataError(f"{key!r} is no choice and has none.{advice}")

@@ -44,11 +44,11 @@ def train(
     settings = settings or ResolveSettings()
     trainer.require_learning(settings)
     table = None if truth is None else read_table(truth, [*TRUTH_LAYOUTS, TRUTH_LAYOUT], progress=progress)
-    if (
-        table.layout == TRUTH_LAYOUT
-        if table
-        else config.duplicates and not config.references and not count_choices(database)
-    ):
+    if table:
+        is_of_duplicates = table.layout == TRUTH_LAYOUT
+    else:
+        is_of_duplicates = bool(config.duplicates) and not config.references and not count_choices(database)
+    if is_of_duplicates:
         if settings.model != "auto":
             raise ConfigError(f"The model {settings.model} is for references. Duplicates have only auto.")
         return _train_duplicates(database, config, table, progress)

@@ -52,9 +52,9 @@ def _plan_lines(plan: CleanResult, keep_undo: bool) -> list[str]:
     if plan.moved_relationships:
         lines.append(f"  the property reldc_moved from {counted(plan.moved_relationships, 'relationship')}")
     if keep_undo:
-        lines += [
-            f"  {counted(plan.detached, 'relationship')} from your nodes to the journal and the verdicts"
-        ] * bool(plan.detached)
+        if plan.detached:
+            detached = counted(plan.detached, "relationship")
+            lines.append(f"  {detached} from your nodes to the journal and the verdicts")
         return [*lines, "`undo` and the verdicts still work. Applied relationships and merges stay."]
     lines.append("Verdicts and the journal go too. Applied relationships and merges stay.")
     if plan.verdicts:

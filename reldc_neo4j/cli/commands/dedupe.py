@@ -82,7 +82,11 @@ def command(
         raise click.UsageError(
             "--precision goes with --method auto. The others' scores are no probabilities."
         )
-    flags = ["attributes_only=true"] * attributes_only + [f"precision={precision}"] * (precision is not None)
+    flags = []
+    if attributes_only:
+        flags.append("attributes_only=true")
+    if precision is not None:
+        flags.append(f"precision={precision}")
     settings = parse_settings(method, [*assignments, *flags])
     given = load_duplicate_model(model) if model else None
     result = dedupe(

@@ -193,7 +193,7 @@ def _plan_lines(plan: TablePlan) -> Iterator[str]:
             else "  key: id, made from each row's values, as no column is clearly one"
         )
         for link in plan.links:
-            rest = f"; {counted(link.not_found, 'value')} without a row there" * bool(link.not_found)
+            rest = f"; {counted(link.not_found, 'value')} without a row there" if link.not_found else ""
             pattern = f"-[:{link.type}]->({link.target})"
             yield f"  {link.column}: {counted(link.found, 'relationship')} {pattern}{rest}"
     if plan.types:

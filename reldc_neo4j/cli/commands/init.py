@@ -93,10 +93,15 @@ def _lines(result: InitResult, path: Path) -> list[str]:
         lines += _rule_lines(what, link, "link", "→")
     for join in result.proposal.duplicates:
         what = f"duplicates: {join.rule.label_text} by {', '.join(join.rule.match)}"
-        what += f", within each {', '.join(join.rule.scope)}" * bool(join.rule.scope)
+        if join.rule.scope:
+            what += f", within each {', '.join(join.rule.scope)}"
         lines += _rule_lines(what, join, "pair", "=")
     lines += _warnings(result)
-    steps = ["resolve"] * bool(config.references or result.choices) + ["dedupe"] * bool(config.duplicates)
+    steps = []
+    if config.references or result.choices:
+        steps.append("resolve")
+    if config.duplicates:
+        steps.append("dedupe")
     if not result.labels:
         return [
             *lines,

@@ -111,7 +111,7 @@ def _bearers(database: Database, config: Config, name: str) -> str:
     query = statement("graph/find_by_key", labels=all_labels([]), key="name")
     nodes = [row["id"] for row in database.read(query, value=name)][:_BEARERS_SHOWN]
     keys = sorted(bearer.key for bearer in describe_nodes(database, config, nodes).values())
-    return f" Of that name: {', '.join(keys)}." * bool(keys)
+    return f" Of that name: {', '.join(keys)}." if keys else ""
 
 
 def find_nodes(database: Database, config: Config, keys: Iterable[str]) -> dict[str, str]:

@@ -63,7 +63,9 @@ _WALK = re.compile(rf"(?P<start>.+?)(?:, (?P<onward>{_STEP}+))?(?:, back (?P<bac
 _CONTEXTS_NEIGHBOUR = re.compile(rf"the context's (?P<step>{_STEP})")
 _FELLOW_CONTEXTS = re.compile(rf"the targets of contexts with the same (?P<step>{_STEP})")
 _PROPERTY = re.compile(r"(?P<fit>fit of )?(?P<label>[^\s.]+)\.(?P<property>.+)")
-_ANY, _SEVERAL_STEPS = "*", "…"  # in a path type
+# In a path type.
+_ANY = "*"
+_SEVERAL_STEPS = "…"
 
 
 def reference_evidence_name(stored: str) -> str:

@@ -110,12 +110,19 @@ def audits(database: Database, config: Config) -> list[Audit]:
     for sample in standing_samples(database):
         judged = [outcome for outcome in outcomes(database, config, sample) if outcome is not None]
         starts = (run.started for run in read_runs(database) if run.command == _COMMANDS[sample.counts])
+        low, high = precision_interval(sum(judged), len(judged), sample.population)
         audited.append(
             Audit(
-                *(sample.counts, sample.rule, sample.population, len(sample.items), len(judged), sum(judged)),
-                sum(judged) / len(judged) if judged else None,
-                *precision_interval(sum(judged), len(judged), sample.population),
-                not any(at and sample.drawn and at > sample.drawn for at in starts),
+                counts=sample.counts,
+                rule=sample.rule,
+                population=sample.population,
+                sampled=len(sample.items),
+                judged=len(judged),
+                right=sum(judged),
+                precision=sum(judged) / len(judged) if judged else None,
+                low=low,
+                high=high,
+                is_current=not any(at and sample.drawn and at > sample.drawn for at in starts),
             )
         )
     return audited

@@ -156,9 +156,9 @@ def _is_merged(database: Database, node: str) -> bool:
 
 
 def _same_node(database: Database, proposal: ProposedVerdict) -> DataError:
-    advice = " If that merge was wrong, run `reldc undo --merge KEY --different`." * _is_merged(
-        database, proposal.nodes[0]
-    )
+    advice = ""
+    if _is_merged(database, proposal.nodes[0]):
+        advice = " If that merge was wrong, run `reldc undo --merge KEY --different`."
     return DataError(f"{proposal.source}Both keys name the same node.{advice}")
 
 

@@ -41,11 +41,10 @@ _TEAMS = 20
 _TEAM_SIZE = 6
 _PEOPLE_OF_A_COMPANY = 5
 _MEETINGS_OF_A_COMPANY = 8
-# The shares of: meetings that only name their hosts, hosts from another team, and what a contact has on file.
-_UNLINKED = 0.25
-_STAND_INS = 0.05
-_WITH_EMAIL = 0.4
-_WITH_EMPLOYER = 0.9
+_UNLINKED = 0.25  # the share of meetings that only name their hosts
+_STAND_INS = 0.05  # of meetings with a host from another team
+_WITH_EMAIL = 0.4  # of contacts
+_WITH_EMPLOYER = 0.9  # of contacts
 
 
 @dataclass

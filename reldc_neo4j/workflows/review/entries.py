@@ -122,7 +122,7 @@ def find_hinted(database: Database, config: Config, keys: Sequence[str], hints: 
 def locate(database: Database, config: Config, address: DecisionAddress) -> Entry:
     nodes = find_hinted(database, config, address.keys, address.hints)
     handles = store.handles_at(database, nodes[0], address.kind)
-    asked = tuple(nodes) * (len(nodes) == 2)
+    asked = tuple(nodes) if len(nodes) == 2 else ()
     items = [QueueItem(*handle, None, asked) for handle in handles]
     for entry in queue_entries(database, config, items, address.in_sample):
         decision = entry.decision
