@@ -33,7 +33,7 @@ class JournalMerge:
 
     def obstacle(self) -> Remark | None:
         if self.survivor is None:
-            return Remark("the merged node was deleted since; its members stay in the journal", "", self.uid)
+            return Remark("the merged node was deleted since, so its members do not come back", "", self.uid)
         if self.later:
             return Remark(
                 "merged again since; undo the later merge first", self.survivor, ", ".join(self.later)

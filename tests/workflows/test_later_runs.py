@@ -18,8 +18,10 @@ from reldc_neo4j.duplicates.snapshot.differences import compare
 from reldc_neo4j.duplicates.snapshot.patching import patch_segments
 from reldc_neo4j.store.graph.schema import read_schema
 from reldc_neo4j.store.results import clusters as store
+from reldc_neo4j.store.runs import latest_settings
 from reldc_neo4j.workflows import cache as caching
 from reldc_neo4j.workflows.dedupe import index, inputs, later
+from reldc_neo4j.workflows.review.rerun import rerun
 from tests.support.firms import CONFIG, TOML, clusters, copy_firm, element_ids, load_firms
 
 STORED = """MATCH (n)-[link:RELDC_MEMBER_OF|RELDC_MAYBE_SAME]->(other)
@@ -98,6 +100,13 @@ def test_a_new_relationship_is_noticed(database, cypher, first):
     cypher("MATCH (n {id: $key}), (suit:Suit) CREATE (n)-[:SUED_IN]->(suit)", key=first[0][1])
     assert dedupe(database, config).incremental
     assert not any({*first[0][:2]} <= set(keys) for keys in clusters(cypher))
+
+
+def test_the_review_page_repeats_a_run_that_had_a_budget(database, cypher):
+    load_firms(cypher)
+    dedupe(database, CONFIG, memory="2g")
+    assert rerun(database, CONFIG).counts == {"joined": 0, "parted": 0}
+    assert latest_settings(database, "dedupe")["memory"] == "2g"
 
 
 def test_clusters_that_someone_deleted_come_back(database, cypher, first):

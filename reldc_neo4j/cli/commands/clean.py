@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 @click.command("clean")
 @click.option(
-    "--keep-undo", is_flag=True, help="Keep the journal and the verdicts, with no relationship to your nodes."
+    "--keep-undo",
+    is_flag=True,
+    help="Keep the journal and the verdicts, parted from your nodes, and the entities.",
 )
 @with_consent
 @with_config
@@ -31,7 +33,7 @@ def command(
     """Remove all that reldc has stored, verdicts and the journal included.
 
     Applied relationships and merges stay, and can no longer be undone. With --keep-undo they can, and
-    only the choices and clusters go.
+    only the choices, the clusters and the cache go.
     """
     from reldc_neo4j.workflows.clean import clean, plan_clean
 

@@ -15,7 +15,7 @@ from reldc_neo4j.web.drawing.markup import counted
 if TYPE_CHECKING:
     from reldc_neo4j.config import Config
     from reldc_neo4j.store.database import Database
-    from reldc_neo4j.workflows.erase import EraseResult
+    from reldc_neo4j.workflows.erase import ErasedRecord, EraseResult
 
 
 @click.command("erase")
@@ -47,18 +47,18 @@ def _plan_lines(plan: EraseResult) -> list[str]:
     lines = []
     if plan.records:
         lines.append(f"Erase {counted(len(plan.records), 'record')} for good, with the relationships:")
-        lines += examples(
-            [
-                f"{record.label}:{record.key}"
-                + f", which is merged with {', '.join(record.merged_with)}; those stay"
-                * bool(record.merged_with)
-                for record in plan.records
-            ]
-        )
+        lines += examples(list(map(_record_line, plan.records)))
     if plan.already_deleted:
         lines.append("Remove what is still kept of these deleted records:")
         lines += examples(plan.already_deleted)
     return lines
+
+
+def _record_line(record: ErasedRecord) -> str:
+    line = f"{record.label}:{record.key}"
+    if record.merged_with:
+        line += f", which is merged with {', '.join(record.merged_with)}; those stay"
+    return line
 
 
 def _result_lines(result: EraseResult) -> list[str]:

@@ -58,7 +58,7 @@ def _next(entry: Entry) -> str:
 def _notes(case: Case) -> Iterator[Content]:
     # The script fills this in if another tab shows the same question.
     yield tag("p.note.company", hidden=True)
-    yield verdict_notes(case.verdicts, case.answering)
+    yield verdict_notes(case.verdict_groups, case.answering)
     if case.entry.is_judged and not case.is_answered:
         yield tag("p.hint", "Verdicts have split this cluster. You can split off more before R regroups it.")
 

@@ -3,17 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from reldc_neo4j.config import Config
-from reldc_neo4j.duplicates.settings import METHODS
 from reldc_neo4j.errors import ConfigError, JudgeError
 from reldc_neo4j.progress import SILENT, Progress
 from reldc_neo4j.questions.judge import Judge, NoReplyError
 from reldc_neo4j.questions.order import QueueItem
-from reldc_neo4j.references.settings import ResolveSettings
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.runs import check_format, latest_settings
 from reldc_neo4j.workflows.decide.questions import (
@@ -25,10 +23,9 @@ from reldc_neo4j.workflows.decide.questions import (
     posed,
 )
 from reldc_neo4j.workflows.decide.record import ProposedVerdict, record
-from reldc_neo4j.workflows.dedupe.run import dedupe
-from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.cases import Case
 from reldc_neo4j.workflows.review.queue import open_items
+from reldc_neo4j.workflows.run_again import dedupe_again, resolve_again
 
 QUESTIONS = 100
 _ROUND = 25  # questions
@@ -218,12 +215,6 @@ def _shown(node: NodeFacts) -> dict[str, Any]:
 def _run_again(database: Database, config: Config, commands: set[str], progress: Progress) -> None:
     """With the settings of the last run of each."""
     if "dedupe" in commands:
-        options = latest_settings(database, "dedupe")
-        memory = options.pop("memory", None)
-        settings = METHODS[options.pop("method", "auto")](**options)
-        dedupe(database, config, settings=settings, memory=memory, progress=progress)
+        dedupe_again(database, config, latest_settings(database, "dedupe"), progress)
     if "resolve" in commands:
-        names = {field.name for field in fields(ResolveSettings)} - {"full", "scheduler"}
-        recorded = latest_settings(database, "resolve")
-        options = {name: value for name, value in recorded.items() if name in names}
-        resolve(database, config, ResolveSettings(**options), progress=progress)
+        resolve_again(database, config, latest_settings(database, "resolve"), progress)

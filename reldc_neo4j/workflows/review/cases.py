@@ -12,6 +12,7 @@ from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.results.choices import read_choices
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.verdicts import read_verdicts
+from reldc_neo4j.workflows.decide.record import VerdictRow
 from reldc_neo4j.workflows.review.cards import Card, read_cards
 from reldc_neo4j.workflows.review.entries import Entry, names_of
 from reldc_neo4j.workflows.review.log import VerdictGroup, groups_of
@@ -26,7 +27,8 @@ class Case:
     context: Card | None  # of a reference
     cards: list[Card]  # the options or members that are shown
     candidates: list[str]  # all of them
-    verdicts: list[VerdictGroup]  # those on this decision, newest first
+    verdicts: list[VerdictRow]  # those on this decision
+    verdict_groups: list[VerdictGroup]  # the same as they were recorded, newest first
     answering: frozenset[str]  # the ids of those among them that are about the very question
     is_answered: bool
     answer: str | None = None  # the chosen option
@@ -82,12 +84,14 @@ def _reference_case(database: Database, config: Config, entry: Entry, most_cards
     cards = read_cards(database, config, [[context], shown], choice, weights)
     standing = read_verdicts(database) if entry.is_judged else []
     verdicts = _on_reference(standing, entry)
+    groups = groups_of(database, config, verdicts, standing)
     return Case(
         entry,
         context=cards.get(context),
         cards=[cards[node] for node in shown if node in cards],
         candidates=options,
-        verdicts=groups_of(database, config, verdicts, standing),
+        verdicts=[verdict.row for group in groups for verdict in group.verdicts],
+        verdict_groups=groups,
         answering=frozenset(verdict.uid for verdict in verdicts),
         is_answered=entry.is_judged,
         answer=answer,
@@ -122,12 +126,14 @@ def _duplicates_case(
         verdicts = list(dict.fromkeys([*answering, *_among(decision.nodes, standing, pairs)]))
         # A link that names no two nodes asks about the whole cluster.
         answering = answering if entry.asked else verdicts
+    groups = groups_of(database, config, verdicts, standing)
     return Case(
         entry,
         context=None,
         cards=[cards[node] for node in shown if node in cards],
         candidates=members,
-        verdicts=groups_of(database, config, verdicts, standing),
+        verdicts=[verdict.row for group in groups for verdict in group.verdicts],
+        verdict_groups=groups,
         answering=frozenset(verdict.uid for verdict in answering),
         # An audit wants a person's verdict also where a language model has given one.
         is_answered=entry.is_judged if entry.address.in_sample else bool(pairs.ruling(sides.representatives)),

@@ -2,14 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from reldc_neo4j.config import Config
 from reldc_neo4j.duplicates.changes import Cluster
-from reldc_neo4j.duplicates.settings import METHODS
 from reldc_neo4j.errors import DataError
 from reldc_neo4j.progress import SILENT, Progress
-from reldc_neo4j.references.settings import recorded_settings
 from reldc_neo4j.store.database import Database
 from reldc_neo4j.store.graph.nodes import qualified_key
 from reldc_neo4j.store.results.choices import read_choices
@@ -17,9 +15,8 @@ from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.results.review import count_open
 from reldc_neo4j.store.runs import read_runs
 from reldc_neo4j.web.drawing.markup import caption
-from reldc_neo4j.workflows.dedupe.run import dedupe
-from reldc_neo4j.workflows.resolve.run import resolve
 from reldc_neo4j.workflows.review.entries import DecisionAddress, names_of
+from reldc_neo4j.workflows.run_again import dedupe_again, resolve_again
 
 _LISTED = 40  # of each sort of change
 
@@ -51,17 +48,15 @@ def rerun(database: Database, config: Config, progress: Progress = SILENT) -> Re
     changes = list[Change]()
     if "dedupe" in latest and config.duplicates:
         before = read_clusters(database)
-        given = dict(latest["dedupe"])
-        dedupe(database, config, settings=METHODS[given.pop("method", "auto")](**given), progress=progress)
+        dedupe_again(database, config, latest["dedupe"], progress)
         after = read_clusters(database)
         for what, wholes, parts in (("joined", after, before), ("parted", before, after)):
             divided = sorted(_divided(wholes, parts), key=lambda division: -len(division[0].members))
             counts[what] = len(divided)
             changes += (_of_cluster(database, config, what, *division) for division in divided[:_LISTED])
     if "resolve" in latest:
-        settings = recorded_settings(latest["resolve"])
         earlier = _answers(database)
-        resolve(database, config, replace(settings, write="final"), progress=progress)
+        resolve_again(database, config, latest["resolve"], progress)
         turned = [
             (reference, earlier[reference], now)
             for reference, now in _answers(database).items()
