@@ -1,5 +1,6 @@
 """Fixtures for all tests. None can reach the developer's own Neo4j, or their local one."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -28,6 +29,13 @@ def _own_environment(tmp_path_factory):
     # A test that connects with no URI, or runs the demo, starts a server here.
     for folder in (home, *home.iterdir()):
         LocalServer(folder).stop()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _quick_collections():
+    """A run in parts collects garbage after each part, and would walk all that the tests have imported."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
