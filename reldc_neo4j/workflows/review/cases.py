@@ -36,19 +36,12 @@ class Case:
     # For duplicates, the two sides that are asked about, and the cards that are shown of each.
     asked: Sides | None = None
     sides: tuple[list[Card], ...] = ()
+    side_sizes: tuple[int, ...] = ()
+    chance: float | None = None  # that the two sides are one
 
     @property
     def representatives(self) -> tuple[str, ...]:
         return self.asked.representatives if self.asked else ()
-
-    @property
-    def side_sizes(self) -> tuple[int, ...]:
-        return (len(self.asked.these), len(self.asked.those)) if self.asked else ()
-
-    @property
-    def chance(self) -> float | None:
-        """That the two sides are one."""
-        return self.asked.chance if self.asked else None
 
     @property
     def version(self) -> str:
@@ -139,6 +132,8 @@ def _duplicates_case(
         is_answered=entry.is_judged if entry.address.in_sample else bool(pairs.ruling(sides.representatives)),
         asked=sides,
         sides=tuple([cards[node] for node in side if node in cards] for side in on_sides),
+        side_sizes=(len(sides.these), len(sides.those)),
+        chance=sides.chance,
     )
 
 
