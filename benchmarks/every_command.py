@@ -11,8 +11,7 @@ import csv
 import random
 import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +19,7 @@ import xlsxwriter
 
 import reldc_neo4j as reldc
 from benchmarks.dedupe_processes import print_rows
+from benchmarks.later_runs import timed
 from benchmarks.servers import Bench, bench
 from tests.support.review_client import admitted
 
@@ -107,12 +107,6 @@ direction = "to_target"
 """
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
 def _write_tables(folder: Path, tables: dict[str, Rows]) -> None:
     folder.mkdir(exist_ok=True)
     for name, rows in tables.items():
@@ -140,16 +134,16 @@ def _floors(server: Bench, tables: dict[str, Rows]) -> dict[str, float]:
                     "UNWIND $rows AS row CREATE (n:Floor) SET n = row", rows=rows[start : start + _PAGE]
                 ).consume()
 
-        start = _seconds(lambda: subprocess.run([sys.executable, "-c", "import neo4j"], check=True))
-        written = _seconds(write)
-        read = _seconds(lambda: session.run("MATCH (n:Floor) RETURN collect(properties(n))").single())
-        query = _seconds(lambda: [session.run("RETURN 1").single() for _ in range(_QUESTIONS)]) / _QUESTIONS
+        start = timed(lambda: subprocess.run([sys.executable, "-c", "import neo4j"], check=True))[0]
+        written = timed(write)[0]
+        read = timed(lambda: session.run("MATCH (n:Floor) RETURN collect(properties(n))").single())[0]
+        query = timed(lambda: [session.run("RETURN 1").single() for _ in range(_QUESTIONS)])[0] / _QUESTIONS
         session.run("MATCH (n:Floor) CALL (n) { DELETE n } IN TRANSACTIONS").consume()
     return {
         "start": start,
         "read": start + read,
         "write": start + written,
-        "workbook": start + read + _seconds(write_workbook),
+        "workbook": start + read + timed(write_workbook)[0],
         "read in process": read,
         "query": query,
     }
@@ -160,16 +154,16 @@ def _in_process(
 ) -> Iterator[tuple[str, float, str]]:
     with server.connect() as database:
         for frame in (reldc.cluster_frame, reldc.choice_frame, reldc.crosswalk_frame, reldc.golden_frame):
-            yield frame.__name__, _seconds(partial(frame, database, config)), "read in process"
+            yield frame.__name__, timed(partial(frame, database, config))[0], "read in process"
         yield (
             "entity_frame",
-            _seconds(partial(reldc.entity_frame, database, config, label)),
+            timed(partial(reldc.entity_frame, database, config, label))[0],
             "read in process",
         )
         matcher = reldc.Matcher(database, config)
         values = [{name: row[name] for name in config.duplicates["records"].match} for row in asked]
-        yield "Matcher, first match", _seconds(partial(matcher.match, values[0])), "read in process"
-        yield "Matcher, each match", _seconds(lambda: list(map(matcher.match, values))) / len(values), "query"
+        yield "Matcher, first match", timed(partial(matcher.match, values[0]))[0], "read in process"
+        yield "Matcher, each match", timed(lambda: list(map(matcher.match, values)))[0] / len(values), "query"
 
 
 def _review(server: Bench, config: Path, text: str) -> Iterator[tuple[str, float, str]]:
@@ -183,7 +177,7 @@ def _review(server: Bench, config: Path, text: str) -> Iterator[tuple[str, float
             for name, path in (("overview", "/"), ("queue", "/queue"), ("search", f"/search?q={text}")):
                 yield (
                     f"review: {name}",
-                    _seconds(lambda path=path: client.get(path).raise_for_status()),
+                    timed(lambda path=path: client.get(path).raise_for_status())[0],
                     "read in process",
                 )
         finally:

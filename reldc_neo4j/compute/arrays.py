@@ -104,6 +104,14 @@ def sorted_distinct(values: Ints) -> Ints:
     return np.compress(np.diff(ordered, prepend=-1) != 0, ordered)
 
 
+def places_in(ascending: Ints, wanted: Ints) -> Ints:
+    """The first place of each wanted value, or -1."""
+    if not len(ascending):
+        return np.full(np.shape(wanted), -1, np.int64)
+    places = np.minimum(np.searchsorted(ascending, wanted), len(ascending) - 1)
+    return np.where(ascending[places] == wanted, places, -1)
+
+
 def distinct_pairs(pairs: Ints) -> Ints:
     """Each unordered pair of two different numbers below 2**31 once, ascending. A -1 drops its pair."""
     low = np.minimum(pairs[:, 0], pairs[:, 1])

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from reldc_neo4j.compute.arrays import Float32s, Ints, rows_of, scramble, starts_of, take_rows
+from reldc_neo4j.compute.arrays import Float32s, Ints, places_in, rows_of, scramble, starts_of, take_rows
 from reldc_neo4j.compute.kernels import kernel
 from reldc_neo4j.compute.sparse import Matrix, SparseRows, as_rows, column_counts
 
@@ -129,8 +129,8 @@ class KeyIndex(NamedTuple):
         return places
 
     def _search(self, keys: Ints) -> Ints:
-        positions = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        return np.where(self.keys[positions] == keys, self.places[positions], -1)
+        positions = places_in(self.keys, keys)
+        return np.where(positions >= 0, self.places[positions], -1)
 
 
 class KeyedEntries(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldc_neo4j.compute.arrays import Ints, both, number_keys, scramble
+from reldc_neo4j.compute.arrays import Ints, both, number_keys, places_in, scramble
 from reldc_neo4j.compute.garbage import fewer_collections
 from reldc_neo4j.compute.keys import row_keys, text_keys
 from reldc_neo4j.config import Config, DuplicateRule
@@ -74,10 +74,7 @@ class RuleNodes:
 
     def places(self, numbers: Ints) -> Ints:
         """The place of each graph node; -1 for one that is not under this rule."""
-        if not len(self.nodes):
-            return np.full(np.shape(numbers), -1, np.int64)
-        places = np.minimum(np.searchsorted(self.nodes, numbers), len(self.nodes) - 1)
-        return np.where(self.nodes[places] == numbers, places, -1)
+        return places_in(self.nodes, numbers)
 
 
 class Guests(NamedTuple):

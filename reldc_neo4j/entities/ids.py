@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reldc_neo4j.compute.arrays import Bools, Ints, scramble
+from reldc_neo4j.compute.arrays import Bools, Ints, places_in, scramble
 
 _ID = re.compile("e[0-9a-f]{16}")
 
@@ -44,10 +44,7 @@ class Ledger:
 
     def places(self, records: Ints) -> Ints:
         """The row of each record, or -1."""
-        if not len(self.records):
-            return np.full(len(records), -1)
-        places = np.minimum(np.searchsorted(self.records, records), len(self.records) - 1)
-        return np.where(self.records[places] == records, places, -1)
+        return places_in(self.records, records)
 
     def equals(self, other: "Ledger") -> bool:
         return np.array_equal(self.records, other.records) and np.array_equal(self.entities, other.entities)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldc_neo4j.compute.arrays import Ints, scramble
+from reldc_neo4j.compute.keys import KeyIndex
 
 
 class Record(NamedTuple):
@@ -37,26 +38,21 @@ class RecordTable:
         self.digests = _told_apart(np.array(digests, np.int64))
         self.is_merged = np.array(merged, np.bool_)
         self._nodes = np.array(nodes, np.int64)
-        self._by_node = np.argsort(self._nodes, kind="stable")
+        # Stable, so that a node is found at its first record.
+        order = np.argsort(self._nodes, kind="stable")
+        self._by_node = KeyIndex(self._nodes[order], order)
 
     def __len__(self) -> int:
         return len(self.digests)
 
     def rows_of(self, nodes: Iterable[str]) -> Ints:
         """The first record of each of the nodes, or -1."""
-        return self._rows(np.fromiter(map(hash, nodes), np.int64))
+        return self._by_node.find(np.fromiter(map(hash, nodes), np.int64))
 
     def merged_pairs(self) -> Ints:
         """Each merged record with the first record of its node."""
         rows = np.flatnonzero(self.is_merged)
-        return np.column_stack([rows, self._rows(self._nodes[rows])])
-
-    def _rows(self, nodes: Ints) -> Ints:
-        if not len(self):
-            return np.full(len(nodes), -1)
-        places = np.searchsorted(self._nodes, nodes, sorter=self._by_node)
-        rows = self._by_node[np.minimum(places, len(self) - 1)]
-        return np.where(self._nodes[rows] == nodes, rows, -1)
+        return np.column_stack([rows, self._by_node.find(self._nodes[rows])])
 
 
 def _told_apart(digests: Ints) -> Ints:

@@ -17,7 +17,7 @@ from reldc_neo4j.store.graph.nodes import find_node, find_nodes, read_whole_node
 from reldc_neo4j.store.journal.lineage import read_merged_records
 from reldc_neo4j.store.journal.undo import find_merges
 from reldc_neo4j.store.lock import writer_lock
-from reldc_neo4j.store.results.samples import read_samples, write_sample
+from reldc_neo4j.store.results.samples import prune_sample, read_samples
 from reldc_neo4j.store.runs import check_format, read_runs, recorded_run
 from reldc_neo4j.workflows.cache import remove_caches
 from reldc_neo4j.workflows.clean import attached_journal
@@ -139,9 +139,8 @@ class _Erasure:
             for name in self._names_of(member)
         }
         for sample in read_samples(self._database):
-            items = [item for item in sample.items if not (item.a in keys and item.text in texts)]
-            if items != sample.items:
-                write_sample(self._database, replace(sample, items=items))
+            quoting = {item for item in sample.items if item.a in keys and item.text in texts}
+            prune_sample(self._database, sample, quoting)
 
     def _find(self, key: str) -> list[MergedRecord]:
         """A record that an application has created again since its merge is erased in both places."""

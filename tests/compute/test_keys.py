@@ -4,6 +4,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from reldc_neo4j.compute.arrays import places_in
 from reldc_neo4j.compute.keys import KeyIndex, TextList, row_keys, text_keys
 
 
@@ -16,6 +17,14 @@ def test_texts_come_back_whole_and_are_found_by_their_keys():
     texts = ["", "Zoë", "\ud800", "名前"]
     assert TextList.of(texts).take(np.array([3, 0, 2, 1])) == ["名前", "", "\ud800", "Zoë"]
     assert KeyIndex.of(text_keys(texts)).find(text_keys(["Zoë", "Zoe", ""])).tolist() == [1, -1, 0]
+
+
+@pytest.mark.parametrize("size", [0, 1, 40])
+def test_a_value_is_found_at_its_first_place(size):
+    ascending = np.sort(np.random.default_rng(size).integers(-20, 20, size))
+    listed = ascending.tolist()
+    expected = [listed.index(value) if value in listed else -1 for value in range(-25, 25)]
+    assert places_in(ascending, np.arange(-25, 25)).tolist() == expected
 
 
 @pytest.mark.parametrize("mark", ["e", "ë", "🙂"])

@@ -19,13 +19,13 @@ def each_record(database: Database, labels: Sequence[str], key: str) -> Iterator
     for member in read_merged_records(database, [key]):
         if label := next((label for label in labels if label in member.labels), None):
             merged_nodes.add(member.holder)
-            text = _key_text(member.values.get(key), member.locator)
+            text = record_key(member.values.get(key), member.locator)
             yield Record(label, text, member.holder, is_merged=True, is_absorbed=bool(member.absorbed_at))
     query = statement("entities/records").tolerating_unreadable()
     for page in read_by_ids(database, query, node_ids(database, labels), PAGE, labels=labels, key=key):
         for node, place, value in zip(*page, strict=True):
             if node not in merged_nodes:
-                yield Record(labels[place], _key_text(value, node), node)
+                yield Record(labels[place], record_key(value, node), node)
 
 
 def sure_pairs(database: Database) -> Iterator[tuple[list[str], list[str], list[bool]]]:
@@ -37,5 +37,5 @@ def sure_pairs(database: Database) -> Iterator[tuple[list[str], list[str], list[
     return ((row["firsts"], row["others"], row["ruled"]) for row in rows)
 
 
-def _key_text(value: Any, element_id: str) -> str:
+def record_key(value: Any, element_id: str) -> str:
     return element_id if value is None or is_unreadable(value) else str(value)

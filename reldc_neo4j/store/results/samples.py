@@ -1,7 +1,8 @@
 """The random sample that was drawn for each rule."""
 
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 
 from reldc_neo4j.applying.audit import Counted
@@ -37,6 +38,12 @@ def write_sample(database: Database, sample: Sample) -> None:
     database.write(
         statement("verdicts/write_sample"), format=FORMAT, items=items, drawn=sample.drawn, **properties
     )
+
+
+def prune_sample(database: Database, sample: Sample, gone: Collection[Sampled]) -> None:
+    if gone:
+        items = [item for item in sample.items if item not in gone]
+        write_sample(database, replace(sample, items=items))
 
 
 def read_samples(database: Database) -> list[Sample]:

@@ -16,6 +16,7 @@ from reldc_neo4j.errors import UnknownKeyError
 from reldc_neo4j.graph.graph import NodeValues
 from reldc_neo4j.store.database import Connection, Database, as_database
 from reldc_neo4j.store.entities.ledger import ChangeRow, read_changes, read_state
+from reldc_neo4j.store.entities.records import record_key
 from reldc_neo4j.store.graph.nodes import read_node_values
 from reldc_neo4j.store.journal.lineage import read_merged_records
 from reldc_neo4j.workflows.entities.golden import GoldenRecords, MergeRules
@@ -137,8 +138,7 @@ class _Edition:
 
     def _record(self, node: str, stored: NodeValues) -> Record | None:
         label = next((label for label in self._entities.labels if label in stored.labels), None)
-        key = stored.values.get(self._key)
-        return Record(label, node if key is None else str(key), node) if label else None
+        return Record(label, record_key(stored.values.get(self._key), node), node) if label else None
 
     def _entity_of(self, record: Record) -> str:
         known = self._entities.by_node.get(record.node)

@@ -15,7 +15,7 @@ from reldc_neo4j.store.graph.schema import hint_at, read_schema
 from reldc_neo4j.store.results.clusters import read_clusters
 from reldc_neo4j.store.runs import check_format, read_runs
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
-from reldc_neo4j.workflows.entities.ids import Entities, read_entities
+from reldc_neo4j.workflows.entities.ids import NO_ENTITIES, Entities, read_entities
 
 _AFTER_A_NODE = ("entity", "entity_size", "entity_status", "entity_score", "maybe_entity")
 _BEFORE_GOLDEN_VALUES = ("entity", "label", "records")
@@ -154,7 +154,7 @@ def _read(database: Database, config: Config | None, label: str | None) -> Entit
         raise ConfigError(f"No node has the label {label!r}.{hint_at(label, labels)}")
     entities = read_entities(database, config or Config(), [label] if label else [])
     if not (label or entities.config.duplicates):
-        raise ConfigError("There is no [duplicates] section, and so there are no entities. Run `reldc init`.")
+        raise ConfigError(NO_ENTITIES)
     return entities
 
 

@@ -25,6 +25,8 @@ from reldc_neo4j.store.results.verdicts import read_verdicts
 from reldc_neo4j.store.runs import recorded_run
 from reldc_neo4j.workflows.cache import remove_caches
 
+NO_ENTITIES = "There is no [duplicates] section, and so there are no entities. Run `reldc init`."
+
 
 @dataclass(frozen=True)
 class Entities:

@@ -16,7 +16,7 @@ from reldc_neo4j.store.entities.nodes import ENTITY, FORMER_ENTITY, StoredEntity
 from reldc_neo4j.store.journal.batches import in_transactions
 from reldc_neo4j.store.journal.merge_rules import check_merge_rule
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
-from reldc_neo4j.workflows.entities.ids import read_entities
+from reldc_neo4j.workflows.entities.ids import NO_ENTITIES, read_entities
 
 T = TypeVar("T")
 
@@ -29,9 +29,7 @@ class EntityWriting:
         self._batch_size = settings.batch_size
         entities = read_entities(database, config)
         if not (entities.config.duplicates or config.references):
-            raise ConfigError(
-                "There is no [duplicates] section, and so there are no entities. Run `reldc init`."
-            )
+            raise ConfigError(NO_ENTITIES)
         self._key = entities.config.graph.key_property
         labels = set[str]()
         for name, rule in config.duplicates.items() or entities.config.duplicates.items():

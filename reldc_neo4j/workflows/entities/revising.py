@@ -87,7 +87,8 @@ def _reopen(
 ) -> list[str]:
     """It deletes nodes and moves relationships as a merge does, so it must be alone in the database."""
     require_full_view(database, revisions, writers_paused)
-    plans = _plan(database, config, revisions)
+    rules = MergeRules(database, config)
+    plans = _plan(database, config, rules, revisions)
     merges = [merge for plan in plans for merge in plan.merges]
     register_for_undoing(database, [merge.entry for merge in merges])
     register_properties(database, {name for plan in plans for name in _property_names(plan)})
@@ -107,7 +108,7 @@ def _reopen(
         progress.step("Revising merged nodes", len(plans)) as advance,
     ):
         # Planned again, since another client may have written until now.
-        plans = _plan(database, config, revisions)
+        plans = _plan(database, config, rules, revisions)
         batches = sized_batches(
             plans, lambda plan: _RECORD_COST * _count_records(plan.merges), ApplySettings.batch_size
         )
@@ -122,9 +123,10 @@ def _reopen(
     return left
 
 
-def _plan(database: Database, config: Config, revisions: dict[str, list[Revision]]) -> list[Reopening]:
+def _plan(
+    database: Database, config: Config, rules: MergeRules, revisions: dict[str, list[Revision]]
+) -> list[Reopening]:
     merges = _merges_by_holder(database, list(revisions))
-    rules = MergeRules(database, config)
     plans = []
     for holder, node in read_whole_nodes(database, list(revisions)).items():
         judging = [rule for rule in config.duplicates.values() if node.has_any(rule.all_labels)]

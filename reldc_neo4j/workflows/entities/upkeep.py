@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
 from functools import partial
 
 from reldc_neo4j.config import Config
@@ -12,7 +11,7 @@ from reldc_neo4j.store.entities import nodes as store
 from reldc_neo4j.store.entities.leftovers import remove_orphans
 from reldc_neo4j.store.graph.nodes import find_qualified
 from reldc_neo4j.store.pages import write_in_pages
-from reldc_neo4j.store.results.samples import Sampled, read_samples, write_sample
+from reldc_neo4j.store.results.samples import Sampled, prune_sample, read_samples
 from reldc_neo4j.workflows.entities.golden import GoldenRecords
 from reldc_neo4j.workflows.entities.ids import read_entities, rules_in_force, store_ids
 
@@ -36,15 +35,15 @@ def keep_up(
     """
     remove_orphans(database)
     bereaved = store_ids(database, config, command, run, regroup, parted, new_cache)
-    _choose_values_again(database, config, bereaved, revised)
-    _remove_sampled(database, config if config.graph.key else rules_in_force(database, config))
+    in_force = rules_in_force(database, config)
+    _choose_values_again(database, config, in_force.graph.key_property, bereaved, revised)
+    _remove_sampled(database, config if config.graph.key else in_force)
 
 
 def _choose_values_again(
-    database: Database, config: Config, uids: Collection[str], revised: Collection[str]
+    database: Database, config: Config, key: str, uids: Collection[str], revised: Collection[str]
 ) -> None:
     """Of the entities that have lost a record, and of their former states, from the nodes that remain."""
-    key = rules_in_force(database, config).graph.key_property
     stale = store.read_bereaved(database, key, uids, revised)
     if not stale:
         return
@@ -68,9 +67,8 @@ def _remove_sampled(database: Database, config: Config) -> None:
     for sample in read_samples(database):
         keys = {key for item in sample.items for key in _keys(item)}
         present = find_qualified(database, config, keys)
-        items = [item for item in sample.items if all(key in present for key in _keys(item))]
-        if items != sample.items:
-            write_sample(database, replace(sample, items=items))
+        gone = {item for item in sample.items if any(key not in present for key in _keys(item))}
+        prune_sample(database, sample, gone)
 
 
 def _keys(item: Sampled) -> list[str]:

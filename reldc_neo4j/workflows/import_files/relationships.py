@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 from reldc_neo4j.applying.edges import SET_ASIDE, Edge
@@ -133,9 +134,9 @@ def compare_relationships(
         if edge.id not in outdated:
             stored_between[edge.type, edge.start, edge.end].append(edge)
 
-    plain = {
-        _plain_ends(edge) for edges in stored_between.values() for edge in edges if not edge.own_properties()
-    }
+    has_merged = any(record.is_merged for record in placed.values())
+    # Noted before the rows take what they stand for.
+    origins = _plain_origins(chain.from_iterable(stored_between.values()) if has_merged else ())
     for ends, own_rows in rows_between.items():
         absent += _claim(own_rows, stored_between[ends], placed)
     named = {record.whereabouts for record in placed.values()} if is_whole else set()
@@ -145,7 +146,7 @@ def compare_relationships(
         for edge in edges
         if is_whole and _is_imported(edge) and named.issuperset(ends_of(edge))
     ]
-    return Comparison(_at_merged_nodes(absent, placed, plain), unclaimed)
+    return Comparison(_at_merged_nodes(absent, placed, origins) if has_merged else absent, unclaimed)
 
 
 def _claim(rows: Sequence[Relationship], stored: list[Edge], placed: Placed) -> list[Relationship]:
@@ -174,25 +175,21 @@ def _claim(rows: Sequence[Relationship], stored: list[Edge], placed: Placed) -> 
     ]
 
 
-_PlainEnds = tuple[str, object, object, frozenset[str]]
+# By type, start and end. An end that is not stored yet goes by its position.
+_Origins = defaultdict[tuple[str, object, object], set[frozenset[str]]]
 
 
-def _plain_ends(edge: Edge) -> _PlainEnds:
-    return edge.type, edge.start, edge.end, edge.origin()
+def _plain_origins(edges: Iterable[Edge]) -> _Origins:
+    """Of the relationships without properties."""
+    origins: _Origins = defaultdict(set)
+    for edge in edges:
+        if not edge.own_properties():
+            origins[edge.type, edge.start, edge.end].add(edge.origin())
+    return origins
 
 
-def _at_merged_nodes(
-    rows: Sequence[Relationship], placed: Placed, plain: set[_PlainEnds]
-) -> list[Relationship]:
-    """Each gets its tags, and is set aside where a merge would have done that.
-
-    `plain` are the stored relationships without properties.
-    """
-    if not any(record.is_merged for record in placed.values()):
-        return list(rows)
-    origins = defaultdict[tuple[str, object, object], set[frozenset[str]]](set)
-    for name, start, end, origin in plain:
-        origins[name, start, end].add(origin)
+def _at_merged_nodes(rows: Sequence[Relationship], placed: Placed, origins: _Origins) -> list[Relationship]:
+    """Each gets its tags, and is set aside where a merge would have done that."""
     written = []
     for row in rows:
         start, end = (
